@@ -49,10 +49,9 @@ def test_every_line_of_a_crowded_upgrade_agrees(ledger, seed):
     credits, bounded, lines = NetworkCredits(upgrade, uses), BoundedFlows(upgrade, uses), 0
     for month in months(day_of("2008-01-01"), day_of("2010-01-01")):
         spans = credits.spans(month, month.stop - 1)
-        exact = month_lines(spans, month)
-        found = {pair: cents for pair, cents in bounded.month_cents(spans, month).items() if cents}
-        assert found == {(payer, to): c for to, owed in exact.items() for payer, c in owed.items()}
-        lines += len(found)
+        found = bounded.month_lines(spans, month)
+        assert found == month_lines(spans, month)
+        lines += sum(map(len, found.values()))
     assert lines > 10
 
 

@@ -7,14 +7,14 @@ its cents unless it lies that close to half a cent, and then the caller works it
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from itertools import compress, groupby
 from math import lcm
 
-from gmpy2 import mpz  # type: ignore[import-untyped]
+from gmpy2 import mpz, unpack  # type: ignore[import-untyped]
 
 from ledger.core.days import Day, Month
 from ledger.core.money import Exact
-from ledger.crediting.rules.model import NETWORK, Upgrade
+from ledger.crediting.rules.model import NETWORK, Lines, Upgrade
 from ledger.crediting.rules.net_rr import Apportionment, Use
 
 # Every quotient has at least this many bits, which leaves 2^32 roundings inside the bound.
@@ -37,8 +37,8 @@ class BoundedFlows:
         most_mw = sum(map(self._whole, every))
         most_cents = max(terms.annual_rr_cents for terms in upgrade.terms)
         self._shift = _QUOTIENT_BITS + 2 * most_mw.bit_length()
-        # No service pays more than the whole RR.
-        self._width = self._shift + (most_cents * len(uses)).bit_length() + 1
+        # No service pays more than the whole RR, and a lane holds that for each day of a month.
+        self._width = self._shift + (31 * most_cents * len(uses)).bit_length() + 1
         self._payees = sorted({use.service.customer for use in uses})
         lane = {payee: self._width * n for n, payee in enumerate(self._payees, 1)}
         # Oldest first. `taken` moves a service's MW from the funders' lane to its customer's.
@@ -52,32 +52,38 @@ class BoundedFlows:
             for _, cohort in groupby(uses, lambda use: use.service.requested)
         ]
 
-    def month_cents(
+    def month_lines(
         self, spans: Iterable[tuple[Day, Day, Apportionment]], month: Month
-    ) -> dict[tuple[str, str], int] | None:
-        """By payer and payee, as `month_lines` would round them. None if one is in doubt."""
-        summed: dict[tuple[str, str], int] = defaultdict(int)
-        mask = (1 << self._width) - 1
+    ) -> Lines | None:
+        """As exact flows would round. None if one is in doubt."""
+        to_funders: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+        summed: dict[str, int] = defaultdict(int)
+        mask = mpz(1 << self._width) - 1
         for first, stop, apportionment in spans:
             days = stop - first
             shares = [
-                (funder, int(share.numerator) * days, int(share.denominator))
+                (funder, share.numerator * days, share.denominator)
                 for funder, share in apportionment.funding_shares.items()
             ]
             for payer, lanes in self._annual(apportionment, first).items():
+                summed[payer] += lanes * days
+                owed, lowest = to_funders[payer], lanes & mask
                 for funder, numerator, denominator in shares:
-                    summed[payer, funder] += (lanes & mask) * numerator // denominator
-                for payee in self._payees:
-                    lanes >>= self._width
-                    if part := lanes & mask:
-                        summed[payer, payee] += part * days
-        found, whole = {}, 12 * month.days << self._shift
-        for pair, least in summed.items():
-            cents, rest = divmod(least + (whole >> 1), whole)
-            if pair[0] != pair[1]:
+                    owed[funder] += lowest * numerator // denominator
+        found: Lines = {}
+        whole = mpz(12 * month.days << self._shift)
+        half = whole >> 1
+        for payer, owed in to_funders.items():
+            _, *parts = unpack(summed[payer], self._width)
+            for payee, part in compress(zip(self._payees, parts, strict=False), parts):
+                owed[payee] += part
+            owed.pop(payer, None)
+            for payee, least in owed.items():
+                cents, rest = divmod(least + half, whole)
                 if rest + ((least + whole) >> _BOUND_BITS) >= whole:
                     return None
-                found[pair] = int(cents)
+                if cents:
+                    found.setdefault(payee, {})[payer] = int(cents)
         return found
 
     def _annual(self, apportionment: Apportionment, day: Day) -> dict[str, int]:

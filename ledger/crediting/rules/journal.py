@@ -8,8 +8,8 @@ from ledger.core.days import Day, Month
 from ledger.crediting.rules.account import Earning
 from ledger.crediting.rules.ending import Closing
 from ledger.crediting.rules.founding_charges import ChargedSpan
-from ledger.crediting.rules.model import Service
-from ledger.crediting.rules.network_credits import Lines, Span
+from ledger.crediting.rules.model import Lines, Service
+from ledger.crediting.rules.network_credits import Span
 from ledger.crediting.rules.recovery_limit import Limit, Reoffer, Round
 from ledger.crediting.rules.repayment import Repaid
 

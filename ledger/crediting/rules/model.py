@@ -183,3 +183,6 @@ class Service(NamedTuple):
 # Day, payee, payer (None: point-to-point revenue), cents, position. A plain tuple, because a
 # market has a million of them.
 Payment = tuple[Day, str, str | None, int, int]
+
+# A month's network credits: cents by payee, then by payer.
+Lines = dict[str, dict[str, int]]

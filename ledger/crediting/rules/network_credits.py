@@ -11,11 +11,8 @@ from typing import NamedTuple
 from ledger.core.days import Day, Month, cut
 from ledger.core.money import ONE, ZERO, Exact, round_half_up, total
 from ledger.crediting.rules.bounded_flows import BoundedFlows
-from ledger.crediting.rules.model import Upgrade
+from ledger.crediting.rules.model import Lines, Upgrade
 from ledger.crediting.rules.net_rr import Apportionment, Use, apportion, change_days
-
-# Cents by payee, then by payer.
-Lines = dict[str, dict[str, int]]
 
 
 class Cohort(NamedTuple):
@@ -113,13 +110,9 @@ def month_lines(spans: Sequence[Span], month: Month) -> Lines:
         for pair, annual_cents in span.flows.items():
             part = annual_cents * part_of_year
             summed[pair] = summed[pair] + part if pair in summed else part
-    return _by_payee({pair: round_half_up(cents) for pair, cents in summed.items()})
-
-
-def _by_payee(by_pair: dict[tuple[str, str], int]) -> Lines:
     lines: Lines = defaultdict(dict)
-    for (payer, payee), cents in by_pair.items():
-        if cents:
+    for (payer, payee), exact_cents in summed.items():
+        if cents := round_half_up(exact_cents):
             lines[payee][payer] = cents
     return dict(lines)
 
@@ -161,8 +154,8 @@ class NetworkCredits:
         return BoundedFlows(self._upgrade, self._uses)
 
     def _lines(self, spans: Sequence[Span], month: Month) -> Lines:
-        cents = self._bounded.month_cents(spans, month)
-        return month_lines(spans, month) if cents is None else _by_payee(cents)
+        lines = self._bounded.month_lines(spans, month)
+        return month_lines(spans, month) if lines is None else lines
 
     def _span_from(self, first: Day, stop: Day, due: Day) -> Span:
         era = self.era(first, due)

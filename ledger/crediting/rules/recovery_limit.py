@@ -7,9 +7,8 @@ from typing import NamedTuple
 from ledger.core.days import ALWAYS, Day
 from ledger.core.money import Exact, split
 from ledger.crediting.rules.account import Account, Totals
-from ledger.crediting.rules.model import NETWORK, Service, Upgrade
+from ledger.crediting.rules.model import NETWORK, Lines, Service, Upgrade
 from ledger.crediting.rules.net_rr import Use
-from ledger.crediting.rules.network_credits import Lines
 
 _ENDED = {"roll_in": "rolled_in", "abandonment": "abandoned", "service_life": "service_life_ended"}
 
