@@ -94,4 +94,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    cli(prog_name="gridledger")
+    try:
+        cli(prog_name="gridledger")
+    finally:
+        # Or Python would go over every object once more on its way out.
+        gc.freeze()

@@ -75,12 +75,15 @@ def _lay_out(table: Table[Any]) -> list[_Laid]:
         values = list(map(attrgetter(name), table))
         if name == table.group_by or column.hidden or (column.optional and not any(values)):
             continue
-        places = max((_places(value) for value in values if isinstance(value, Decimal)), default=0)
+        numbers = [value for value in values if isinstance(value, Decimal)]
+        places = max(map(_places, numbers), default=0)
         laid = _Laid(name, column, any(map(is_figure, values)), places)
+        widest = [value for value in values if not isinstance(value, Decimal)]
+        widest += [min(numbers), max(numbers)] if numbers else []
         if column.total:
             # No section's sum is wider than all the gains, or all the losses.
-            values += [_sum(v for v in values if v and (v < 0) == loss) for loss in (False, True)]
-        cells = map(laid.cell, tracked(f"Laying out {name}", values))
+            widest += [_sum(v for v in values if v and (v < 0) == loss) for loss in (False, True)]
+        cells = map(laid.cell, tracked(f"Laying out {name}", widest))
         width = max(len(heading(name, column)), *map(_width, cells))
         laid.width = width if laid.figures or column.wrap else min(width, _NAME_WIDTH)
         found.append(laid)
