@@ -9,7 +9,7 @@ class StreamKind(str):
     __slots__ = ()
 
     def of(self, name: str) -> str:
-        return f"{self}/{name}"
+        return self + "/" + name
 
     def holds(self, stream: str) -> bool:
         return kind_of(stream) == self

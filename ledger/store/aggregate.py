@@ -47,10 +47,11 @@ class Aggregate:
     def of(cls, stream: str, history: Iterable[Entry]) -> Self:
         """From a stream's events in any order, with those reversed and their reversals."""
         aggregate, events = cls(stream), list(history)
+        for entry in events:
+            aggregate.version = max(aggregate.version, entry.position)
         for entry in in_force(events):
             aggregate.entries.append(entry)
             aggregate.apply(entry)
-        aggregate.version = max([entry.position for entry in events], default=0)
         return aggregate
 
     def apply(self, entry: Entry) -> None:

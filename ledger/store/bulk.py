@@ -180,8 +180,10 @@ def _joined(
 
 @cache
 def _joining(columns: tuple[str, ...]) -> Any:
-    joined = (func.aggregate_strings(cast(events.c[c], Text), ",").filter(_USUAL) for c in columns)
-    return select(func.count().filter(not_(_USUAL)), *joined).where(*_CHOSEN)
+    """The stream's index alone counts all its rows, and so says whether any are unusual."""
+    joined = (func.aggregate_strings(cast(events.c[c], Text), ",") for c in columns)
+    every = select(func.count()).where(*_CHOSEN).correlate(None).scalar_subquery()
+    return select(every - func.count(), *joined).where(*_CHOSEN, _USUAL)
 
 
 @cache

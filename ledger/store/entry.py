@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import count, repeat
+from operator import attrgetter
 from typing import Any, TypeVar, cast
 
 import msgspec
@@ -17,6 +18,7 @@ from ledger.events.stored import reader_of, text_of
 
 REVERSAL = EventReversed.type_name
 E = TypeVar("E", bound=Event)
+_POSITION, _TYPE = attrgetter("position"), attrgetter("type")
 _FIELDS = msgspec.json.Decoder(dict[str, Any])
 
 
@@ -163,7 +165,9 @@ def voided(entries: Iterable[Entry]) -> dict[int | None, Entry]:
 
 def in_force(entries: Iterable[Entry]) -> list[Entry]:
     """The entries that were not reversed, oldest first, without the reversals themselves."""
-    ordered = sorted(entries, key=lambda entry: entry.position)
+    ordered = sorted(entries, key=_POSITION)
+    if REVERSAL not in map(_TYPE, ordered):
+        return ordered
     void = voided(ordered)
     return [entry for entry in ordered if entry.type != REVERSAL and entry.position not in void]
 

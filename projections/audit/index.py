@@ -27,8 +27,8 @@ def is_sound(log: LogView) -> bool:
     def matching_rows(streams: list[str]) -> int | None:
         count = 0
         for page in tracked("Checking the index", list(_pages(streams))):
-            stored = log.database.rows(select(mentions).where(mentions.c.stream.in_(page)))
-            if set(stored) != _of_streams(log, page):
+            stored = set(log.database.rows_among(select(mentions), mentions.c.stream, page))
+            if stored != _of_streams(log, page):
                 return None
             count += len(stored)
         return count

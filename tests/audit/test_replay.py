@@ -10,7 +10,7 @@ from freezegun import freeze_time
 from commands.api import Ledger
 from tests.audit.tampering import run, small_history, tampered
 from tests.support.cli import Cli
-from tests.support.events import case_events, funded, network, paid, rates, reversal
+from tests.support.events import case_events, funded, network, paid, point_to_point, rates, reversal
 from tests.support.histories import history
 from tests.support.rows import picked
 
@@ -124,3 +124,15 @@ def test_the_steps_add_up_to_the_balances_page_by_page(ledger, seed, order):
     for row in (row for row in final if row.upgrade == upgrade):
         for figure in ("balance", "receivable", "payable"):
             assert Decimal(sums[row.party, figure]) == getattr(row, figure)
+
+
+@pytest.mark.parametrize(
+    ("good", "bad"),
+    [('"100"', '"1x0"'), ('"0.2"', '"NaN"'), ('"short_term_firm"', '"firm"'), ("-03-31", "-13-31")],
+)
+def test_a_damaged_service_stops_a_report_with_its_position(ledger, cli, good, bad):
+    service = point_to_point({"U1": "0.2"}, end="2007-03-31")
+    at = ledger.post([funded(), service]).entries[-1].position
+    damage = f"UPDATE events SET data = replace(data, '{good}', '{bad}') WHERE position = {at}"
+    with tampered(ledger, damage):
+        assert f"position {at} cannot be read" in cli("balances", *AS_OF, status=1).stderr

@@ -3,8 +3,10 @@
 import datetime as dt
 from collections.abc import Mapping
 
-from ledger.core.days import NEVER, Day
-from ledger.core.money import ZERO, Exact, exact
+import msgspec
+
+from ledger.core.days import NEVER, Day, day_of
+from ledger.core.money import Exact, exact
 from ledger.crediting.aggregates.study import Request
 from ledger.crediting.events import (
     SERVICE,
@@ -13,10 +15,34 @@ from ledger.crediting.events import (
     ServiceCommenced,
     ServiceEnded,
 )
+from ledger.crediting.events.services import RatePeriod, ServiceKind
 from ledger.crediting.rules.access_charge import SECONDS_A_DAY
 from ledger.crediting.rules.model import PointFactors, Route, Service
+from ledger.store import bulk
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry
+
+
+class _Impact(msgspec.Struct, gc=False):
+    upgrade: str
+    impact_mw: str | None = None
+    response_factor: str | None = None
+
+
+class _Commenced(msgspec.Struct, gc=False):
+    """What the rules need of a stored ServiceCommenced. Every worker reads most of a market's."""
+
+    date: str
+    customer: str
+    kind: ServiceKind
+    end: str | None = None
+    mw: str = "0"
+    rate: str = "0"
+    rate_per: RatePeriod = "month"
+    requested: dt.date | None = None
+    impacts: tuple[_Impact, ...] = ()
+    por: str | None = None
+    pod: str | None = None
 
 
 class ServiceAggregate(Aggregate, kind=SERVICE):
@@ -27,16 +53,21 @@ class ServiceAggregate(Aggregate, kind=SERVICE):
 
     def __init__(self, stream: str) -> None:
         super().__init__(stream)
-        self.commencements: list[tuple[Entry, ServiceCommenced]] = []
+        self._commenced: Entry | None = None
         self.endings: list[Entry] = []
         # By upgrade and first day.
         self._factors: dict[tuple[str, Day], Exact] = {}
         self._in_rates: tuple[str, ...] = ()
 
+    @property
+    def commencements(self) -> list[tuple[Entry, ServiceCommenced]]:
+        return self.events(ServiceCommenced)
+
     def apply(self, entry: Entry) -> None:
+        if entry.type == ServiceCommenced.type_name:
+            self._commenced = entry
+            return
         match entry.event:
-            case ServiceCommenced() as event:
-                self.commencements.append((entry, event))
             case ServiceEnded():
                 self.endings.append(entry)
             case ResponseFactorSet(upgrade=upgrade, response_factor=factor):
@@ -51,13 +82,22 @@ class ServiceAggregate(Aggregate, kind=SERVICE):
 
         Without the `posted` factors, it loads nothing by its points.
         """
-        if not self.commencements:
+        if (entry := self._commenced) is None:
             return None
-        entry, event = self.commencements[-1]
+        try:
+            return self._service(entry, requests.get(self.name), posted)
+        except (ArithmeticError, TypeError, ValueError):
+            # Checking it in full names what is damaged.
+            entry.rechecked()
+            raise
+
+    def _service(
+        self, entry: Entry, request: Request | None, posted: PointFactors | None
+    ) -> Service:
+        event = bulk.shaped(entry, _Commenced)
         positions = [entry.position for entry in self.entries]
-        mw = exact(event.mw) if event.mw else ZERO
-        route = None
-        if request := requests.get(self.name):
+        mw, route = exact(event.mw), None
+        if request:
             requested, impacts_mw, route = request.closed, request.impacts_mw, request.route
             positions.append(request.position)
         else:
@@ -84,7 +124,7 @@ class ServiceAggregate(Aggregate, kind=SERVICE):
             first=entry.day,
             stop=stop,
             mw=mw,
-            rate_cents=exact(event.rate or 0) * 100,
+            rate_cents=exact(event.rate) * 100,
             rate_per=event.rate_per,
             seconds=seconds,
             impacts_mw=impacts_mw,
@@ -95,13 +135,11 @@ class ServiceAggregate(Aggregate, kind=SERVICE):
         )
 
 
-def _reserved(event: ServiceCommenced) -> tuple[Day, tuple[int, int] | None]:
+def _reserved(event: _Commenced) -> tuple[Day, tuple[int, int] | None]:
     """The day after the last, and for hourly service its times on the clock of its start."""
-    start, end = event.date, event.end
     if event.rate_per != "hour":
-        return (end.toordinal() + 1 if end else NEVER), None
-    assert isinstance(start, dt.datetime)
-    assert isinstance(end, dt.datetime)
+        return (day_of(event.end) + 1 if event.end else NEVER), None
+    start, end = dt.datetime.fromisoformat(event.date), dt.datetime.fromisoformat(event.end or "")
     first = start.toordinal() * SECONDS_A_DAY + start.hour * 3600 + start.minute * 60 + start.second
     stop = first + (end - start) // dt.timedelta(seconds=1)
     return (stop - 1) // SECONDS_A_DAY + 1, (first, stop)

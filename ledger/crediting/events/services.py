@@ -18,6 +18,8 @@ SERVICE = StreamKind("service")
 
 # In the index, it leads to the services and studies that load upgrades by their two points.
 ROUTED, BY_POINTS = "routed", "by points"
+ServiceKind = Literal["network", "long_term_firm", "short_term_firm", "non_firm"]
+RatePeriod = Literal["year", "month", "week", "day", "hour"]
 
 
 class ServiceImpact(Part):
@@ -50,11 +52,11 @@ class ServiceCommenced(Event, name="ServiceCommenced"):
     date: f.Moment
     service: f.Name
     customer: f.Party
-    kind: Literal["network", "long_term_firm", "short_term_firm", "non_firm"]
+    kind: ServiceKind
     end: f.Moment | None = None
     mw: f.PositiveMw | None = None
     rate: f.Rate | None = None
-    rate_per: Literal["year", "month", "week", "day", "hour"] = "month"
+    rate_per: RatePeriod = "month"
     requested: f.Date | None = None
     path: f.Name | None = None
     impacts: tuple[ServiceImpact, ...] = ()
