@@ -1,11 +1,13 @@
 """Who would gain or lose how much under another choice of Reading. Nothing is posted."""
 
 import datetime as dt
+from collections import Counter
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import ALWAYS, Day, date_of
 from ledger.core.errors import LedgerError, Source
+from ledger.core.money import dollars
 from ledger.core.readings import Reading, all_readings, upgrade_readings
 from ledger.readings.aggregates import choices_in
 from ledger.readings.events import ReadingChosen, choice_conflicts
@@ -13,15 +15,20 @@ from ledger.store.entry import Entry
 from ledger.store.view import LogView
 from projections.crediting.differences import compare, figures
 from projections.crediting.own_dealings import names_known_to
+from projections.invoicing.forward.accounts import unnumbered_months
+from projections.invoicing.invoices import month_range
+from projections.readings.charges import CHARGE_MOVED_BY, Charge
 from projections.report.choices import choice_notes
 from projections.report.options import AsOf, OnlyParty
-from projections.report.table import Table
+from projections.report.table import Column, Table
 from projections.settlement.inputs import Market, require_upgrade
 from projections.settlement.staleness import touched_since
 
 
 class Comparison(NamedTuple):
-    upgrade: str
+    """A charge has no upgrade: the party owes it to the provider."""
+
+    upgrade: Annotated[str | None, Column(absent="Owed to the provider")]
     party: str
     figure: str
     now: Decimal
@@ -39,7 +46,7 @@ def compare_reading(
     upgrade: Annotated[str | None, "Try it for this upgrade alone."] = None,
     party: OnlyParty = None,
 ) -> Table[Comparison]:
-    """How each figure of `balances` would differ under another choice. It posts nothing."""
+    """How balances and charges would differ under another choice. It posts nothing."""
     for _, problem, remedy in choice_conflicts(reading, choice, upgrade):
         raise LedgerError(f"{problem} {remedy}")
     tried, now = all_readings()[reading], Market(log, as_of)
@@ -57,19 +64,41 @@ def compare_reading(
     if party is not None:
         names &= names_known_to(log, party, "upgrade") or set()
     notes = [*now.notes, f"Then, with {choice}: {tried.wording_of(choice)}"]
-    notes += [f"Now: {told}" for told in choice_notes(log, names, now.day, upgrade_readings())]
-    if not rows:
-        notes.append("No figure would change." if tried.by_upgrade else _NO_BALANCES)
+    bearing = [*upgrade_readings(), *[tried] * (not tried.by_upgrade)]
+    notes += [f"Now: {told}" for told in choice_notes(log, names, now.day, bearing)]
     warnings = [
         f"No request would bear the cost of {name}, so the ledger would refuse this choice."
         for name in sorted(names - then.upgrades.keys())
     ]
+    if charge := CHARGE_MOVED_BY.get(reading):
+        owed, unbilled = _compare_charge(charge, now, then, party)
+        rows += owed
+        notes += [charge.meaning] * bool(owed)
+        warnings += unbilled
+    notes += ["No figure would change."] * (not rows)
     title = f"With {reading} as {choice}" + (f" on {upgrade}" if upgrade else "")
     title += (f" from {from_}" if from_ else "") + f", as of {date_of(now.day)}"
     return Table(Comparison, rows, title, group_by="upgrade", notes=notes, warnings=warnings)
 
 
-_NO_BALANCES = "This Reading bears on no figure of `balances`."
+def _compare_charge(
+    charge: Charge, now: Market, then: Market, party: str | None
+) -> tuple[list[Comparison], list[str]]:
+    """Each party whose total would move, and a warning if no close would bill some of that."""
+    before, after = charge.cents(now, party), charge.cents(then, party)
+    rows, moved = [], set[str]()
+    for name in sorted(before.keys() | after.keys()):
+        old, new = before.get(name, Counter()), after.get(name, Counter())
+        if old.total() != new.total():
+            amounts = map(dollars, (old.total(), new.total(), new.total() - old.total()))
+            rows.append(Comparison(None, name, charge.figure, *amounts))
+            moved |= {month for month in old.keys() | new.keys() if old[month] != new[month]}
+    if not (unbilled := sorted(moved.intersection(unnumbered_months(now.log)))):
+        return rows, []
+    return rows, [
+        f"No close would bill the difference in {charge.figure.replace('_', ' ')} for "
+        f"{month_range(unbilled)}: a month closed without invoice numbers resettles credits alone."
+    ]
 
 
 def _trying(

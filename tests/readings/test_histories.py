@@ -17,6 +17,10 @@ SEED = 1
 EVERY_OTHER = [chosen(reading, other) for reading, (_, other) in CHOICES.items()]
 
 
+def some_bills(ledger):
+    return [ledger.report("allocate monthly-bill", month=f"{year}-12") for year in (2008, 2011)]
+
+
 @pytest.mark.parametrize("reading", CHOICES)
 def test_a_choice_agrees_with_the_day_by_day_calculation_and_with_compare(ledger, reading):
     events, choice = disputed_history(SEED), chosen(reading, CHOICES[reading][1])
@@ -25,6 +29,7 @@ def test_a_choice_agrees_with_the_day_by_day_calculation_and_with_compare(ledger
     compared = ledger.report(
         "readings compare", reading=reading, choice=choice["choice"], as_of=LAST_DAY
     )
+    bills = some_bills(ledger)
     ledger.post([choice])
     check_by_hand(ledger, [*events, choice], LAST_DAY)
     moved = {
@@ -34,7 +39,8 @@ def test_a_choice_agrees_with_the_day_by_day_calculation_and_with_compare(ledger
         if (now := getattr(before.get(row[:2]), figure, 0)) != (then := getattr(row, figure))
     }
     assert moved, "This history does not reach the choice."
-    assert {row[:3]: row[3:] for row in compared} == moved
+    assert {row[:3]: row[3:] for row in compared if row.upgrade} == moved
+    assert any(row.upgrade is None for row in compared) == (some_bills(ledger) != bills)
 
 
 @pytest.mark.parametrize("seed", range(3))

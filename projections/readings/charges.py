@@ -1,0 +1,70 @@
+"""What a choice moves on a party's bills that `balances` does not hold."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ledger.core.days import months
+from ledger.core.money import to_cents
+from ledger.cost_allocation.rules.readings import LATE_IN_SERVICE, UNSIGNED_REQUESTS
+from ledger.crediting.rules.readings import EARLY_END
+from ledger.invoicing.rules.readings import LATE_INTEREST
+from projections.cost_allocation.monthly_bill import monthly_bill
+from projections.invoicing.accounts import open_accounts
+from projections.invoicing.charges import first_charged
+from projections.invoicing.forward.accounts import late_days
+from projections.settlement.inputs import Market
+
+# Party, month and cents.
+_Lines = Iterator[tuple[str, str, int]]
+
+
+class Charge(NamedTuple):
+    """A figure that a party owes the provider, and a note that says what it holds."""
+
+    figure: str
+    meaning: str
+    lines: Callable[[Market, str | None], _Lines]
+
+    def cents(self, market: Market, party: str | None) -> dict[str, Counter[str]]:
+        """By party and month, through the market's day."""
+        found: dict[str, Counter[str]] = {}
+        for name, month, cents in self.lines(market, party):
+            found.setdefault(name, Counter())[month] += cents
+        return found
+
+
+def _upgrade_charges(market: Market, party: str | None) -> _Lines:
+    """A month counts from its last day, as its charges do in `funded`."""
+    for month in months(first_charged(market.log, market), market.day + 1):
+        if month.stop <= market.day + 1:
+            for row in monthly_bill(market.log, month=month.label, customer=party):
+                yield row.customer, month.label, to_cents(row.amount)
+
+
+def _late_interest(market: Market, party: str | None) -> _Lines:
+    if late_days(market.log):
+        for name, account in open_accounts(market.log, party, earning=True).items():
+            for month, cents in account.advance(market.day).late_cents.items():
+                yield name, month, cents
+
+
+_UPGRADES = Charge(
+    "upgrade_charges",
+    "Upgrade charges are what a party owes above access for all months that have ended, "
+    "invoiced or not. `gridledger allocate monthly-bill` shows a month's.",
+    _upgrade_charges,
+)
+_LATE = Charge(
+    "late_interest",
+    "Late interest is what a party owes the provider for paying late, invoiced or not. It is "
+    "worked on the invoices as they were issued.",
+    _late_interest,
+)
+# By Reading. The others move only credits and roll-in payments, which `balances` has.
+CHARGE_MOVED_BY = {
+    EARLY_END.name: _UPGRADES,
+    LATE_IN_SERVICE.name: _UPGRADES,
+    UNSIGNED_REQUESTS.name: _UPGRADES,
+    LATE_INTEREST.name: _LATE,
+}
