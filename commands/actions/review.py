@@ -9,7 +9,7 @@ from ledger.core.errors import Source
 from ledger.events.draft import Draft
 from ledger.posting.application import LedgerApplication
 from ledger.store.view import LogView
-from projections.invoicing.month import month_changes, standing
+from projections.invoicing.month import month_changes, open_and_closed
 from projections.report.table import Table
 
 
@@ -18,7 +18,10 @@ def review(ledger: LedgerApplication, month: str, *, dry_run: bool = False) -> R
     month = read("month", "month", month)
 
     def plan(log: LogView) -> tuple[Draft, Table[Any]]:
-        draft, fields = Draft(), {"month": month, "through": standing(log, month)[0].last_input}
+        draft, fields = (
+            Draft(),
+            {"month": month, "through": open_and_closed(log, month)[0].last_input},
+        )
         draft.add_as(ChangesReviewed, Source(f"review of {month}"), fields)
         return draft, month_changes(log, month)
 

@@ -78,7 +78,7 @@ checkpoint_basis = Table(
     Column("position", BigInteger, nullable=False),
     Column("hash", Text, nullable=False),
 )
-# One row: what the months before the latest few have left unpaid, and what it is true of.
+# One row: the saved standing, which is what old months have left unpaid, and what it is true of.
 brought_forward = Table(
     "gridledger_brought_forward",
     metadata,

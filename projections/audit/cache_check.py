@@ -1,4 +1,4 @@
-"""Every stored checkpoint, and what is brought forward, against a replay that uses neither."""
+"""Every stored checkpoint, and the saved standing, against a replay that uses neither."""
 
 from contextlib import suppress
 from hashlib import sha256
@@ -15,7 +15,7 @@ from ledger.store.view import LogView
 from projections.audit.chain import Flaw
 from projections.invoicing.forward import storage
 from projections.invoicing.forward.following import afresh
-from projections.invoicing.opening import Opening
+from projections.invoicing.saved_standing import SavedStanding
 from projections.invoicing.spellings import spellings
 from projections.settlement import checkpoints
 from projections.settlement.inputs import Market
@@ -68,11 +68,11 @@ def check_cache(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw | str:
     found = _check_checkpoints(log, copy, replayed)
     if isinstance(found, Flaw) or copy.kept is None:
         return found
-    forward = _check_opening(log, *copy.kept)
+    forward = _check_saved(log, *copy.kept)
     return forward if isinstance(forward, Flaw) or not copy.digests else f"{found} {forward}"
 
 
-def _check_opening(log: LogView, position: int, kept: Opening | None) -> Flaw | str:
+def _check_saved(log: LogView, position: int, kept: SavedStanding | None) -> Flaw | str:
     mend = "`gridledger replay --everything` drops it."
     if kept is None or not ALWAYS <= kept.day < NEVER:
         return Flaw(None, f"The saved standing is damaged. {mend}")

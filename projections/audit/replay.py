@@ -10,7 +10,7 @@ from projections.settlement import checkpoints
 def start_afresh(log: LogView, everything: bool = False) -> tuple[LogView, list[str]]:
     """Drop the checkpoints and rebuild the index. Gives the view to report from, and notes.
 
-    No balance is read from what is brought forward. It goes if in doubt, or with `everything`.
+    No balance is read from the saved standing. It goes if in doubt, or with `everything`.
     """
     whole = log.at(log.store.recorder.position_at(None))
     wanted = None if index.is_sound(whole) else index.mentions_of(whole)

@@ -60,7 +60,7 @@ class SponsorCost(NamedTuple):
 def avoided(log: LogView, *, as_of: AsOf = None, upgrade: EitherUpgrade = None) -> Table[AvoidedRr]:
     """The Base Plan Avoided Revenue Requirement of each deferred or displaced upgrade."""
     market = Market(log, as_of)
-    cases, void = _standing(market, _cases(market, upgrade))
+    cases, void = _in_effect(market, _cases(market, upgrade))
     rows = (
         AvoidedRr(
             event.upgrade,
@@ -82,7 +82,7 @@ def avoided_zones(
 ) -> Table[ZonalAvoidedRr]:
     """Each avoided revenue requirement, divided between the region and the zones."""
     market = Market(log, as_of)
-    cases, void = _standing(market, _cases(market, upgrade))
+    cases, void = _in_effect(market, _cases(market, upgrade))
     rows = (
         ZonalAvoidedRr(case.event.upgrade, zone, dollars(cents))
         for case in cases
@@ -106,7 +106,7 @@ def sponsor_cost(
         f"{r.upgrade} avoids more than it costs." for r in rows if r.avoided_rr > r.present_worth
     ]
     title = as_of_title("Sponsors' net cost", market)
-    notes = [*market.notes, *_standing(market, cases)[1]]
+    notes = [*market.notes, *_in_effect(market, cases)[1]]
     return Table(SponsorCost, rows, title, notes=notes, warnings=over)
 
 
@@ -119,7 +119,7 @@ def explain_avoided(
     """An avoided revenue requirement year by year, its caps, its zones and the net cost."""
     market = Market(log, as_of)
     cases = _cases(market, upgrade)
-    standing, void = _standing(market, cases)
+    standing, void = _in_effect(market, cases)
     steps = [
         step
         for case in standing
@@ -136,7 +136,7 @@ def explain_avoided(
 def in_rates(market: Market, upgrade: str | None) -> list[tuple[Case, Division]]:
     """The avoided RRs that rates bear on the market's day, each with that year's amount divided."""
     found = []
-    for case in _standing(market, _cases(market, upgrade))[0]:
+    for case in _in_effect(market, _cases(market, upgrade))[0]:
         first = month_named(case.event.first_month).first
         if first <= market.day < months_after(first, case.event.month_count):
             cents = case.avoided.annual_cents(date_of(market.day).year)
@@ -163,7 +163,7 @@ def _cases(market: Market, upgrade: str | None) -> list[Case]:
     return sorted(about, key=lambda case: case.event.upgrade)
 
 
-def _standing(market: Market, cases: list[Case]) -> tuple[list[Case], list[str]]:
+def _in_effect(market: Market, cases: list[Case]) -> tuple[list[Case], list[str]]:
     """Those that avoid something, and why each other does not."""
     reasons = [why_void(market.log, case, market.day) for case in cases]
     standing = [case for case, why in zip(cases, reasons, strict=True) if not why]

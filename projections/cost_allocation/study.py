@@ -106,7 +106,7 @@ def assessments(
         yield from ((name, one) for key, one in closed.upgrades.items() if upgrade in (None, key))
 
 
-def _standing(
+def _assessed(
     market: Market, study: str | None, upgrade: str | None, party: str | None = None
 ) -> tuple[list[tuple[str, Assessment]], list[str]]:
     """Without the abandoned. The notes name only upgrades on which `party` has a request."""
@@ -162,7 +162,7 @@ def commitments(
 ) -> Table[Commitment]:
     """Each studied upgrade's Commitment Date, amortization period and present worth."""
     market = Market(log, as_of)
-    found, notes = _standing(market, study, upgrade)
+    found, notes = _assessed(market, study, upgrade)
     rows = (
         Commitment(
             name,
@@ -185,7 +185,7 @@ def requests(
     """Each request of a closed study: its start after any deferral, and its monthly charge."""
     market = Market(log, as_of)
     party, streams, rows = spelt(market, party), aggregates_of(market, StudyAggregate, study), []
-    found, notes = _standing(market, study, None, party)
+    found, notes = _assessed(market, study, None, party)
     for name, closed in closed_studies(market, study).items():
         upgrades = [one for of, one in found if of == name]
         for entry, event in streams[name].events(ServiceRequested):
@@ -206,7 +206,7 @@ def cost_shares(
     """Each request's share of each upgrade of a study, as a present worth and by the month."""
     market = Market(log, as_of)
     party = spelt(market, party)
-    found, notes = _standing(market, study, upgrade, party)
+    found, notes = _assessed(market, study, upgrade, party)
     title = as_of_title("Shares of studied upgrades", market)
     return Table(CostShare, _share_rows(found, party), title, group_by="upgrade", notes=notes)
 

@@ -9,4 +9,6 @@ Invoices are read from the log and never change. `bill` is a month as it is now 
     open_items, aging, unpaid  what is left of each credit line
     payments, payout           paying those lines: straight to the payee, or through the provider
     receipts                   whose the credits on a bank's report are
+    saved_standing, forward    what old months left unpaid, so that they need not be read again
+    month                      which step of its month the desk is at
 """

@@ -44,7 +44,7 @@ def open_accounts(
     `earning` has them work out interest too, which needs a rate for each day that earns.
     """
     books = closed_books(log, Scope(party=party))
-    whole = since is None or since < books.opening.day
+    whole = since is None or since < books.saved.day
     return accounts_in(books, earning=earning, whole=whole)
 
 

@@ -18,7 +18,7 @@ from ledger.invoicing.rules.open_items import (
     last_day_to_bill,
 )
 from ledger.store.view import LogView, once_a_view
-from projections.invoicing import opening
+from projections.invoicing import saved_standing
 from projections.invoicing.accounts import open_accounts
 from projections.invoicing.forward.books import due_day
 from projections.invoicing.forward.following import books_after
@@ -115,8 +115,8 @@ def aging(
 
     rows, uninvoiced = [], _Uninvoiced()
     for day, cents in (
-        books.opening.sums.of(opening.UNINVOICED)
-        .get(scope.party or opening.ALL_PARTIES, {})
+        books.saved.sums.of(saved_standing.UNINVOICED)
+        .get(scope.party or saved_standing.ALL_PARTIES, {})
         .items()
     ):
         uninvoiced.add(month_of(day).label, day, cents)

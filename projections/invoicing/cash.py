@@ -10,7 +10,7 @@ from ledger.store.view import LogView
 from projections.invoicing.forward.accounts import banked_cash
 from projections.invoicing.forward.following import closed_books
 from projections.invoicing.invoices import EVERYTHING
-from projections.invoicing.opening import IN_PAYOUTS
+from projections.invoicing.saved_standing import IN_PAYOUTS
 from projections.invoicing.spellings import speller
 
 
@@ -21,9 +21,7 @@ def unspent_cash(log: LogView, day: Day) -> Counter[str]:
         found[party] += cash.received_cents * (cash.day <= day) - cash.paid_out_cents
     if payouts_in(log):
         books = closed_books(log, EVERYTHING)
-        found.update(
-            {name: days[NEVER] for name, days in books.opening.sums.of(IN_PAYOUTS).items()}
-        )
+        found.update({name: days[NEVER] for name, days in books.saved.sums.of(IN_PAYOUTS).items()})
         for (_, payer, payee), booked in books.flows():
             cents = sum(cents for _, cents in booked.in_payouts)
             found[payer] -= cents

@@ -19,7 +19,7 @@ from ledger.rto.rules.model import NotPosted
 from ledger.store.view import LogView
 from projections.cost_allocation.monthly_bill import monthly_bill
 from projections.imbalance.reports import imbalance_bill
-from projections.invoicing.opening import NOTHING, Opening
+from projections.invoicing.saved_standing import NOTHING, SavedStanding
 from projections.invoicing.spellings import speller
 from projections.rto.charges import charges
 from projections.settlement.inputs import Market
@@ -95,14 +95,14 @@ class Changed(NamedTuple):
 
 
 def tariff_charges(
-    log: LogView, months: Sequence[str], party: str | None = None, opening: Opening = NOTHING
+    log: LogView, months: Sequence[str], party: str | None = None, saved: SavedStanding = NOTHING
 ) -> Charges:
     """Upgrade charges, energy imbalance, RTO charges and roll-in payments.
 
-    Of the months that `opening` brings forward, it has just those that `changed_charges` needs.
+    Of the months that `saved` brings forward, it has just those that `changed_charges` needs.
     """
-    carried, wanted = opening.charges, set(months)
-    fresh = [m for m in months if month_named(m).first >= opening.first or m in carried.unworked]
+    carried, wanted = saved.charges, set(months)
+    fresh = [m for m in months if month_named(m).first >= saved.first or m in carried.unworked]
     found = monthly_charges(log, fresh, party)
     old = (Charge(Which(*which), told, cents) for which, told, cents in carried.due)
     for charge in (*old, *(roll_ins(log, max(months), party) if months else ())):
@@ -172,13 +172,13 @@ def changed_charges(
     party: str | None = None,
     last: Day = NEVER,
     agreeing: bool = False,
-    opening: Opening = NOTHING,
+    saved: SavedStanding = NOTHING,
 ) -> list[Changed]:
     """Closed months' charges as the closes through `last` issued them, where they differ now."""
     wanted, waiting = set(months), set(unworked)
     issued, due, described = Counter[Which](), Counter[Which](), dict[Which, str]()
-    old = (Charge(Which(*which), told, cents) for which, told, cents in opening.charges.issued)
-    for line in (*old, *issued_charges(log, opening.first, last)):
+    old = (Charge(Which(*which), told, cents) for which, told, cents in saved.charges.issued)
+    for line in (*old, *issued_charges(log, saved.first, last)):
         if party in (None, line.which.party):
             issued[line.which] += line.cents
             described.setdefault(line.which, line.description)

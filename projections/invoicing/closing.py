@@ -26,7 +26,7 @@ from projections.invoicing.invoices import (
     month_range,
 )
 from projections.invoicing.issuing import Issuer
-from projections.invoicing.opening import ALL_PARTIES, UNINVOICED
+from projections.invoicing.saved_standing import ALL_PARTIES, UNINVOICED
 from projections.report.options import today
 from projections.settlement.inputs import Market
 
@@ -55,7 +55,7 @@ def closing(
     lines, warnings = books.due_with_warnings(market, since)
     credits = {label: list(same) for label, same in groupby(lines, itemgetter(0))}
     numbered = [label for label in issues_in(log) if label < labels[-1]]
-    charges = tariff_charges(log, [*numbered, *labels], opening=books.opening)
+    charges = tariff_charges(log, [*numbered, *labels], saved=books.saved)
     # A catch-up starts with the first month that has a line, or that is closed.
     billable = {month, *done, *credits, *(one.which.month for one in charges if one.cents)}
     start = min(billable | {label for label, _ in charges.unworked})
@@ -77,14 +77,14 @@ def _books(log: LogView, day: Day, swept: list[str]) -> Books:
     if swept and not done:
         return Books(log)
     books = books_after(log, EVERYTHING, day)
-    opening = books.opening
-    old = [label for label in swept if month_end(label) < opening.first]
+    saved = books.saved
+    old = [label for label in swept if month_end(label) < saved.first]
     if old and (
         old[-1] > done[0]
-        or opening.left_out
-        or opening.sums.of(UNINVOICED)
-        or {*old} - {*opening.charges.uncharged}
-        or tariff_charges(log, old, opening=opening)
+        or saved.left_out
+        or saved.sums.of(UNINVOICED)
+        or {*old} - {*saved.charges.uncharged}
+        or tariff_charges(log, old, saved=saved)
     ):
         return Books(log)
     return books
@@ -105,9 +105,9 @@ def _check(log: LogView, month: str, catch_up: bool, due: dt.date | None) -> Non
 def _left_open(
     books: Books, skipped: list[str], credits: dict[str, list[Line]], month: str
 ) -> list[str]:
-    remedy, opening = f"`gridledger close {month} --catch-up` issues them.", books.opening
+    remedy, saved = f"`gridledger close {month} --catch-up` issues them.", books.saved
     cents = Counter({label: sum(line[4] for line in lines) for label, lines in credits.items()})
-    for day, amount in opening.sums.of(UNINVOICED).get(ALL_PARTIES, {}).items():
+    for day, amount in saved.sums.of(UNINVOICED).get(ALL_PARTIES, {}).items():
         cents[month_of(day).label] += amount
     if with_credits := [label for label in skipped if label in cents]:
         total = dollars(sum(cents[label] for label in with_credits))
@@ -115,7 +115,7 @@ def _left_open(
         return [f"Credits of {total:,} in {which} have no invoice. {remedy}"]
     rolled_in = {one.which.month for one in roll_ins(books.log, skipped[-1])} if skipped else ()
     for label in reversed(skipped):
-        charges = [] if label in opening.charges.uncharged else monthly_charges(books.log, [label])
+        charges = [] if label in saved.charges.uncharged else monthly_charges(books.log, [label])
         if label in rolled_in or any(charge.cents for charge in charges):
             return [
                 f"The charges of {label}, and of any open month before, have no invoice. {remedy}"

@@ -38,7 +38,7 @@ _MOST_CHANGES, _NEAREST, _LONGEST_REASON = 6, 100, 500
 _Where = tuple[tuple[tuple[str, object], ...], str]
 
 
-class Reader(NamedTuple):
+class Viewer(NamedTuple):
     """A party, with the upgrades that it may be told of. It is told no other name."""
 
     party: str
@@ -71,14 +71,14 @@ class Correction(NamedTuple):
         event = self.reversal and self.reversal.event
         return event.reason if isinstance(event, EventReversed) else self.subject.event.note or ""
 
-    def changes(self, reader: Reader | None = None) -> str:
+    def changes(self, viewer: Viewer | None = None) -> str:
         if self.old is None or self.new is None:
             return ""
-        own = reader is None or _is_own(self.new.event, reader.party)
+        own = viewer is None or _is_own(self.new.event, viewer.party)
         told = [
-            _change(where, was, now, reader, own)
+            _change(where, was, now, viewer, own)
             for where, was, now in _differences(self.old.event, self.new.event)
-            if reader is None or _may_see(where, reader)
+            if viewer is None or _may_see(where, viewer)
         ]
         more = f", and {len(told) - _MOST_CHANGES:,} more" if told[_MOST_CHANGES:] else ""
         return ", ".join(told[:_MOST_CHANGES]) + more
@@ -119,23 +119,23 @@ class Corrections:
         assert record is not None
         return f"{record.posted_by} on {record.recorded_at[:10]}"
 
-    def told(self, correction: Correction, reader: Reader | None = None) -> str:
+    def told(self, correction: Correction, viewer: Viewer | None = None) -> str:
         """In sentences: what changed, who posted it and when, and why."""
-        event, changes = correction.subject.event, correction.changes(reader)
+        event, changes = correction.subject.event, correction.changes(viewer)
         done = "posted" if not correction.old else "corrected" if correction.new else "reversed"
-        what = f"{_named(correction.subject, reader)} was {done} by {self.who_and_when(correction)}"
+        what = f"{_named(correction.subject, viewer)} was {done} by {self.who_and_when(correction)}"
         reason = correction.reason[:_LONGEST_REASON].rstrip(".")
-        if reader and self._names_others(reason, event, reader):
+        if viewer and self._names_others(reason, event, viewer):
             reason = ""
         return (
             f"{what}{f': {changes}' if changes else ''}.{f' Reason: {reason}.' if reason else ''}"
         )
 
-    def _names_others(self, reason: str, event: Event, reader: Reader) -> bool:
+    def _names_others(self, reason: str, event: Event, viewer: Viewer) -> bool:
         if not reason:
             return False
-        names = self._names - {reader.party, *reader.upgrades}
-        if not _is_own(event, reader.party):
+        names = self._names - {viewer.party, *viewer.upgrades}
+        if not _is_own(event, viewer.party):
             names |= {name for name in (event.id, getattr(event, "service", None)) if name}
         # A name of a letter or two, in another case, is more likely a word.
         return any(
@@ -228,22 +228,22 @@ def _differences(old: Event, new: Event) -> Iterator[tuple[_Where, object, objec
             yield where, was.get(where), now.get(where)
 
 
-def _may_see(where: _Where, reader: Reader) -> bool:
-    return all(name != "upgrade" or value in reader.upgrades for name, value in where[0])
+def _may_see(where: _Where, viewer: Viewer) -> bool:
+    return all(name != "upgrade" or value in viewer.upgrades for name, value in where[0])
 
 
-def _change(where: _Where, was: object, now: object, reader: Reader | None, own: bool) -> str:
+def _change(where: _Where, was: object, now: object, viewer: Viewer | None, own: bool) -> str:
     row, name = where
     *first, last = name.split("_")
     unit = _UNITS.get(last, "")
     label = " ".join(first if unit else [*first, last]).replace(
         "rr", "RR" if last == "rr" else "rr"
     )
-    shown = [pair for pair in row if reader is None or pair[0] in ("upgrade", "hour")]
+    shown = [pair for pair in row if viewer is None or pair[0] in ("upgrade", "hour")]
     places = [f"in hour {value}" if of == "hour" else f"on {value}" for of, value in shown]
     label = " ".join(filter(None, [label, *places]))
     is_name = isinstance(was, str) or isinstance(now, str)
-    if reader and (
+    if viewer and (
         (is_name and (not own or name in _NAMES)) or (not own and name in _CONFIDENTIAL)
     ):
         return f"its {label}"
@@ -263,14 +263,14 @@ def _is_own(event: Event, party: str) -> bool:
     )
 
 
-def _named(entry: Entry, reader: Reader | None) -> str:
+def _named(entry: Entry, viewer: Viewer | None) -> str:
     event = entry.event
     fields = ("service", "agreement", "study", "upgrade", "quarter", "parameter", "reading", "id")
     names = [(field, getattr(event, field, None)) for field in fields]
-    if reader and not _is_own(event, reader.party):
+    if viewer and not _is_own(event, viewer.party):
         public = ("quarter", "parameter", "reading")
         names = [
-            (f, n) for f, n in names if f in public or (f == "upgrade" and n in reader.upgrades)
+            (f, n) for f, n in names if f in public or (f == "upgrade" and n in viewer.upgrades)
         ]
     name = next((f" {name}" for _, name in names if name), "")
     if SERVICE.holds(entry.stream) and entry.type == ServiceCommenced.type_name:
@@ -279,7 +279,7 @@ def _named(entry: Entry, reader: Reader | None) -> str:
         words = re.sub("(?<=[a-z])(?=[A-Z])", " ", entry.type).lower().replace("rto ", "RTO ")
         kind = f"The entry “{words}”{' for' if name else ''}"
     when = getattr(event, "month", None) or (hasattr(event, "date") and date_of(entry.day))
-    if _is_cash(entry) and (reader is None or _is_own(event, reader.party)):
+    if _is_cash(entry) and (viewer is None or _is_own(event, viewer.party)):
         name += f" of {getattr(event, 'amount', 0):,}"
     return f"{kind}{name}{f', dated {when},' if when else ''}"
 

@@ -17,7 +17,7 @@ from projections.crediting.credits import credit_lines
 from projections.crediting.explain import credit
 from projections.invoicing.causes import NO_CAUSE, Causes
 from projections.invoicing.charges import INSTALMENTS, LATE_INTEREST, Which
-from projections.invoicing.corrections import Correction, Reader, corrections_in
+from projections.invoicing.corrections import Correction, Viewer, corrections_in
 from projections.invoicing.explain_cash import interest_steps
 from projections.invoicing.invoice import credit_wording, invoice, invoice_of, was_advance
 from projections.invoicing.invoices import Close, Scope, by_month, closes, month_end
@@ -34,8 +34,8 @@ _MOST_CAUSES = 20
 class _Story:
     """Tells one line after another, sharing what it reads of the log between two closes."""
 
-    def __init__(self, log: LogView, closed: list[Close], reader: Reader | None) -> None:
-        self._log, self._closed, self._reader = log, closed, reader
+    def __init__(self, log: LogView, closed: list[Close], viewer: Viewer | None) -> None:
+        self._log, self._closed, self._viewer = log, closed, viewer
         self._causes: dict[tuple[int, int], Causes] = {}
 
     def steps(
@@ -78,7 +78,7 @@ class _Story:
 
     def _corrections(self, found: list[Correction]) -> Iterator[Step]:
         for one in found[:_MOST_CAUSES]:
-            told = corrections_in(self._log).told(one, self._reader)
+            told = corrections_in(self._log).told(one, self._viewer)
             yield Step("Correction", told, "", positions=one.positions)
         if not found or found[_MOST_CAUSES:]:
             yield Step(
@@ -121,7 +121,7 @@ def explain_credit(
         market = Market(log, date_of(month_end(month)))
         lines, _ = credit_lines(market, Scope(upgrade).upgrades(market), month_named(month).first)
         now = sum(line[4] for line in lines if (folded(line[2]), folded(line[3])) == wanted)
-        story = _Story(log, closed, Reader(party_named(log, party), {upgrade}) if party else None)
+        story = _Story(log, closed, Viewer(party_named(log, party), {upgrade}) if party else None)
         causes = partial(Causes.of_credit, upgrade=upgrade, month=month)
         steps = list(story.steps(month, issued, now, party or payer or payee or "", causes))
         # The line as it is now stays the last step.
@@ -151,7 +151,7 @@ def explain_invoice(
     now = by_month(credit_lines(market, market.select(None, party)[0], first, party)[0])
     for flow in now.get(month, ()):
         credits.setdefault((month, flow), Counter())
-    story = _Story(log, closed, Reader(party, {flow[0] for _, flow in credits}))
+    story = _Story(log, closed, Viewer(party, {flow[0] for _, flow in credits}))
     steps: list[Step] = []
     for (label, flow), issued in sorted(credits.items()):
         if (label == month or month in issued) and item in (None, flow[0]):

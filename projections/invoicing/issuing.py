@@ -26,11 +26,11 @@ from projections.invoicing.charges import (
     changed_charges,
     interest_charges,
 )
-from projections.invoicing.corrections import Correction, Reader, corrections_in
+from projections.invoicing.corrections import Correction, Viewer, corrections_in
 from projections.invoicing.forward.accounts import accounts_in, as_billed, due_after, to_date
 from projections.invoicing.forward.books import Books
 from projections.invoicing.invoices import Close, month_end
-from projections.invoicing.opening import ToDate
+from projections.invoicing.saved_standing import ToDate
 from projections.invoicing.spellings import speller
 from projections.report.options import today
 
@@ -43,17 +43,17 @@ class Issuer:
 
     def __init__(self, books: Books, closes: Sequence[Close], charges: Charges) -> None:
         """`charges` are those of the closes' months, and of each numbered month before the last."""
-        log, self._opening = books.log, books.opening
+        log, self._saved = books.log, books.saved
         self._log, self._closes, self._unworked = log, closes, charges.unworked
         self._spelt = speller(log)
         self._accounts = accounts_in(books, closes, earning=True)
-        self._recent = {head.month: head for head in heads_in(log, self._opening.first)}
+        self._recent = {head.month: head for head in heads_in(log, self._saved.first)}
         issued = sum(len(head.invoices) for head in self._recent.values())
-        self._serials = count(self._opening.invoices + issued + 1)
+        self._serials = count(self._saved.invoices + issued + 1)
         self._charges: dict[str, list[Charge]] = defaultdict(list)
         for charge in charges:
             self._charges[charge.which.month].append(charge)
-        self._before = dict(self._opening.to_date)
+        self._before = dict(self._saved.to_date)
         self._causes: dict[int, Causes] = {}
 
     def issues(self, named: str, due: Day | None) -> Iterator[InvoicesIssued]:
@@ -85,7 +85,7 @@ class Issuer:
         return [
             Charge(which, _corrected(told, was, cents), cents - was)
             for which, told, was, cents in changed_charges(
-                self._log, now, months, self._unworked, opening=self._opening
+                self._log, now, months, self._unworked, saved=self._saved
             )
         ]
 
@@ -163,14 +163,14 @@ class Issuer:
                 months[one].add(month)
             if not corrections:
                 months[None].add(month)
-        reader = Reader(party, {name for _, name in credits})
+        viewer = Viewer(party, {name for _, name in credits})
         told: dict[str, set[str]] = defaultdict(set)
         for number, (correction, labels) in enumerate(months.items()):
             if number >= _MOST_CAUSES:
                 text = "Other corrections, too many to list."
             else:
                 text = (
-                    corrections_in(self._log).told(correction, reader) if correction else NO_CAUSE
+                    corrections_in(self._log).told(correction, viewer) if correction else NO_CAUSE
                 )
             told[text[:_LONGEST_TEXT]] |= labels
         return (Cause(months=tuple(sorted(labels)), text=text) for text, labels in told.items())

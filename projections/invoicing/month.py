@@ -73,7 +73,7 @@ class MonthChange(NamedTuple):
     change: Dollars
 
 
-def standing(log: LogView, month: str | None = None) -> tuple[OpenMonth, ClosedMonth | None]:
+def open_and_closed(log: LogView, month: str | None = None) -> tuple[OpenMonth, ClosedMonth | None]:
     """The month after the last one closed, or the one named, and the last one closed.
 
     It settles nothing, and reads no invoice but those of the last close.

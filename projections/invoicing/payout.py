@@ -99,7 +99,7 @@ def clearing(log: LogView, day: Day) -> Clearing:
     books = closed_books(log, EVERYTHING, day)
     flows = open_items(books.flows(), day)
     warnings = list(drop_unpayable(log, flows, day))
-    debts = dict(_debts(flows | open_items(charge_flows(log, books.opening).items(), day)))
+    debts = dict(_debts(flows | open_items(charge_flows(log, books.saved).items(), day)))
     unspent = unspent_cash(log, day)
     paid = clear(debts, unspent)
     left, got = Counter(unspent), Counter[str]()

@@ -27,7 +27,7 @@ from projections.invoicing.invoices import (
     of_months,
     period,
 )
-from projections.invoicing.opening import NOTHING, Compared
+from projections.invoicing.saved_standing import NOTHING, Compared
 from projections.report.options import FromMonth, OneMonth, OnlyParty, OnlyUpgrade, ToMonth
 from projections.report.table import Column, Dollars, Table
 from projections.settlement.inputs import Market
@@ -117,8 +117,8 @@ def charges_resettled(
 ) -> tuple[list[Changed], list[str]]:
     """The charges other than credits, and warnings. An unnumbered month has none."""
     numbered = [month for month in months if month in issues_in(log)]
-    opening = NOTHING if agreeing else closed_books(log, Scope(party=party), known).opening
-    now = tariff_charges(log, numbered, party, opening)
+    saved = NOTHING if agreeing else closed_books(log, Scope(party=party), known).saved
+    now = tariff_charges(log, numbered, party, saved)
     now += interest_now(log, numbered, party)
     found = changed_charges(
         log,
@@ -128,7 +128,7 @@ def charges_resettled(
         party=party,
         last=known,
         agreeing=agreeing,
-        opening=opening,
+        saved=saved,
     )
     return [one for one in found if one.issued_cents or one.now_cents], [*now.unworked_warnings()]
 

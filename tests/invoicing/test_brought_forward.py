@@ -42,10 +42,10 @@ def kept(ledger):
 
 def forge(ledger, upgrade):
     """Make A owe PS1 a cent more for March 2008, with a digest to match."""
-    opening = kept(ledger).opening
-    (flow,) = (one for *who, one in opening.upgrades[upgrade].flows if who == ["A", "PS1"])
+    saved = kept(ledger).saved
+    (flow,) = (one for *who, one in saved.upgrades[upgrade].flows if who == ["A", "PS1"])
     flow.standing.invoiced["2008-03"] += 1
-    storage.keep(ledger.view(), opening)
+    storage.keep(ledger.view(), saved)
 
 
 def cache_check(ledger):
@@ -110,4 +110,4 @@ def test_a_position_inside_a_close_does_not_start_from_what_that_close_left(mark
     market.report("accounts")
     rows = market.report("accounts", as_of="2008-12-31", known_at=inside, party="A")
     assert rows[0].invoiced == 2 * 30_000
-    assert not closed_books(market.view(inside), EVERYTHING).opening.upgrades
+    assert not closed_books(market.view(inside), EVERYTHING).saved.upgrades

@@ -263,7 +263,7 @@ def test_what_is_brought_forward_equals_a_full_replay_after_every_step(db, cli, 
             for work in rng.sample(works, 3):
                 full = _told(work, ledger.view(known_at, cache="off"))
                 assert _told(work, ledger.view(known_at)) == full, (step, action, work, known_at)
-        used += bool(closed_books(ledger.view(), EVERYTHING).opening.upgrades)
+        used += bool(closed_books(ledger.view(), EVERYTHING).saved.upgrades)
         if step % 8 == 7:
             assert passed(checks := ledger.verify()), (step, action, checks)
     desk.ledger.close()

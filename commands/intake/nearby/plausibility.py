@@ -7,7 +7,7 @@ from functools import partial
 
 from commands.intake.grid import Cell
 from commands.intake.kinds import DATES
-from commands.intake.nearby.screening import Proposal, Screening
+from commands.intake.nearby.screening import Adjustment, Screening
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import quoted
 
@@ -74,7 +74,7 @@ def split_figures(table: Screening) -> None:
             f"{quoted(others[rows[0]])}. A comma may have split {whole[rows[0]]}.",
             sum(gain, Decimal(0)) if column.in_cents else None,
             field=column.field,
-            proposal=Proposal("joins the two", partial(_join, table, at, whole)),
+            adjustment=Adjustment("joins the two", partial(_join, table, at, whole)),
         )
 
 
@@ -116,7 +116,9 @@ def swapped_dates(table: Screening) -> None:
                 f"{quoted(left[0])} as text. It has probably swapped day and month.",
                 table.stake(rows),
                 field=column.field,
-                proposal=Proposal(f"swaps them back, to {other[cells[rows[0]]]:%Y-%m-%d}", swap),
+                adjustment=Adjustment(
+                    f"swaps them back, to {other[cells[rows[0]]]:%Y-%m-%d}", swap
+                ),
             )
 
 

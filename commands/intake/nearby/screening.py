@@ -26,7 +26,7 @@ class Column(NamedTuple):
     in_cents: bool = False
 
 
-class Proposal(NamedTuple):
+class Adjustment(NamedTuple):
     """What `--apply` does: in words, and in deed."""
 
     effect: str
@@ -138,7 +138,7 @@ class Screening:
         stake: Decimal | None,
         *,
         field: str = "",
-        proposal: Proposal | None = None,
+        adjustment: Adjustment | None = None,
         skippable: bool = False,
         column: int | None = None,
         accepting: str = "takes it as read",
@@ -153,10 +153,10 @@ class Screening:
         if 1 < len(rows) < len(self.block.lines):
             cause += f" The same goes for {counted(len(rows) - 1, 'later row')}."
         these = counted(len(rows), "row") if len(rows) > 1 else "this row"
-        answers = [Answer(f"--apply {kind}", proposal.effect)] if proposal else []
+        answers = [Answer(f"--apply {kind}", adjustment.effect)] if adjustment else []
         answers += [Answer(f"--skip {kind}", f"leaves {these} out")] if skippable else []
-        if proposal and kind in self.file_options.apply:
-            proposal.make()
+        if adjustment and kind in self.file_options.apply:
+            adjustment.make()
         elif skippable and kind in self.file_options.skip:
             self.leave_out(rows)
             del answers[:-1]

@@ -9,7 +9,7 @@ from commands.intake.blocks import Block
 from commands.intake.grid import Cell, is_blank, key_of
 from commands.intake.headings import IGNORED
 from commands.intake.labels import split_heading
-from commands.intake.nearby.screening import Proposal, Screening
+from commands.intake.nearby.screening import Adjustment, Screening
 from commands.intake.values.cells import FLAGS
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import Fault, quoted
@@ -121,7 +121,7 @@ def _apply(table: Screening, amount: int, at: int, signs: dict[Cell, int]) -> No
         "The amount has a minus of its own, besides being marked as a debit or a credit.",
         _twice(table, odd),
         field="amount",
-        proposal=Proposal("makes it positive", partial(table.change, amount, odd, abs)),
+        adjustment=Adjustment("makes it positive", partial(table.change, amount, odd, abs)),
         skippable=True,
         accepting="takes it as negative",
     )
@@ -165,7 +165,7 @@ def _ask(table: Screening, amount: int, rows: list[int], what: str, column: int 
         f"{what} suggests that the money went the other way.",
         _twice(table, rows),
         field="amount",
-        proposal=Proposal("turns the sign", turn),
+        adjustment=Adjustment("turns the sign", turn),
         skippable=True,
         column=column,
     )

@@ -6,7 +6,7 @@ from functools import partial
 
 from commands.intake.grid import Percentage, is_blank, key_of, text_in
 from commands.intake.labels import Label, label_in_prose, label_of, split_heading
-from commands.intake.nearby.screening import Column, Proposal, Screening
+from commands.intake.nearby.screening import Adjustment, Column, Screening
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import quoted
 
@@ -168,7 +168,7 @@ def _take(
         f"{what} suggests that the figures are to be multiplied by {factor.normalize():,f}.",
         stake and stake * (factor - 1),
         field=field.field,
-        proposal=Proposal(f"does so: {example}", scale),
+        adjustment=Adjustment(f"does so: {example}", scale),
         column=column,
     )
 
@@ -188,7 +188,7 @@ def _set_period(table: Screening, at: int, rows: Sequence[int], period: str, wha
         f"{what} makes the rate one for a {period}, but rate_per gives another period.",
         None,
         field="rate_per",
-        proposal=Proposal(
+        adjustment=Adjustment(
             f"makes it {period}", partial(table.put, per, dict.fromkeys(other, period))
         ),
         accepting="goes by rate_per",

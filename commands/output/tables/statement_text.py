@@ -11,7 +11,7 @@ def statement_text(statement: Statement) -> Iterator[str]:
     yield from text_table(as_table(statement))
     yield ""
     for account in statement.accounts:
-        yield from _standing(statement, account)
+        yield from _unpaid_lines(statement, account)
     if statement.unpaid is None:
         yield "Unpaid credits are net of any overpayment. `gridledger aging` shows who owes them."
     for remark in statement.remarks:
@@ -22,7 +22,7 @@ def statement_text(statement: Statement) -> Iterator[str]:
     yield f"Log position {statement.position}, hash {statement.hash}"
 
 
-def _standing(statement: Statement, account: AccountStatement) -> Iterator[str]:
+def _unpaid_lines(statement: Statement, account: AccountStatement) -> Iterator[str]:
     closing, party = account.closing, statement.party
     rows = [row for row in statement.unpaid or () if row.upgrade == closing.upgrade]
     sums = closing if statement.unpaid is None else apart(rows, party)

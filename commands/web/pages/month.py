@@ -20,7 +20,7 @@ from commands.web.problems import Problem
 from ledger.core.days import date_of, month_of
 from ledger.core.errors import LedgerError
 from ledger.invoicing.events.close import INVOICES
-from projections.invoicing.month import standing
+from projections.invoicing.month import open_and_closed
 from projections.report.options import today
 
 _DECIDED_LOOKED_AT = 10
@@ -40,7 +40,7 @@ def home(request: Request, reader: CallersReader) -> Response:
     if reader.holder.role != DESK or clocks(request):
         return overviews.overview(request, reader)
     log, database = reader.view, request.app.state.ledger.database
-    opened, closed = standing(log, read("month", "month", query_of(request).get("month")))
+    opened, closed = open_and_closed(log, read("month", "month", query_of(request).get("month")))
     decided = pending.latest(database, _DECIDED_LOOKED_AT)
     waiting = pending.waiting(database)
     # One that was proposed again has a later row with the same title.

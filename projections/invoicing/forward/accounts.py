@@ -1,4 +1,4 @@
-"""Each party's account with the provider, from an opening on, and bringing it forward."""
+"""Each party's account with the provider, from a saved standing on, and bringing it forward."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -25,7 +25,7 @@ from ledger.store.view import LogView
 from projections.invoicing import charges
 from projections.invoicing.forward.books import Books
 from projections.invoicing.invoices import Close, Scope, closed_months, closes, month_end
-from projections.invoicing.opening import PAID_OUT, RECEIVED, Opening, ToDate
+from projections.invoicing.saved_standing import PAID_OUT, RECEIVED, SavedStanding, ToDate
 from projections.invoicing.spellings import speller
 
 _SIDES = RECEIVED, PAID_OUT
@@ -50,30 +50,30 @@ def unnumbered_months(log: LogView) -> list[str]:
 def accounts_in(
     books: Books, closing: Sequence[Close] = (), *, earning: bool = False, whole: bool = False
 ) -> defaultdict[str, Account]:
-    """Ready to be advanced. Unless `whole`, one that is carried has nothing before the opening."""
-    log, party, opening = books.log, books.scope.party, books.opening
+    """Ready to be advanced. Unless `whole`, one that is carried starts at the saved standing."""
+    log, party, saved = books.log, books.scope.party, books.saved
     rates, late = (rates_in(log), late_days(log)) if earning else (None, [])
     plans = [(name, plan) for name, plan in plans_in(log) if party in (None, name)]
-    own = {name for name in (*opening.accounts, *opening.whole) if party in (None, name)}
-    resumed = set() if whole or late else own - opening.whole - {name for name, _ in plans}
+    own = {name for name in (*saved.accounts, *saved.whole) if party in (None, name)}
+    resumed = set() if whole or late else own - saved.whole - {name for name, _ in plans}
     found: defaultdict[str, Account] = defaultdict(lambda: Account(rates, late))
     for name in resumed:
-        found[name].resume(opening.day, opening.accounts[name])
+        found[name].resume(saved.day, saved.accounts[name])
     if older := own - resumed:
-        _enter(found, _history(log, party, ALWAYS, opening.day), older.__contains__)
-        _enter(found, _carried_cash(opening, older), older.__contains__)
-    recent = *_history(log, party, opening.first, NEVER), *_direct_cash(books, closing)
+        _enter(found, _history(log, party, ALWAYS, saved.day), older.__contains__)
+        _enter(found, _carried_cash(saved, older), older.__contains__)
+    recent = *_history(log, party, saved.first, NEVER), *_direct_cash(books, closing)
     _enter(found, recent, lambda name: party in (None, name))
     for name, plan in plans:
         found[name].add_plan(plan.day(), plan.invoice, plan.instalments)
     return found
 
 
-def follow(log: LogView, opening: Opening, stale: set[str] | None) -> Opening:
+def follow(log: LogView, saved: SavedStanding, stale: set[str] | None) -> SavedStanding:
     """Work these parties' accounts again, or with None, everyone's."""
-    new = replace(opening, accounts={}, whole=set(), to_date={}, invoices=0)
+    new = replace(saved, accounts={}, whole=set(), to_date={}, invoices=0)
     spelt, found = speller(log), defaultdict[str, Account](Account)
-    for issue in heads_in(log, last=opening.day):
+    for issue in heads_in(log, last=saved.day):
         new.invoices += len(issue.invoices)
         for one in issue.invoices:
             new.to_date[spelt(one.party)] = to_date(issue.day(), one)
@@ -81,15 +81,15 @@ def follow(log: LogView, opening: Opening, stale: set[str] | None) -> Opening:
     def wanted(name: str) -> bool:
         return stale is None or name in stale
 
-    parties = {*opening.sums.of(RECEIVED), *opening.sums.of(PAID_OUT)}
-    _enter(found, _history(log, None, ALWAYS, opening.day), wanted)
-    _enter(found, _carried_cash(opening, filter(wanted, parties)), wanted)
-    new.accounts = {name: one for name, one in opening.accounts.items() if not wanted(name)}
-    new.whole = {name for name in opening.whole if not wanted(name)}
+    parties = {*saved.sums.of(RECEIVED), *saved.sums.of(PAID_OUT)}
+    _enter(found, _history(log, None, ALWAYS, saved.day), wanted)
+    _enter(found, _carried_cash(saved, filter(wanted, parties)), wanted)
+    new.accounts = {name: one for name, one in saved.accounts.items() if not wanted(name)}
+    new.whole = {name for name in saved.whole if not wanted(name)}
     for name, account in found.items():
         # A party's first numbered invoice looks back over its cash.
-        if name in new.to_date and not opening.left_out:
-            new.accounts[name] = account.advance(opening.day).brought()
+        if name in new.to_date and not saved.left_out:
+            new.accounts[name] = account.advance(saved.day).brought()
         else:
             new.whole.add(name)
     return new
@@ -171,10 +171,10 @@ def _history(
     yield from banked_cash(log, party, first, last)
 
 
-def _carried_cash(opening: Opening, parties: Iterable[str]) -> Iterator[tuple[str, Cash]]:
+def _carried_cash(saved: SavedStanding, parties: Iterable[str]) -> Iterator[tuple[str, Cash]]:
     """With upgrades left out, it is given with theirs by `_direct_cash`."""
-    for name in () if opening.left_out else parties:
-        yield from _by_day(name, *(opening.sums.of(kind).get(name, {}) for kind in _SIDES))
+    for name in () if saved.left_out else parties:
+        yield from _by_day(name, *(saved.sums.of(kind).get(name, {}) for kind in _SIDES))
 
 
 def _direct_cash(books: Books, closing: Sequence[Close]) -> Iterator[tuple[str, Cash]]:
@@ -183,9 +183,9 @@ def _direct_cash(books: Books, closing: Sequence[Close]) -> Iterator[tuple[str, 
         return
     received, paid_out = (defaultdict[str, Counter[Day]](Counter) for _ in _SIDES)
     for kind, sums in (
-        zip(_SIDES, (received, paid_out), strict=True) if books.opening.left_out else ()
+        zip(_SIDES, (received, paid_out), strict=True) if books.saved.left_out else ()
     ):
-        sums.update((name, Counter(days)) for name, days in books.opening.sums.of(kind).items())
+        sums.update((name, Counter(days)) for name, days in books.saved.sums.of(kind).items())
     for (_, payer, payee), booked in books.flows(closing):
         if booked.paid_directly and booked.rows:
             settled = booked.settled_directly()[1]

@@ -1,4 +1,4 @@
-"""Each flow's lines and payments, from an opening on."""
+"""Each flow's lines and payments, from a saved standing on."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -30,7 +30,7 @@ from projections.invoicing.invoices import (
     closes,
     month_end,
 )
-from projections.invoicing.opening import NOTHING, Carried, Compared, Opening
+from projections.invoicing.saved_standing import NOTHING, Carried, Compared, SavedStanding
 from projections.invoicing.spellings import speller
 from projections.settlement.inputs import Market
 
@@ -73,22 +73,22 @@ def due_day(market: Market, month: str, upgrade: str) -> Day:
 
 
 class Books:
-    """The flows in a scope, or on `only` some upgrades. With no opening, all is read."""
+    """The flows in a scope, or on `only` some upgrades. With no saved standing, all is read."""
 
     def __init__(
         self,
         log: LogView,
         scope: Scope = EVERYTHING,
-        opening: Opening = NOTHING,
+        saved: SavedStanding = NOTHING,
         only: Collection[str] | None = None,
     ) -> None:
-        self.log, self.scope, self.opening, self._only = log, scope, opening, only
+        self.log, self.scope, self.saved, self._only = log, scope, saved, only
         self._spelt = speller(log)
-        self._carried = {name: one for name, one in opening.upgrades.items() if self._has(name)}
+        self._carried = {name: one for name, one in saved.upgrades.items() if self._has(name)}
         self._recent: dict[tuple[str, ...], list[tuple[Flow, Booked]]] = {}
 
     def first(self, upgrade: str) -> Day:
-        return ALWAYS if upgrade in self.opening.left_out else self.opening.first
+        return ALWAYS if upgrade in self.saved.left_out else self.saved.first
 
     def carried(self) -> Iterator[tuple[Flow, Carried]]:
         for name, upgrade in self._carried.items():
@@ -104,13 +104,13 @@ class Books:
             )
 
     def closes(self, last: Day = NEVER, first: Day = ALWAYS) -> list[Close]:
-        log, scope, opening = self.log, self.scope, self.opening
-        whole = set(filter(self._has, opening.left_out))
-        old = closes(log, scope, first, min(last, opening.day), whole) if whole else []
-        return old + closes(log, scope, max(first, opening.first), last, self._only)
+        log, scope, saved = self.log, self.scope, self.saved
+        whole = set(filter(self._has, saved.left_out))
+        old = closes(log, scope, first, min(last, saved.day), whole) if whole else []
+        return old + closes(log, scope, max(first, saved.first), last, self._only)
 
     def due(self, market: Market, first: Day = ALWAYS) -> list[Line]:
-        """The lines from `first`, or from the opening, through the market's day."""
+        """The lines from `first`, or from the saved standing, through the market's day."""
         return self.due_with_warnings(market, NEVER, first)[0]
 
     def due_with_warnings(
@@ -199,7 +199,7 @@ class Books:
         closed, market = sorted([*self.closes(), *closing]), Market(self.log, date_of(NEVER))
         due = self._between_closes(market, {*closed_months(self.log), *key})
         found = self.with_cash(market, self.billed(market, closed, due))
-        return found if self.opening is NOTHING else self._recent.setdefault(key, list(found))
+        return found if self.saved is NOTHING else self._recent.setdefault(key, list(found))
 
     def _between_closes(self, market: Market, done: set[str]) -> list[Line]:
         """Lines of the months left open before the last close. With none, nothing is replayed."""

@@ -18,7 +18,7 @@ from projections.invoicing.charges import (
 )
 from projections.invoicing.forward.books import Booked
 from projections.invoicing.invoices import closed_months, month_end
-from projections.invoicing.opening import NOTHING, CarriedCharges, Opening
+from projections.invoicing.saved_standing import NOTHING, CarriedCharges, SavedStanding
 from projections.invoicing.spellings import speller
 from projections.settlement import parallel
 from projections.settlement.inputs import Market
@@ -61,14 +61,16 @@ def follow(log: LogView, old: CarriedCharges, stale: Day, day: Day) -> CarriedCh
     )
 
 
-def charge_flows(log: LogView, opening: Opening = NOTHING, last: Day = NEVER) -> dict[Flow, Booked]:
+def charge_flows(
+    log: LogView, saved: SavedStanding = NOTHING, last: Day = NEVER
+) -> dict[Flow, Booked]:
     """Each of the provider's charges is a flow from its party, with what payouts settled of it."""
-    recent = (payout for payout in payouts_in(log) if payout.day >= opening.first)
+    recent = (payout for payout in payouts_in(log) if payout.day >= saved.first)
     if any(paid.amount < 0 for payout in recent for paid in payout.charges):
-        opening = NOTHING
+        saved = NOTHING
     spelt, found = speller(log), defaultdict[Flow, Booked](lambda: Booked([]))
-    found.update((flow, Booked([], before)) for flow, before in opening.charges.flows)
-    for issue in heads_in(log, opening.first, last):
+    found.update((flow, Booked([], before)) for flow, before in saved.charges.flows)
+    for issue in heads_in(log, saved.first, last):
         day = issue.day()
         for invoice in issue.invoices:
             for line in invoice.charges:
@@ -76,7 +78,7 @@ def charge_flows(log: LogView, opening: Opening = NOTHING, last: Day = NEVER) ->
                 booking = day, INVOICED, line.month, to_cents(line.amount)
                 found[charge, spelt(invoice.party), PROVIDER].rows.append(booking)
     for payout in payouts_in(log):
-        for paid in payout.charges if opening.first <= payout.day <= last else ():
+        for paid in payout.charges if saved.first <= payout.day <= last else ():
             booking = payout.day, CASH, "", to_cents(paid.amount)
             found[paid.charge, spelt(paid.party), PROVIDER].rows.append(booking)
     return found

@@ -14,7 +14,7 @@ from ledger.invoicing.rules.open_items import Flow
 from ledger.store.view import LogView
 from projections.invoicing.forward.books import Booked, Books
 from projections.invoicing.invoices import closes
-from projections.invoicing.opening import (
+from projections.invoicing.saved_standing import (
     ALL_PARTIES,
     IN_PAYOUTS,
     NOTHING,
@@ -22,7 +22,7 @@ from projections.invoicing.opening import (
     RECEIVED,
     UNINVOICED,
     CarriedUpgrade,
-    Opening,
+    SavedStanding,
     Sums,
 )
 from projections.settlement import parallel
@@ -43,7 +43,7 @@ class Worked(NamedTuple):
     unfit: set[str]
 
 
-def work(log: LogView, start: Opening, names: Collection[str], day: Day) -> Worked:
+def work(log: LogView, start: SavedStanding, names: Collection[str], day: Day) -> Worked:
     """From `start` to the close of `day`. The sums are of the days in between."""
     if not names:
         return Worked({}, Sums(), set())
@@ -67,9 +67,9 @@ def _joined(parts: Iterable[Worked]) -> Worked:
 
 
 def follow(
-    log: LogView, old: Opening, then: LogView, stale: set[str], day: Day
-) -> tuple[Opening, set[str]]:
-    """`old` is true of `then`. Gives the opening after `day`, and whose sums were reworked."""
+    log: LogView, old: SavedStanding, then: LogView, stale: set[str], day: Day
+) -> tuple[SavedStanding, set[str]]:
+    """`old` is true of `then`. Gives the standing after `day`, and whose sums were reworked."""
     new = replace(old, first=day + 1, upgrades=dict(old.upgrades), sums=old.sums.copy())
     every, moved = log.names("upgrade"), Sums()
     # Cash that is given back reopens old months, which only the whole history can tell.
@@ -93,8 +93,8 @@ def follow(
     return new, {*moved.of(RECEIVED), *moved.of(PAID_OUT)}
 
 
-def _work(log: LogView, start: Opening, names: set[str], day: Day) -> Worked:
-    books, market = Books(log, opening=start, only=names), Market(log, date_of(day))
+def _work(log: LogView, start: SavedStanding, names: set[str], day: Day) -> Worked:
+    books, market = Books(log, saved=start, only=names), Market(log, date_of(day))
     closed, due, last = books.closes(day), books.due(market), month_of(day).label
     corrected = {
         (month, (upgrade, payer, payee))

@@ -1,4 +1,4 @@
-"""Keeping the opening true of the log. Only what the events since have touched is worked again."""
+"""Keeping the saved standing true of the log. Only what later events touch is worked again."""
 
 import threading
 from contextlib import nullcontext, suppress
@@ -19,7 +19,7 @@ from ledger.store.view import LogView, once_a_view
 from projections.invoicing.forward import accounts, charges, credits, storage
 from projections.invoicing.forward.books import Books
 from projections.invoicing.invoices import Scope, closed_months, month_end
-from projections.invoicing.opening import NOTHING, Opening
+from projections.invoicing.saved_standing import NOTHING, SavedStanding
 from projections.invoicing.spellings import speller, spellings
 from projections.report.options import today
 from projections.settlement.checkpoints import may_use
@@ -39,7 +39,7 @@ def books_after(log: LogView, scope: Scope, day: Day) -> Books:
     """For work that looks at no day before this one. One upgrade is quickly read in full."""
     if scope.upgrade is None and (cut := _cut(log, day)) < day:
         books = _books(log, scope, cut)
-        if books.opening.first <= day:
+        if books.saved.first <= day:
             return books
     return Books(log, scope)
 
@@ -49,7 +49,7 @@ def closed_books(log: LogView, scope: Scope, day: Day = NEVER) -> Books:
     return books_after(log, scope, day) if closed_months(log) else Books(log, scope)
 
 
-def afresh(log: LogView, day: Day) -> Opening:
+def afresh(log: LogView, day: Day) -> SavedStanding:
     return _follow(log, NOTHING, log, day)
 
 
@@ -62,11 +62,11 @@ def _cut(log: LogView, asked: Day) -> Day:
 
 @once_a_view
 def _books(log: LogView, scope: Scope, cut: Day) -> Books:
-    return Books(log, scope, _opening(log, cut))
+    return Books(log, scope, _saved(log, cut))
 
 
 @once_a_view
-def _opening(log: LogView, cut: Day) -> Opening:
+def _saved(log: LogView, cut: Day) -> SavedStanding:
     if not may_use(log) or log.through < NEVER or cut < ALWAYS:
         return NOTHING
     # Whatever stops this work, such as a missing rate, is for the report itself to meet or not.
@@ -87,16 +87,16 @@ def _may_keep(log: LogView) -> bool:
     return log.cache == "use" and not log.pending and log.position == latest
 
 
-def _kept(log: LogView, cut: Day) -> tuple[Opening, LogView, Day]:
-    """The stored opening if it is of use, the log that it is true of, and the day to take it to."""
+def _kept(log: LogView, cut: Day) -> tuple[SavedStanding, LogView, Day]:
+    """The stored one if it is of use, the log that it is true of, and the day to take it to."""
     with log.database.reading() as connection:
         kept = storage.read(connection)
-    if kept and kept.opening and kept.opening.spellings == spellings(log):
-        done, day = closed_months(log), kept.opening.day
+    if kept and kept.saved and kept.saved.spellings == spellings(log):
+        done, day = closed_months(log), kept.saved.day
         then = log.at(kept.position)
         same = _closed_by(log, day) == _closed_by(then, day)
         if same and (not done or day <= month_end(done[-1])):
-            return kept.opening, then, max(cut, day)
+            return kept.saved, then, max(cut, day)
     return NOTHING, log, cut
 
 
@@ -106,7 +106,7 @@ def _closed_by(log: LogView, day: Day) -> list[list[str]]:
     return [[month for month in months if month_end(month) <= day] for months in both]
 
 
-def _follow(log: LogView, old: Opening, then: LogView, day: Day) -> Opening:
+def _follow(log: LogView, old: SavedStanding, then: LogView, day: Day) -> SavedStanding:
     """The same object, if nothing has changed."""
     market = Market(log, date_of(NEVER))
     every = [] if old is NOTHING else log.changes_since(then.position)

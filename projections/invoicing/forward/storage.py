@@ -1,4 +1,4 @@
-"""The one row of the cache that holds the opening, true of the log at one position."""
+"""The one row of the cache that holds the saved standing, true of the log at one position."""
 
 from contextlib import suppress
 from hashlib import sha256
@@ -10,15 +10,15 @@ from sqlalchemy import Column, Connection, Select, false, select
 from ledger.core.errors import StoreError
 from ledger.store.tables import brought_forward, events
 from ledger.store.view import LogView
-from projections.invoicing.opening import Opening
+from projections.invoicing.saved_standing import SavedStanding
 from projections.settlement.checkpoints import rules_version
 
 
 class Kept(NamedTuple):
-    """`opening` is None if the row is damaged."""
+    """`saved` is None if the row is damaged."""
 
     position: int
-    opening: Opening | None
+    saved: SavedStanding | None
 
 
 def read(connection: Connection) -> Kept | None:
@@ -28,7 +28,7 @@ def read(connection: Connection) -> Kept | None:
         return None
     if text := _checked(row.state):
         with suppress(msgspec.DecodeError):
-            return Kept(row.position, msgspec.json.decode(text, type=Opening))
+            return Kept(row.position, msgspec.json.decode(text, type=SavedStanding))
     return Kept(row.position, None)
 
 
@@ -47,9 +47,9 @@ def can_keep(log: LogView) -> bool:
     return False
 
 
-def keep(log: LogView, opening: Opening) -> None:
+def keep(log: LogView, saved: SavedStanding) -> None:
     """Store it, unless the ledger is busy or read-only, or has a later one."""
-    text = msgspec.json.encode(opening)
+    text = msgspec.json.encode(saved)
     row = {"release": rules_version(), "position": log.position, "hash": log.hash}
     row["state"] = f"{sha256(text).hexdigest()} {text.decode()}"
     with suppress(StoreError), log.database.writing(wait_seconds=0.1) as connection:

@@ -1,4 +1,4 @@
-"""The standing of every flow, charge and account at the close of one quarter."""
+"""The saved standing: that of every flow, charge and account at the close of one quarter."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -85,7 +85,7 @@ class ToDate(NamedTuple):
     paid_out_cents: int
 
 
-class Opening(msgspec.Struct):
+class SavedStanding(msgspec.Struct):
     """`first` is the first day that is not brought forward. Upgrades in `left_out`, and the
     accounts of parties in `whole`, are worked from the start all the same.
     """
@@ -106,4 +106,4 @@ class Opening(msgspec.Struct):
         return self.first - 1
 
 
-NOTHING = Opening()
+NOTHING = SavedStanding()
