@@ -11,7 +11,6 @@ from ledger.core.errors import Source
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.events.draft import Draft
-from ledger.events.packed import Packed
 from ledger.invoicing.events.close import InvoicesIssued, MonthClosed
 from ledger.posting.application import LedgerApplication
 from ledger.store.entry import of_type
@@ -50,9 +49,10 @@ def close_month(
     the rows that `invoices` will show, unless they are not wanted: a catch-up can have a million.
     """
     month, due_on = read("month", "month", month), read("date", "due", due)
-    sums = [0, 0]
+    line_count = line_cents = 0
 
     def plan(log: LogView) -> tuple[Draft, Table[Any]]:
+        nonlocal line_count, line_cents
         closes, issues, warnings = closing(log, month, catch_up=catch_up, due=due_on)
         draft = Draft()
         for close, issue in tracked("Closing", zip(closes, issues, strict=True), len(closes)):
@@ -62,15 +62,13 @@ def close_month(
                 for amount in [str(dollars(cents))]
             ]
             source = Source(f"close {close.month}")
-            draft.add_as(MonthClosed, source, {"month": close.month, "lines": lines})
-            if isinstance(closed := draft.events[-1][1] if draft.events else None, MonthClosed):
-                draft.events[-1] = source, Packed.alone(source, closed, "lines")
+            draft.add_as(MonthClosed, source, {"month": close.month, "lines": lines}, heavy="lines")
             draft.events.append((source, issue))
         if any(issue.invoices and not issue.issuer for issue in issues):
             draft.notes.append(_NO_ISSUER)
         months = [close.month for close in closes] or [month]
-        every = [close.lines for close in closes]
-        sums[:] = sum(map(len, every)), sum(line[4] for some in every for line in some)
+        line_count = sum(len(close.lines) for close in closes)
+        line_cents = sum(cents for close in closes for _, _, _, _, cents in close.lines)
         table = invoice_table(
             closes if with_lines else [], issues, f"Invoices of {month_range(months)}, by payer"
         )
@@ -84,4 +82,4 @@ def close_month(
         give_back_memory()
         closed_books(ledger.view_at(), EVERYTHING)
     issued = issued_table(issue for _, issue in of_type(receipt.entries, InvoicesIssued))
-    return Closed(**vars(receipt), invoices=issued, line_count=sums[0], line_cents=sums[1])
+    return Closed(**vars(receipt), invoices=issued, line_count=line_count, line_cents=line_cents)

@@ -48,7 +48,7 @@ def close(month: str, format_: str, **options: Any) -> None:
             f"{counted(len(receipt.invoices or ()), 'invoice')}."
         )
     shown = replace(receipt, lines=receipt.invoices) if format_ == "table" else receipt
-    show_lines(shown, format_, summary)
+    show_lines(shown, format_, summary, "invoices register")
 
 
 @click.command(

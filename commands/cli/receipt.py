@@ -48,8 +48,11 @@ def show_receipt(ledger: Ledger, receipt: Receipt, *, list_events: bool = True) 
     warn(receipt.warnings)
 
 
-def show_lines(receipt: Receipt, format_: str, summary: str = "") -> None:
-    """A receipt with `lines`. For CSV and JSON, all else goes to standard error."""
+def show_lines(receipt: Receipt, format_: str, summary: str = "", listed_by: str = "log") -> None:
+    """A receipt with `lines`. For CSV and JSON, all else goes to standard error.
+
+    Too many lines are left to the command `listed_by`.
+    """
     lines = receipt.lines
     assert lines is not None
     told = [line for note in (*receipt.notes, summary) for line in wrapped(note)]
@@ -59,7 +62,7 @@ def show_lines(receipt: Receipt, format_: str, summary: str = "") -> None:
         click.echo("\n".join(told), err=True)
     else:
         if len(lines) > _MOST_LINES and not receipt.dry_run:
-            say([f"{lines.title}: {len(lines):,} lines. `invoices` and `log` list them."])
+            say([f"{lines.title}: {len(lines):,} lines. `gridledger {listed_by}` lists them."])
         elif lines:
             show(lines)
             say([""])

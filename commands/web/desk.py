@@ -27,7 +27,9 @@ from ledger.approval.aggregates import approval_required
 from ledger.approval.events import ApprovalRequired, PostingApproved
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, Source, StoreError, UnreadableEvent
-from ledger.store.entry import Entry
+from ledger.invoicing.events.cash import PaymentSent
+from ledger.posting.references import reference_of
+from ledger.store.entry import Entry, of_type
 from projections.report.options import today
 
 Outcome = dict[str, Any]
@@ -234,6 +236,6 @@ def _outcome(proposal: Proposal, receipt: Receipt) -> Outcome:
     if proposal.action == SEND:
         outcome["sent"] = [[*row] for row in rows]
     if proposal.action == "payout":
-        ids = (entry.id for entry in receipt.entries if entry.type == "PaymentSent" and entry.id)
-        outcome["payout"] = next(ids, "").rpartition("/")[0]
+        sent = of_type(receipt.entries, PaymentSent)
+        outcome["payout"] = (reference_of(sent[0][0].id) or "") if sent else ""
     return outcome

@@ -61,6 +61,10 @@ def quarter_span(label: str) -> tuple[Day, Day]:
     return first, month_of(date(year, 3 * number, 1).toordinal()).stop
 
 
+def month_end(label: str) -> Day:
+    return month_named(label).stop - 1
+
+
 def months(first: Day, stop: Day) -> Iterator[Month]:
     """Every month that the span touches."""
     while first < stop:

@@ -30,3 +30,13 @@ def kind_of(stream: str) -> str:
 
 def name_of(stream: str) -> str:
     return stream.partition("/")[2]
+
+
+def monthly(month: str, thing: str) -> str:
+    """The name of the stream of one month of something, such as a customer's meter data."""
+    return f"{month}/{thing}"
+
+
+def month_in(name: str) -> str:
+    """The month of a `monthly` name."""
+    return name.partition("/")[0]

@@ -134,7 +134,10 @@ class Draft:
             self.add_as(event_type, source, given)
             self.pack_now_and_then()
 
-    def add_as(self, event_type: type[Event], source: Source, fields: dict[str, Any]) -> None:
+    def add_as(
+        self, event_type: type[Event], source: Source, fields: dict[str, Any], heavy: str = ""
+    ) -> None:
+        """`heavy` names a list too long to keep as models. The event is then packed."""
         try:
             event = event_type.__pydantic_validator__.validate_python(fields)
         except ValidationError as error:
@@ -149,7 +152,7 @@ class Draft:
             for name, names in _list_fields(event_type):
                 for row in event.__dict__[name] or ():
                     object.__setattr__(row, "__pydantic_fields_set__", names)
-            self.events.append((source, event))
+            self.events.append((source, Packed.alone(source, event, heavy) if heavy else event))
 
     def note_faulty(self, fields: Mapping[str, Any]) -> None:
         """Note the names on a faulty row that may have been meant to introduce them."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ledger.core.days import Day, month_named, month_of
 from ledger.core.errors import CannotSettle, nearest, quoted
-from ledger.core.streams import name_of
-from ledger.factors.events import FACTORED, FACTORS, PointFactorsSet, factored_month
+from ledger.core.streams import month_in, monthly, name_of
+from ledger.factors.events import FACTORED, FACTORS, PointFactorsSet
 from ledger.factors.rules.constants import THRESHOLD
 from ledger.factors.rules.points import counting, from_millionths, to_millionths
 from ledger.parameters.aggregates import parameters_in
@@ -110,7 +110,7 @@ class Factors:
         """In order, those in which its factors may change."""
         if upgrade not in self._months:
             streams = self._log.streams_naming(FACTORED, [upgrade])
-            self._months[upgrade] = sorted(name_of(stream).partition("/")[0] for stream in streams)
+            self._months[upgrade] = sorted(month_in(name_of(stream)) for stream in streams)
         return self._months[upgrade]
 
     def in_force(self, upgrade: str, when: str | Day) -> FactorSet | None:
@@ -140,7 +140,7 @@ class Factors:
 
     def _posted_for(self, upgrade: str, month: str) -> FactorSet | None:
         if (upgrade, month) not in self._posted:
-            last = self._log.get(FactoredMonthAggregate, factored_month(upgrade, month)).latest()
+            last = self._log.get(FactoredMonthAggregate, monthly(month, upgrade)).latest()
             self._posted[upgrade, month] = last and FactorSet.of(last[1], last[0].position)
         return self._posted[upgrade, month]
 

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, field_validator
 from ledger.core.days import NEVER, Day, month_named
 from ledger.core.errors import quoted
 from ledger.core.names import folded
-from ledger.core.streams import StreamKind
+from ledger.core.streams import StreamKind, monthly
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 from ledger.factors.rules.points import from_millionths, to_millionths
@@ -18,11 +18,6 @@ from ledger.factors.rules.points import from_millionths, to_millionths
 FACTORS = StreamKind("factors")
 # In the index, it leads from an upgrade to its months without passing all of its services.
 FACTORED = "factored upgrade"
-
-
-def factored_month(upgrade: str, month: str) -> str:
-    """The name of its stream."""
-    return f"{month}/{upgrade}"
 
 
 def _read_factor(value: object) -> Decimal:
@@ -82,7 +77,7 @@ class PointFactorsSet(Event, name="PointFactorsSet"):
             seen.add(key)
 
     def stream(self) -> str:
-        return FACTORS.of(factored_month(self.upgrade, self.month))
+        return FACTORS.of(monthly(self.month, self.upgrade))
 
     def day(self) -> Day:
         return month_named(self.month).first

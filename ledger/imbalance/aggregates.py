@@ -2,7 +2,8 @@
 
 from ledger.core.days import Day
 from ledger.core.money import exact
-from ledger.imbalance.events import IMBALANCE, EnergyMetered, MeteredHour, metered_month
+from ledger.core.streams import monthly
+from ledger.imbalance.events import IMBALANCE, EnergyMetered, MeteredHour
 from ledger.imbalance.rules.bands import Hour
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry
@@ -35,5 +36,5 @@ def metered_months(log: LogView, month: str | None, customer: str | None) -> lis
     """Their names, by month and then customer. Every event of one may have been reversed."""
     months = log.names("metered month") if month is None else {month}
     if customer is not None:
-        return sorted(metered_month(customer, label) for label in months)
+        return sorted(monthly(label, customer) for label in months)
     return sorted(IMBALANCE.names_in(log.streams_naming("metered month", months)))

@@ -9,7 +9,7 @@ from pydantic import field_validator
 
 from ledger.core.clock import clock_of
 from ledger.core.days import Day, month_of
-from ledger.core.streams import StreamKind
+from ledger.core.streams import StreamKind, monthly
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 from ledger.events.zones import Zone
@@ -21,11 +21,6 @@ MOST_DOLLARS_PER_MWH = 10**6
 Index = Annotated[
     Decimal, f.within(-MOST_DOLLARS_PER_MWH, MOST_DOLLARS_PER_MWH), f.AS_DIGITS, f.Kind("money")
 ]
-
-
-def metered_month(customer: str, month: str) -> str:
-    """The name of its stream."""
-    return f"{month}/{customer}"
 
 
 class MeteredHour(Part):
@@ -77,7 +72,7 @@ class EnergyMetered(Event, name="EnergyMetered"):
                 yield Conflict("hours", problem, "Check the date and the timezone.")
 
     def stream(self) -> str:
-        return IMBALANCE.of(metered_month(self.customer, month_of(self.day()).label))
+        return IMBALANCE.of(monthly(month_of(self.day()).label, self.customer))
 
     def mentions(self) -> Iterable[tuple[str, str]]:
         return ("party", self.customer), ("metered month", month_of(self.day()).label)

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from ledger.core.days import Day, date_of, month_of
 from ledger.core.errors import Fault, Source, counted
+from ledger.core.streams import monthly
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
 from ledger.imbalance.aggregates import FIGURES, MeteredMonthAggregate, metered_months
-from ledger.imbalance.events import IMBALANCE, EnergyMetered, metered_month
+from ledger.imbalance.events import IMBALANCE, EnergyMetered
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 
@@ -49,7 +50,7 @@ class Restatement:
         self._counts: Counter[str] = Counter()
         self._unpriced: list[Key] = []
         for month, keys in groupby(sorted(wanted.hours), lambda key: month_of(key[0]).label):
-            self._month(list(keys), IMBALANCE.of(metered_month(wanted.customer, month)))
+            self._month(list(keys), IMBALANCE.of(monthly(month, wanted.customer)))
         if self._unpriced:
             self.draft.faults.append(self._no_price())
         hours, zone = counted(len(wanted.hours), "hour"), wanted.zone

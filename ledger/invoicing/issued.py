@@ -1,17 +1,20 @@
 """What closes and payouts issued. A market has many thousand invoices, each read on demand."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from decimal import Decimal
+from sys import intern
 from typing import NamedTuple
 
 import msgspec
 
-from ledger.core.days import ALWAYS, NEVER, Day, month_named
+from ledger.core.days import ALWAYS, NEVER, Day, month_end
+from ledger.crediting.rules.model import Line
 from ledger.invoicing.aggregates import IssuedAggregate
 from ledger.invoicing.events.cash import ALL, PAYOUTS
-from ledger.invoicing.events.close import ISSUED, Invoice, InvoicesIssued
+from ledger.invoicing.events.close import INVOICES, ISSUED, Invoice, InvoicesIssued
 from ledger.store import bulk
+from ledger.store.entry import Entry, damaged
 from ledger.store.view import LogView, once_a_view
 
 
@@ -45,7 +48,7 @@ class IssueHead(msgspec.Struct):
     invoices: list[InvoiceHead]
 
     def day(self) -> Day:
-        return month_named(self.month).stop - 1
+        return month_end(self.month)
 
 
 class ChargePaidHead(msgspec.Struct, gc=False):
@@ -73,7 +76,7 @@ class _Issues(Mapping[str, InvoicesIssued]):
         names = {*log.stream_names(ISSUED), *ISSUED.names_in(log.pending_by_stream)}
         self._log = log
         self._read: dict[str, InvoicesIssued | None] = {
-            month: None for month in sorted(names) if month_named(month).stop - 1 <= log.through
+            month: None for month in sorted(names) if month_end(month) <= log.through
         }
 
     def __iter__(self) -> Iterator[str]:
@@ -124,7 +127,7 @@ def invoices_by_number(log: LogView) -> Mapping[str, tuple[InvoicesIssued, Invoi
 
 def heads_in(log: LogView, first: Day = ALWAYS, last: Day = NEVER) -> list[IssueHead]:
     """Of the invoices dated from `first` through `last`, oldest month first."""
-    return [_head(log, m) for m in issues_in(log) if first <= month_named(m).stop - 1 <= last]
+    return [_head(log, m) for m in issues_in(log) if first <= month_end(m) <= last]
 
 
 @once_a_view
@@ -137,3 +140,68 @@ def payouts_in(log: LogView) -> list[Payout]:
 @once_a_view
 def _head(log: LogView, month: str) -> IssueHead:
     return bulk.shaped(log.streams([ISSUED.of(month)])[0], IssueHead)
+
+
+@once_a_view
+def closed_months(log: LogView) -> list[str]:
+    """Oldest first. A close is never reversed."""
+    return sorted(m for m in log.stream_names(INVOICES) if month_end(m) <= log.through)
+
+
+class _Line(msgspec.Struct, gc=False):
+    """A stored InvoiceLine. Amounts are stored with two decimals."""
+
+    month: str
+    upgrade: str
+    payee: str
+    amount: str
+    payer: str = ""
+
+
+class _Closed(msgspec.Struct):
+    lines: list[_Line]
+
+
+def lines_of(
+    close: Entry,
+    among: Collection[str] | None = None,
+    party: str | None = None,
+    spelt: Callable[[str], str] = str,
+) -> list[Line]:
+    """A MonthClosed's lines on some upgrades, or a party's. `spelt` gives a name as it is now."""
+    try:
+        return [
+            (
+                intern(row.month),
+                intern(row.upgrade),
+                intern(row.payer),
+                intern(row.payee),
+                int(row.amount.replace(".", "")),
+            )
+            for row in _stored_lines(close, among)
+            if among is None or row.upgrade in among
+            if party is None or party in (spelt(row.payer), spelt(row.payee))
+        ]
+    except ValueError:
+        raise damaged(close.position) from None
+
+
+def _stored_lines(entry: Entry, among: Collection[str] | None) -> list[_Line]:
+    """At least those of these upgrades. One upgrade's lie together, so the rest is not parsed."""
+    text, start = entry.text, '{"month":'
+    if (
+        among is None
+        or len(among) != 1
+        or not all(n.isascii() for n in among)
+        or f"[{start}" not in text
+    ):
+        return bulk.shaped(entry, _Closed).lines
+    name = msgspec.json.encode(*among).decode()
+    if (first := text.find(name)) < 0:
+        return []
+    stop = text.find(f",{start}", text.rfind(name))
+    some = text[text.rfind(start, 0, first) : stop if stop > 0 else text.rfind("]")]
+    try:
+        return msgspec.json.decode(f"[{some}]", type=list[_Line])
+    except msgspec.DecodeError:
+        return bulk.shaped(entry, _Closed).lines

@@ -19,6 +19,12 @@ def part_id(reference: str, number: int) -> str:
     return f"{reference}/{number}"
 
 
+def reference_of(event_id: str | None) -> str | None:
+    """The reverse of `part_id`. None for an id of another form."""
+    found = re.fullmatch(r"(.+)/[0-9]+", event_id or "")
+    return found[1] if found else None
+
+
 def parts(log: LogView, reference: str) -> list[Entry]:
     """A reference's events, reversed or not. They are numbered without gaps."""
     pages = (

@@ -10,7 +10,7 @@ from ledger.events.registry import event_types
 from ledger.events.reversal import EventReversed
 from ledger.posting.references import part_id, parts, versions
 from ledger.posting.repeats import Skipped, drop_repeats, id_clash
-from ledger.store.entry import REVERSAL, Entry, voided, where
+from ledger.store.entry import REVERSAL, Entry, of_type, voided, where
 from ledger.store.view import LogView
 
 
@@ -80,13 +80,14 @@ def _aimed(
     chains = versions(view, [str(part.id) for part in found])
     found = [chains[str(part.id)][-1] for part in found]
     days = [part.day for part in found]
-    void = voided(view.history({part.stream for part in found}, min(days), max(days)))
+    history = view.history({part.stream for part in found}, min(days), max(days))
+    reasons = {one.reverses: one.reason for _, one in of_type(history, EventReversed)}
     aimed = [(event.id and part_id(event.id, n), part) for n, part in enumerate(found, 1)]
     # Those that this very row voided are skipped as repeats. Others' reversals are let be.
     return [
         (event_id, part)
         for event_id, part in aimed
-        if part.position not in void or void[part.position].data["reason"] == event.reason
+        if reasons.get(part.position, event.reason) == event.reason
     ] or aimed
 
 

@@ -206,6 +206,12 @@ class LogView:
         rows = self.database.rows(query.group_by(query.selected_columns[0], events.c.type))
         return [*rows, *{(entry.stream, entry.type, entry.day) for entry in self.pending}]
 
+    def counts_since(self, position: int) -> list[tuple[str, int, int]]:
+        """Each type stored after `position`, with its count and its last position."""
+        query = select(events.c.type, func.count(), func.max(events.c.position))
+        query = query.where(events.c.position > position, events.c.position <= self.position)
+        return self.database.rows(query.group_by(events.c.type))
+
     @cached_property
     def pending_by_stream(self) -> dict[str, list[Entry]]:
         return by_stream(self.pending)

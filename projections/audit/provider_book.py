@@ -7,7 +7,7 @@ where each close's two sides cancel, and so do payments made straight from payer
 from collections import Counter
 from collections.abc import Iterator
 
-from ledger.core.days import Day
+from ledger.core.days import Day, month_end
 from ledger.core.money import to_cents
 from ledger.invoicing.events.cash import CASH
 from ledger.invoicing.issued import issues_in
@@ -15,7 +15,7 @@ from ledger.store.view import LogView
 from projections.audit.transactions import Account, Transaction
 from projections.invoicing import charges
 from projections.invoicing.accounts import open_accounts
-from projections.invoicing.invoices import closes, month_end
+from projections.invoicing.invoices import closes
 from projections.invoicing.spellings import speller
 
 RECEIVABLE, BANK = "Assets:Receivable", "Assets:Bank"

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import date_of, month_named
+from ledger.core.days import date_of, month_end, month_named
 from ledger.core.discounting import months_after
 from ledger.core.money import dollars, to_cents
 from ledger.cost_allocation.aggregates import base_plan as plan
@@ -134,7 +134,7 @@ def explain_base_plan_credits(
     log: LogView, *, upgrade: TheUpgrade, month: TheMonth, as_of: AsOf = None
 ) -> Table[Step]:
     """How a month's credits that base plan rates pay on an upgrade are divided."""
-    market = Market(log, as_of or date_of(month_named(month).stop - 1))
+    market = Market(log, as_of or date_of(month_end(month)))
     found = _rates_months(log, _credits(log, month, None, None, as_of, upgrade))
     if (month, upgrade) not in found:
         raise nothing_to_explain(upgrade, f"has no credits paid from rates for {month}", market)

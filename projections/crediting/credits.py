@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import ALWAYS, Day, date_of, month_named, month_of
+from ledger.core.days import ALWAYS, Day, date_of, month_end, month_named, month_of
 from ledger.core.errors import counted, quoted
 from ledger.core.money import dollars, round_half_up, total
 from ledger.crediting.rules import point_to_point_credits
 from ledger.crediting.rules.access_charge import charge_cents
-from ledger.crediting.rules.model import Service
+from ledger.crediting.rules.model import Line, Service
 from ledger.crediting.rules.settlement import Inputs, Settlement
 from ledger.factors.aggregates import MissingFactor
 from ledger.store.view import LogView
@@ -28,8 +28,6 @@ from projections.report.table import Column, Dollars, Table
 from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle
 
-# Month, upgrade, payer ("" for point-to-point revenue), payee, cents.
-Line = tuple[str, str, str, str, int]
 _MOST_WARNINGS = 100
 
 
@@ -92,7 +90,7 @@ def credits(
 ) -> Table[Credit]:
     """The credits that fell due each month, by payer and payee."""
     from_, to = first_and_last(month, from_, to)
-    limits = [date_of(month_named(to).stop - 1)] if to else []
+    limits = [date_of(month_end(to))] if to else []
     market = Market(log, min(limits + ([as_of] if as_of else []), default=None))
     first = month_named(from_).first if from_ else ALWAYS
     check_order(first, market.day)

@@ -8,18 +8,19 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ledger.core.days import ALWAYS, Day, date_of, month_of
+from ledger.core.days import ALWAYS, Day, date_of, month_end, month_of
 from ledger.core.errors import CannotSettle, quoted
-from ledger.core.money import dollars, to_cents
+from ledger.core.money import dollars
 from ledger.crediting.events import (
     PAYMENTS,
     CreditPaid,
 )
 from ledger.crediting.rules.settlement import Settlement
 from ledger.invoicing.events.cash import PayoutMade
-from ledger.invoicing.events.close import INVOICES, MonthClosed
+from ledger.invoicing.events.close import INVOICES
+from ledger.invoicing.issued import closed_months, lines_of
 from ledger.store.entry import Entry, of_type
-from ledger.store.view import LogView, once_a_view
+from ledger.store.view import LogView
 from projections.settlement.checkpoints import Cache
 from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle
@@ -133,26 +134,20 @@ def _allow_what_was_invoiced(
     log: LogView, upgrade: str, changes: dict[_Between, list[_Change]]
 ) -> None:
     """A line that was corrected down stays payable, until a close takes the difference off."""
-    closes = _closes(log)
+    closed = set(closed_months(log))
     beyond: dict[_Between, Counter[Day]] = defaultdict(Counter)
-    for issued in closes.values():
-        for line in (line for line in issued.lines if line.upgrade == upgrade):
-            beyond[line.payer, line.payee][issued.day()] += to_cents(line.amount)
+    for month in closed:
+        for _, _, payer, payee, cents in lines_of(log.streams([INVOICES.of(month)])[0], [upgrade]):
+            beyond[payer or None, payee][month_end(month)] += cents
     for key, by_day in beyond.items():
         for day, is_cash, cents in changes[key]:
-            if not is_cash and (close := closes.get(month_of(day).label)):
-                by_day[close.day()] += cents
+            if not is_cash and (month := month_of(day).label) in closed:
+                by_day[month_end(month)] += cents
         running = allowed = 0
         for day, cents in sorted(by_day.items()):
             running += cents
             changes[key].append((day, False, allowed - max(running, 0)))
             allowed = max(running, 0)
-
-
-@once_a_view
-def _closes(log: LogView) -> dict[str, MonthClosed]:
-    entries = log.streams([INVOICES.of(month) for month in log.stream_names(INVOICES)])
-    return {close.month: close for _, close in of_type(entries, MonthClosed)}
 
 
 def _warnings(

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import Day, date_of, month_named
+from ledger.core.days import Day, date_of, month_end
 from ledger.core.money import dollars
 from ledger.invoicing.rules.account import Account
 from ledger.store.view import LogView
@@ -57,7 +57,7 @@ def interest_now(log: LogView, months: Iterable[str], party: str | None) -> list
         charge
         for name, account in open_accounts(log, party, earning=True).items()
         for month in months
-        for advanced in [account.advance(month_named(month).stop - 1, to_invoicing=True)]
+        for advanced in [account.advance(month_end(month), to_invoicing=True)]
         for charge in charges.interest_charges(name, advanced, month)
     ]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import month_named
+from ledger.core.days import month_end, month_named
 from ledger.core.money import dollars, to_cents
 from ledger.crediting.aggregates.upgrade import is_advance
 from ledger.events.fields import Kind
@@ -110,7 +110,7 @@ def _against_the_close(
     changed, what = now != issued, "credits have"
     if month in issues_in(log):
         invoice, what = invoice_of(log, customer, month), "month has"
-        last = month_named(month).stop - 1
+        last = month_end(month)
         first = changed_charges(log, charges, [month], party=customer, last=last, agreeing=True)
         ever = changed_charges(log, charges, [month], party=customer, agreeing=True)
         changed |= any(one.issued_cents != one.now_cents for one in first)

@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_named
-from ledger.core.streams import kind_of, name_of
+from ledger.core.streams import kind_of, monthly, name_of
 from ledger.cost_allocation.events.base_plan import FACILITY
 from ledger.crediting.events import PAYMENTS, SERVICE, ServiceCommenced
-from ledger.imbalance.events import IMBALANCE, metered_month
+from ledger.imbalance.events import IMBALANCE
 from ledger.interest.events import INTEREST
-from ledger.invoicing.events.cash import CASH, PAYOUTS, PLAN
-from ledger.invoicing.events.close import INVOICES, ISSUED, MAILED
-from ledger.invoicing.events.parties import ISSUER, REGISTER
+from ledger.invoicing.events import PAPERWORK
+from ledger.invoicing.events.cash import CASH, PLAN
+from ledger.invoicing.events.close import INVOICES
 from ledger.invoicing.issued import invoices_by_number
 from ledger.parameters.events import PARAMETERS
 from ledger.readings.events import READINGS
@@ -27,7 +27,6 @@ from projections.settlement.inputs import Market
 from projections.settlement.staleness import touched
 
 NO_CAUSE = "No event changed it. It was worked out again, by a later release."
-_MOVE_NO_LINE = INVOICES, ISSUED, MAILED, ISSUER, REGISTER, PAYOUTS
 
 
 def last_stated(log: LogView, month: str) -> int:
@@ -47,7 +46,7 @@ class Causes:
         self._log = log
         self._by_stream: dict[str, list[Record]] = defaultdict(list)
         for record in log.records(after + 1):
-            if record.day <= last and kind_of(record.stream) not in _MOVE_NO_LINE:
+            if record.day <= last and kind_of(record.stream) not in PAPERWORK:
                 self._by_stream[record.stream].append(record)
         self._by_kind: dict[str, list[str]] = defaultdict(list)
         for stream in self._by_stream:
@@ -81,7 +80,7 @@ class Causes:
         if which.part == charges.ROLL_IN:
             return self.of_credit(which.item, which.month)
         if which.part == charges.IMBALANCE:
-            found = self._among([IMBALANCE.of(metered_month(party, which.month))], last)
+            found = self._among([IMBALANCE.of(monthly(which.month, party))], last)
         elif which.part == charges.RTO:
             found = self._among([USE.of(which.item), FEES.of(which.item)], last, month.first)
             general += self._of_kinds(RTO, FEES)

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_named, month_of
+from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_named, month_of
 from ledger.core.errors import counted, quoted
 from ledger.core.money import dollars, to_cents
 from ledger.core.progress import tracked
+from ledger.core.streams import month_in
 from ledger.cost_allocation.aggregates.facility import FacilityAggregate
 from ledger.crediting.rules.settlement import Settlement
 from ledger.imbalance.aggregates import metered_months
@@ -152,7 +153,7 @@ def interest_charges(party: str, account: Account, month: str) -> Iterator[Charg
 def first_charged(log: LogView, market: Market) -> Day:
     """No charge is for an earlier day."""
     facilities = log.get_all(FacilityAggregate).values()
-    metered = (name.partition("/")[0] for name in metered_months(log, None, None)[:1])
+    metered = map(month_in, metered_months(log, None, None)[:1])
     days = [
         *(min(one.funded_on, one.in_service) for one in market.upgrades.values()),
         *(one.designated.first for one in market.upgrades.values() if one.designated),
@@ -248,7 +249,7 @@ _PARTS_BY_MONTH: tuple[Callable[[LogView, str, str | None, Charges], Iterator[Ch
 
 
 def roll_ins(log: LogView, last_month: str, party: str | None = None) -> Iterator[Charge]:
-    market = Market(log, date_of(month_named(last_month).stop - 1))
+    market = Market(log, date_of(month_end(last_month)))
     chosen = (market.upgrades[name] for name in market.select(None, party)[0])
     names = [one.name for one in chosen if one.rolled_in and one.ends <= market.day]
     for name, accounts in settle(market, names, market.day, Settlement.totals).items():

@@ -6,25 +6,19 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from ledger.core.days import ALWAYS, Day, date_of, month_named, month_of, months
+from ledger.core.days import ALWAYS, Day, date_of, month_end, month_named, month_of, months
 from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
+from ledger.crediting.rules.model import Line
 from ledger.invoicing.checks import RESETTLE_IT
 from ledger.invoicing.events import INVOICES
 from ledger.invoicing.events.close import InvoicesIssued
-from ledger.invoicing.issued import issues_in
+from ledger.invoicing.issued import closed_months, issues_in
 from ledger.store.view import LogView
-from projections.crediting.credits import Line
 from projections.invoicing.charges import first_charged, monthly_charges, roll_ins, tariff_charges
 from projections.invoicing.forward.books import Books
 from projections.invoicing.forward.following import books_after
-from projections.invoicing.invoices import (
-    EVERYTHING,
-    Close,
-    closed_months,
-    month_end,
-    month_range,
-)
+from projections.invoicing.invoices import EVERYTHING, Close, month_range
 from projections.invoicing.issuing import Issuer
 from projections.invoicing.saved_standing import ALL_PARTIES, UNINVOICED
 from projections.report.options import today

@@ -4,13 +4,12 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Annotated
 
-from ledger.core.days import date_of
+from ledger.core.days import date_of, month_end
 from ledger.invoicing.issued import payouts_in
 from ledger.invoicing.rules import readings
 from ledger.store.view import LogView
 from projections.invoicing.accounts import AccountsDay, open_accounts
 from projections.invoicing.charges import LATE_INTEREST, Which
-from projections.invoicing.invoices import month_end
 from projections.invoicing.payout import clearing
 from projections.report.as_of import takes_as_of
 from projections.report.names import party_named

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Annotated
 
-from ledger.core.days import NEVER, Day, date_of, month_named
+from ledger.core.days import NEVER, Day, date_of, month_end, month_named
 from ledger.core.errors import LedgerError
 from ledger.core.money import to_cents
 from ledger.core.names import folded
@@ -20,7 +20,7 @@ from projections.invoicing.charges import INSTALMENTS, LATE_INTEREST, Which
 from projections.invoicing.corrections import Correction, Viewer, corrections_in
 from projections.invoicing.explain_cash import interest_steps
 from projections.invoicing.invoice import credit_wording, invoice, invoice_of, was_advance
-from projections.invoicing.invoices import Close, Scope, by_month, closes, month_end
+from projections.invoicing.invoices import Close, Scope, by_month, closes
 from projections.invoicing.resettlement import charges_resettled
 from projections.report.names import party_named
 from projections.report.options import AsOf, TheMonth, TheParty, TheUpgrade

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Annotated, Any, NamedTuple
 
-from ledger.core.days import date_of
+from ledger.core.days import date_of, month_end
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import dollars
 from ledger.core.names import folded
@@ -18,7 +18,7 @@ from ledger.invoicing.issued import InvoiceHead, IssueHead, heads_in, issues_in
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from projections.invoicing.charges import PARTS, PAYABLE, RECEIVABLE
-from projections.invoicing.invoices import ClosedBy, Scope, closes, month_end, none_closed, period
+from projections.invoicing.invoices import ClosedBy, Scope, closes, none_closed, period
 from projections.report.names import party_named
 from projections.report.options import FromMonth, OneMonth, OnlyParty, TheMonth, ToMonth
 from projections.report.table import Column, Dollars, Prose, Table

@@ -1,23 +1,24 @@
 """What the closes issued, and how that differs from what the log now gives."""
 
 import datetime as dt
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from operator import attrgetter
-from sys import intern
 from typing import Annotated, NamedTuple
 
-import msgspec
-
-from ledger.core.days import ALWAYS, NEVER, Day, month_named
+from ledger.core.days import ALWAYS, NEVER, Day, month_end, month_named
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
+from ledger.crediting.rules.model import Line
 from ledger.invoicing.events.close import INVOICES, InvoicesIssued
-from ledger.invoicing.issued import IssueHead, heads_in, issues_in
+from ledger.invoicing.issued import (
+    IssueHead,
+    closed_months,
+    heads_in,
+    issues_in,
+    lines_of,
+)
 from ledger.invoicing.rules.open_items import ByMonth, Flow
-from ledger.store import bulk
-from ledger.store.entry import Entry, damaged
-from ledger.store.view import LogView, once_a_view
-from projections.crediting.credits import Line
+from ledger.store.view import LogView
 from projections.invoicing.spellings import speller
 from projections.report.names import party_named
 from projections.report.options import (
@@ -79,16 +80,6 @@ class Invoiced(NamedTuple):
     number: Annotated[str | None, Column(optional=True)] = None
 
 
-def month_end(month: str) -> Day:
-    return month_named(month).stop - 1
-
-
-@once_a_view
-def closed_months(log: LogView) -> list[str]:
-    """Oldest first. A close is never reversed."""
-    return sorted(m for m in log.stream_names(INVOICES) if month_end(m) <= log.through)
-
-
 def closes(
     log: LogView,
     scope: Scope = EVERYTHING,
@@ -104,65 +95,10 @@ def closes(
     among = among if scope.upgrade is None else {scope.upgrade}
     # One at a time: parsed all at once, a million lines take several times the memory.
     return [
-        Close(month, entry.position, _lines(entry, among, scope.party, speller(log)))
+        Close(month, entry.position, lines_of(entry, among, scope.party, speller(log)))
         for month in tracked("Reading closed months", months)
         for entry in log.streams([INVOICES.of(month)])
     ]
-
-
-class _Line(msgspec.Struct, gc=False):
-    """A stored InvoiceLine. Amounts are stored with two decimals."""
-
-    month: str
-    upgrade: str
-    payee: str
-    amount: str
-    payer: str = ""
-
-
-class _Closed(msgspec.Struct):
-    lines: list[_Line]
-
-
-def _lines(
-    entry: Entry, among: Collection[str] | None, party: str | None, spelt: Callable[[str], str]
-) -> list[Line]:
-    try:
-        return [
-            (
-                intern(row.month),
-                intern(row.upgrade),
-                intern(row.payer),
-                intern(row.payee),
-                int(row.amount.replace(".", "")),
-            )
-            for row in _stored_lines(entry, among)
-            if among is None or row.upgrade in among
-            if party is None or party in (spelt(row.payer), spelt(row.payee))
-        ]
-    except ValueError:
-        raise damaged(entry.position) from None
-
-
-def _stored_lines(entry: Entry, among: Collection[str] | None) -> list[_Line]:
-    """At least those of these upgrades. One upgrade's lie together, so the rest is not parsed."""
-    text, start = entry.text, '{"month":'
-    if (
-        among is None
-        or len(among) != 1
-        or not all(n.isascii() for n in among)
-        or f"[{start}" not in text
-    ):
-        return bulk.shaped(entry, _Closed).lines
-    name = msgspec.json.encode(*among).decode()
-    if (first := text.find(name)) < 0:
-        return []
-    stop = text.find(f",{start}", text.rfind(name))
-    some = text[text.rfind(start, 0, first) : stop if stop > 0 else text.rfind("]")]
-    try:
-        return msgspec.json.decode(f"[{some}]", type=list[_Line])
-    except msgspec.DecodeError:
-        return bulk.shaped(entry, _Closed).lines
 
 
 def by_month(lines: Iterable[Line]) -> ByMonth:
@@ -173,18 +109,6 @@ def by_month(lines: Iterable[Line]) -> ByMonth:
         sums = found.setdefault(month, {})
         sums[flows.setdefault(flow, flow)] = sums.get(flow, 0) + cents
     return found
-
-
-def compared(
-    closed: list[Close], due: ByMonth, *, agreeing: bool = False
-) -> Iterator[tuple[str, Flow, int, int]]:
-    """Month, flow, cents issued so far and cents now due, where a closed month's differ."""
-    issued = by_month(line for close in closed for line in close.lines)
-    for close in closed:
-        was, now = issued.get(close.month, {}), due.get(close.month, {})
-        for flow in sorted(was.keys() | now.keys()) if agreeing or was != now else ():
-            if agreeing or was.get(flow, 0) != now.get(flow, 0):
-                yield close.month, flow, was.get(flow, 0), now.get(flow, 0)
 
 
 def invoice_table(

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
-from ledger.core.days import ALWAYS, Day, date_of
+from ledger.core.days import ALWAYS, Day, date_of, month_end
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.invoicing.aggregates import details_of, issuer_in
@@ -29,7 +29,7 @@ from projections.invoicing.charges import (
 from projections.invoicing.corrections import Correction, Viewer, corrections_in
 from projections.invoicing.forward.accounts import accounts_in, as_billed, due_after, to_date
 from projections.invoicing.forward.books import Books
-from projections.invoicing.invoices import Close, month_end
+from projections.invoicing.invoices import Close
 from projections.invoicing.saved_standing import ToDate
 from projections.invoicing.spellings import speller
 from projections.report.options import today

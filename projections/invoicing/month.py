@@ -4,18 +4,17 @@ from collections import Counter
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from sqlalchemy import func, select
-
 from ledger.approval.events import REVIEW, ChangesReviewed, PostingApproved
 from ledger.core.days import Month, date_of, month_named, month_of
 from ledger.core.money import dollars
+from ledger.crediting.events import CreditPaid
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
 from ledger.invoicing.aggregates import IssuedAggregate
 from ledger.invoicing.events.cash import PaymentReceived, PaymentSent, PayoutMade
 from ledger.invoicing.events.close import INVOICES, InvoiceSent, InvoicesIssued, MonthClosed
+from ledger.invoicing.issued import closed_months
 from ledger.store.entry import of_type
-from ledger.store.tables import events
 from ledger.store.view import LogView
 from projections.crediting.credits import credit_lines
 from projections.invoicing.charges import first_charged
@@ -27,8 +26,8 @@ from projections.settlement.inputs import Market
 
 # What the month's own steps post. Any other event is an input to the next close.
 _OWN_STEPS = (ChangesReviewed, PostingApproved, MonthClosed, InvoicesIssued, InvoiceSent)
-_CASH = (PaymentReceived, PaymentSent, PayoutMade)
-_NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)} | {"CreditPaid"}
+_CASH = (PaymentReceived, PaymentSent, PayoutMade, CreditPaid)
+_NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}
 
 
 class Since(NamedTuple):
@@ -78,9 +77,9 @@ def open_and_closed(log: LogView, month: str | None = None) -> tuple[OpenMonth, 
 
     It settles nothing, and reads no invoice but those of the last close.
     """
-    last = max(log.stream_names(INVOICES), default=None)
+    last = max(closed_months(log), default=None)
     after = log.streams([INVOICES.of(last)])[0].position if last else 0
-    since = _since(log, after)
+    since = {name: Since(*rest) for name, *rest in log.counts_since(after)}
     if month is not None:
         opened = month_named(month)
     else:
@@ -137,12 +136,6 @@ def _first_day(log: LogView) -> int:
     market = Market(log)
     in_service = [upgrade.in_service for upgrade in market.upgrades.values()]
     return min(*in_service or [first_charged(log, market)], month_of(today()).first - 1)
-
-
-def _since(log: LogView, after: int) -> dict[str, Since]:
-    query = select(events.c.type, func.count(), func.max(events.c.position))
-    query = query.where(events.c.position > after, events.c.position <= log.position)
-    return {name: Since(*rest) for name, *rest in log.database.rows(query.group_by(events.c.type))}
 
 
 def _closed(log: LogView, month: str, after: int, since: dict[str, Since]) -> ClosedMonth:

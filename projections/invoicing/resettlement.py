@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import NEVER, Day, date_of, month_named
+from ledger.core.days import NEVER, Day, date_of, month_end, month_named
 from ledger.core.errors import counted
 from ledger.core.money import dollars
-from ledger.invoicing.issued import issues_in
+from ledger.invoicing.issued import closed_months, issues_in
 from ledger.store.view import LogView
 from projections.invoicing.accounts import interest_now
 from projections.invoicing.charges import Changed, changed_charges, tariff_charges
@@ -18,11 +18,6 @@ from projections.invoicing.invoices import (
     ClosedBy,
     Payer,
     Scope,
-    by_month,
-    closed_months,
-    closes,
-    compared,
-    month_end,
     none_closed,
     of_months,
     period,
@@ -139,9 +134,7 @@ def _credits_resettled(
     """Later closes count too, through `known`, since they may have billed a difference already."""
     first, last = month_named(months[0]).first, month_end(months[-1])
     due = books.due(Market(books.log, date_of(last)), first)
-    if agreeing:
-        return compared(closes(books.log, books.scope, first, known), by_month(due), agreeing=True)
-    return books.compared(books.closes(known, first), due, last)
+    return books.compared(books.closes(known, first), due, last, agreeing=agreeing)
 
 
 def _amounts(was: int, now: int) -> tuple[Decimal, Decimal, Decimal]:

@@ -10,12 +10,13 @@ from typing import Annotated, NamedTuple
 
 from ledger.core.days import NEVER, Day, date_of, month_of, months
 from ledger.core.money import dollars
+from ledger.invoicing.issued import closed_months
 from ledger.invoicing.rules.open_items import Flow
 from ledger.store.view import LogView
 from projections.crediting.credits import credit_lines
 from projections.invoicing.causes import last_stated
 from projections.invoicing.forward.following import books_after
-from projections.invoicing.invoices import Payer, Scope, closed_months
+from projections.invoicing.invoices import Payer, Scope
 from projections.invoicing.spellings import speller
 from projections.report.options import AsOf, OnlyParty, OnlyUpgrade
 from projections.report.table import Column, Table

@@ -10,14 +10,10 @@ from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
-from sqlalchemy import (
-    Connection,
-    bindparam,
-    select,
-)
+from sqlalchemy import Column, Connection, Select, Table, bindparam, select
 
 from ledger import subjects
 from ledger.core.days import NEVER, Day
@@ -77,6 +73,23 @@ class Cache:
                         found[name] = Stored(*row).checkpoint()
         return found
 
+    def every(self, upgrades: Sequence[str], stop: Day) -> Iterator[tuple[str, list[Checkpoint]]]:
+        """Each upgrade's sound checkpoints before `stop`, unless one of them is damaged."""
+        if not upgrades or not may_use(self._log):
+            return
+        with suppress(StoreError), self._log.database.reading() as connection:
+            if (position := basis(connection)) is None:
+                return
+            stale = touched_since(self._market, position)
+            for name in upgrades:
+                sound = checkpoints.c.day < min(stop, stale.get(name, NEVER))
+                query = select(checkpoints).where(checkpoints.c.upgrade == name, sound)
+                try:
+                    found = [Stored(*row).checkpoint() for row in connection.execute(query).all()]
+                except (ValueError, TypeError, AttributeError):
+                    continue
+                yield name, found
+
     def keep(self, rows: Sequence[Stored]) -> None:
         """Store new checkpoints, unless the ledger is busy or read-only: a report never waits."""
         log = self._log
@@ -95,8 +108,7 @@ class Cache:
             elif current != log.position:
                 return
             connection.execute(checkpoint_basis.delete())
-            values = {"release": rules_version(), "position": log.position, "hash": log.hash}
-            connection.execute(checkpoint_basis.insert().values(values))
+            connection.execute(checkpoint_basis.insert().values(stamp(log)))
             bulk.insert_absent(connection, checkpoints, rows)
 
     def _drop_stale(self, connection: Connection) -> None:
@@ -111,12 +123,20 @@ class Cache:
 
 def basis(connection: Connection) -> int | None:
     """The position that the cache is true of. None if this release and log did not make it."""
-    query = select(checkpoint_basis.c.position).where(checkpoint_basis.c.release == rules_version())
-    same_log = (events.c.position == checkpoint_basis.c.position) & (
-        events.c.hash == checkpoint_basis.c.hash
-    )
-    position: int | None = connection.scalar(query.join(events, same_log))
+    position: int | None = connection.scalar(stamped(checkpoint_basis))
     return position
+
+
+def stamp(log: LogView) -> dict[str, object]:
+    """The columns that say what a row of the cache is true of."""
+    return {"release": rules_version(), "position": log.position, "hash": log.hash}
+
+
+def stamped(table: Table, *more: Column[Any]) -> Select[Any]:
+    """The position in a row's stamp, and `more` of it, if this release and this log made it."""
+    same_log = (events.c.position == table.c.position) & (events.c.hash == table.c.hash)
+    query = select(table.c.position, *more).join_from(table, events, same_log)
+    return query.where(table.c.release == rules_version())
 
 
 def check_readable(log: LogView) -> None:

@@ -25,7 +25,7 @@ from ledger.interest.events import INTEREST
 from ledger.parameters.events import PARAMETERS, ParameterSet
 from ledger.readings.aggregates import choices_in
 from ledger.readings.events import READINGS, ReadingChosen
-from ledger.store.entry import REVERSAL, Entry
+from ledger.store.entry import REVERSAL, Entry, voided
 from ledger.store.view import LogView
 from projections.settlement.inputs import Market
 
@@ -135,8 +135,8 @@ def _differing(log: LogView, streams: Collection[str], since: int | None) -> lis
     history = log.at(high).history(streams)
     tried = [entry for stream in streams for entry in log.pending_by_stream.get(stream, ())]
     between = [*(entry for entry in history if entry.position > low), *tried]
-    voided = {entry.reverses for entry in between}
-    return [*between, *(entry for entry in history if entry.position in voided)]
+    void = voided(between)
+    return [*between, *(entry for entry in history if entry.position in void)]
 
 
 def _reach_of_setting(market: Market, entry: Entry) -> Iterator[tuple[str, Day]]:

@@ -15,7 +15,10 @@ from commands.web.problems import Problem
 from ledger.core.parameters import all_parameters
 from ledger.core.readings import all_readings, open_readings
 from ledger.core.streams import StreamKind
+from ledger.crediting.events import CreditPaid
 from ledger.events.base import PARTY_FIELDS
+from ledger.invoicing.events.cash import PaymentSent
+from ledger.posting.references import reference_of
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
 
@@ -192,8 +195,7 @@ def _target(log: LogView, given: Mapping[str, str]) -> Entry:
 
 def _reference_of(entry: Entry) -> str | None:
     """That of the payout or the lump sum that an event is part of."""
-    found = re.fullmatch(r"(.+)/[0-9]+", entry.id or "")
-    return found[1] if found and entry.type in ("CreditPaid", "PaymentSent") else None
+    return reference_of(entry.id) if isinstance(entry.event, CreditPaid | PaymentSent) else None
 
 
 def _values(layout: Layout, rows: list[dict[str, str]]) -> dict[str, str]:

@@ -184,5 +184,7 @@ class Service(NamedTuple):
 # market has a million of them.
 Payment = tuple[Day, str, str | None, int, int]
 
+# One credit that falls due: month, upgrade, payer ("" for the provider), payee and cents.
+Line = tuple[str, str, str, str, int]
 # A month's network credits: cents by payee, then by payer.
 Lines = dict[str, dict[str, int]]

@@ -3,4 +3,7 @@
 from ledger.invoicing.events import cash, close, parties
 from ledger.invoicing.events.close import INVOICES, MonthClosed
 
-__all__ = ["INVOICES", "MonthClosed", "cash", "close", "parties"]
+# The streams that record what was issued, to whom and by whom. No line is worked out from them.
+PAPERWORK = INVOICES, close.ISSUED, close.MAILED, parties.ISSUER, parties.REGISTER, cash.PAYOUTS
+
+__all__ = ["INVOICES", "PAPERWORK", "MonthClosed", "cash", "close", "parties"]

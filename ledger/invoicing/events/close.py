@@ -7,7 +7,7 @@ thousands. InvoicesIssued has all else, so that invoices' totals are read withou
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
-from ledger.core.days import Day, month_named
+from ledger.core.days import Day, month_end
 from ledger.core.streams import StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
@@ -53,7 +53,7 @@ class MonthClosed(Event, name="MonthClosed"):
         return INVOICES.of(self.month)
 
     def day(self) -> Day:
-        return month_named(self.month).stop - 1
+        return month_end(self.month)
 
 
 class Details(NamedTuple):
@@ -158,7 +158,7 @@ class InvoicesIssued(Event, name="InvoicesIssued"):
         return ISSUED.of(self.month)
 
     def day(self) -> Day:
-        return month_named(self.month).stop - 1
+        return month_end(self.month)
 
 
 class InvoiceSent(Event, name="InvoiceSent"):
@@ -189,4 +189,4 @@ class InvoiceSent(Event, name="InvoiceSent"):
         return MAILED.of(self.party)
 
     def day(self) -> Day:
-        return month_named(self.month).stop - 1
+        return month_end(self.month)

@@ -7,13 +7,20 @@ from decimal import Decimal
 import msgspec
 from msgspec.structs import replace
 
-from ledger.core.days import ALWAYS, NEVER, Day
+from ledger.core.days import ALWAYS, NEVER, Day, month_end
 from ledger.core.money import to_cents
 from ledger.core.streams import name_of
 from ledger.interest.aggregates import rates_in
 from ledger.invoicing.events.cash import CASH, PLAN, PaymentPlanAgreed, PaymentReceived
 from ledger.invoicing.events.close import ChargeLine, Invoice
-from ledger.invoicing.issued import ChargeHead, InvoiceHead, heads_in, invoices_by_number, issues_in
+from ledger.invoicing.issued import (
+    ChargeHead,
+    InvoiceHead,
+    closed_months,
+    heads_in,
+    invoices_by_number,
+    issues_in,
+)
 from ledger.invoicing.rules.account import Account, Billed, Cash
 from ledger.invoicing.rules.constants import PAYMENT_DAYS
 from ledger.invoicing.rules.readings import FERC, LATE_INTEREST
@@ -24,7 +31,7 @@ from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from projections.invoicing import charges
 from projections.invoicing.forward.books import Books
-from projections.invoicing.invoices import Close, Scope, closed_months, closes, month_end
+from projections.invoicing.invoices import Close, Scope, closes
 from projections.invoicing.saved_standing import PAID_OUT, RECEIVED, SavedStanding, ToDate
 from projections.invoicing.spellings import speller
 

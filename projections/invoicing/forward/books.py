@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from heapq import merge
 from itertools import chain
 
-from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_of, months
+from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of, months
 from ledger.core.progress import tracked
-from ledger.invoicing.issued import payouts_in
+from ledger.crediting.rules.model import Line
+from ledger.invoicing.issued import closed_months, payouts_in
 from ledger.invoicing.rules.open_items import (
     CASH,
     INVOICED,
@@ -20,16 +21,8 @@ from ledger.invoicing.rules.open_items import (
     standing,
 )
 from ledger.store.view import LogView
-from projections.crediting.credits import Line, credit_lines
-from projections.invoicing.invoices import (
-    EVERYTHING,
-    Close,
-    Scope,
-    by_month,
-    closed_months,
-    closes,
-    month_end,
-)
+from projections.crediting.credits import credit_lines
+from projections.invoicing.invoices import EVERYTHING, Close, Scope, by_month, closes
 from projections.invoicing.saved_standing import NOTHING, Carried, Compared, SavedStanding
 from projections.invoicing.spellings import speller
 from projections.settlement.inputs import Market
@@ -132,8 +125,13 @@ class Books:
         due: Iterable[Line],
         last: Day,
         also: Collection[tuple[str, Flow]] = (),
+        *,
+        agreeing: bool = False,
     ) -> list[Compared]:
-        """The lines of the months closed through `last` that differ, and those in `also`."""
+        """The lines of the months closed through `last` that differ, and those in `also`.
+
+        With `agreeing`, the others too: those that the saved standing has not dropped.
+        """
         old = list(self.unsettled())
         lines = (line for close in closed for line in close.lines)
         issued = by_month(chain(((month, *flow, was) for month, flow, was, _ in old), lines))
@@ -141,7 +139,9 @@ class Books:
         found = {*also}
         for month in (month for month in closed_months(self.log) if month_end(month) <= last):
             was, now = issued.setdefault(month, {}), owed.setdefault(month, {})
-            if was != now:
+            if agreeing:
+                found.update((month, flow) for flow in was.keys() | now.keys())
+            elif was != now:
                 flows = was.keys() | now.keys()
                 found.update(
                     (month, flow) for flow in flows if was.get(flow, 0) != now.get(flow, 0)

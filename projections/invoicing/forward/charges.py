@@ -2,9 +2,9 @@
 
 from collections import Counter, defaultdict
 
-from ledger.core.days import NEVER, Day, date_of, months
+from ledger.core.days import NEVER, Day, date_of, month_end, months
 from ledger.core.money import to_cents
-from ledger.invoicing.issued import heads_in, issues_in, payouts_in
+from ledger.invoicing.issued import closed_months, heads_in, issues_in, payouts_in
 from ledger.invoicing.rules.clearing import PROVIDER
 from ledger.invoicing.rules.open_items import CASH, INVOICED, Flow
 from ledger.store.view import LogView
@@ -17,7 +17,6 @@ from projections.invoicing.charges import (
     monthly_charges,
 )
 from projections.invoicing.forward.books import Booked
-from projections.invoicing.invoices import closed_months, month_end
 from projections.invoicing.saved_standing import NOTHING, CarriedCharges, SavedStanding
 from projections.invoicing.spellings import speller
 from projections.settlement import parallel

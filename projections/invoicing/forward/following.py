@@ -3,14 +3,13 @@
 import threading
 from contextlib import nullcontext, suppress
 
-from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_of, quarter_span
+from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of, quarter_span
 from ledger.core.errors import LedgerError
 from ledger.core.streams import kind_of, name_of
 from ledger.crediting.events import PAYMENTS, SERVICE, UPGRADE
+from ledger.invoicing.events import PAPERWORK
 from ledger.invoicing.events.cash import CASH, PAYOUTS, PLAN
-from ledger.invoicing.events.close import INVOICES, ISSUED, MAILED
-from ledger.invoicing.events.parties import ISSUER, REGISTER
-from ledger.invoicing.issued import issues_in
+from ledger.invoicing.issued import closed_months, issues_in
 from ledger.parameters.events import PARAMETERS
 from ledger.rto.events.exports import EXPORTS
 from ledger.rto.events.rates import RTO
@@ -18,7 +17,7 @@ from ledger.rto.events.service import FEES
 from ledger.store.view import LogView, once_a_view
 from projections.invoicing.forward import accounts, charges, credits, storage
 from projections.invoicing.forward.books import Books
-from projections.invoicing.invoices import Scope, closed_months, month_end
+from projections.invoicing.invoices import Scope
 from projections.invoicing.saved_standing import NOTHING, SavedStanding
 from projections.invoicing.spellings import speller, spellings
 from projections.report.options import today
@@ -28,8 +27,7 @@ from projections.settlement.staleness import touched
 
 # Events are often posted some weeks after their dates. Those should touch nothing old.
 _LAG_DAYS = 59
-_CLOSES = INVOICES, ISSUED
-_MOVE_NO_CHARGE = (*_CLOSES, PAYMENTS, CASH, PLAN, PAYOUTS, MAILED, ISSUER, REGISTER)
+_MOVE_NO_CHARGE = (*PAPERWORK, PAYMENTS, CASH, PLAN)
 _RTO = RTO, FEES, EXPORTS
 # Requests that come together wait for one of them to do the work. A writer waits for nobody.
 _working = threading.Lock()
@@ -72,11 +70,12 @@ def _saved(log: LogView, cut: Day) -> SavedStanding:
     # Whatever stops this work, such as a missing rate, is for the report itself to meet or not.
     with suppress(LedgerError), nullcontext() if log.database.in_transaction else _working:
         old, then, day = _kept(log, cut)
+        may_keep = _may_keep(log)
         # Made for one report alone, it would cost more than it saves.
-        if old is NOTHING and not (_may_keep(log) and storage.can_keep(log)):
+        if old is NOTHING and not (may_keep and storage.can_keep(log)):
             return NOTHING
         new = _follow(log, old, then, day)
-        if new is not old and _may_keep(log):
+        if new is not old and may_keep:
             storage.keep(log, new)
         return new
     return NOTHING
@@ -137,6 +136,8 @@ def _charges_stale_from(market: Market, changes: list[tuple[str, str, Day]], sin
         if kind_of(change[0]) not in _MOVE_NO_CHARGE
         if not SERVICE.holds(change[0]) or name_of(change[0]) in market.studies.requests
     ]
+    if not changes:
+        return NEVER
     days = [day for stream, _, day in changes if not UPGRADE.holds(stream)]
     if any(kind_of(stream) in _RTO for stream, _, _ in changes):
         # A rate rests on a whole year's figures.
@@ -144,7 +145,7 @@ def _charges_stale_from(market: Market, changes: list[tuple[str, str, Day]], sin
     sponsored = {
         name for name, one in market.upgrades.items() if not (one.founders or one.designated)
     }
-    before = Market(market.log.at(since), date_of(NEVER)).upgrades if changes else {}
+    before = Market(market.log.at(since), date_of(NEVER)).upgrades
     sponsored -= {name for name, one in before.items() if one.founders or one.designated}
     days += (day for name, day in touched(market, changes, since).items() if name not in sponsored)
     return min(days, default=NEVER)

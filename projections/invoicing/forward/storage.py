@@ -2,16 +2,16 @@
 
 from contextlib import suppress
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import msgspec
-from sqlalchemy import Column, Connection, Select, false, select
+from sqlalchemy import Connection, false
 
 from ledger.core.errors import StoreError
-from ledger.store.tables import brought_forward, events
+from ledger.store.tables import brought_forward
 from ledger.store.view import LogView
 from projections.invoicing.saved_standing import SavedStanding
-from projections.settlement.checkpoints import rules_version
+from projections.settlement.checkpoints import stamp, stamped
 
 
 class Kept(NamedTuple):
@@ -23,7 +23,7 @@ class Kept(NamedTuple):
 
 def read(connection: Connection) -> Kept | None:
     """None if this release and this log did not make it."""
-    row = connection.execute(_own(brought_forward.c.position, brought_forward.c.state)).first()
+    row = connection.execute(stamped(brought_forward, brought_forward.c.state)).first()
     if row is None:
         return None
     if text := _checked(row.state):
@@ -33,7 +33,8 @@ def read(connection: Connection) -> Kept | None:
 
 
 def is_whole(connection: Connection) -> bool:
-    return bool(_checked(connection.scalar(_own(brought_forward.c.state))))
+    row = connection.execute(stamped(brought_forward, brought_forward.c.state)).first()
+    return bool(row and _checked(row.state))
 
 
 def clear(connection: Connection) -> None:
@@ -50,10 +51,9 @@ def can_keep(log: LogView) -> bool:
 def keep(log: LogView, saved: SavedStanding) -> None:
     """Store it, unless the ledger is busy or read-only, or has a later one."""
     text = msgspec.json.encode(saved)
-    row = {"release": rules_version(), "position": log.position, "hash": log.hash}
-    row["state"] = f"{sha256(text).hexdigest()} {text.decode()}"
+    row = stamp(log) | {"state": f"{sha256(text).hexdigest()} {text.decode()}"}
     with suppress(StoreError), log.database.writing(wait_seconds=0.1) as connection:
-        if (connection.scalar(_own(brought_forward.c.position)) or 0) <= log.position:
+        if (connection.scalar(stamped(brought_forward)) or 0) <= log.position:
             clear(connection)
             connection.execute(brought_forward.insert().values(row))
 
@@ -62,11 +62,3 @@ def _checked(state: object) -> bytes | None:
     """The state starts with the digest of the rest."""
     digest, _, text = str(state).encode().partition(b" ")
     return text if digest.decode() == sha256(text).hexdigest() else None
-
-
-def _own(*columns: Column[Any]) -> Select[Any]:
-    same_log = (events.c.position == brought_forward.c.position) & (
-        events.c.hash == brought_forward.c.hash
-    )
-    query = select(*columns).select_from(brought_forward).join(events, same_log)
-    return query.where(brought_forward.c.release == rules_version())
