@@ -1,8 +1,10 @@
 """How each account is expected to end. Every figure here is an estimate, and says so."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import accumulate
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import date_of
@@ -66,6 +68,24 @@ def forecast(
     """Estimate when each account will be fully compensated, or how much will be written off."""
     outlook = Outlook(log, as_of, rate_percent)
     names, party = outlook.market.select(upgrade, party)
+    return _forecast(outlook, outlook.endings(names), party)
+
+
+def forecast_and_balance(
+    log: LogView, *, party: TheParty, as_of: Start = None
+) -> tuple[Table[Forecast], list[tuple[dt.date, Decimal]]]:
+    """A party's `forecast`, and for a chart its balance from the start until it moves no more."""
+    outlook = Outlook(log, as_of, None)
+    names, spelt = outlook.market.select(None, party)
+    endings, moved = outlook.endings(names, followed=spelt), Counter({outlook.start: 0})
+    for ending in endings:
+        moved.update(ending.moves)
+    days = sorted(moved)
+    balances = map(dollars, accumulate(moved[day] for day in days))
+    return _forecast(outlook, endings, spelt), [*zip(map(date_of, days), balances, strict=True)]
+
+
+def _forecast(outlook: Outlook, endings: list[Ending], party: str | None) -> Table[Forecast]:
     rows = (
         Forecast(
             upgrade=ending.upgrade.name,
@@ -80,20 +100,11 @@ def forecast(
             status=status(ending.upgrade, ending.upgrade.end_date, end),
             date=date_of(end.compensated_on or ending.upgrade.end_date),
         )
-        for ending in outlook.endings(names)
+        for ending in endings
         for holder, start, end in _accounts(ending, party)
     )
     title = f"Estimate: how each account ends, from its balance on {date_of(outlook.start)}"
     return Table(Forecast, rows, title, group_by="upgrade", notes=outlook.notes)
-
-
-def balance_ahead(
-    log: LogView, *, party: TheParty, as_of: Start = None
-) -> list[tuple[dt.date, Decimal]]:
-    """Estimate a party's balance from the start until it moves no more, for a chart."""
-    outlook = Outlook(log, as_of, None)
-    names, spelt = outlook.market.select(None, party)
-    return [(date_of(day), dollars(cents)) for day, cents in outlook.balances(names, spelt or "")]
 
 
 def forecast_roll_in(

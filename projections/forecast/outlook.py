@@ -1,17 +1,15 @@
 """Running the settlement on past a day, with every credit paid when it falls due."""
 
 import datetime as dt
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
-from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
 from ledger.core.days import NEVER, Day, date_of, month_of, months, quarter_span
 from ledger.core.errors import LedgerError, MissingRate, counted
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import MonthDue
-from ledger.crediting.rules.model import Upgrade
+from ledger.crediting.rules.model import Payment, Upgrade
 from ledger.crediting.rules.settlement import Checkpoint, Settlement
 from ledger.interest.rules.rates import Rates
 from ledger.store.view import LogView
@@ -30,6 +28,8 @@ class Ending(NamedTuple):
     upgrade: Upgrade
     at_start: dict[str, Totals]
     at_end: dict[str, Totals]
+    # For a party that is followed: how its balance moves, by day. It starts from nothing.
+    moves: dict[Day, int]
 
 
 class Outlook:
@@ -61,37 +61,24 @@ class Outlook:
         trial = [f"It includes {counted(tried, 'event')} tried and not posted."] if tried else []
         return [assumptions, *trial, *self._start_notes]
 
-    def endings(self, upgrades: Sequence[str], roll_in: Day = NEVER) -> list[Ending]:
+    def endings(
+        self, upgrades: Sequence[str], roll_in: Day = NEVER, followed: str | None = None
+    ) -> list[Ending]:
         """Each upgrade to its end, or to a roll-in of that upgrade alone."""
 
         def finish(settlement: Settlement) -> Ending:
             settlement.advance(self.start)
-            at_start = settlement.totals()
-            for day in self._pay_days(settlement):
-                settlement.advance(day)
-                _pay_what_is_due(settlement)
-            return Ending(settlement.upgrade, at_start, settlement.totals())
+            at_start, moves, was = settlement.totals(), {}, 0
+            for day in (self.start, *self._pay_days(settlement)):
+                if day > self.start:
+                    settlement.advance(day)
+                    _pay_what_is_due(settlement)
+                account = settlement.accounts.get(followed) if followed else None
+                if account and (now := account.totals().balance) != was:
+                    moves[day], was = now - was, now
+            return Ending(settlement.upgrade, at_start, settlement.totals(), moves)
 
         return list(self._settle(upgrades, self.start, roll_in, finish).values())
-
-    def balances(self, upgrades: Sequence[str], party: str) -> list[tuple[Day, int]]:
-        """A party's balance in cents at the start, and whenever it moves from then on."""
-
-        def changes(settlement: Settlement) -> Counter[Day]:
-            found, was = Counter[Day](), 0
-            for day in (self.start, *self._pay_days(settlement)):
-                settlement.advance(day)
-                if day > self.start:
-                    _pay_what_is_due(settlement)
-                now = settlement.totals().get(party, Totals()).balance
-                found[day], was = now - was, now
-            return found
-
-        moved = Counter({self.start: 0})
-        for found in self._settle(upgrades, self.start, NEVER, changes).values():
-            moved.update({day: cents for day, cents in found.items() if cents})
-        days = sorted(moved)
-        return list(zip(days, accumulate(moved[day] for day in days), strict=True))
 
     def months_due(
         self, upgrades: Sequence[str], gather: Callable[[Iterator[MonthDue]], Result], first: Day
@@ -159,9 +146,12 @@ def _assumed_rate(published: Rates, given: Decimal | None, start: Day) -> Decima
 def _pay_what_is_due(settlement: Settlement) -> None:
     """Cash paid ahead stays where it is, and covers the next credits to fall due."""
     day = settlement.day
-    for party, totals in settlement.totals().items():
-        receives, pays = max(0, totals.receivable), max(0, totals.payable)
+    payments: list[Payment] = []
+    for party, account in settlement.accounts.items():
+        receives, pays = account.due - account.received, account.billed - account.paid
         # A balance does not depend on who is at the other end. A payment needs a payee, so the
         # party pays itself, and what it receives is then made up to the right sum.
-        if receives or pays:
-            settlement.take([(day, party, party, pays, 0), (day, party, None, receives - pays, 0)])
+        if receives > 0 or pays > 0:
+            receives, pays = max(0, receives), max(0, pays)
+            payments += (day, party, party, pays, 0), (day, party, None, receives - pays, 0)
+    settlement.take(payments)

@@ -19,7 +19,7 @@ from commands.web.pages.waiting import Section, with_sections
 from commands.web.problems import as_problem
 from ledger.core.days import date_of, month_of, quarter_span
 from ledger.core.errors import LedgerError
-from projections.forecast.endings import balance_ahead
+from projections.forecast.endings import forecast_and_balance
 from projections.invoicing.unpaid import apart
 from projections.report.table import Table
 from projections.statements.detail import balance_history
@@ -103,8 +103,8 @@ class _Page:
     def _forecast(self) -> dict[str, Any]:
         reader, forecast, estimate, no_forecast = self._reader, None, [], None
         try:
-            forecast = self._grid("forecast", self._report("forecast"), "forecast")
-            estimate = reader.call(balance_ahead, "party", self._options)
+            table, estimate = reader.call(forecast_and_balance, "party", self._options)
+            forecast = self._grid("forecast", table, "forecast")
         except LedgerError as error:
             no_forecast = as_problem(error).message
         history = reader.call(balance_history, "party", self._options)
