@@ -1,4 +1,4 @@
-"""The interest rates in force, and a worksheet of the interest on any amount."""
+"""The interest rates in force."""
 
 from decimal import Decimal
 from typing import Annotated, NamedTuple
