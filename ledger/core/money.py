@@ -35,7 +35,10 @@ def round_half_up(number: Exact) -> int:
 
 
 def to_cents(amount: str | Decimal | int) -> int:
-    return round_half_up(exact(amount) * 100)
+    """Amounts seldom recur, so they are kept out of what `exact` remembers."""
+    numerator, denominator = Decimal(amount).as_integer_ratio()
+    cents, rest = divmod(100 * numerator, denominator)
+    return round_half_up(Exact(100 * numerator, denominator)) if rest else cents
 
 
 def dollars(cents: int) -> Decimal:

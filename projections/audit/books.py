@@ -83,26 +83,28 @@ def _differences(held: Sums, other: Sums, source: str) -> Iterator[str]:
 def _sums(settlement: Settlement, day: Day) -> _Settled:
     """The accounts' running totals, and the same figures added up from the journal."""
     held, moved = Sums(), Sums()
+    by_kind: dict[tuple[str, str, bool], int] = defaultdict(int)
     for journal in journals(settlement, day):
         for movement in journal.movements:
-            _, party, kind, cents, *_ = movement
-            falls = kind in ("credit_received", "rolled_in", "written_off")
-            moved[party, COLUMNS[kind]] += -cents if falls else cents
-            moved[party, "balance"] += cents
-            if movement.is_firm_credit:
-                moved[party, "credits_billed"] += cents
-                held[party, "firm_credits"] += cents
-                moved[party, "firm_credits"] += cents
-            if kind == "sponsor_payment":
-                # No running total keeps these apart, so only the log can contradict them.
-                held[party, "sponsor_payments"] += cents
-                moved[party, "sponsor_payments"] += cents
+            by_kind[movement.party, movement.kind, movement.is_firm_credit] += movement.cents
         for payer, payee, cents in (line for month in journal.months for line in month.lines()):
             moved[payee, "credits_due"] += cents
             if payer is not None:
                 moved[payer, "credits_billed"] += cents
         for party, closing in journal.closings.items():
             moved[party, "credits_due"] += closing.overpaid_cents
+    for (party, kind, is_firm_credit), cents in by_kind.items():
+        falls = kind in ("credit_received", "rolled_in", "written_off")
+        moved[party, COLUMNS[kind]] += -cents if falls else cents
+        moved[party, "balance"] += cents
+        if is_firm_credit:
+            moved[party, "credits_billed"] += cents
+            held[party, "firm_credits"] += cents
+            moved[party, "firm_credits"] += cents
+        if kind == "sponsor_payment":
+            # No running total keeps these apart, so only the log can contradict them.
+            held[party, "sponsor_payments"] += cents
+            moved[party, "sponsor_payments"] += cents
     for party, totals in settlement.totals().items():
         figures = {
             "funded": totals.funded,

@@ -26,13 +26,7 @@ from projections.invoicing.unpaid import Dues, Unpaid
 from projections.report.options import AsOf, FromDay, OnlyUpgrade, ToDay
 from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
-from projections.statements.balance_history import (
-    BalanceTrace,
-    Past,
-    Point,
-    jump_days,
-    summed_points,
-)
+from projections.statements.balance_trace import BalanceTrace, Past, Point, jump_days, summed_points
 from projections.statements.quarter_closes import Closes, closes_of, completed
 from projections.statements.statement import (
     AccountStatement,
