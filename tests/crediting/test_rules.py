@@ -8,7 +8,7 @@ import pytest
 from freezegun import freeze_time
 
 from ledger.core.errors import MissingRate
-from ledger.core.money import Exact, round_half_up, split
+from ledger.core.money import Exact, round_half_up, split, to_cents
 from ledger.interest.opening import opening_events
 from tests.support.events import funded, network, paid, point_to_point, rates, roll_in, study
 
@@ -37,6 +37,21 @@ def test_shipped_rates_equal_the_seven_that_ferc_published():
 )
 def test_a_half_rounds_away_from_zero(number, rounded):
     assert round_half_up(Exact(Fraction(number))) == rounded
+
+
+@pytest.mark.parametrize(
+    ("amount", "cents"),
+    [
+        ("12.30", 1230),
+        ("-7", -700),
+        ("1E+3", 100_000),
+        ("0.005", 1),
+        ("-0.005", -1),
+        ("-0.0049", 0),
+    ],
+)
+def test_an_amount_becomes_whole_cents(amount, cents):
+    assert to_cents(D(amount)) == cents
 
 
 def test_a_split_gives_ties_to_the_first_name_and_nothing_to_a_zero_weight():
