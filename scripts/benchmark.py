@@ -16,6 +16,7 @@ from pathlib import Path
 
 import click
 
+from ledger.core.days import month_named, month_of
 from scripts import billing, load
 from scripts.market import LAST_DAY, PARTIES, write_crowded, write_market
 from scripts.timing import Bench
@@ -65,12 +66,16 @@ def _files(bench: Bench, name: str = "full", scale: float = 1) -> list[Path]:
     return files if files[-1].exists() else write_market(bench.folder / name, scale)
 
 
+def _unbilled(bench: Bench, year: int) -> None:
+    bench.remove("making.db")
+    bench.run(bench.on("making.db", "post", *billing.history(_files(bench), year)))
+
+
 def _billed(bench: Bench, year: int = 2025) -> str:
     """Made once, and then only copied."""
     if not (bench.folder / (name := f"billed-{year}.db")).exists():
-        bench.remove("making.db")
-        bench.run(bench.on("making.db", "post", *billing.history(_files(bench), year)))
-        bench.weigh(f"close --catch-up to {year}", bench.on("making.db", *billing.catch_up(year)))
+        _unbilled(bench, year)
+        bench.run(bench.on("making.db", *billing.catch_up(year)))
         billing.run_year(bench.folder / "making.db", year)
         bench.copy("making.db", name)
     bench.run(bench.on(name, "accounts"))
@@ -79,8 +84,6 @@ def _billed(bench: Bench, year: int = 2025) -> str:
 
 def posting(bench: Bench) -> None:
     full, tenth = _files(bench), _files(bench, "tenth", 0.1)
-    bench.remove("market.db")
-    bench.weigh("post all", bench.on("market.db", "post", *full))
     for _ in range(bench.runs):
         bench.remove("market.db", "tenth.db", "bare.db")
         bench.time("bare post", [*BARE, "post", bench.target("bare.db"), *map(str, full)])
@@ -94,16 +97,27 @@ def replaying(bench: Bench) -> None:
     bench.remove("market.journal")
     bench.run(bench.on("market.db", "export", "journal", *AS_OF, "--output", journal))
     bench.time("hledger balance", ["hledger", "-f", journal, "balance"])
-    bench.weigh("replay", bench.on("market.db", "replay", *AS_OF))
     for _ in range(bench.runs):
         bench.time("bare read", [*BARE, "read", bench.target("market.db")])
         bench.time("replay", bench.on("market.db", "replay", *AS_OF))
         bench.time("replay, a tenth", bench.on("tenth.db", "replay", *AS_OF))
         bench.time("ledger balance", ["ledger", "-f", journal, "balance"])
-    statements = ["statement", "--all", *QUARTER, "--output", bench.folder / "statements"]
-    bench.weigh("statement --all", bench.on("market.db", *statements))
+        bench.time("all statements", _statements(bench, "market.db"))
+
+
+def _statements(bench: Bench, name: str) -> list[str]:
+    return bench.on(name, "statement", "--all", *QUARTER, "--output", bench.folder / "statements")
+
+
+def memory(bench: Bench) -> None:
+    _unbilled(bench, 2025)
     for _ in range(bench.runs):
-        bench.time("all statements", bench.on("market.db", *statements))
+        bench.remove("work.db")
+        bench.weigh("post all", bench.on("work.db", "post", *_files(bench)))
+        bench.weigh("replay", bench.on("work.db", "replay", *AS_OF))
+        bench.weigh("all statements", _statements(bench, "work.db"))
+        bench.copy("making.db", "work.db")
+        bench.weigh("close --catch-up", bench.on("work.db", *billing.catch_up(2025)))
 
 
 def verifying(bench: Bench) -> None:
@@ -168,10 +182,10 @@ def month(bench: Bench) -> None:
             bench.time(f"{label} after correction", bench.on("work.db", *command))
         bench.copy(young, "work.db")
         bench.time("close after 2 years", bench.on("work.db", "close", "2007-12"))
-    bench.copy(billed, "work.db")
-    bench.time("billed verify", bench.on("work.db", "verify"))
-    bench.run(bench.on("work.db", "replay", "--everything", *AS_OF))
-    bench.time("aging with no cache", bench.on("work.db", *MONTHLY["aging"]))
+        bench.copy(billed, "work.db")
+        bench.time("billed verify", bench.on("work.db", "verify"))
+        bench.run(bench.on("work.db", "replay", "--everything", *AS_OF))
+        bench.time("aging with no cache", bench.on("work.db", *MONTHLY["aging"]))
 
 
 def pages(bench: Bench) -> None:
@@ -221,13 +235,16 @@ def postgresql(bench: Bench, url: str) -> None:
         for party in PARTIES[: load.CLIENTS]
         for token in [load.new_token(bench, url, "party", "--party", party)]
     ]
-    for servers, closed in ((1, "2025-12"), (2, "2026-01")):
+    closed = month_named("2025-12")
+    for servers in (1, 2) * bench.runs:
         label = f"{load.CLIENTS} clients of {servers} server{'s' * (servers > 1)}"
-        load.under_load(bench, label, url, servers, calls, bench.on(url, "close", closed))
+        load.under_load(bench, label, url, servers, calls, bench.on(url, "close", closed.label))
+        closed = month_of(closed.stop)
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in (posting, replaying, verifying, warm, month, pages, crowded)
+    part.__name__: part
+    for part in (posting, replaying, verifying, warm, month, pages, crowded, memory)
 }
 
 
@@ -245,7 +262,7 @@ def _report(bench: Bench) -> Iterator[str]:
 
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
-@click.option("--runs", default=3, help="Each time is the median of this many, or of thrice it.")
+@click.option("--runs", default=3, help="Each figure is the median of this many, or of thrice it.")
 @click.option(
     "--part", "parts", type=click.Choice([*PARTS, "none"]), multiple=True, help="Default: all."
 )

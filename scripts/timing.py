@@ -45,9 +45,11 @@ class Bench:
         return self.note(label, time.perf_counter() - start)
 
     def weigh(self, label: str, command: list[str]) -> None:
-        """The most MB that a process and its workers hold at once. A shared page counts once."""
-        peak, start = 0, time.perf_counter()
-        quiet = subprocess.DEVNULL
+        """The most MB that a process and its workers hold at once. A shared page counts once.
+
+        Watching slows it, so this run is not timed.
+        """
+        peak, quiet = 0, subprocess.DEVNULL
         with subprocess.Popen(command, stdout=quiet, stderr=quiet) as process:
             while process.poll() is None:
                 with suppress(OSError, IndexError):
@@ -57,7 +59,6 @@ class Bench:
                 time.sleep(0.05)
         if process.returncode:
             raise click.ClickException(f"{' '.join(command)} failed.")
-        self.note(f"{label}, while weighed", time.perf_counter() - start)
         self.note(f"{label}, MB", peak * 1024 / 1e6)
 
     def remove(self, *names: str) -> None:
