@@ -136,10 +136,11 @@ def interest_charges(party: str, account: Account, month: str) -> Iterator[Charg
     """The account has been advanced to the month's last day."""
     if cents := account.late_cents[month]:
         spans = account.late_earned[month]
-        days = f"{date_of(spans[0].first)} to {date_of(spans[-1].last)}"
-        sums = sorted({dollars(span.cents) for span in spans})
-        on = f"{'up to ' if sums[1:] else ''}{sums[-1]:,}"
-        told = f"On {on} overdue, {days}, at {spans[0].rate.rate_percent:f}% a year"
+        sums = "; on ".join(
+            f"{dollars(span.cents):,} overdue, {date_of(span.first)} to {date_of(span.last)}"
+            for span in spans
+        )
+        told = f"On {sums}, at {spans[0].rate.rate_percent:f}% a year"
         yield Charge(Which(month, party, LATE_INTEREST, "", ""), told, cents)
     for due in account.plan_interest.get(month, ()):
         told = (

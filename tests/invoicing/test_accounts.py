@@ -79,6 +79,24 @@ def test_late_interest_runs_from_the_due_date_until_the_cash_comes(january):
     assert "30,000.00 × 5 days × 0.073 ÷ 365" in [step.working for step in steps]
 
 
+def test_a_late_interest_line_gives_each_sum_with_its_own_days(january):
+    january.post([LATE, received("A", 10000, "2007-02-25")])
+    close_month(january, "2007-02")
+    (line,) = january.report("invoice", party="A", month="2007-02")
+    assert line.description == (
+        "On 30,000.00 overdue, 2007-02-21 to 2007-02-25; "
+        "on 20,000.00 overdue, 2007-02-26 to 2007-02-28, at 7.3% a year"
+    )
+
+
+def test_a_month_with_a_receipt_every_day_still_closes(january):
+    days = [received("A", 100, f"2007-03-{day:02}") for day in range(1, 32)]
+    january.post([LATE, *days])
+    close_month(january, "2007-03", catch_up=True)
+    # 30,000 on the first day and 100 less on each of the next 30: 883,500 × 0.02%.
+    assert charged(january, "late interest", "2007-03") == [("2007-03", Decimal("176.70"))]
+
+
 def test_late_interest_compounds_quarterly_though_it_is_billed_monthly(january):
     january.post([LATE])
     for month in ("02", "03", "04"):
