@@ -14,6 +14,7 @@ from ledger.events.draft import Draft
 from ledger.events.layouts import LayoutSaved
 from ledger.events.reversal import EventReversed
 from ledger.interest.aggregates import rates_in
+from ledger.invoicing.events.cash import PaymentSent, PayoutMade
 from ledger.posting.application import Checked, LedgerApplication
 from ledger.posting.layouts import layouts_in
 from ledger.posting.repeats import Skipped
@@ -119,8 +120,16 @@ def _posted(ledger: LedgerApplication, checked: Checked, created: bool) -> Recei
 
 def _with_overpayments(after: LogView, receipt: Receipt) -> Receipt:
     """The batch may be stored already, so no failure here may look like a refusal."""
+    types = {entry.type for entry in receipt.entries}
+    # A payout pays nothing but what was invoiced.
+    if PayoutMade.type_name in types:
+        return receipt
     try:
         warnings, notes = overpayments(after, receipt.entries)
+        if PaymentSent.type_name in types:
+            from projections.invoicing.accounts import excess_refunds
+
+            warnings += excess_refunds(after, receipt.entries)
     except LedgerError as error:
         warnings, notes = unchecked(str(error).rstrip("."))
     return replace(receipt, warnings=receipt.warnings + warnings, notes=receipt.notes + notes)

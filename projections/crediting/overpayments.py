@@ -16,7 +16,6 @@ from ledger.crediting.events import (
     CreditPaid,
 )
 from ledger.crediting.rules.settlement import Settlement
-from ledger.invoicing.events.cash import PayoutMade
 from ledger.invoicing.events.close import INVOICES
 from ledger.invoicing.issued import closed_months, lines_of
 from ledger.store.entry import Entry, of_type
@@ -45,9 +44,6 @@ class Findings(NamedTuple):
 
 def overpayments(log: LogView, entries: Sequence[Entry]) -> Findings:
     """`log` holds `entries` already."""
-    # A payout pays nothing but what was invoiced.
-    if of_type(entries, PayoutMade):
-        return Findings([], [])
     if Counter(entry.type for entry in entries)[CreditPaid.type_name] > MOST_PAYMENTS:
         return unchecked(f"there are over {MOST_PAYMENTS:,}")
     cash = of_type(entries, CreditPaid)

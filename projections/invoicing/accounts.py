@@ -2,13 +2,16 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import Day, date_of, month_end
+from ledger.core.errors import quoted
 from ledger.core.money import dollars
+from ledger.invoicing.events.cash import PaymentSent
 from ledger.invoicing.rules.account import Account
+from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView
 from projections.invoicing import charges
 from projections.invoicing.forward.accounts import accounts_in, late_days, plans_in
@@ -60,6 +63,18 @@ def interest_now(log: LogView, months: Iterable[str], party: str | None) -> list
         for advanced in [account.advance(month_end(month), to_invoicing=True)]
         for charge in charges.interest_charges(name, advanced, month)
     ]
+
+
+def excess_refunds(log: LogView, entries: Sequence[Entry]) -> Iterator[str]:
+    """Warn of each PaymentSent that leaves its party owing. `log` holds the entries already."""
+    sent = of_type(in_date_order(entries), PaymentSent)
+    found = open_accounts(log, since=sent[0][0].day)
+    for entry, event in sent:
+        if (owed := found[event.party].advance(entry.day).owed) > 0:
+            yield (
+                f"{entry.source}: {quoted(event.party)} is sent {event.amount:,}, and then owes "
+                f"{dollars(owed):,} on {event.date}. Check the amount and the party."
+            )
 
 
 def accounts(

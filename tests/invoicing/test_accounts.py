@@ -63,6 +63,15 @@ def test_a_credit_paid_directly_is_cash_for_both_as_far_as_it_is_invoiced(januar
     assert set(accounts(january, "2007-03-01").values()) == {(0, 0)}
 
 
+@pytest.mark.parametrize("dry_run", [True, False])
+def test_returning_more_than_was_overpaid_is_warned_of(january, dry_run):
+    january.post([received("A", 30500, "2007-02-15")])
+    refund = {"type": "PaymentSent", "date": "2007-02-16", "party": "a"}
+    assert january.post([refund | {"amount": "500"}], dry_run=True).warnings == []
+    (warning,) = january.post([refund | {"amount": "5000"}], dry_run=dry_run).warnings
+    assert "'A' is sent 5,000.00, and then owes 4,500.00 on 2007-02-16" in warning
+
+
 def test_by_default_paying_late_costs_nothing(january):
     assert close_month(january, "2007-02").invoices == []
 
