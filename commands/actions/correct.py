@@ -113,7 +113,7 @@ def _set(layout: Layout, rows: list[Row], name: str, value: object) -> None:
     if slot is None:
         known = [slot.heading for slot in layout.slots]
         hint = nearest(field, known) or f"Its fields are {', '.join(known)}."
-        problem = f"A {layout.event_type.type_name} has no field {quoted(field)}."
+        problem = f"{layout.event_type.type_name} has no field {quoted(field)}."
         raise LedgerError(f"{problem} {hint}".strip())
     if slot.field == "id":
         raise LedgerError("An id stays with its event. Reverse it, and post it with the new id.")

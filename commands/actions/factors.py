@@ -114,7 +114,7 @@ def _solve(model: File, branches: File, points: File, file_options: dict[str, An
             raise
         raise LedgerError(
             f"Solving a network model needs the extra `network`, and {missing} is not installed.\n"
-            "  pip install 'gridledger[network]'\n"
+            '  pip install ".[network]"\n'
             "Factors that were worked out elsewhere need no extra. For their table, see\n"
             "  gridledger template point-factors-set"
         ) from None

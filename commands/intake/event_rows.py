@@ -368,5 +368,5 @@ def _without_blanks(rows: Iterator[dict[str, Any]], names: list[str]) -> Iterato
 
 
 def _stray(layout: Layout, cell: Cell) -> Invalid:
-    problem = f"It holds {quoted(cell)}, but a {layout.event_type.type_name} has no such field."
+    problem = f"It holds {quoted(cell)}, but {layout.event_type.type_name} has no such field."
     return Invalid(problem, "Move or clear the cell, or leave the column out with --ignore.")

@@ -49,7 +49,7 @@ class MissingRate(CannotSettle):
 
     def __str__(self) -> str:
         return (
-            f"No interest rate is posted for {self.quarter}. Ask for an earlier date, or post "
+            f"No interest rate is posted for {self.quarter}. Leave that quarter out, or post "
             f"FERC's rate:\n  gridledger post interest-rate-set --quarter {self.quarter} "
             "--rate-percent RATE\nIn a file, that is an InterestRateSet event."
         )
@@ -109,6 +109,11 @@ class Refused(LedgerError):
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def a_or_an(name: str) -> str:
+    """An event type's name with its article."""
+    return f"{'an' if name.startswith(('A', 'E', 'I', 'O', 'U', 'Rto')) else 'a'} {name}"
 
 
 def quoted(value: object) -> str:

@@ -59,6 +59,8 @@ class Event(Part):
     class_version: ClassVar[int] = 1
     # False for events that only a command of the ledger may post, and nobody may reverse.
     from_desk: ClassVar[bool] = True
+    # For one of those: what to do in place of reversing it.
+    instead: ClassVar[str] = "Reverse or correct the events that it concerns."
     # True for a switch, which may be set back. Only its stream's last event can be repeated.
     is_switch: ClassVar[bool] = False
     # Invented values for a valid event, as templates and `--help` show them.

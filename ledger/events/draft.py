@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ledger.core.doubts import Doubt
-from ledger.core.errors import Fault, Source, counted, nearest, quoted
+from ledger.core.errors import Fault, Source, a_or_an, counted, nearest, quoted
 from ledger.events import row_marks
 from ledger.events.base import Conflicts, Event, Part
 from ledger.events.fields import Invalid
@@ -128,7 +128,7 @@ class Draft:
             self.faults.append(_unknown_type(source, name))
             self.note_faulty(given)
         elif not event_type.from_desk:
-            problem = f"Only the ledger itself posts a {name}."
+            problem = f"Only the ledger itself posts {a_or_an(event_type.type_name)}."
             self.faults.append(Fault(source, "type", problem, "Remove this row."))
         else:
             self.add_as(event_type, source, given)

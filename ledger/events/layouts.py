@@ -24,6 +24,7 @@ class LayoutSaved(Event, name="LayoutSaved"):
     """The options that read files with certain headings. A later one replaces its namesake."""
 
     from_desk: ClassVar[bool] = False
+    instead: ClassVar[str] = "Save another layout under its name."
     example: ClassVar[dict[str, Any]] = {
         "layout": "bank",
         "tables": [{"headings": "5f1c0a9be2d47731"}],

@@ -56,6 +56,7 @@ class Edit(NamedTuple):
 def _change(name: str, old: object, new: object) -> str:
     if isinstance(old, list) and isinstance(new, list):
         old, new = [r for r in old if r not in new], [r for r in new if r not in old]
+        return f"{name} were {_shown(old)} and are {_shown(new)}"
     return f"{name} was {_shown(old)} and is {_shown(new)}"
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
+from ledger.core.errors import a_or_an
 from ledger.events.base import Event
 from ledger.posting.batch import Batch, Objection
 from ledger.store.aggregate import Aggregate
@@ -26,7 +27,7 @@ def one_for_each(
     first: dict[Hashable, Entry] = {}
     for entry, event in found:
         if (other := first.setdefault(key(event), entry)) is not entry:
-            problem = f"There is already such a {entry.type} ({where(other)})."
+            problem = f"There is already such {a_or_an(entry.type)} ({where(other)})."
             yield Objection(entry, field, problem, REMOVE_OR_REVERSE)
 
 

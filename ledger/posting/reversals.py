@@ -3,10 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ledger.core.errors import Fault, Source, quoted
+from ledger.core.errors import Fault, Source, a_or_an, quoted
 from ledger.events.fields import Invalid
-from ledger.events.layouts import LayoutSaved
-from ledger.events.registry import event_types
 from ledger.events.reversal import EventReversed
 from ledger.posting.references import part_id, parts, versions
 from ledger.posting.repeats import Skipped, drop_repeats, id_clash
@@ -114,9 +112,9 @@ def _target(view: LogView, reference: int | str, by_id: Mapping[str, Entry]) -> 
         raise NoSuchEvent(problem, "`gridledger log` shows both.")
     if target.type == REVERSAL:
         raise Invalid("That is itself a reversal.", "Post the first event again, with a new id.")
-    if target.type == LayoutSaved.type_name:
-        raise Invalid("A layout is never reversed.", "Save another under its name.")
-    if not event_types()[target.event.type_name].from_desk:
-        problem = f"A {target.type} records what was issued, and is never reversed."
-        raise Invalid(problem, "Correct the events behind it. The next close bills the difference.")
+    if not target.event.from_desk:
+        problem = (
+            f"That is {a_or_an(target.type)}. It records what was done, and is never reversed."
+        )
+        raise Invalid(problem, target.event.instead)
     return target

@@ -109,7 +109,7 @@ def test_without_the_extra_only_solving_is_refused():
         return subprocess.run(command, capture_output=True, text=True, check=False)
 
     refused = run("factors", "compute", matpower(RING), *tables("U,1,2", [1, 2]))
-    assert (refused.returncode, "pip install 'gridledger[network]'" in refused.stderr) == (1, True)
+    assert (refused.returncode, 'pip install ".[network]"' in refused.stderr) == (1, True)
     assert run("post", SAMPLES / "planner.csv").returncode == 0
     assert "U1,WEST,EAST,0.350000" in run("factors", "--month", "2009-05", "--format=csv").stdout
 

@@ -255,3 +255,10 @@ def test_a_whole_payout_is_reversed_by_its_reference_and_can_be_made_again(invoi
     invoiced.reverse(f"PAYOUT-{DAY}", reason="Treasury never sent it")
     assert (accounts(invoiced, "2007-03-01"), invoiced.balances("2007-03-01")) == before
     assert sent(invoiced) == [("Mesa", 40000)]
+
+
+def test_reversing_a_payouts_first_event_says_how_to_reverse_the_payout(invoiced):
+    invoiced.post([received("Birch", 10000)])
+    made = payout(invoiced, date="2007-02-20").entries[0]
+    with pytest.raises(LedgerError, match=r"(?s)That is a PayoutMade.*reverse its reference"):
+        invoiced.reverse(made.position, reason="Too early")

@@ -13,7 +13,6 @@ from commands.web.pages.links import Links
 from commands.web.pages.site import render, url
 from commands.web.problems import Problem
 from ledger.approval.aggregates import approvals_in
-from ledger.events.layouts import LayoutSaved
 from ledger.events.registry import event_types
 from ledger.store.entry import REVERSAL
 from ledger.store.mapper import Record
@@ -73,7 +72,7 @@ def event(request: Request, reader: CallersReader, position: str) -> Response:
         for name, value in row.fields.items()
         if isinstance(value, list)
     }
-    fixed = not kind.from_desk or record.type in (REVERSAL, LayoutSaved.type_name)
+    fixed = not kind.from_desk or record.type == REVERSAL
     return render(
         request,
         "event.html",

@@ -52,7 +52,10 @@ def _terms_agree(state: UpgradeAggregate) -> Iterator[Objection]:
         for entry, value in given[1:]:
             if value != given[0][1]:
                 problem = f"It is {value} here, but {given[0][1]} at {where(given[0][0])}."
-                remedy = "Make the terms agree. To change them, post UpgradeTermsRevised."
+                remedy = (
+                    "Make the terms agree: to mend a slip, edit every row and post with --amend. "
+                    "To change them from a date, post UpgradeTermsRevised."
+                )
                 yield Objection(entry, term, problem, remedy)
     stored = [event for entry, event in state.fundings if entry.source is None]
     if stored and all(event.device is None for event in stored):

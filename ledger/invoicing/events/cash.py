@@ -88,6 +88,9 @@ class PayoutMade(Event, name="PayoutMade"):
     """A payout was run. The next `credits` events in the log are its CreditPaid."""
 
     from_desk: ClassVar[bool] = False
+    instead: ClassVar[str] = (
+        "To void its payments, reverse its reference, such as PAYOUT-2007-02-20."
+    )
     example: ClassVar[dict[str, Any]] = {"date": "2007-02-20", "credits": 2}
 
     date: f.Date

@@ -13,6 +13,7 @@ from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 
 INVOICES, ISSUED, MAILED = StreamKind("invoices"), StreamKind("issued"), StreamKind("mailed")
+_RESETTLE = "Correct the events behind it. The next close bills the difference."
 
 Count = Annotated[int, f.whole(0, 10**18), f.Kind("number")]
 
@@ -35,6 +36,7 @@ class MonthClosed(Event, name="MonthClosed"):
     """
 
     from_desk: ClassVar[bool] = False
+    instead: ClassVar[str] = _RESETTLE
     example: ClassVar[dict[str, Any]] = {
         "month": "2007-01",
         "lines": [
@@ -133,6 +135,7 @@ class InvoicesIssued(Event, name="InvoicesIssued"):
     """
 
     from_desk: ClassVar[bool] = False
+    instead: ClassVar[str] = _RESETTLE
     example: ClassVar[dict[str, Any]] = {
         "month": "2007-01",
         "issued": "2007-02-02",
@@ -168,6 +171,7 @@ class InvoiceSent(Event, name="InvoiceSent"):
     """
 
     from_desk: ClassVar[bool] = False
+    instead: ClassVar[str] = "`gridledger send --again` sends the invoice again."
     example: ClassVar[dict[str, Any]] = {
         "month": "2007-01",
         "invoice": "INV-000001",
