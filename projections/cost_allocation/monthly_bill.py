@@ -32,6 +32,8 @@ KnownThrough = Annotated[
     dt.date | None, "Leave out events dated later. Default: the month's last day."
 ]
 NO_ACCESS_CHARGE = "A network service that gives no mw and rate has its access charge billed apart."
+# After the resource's name, it makes the `item` of its waiver studies.
+WAIVER_STUDY = " waiver study"
 
 
 class BillLine(NamedTuple):
@@ -130,5 +132,5 @@ def _waiver_studies(market: Market, month: Month, customer: str | None) -> Itera
         for _, designation in resource.events(ResourceDesignated)[:1] if studies else ():
             if customer in (None, designation.customer):
                 amount = dollars(sum(study.cents for study in studies))
-                named = designation.customer, f"{name} waiver study", "directly_assigned"
+                named = designation.customer, name + WAIVER_STUDY, "directly_assigned"
                 yield Billed(BillLine(*named, amount, None, amount, amount), sorted(studies))

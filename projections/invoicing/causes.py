@@ -7,6 +7,7 @@ from functools import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_named
 from ledger.core.streams import kind_of, monthly, name_of
 from ledger.cost_allocation.events.base_plan import FACILITY
+from ledger.cost_allocation.events.resources import RESOURCE
 from ledger.crediting.events import PAYMENTS, SERVICE, ServiceCommenced
 from ledger.imbalance.events import IMBALANCE
 from ledger.interest.events import INTEREST
@@ -20,6 +21,7 @@ from ledger.rto.events.rates import RTO
 from ledger.rto.events.service import FEES, USE
 from ledger.store.mapper import Record
 from ledger.store.view import LogView, once_a_view
+from projections.cost_allocation.monthly_bill import WAIVER_STUDY
 from projections.invoicing import charges
 from projections.invoicing.charges import Which
 from projections.invoicing.corrections import Correction, corrections_in
@@ -84,6 +86,10 @@ class Causes:
         elif which.part == charges.RTO:
             found = self._among([USE.of(which.item), FEES.of(which.item)], last, month.first)
             general += self._of_kinds(RTO, FEES)
+            # Notice of an extension may be dated after the months that it adds.
+            found = found or self._among(general, last) or self._among(self._of_kinds(RTO), NEVER)
+        elif which.part == charges.UPGRADES and which.item.endswith(WAIVER_STUDY):
+            found = self._among([RESOURCE.of(which.item.removesuffix(WAIVER_STUDY))], last)
         elif which.part == charges.UPGRADES:
             found = self._among([SERVICE.of(which.item), FACILITY.of(which.item)], last)
             names = self._market.select(None, party)[0]

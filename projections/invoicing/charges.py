@@ -11,6 +11,8 @@ from ledger.core.money import dollars, to_cents
 from ledger.core.progress import tracked
 from ledger.core.streams import month_in
 from ledger.cost_allocation.aggregates.facility import FacilityAggregate
+from ledger.cost_allocation.aggregates.resource import ResourceAggregate
+from ledger.cost_allocation.events.resources import WaiverStudyCharged
 from ledger.crediting.rules.settlement import Settlement
 from ledger.imbalance.aggregates import metered_months
 from ledger.invoicing.issued import heads_in
@@ -154,11 +156,13 @@ def interest_charges(party: str, account: Account, month: str) -> Iterator[Charg
 def first_charged(log: LogView, market: Market) -> Day:
     """No charge is for an earlier day."""
     facilities = log.get_all(FacilityAggregate).values()
+    resources = log.get_all(ResourceAggregate).values()
     metered = map(month_in, metered_months(log, None, None)[:1])
     days = [
         *(min(one.funded_on, one.in_service) for one in market.upgrades.values()),
         *(one.designated.first for one in market.upgrades.values() if one.designated),
         *(entry.day for facility in facilities for entry in facility.entries),
+        *(entry.day for one in resources for entry, _ in one.events(WaiverStudyCharged)),
         *(month_named(month).first for month in metered),
         *(agreement.first for agreement in rto_in(log).agreements.values()),
     ]

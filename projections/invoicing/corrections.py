@@ -31,7 +31,7 @@ _UNCOMPARED = {"id", "note", "revision"}
 _ROW_NAMES = "upgrade", "service", "customer", "hour", "account"
 _UNITS = {"mw": " MW", "mwh": " MWh", "percent": "%"}
 # Another party's figures that a party's own lines do not show.
-_CONFIDENTIAL = {"amount", "rate"}
+_CONFIDENTIAL = {"amount", "annual_amount", "rate"}
 _MOST_CHANGES, _NEAREST, _LONGEST_REASON = 6, 100, 500
 
 # The row, as its naming fields and their values, and the field.
@@ -136,7 +136,8 @@ class Corrections:
             return False
         names = self._names - {viewer.party, *viewer.upgrades}
         if not _is_own(event, viewer.party):
-            names |= {name for name in (event.id, getattr(event, "service", None)) if name}
+            fields = "id", "service", "agreement"
+            names |= {name for field in fields if (name := getattr(event, field, None))}
         # A name of a letter or two, in another case, is more likely a word.
         return any(
             re.search(rf"(?<!\w){re.escape(name)}(?!\w)", reason, re.I if name[2:] else 0)

@@ -163,6 +163,8 @@ def explain_invoice(
             steps += _headed(f"{flow[0]}, {label}", f"{part.capitalize()}. {description}.", told)
     charges = _issued_charges(log, party, last)
     for which, description, _, cents in charges_resettled(log, months, party, last, True)[0]:
+        if not (cents or charges[which]):
+            continue
         if (which.month == month or month in charges[which]) and item in (None, which.item):
             causes = partial(Causes.of_charge, which=which)
             told = story.steps(which.month, charges[which], cents, party, causes)

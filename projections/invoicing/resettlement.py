@@ -79,6 +79,7 @@ def resettlement(
             if months[0] <= m <= months[-1]
         ]
         changed, warnings = charges_resettled(log, months, scope.party, known, all_)
+        changed = [one for one in changed if one.issued_cents or one.now_cents]
         rows += [_charge_row(one) for one in changed if scope.upgrade in (None, one.which.item)]
         rows.sort(key=lambda row: row.month)
         differing = sum(1 for row in rows if row.difference)
@@ -125,7 +126,7 @@ def charges_resettled(
         agreeing=agreeing,
         saved=saved,
     )
-    return [one for one in found if one.issued_cents or one.now_cents], [*now.unworked_warnings()]
+    return found, [*now.unworked_warnings()]
 
 
 def _credits_resettled(

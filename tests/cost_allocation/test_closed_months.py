@@ -27,6 +27,11 @@ BY_POINTS = point_to_point(date="2008-03-01", end="2008-03-31", por="W", pod="E"
 CHARGE_PAID = z1.event("TransmissionChargePaid", "2008-03-01", upgrade="G1", amount=500)
 # The history, the change, and each bill without and with it.
 CHANGES = {
+    "a waiver study": (
+        [z1.designated(), z1.waiver("Requested", "2008-01-10"), z1.waiver_study("2008-03-01", 500)],
+        z1.waiver_study("2008-03-20", 9000),
+        {("A", MONTH): (500, 9500)},
+    ),
     "a charge that runs on": (
         [*STUDY, z1.event("ServiceEnded", "2008-02-29", service="PTP-B")],
         chosen("early_end", "charge_runs_on"),

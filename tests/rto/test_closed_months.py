@@ -4,6 +4,7 @@ import pytest
 
 from tests.rto import inputs as i
 from tests.support.back_dating import WAYS, check_back_dated
+from tests.support.events import reversal
 
 MONTH, FIRST, LAST = "2003-03", "2003-03-01", "2003-03-31"
 
@@ -51,6 +52,7 @@ BILLS = {"Alder": 15_000, "South": 14_000 + 5 * 2000, "Birch": birch(), "Cedar":
 CHANGES = {
     "an early end": ([i.ended("2003-03-10")], {"Alder": 10_000}),
     "an extension": ([extended("2003-03-10")], {"Alder": 31_000}),
+    "an extension with late notice": ([extended("2003-04-10")], {"Alder": 31_000}),
     "load growth": (
         [i.event("LoadGrowthReported", "2003-03-06", agreement="PT", mw=12)],
         {"Alder": 5000 + 10 * 1200},
@@ -113,3 +115,13 @@ def test_a_change_to_an_invoiced_month_is_billed_once_with_its_cause(ledger, cha
     bills = {(party, MONTH): (BILLS[party], amount) for party, amount in moved.items()}
     ledger.post(HISTORY)
     check_back_dated(ledger, change, way, "2003-06", bills)
+
+
+def test_a_cause_does_not_tell_another_customers_transfer_charge(ledger):
+    charge = i.transfer("PT", 372_000, date=FIRST)
+    ledger.post([event | {"id": "T"} if event == charge else event for event in HISTORY])
+    ledger.close_month(MONTH)
+    ledger.post([reversal("T", "PT was misread"), charge | {"annual_amount": 744_000}])
+    steps = ledger.report("explain invoice", party="Birch", month=MONTH)
+    (told,) = (step.working for step in steps if step.step == "Correction")
+    assert told.endswith(": its annual amount.")

@@ -54,6 +54,7 @@ def check_back_dated(ledger, change, way, closed, bills):
         causes = [one.text for one in invoice_of(ledger.view(), party, after(closed)).causes]
         assert causes
         assert all(" by desk on " in text for text in causes), causes
+        check_cause(ledger, party, after(closed), positions)
     assert {key: invoice(ledger, *key) for key in issued} == issued
     check_standing(ledger)
 
