@@ -7,7 +7,7 @@ The log holds a reversal and a replacement as two events. They are paired here, 
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ledger.core.days import ALWAYS, NEVER, date_of
 from ledger.core.streams import kind_of
 from ledger.crediting.events import PAYMENTS, SERVICE, ServiceCommenced
-from ledger.events.base import PARTY_FIELDS, Event, Part
+from ledger.events.base import Event, Part
 from ledger.events.reversal import EventReversed
 from ledger.imbalance.events import EnergyMetered
 from ledger.invoicing.events.cash import CASH
@@ -23,6 +23,7 @@ from ledger.rto.events.service import RtoUsageMetered
 from ledger.store.entry import REVERSAL, Entry
 from ledger.store.mapper import Record
 from ledger.store.view import LogView, once_a_view
+from projections.invoicing.viewer import Viewer
 
 # A later one for the same day replaces the earlier, with no reversal.
 _RESTATED = EnergyMetered.type_name, RtoUsageMetered.type_name
@@ -30,19 +31,10 @@ _UNCOMPARED = {"id", "note", "revision"}
 # The fields that say which row of a list it is.
 _ROW_NAMES = "upgrade", "service", "customer", "hour", "account"
 _UNITS = {"mw": " MW", "mwh": " MWh", "percent": "%"}
-# Another party's figures that a party's own lines do not show.
-_CONFIDENTIAL = {"amount", "annual_amount", "rate"}
 _MOST_CHANGES, _NEAREST, _LONGEST_REASON = 6, 100, 500
 
 # The row, as its naming fields and their values, and the field.
 _Where = tuple[tuple[tuple[str, object], ...], str]
-
-
-class Viewer(NamedTuple):
-    """A party, with the upgrades that it may be told of. It is told no other name."""
-
-    party: str
-    upgrades: Collection[str]
 
 
 class Correction(NamedTuple):
@@ -74,11 +66,10 @@ class Correction(NamedTuple):
     def changes(self, viewer: Viewer | None = None) -> str:
         if self.old is None or self.new is None:
             return ""
-        own = viewer is None or _is_own(self.new.event, viewer.party)
         told = [
-            _change(where, was, now, viewer, own)
+            _change(where, was, now, viewer, (self.old.event, self.new.event))
             for where, was, now in _differences(self.old.event, self.new.event)
-            if viewer is None or _may_see(where, viewer)
+            if viewer is None or _on_its_upgrades(where, viewer)
         ]
         more = f", and {len(told) - _MOST_CHANGES:,} more" if told[_MOST_CHANGES:] else ""
         return ", ".join(told[:_MOST_CHANGES]) + more
@@ -125,29 +116,11 @@ class Corrections:
         done = "posted" if not correction.old else "corrected" if correction.new else "reversed"
         what = f"{_named(correction.subject, viewer)} was {done} by {self.who_and_when(correction)}"
         reason = correction.reason[:_LONGEST_REASON].rstrip(".")
-        if viewer and self._names_others(reason, event, viewer):
+        if viewer and not viewer.may_read(reason, event):
             reason = ""
         return (
             f"{what}{f': {changes}' if changes else ''}.{f' Reason: {reason}.' if reason else ''}"
         )
-
-    def _names_others(self, reason: str, event: Event, viewer: Viewer) -> bool:
-        if not reason:
-            return False
-        names = self._names - {viewer.party, *viewer.upgrades}
-        if not _is_own(event, viewer.party):
-            fields = "id", "service", "agreement"
-            names |= {name for field in fields if (name := getattr(event, field, None))}
-        # A name of a letter or two, in another case, is more likely a word.
-        return any(
-            re.search(rf"(?<!\w){re.escape(name)}(?!\w)", reason, re.I if name[2:] else 0)
-            for name in names
-            if name.casefold() in reason.casefold()
-        )
-
-    @cached_property
-    def _names(self) -> set[str]:
-        return self._log.names("party") | self._log.names("upgrade")
 
     def _in(self, record: Record) -> Mapping[int, Correction]:
         if not self.may_touch(record):
@@ -229,11 +202,13 @@ def _differences(old: Event, new: Event) -> Iterator[tuple[_Where, object, objec
             yield where, was.get(where), now.get(where)
 
 
-def _may_see(where: _Where, viewer: Viewer) -> bool:
+def _on_its_upgrades(where: _Where, viewer: Viewer) -> bool:
     return all(name != "upgrade" or value in viewer.upgrades for name, value in where[0])
 
 
-def _change(where: _Where, was: object, now: object, viewer: Viewer | None, own: bool) -> str:
+def _change(
+    where: _Where, was: object, now: object, viewer: Viewer | None, both: Iterable[Event]
+) -> str:
     row, name = where
     *first, last = name.split("_")
     unit = _UNITS.get(last, "")
@@ -244,31 +219,20 @@ def _change(where: _Where, was: object, now: object, viewer: Viewer | None, own:
     places = [f"in hour {value}" if of == "hour" else f"on {value}" for of, value in shown]
     label = " ".join(filter(None, [label, *places]))
     is_name = isinstance(was, str) or isinstance(now, str)
-    if viewer and (
-        (is_name and (not own or name in _NAMES)) or (not own and name in _CONFIDENTIAL)
-    ):
+    if viewer and not all(viewer.may_see(event, name, is_name) for event in both):
         return f"its {label}"
     return f"{label} {_value(was)} → {_value(now)}{unit}".strip()
-
-
-_NAMES = PARTY_FIELDS | {"upgrade"}
 
 
 def _value(value: object) -> str:
     return "none" if value is None else f"{value:,f}" if isinstance(value, Decimal) else str(value)
 
 
-def _is_own(event: Event, party: str) -> bool:
-    return {name for kind, name in event.mentions() if kind == "party"} == {party} or any(
-        getattr(event, field, None) == party for field in PARTY_FIELDS
-    )
-
-
 def _named(entry: Entry, viewer: Viewer | None) -> str:
     event = entry.event
     fields = ("service", "agreement", "study", "upgrade", "quarter", "parameter", "reading", "id")
     names = [(field, getattr(event, field, None)) for field in fields]
-    if viewer and not _is_own(event, viewer.party):
+    if viewer and not viewer.owns(event):
         public = ("quarter", "parameter", "reading")
         names = [
             (f, n) for f, n in names if f in public or (f == "upgrade" and n in viewer.upgrades)
@@ -280,7 +244,7 @@ def _named(entry: Entry, viewer: Viewer | None) -> str:
         words = re.sub("(?<=[a-z])(?=[A-Z])", " ", entry.type).lower().replace("rto ", "RTO ")
         kind = f"The entry “{words}”{' for' if name else ''}"
     when = getattr(event, "month", None) or (hasattr(event, "date") and date_of(entry.day))
-    if _is_cash(entry) and (viewer is None or _is_own(event, viewer.party)):
+    if _is_cash(entry) and (viewer is None or viewer.owns(event)):
         name += f" of {getattr(event, 'amount', 0):,}"
     return f"{kind}{name}{f', dated {when},' if when else ''}"
 

@@ -17,11 +17,12 @@ from projections.crediting.credits import credit_lines
 from projections.crediting.explain import credit
 from projections.invoicing.causes import NO_CAUSE, Causes
 from projections.invoicing.charges import INSTALMENTS, LATE_INTEREST, Which
-from projections.invoicing.corrections import Correction, Viewer, corrections_in
+from projections.invoicing.corrections import Correction, corrections_in
 from projections.invoicing.explain_cash import interest_steps
 from projections.invoicing.invoice import credit_wording, invoice, invoice_of, was_advance
 from projections.invoicing.invoices import Close, Scope, by_month, closes
 from projections.invoicing.resettlement import charges_resettled
+from projections.invoicing.viewer import Viewer
 from projections.report.names import party_named
 from projections.report.options import AsOf, TheMonth, TheParty, TheUpgrade
 from projections.report.steps import Step, usd
@@ -121,7 +122,9 @@ def explain_credit(
         market = Market(log, date_of(month_end(month)))
         lines, _ = credit_lines(market, Scope(upgrade).upgrades(market), month_named(month).first)
         now = sum(line[4] for line in lines if (folded(line[2]), folded(line[3])) == wanted)
-        story = _Story(log, closed, Viewer(party_named(log, party), {upgrade}) if party else None)
+        story = _Story(
+            log, closed, Viewer(log, party_named(log, party), {upgrade}) if party else None
+        )
         causes = partial(Causes.of_credit, upgrade=upgrade, month=month)
         steps = list(story.steps(month, issued, now, party or payer or payee or "", causes))
         # The line as it is now stays the last step.
@@ -151,7 +154,7 @@ def explain_invoice(
     now = by_month(credit_lines(market, market.select(None, party)[0], first, party)[0])
     for flow in now.get(month, ()):
         credits.setdefault((month, flow), Counter())
-    story = _Story(log, closed, Viewer(party, {flow[0] for _, flow in credits}))
+    story = _Story(log, closed, Viewer(log, party, {flow[0] for _, flow in credits}))
     steps: list[Step] = []
     for (label, flow), issued in sorted(credits.items()):
         if (label == month or month in issued) and item in (None, flow[0]):

@@ -26,12 +26,13 @@ from projections.invoicing.charges import (
     changed_charges,
     interest_charges,
 )
-from projections.invoicing.corrections import Correction, Viewer, corrections_in
+from projections.invoicing.corrections import Correction, corrections_in
 from projections.invoicing.forward.accounts import accounts_in, as_billed, due_after, to_date
 from projections.invoicing.forward.books import Books
 from projections.invoicing.invoices import Close
 from projections.invoicing.saved_standing import ToDate
 from projections.invoicing.spellings import speller
+from projections.invoicing.viewer import Viewer
 from projections.report.options import today
 
 _MOST_CAUSES = 20
@@ -163,7 +164,7 @@ class Issuer:
                 months[one].add(month)
             if not corrections:
                 months[None].add(month)
-        viewer = Viewer(party, {name for _, name in credits})
+        viewer = Viewer(self._log, party, {name for _, name in credits})
         told: dict[str, set[str]] = defaultdict(set)
         for number, (correction, labels) in enumerate(months.items()):
             if number >= _MOST_CAUSES:

@@ -117,11 +117,17 @@ def test_a_change_to_an_invoiced_month_is_billed_once_with_its_cause(ledger, cha
     check_back_dated(ledger, change, way, "2003-06", bills)
 
 
-def test_a_cause_does_not_tell_another_customers_transfer_charge(ledger):
+def cause_told_to(ledger, party):
+    steps = ledger.report("explain invoice", party=party, month=MONTH)
+    (told,) = {step.working for step in steps if step.step == "Correction"}
+    return told
+
+
+def test_a_transfer_charge_is_told_to_its_own_customer_and_no_other(ledger):
     charge = i.transfer("PT", 372_000, date=FIRST)
     ledger.post([event | {"id": "T"} if event == charge else event for event in HISTORY])
     ledger.close_month(MONTH)
     ledger.post([reversal("T", "PT was misread"), charge | {"annual_amount": 744_000}])
-    steps = ledger.report("explain invoice", party="Birch", month=MONTH)
-    (told,) = (step.working for step in steps if step.step == "Correction")
-    assert told.endswith(": its annual amount.")
+    assert cause_told_to(ledger, "Birch").endswith(": its annual amount.")
+    own = "annual amount 372,000.00 → 744,000.00. Reason: PT was misread."
+    assert cause_told_to(ledger, "Alder").endswith(own)
