@@ -4,26 +4,20 @@ They hold invented data with all of the first release's event types: history-a, 
 the manual's samples. `format-1.figures.json` records what that release reported from them.
 """
 
-import json
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
-from sqlalchemy import inspect
 
 from commands import catalog
 from commands.api import Ledger
 from commands.web.access import tokens
-from ledger.store import tables
+from tests.released.checks import check_recorded_figures, check_tables_are_a_new_ledgers
 from tests.support.cli import Cli
 from tests.support.events import ROOT, case_rows
 from tests.support.postgres import sql
 from tests.support.released import ANCHOR, REVOKED, TOKEN, format_1, released_events, stranger_rows
 
-HERE = Path(__file__).parent
 ROLL_IN = "post", "roll-in", "--date", "2026-01-01", "--upgrade", "U4"
 on_postgresql = pytest.mark.parametrize("db", ["postgresql"], indirect=True)
 
@@ -40,9 +34,7 @@ def check_figures(cli):
         assert row.items() <= balances[row["upgrade"], row["party"]].items()
     assert cli.rows("imbalance", "bill", "--month", "2008-01")[0]["total"] == "2331.03"
 
-    for command, released in json.loads((HERE / "format-1.figures.json").read_text()).items():
-        for then, now in zip(released, cli.rows(*command.split()), strict=True):
-            assert then.items() <= now.items(), command
+    check_recorded_figures(cli, "format-1")
 
 
 def state(db):
@@ -74,17 +66,7 @@ def test_migrated_it_has_its_figures_and_the_tables_of_a_new_ledger(cli, db, led
     assert "from format 1 to format 2" in cli("migrate").stdout
     assert "already" in cli("migrate").stdout
     check_figures(cli)
-    with ledger.database.reading() as connection:
-        if ledger.database.is_sqlite:
-            inspector = inspect(connection)
-            found = {
-                name: [column["name"] for column in inspector.get_columns(name)]
-                for name in inspector.get_table_names()
-            }
-            wanted = tables.metadata.tables.items()
-            assert found == {tables.short_names(name): t.columns.keys() for name, t in wanted}
-        else:
-            assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+    check_tables_are_a_new_ledgers(ledger.database)
 
 
 @pytest.mark.both_databases
