@@ -168,7 +168,7 @@ def test_a_post_from_another_site_is_refused(portal, headers):
 def test_a_form_needs_its_own_sessions_key(portal):
     browser, other = portal.browser("desk"), portal.browser("desk")
     for form in ({}, {"key": "é"}, hidden_fields(other.get("/upload"))):
-        for path in ("/sign-out", "/upload", "/preview/0/confirm", "/preview/0/discard"):
+        for path in ("/sign-out", "/upload", "/upload/0/confirm", "/upload/0/discard"):
             assert browser.post(path, data=form, files={"file": ("a", b"")}).status_code == 403
 
 
