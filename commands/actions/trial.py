@@ -9,7 +9,7 @@ from ledger.crediting.events import ServiceCommenced
 from ledger.events.draft import Draft
 from ledger.posting.application import LedgerApplication
 from ledger.store.view import LogView
-from projections.forecast.credits import Change, forecast_changes
+from projections.forecast.credits import FlowChange, forecast_changes
 from projections.forecast.endings import AssumedRate, Start
 from projections.report.names import party_named
 from projections.report.options import OnlyParty, TheUpgrade
@@ -31,7 +31,7 @@ def forecast_request(
     as_of: Start = None,
     rate_percent: AssumedRate = None,
     party: OnlyParty = None,
-) -> Table[Change]:
+) -> Table[FlowChange]:
     """Estimate how one more request for service would change who owes whom."""
     if own and party is None:
         raise LedgerError("Say whose request it is, with --party.")

@@ -43,7 +43,7 @@ class YearFlow(NamedTuple):
     estimate: Estimate = True
 
 
-class Change(NamedTuple):
+class FlowChange(NamedTuple):
     """`first_year` is the change over twelve months from `from_`, the first month that differs."""
 
     payer: _Payer
@@ -127,7 +127,7 @@ def forecast_changes(
     rate_percent: AssumedRate = None,
     upgrade: OnlyUpgrade = None,
     party: OnlyParty = None,
-) -> Table[Change]:
+) -> Table[FlowChange]:
     """Estimate how much more or less each payer would owe each payee with the events tried."""
     tried = Outlook(log, as_of, rate_percent)
     # The same start, even if a rate being tried would move the default.
@@ -136,7 +136,7 @@ def forecast_changes(
     if party is None and upgrade is None:
         names = sorted({*names, *posted.market.upgrades})
     stale = touched(tried.market, log.changes_since(log.position))
-    rows: list[Change] = []
+    rows: list[FlowChange] = []
     for name in names:
         if name in stale:
             first = min(stale[name], tried.start + 1)
@@ -148,7 +148,7 @@ def forecast_changes(
     if any(row.payer is None for row in rows):
         notes.append("The provider pays point-to-point credits out of the service's revenue.")
     title = "Estimate: how much more each payer would owe with the events tried"
-    return Table(Change, rows, title, group_by="payer", notes=notes + tried.notes)
+    return Table(FlowChange, rows, title, group_by="payer", notes=notes + tried.notes)
 
 
 def _lines(due: MonthDue, party: str | None) -> Iterator[tuple[_Pair, int]]:
@@ -174,14 +174,14 @@ def _by_month(
 
 def _changes(
     upgrade: str, before: dict[_Pair, Counter[Day]], after: dict[_Pair, Counter[Day]]
-) -> Iterator[Change]:
+) -> Iterator[FlowChange]:
     for payer, payee in before.keys() | after.keys():
         old, new = (side.get((payer, payee), Counter()) for side in (before, after))
         differing = [month for month in old.keys() | new.keys() if old[month] != new[month]]
         if differing:
             first = min(differing)
             stop = years_after(first, 1)
-            yield Change(
+            yield FlowChange(
                 payer=payer or None,
                 upgrade=upgrade,
                 payee=payee,

@@ -49,6 +49,9 @@ def test_it_has_the_routes_that_a_role_may_use_and_only_their_schemas(portal, ro
     referred = set(re.findall(r'#/components/schemas/([^"]+)', json.dumps(document)))
     assert referred == document["components"]["schemas"].keys()
     assert ("CreditPaid" in referred) == (role == "desk")
+    assert ("Receipt" in referred) == (role != "party")
+    # Two schemas of one name would each be named for their module.
+    assert [name for name in referred if "commands_" in name] == []
 
 
 def test_a_report_has_its_commands_options(portal):

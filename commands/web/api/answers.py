@@ -6,8 +6,11 @@ from typing import Annotated, Any, Generic, TypeVar
 from pydantic import Field
 
 from commands.web.access.tokens import ROLES
+from commands.web.api.rows import row_model
+from projections.crediting.differences import Difference
 
 Row = TypeVar("Row")
+_Move: Any = row_model(Difference)
 
 
 @dataclass
@@ -88,7 +91,7 @@ class Receipt:
     dry_run: bool
     posted: list[Posted]
     skipped: list[Skipped]
-    moves: list[Any] | None
+    moves: list[_Move] | None
     notes: list[str]
     warnings: list[str]
     lines: Annotated[

@@ -6,7 +6,6 @@ is shown a typed twin of each. The twins load every report, and are made only wh
 
 import datetime as dt
 from collections.abc import Callable
-from dataclasses import make_dataclass
 from functools import cache, reduce
 from inspect import Parameter, Signature, getdoc
 from operator import or_
@@ -21,16 +20,15 @@ from pydantic import Field, NonNegativeInt, create_model
 from commands import catalog
 from commands.catalog import Report
 from commands.output.documents import MEDIA_TYPES
-from commands.output.tables.columns import columns_of
 from commands.web import batches
 from commands.web.access.reader import example_of, query_options
 from commands.web.api import answers, bodies
+from commands.web.api.rows import row_model
 from commands.web.pages import downloads
 from commands.web.paging import MOST_PAGE_SIZE, PAGE_SIZE
 from ledger.events import fields as f
 from ledger.events.base import Event
 from ledger.events.registry import event_types
-from projections.crediting.differences import Difference
 
 ROOT = "/api/v1"
 DOCUMENT = "/api/openapi.json"
@@ -67,8 +65,6 @@ _OPTION_TYPES = {
     "money": f.Money,
     "flag": bool,
 }
-# JSON Schema's date-time must have an offset, and a time on the tariff's clock has none.
-_TIMES = {dt.datetime: f.Moment, dt.datetime | None: f.Moment | None}
 
 
 def path_of(report: Report) -> str:
@@ -136,7 +132,7 @@ def _statement(route: APIRoute) -> APIRoute:
 def _report(route: APIRoute, report: Report) -> APIRoute:
     returned = get_type_hints(report.load())["return"]
     tables = get_args(returned) if get_args(get_args(returned)[0]) else [returned]
-    row = reduce(or_, [_row(get_args(table)[0]) for table in tables])
+    row = reduce(or_, [row_model(get_args(table)[0]) for table in tables])
     query = _options(report) | {
         "page": (int, Field(1, ge=1, description="Which page.")),
         "page_size": (
@@ -195,7 +191,7 @@ def _posting(route: APIRoute, query: dict[str, Any], raw: str, body: Any = None)
 
 def _posting_answers() -> dict[Any, Any]:
     return (
-        _answers(_RECEIPT, {200: "A dry run, or nothing was new.", 201: _POSTED})
+        _answers(answers.Receipt, {200: "A dry run, or nothing was new.", 201: _POSTED})
         | _answers(answers.Waiting, {202: "Nothing is posted yet: it waits for approval."})
         | _answers(answers.Doubted | answers.Problem, _POSTING_REFUSALS)
     )
@@ -208,27 +204,13 @@ def _action(route: APIRoute) -> APIRoute:
 def _pending(route: APIRoute) -> APIRoute:
     model = list[answers.Pending] if route.name == "list_pending" else answers.Pending
     found = _answers(model, {200: "As it stands now."})
-    found |= _answers(_RECEIPT, {201: _POSTED}) if route.name == "approve" else {}
+    found |= _answers(answers.Receipt, {201: _POSTED}) if route.name == "approve" else {}
     if "POST" in (route.methods or ()):
         found |= _answers(answers.Problem, {409: "It went back, or was decided otherwise."})
     if route.name != "reject":
         return _twin(route, {}, found)
     optional = {"requestBody": {"required": False}}
     return _twin(route, {}, found, bodies.Reject, openapi_extra=optional)
-
-
-@cache
-def _row(row_type: type) -> Any:
-    """A row as `json_row` writes it: an object, where pydantic would make a tuple a list."""
-    hints, columns = get_type_hints(row_type), columns_of(row_type)
-    fields: dict[str, Any] = {
-        name.rstrip("_"): _TIMES.get(hints[name], hints[name])
-        for name, column in columns.items()
-        if not column.spread
-    }
-    extra = "allow" if len(fields) < len(columns) else "forbid"
-    config = {"extra": extra, "json_schema_mode_override": "serialization"}
-    return create_model(f"{row_type.__name__}Row", __cls_kwargs__=config, **fields)
 
 
 def _event(kind: type[Event]) -> Any:
@@ -248,8 +230,6 @@ def _answers(model: Any, meanings: dict[Any, str]) -> dict[Any, Any]:
     return {status: {"description": text, "model": model} for status, text in meanings.items()}
 
 
-_MOVES: Any = list[_row(Difference)] | None  # type: ignore[misc]
-_RECEIPT = make_dataclass("Receipt", [("moves", _MOVES)], bases=(answers.Receipt,))
 _TWINS = {"me": _me, "statement": _statement, "post_events": _post_events, "post_file": _post_file}
 _TWINS |= dict.fromkeys(bodies.ACTIONS, _action)
 _TWINS |= dict.fromkeys(("list_pending", "show_pending", "approve", "reject"), _pending)
