@@ -243,7 +243,7 @@ def _named(entry: Entry, viewer: Viewer | None) -> str:
     else:
         words = re.sub("(?<=[a-z])(?=[A-Z])", " ", entry.type).lower().replace("rto ", "RTO ")
         kind = f"The entry “{words}”{' for' if name else ''}"
-    when = getattr(event, "month", None) or (hasattr(event, "date") and date_of(entry.day))
+    when = getattr(event, "month", None) or (getattr(event, "date", None) and date_of(entry.day))
     if _is_cash(entry) and (viewer is None or viewer.owns(event)):
         name += f" of {getattr(event, 'amount', 0):,}"
     return f"{kind}{name}{f', dated {when},' if when else ''}"
