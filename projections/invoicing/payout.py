@@ -180,13 +180,12 @@ def _summary(found: Clearing, reference: str) -> Iterator[str]:
         f"{reference} pays {dollars(found.paid.total()):,} on "
         f"{counted(len(found.paid), 'line')}. {rest if left else 'No invoiced line stays unpaid'}."
     )
-    refunds = [debt for debt in found.debts if debt.line[-1] == _REFUND]
+    refunds = [debt for debt in found.debts if debt.line[2] and debt.line[3] == _REFUND]
     if refunded := sum(found.paid[debt] for debt in refunds):
         yield f"Of what it pays, {dollars(refunded):,} is refunds of lines paid before."
     owing = Counter[str]()
     for debt in refunds:
-        if debt.debtor != PROVIDER:
-            owing[debt.debtor] += found.debts[debt] - found.paid[debt]
+        owing[debt.debtor] += found.debts[debt] - found.paid[debt]
     for party, cents in sorted((+owing).items()):
         yield f"Of what stays unpaid, {dollars(cents):,} is refunds that {party} owes."
     for party, cents in sorted(found.held.items()):

@@ -32,3 +32,12 @@ def test_a_payout_says_who_owes_a_refund_and_what_came_back(cli):
     said = payout("2025-03-24")
     assert "Of what it pays, 5,000.00 is refunds" in said
     assert "7,000.00 is refunds that Bluff Solar owes" in said
+
+
+def test_a_roll_in_payment_is_no_refund(cli):
+    cli("post", DESK / "upgrades.csv", DESK / "services.csv")
+    post(cli, "type,date,upgrade\nRollIn,2025-01-15,Elm Creek\n")
+    cli("close", "2025-01", "--due", "2025-02-20")
+    said = cli("payout", "--date", "2025-02-24").output
+    assert "Mesa Wind" in said
+    assert "refunds" not in said
