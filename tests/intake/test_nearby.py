@@ -64,6 +64,10 @@ def test_what_is_certain_is_applied(text, expected):
         (f"Refunds in March\n{HEAD}\n{ROW},4", "sign", "apply", [-4]),
         (f"{HEAD},Dr/Cr\n{ROW},-4,CR", "sign", "accept", [-4]),
         (f"{HEAD},Status\n{ROW},4,VOID\n{ROW},5,Paid", "state", "skip", [5]),
+        *(
+            (f"{HEAD},Outcome\n{ROW},4,{word}\n{ROW},5,Paid", "state", "skip", [5])
+            for word in ("Stop payment", "Recalled", "Dishonoured", "Insufficient funds")
+        ),
         (f"{HEAD},Status\n{ROW},4,Awaiting funds\n{ROW},5,Paid", "state", "skip", [5]),
         (f"{HEAD},Cleared\n{ROW},4,N\n{ROW},5,Y", "state", "skip", [5]),
         (f"{HEAD},Voided on\n{ROW},4,2007-03-01\n{ROW},5,", "state", "skip", [5]),

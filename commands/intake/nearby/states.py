@@ -14,6 +14,7 @@ _NOT_SO = (
     rf"{_VOID}|pending|reversed|failed|rejected|returned|bounced|draft|deleted|duplicate|on hold"
     r"|unpaid|not (yet )?(paid|cleared|received|approved)|uncleared|superseded|withdrawn|annulled"
     r"|refused|declined|disputed|stopped|nsf|tentative|invalid|suspect"
+    r"|stop payment|recalled|dishonou?red|insufficient funds"
 )
 # In a note, only the plainest words count: "returned overpayment" describes a real one.
 _IN_NOTE = re.compile(rf"\W*({_VOID}|pending|bounced|on hold)\s*($|[^\w\s])", re.IGNORECASE)
