@@ -183,7 +183,7 @@ def _label(entry: Entry) -> str:
         return f"{entry.position} {entry.type}, of {entry.reverses}"
     names = (getattr(entry.event, field, None) for field in ("id", "service", "study", "quarter"))
     subject = next((f" {name}" for name in names if name), "")
-    dated = f", dated {date_of(entry.day)}" if hasattr(entry.event, "date") else ""
+    dated = f", dated {date_of(entry.day)}" if getattr(entry.event, "date", None) else ""
     return f"{entry.position} {entry.type}{subject}{dated}"
 
 

@@ -136,3 +136,11 @@ def test_a_damaged_service_stops_a_report_with_its_position(ledger, cli, good, b
     damage = f"UPDATE events SET data = replace(data, '{good}', '{bad}') WHERE position = {at}"
     with tampered(ledger, damage):
         assert f"position {at} cannot be read" in cli("balances", *AS_OF, status=1).stderr
+
+
+def test_a_step_gives_no_date_for_a_choice_that_holds_from_the_start(ledger):
+    choice = {"type": "ReadingChosen", "reading": "short_term_credits", "choice": "exempt"}
+    ledger.post([funded(), point_to_point({"U1": "0.2"})])
+    (at,) = ledger.post([choice]).positions
+    steps = ledger.report("steps", upgrade="U1", as_of="2007-03-31")
+    assert {step.event for step in steps if step.position == at} == {f"{at} ReadingChosen"}
