@@ -1,5 +1,6 @@
 """gridledger's public Python API. docs/python-api.md describes it."""
 
-from commands.api import Ledger, LedgerError, Refused
+from commands.python_api import Ledger
+from ledger.core.errors import LedgerError, Refused
 
 __all__ = ["Ledger", "LedgerError", "Refused"]

@@ -10,7 +10,7 @@ import random
 from collections.abc import Sequence
 from pathlib import Path
 
-from commands.api import Ledger
+from gridledger import Ledger
 from ledger.core.days import date_of, month_named
 
 # Each month, this share of the parties that owe pay nothing.

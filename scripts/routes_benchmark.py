@@ -18,7 +18,7 @@ from typing import Any
 
 import click
 
-from commands.api import Ledger
+from gridledger import Ledger
 
 UPGRADES, POINTS, YEAR = 80, 100, 2020
 MOST_GROWTH = 1.5

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import click
 
-GRIDLEDGER = [sys.executable, "-m", "commands"]
+GRIDLEDGER = [sys.executable, "-m", "gridledger"]
 
 
 class Bench:

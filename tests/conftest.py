@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from commands.api import Ledger
+from gridledger import Ledger
 from ledger.events.registry import event_types
 from tests.support import postgres
 from tests.support.cli import Cli

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from commands.api import Ledger
 from commands.catalog.options import READERS, read_known_at
 from commands.output.tables.data import write_csv, write_json
 from commands.output.tables.text import text_table, wrapped
+from commands.python_api import Ledger
 from ledger.core.errors import LedgerError
 from ledger.events.fields import Invalid
 from projections.report.table import Table

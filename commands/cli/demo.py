@@ -8,10 +8,10 @@ from pathlib import Path
 
 import click
 
-from commands.api import Ledger
 from commands.cli import sample
 from commands.cli.common import example, say, show
 from commands.output.tables.statement_text import statement_text
+from commands.python_api import Ledger
 
 _NEXT = [
     "net-rr --as-of 2009-06-30 --flows",

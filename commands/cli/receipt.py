@@ -7,10 +7,10 @@ from itertools import groupby
 import click
 
 from commands.actions.post import Receipt
-from commands.api import Ledger
 from commands.cli.common import say, show, warn
 from commands.output.tables.columns import shown
 from commands.output.tables.text import wrapped
+from commands.python_api import Ledger
 from ledger.core.errors import counted
 from ledger.interest.opening import opening_events
 from ledger.posting.repeats import Skipped

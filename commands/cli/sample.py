@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
-from commands.api import Ledger
+from commands.python_api import Ledger
 from ledger.core.days import date_of, month_named
 
 _TERMS = {

@@ -9,7 +9,7 @@ from typing import Any
 
 from commands.actions.close import close_month
 from commands.actions.payout import payout
-from commands.api import Ledger
+from commands.python_api import Ledger
 from ledger.core.days import date_of
 from ledger.interest.opening import opening_events
 from projections.report.options import today

@@ -7,13 +7,13 @@ from typing import Annotated, Any, NamedTuple
 
 import click
 
-from commands.api import Ledger
 from commands.catalog.options import KnownAt
 from commands.cli.common import show, warn
 from commands.cli.document_files import save, save_all
 from commands.output.documents import DRAWN, Rendered, render
 from commands.output.documents.naming import file_stems
 from commands.output.documents.statement import statement_document
+from commands.python_api import Ledger
 from ledger.core.errors import LedgerError, counted
 from projections.report.table import Column, Prose, Table
 from projections.statements.detail import StatementDetail, every_statement_detail, statement_detail

@@ -4,7 +4,7 @@ from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from commands.api import Ledger
+from commands.python_api import Ledger
 from commands.web import health
 from commands.web.access import gate
 from commands.web.access.limiter import Limiter

@@ -16,8 +16,8 @@ from sqlalchemy import Connection
 from commands.actions import proposals
 from commands.actions.post import Receipt
 from commands.actions.proposals import SEND, Overtaken, Preview, Proposal
-from commands.api import Ledger
 from commands.catalog.topics import in_words
+from commands.python_api import Ledger
 from commands.web.access import pending, tables, uploads
 from commands.web.access.pending import Decided, Pending
 from commands.web.access.tokens import Holder

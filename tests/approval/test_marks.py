@@ -3,7 +3,7 @@
 import pytest
 from freezegun import freeze_time
 
-from commands.api import Ledger, Refused
+from gridledger import Ledger, Refused
 from ledger.approval.aggregates import approval_required
 from ledger.approval.events import PostingApproved
 from tests.support.events import funded, paid, reversal

@@ -2,7 +2,7 @@
 
 import pytest
 
-from commands.api import Refused
+from gridledger import Refused
 from tests.support.events import funded, reversal
 from tests.support.paths import SUMMER, aside, counterflow, limit, on_path, rated, schedule, service
 

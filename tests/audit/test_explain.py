@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from commands import catalog
-from commands.api import LedgerError
+from gridledger import LedgerError
 from tests.support.events import (
     CASES,
     case_events,

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from commands.api import Ledger
 from commands.output.exports.log_file import write_log
+from gridledger import Ledger
 from tests.audit.tampering import small_history, tamper
 from tests.support.cli import Cli
 from tests.support.events import ROOT, funded, paid

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 from freezegun import freeze_time
 
-from commands.api import Ledger
+from gridledger import Ledger
 from tests.audit.tampering import run, small_history, tampered
 from tests.support.cli import Cli
 from tests.support.events import case_events, funded, network, paid, point_to_point, rates, reversal

@@ -4,7 +4,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
 
-from commands.api import Refused
+from gridledger import Refused
 
 
 def event(type_name, date, **fields):

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from commands.api import Ledger
+from gridledger import Ledger
 from tests.support.cli import Cli
 from tests.support.events import ROOT
 

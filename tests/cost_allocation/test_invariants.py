@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from commands.api import Ledger
+from gridledger import Ledger
 from projections.crediting.balances import balances
 from projections.settlement import checkpoints
 from tests.cost_allocation import inputs as i

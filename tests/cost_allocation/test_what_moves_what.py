@@ -8,7 +8,7 @@ A case names the reports that its event must move. It must leave all the others 
 import pytest
 
 from commands import catalog
-from commands.api import Ledger
+from gridledger import Ledger
 from tests.cost_allocation import inputs as z1
 from tests.support.events import funded, network, point_to_point, reversal, roll_in
 

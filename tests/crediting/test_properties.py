@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from commands.api import Ledger
+from gridledger import Ledger
 from ledger.core.days import date_of, month_named
 from projections.crediting.balances import balances
 from tests.support.agreement import check_by_hand

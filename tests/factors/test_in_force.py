@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from commands.api import LedgerError, Refused
+from gridledger import LedgerError, Refused
 from ledger.core.days import day_of
 from ledger.factors.aggregates import MissingFactor, factors_in
 from projections.settlement.inputs import Market

@@ -7,8 +7,8 @@ from decimal import Decimal
 import pytest
 
 from commands import catalog
-from commands.api import Ledger
 from commands.catalog.options import options_of
+from gridledger import Ledger
 from ledger.core.days import date_of, month_named, months
 from ledger.core.errors import MissingRate
 from projections.settlement import checkpoints

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from commands.api import LedgerError
+from gridledger import LedgerError
 from tests.support.events import CASES
 from tests.support.meters import bill_of, hours_of, imported
 

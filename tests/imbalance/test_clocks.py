@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 from commands.actions.import_hours import import_hours
-from commands.api import Refused
+from gridledger import Refused
 from tests.support.meters import HEADINGS, bill_of, hours_of, imported, write_rows
 
 DENVER = {"timezone": "America/Denver"}

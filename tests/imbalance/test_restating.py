@@ -2,7 +2,7 @@
 
 import pytest
 
-from commands.api import LedgerError, Refused
+from gridledger import LedgerError, Refused
 from projections.settlement.inputs import Market
 from projections.settlement.staleness import touched
 from tests.support.events import funded, reversal

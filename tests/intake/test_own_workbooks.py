@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from commands.api import Ledger, Refused
+from gridledger import Ledger, Refused
 from tests.support.cli import Cli
 from tests.support.events import ROOT
 from tests.support.files import fields_of, read, read_workbook, save_workbook, standing, told

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from commands.api import Refused
+from gridledger import Refused
 from tests.support.events import ROOT
 from tests.support.files import standing
 

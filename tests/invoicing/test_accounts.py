@@ -6,7 +6,7 @@ import pytest
 
 from commands.actions.close import close_month
 from commands.actions.pay import pay
-from commands.api import Refused
+from gridledger import Refused
 from tests.invoicing.inputs import accounts, received, registered
 from tests.support.events import paid, rates
 from tests.support.rows import picked, summed

@@ -8,7 +8,7 @@ import pytest
 
 from commands.actions.bank import import_bank
 from commands.actions.close import close_month
-from commands.api import LedgerError, Refused
+from gridledger import LedgerError, Refused
 from tests.invoicing.inputs import accounts, received, registered, three_parties
 from tests.support.rows import picked
 

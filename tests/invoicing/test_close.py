@@ -6,7 +6,7 @@ from freezegun import freeze_time
 from commands.actions.close import close_month
 from commands.actions.post import post_derived
 from commands.actions.reverse import reverse
-from commands.api import Ledger, LedgerError, Refused
+from gridledger import Ledger, LedgerError, Refused
 from ledger.core.errors import Source
 from ledger.events.draft import Draft
 from ledger.invoicing.events import MonthClosed

@@ -15,7 +15,7 @@ from pypdf import PdfReader
 from commands.actions.close import close_month
 from commands.actions.pay import pay
 from commands.actions.payout import payout
-from commands.api import LedgerError
+from gridledger import LedgerError
 from tests.invoicing.inputs import ISSUER, accounts, received, registered, reservation
 from tests.rto import inputs as rto
 from tests.rto.inputs import converted

@@ -6,7 +6,7 @@ import pytest
 from commands.actions.close import close_month
 from commands.actions.pay import pay
 from commands.actions.reverse import reverse
-from commands.api import LedgerError
+from gridledger import LedgerError
 from tests.support.events import case_events, network, paid, point_to_point
 from tests.support.rows import picked, summed
 

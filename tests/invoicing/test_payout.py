@@ -11,7 +11,7 @@ import pytest
 from commands.actions.close import close_month
 from commands.actions.pay import pay
 from commands.actions.payout import payout
-from commands.api import Ledger, LedgerError
+from gridledger import Ledger, LedgerError
 from tests.invoicing.inputs import accounts, received, registered, reservation, three_parties
 from tests.support.events import funded, network, reversal
 from tests.support.rows import picked, summed

@@ -16,7 +16,7 @@ from pypdf import PdfReader
 
 from commands.actions.close import close_month
 from commands.actions.send import send
-from commands.api import LedgerError
+from gridledger import LedgerError
 from tests.invoicing.inputs import ISSUER, registered, three_parties
 from tests.support.cli import require_tool
 from tests.support.events import paid

@@ -7,15 +7,12 @@ from eventsourcing.application import AggregateNotFoundError, Application
 from eventsourcing.system import NotificationLogReader
 
 import gridledger
-from commands import api
 from ledger.events.registry import event_types
 from ledger.events.stored import reader_of, text_of
 from tests.support.events import case_events, funded, paid
 
 
-def test_the_public_names_are_the_same_in_both_places():
-    assert gridledger.__all__ == api.__all__ == ["Ledger", "LedgerError", "Refused"]
-    assert all(getattr(gridledger, name) is getattr(api, name) for name in api.__all__)
+def test_the_ledger_is_an_application_of_the_library():
     assert issubclass(gridledger.Ledger, Application)
 
 

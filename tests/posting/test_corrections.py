@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from commands.api import LedgerError, Refused
+from gridledger import LedgerError, Refused
 from ledger.core.names import NearNames
 from tests.support.events import ROOT, funded, paid
 from tests.support.files import save_workbook, standing

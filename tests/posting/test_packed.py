@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from commands.api import Ledger
 from commands.intake import read_files
+from gridledger import Ledger
 from ledger.events import draft
 from ledger.events.packed import Packed
 from ledger.posting import application

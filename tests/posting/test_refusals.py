@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from commands.api import Refused
+from gridledger import Refused
 from ledger.events.registry import event_types
 from tests.support.events import (
     funded,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from commands.api import Refused
+from gridledger import Refused
 from tests.support.events import funded, network, paid, write_jsonl
 
 pytestmark = pytest.mark.both_databases

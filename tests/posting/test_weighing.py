@@ -6,8 +6,8 @@ from decimal import Decimal
 import pytest
 
 from commands.actions.post import post
-from commands.api import Ledger, LedgerError, Refused
 from commands.intake import read_table
+from gridledger import Ledger, LedgerError, Refused
 from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import Source
 from ledger.events.draft import Draft

@@ -2,7 +2,7 @@
 
 import pytest
 
-from commands.api import Ledger
+from gridledger import Ledger
 from tests.cost_allocation import inputs as z1
 from tests.invoicing.inputs import received
 from tests.support.events import chosen, funded, network, rates, roll_in

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from commands.api import Ledger, LedgerError
+from gridledger import Ledger, LedgerError
 from ledger.core.days import day_of
 from projections.settlement.inputs import Market
 from projections.settlement.staleness import touched_since

@@ -10,8 +10,8 @@ import sys
 import pytest
 
 from commands import catalog
-from commands.api import Ledger
 from commands.web.access import tokens
+from gridledger import Ledger
 from tests.released.checks import check_recorded_figures, check_tables_are_a_new_ledgers
 from tests.support.cli import Cli
 from tests.support.events import ROOT, case_rows

@@ -33,7 +33,7 @@ ANCHOR = "323:2f886bceb044709c67deb2a7ab5e663bd56561105e324b3fa4632c9f8e4190f6"
 NOW = "2010-01-04 15:30"
 # Invented secrets: of the five tokens in order, and of desk-1's session and preview.
 AUDIT, REVOKED, DESK_1, DESK_2, MESA = (f"gl_{digit * 64}" for digit in "12345")
-SESSION, PREVIEW = "3" * 64, "/upload/" + "4" * 32
+SESSION, PREVIEW = "3" * 64, "/preview/" + "4" * 32
 ISSUER = "https://login.example.com"
 TABLES = """
     events mentions checkpoints checkpoint_basis brought_forward access_tokens access_grants

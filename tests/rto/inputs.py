@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from commands.api import Refused
+from gridledger import Refused
 
 START = "2002-01-01"
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import pytest
 
-from commands.api import LedgerError
+from gridledger import LedgerError
 from tests.rto.inputs import (
     agreement,
     assessed,

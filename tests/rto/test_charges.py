@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from commands.api import Refused
 from commands.catalog.rto import ENTRIES
+from gridledger import Refused
 from tests.rto import inputs as i
 from tests.support.events import ROOT, reversal
 

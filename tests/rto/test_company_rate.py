@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from commands.api import LedgerError
+from gridledger import LedgerError
 from tests.rto.inputs import (
     agreement,
     collected,

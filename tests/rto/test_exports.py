@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from commands.api import Refused
+from gridledger import Refused
 from tests.rto import inputs as i
 from tests.support.events import reversal
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from commands.api import Ledger
+from gridledger import Ledger
 from tests.support.events import case_events
 
 

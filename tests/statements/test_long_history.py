@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from commands.api import Ledger
+from gridledger import Ledger
 from ledger.store.tables import checkpoints
 from projections.settlement import parallel
 from projections.statements import detail

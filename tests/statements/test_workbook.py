@@ -8,8 +8,8 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from commands.api import Ledger
 from commands.output.documents.statement import render_statement
+from gridledger import Ledger
 from tests.support.cli import require_tool
 from tests.support.events import case_events, funded, network, paid, rates, roll_in
 

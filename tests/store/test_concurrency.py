@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
-from commands.api import Ledger, LedgerError
+from gridledger import Ledger, LedgerError
 from tests.support.events import funded, network, paid, roll_in
 from tests.support.writers import BATCH_SIZE, WRITERS, batch, close_month, post_each, together
 

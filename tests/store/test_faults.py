@@ -13,7 +13,7 @@ import pytest
 from sqlalchemy import event
 
 from commands.actions import post as posting
-from commands.api import Ledger, LedgerError
+from gridledger import Ledger, LedgerError
 from ledger.core.errors import Source
 from ledger.core.progress import watched
 from ledger.events.draft import Draft

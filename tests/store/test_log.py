@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 from freezegun import freeze_time
 
-from commands.api import Ledger
+from gridledger import Ledger
 from tests.support.events import funded, paid
 
 

@@ -11,7 +11,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 
 from commands import catalog
-from commands.api import Ledger, LedgerError
+from gridledger import Ledger, LedgerError
 from ledger.store.sqlite import uri_of
 from tests.support.cli import PROGRAM, Cli
 from tests.support.events import ROOT, funded, paid

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from commands import catalog
-from commands.api import Ledger, LedgerError
+from gridledger import Ledger, LedgerError
 from tests.support.cli import Cli
 from tests.support.events import ROOT, case_events, funded, paid
 from tests.support.portal import Portal

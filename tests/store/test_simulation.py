@@ -12,7 +12,7 @@ from functools import partial
 
 import pytest
 
-from commands.api import Ledger, LedgerError, Refused
+from gridledger import Ledger, LedgerError, Refused
 from ledger.events.draft import Draft
 from projections.audit.verification import passed
 from projections.crediting.balances import balances

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from commands.cli.main import cli
 
 # For tests that need a process of their own.
-PROGRAM = [sys.executable, "-m", "commands"]
+PROGRAM = [sys.executable, "-m", "gridledger"]
 
 
 class Cli:

@@ -11,7 +11,7 @@ import sys
 from sqlalchemy import event
 
 import ledger.store.migrations  # noqa: F401
-from commands.api import Ledger
+from gridledger import Ledger
 
 
 def migrate(db, statements):

@@ -10,7 +10,7 @@ import signal
 import sys
 import time
 
-from commands.api import Ledger
+from gridledger import Ledger
 from tests.support.writers import batch
 
 

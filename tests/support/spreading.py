@@ -11,7 +11,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from commands.api import Ledger
+from gridledger import Ledger
 from projections.settlement import parallel
 
 db, method, pause = sys.argv[1:]

@@ -2,7 +2,7 @@
 
 import os
 
-from commands.api import Ledger
+from gridledger import Ledger
 from tests.support.events import paid
 
 BATCH_SIZE = 25

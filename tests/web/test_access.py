@@ -8,10 +8,10 @@ import pytest
 from freezegun import freeze_time
 from sqlalchemy import select
 
-from commands.api import Ledger
 from commands.web.access import limiter, sessions, tables, tokens
 from commands.web.app import create_app
 from commands.web.problems import Problem
+from gridledger import Ledger
 from tests.support.events import paid
 from tests.support.portal import Portal, hidden_fields
 
@@ -168,7 +168,7 @@ def test_a_post_from_another_site_is_refused(portal, headers):
 def test_a_form_needs_its_own_sessions_key(portal):
     browser, other = portal.browser("desk"), portal.browser("desk")
     for form in ({}, {"key": "é"}, hidden_fields(other.get("/upload"))):
-        for path in ("/sign-out", "/upload", "/upload/0/confirm", "/upload/0/discard"):
+        for path in ("/sign-out", "/upload", "/preview/0/confirm", "/preview/0/discard"):
             assert browser.post(path, data=form, files={"file": ("a", b"")}).status_code == 403
 
 

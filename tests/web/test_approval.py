@@ -7,8 +7,8 @@ import pytest
 from freezegun import freeze_time
 
 from commands.actions import proposals
-from commands.api import Ledger
 from commands.web.app import create_app
+from gridledger import Ledger
 from tests.invoicing.inputs import received
 from tests.support.events import funded, network, paid
 from tests.support.openapi import check_answer

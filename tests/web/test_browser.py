@@ -10,10 +10,10 @@ import pypdf
 import pytest
 from playwright.sync_api import expect
 
-from commands.api import Ledger
 from commands.cli import sample as demo
 from commands.web.desk import Desk
 from commands.web.pages import waiting
+from gridledger import Ledger
 from ledger.core.progress import tell
 from tests.support.cli import Cli
 from tests.support.portal import Portal, serving, serving_here

@@ -10,9 +10,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from starlette.testclient import TestClient
 
-from commands.api import Ledger
 from commands.web.access import people, provider, settings
 from commands.web.app import create_app
+from gridledger import Ledger
 from tests.support.cli import require_tool
 from tests.support.portal import serving
 from tests.support.provider import CLIENT_SECRET, providing

@@ -9,7 +9,6 @@ import zipfile
 import openpyxl
 import pytest
 
-from commands.api import Ledger
 from commands.catalog import reports
 from commands.catalog.topics import TOPICS
 from commands.intake import read_typed_in
@@ -17,6 +16,7 @@ from commands.intake.examples import example_rows
 from commands.intake.kinds import desk_types, layout_of
 from commands.web.pages import forms, waiting
 from commands.web.pages.wording import in_portal_words
+from gridledger import Ledger
 from ledger.core.errors import MissingRate
 from ledger.core.progress import tell
 from projections.forecast.endings import forecast_and_balance

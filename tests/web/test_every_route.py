@@ -9,9 +9,9 @@ from click.testing import CliRunner
 
 from commands import catalog
 from commands.actions.payout import payout
-from commands.api import Ledger
 from commands.cli.main import cli
 from commands.web.access.reader import example_of
+from gridledger import Ledger
 from tests.invoicing.inputs import received
 from tests.support.cli import Cli
 from tests.support.events import ROOT, case_events, paid
@@ -45,10 +45,10 @@ ROUTES = {
     "GET /template": (DESK, {"type": "CreditPaid"}, 200),
     "GET /do/{action}": (DESK, {}, 200),
     "POST /do/{action}": (DESK, {}, 400),
-    "GET /upload/{upload_id}": (DESK, {}, 404),
-    "POST /upload/{upload_id}/revise": (DESK, {}, 404),
-    "POST /upload/{upload_id}/confirm": (DESK, {}, 400),
-    "POST /upload/{upload_id}/discard": (DESK, {}, 404),
+    "GET /preview/{upload_id}": (DESK, {}, 404),
+    "POST /preview/{upload_id}/revise": (DESK, {}, 404),
+    "POST /preview/{upload_id}/confirm": (DESK, {}, 400),
+    "POST /preview/{upload_id}/discard": (DESK, {}, 404),
     "POST /unmatched/{digest}/match": (DESK, {}, 404),
     "POST /unmatched/{digest}/dismiss": (DESK, {}, 303),
     "GET /approvals": (STAFF, {}, 200),

@@ -7,9 +7,9 @@ import pytest
 from jsonschema import ValidationError
 
 from commands import catalog
-from commands.api import Ledger
 from commands.web.access.reader import example_of, query_options
 from commands.web.api.openapi import path_of
+from gridledger import Ledger
 from ledger.events.registry import event_types
 from tests.support.events import ROOT, case_events, paid
 from tests.support.openapi import check, check_answer

@@ -13,8 +13,8 @@ import pytest
 
 from commands import catalog
 from commands.actions.payout import payout
-from commands.api import Ledger
 from commands.web.access.reader import example_of, query_options
+from gridledger import Ledger
 from tests.invoicing.inputs import received
 from tests.support.cli import Cli
 from tests.support.events import (

@@ -97,7 +97,7 @@ def test_the_request_log_has_a_line_for_each_request_and_no_secret(portal, tmp_p
         client.get(f"/api/{token}%0A%7B%22status%22:200%7D")
         client.request("HUNTER2", "/health", headers={"X-Forwarded-For": "::1%hunter2"})
         client.post("/sign-in", data={"token": token}, headers={"X-Forwarded-For": "hunter2"})
-        client.get("/upload/hunter2")
+        client.get("/preview/hunter2")
         cookie = client.cookies["gridledger"]
     text = log.read_text()
     assert not [secret for secret in (token, cookie, "hunter2", "HUNTER2") if secret in text]
@@ -109,7 +109,7 @@ def test_the_request_log_has_a_line_for_each_request_and_no_secret(portal, tmp_p
         ("127.0.0.1", None, "GET", None, 401),
         ("::1", None, None, "/health", 405),
         (None, None, "POST", "/sign-in", 303),
-        ("127.0.0.1", "the desk", "GET", "/upload/{upload_id}", 404),
+        ("127.0.0.1", "the desk", "GET", "/preview/{upload_id}", 404),
     ]
 
 

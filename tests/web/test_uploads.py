@@ -6,10 +6,10 @@ import pytest
 from freezegun import freeze_time
 
 from commands.actions.proposals import Proposal
-from commands.api import Ledger
 from commands.web.access import tokens, uploads
 from commands.web.app import create_app
 from commands.web.problems import Problem
+from gridledger import Ledger
 from tests.support.events import funded, paid
 from tests.support.portal import Portal, hidden_fields, text_of
 

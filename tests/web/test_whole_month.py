@@ -13,7 +13,7 @@ import pypdf
 import pytest
 from playwright.sync_api import expect
 
-from commands.api import Ledger
+from gridledger import Ledger
 from tests.support.cli import Cli
 from tests.support.events import ROOT
 from tests.support.portal import serving

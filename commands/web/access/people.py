@@ -14,7 +14,7 @@ from typing import Annotated, Any, NamedTuple
 
 from sqlalchemy import select
 
-from commands.api import Ledger
+from commands.python_api import Ledger
 from commands.web.access import tables, tokens
 from commands.web.access.tables import grants
 from commands.web.access.tokens import Holder

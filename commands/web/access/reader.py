@@ -12,10 +12,10 @@ from typing import Annotated, Any
 from fastapi import Depends, Request
 
 from commands import catalog
-from commands.api import Ledger
 from commands.catalog import Report
 from commands.catalog.options import Option, options_of, read_options
 from commands.catalog.topics import Topic
+from commands.python_api import Ledger
 from commands.web.access.tokens import AUDITOR, DESK, ROLES, Holder
 from commands.web.problems import Problem
 from ledger.core.days import date_of

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 
 from sqlalchemy import Connection, func, or_, select
 
-from commands.api import Ledger
+from commands.python_api import Ledger
 from commands.web.access import tables
 from commands.web.access.tables import tokens
 from ledger.core.errors import LedgerError, nearest, quoted

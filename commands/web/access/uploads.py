@@ -52,10 +52,8 @@ def find(database: Database, holder: Holder, upload_id: str) -> Upload:
     own = uploads.c.token == holder.token, uploads.c.expires_at > tables.now()
     query = select(uploads).where(uploads.c.id == upload_id, *own)
     for row in tables.read(database, query) if upload_id.isalnum() else ():
-        # The first release kept only a file's options here.
-        if isinstance(held := json.loads(row.how), list):
-            outcome = json.loads(row.outcome) if row.outcome else None
-            return Upload(row.id, Proposal._make([*held, row.content]), outcome)
+        outcome = json.loads(row.outcome) if row.outcome else None
+        return Upload(row.id, Proposal._make([*json.loads(row.how), row.content]), outcome)
     raise Problem(404, "That preview was discarded, or is over an hour old. Start it again.")
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import AliasChoices, BaseModel, ConfigDict, Field, StrictBool, StrictInt
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt
 
 from ledger.events import fields as f
 
@@ -47,10 +47,7 @@ class Payout(_Action):
 class Reverse(_Action):
     """Void events, all or none. Each is an id, a position or the reference of a payment."""
 
-    events: Annotated[
-        Annotated[list[_Reference], Field(min_length=1)] | _Reference,
-        Field(validation_alias=AliasChoices("events", "ids", "id")),
-    ]
+    events: Annotated[list[_Reference], Field(min_length=1)] | _Reference
     reason: str
 
 
@@ -60,7 +57,7 @@ class Correct(_Action):
     what: _Reference
     changes: Annotated[
         dict[str, StrictBool | StrictInt | str | None],
-        Field(min_length=1, validation_alias=AliasChoices("set", "changes")),
+        Field(min_length=1, validation_alias="set"),
     ]
     reason: str
 

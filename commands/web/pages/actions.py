@@ -49,7 +49,7 @@ def add_routes(app: FastAPI) -> None:
 
 def start(request: Request, proposal: Proposal) -> Response:
     upload_id = uploads.keep(request.app.state.ledger.database, request.state.holder, proposal)
-    return redirect(f"/upload/{upload_id}")
+    return redirect(f"/preview/{upload_id}")
 
 
 @allow(DESK)

@@ -27,9 +27,9 @@ _MOST_TO_MATCH = 40
 
 
 def add_routes(app: FastAPI) -> None:
-    app.get("/upload/{upload_id}")(show)
+    app.get("/preview/{upload_id}")(show)
     for step in (revise, confirm, discard):
-        app.post(f"/upload/{{upload_id}}/{step.__name__}", dependencies=GUARDED)(step)
+        app.post(f"/preview/{{upload_id}}/{step.__name__}", dependencies=GUARDED)(step)
 
 
 @allow(DESK)
@@ -51,7 +51,7 @@ def revise(request: Request, upload_id: str, form: Filled) -> Response:
     if upload.outcome is None and upload.proposal.action in ("post", "bank", "enter", "correct"):
         arguments = answers.revised(upload.proposal, form, saved_layouts(ledger))
         uploads.revise(ledger.database, upload, arguments)
-    return redirect(f"/upload/{upload.id}")
+    return redirect(f"/preview/{upload.id}")
 
 
 @allow(DESK)
@@ -70,11 +70,11 @@ def confirm(request: Request, upload_id: str, shown: Annotated[str, Form()]) -> 
             raise
         except (Changed, LedgerError):
             # The page says why, or that another click has done it.
-            return redirect(f"/upload/{upload.id}", changed="yes")
-        return redirect(f"/upload/{upload.id}")
+            return redirect(f"/preview/{upload.id}", changed="yes")
+        return redirect(f"/preview/{upload.id}")
 
     if upload.outcome is not None:
-        return redirect(f"/upload/{upload.id}")
+        return redirect(f"/preview/{upload.id}")
     return patiently(request, "Posting", work)
 
 
@@ -83,7 +83,7 @@ def discard(request: Request, upload_id: str) -> Response:
     upload = _find(request, upload_id)
     if upload.outcome is not None:
         # It is too late, and the page must say so.
-        return redirect(f"/upload/{upload.id}")
+        return redirect(f"/preview/{upload.id}")
     uploads.discard(request.app.state.ledger.database, upload)
     return redirect("/")
 

@@ -1,4 +1,4 @@
-"""The public Python API. The names in `__all__` keep working from one release to the next."""
+"""The front end for Python programs. They import `Ledger` from `gridledger`."""
 
 import datetime as dt
 import getpass
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from commands import catalog
 from commands.actions.views import readable_view
 from commands.catalog.options import KnownAt, read_options
-from ledger.core.errors import LedgerError, Refused, Source
+from ledger.core.errors import LedgerError, Source
 from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.events.fields import Invalid, read_name
@@ -24,8 +24,6 @@ if TYPE_CHECKING:
     from commands.actions.post import Receipt
     from commands.output.documents import Rendered
     from projections.statements.statement import Statement
-
-__all__ = ["Ledger", "LedgerError", "Refused"]
 
 DEFAULT_PATH = "gridledger.db"
 

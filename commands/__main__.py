@@ -1,5 +1,0 @@
-"""`python -m commands` is `gridledger`."""
-
-from commands.cli.main import main
-
-main()
