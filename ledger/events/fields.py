@@ -12,6 +12,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
 from ledger.core.errors import quoted
+from ledger.core.wording import Message
 
 FIRST_YEAR, LAST_YEAR = 1970, 2199
 MAX_NAME_LENGTH = 200
@@ -33,7 +34,7 @@ class Invalid(ValueError):
     """A value that cannot be taken, and how to mend it."""
 
     def __init__(self, problem: str, remedy: str) -> None:
-        super().__init__(f"{problem} {remedy}")
+        super().__init__(Message("{} {}", problem, remedy))
         self.problem = problem
         self.remedy = remedy
 
