@@ -8,6 +8,12 @@ from gridledger import Ledger
 from ledger.events.registry import event_types
 from tests.support import postgres
 from tests.support.cli import Cli
+from tests.support.events import FROZEN_RATES
+
+
+def pytest_configure():
+    """Set before any module is collected or any fixture is made. Subprocesses inherit it."""
+    os.environ["GRIDLEDGER_TEST_RATES"] = str(FROZEN_RATES)
 
 
 @pytest.hookimpl(wrapper=True)

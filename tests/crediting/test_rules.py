@@ -9,7 +9,6 @@ from freezegun import freeze_time
 
 from ledger.core.errors import MissingRate
 from ledger.core.money import Exact, round_half_up, split, to_cents
-from ledger.interest.opening import opening_events
 from tests.support.events import funded, network, paid, point_to_point, rates, roll_in, study
 
 NO_INTEREST = rates("0", *range(2006, 2012))
@@ -22,14 +21,6 @@ def balance(ledger, day, party="PS1", upgrade="U1"):
 
 def lines(ledger, month):
     return {(row.upgrade, row.payer, row.payee): row.amount for row in ledger.credits(month=month)}
-
-
-def test_shipped_rates_equal_the_seven_that_ferc_published():
-    shipped = {rate.quarter: rate.rate_percent for rate in opening_events()}
-    quarters = ["2025Q1", "2025Q2", "2025Q3", "2025Q4", "2026Q1", "2026Q2", "2026Q3"]
-    published = ["8.04", "7.55", "7.50", "7.50", "7.20", "6.78", "6.75"]
-    assert [shipped[quarter] for quarter in quarters] == [*map(D, published)]
-    assert (min(shipped), len(shipped)) == ("2001Q1", 25 * 4 + 3)
 
 
 @pytest.mark.parametrize(

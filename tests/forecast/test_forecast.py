@@ -24,7 +24,7 @@ from tests.support.events import (
     write_jsonl,
 )
 
-# The shipped rates end with 2026Q3. Every event here is invented.
+# The frozen rates end with 2026Q3. Every event here is invented.
 START, LAST = "2026-08-17", "2028-12-31"
 ASSUMED = {"as_of": START, "rate_percent": "9.5"}
 TERMS = {"date": "2025-12-01", "in_service": "2026-01-20", "service_life_years": 2}

@@ -6,6 +6,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
+# The rates that every test's ledger starts with. They end with 2026Q3, and are never added to.
+FROZEN_RATES = CASES / "frozen-rates.csv"
 
 
 def case_events(name):
