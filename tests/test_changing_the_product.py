@@ -45,7 +45,7 @@ def test_a_new_event_is_added_inside_its_subjects_folder(later, db, cli):
 
 
 def test_an_old_version_of_an_event_is_upcast_wherever_it_is_read(later, db, ledger):
-    ledger.post([funded(), paid("12.34"), paid("1.00", id="SLIP")])
+    _, old, _ = ledger.post([funded(), paid("12.34"), paid("1.00", id="SLIP")]).positions
     ledger.reverse("SLIP", reason="Invented")
     later.replace("ledger/crediting/events/payments.py", IN_CENTS.splitlines(True)[-1], IN_CENTS)
 
@@ -56,7 +56,7 @@ def test_an_old_version_of_an_event_is_upcast_wherever_it_is_read(later, db, led
     assert "Skipped 1 event" in told
     assert later.rows(db, "replay", "--as-of", "2008-01-01")[0]["credits_received"] == "1239.00"
     later(db, "verify")
-    assert [(r.version, r.data) for r in ledger.view_at().records(105, 105)] == [
+    assert [(r.version, r.data) for r in ledger.view_at().records(old, old)] == [
         (1, '{"date":"2007-02-15","upgrade":"U1","payee":"PS1","amount":"12.34"}')
     ]
 

@@ -3,6 +3,7 @@
 import re
 from contextlib import contextmanager
 from hashlib import sha256
+from typing import NamedTuple
 
 from sqlalchemy import text
 
@@ -10,7 +11,7 @@ from tests.support.events import case_events, paid, reversal
 
 
 def small_history():
-    """Positions 104 to 113 are Example 3. Payments follow at 114 to 117, and a reversal at 118."""
+    """Example 3, four payments, and the reversal of the first."""
     payments = [
         paid("1000.00", "2007-02-15", payer="A", id="PAY-1"),
         paid("2000.00", "2007-03-15", payer="B", payee="PS2"),
@@ -18,6 +19,25 @@ def small_history():
         paid("4000.00", "2007-05-15", payer="A"),
     ]
     return [*case_events("example-3"), *payments, reversal("PAY-1")]
+
+
+class Places(NamedTuple):
+    """Where the parts of `small_history` are in a log."""
+
+    example: list[int]
+    payments: list[int]
+    reversal: int
+
+    @property
+    def of_2000(self):
+        """The payment of 2,000.00, which most tests damage."""
+        return self.payments[1]
+
+
+def places_in(ledger):
+    """In a ledger whose first posting began with `small_history`."""
+    at = [row.position for row in ledger.log() if row.type != "InterestRateSet"]
+    return Places(at[:10], at[10:14], ledger.log(type="EventReversed")[0].position)
 
 
 def named(statement):

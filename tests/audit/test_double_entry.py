@@ -92,15 +92,16 @@ def test_awkward_names_keep_accounts_of_their_own(ledger, cli, name):
 
 @pytest.mark.both_databases
 def test_a_credit_between_two_parties_is_one_transaction(ledger, cli):
-    ledger.post([funded(), paid("250.00", payer="A"), network("A", "10")])
+    funding, _ = ledger.post([funded(), network("A", "10")]).positions
+    (payment,) = ledger.post([paid("250.00", payer="A")]).positions
     text = cli("export", "journal", "--as-of", "2007-02-15").stdout
     assert text.count("250.00 USD\n") == 3
     assert (
-        "2007-02-15 (105) Network credit paid\n"
+        f"2007-02-15 ({payment}) Network credit paid\n"
         "    Assets:Recoverable:U1:A  250.00 USD\n"
         "    Assets:Recoverable:U1:PS1  -250.00 USD\n"
     ) in text
-    assert "250.00" not in cli("export", "journal", "--known-at", 104).stdout
+    assert "250.00" not in cli("export", "journal", "--known-at", funding).stdout
 
 
 def test_the_trial_balance_balances_and_matches_the_separate_implementation(ledger, cli):

@@ -54,12 +54,12 @@ def told(ledger, name, **options):
 
 
 def test_the_drafts_630000_is_shown_as_50_mw_at_12600(ledger):
-    ledger.post(case_events("example-3"))
+    posted = ledger.post(case_events("example-3")).positions
     steps = ledger.report("explain credit", upgrade="U1", month="2009-03", payer="A", payee="PS1")
     assert any("50 × 12,600.00 × 0.8 = 504,000.00" in step.working for step in steps)
     assert steps[-1].result == "42,000.00"
     assert {step.clause for step in steps} >= {"Z2 III.2", "Z2 II.3"}
-    assert {position for step in steps for position in step.positions} == set(range(104, 114))
+    assert {position for step in steps for position in step.positions} == set(posted)
     assert "first sponsor payment" in steps[0].reading
 
 

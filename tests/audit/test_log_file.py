@@ -10,9 +10,10 @@ import pytest
 
 from commands.output.exports.log_file import write_log
 from gridledger import Ledger
-from tests.audit.tampering import small_history, tamper
+from tests.audit.tampering import places_in, small_history, tamper
 from tests.support.cli import Cli
 from tests.support.events import ROOT, funded, paid
+from tests.support.stored import has_no_gaps, stored
 
 
 @pytest.fixture
@@ -23,8 +24,9 @@ def source():
         yield opened
 
 
-def stored(ledger):
-    return list(ledger.view().records())
+def anchor_of(ledger):
+    last = ledger.log()[-1]
+    return f"{last.position}:{last.hash}"
 
 
 @pytest.mark.both_databases
@@ -36,8 +38,10 @@ def test_a_restored_ledger_is_the_same_row_for_row(source, ledger, cli, initiali
     assert stored(ledger) == stored(source)
     assert ledger.balances("2009-12-31") == source.balances("2009-12-31")
     assert cli("export", "log").stdout_bytes == Path("log.jsonl").read_bytes()
-    assert ledger.post([paid("2.00")]).positions == [120]
-    cli("verify", "--anchor", f"119:{source.view().hash}")
+    (payment,) = ledger.post([paid("2.00")]).positions
+    assert [row.position for row in ledger.log(after=source.view().position)] == [payment]
+    assert has_no_gaps(ledger)
+    cli("verify", "--anchor", anchor_of(source))
 
 
 def test_the_manuals_script_checks_the_chain_without_gridledger(source):
@@ -50,27 +54,33 @@ def test_the_manuals_script_checks_the_chain_without_gridledger(source):
         command = [sys.executable, "-I", "-c", script, "log.jsonl"]
         return subprocess.run(command, capture_output=True, text=True, check=False)
 
-    assert check().stdout.strip() == f"119:{source.view().hash}"
+    assert check().stdout.strip() == anchor_of(source)
     whole = Path("log.jsonl").read_bytes()
     Path("log.jsonl").write_bytes(whole.replace(b"2000.00", b"2000.01"))
-    assert "115" in check().stderr
+    assert str(places_in(source).of_2000) in check().stderr
     Path("log.jsonl").write_bytes(b"".join(whole.splitlines(True)[:-1]))
     assert check().returncode == 1
 
 
-DAMAGE = {
-    "cut at a line's end": (lambda lines: lines[:-1], "cut short"),
-    "cut inside a line": (lambda lines: [*lines[:-1], lines[-1][:40]], "line 120"),
-    "only the heading": (lambda lines: lines[:1], "cut short"),
-    "empty": (lambda lines: [], "does not begin"),
-    "no heading": (lambda lines: lines[1:], "does not begin"),
-    "a changed amount": (lambda lines: [x.replace(b"2000.00", b"2.00") for x in lines], "115"),
-    "a line lost": (lambda lines: lines[:50] + lines[51:], "not 50"),
-    "twice over": (lambda lines: lines + lines, "line 121"),
-    "a stray byte": (lambda lines: [x.replace(b"PS2", b"PS\xff") for x in lines], "105"),
-    "a wrong type": (lambda lines: [x.replace(b":7,", b':"7",') for x in lines], "position"),
-    "a later format": (lambda lines: [lines[0].replace(b":1,", b":2,"), *lines[1:]], "later"),
-}
+def damaged(lines, places):
+    """Each copy of an export's lines, and some of what is said of it."""
+
+    def replaced(old, new):
+        return [line.replace(old, new) for line in lines]
+
+    return {
+        "cut at a line's end": (lines[:-1], "cut short"),
+        "cut inside a line": ([*lines[:-1], lines[-1][:40]], f"line {len(lines)}"),
+        "only the heading": (lines[:1], "cut short"),
+        "empty": ([], "does not begin"),
+        "no heading": (lines[1:], "does not begin"),
+        "a changed amount": (replaced(b"2000.00", b"2.00"), str(places.of_2000)),
+        "a line lost": (lines[:50] + lines[51:], "not 50"),
+        "twice over": (lines + lines, f"line {len(lines) + 1}"),
+        "a stray byte": (replaced(b"PS2", b"PS\xff"), str(places.example[1])),
+        "a wrong type": (replaced(b":7,", b':"7",'), "position"),
+        "a later format": ([lines[0].replace(b":1,", b":2,"), *lines[1:]], "later"),
+    }
 
 
 @pytest.mark.both_databases
@@ -78,8 +88,8 @@ def test_a_damaged_file_restores_nothing_and_leaves_nothing(source, ledger, cli)
     lines = Path("log.jsonl").read_bytes().splitlines(keepends=True)
     Path("bad.jsonl").touch()
     files = sorted(Path().iterdir())
-    for name, (damage, words) in DAMAGE.items():
-        Path("bad.jsonl").write_bytes(b"".join(damage(lines)))
+    for name, (copy, words) in damaged(lines, places_in(source)).items():
+        Path("bad.jsonl").write_bytes(b"".join(copy))
         assert words in cli("restore", "bad.jsonl", status=1).stderr, name
         assert sorted(Path().iterdir()) == files, name
         assert not ledger.database.holds_ledger(), name
@@ -100,8 +110,9 @@ def test_a_failed_restore_keeps_the_ledger_that_init_made(source, ledger, cli):
 )
 def test_restore_never_replaces_posted_events(source, ledger, cli, event):
     ledger.post([event])
+    before = stored(ledger)
     assert "is not empty" in cli("restore", "log.jsonl", status=1).stderr
-    assert len(stored(ledger)) == 104
+    assert stored(ledger) == before
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -112,27 +123,29 @@ def test_a_file_that_windows_saved_again_still_restores(source, ledger, cli, enc
 
 
 def test_an_unknown_event_is_backed_up_but_stops_a_restore(source, cli):
-    tamper(source, "UPDATE events SET version = 9 WHERE position = 115", rehash=True)
+    at = places_in(source).of_2000
+    tamper(source, f"UPDATE events SET version = 9 WHERE position = {at}", rehash=True)
     Cli("source.db")("export", "log", "-o", "log.jsonl")
-    assert "position 115 cannot be read" in cli("restore", "log.jsonl", status=1).stderr
+    assert f"position {at} cannot be read" in cli("restore", "log.jsonl", status=1).stderr
 
 
 def test_a_broken_chain_does_not_replace_a_good_backup(source):
     good = Path("log.jsonl").read_bytes()
-    tamper(source, "DELETE FROM events WHERE position = 115")
-    assert "115" in Cli("source.db")("export", "log", "-o", "log.jsonl", status=1).stderr
+    at = places_in(source).of_2000
+    tamper(source, f"DELETE FROM events WHERE position = {at}")
+    assert str(at) in Cli("source.db")("export", "log", "-o", "log.jsonl", status=1).stderr
     assert Path("log.jsonl").read_bytes() == good
     assert not list(Path().glob(".*"))
 
 
 @pytest.mark.both_databases
 def test_an_export_is_of_one_moment_while_others_post(ledger):
-    ledger.post(small_history())
+    *_, head = ledger.post(small_history()).positions
     lines = write_log(ledger.view())
     begun = [next(lines), next(lines)]
     ledger.post([paid("2.00")])
     heading, *events = map(json.loads, [*begun, *lines])
-    assert (heading["events"], len(events), events[-1]["hash"]) == (118, 118, heading["hash"])
+    assert (heading["events"], len(events), events[-1]["hash"]) == (head, head, heading["hash"])
 
 
 @pytest.mark.parametrize("what", ["log", "journal", "beancount", "trial-balance"])

@@ -6,18 +6,22 @@ import pytest
 
 from ledger.crediting.rules.account import Account
 from projections.audit.verification import verify
-from tests.audit.tampering import run, small_history, tamper, tampered
+from tests.audit.tampering import places_in, run, small_history, tamper, tampered
 from tests.support.events import funded, paid, reversal
 from tests.support.histories import history
 
-AMOUNT = "UPDATE events SET data = replace(data, '2000.00', '2000.01') WHERE position = 115"
+AMOUNT = "data = replace(data, '2000.00', '2000.01')"
 
 
 def move(old, new):
     return f"UPDATE events SET position = {new} WHERE position = {old}"
 
 
-def change(assignment, at=115):
+def remove(at):
+    return f"DELETE FROM events WHERE position = {at}"
+
+
+def change(assignment, at):
     return f"UPDATE events SET {assignment} WHERE position = {at}"
 
 
@@ -25,6 +29,11 @@ def change(assignment, at=115):
 def posted(ledger):
     ledger.post(small_history())
     return ledger
+
+
+@pytest.fixture
+def places(posted):
+    return places_in(posted)
 
 
 def failures(cli, *options):
@@ -37,38 +46,41 @@ def anchor_of(cli):
 
 
 @pytest.mark.both_databases
-def test_an_untouched_ledger_passes_and_gives_its_head(posted, cli):
+def test_an_untouched_ledger_passes_and_gives_its_head(posted, places, cli):
     posted.balances("2009-12-31")
     rows = cli.rows("verify")
     assert {row["result"] for row in rows} == {"ok"}
     assert "16 checkpoints" in next(row["detail"] for row in rows if row["check"] == "cache")
-    assert anchor_of(cli) == f"118:{posted.log()[-1].hash}"
+    assert anchor_of(cli) == f"{places.reversal}:{posted.log()[-1].hash}"
 
 
-BROKEN = {
-    "amount": ([AMOUNT], 115, "was changed"),
-    "poster": ([change("posted_by = 'someone else'")], 115, "was changed"),
-    "time": ([change("recorded_at = '2001-01-01T00:00:00.000000Z'")], 115, "was changed"),
-    "type": ([change("type = 'Unheard'")], 115, "was changed"),
-    "hash": ([change("hash = 'abc'")], 115, "was changed"),
-    "first of two": ([AMOUNT, change("version = 2", 106)], 106, "was changed"),
-    "removed": (["DELETE FROM events WHERE position = 115"], 115, "115 was removed"),
-    "first ones removed": (["DELETE FROM events WHERE position < 4"], 1, "1 to 3 were removed"),
-    "all removed": (["DELETE FROM events"], 1, "Every event was removed"),
-    "removed and renumbered": (
-        ["DELETE FROM events WHERE position = 114", *(move(n, n - 1) for n in range(115, 119))],
-        114,
-        "renumbered",
-    ),
-    "swapped": ([move(110, 999), move(116, 110), move(999, 116)], 110, "110 is now at 116"),
-    "moved to the end": ([move(110, 119)], 110, "110 is now at 119"),
-    "put in front": ([move(118, 0)], 0, "put in before 1"),
-}
+def breakages(places):
+    """The statements, the position that is blamed, and some of what is said."""
+    at, head = places.of_2000, places.reversal
+    early, middle = places.example[2], places.example[6]
+    first, _, third, _ = places.payments
+    amount, closing_up = change(AMOUNT, at), [move(n + 1, n) for n in range(first, head)]
+    swap = [move(middle, 999), move(third, middle), move(999, third)]
+    return {
+        "amount": ([amount], at, "was changed"),
+        "poster": ([change("posted_by = 'someone else'", at)], at, "was changed"),
+        "time": ([change("recorded_at = '2001-01-01T00:00:00.000000Z'", at)], at, "was changed"),
+        "type": ([change("type = 'Unheard'", at)], at, "was changed"),
+        "hash": ([change("hash = 'abc'", at)], at, "was changed"),
+        "first of two": ([amount, change("version = 2", early)], early, "was changed"),
+        "removed": ([remove(at)], at, f"{at} was removed"),
+        "first ones removed": (["DELETE FROM events WHERE position < 4"], 1, "1 to 3 were removed"),
+        "all removed": (["DELETE FROM events"], 1, "Every event was removed"),
+        "removed and renumbered": ([remove(first), *closing_up], first, "renumbered"),
+        "swapped": (swap, middle, f"{middle} is now at {third}"),
+        "moved to the end": ([move(middle, head + 1)], middle, f"{middle} is now at {head + 1}"),
+        "put in front": ([move(head, 0)], 0, "put in before 1"),
+    }
 
 
 @pytest.mark.both_databases
-def test_the_first_broken_link_is_named(posted, cli):
-    for name, (statements, position, words) in BROKEN.items():
+def test_the_first_broken_link_is_named(posted, places, cli):
+    for name, (statements, position, words) in breakages(places).items():
         with tampered(posted, *statements):
             [(check, at, detail)] = failures(cli)
         assert (check, at) == ("chain", position), name
@@ -76,9 +88,9 @@ def test_the_first_broken_link_is_named(posted, cli):
 
 
 @pytest.mark.both_databases
-def test_a_column_outside_the_hash_must_follow_from_the_event(posted, cli):
-    cases = ("stream = 'payments/U9'", 115), ("day = 7", 115), ("id = 'X'", 115), ("day = 7", 118)
-    for assignment, position in cases:
+def test_a_column_outside_the_hash_must_follow_from_the_event(posted, places, cli):
+    cases = [(one, places.of_2000) for one in ("stream = 'payments/U9'", "day = 7", "id = 'X'")]
+    for assignment, position in [*cases, ("day = 7", places.reversal)]:
         with tampered(posted, change(assignment, position)):
             [(check, at, detail)] = failures(cli)
         assert (check, at) == ("events", position)
@@ -86,26 +98,27 @@ def test_a_column_outside_the_hash_must_follow_from_the_event(posted, cli):
 
 
 @pytest.mark.both_databases
-def test_a_well_hashed_event_must_still_make_sense(posted, cli):
+def test_a_well_hashed_event_must_still_make_sense(posted, places, cli):
+    at = places.of_2000
     for assignment, check in [
         ("recorded_at = '2001-01-01T00:00:00.000000Z'", "times"),
         ("recorded_at = 'yesterday'", "times"),
         ("version = 9", "events"),
         ("data = '[]'", "events"),
     ]:
-        with tampered(posted, change(assignment), rehash=True):
-            assert [failure[:2] for failure in failures(cli)] == [(check, 115)], assignment
+        with tampered(posted, change(assignment, at), rehash=True):
+            assert [failure[:2] for failure in failures(cli)] == [(check, at)], assignment
 
 
 @pytest.mark.both_databases
-def test_only_an_anchor_exposes_a_log_rewritten_or_cut_short(posted, cli):
+def test_only_an_anchor_exposes_a_log_rewritten_or_cut_short(posted, places, cli):
     anchor = anchor_of(cli)
-    cut = "DELETE FROM events WHERE position > 117"
-    for statement, words in (AMOUNT, "rewritten"), (cut, "cut short"):
+    amount, cut = change(AMOUNT, places.of_2000), remove(places.reversal)
+    for statement, words in (amount, "rewritten"), (cut, "cut short"):
         with tampered(posted, statement, rehash=True):
             cli("verify")
             [(check, at, detail)] = failures(cli, "--anchor", anchor)
-        assert (check, at) == ("anchor", 118)
+        assert (check, at) == ("anchor", places.reversal)
         assert words in detail
 
 
@@ -117,7 +130,7 @@ def test_an_anchor_still_holds_after_more_is_posted(posted, cli):
 
 
 @pytest.mark.both_databases
-def test_a_false_cache_is_found_and_replay_mends_it(posted, cli):
+def test_a_false_cache_is_found_and_replay_mends_it(posted, places, cli):
     before = cli.rows("balances", "--as-of", "2009-12-31")
     for check, statement in [
         ("index", "DELETE FROM mentions WHERE name = 'C' AND stream = 'payments/U1'"),
@@ -126,7 +139,7 @@ def test_a_false_cache_is_found_and_replay_mends_it(posted, cli):
         ("cache", "UPDATE checkpoints SET accounts = 'rubbish' WHERE day = 732766"),
         ("cache", "INSERT INTO checkpoints VALUES ('U9', 732766, '{}')"),
         ("cache", "INSERT INTO checkpoints VALUES ('U1', 742766, '{}')"),
-        ("cache", "UPDATE checkpoint_basis SET position = 119"),
+        ("cache", f"UPDATE checkpoint_basis SET position = {places.reversal + 1}"),
     ]:
         run(posted, statement)
         assert [failure[0] for failure in failures(cli)] == [check], statement
@@ -141,16 +154,16 @@ def test_a_missing_trigger_is_found(posted, cli):
     assert [failure[0] for failure in failures(cli)] == ["protection"]
 
 
-def test_a_cache_is_judged_at_its_own_position_not_at_the_head(posted, cli):
+def test_a_cache_is_judged_at_its_own_position_not_at_the_head(posted, places, cli):
     posted.balances("2009-12-31")
     posted.post([paid("777.00", "2007-01-20")])
-    assert "equal to a replay to position 118" in cli("verify").stdout
+    assert f"equal to a replay to position {places.reversal}" in cli("verify").stdout
 
 
-def test_cash_that_no_account_took_unbalances_the_books(posted, cli):
+def test_cash_that_no_account_took_unbalances_the_books(posted, places, cli):
     tamper(
         posted,
-        change("data = replace(data, 'U1', 'U9'), stream = 'payments/U9'", 117),
+        change("data = replace(data, 'U1', 'U9'), stream = 'payments/U9'", places.payments[-1]),
         rehash=True,
     )
     cli("replay")

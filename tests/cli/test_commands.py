@@ -85,13 +85,14 @@ def test_csv_keeps_a_name_from_running_as_a_formula_and_json_keeps_it_whole(cli)
         ("credits --from 2009-03 --to 2009-01", 1, "after it ends"),
         ("balances --upgrade U11", 1, "Did you mean 'U1'?"),
         ("statement PS11", 1, "Did you mean 'PS1'?"),
-        ("balances --known-at 999", 1, "the last is 113"),
+        ("balances --known-at 999", 1, "the last is {head}"),
         ("balances --as-of 2027-01-01", 1, "2026Q4"),
     ],
 )
 def test_a_mistaken_option_gets_a_message(cli, command, status, words):
     cli("post", CASES / "example-3.jsonl")
-    assert words in cli(*command.split(), status=status).stderr
+    head = cli.rows("log")[-1]["position"]
+    assert words.format(head=head) in cli(*command.split(), status=status).stderr
 
 
 def test_the_demo_leaves_a_ledger_whose_suggestions_work():

@@ -46,7 +46,8 @@ def test_an_import_is_repeated_replaced_taken_back_and_reversed(cli):
     )
     assert "Posted 1 event" in imported(cli, RING)
     assert in_force(cli) == ["0.666667"]
-    cli("reverse", first["position"] + 2, "--reason", "Invented")
+    *_, third = cli.rows("log", "--type", "PointFactorsSet")
+    cli("reverse", third["position"], "--reason", "Invented")
     assert in_force(cli) == ["0.800000"]
     assert "Posted 1 event" in imported(cli, RING)
     cli("verify")
@@ -86,22 +87,25 @@ def test_a_bad_set_is_refused(ledger, events, told):
 
 
 def test_likely_slips_get_warnings(ledger):
-    assert not ledger.post([funded(), factors_set("2009-01", A="0", B="1", C="0")]).warnings
+    first = ledger.post([funded(), factors_set("2009-01", A="0", B="1", C="0")])
+    assert not first.warnings
     later = [factors_set("2009-02", A="-0.6", B="0.6"), factors_set("2009-02", "U-1", A=0, B=0)]
     near, lost, wide, stranger = ledger.post(later).warnings
     assert "very like 'U1'" in near
-    assert "no factor for 1 point that it had at position 105, such as 'C'" in lost
+    assert (
+        f"no factor for 1 point that it had at position {first.positions[1]}, such as 'C'" in lost
+    )
     assert "'B' to 'A' has a factor of 1.200000" in wide
     assert "No upgrade 'U-1' is funded yet. Did you mean 'U1'?" in stranger
 
 
 def test_factors_hold_until_a_later_month_has_some_and_are_never_mixed(ledger):
     july = factors_set("2009-07", A="0.5", B="0.1") | {"id": "JULY"}
-    ledger.post([july, factors_set("2009-03", A="0.3", B="0", C="-0.2")])
+    _, march = ledger.post([july, factors_set("2009-03", A="0.3", B="0", C="-0.2")]).positions
     book = factors_in(ledger.view())
     assert book.in_force("U1", "2009-02") is None
     june = book.response("U1", "A", "C", day_of("2009-06-30"))
-    assert (june.factor, june.source.since, june.positions) == (D("0.5"), "2009-03", (105,))
+    assert (june.factor, june.source.since, june.positions) == (D("0.5"), "2009-03", (march,))
     assert book.response("U1", "B", "A", "2030-01").factor == D("-0.4")
     assert book.response("U1", "A", "A", "2009-07").factor == 0
     with pytest.raises(MissingFactor, match="point 'C' has no factor on 'U1' in 2009-07") as error:
@@ -131,13 +135,13 @@ def test_only_the_upgrade_and_month_asked_for_are_read_and_only_once(ledger, mon
 
 def test_the_threshold_zeroes_what_is_smaller_from_its_date(ledger):
     threshold = {"type": "ParameterSet", "parameter": "response_factor_threshold", "value": "0.03"}
-    ledger.post([factors_set("2009-01", A="0.03", B="0.029999", C="0")])
-    ledger.post([threshold | {"date": "2009-02-01"}])
+    (factors,) = ledger.post([factors_set("2009-01", A="0.03", B="0.029999", C="0")]).positions
+    (parameter,) = ledger.post([threshold | {"date": "2009-02-01"}]).positions
     book = factors_in(ledger.view())
     assert book.response("U1", "B", "C", "2009-01").counted == D("0.029999")
     found = [book.response("U1", *pair, "2009-02") for pair in ("AC", "CA", "BC", "CB")]
     assert [one.counted for one in found] == [D("0.03"), D("-0.03"), 0, 0]
-    assert found[2].positions == (104, 105)
+    assert found[2].positions == (factors, parameter)
     asked = {"upgrade": "U1", "por": "B", "pod": "C", "month": "2009-02"}
     (row,) = ledger.report("factors", **asked)
     assert (row.response_factor, row.counted) == (D("0.029999"), 0)
@@ -146,11 +150,11 @@ def test_the_threshold_zeroes_what_is_smaller_from_its_date(ledger):
 
 
 def test_factors_and_their_reversal_make_only_their_upgrade_stale(ledger):
-    ledger.post([funded(), funded(upgrade="U2")])
+    _, before = ledger.post([funded(), funded(upgrade="U2")]).positions
     (position,) = ledger.post([factors_set("2009-06", A="0.1", B="0")]).positions
     ledger.reverse(position, reason="Invented")
-    for view in (ledger.view(position), ledger.view()):
-        changes = view.changes_since(view.position - 1)
+    for view, since in (ledger.view(position), before), (ledger.view(), position):
+        changes = view.changes_since(since)
         assert touched(Market(view), changes) == {"U1": day_of("2009-06-01")}
 
 

@@ -103,7 +103,14 @@ def test_an_import_posts_only_changes_and_can_restore_an_earlier_value(cli):
         assert "Skipped 1 quarter whose rate is already in force" in told
         assert rate(cli, "2026Q4") == percent
     assert "Posted 0 events" in imported(cli, "quarter,rate\n2026Q4,6\n")
-    cli("post", "event-reversed", "--reverses", "107", "--reason", "Too soon")
+    cli(
+        "post",
+        "event-reversed",
+        "--reverses",
+        cli.rows("log")[-1]["position"],
+        "--reason",
+        "Too soon",
+    )
     assert "from 7% to 6%" in imported(cli, "quarter,rate\n2026Q4,6\n")
     assert rate(cli, "2026Q4") == "6.00"
 

@@ -90,10 +90,10 @@ def test_an_old_correction_has_its_own_upgrade_worked_again_and_no_other(closed)
 
 def test_the_past_is_read_without_changing_what_is_kept(closed):
     before = closed.view().position
-    closed.reverse("old", reason="Returned by the bank")
+    (voided,) = closed.reverse("old", reason="Returned by the bank").positions
     assert unpaid(closed) == 18 * 18_000
     rows = closed.report("unpaid", as_of=AS_OF, party="PS1", known_at=before)
-    assert (rows[0].payer, rows[0].unpaid, kept(closed).position) == ("A", UNPAID, before + 1)
+    assert (rows[0].payer, rows[0].unpaid, kept(closed).position) == ("A", UNPAID, voided)
 
 
 def test_cash_given_back_reopens_a_month_that_was_brought_forward(closed):

@@ -134,13 +134,13 @@ def test_a_dry_run_shows_the_lines_and_closes_nothing(market, cli):
 
 def test_the_reports_narrow_by_party_date_and_position(market):
     january = close_month(market, "2007-01").positions[0]
-    close_month(market, "2007-02")
+    february = close_month(market, "2007-02").positions[-1]
     market.post([A_ENDED])
     assert summed(market.report("invoices", party="ps2")) == 2 * 16000
     assert summed(market.report("invoices", party="B", from_="2007-02")) == 10000
     assert summed(market.report("invoices", as_of="2007-02-27")) == 40000
     assert summed(market.report("invoices", known_at=january)) == 40000
-    assert market.report("resettlement", known_at=january + 3) == []
+    assert market.report("resettlement", known_at=february) == []
     assert market.report("resettlement", party="B") == []
     assert summed(market.report("resettlement", party="PS2"), "difference") == -12000
     with pytest.raises(LedgerError, match="Did you mean 'U1'"):

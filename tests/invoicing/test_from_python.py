@@ -26,8 +26,9 @@ def test_an_invoice_is_the_file_that_the_command_writes(ledger, closed, cli):
     for party, month in ("", MONTH), ("Nobody", MONTH), ("Birch", "2007-02"), ("Birch", "soon"):
         with pytest.raises(LedgerError):
             ledger.invoice_file(party, "html", month=month)
+    before = max(row.position for row in ledger.log() if row.position < closed.positions[0])
     with pytest.raises(LedgerError):
-        ledger.invoice_file("Birch", "html", month=MONTH, known_at=closed.positions[0] - 1)
+        ledger.invoice_file("Birch", "html", month=MONTH, known_at=before)
 
 
 def test_an_invoice_is_sent(ledger, closed):

@@ -272,11 +272,13 @@ def test_a_ledger_closed_by_the_first_release_carries_on_with_nothing_billed_twi
 
 
 def test_the_audit_reaches_a_corrected_line(market, cli):
+    unreserved = market.view().position
     market.post([reservation(80)])
     close_month(market, "2007-01")
     before = market.view().position
     with freeze_time("2099-03-02"):
         market.post([reversal("R80", "The meter was misread"), reservation(78)])
+    (voiding,) = market.log(type="EventReversed")
     line = {"upgrade": "U1", "month": "2007-01", "payee": "PS1"}
 
     def story():
@@ -293,7 +295,7 @@ def test_the_audit_reaches_a_corrected_line(market, cli):
         ("Credit due on 2007-01-31", "9,360.00"),
     ]
     told = "was corrected by desk on 2099-03-02: 80 → 78 MW. Reason: The meter was misread."
-    log = market.log(after=before - 3)
+    log = market.log(after=unreserved)
     for texts in (
         [step.working for step in market.report("explain credit", **line)],
         [step.working for step in market.report("explain invoice", party="PS1", month="2007-01")],
@@ -302,9 +304,12 @@ def test_the_audit_reaches_a_corrected_line(market, cli):
         [row.correction or "" for row in log],
     ):
         assert told in " ".join(texts)
-    assert [row.reversed_by for row in log if row.type == "ServiceCommenced"] == [before + 2, None]
-    assert f"(reversed at {before + 2})" in " ".join(
-        market.report("diff", since="107", as_of="2007-12-31").notes
+    assert [row.reversed_by for row in log if row.type == "ServiceCommenced"] == [
+        voiding.position,
+        None,
+    ]
+    assert f"(reversed at {voiding.position})" in " ".join(
+        market.report("diff", since=str(unreserved), as_of="2007-12-31").notes
     )
 
 

@@ -9,7 +9,7 @@ from eventsourcing.system import NotificationLogReader
 import gridledger
 from ledger.events.registry import event_types
 from ledger.events.stored import reader_of, text_of
-from tests.support.events import case_events, funded, paid
+from tests.support.events import case_events, funded, paid, roll_in
 
 
 def test_the_ledger_is_an_application_of_the_library():
@@ -18,13 +18,16 @@ def test_the_ledger_is_an_application_of_the_library():
 
 @pytest.mark.both_databases
 def test_the_notification_log_gives_every_event_in_order_under_its_fixed_name(ledger):
-    ledger.post([funded(), paid("1")])
-    section = ledger.notification_log.select(start=103, limit=10, inclusive_of_start=False)
-    assert {item.id: item.topic for item in section} == {104: "UpgradeFunded", 105: "CreditPaid"}
+    funding, payment = ledger.post([funded(), paid("1")]).positions
+    select = ledger.notification_log.select
+    section = select(start=funding, limit=10)
+    topics = {item.id: item.topic for item in section}
+    assert topics == {funding: "UpgradeFunded", payment: "CreditPaid"}
+    assert [item.id for item in select(funding, 10, inclusive_of_start=False)] == [payment]
     assert ledger.mapper.to_domain_event(section[1]).event.amount == Decimal("1.00")
     read = NotificationLogReader(ledger.notification_log, section_size=40).read(start=1)
-    assert [item.id for item in read] == list(range(1, 106))
-    assert [item.id for item in ledger.notification_log.select(1, 9, None, ["CreditPaid"])] == [105]
+    assert [item.id for item in read] == list(range(1, payment + 1))
+    assert [item.id for item in select(1, 9, None, ["CreditPaid"])] == [payment]
 
 
 @pytest.mark.both_databases
@@ -42,10 +45,13 @@ def test_the_repository_gives_the_state_of_an_upgrade_a_study_and_a_service(ledg
 
 
 def test_a_reversed_event_leaves_the_state_but_not_its_earlier_versions(ledger):
-    ledger.post([funded(), {"type": "RollIn", "date": "2010-01-01", "upgrade": "U1"}])
-    ledger.reverse(105, reason="Too early")
-    states = [ledger.repository.get("upgrade/U1", version=at) for at in (104, 105, 106)]
-    assert [(len(one.roll_ins), one.version) for one in states] == [(0, 104), (1, 105), (0, 106)]
+    funding, rolled_in = ledger.post([funded(), roll_in("2010-01-01")]).positions
+    (voided,) = ledger.reverse(rolled_in, reason="Too early").positions
+    states = [
+        ledger.repository.get("upgrade/U1", version=at) for at in (funding, rolled_in, voided)
+    ]
+    found = [(len(one.roll_ins), one.version) for one in states]
+    assert found == [(0, funding), (1, rolled_in), (0, voided)]
 
 
 @pytest.mark.parametrize("event_type", event_types().values(), ids=event_types())

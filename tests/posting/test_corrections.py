@@ -99,11 +99,11 @@ def test_a_payment_far_ahead_is_a_doubt_and_a_program_is_warned(ledger, post):
 
 @pytest.mark.both_databases
 def test_correct_replaces_an_event_that_others_depend_on(ledger, cli, post):
-    first = ledger.log(type="UpgradeFunded")[0].position
+    first, before = ledger.log(type="UpgradeFunded")[0].position, ledger.view().position
     told = cli("correct", first, "--set", "amount=$6,450,000", "--reason", "Final cost").output
     assert "6400000.00 and is 6450000.00" in " ".join(told.split())
     assert ledger.balances("2007-01-31", party="PS1")[0].funded == 6_450_000
-    assert ledger.balances("2007-01-31", party="PS1", known_at=first + 9)[0].funded == 6_400_000
+    assert ledger.balances("2007-01-31", party="PS1", known_at=before)[0].funded == 6_400_000
     assert (
         "already reversed"
         in cli("correct", first, "--set", "amount=1", "--reason", "x", status=1).output

@@ -35,9 +35,10 @@ def among(*rows):
 
 
 # Each is posted in turn to one ledger: rows, options, exit status and some of what is said.
+# {first} and {last} are the positions that `log` gives for the batch.
 STORIES = {
     "again": [(USUAL, [], 0, "Posted 40"), (among(USUAL[3]), [], 0, "Skipped 40")],
-    "mixed": [(among(SERVICE), [], 0, "at positions 106 to 146")],
+    "mixed": [(among(SERVICE), [], 0, "Posted 41 events at positions {first} to {last}")],
     "ids": [(among(payment(90, id_="É-1")), [], 0, "Posted 41"), (USUAL, [], 0, "Skipped 40")],
     "marks": [(among(payment(3, memo="x"), payment(3, memo="y")), [], 0, "Posted 42")],
     "respelt": [(among(payment(90, payee="ps1")), [], 0, "Read 'ps1' as the party 'PS1'")],
@@ -64,8 +65,10 @@ def lived(story, folder, monkeypatch):
         ledger.post([funded(), network("A", "10")])
         for rows, options, status, said in story:
             write(rows)
+            before = ledger.view().position
             told.append(Cli("l.db")("post", "rows.csv", *options, status=status).output)
-            assert said in " ".join(told[-1].split())
+            new = [row.position for row in ledger.log(after=before)] or [None]
+            assert said.format(first=new[0], last=new[-1]) in " ".join(told[-1].split())
         Cli("l.db")("verify")
         log = [(r.position, r.type, r.data, r.stream, r.day) for r in ledger.view().records()]
         return told, log, ledger.database.rows(tables.mentions.select())

@@ -36,7 +36,7 @@ def test_late_interest_is_priced_through_the_day(late):
     def price(**options):
         return owed(late, "late_interest", **FERC | options)
 
-    head = late.view().position
+    head, unpaid = late.view().position, late.log(type="InvoicesIssued")[-1].position
     assert price(as_of="2007-03-31") == {"Alder": (0, 60, 60), "Birch": (0, 78, 78)}
     assert price(as_of="2007-02-25") == {"Alder": (0, 30, 30), "Birch": (0, 10, 10)}
     assert price(as_of="2007-02-20") == {}
@@ -44,7 +44,7 @@ def test_late_interest_is_priced_through_the_day(late):
         "Alder": (0, 12, 12),
         "Birch": (0, 62, 62),
     }
-    assert price(as_of="2007-03-31", known_at=head - 2)["Alder"] == (0, 234, 234)
+    assert price(as_of="2007-03-31", known_at=unpaid)["Alder"] == (0, 234, 234)
     assert late.view().position == head
 
 

@@ -234,7 +234,7 @@ def test_an_upgrades_own_choice_comes_first_and_is_told_only_to_its_parties(ledg
 
 
 def test_compare_overrides_the_ledgers_choices_from_its_day_and_posts_nothing(ledger):
-    ledger.post([*NO_INTEREST, funded(), point_to_point({"U1": "0.1"})])
+    *_, unchosen = ledger.post([*NO_INTEREST, funded(), point_to_point({"U1": "0.1"})]).positions
     ledger.post([chosen(*EXEMPT, date="2007-07-01", upgrade="U1")])
     head = ledger.view().position
 
@@ -246,7 +246,7 @@ def test_compare_overrides_the_ledgers_choices_from_its_day_and_posts_nothing(le
     assert receivable("due", from_="2007-10-01") == [(60_000, 90_000, 30_000)]
     assert receivable("exempt", from_="2007-03-01", upgrade="U1") == [(60_000, 20_000, -40_000)]
     assert receivable("exempt", from_="2007-08-01") == []
-    assert receivable("due", known_at=head - 1) == []
+    assert receivable("due", known_at=unchosen) == []
     with pytest.raises(LedgerError, match="Give due or exempt"):
         receivable("none")
     assert ledger.view().position == head
@@ -270,6 +270,6 @@ def test_a_setting_spoils_only_the_checkpoints_that_it_bears_on(ledger, event, s
     expected = {name: day_of(day) for name, day in stale.items()}
     for posting in ([event | {"id": "SET"}], [reversal("SET")]):
         before = ledger.view().position
-        ledger.post(posting)
+        (after,) = ledger.post(posting).positions
         assert touched_since(Market(ledger.view()), before) == expected
-        assert touched_since(Market(ledger.view(before)), before + 1) == expected
+        assert touched_since(Market(ledger.view(before)), after) == expected

@@ -6,7 +6,9 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 from gridledger import Ledger, LedgerError
+from ledger.interest.opening import opening_events
 from tests.support.events import funded, network, paid, roll_in
+from tests.support.stored import has_no_gaps
 from tests.support.writers import BATCH_SIZE, WRITERS, batch, close_month, post_each, together
 
 pytestmark = pytest.mark.both_databases
@@ -34,8 +36,11 @@ def test_each_event_lands_once_without_gaps_and_reports_see_whole_batches(at_onc
             if ledger.database.holds_ledger():
                 seen.update(row.credits_received for row in ledger.balances("2007-12-31"))
         acknowledged = sorted(position for job in running for position in job.result())
-        assert acknowledged == list(range(104, 105 + POSTED))
-        assert [row.position for row in ledger.log()] == list(range(1, 105 + POSTED))
+        assert len(acknowledged) == 1 + POSTED
+        logged = [row for row in ledger.log() if row.type != "InterestRateSet"]
+        assert [row.position for row in logged] == acknowledged
+        assert len(ledger.log(type="InterestRateSet")) == len(opening_events())
+        assert has_no_gaps(ledger)
         assert ledger.balances("2007-12-31")[0].credits_received == POSTED
     assert all(received % BATCH_SIZE == 0 for received in seen)
     cli("verify")

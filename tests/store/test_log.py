@@ -19,10 +19,10 @@ def sql(db, statement, *values):
 
 def test_events_are_readable_json_in_a_gapless_sha256_chain(db):
     with freeze_time("2020-01-02 03:04:05"), Ledger(db, posted_by="Desk 2") as ledger:
-        ledger.post([funded(), paid("12.5", note="Café")])
+        _, last = ledger.post([funded(), paid("12.5", note="Café")]).positions
     columns = "position, type, version, recorded_at, posted_by, data, hash"
     rows, previous = sql(db, f"SELECT {columns} FROM events ORDER BY position"), "0" * 64
-    assert [row[0] for row in rows] == list(range(1, 106))
+    assert [row[0] for row in rows] == list(range(1, last + 1))
     assert rows[-1][1:5] == ("CreditPaid", 1, "2020-01-02T03:04:05.000000Z", "Desk 2")
     assert {"type": "CreditPaid", **json.loads(rows[-1][5])} == paid("12.50", note="Café")
     for *fields, digest in rows:
@@ -32,11 +32,15 @@ def test_events_are_readable_json_in_a_gapless_sha256_chain(db):
 
 @pytest.mark.both_databases
 def test_known_at_takes_a_time_and_times_never_fall(ledger):
+    posted = []
     for month, event in [("01", funded()), ("03", paid("1")), ("02", paid("2"))]:
         with freeze_time(f"2020-{month}-01"):
-            ledger.post([event])
+            posted += ledger.post([event]).positions
     times = ["2019-12-31", "2020-01-01", "2020-03-01T00:59:59+01:00", "2020-03-01T00:00"]
-    assert [len(ledger.log(known_at=time)) for time in times] == [0, 104, 104, 106]
+    whole = [row.position for row in ledger.log()]
+    assert whole[-3:] == posted
+    known = [[row.position for row in ledger.log(known_at=time)] for time in times]
+    assert known == [[], whole[:-2], whole[:-2], whole]
 
 
 def test_a_newer_format_is_refused(cli, db):
@@ -48,16 +52,18 @@ def test_a_newer_format_is_refused(cli, db):
 
 @pytest.mark.parametrize("unknown", [("MeteorStruck", 1), ("RollIn", 2)])
 def test_an_unknown_type_or_version_stops_reports_and_postings(cli, ledger, db, unknown):
-    ledger.post([funded()])
+    (head,) = ledger.post([funded()]).positions
     ledger.balances()
+    at = head + 1
     sql(
         db,
-        "INSERT INTO events VALUES (105, ?, ?, '{}', '', '', '', 'upgrade/U1', 1, NULL)",
+        "INSERT INTO events VALUES (?, ?, ?, '{}', '', '', '', 'upgrade/U1', 1, NULL)",
+        at,
         *unknown,
     )
-    assert "position 105" in cli("balances", status=1).stderr
-    assert "position 105" in cli("post", "-", stdin=json.dumps(paid("1")), status=1).stderr
-    assert len(cli.rows("balances", "--known-at", 104)) == 1
+    assert f"position {at}" in cli("balances", status=1).stderr
+    assert f"position {at}" in cli("post", "-", stdin=json.dumps(paid("1")), status=1).stderr
+    assert len(cli.rows("balances", "--known-at", head)) == 1
 
 
 @pytest.mark.parametrize(

@@ -119,20 +119,20 @@ def test_a_portal_that_cannot_write_sees_postings_and_revocations(
 def test_a_read_starts_again_if_the_file_is_written_to_under_it(without_write_rights):
     folder, lock = without_write_rights
     with Ledger(folder / "live.db") as desk:
-        desk.post([funded()])
+        (funding,) = desk.post([funded()]).positions
     lock()
-    heads = []
+    heads, payments = [], []
 
     def read_while_the_desk_posts(connection):
         heads.append(connection.exec_driver_sql("SELECT max(position) FROM events").scalar())
         if len(heads) == 1:
             with with_write_rights(folder), Ledger(folder / "live.db") as desk:
-                desk.post([paid(str(number)) for number in range(1, 400)])
+                payments.extend(desk.post([paid(str(n)) for n in range(1, 400)]).positions)
         return heads[-1]
 
     with Ledger(folder / "live.db") as reader:
-        assert reader.database.read(read_while_the_desk_posts) == 104 + 399
-    assert heads[0] == 104
+        assert reader.database.read(read_while_the_desk_posts) == payments[-1]
+    assert (heads[0], len(payments)) == (funding, 399)
 
 
 def test_a_share_that_claims_to_be_writable_and_is_not_still_opens(

@@ -12,6 +12,7 @@ from tests.support.events import ROOT, case_events, funded, paid
 from tests.support.portal import Portal
 from tests.support.postgres import sql
 from tests.support.released import STRANGERS, released_events, stranger_rows
+from tests.support.stored import has_no_gaps
 from tests.support.waiting import wait_until
 from tests.support.writers import BATCH_SIZE, batch
 
@@ -91,7 +92,7 @@ def test_a_role_with_only_select_gets_every_report(db, cli, roles, cache):
     ],
 )
 def test_queued_writers_all_land_whatever_the_servers_defaults(db, ledger, default):
-    ledger.post([funded()])
+    (funding,) = ledger.post([funded()]).positions
     sql(db, f"ALTER DATABASE {db.rpartition('/')[2]} SET {default}")
     waiting = "SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"
     with Ledger(db) as desk, ThreadPoolExecutor(3) as pool:
@@ -101,12 +102,14 @@ def test_queued_writers_all_land_whatever_the_servers_defaults(db, ledger, defau
             connection.exec_driver_sql("SELECT pg_sleep(0.1)")
             assert connection.exec_driver_sql("SHOW synchronous_commit").scalar() == "on"
         positions = sorted(at for job in queued for at in job.result().positions)
-    assert positions == list(range(105, 105 + 3 * BATCH_SIZE))
+    assert len(positions) == 3 * BATCH_SIZE
+    assert [row.position for row in ledger.log(after=funding)] == positions
+    assert has_no_gaps(ledger)
 
 
 def test_a_failure_that_is_not_about_signing_in_does_not_blame_the_password(db, ledger):
-    ledger.post([funded()])
-    sql(db, "ALTER TABLE gridledger_events ADD CHECK (position < 105)")
+    (head,) = ledger.post([funded()]).positions
+    sql(db, f"ALTER TABLE gridledger_events ADD CHECK (position <= {head})")
     with pytest.raises(LedgerError, match="administrator") as failure:
         ledger.post([paid("1")])
     assert "password" not in str(failure.value)

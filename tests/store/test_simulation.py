@@ -31,6 +31,7 @@ from tests.support import histories
 from tests.support.by_hand import CHOICES
 from tests.support.events import advance, network, point_to_point, rates, reversal, roll_in
 from tests.support.histories import LAST_DAY, PARTIES, UPGRADES, some_day, some_money
+from tests.support.stored import opening_head
 
 SEEDS = int(os.environ.get("GRIDLEDGER_SIMULATION", "2"))
 STEPS = 150 if "GRIDLEDGER_SIMULATION" in os.environ else 40
@@ -42,7 +43,16 @@ class Desk:
     def __init__(self, db, seed):
         self.rng, self.ledger, self.closed = random.Random(seed), Ledger(db), 0
         self.db, self.late = db, histories.history(seed)
+        self.opened = opening_head(self.ledger)
         self.ledger.post([self.late.pop(0) for _ in range(14)])
+
+    def posted(self):
+        return self.ledger.log(after=self.opened)
+
+    def recent_position(self, events):
+        """Any from just before that many of the latest events to the head."""
+        positions = [self.opened, *(row.position for row in self.posted())]
+        return self.rng.randint(positions[-events - 1 :][0], positions[-1])
 
     def late_events(self):
         count = min(len(self.late), self.rng.randrange(1, 5))
@@ -55,7 +65,7 @@ class Desk:
         return [histories.some_short_service(self.rng, f"X{self.rng.randrange(10**6)}")]
 
     def reversal(self):
-        return [reversal(self.rng.choice(self.ledger.log(after=103)).position)]
+        return [reversal(self.rng.choice(self.posted()).position)]
 
     def replacement(self):
         kind = self.rng.choice(["UpgradeFunded", "AggregateStudyClosed", "ServiceCommenced"])
@@ -146,7 +156,7 @@ class RoutedDesk(Desk):
 
     def reversal(self):
         """Never of the first factors, without which no report runs."""
-        entries = [e for e in self.ledger.log(after=103) if e.fields.get("month") != "2000-01"]
+        entries = [e for e in self.posted() if e.fields.get("month") != "2000-01"]
         return [reversal(self.rng.choice(entries).position)]
 
     def choice(self):
@@ -259,7 +269,7 @@ def test_what_is_brought_forward_equals_a_full_replay_after_every_step(db, cli, 
         ]
         works += [partial(plan_payout, date=day), partial(plan_payment, order=order)]
         works += [partial(closing, month=desk.month, catch_up=rng.random() < 0.5)]
-        for known_at in (head, rng.randint(max(103, head - 30), head))[: rng.randint(1, 2)]:
+        for known_at in (head, desk.recent_position(30))[: rng.randint(1, 2)]:
             for work in rng.sample(works, 3):
                 full = _told(work, ledger.view(known_at, cache="off"))
                 assert _told(work, ledger.view(known_at)) == full, (step, action, work, known_at)
@@ -286,13 +296,13 @@ def simulate(desk, cli):
         action, rng, ledger = desk.step(), desk.rng, desk.ledger
         head, day = ledger.view().position, some_day(rng, 2007, 2011)
         for known_at, report, options in [
-            (rng.randint(103, head), service_life, {"as_of": day}),
-            (rng.randint(max(103, head - 9), head), balances, {"as_of": day}),
+            (rng.randint(desk.opened, head), service_life, {"as_of": day}),
+            (desk.recent_position(9), balances, {"as_of": day}),
             (head, credits, {"month": str(day)[:7]}),
             (head, balances, {"as_of": LAST_DAY}),
         ]:
             cached = report(ledger.view(known_at), **options)
             assert cached == report(ledger.view(known_at, cache="off"), **options), (step, action)
+    assert len(desk.posted()) > 14 + STEPS // 2
     desk.ledger.close()
-    assert head > 103 + 14 + STEPS // 2
     cli("verify")

@@ -50,13 +50,14 @@ def test_workers_inherit_no_connection_and_do_not_run_the_script_again(ledger, d
 @both_methods
 @pytest.mark.both_databases
 def test_workers_die_with_a_killed_parent(ledger, db, method):
-    ledger.post([funded()])
+    (funding,) = ledger.post([funded()]).positions
     with spreading(db, method, 600) as script:
         pids = [share["pid"] for share in shares()[1:]]
         assert all(map(is_running, pids))
         script.kill()
     wait_until(lambda: not any(map(is_running, pids)))
-    assert ledger.post([paid("1")]).positions == [105]
+    (payment,) = ledger.post([paid("1")]).positions
+    assert [row.position for row in ledger.log(after=funding)] == [payment]
 
 
 @pytest.mark.both_databases

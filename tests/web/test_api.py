@@ -16,9 +16,10 @@ def test_a_post_is_recorded_under_its_tokens_holder_and_is_safe_to_retry(portal)
     batch = [paid("10.00", payer="A", id="wire-1"), paid("20.00", payer="B")]
     first, again = (desk.post(EVENTS, json=batch) for _ in range(2))
     assert (first.status_code, again.status_code) == (201, 200)
-    assert [row["position"] for row in first.json()["posted"]] == [head + 1, head + 2]
+    logged = [row.position for row in portal.ledger.log(after=head)]
+    assert [row["position"] for row in first.json()["posted"]] == logged
     assert again.json()["posted"] == []
-    assert [row["position"] for row in again.json()["skipped"]] == [head + 1, head + 2]
+    assert [row["position"] for row in again.json()["skipped"]] == logged
     assert [row.posted_by for row in portal.ledger.log(after=head)] == ["the desk"] * 2
 
 

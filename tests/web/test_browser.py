@@ -72,10 +72,12 @@ def test_the_desk_uploads_sees_the_dry_run_and_confirms(page, site):
     expect(page.get_by_role("row").filter(has_text="credits received")).to_contain_text("1,234.56")
     assert site.ledger.view().position == head
     page.get_by_role("button", name="Confirm and post 1 event").click()
-    expect(page.get_by_role("status")).to_have_text(f"Posted 1 event at position {head + 1}.")
+    expect(page.get_by_role("status")).to_contain_text("Posted")
+    (row,) = site.ledger.log(after=head)
+    expect(page.get_by_role("status")).to_have_text(f"Posted 1 event at position {row.position}.")
     page.get_by_role("link", name="See it in the log").click()
     expect(page.get_by_role("listitem")).to_contain_text("by the desk")
-    assert site.ledger.log()[-1].fields["amount"] == "1234.56"
+    assert row.fields["amount"] == "1234.56"
 
 
 def test_an_oversized_upload_is_explained(page, site):

@@ -27,7 +27,7 @@ PUBLIC |= {"GET /health", "HEAD /health"}
 WAYS_IN = {"GET /sign-in/start": 404, "GET /sign-in/return": 404, "GET /sign-in/link": 401}
 STATEMENT = {"party": "PS1", "to": "2007-03-31", "format": "csv"}
 INVOICE = {"party": "PS1", "month": "2009-01", "format": "csv"}
-IN_PATHS = {"upload_id": "0" * 32, "digest": "0", "action": "close", "number": 1, "position": 104}
+IN_PATHS = {"upload_id": "0" * 32, "digest": "0", "action": "close", "number": 1}
 # Who may use each route, a query for it, and the answer to those who may.
 ROUTES = {
     "GET /": (ALL, {"as_of": "2009-12-31"}, 200),
@@ -105,9 +105,15 @@ def portal(tmp_path_factory):
         yield Portal(ledger)
 
 
-def ask(client, route, query=None, **file_options):
-    method, path = route.split()
-    return client.request(method, path.format(**IN_PATHS), params=query, **file_options)
+@pytest.fixture(scope="module")
+def ask(portal):
+    in_paths = IN_PATHS | {"position": portal.ledger.log(type="UpgradeFunded")[0].position}
+
+    def request(client, route, query=None, **file_options):
+        method, path = route.split()
+        return client.request(method, path.format(**in_paths), params=query, **file_options)
+
+    return request
 
 
 def test_no_route_is_left_out_of_this_walk(portal):
@@ -115,7 +121,7 @@ def test_no_route_is_left_out_of_this_walk(portal):
     assert served == PUBLIC | WAYS_IN.keys() | ROUTES.keys() | REPORTS.keys()
 
 
-def test_without_a_token_only_the_public_routes_answer(portal):
+def test_without_a_token_only_the_public_routes_answer(portal, ask):
     nobody = portal.client()
     for route in [*ROUTES, *REPORTS, "GET /docs", "GET /api/nothing", "DELETE /log"]:
         response = ask(nobody, route)
@@ -131,7 +137,7 @@ def test_without_a_token_only_the_public_routes_answer(portal):
 
 @pytest.mark.parametrize("role", sorted(ALL))
 @pytest.mark.parametrize("by", ["token", "cookie"])
-def test_each_role_has_its_own_routes_and_no_others(portal, role, by):
+def test_each_role_has_its_own_routes_and_no_others(portal, ask, role, by):
     client = portal.client(role) if by == "token" else portal.browser(role)
     key = hidden_fields(client.get("/reports"))
     for route, (roles, query, status) in ROUTES.items():

@@ -92,13 +92,15 @@ def test_explanations_are_linked_from_columns_that_exist():
 
 
 def test_the_log_opens_at_the_latest_events_and_pages_back_to_the_first(portal):
-    auditor, path, seen = portal.client("auditor"), "/log", []
+    auditor, path, seen, visited = portal.client("auditor"), "/log", [], set()
     while path:
+        assert path not in visited
+        visited.add(path)
         page = auditor.get(path)
         seen = [int(n) for n in re.findall(r'id="e(\d+)"', page.text)] + seen
         path = links_in(page).get("← Earlier")
     assert seen[-1] == portal.ledger.view().position
-    assert sorted(set(seen)) == list(range(1, portal.ledger.view().position + 1))
+    assert sorted(set(seen)) == [row.position for row in portal.ledger.log()]
 
 
 def test_a_page_of_a_long_report_shows_no_total_that_would_mislead(portal):

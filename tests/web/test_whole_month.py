@@ -201,7 +201,8 @@ def test_from_a_workbook_to_a_sponsors_download(chromium, tmp_path):
         assert [asked for asked in person.asked if not asked.startswith((url, "data:"))] == []
         person.page.context.close()
     with Ledger(db) as ledger:
-        assert {row.approval for row in ledger.log(after=104)} == {"approved by Bob"}
+        (rule,) = ledger.log(type="ApprovalRequired")
+        assert {row.approval for row in ledger.log(after=rule.position)} == {"approved by Bob"}
         assert {
             row.party: str(row.amount)
             for row in ledger.report("invoices register", month="2025-02")
