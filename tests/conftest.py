@@ -1,5 +1,6 @@
 """Fixtures for every test. Under CI, a skip is a failure."""
 
+import gc
 import os
 
 import pytest
@@ -14,6 +15,21 @@ from tests.support.events import FROZEN_RATES
 def pytest_configure():
     """Set before any module is collected or any fixture is made. Subprocesses inherit it."""
     os.environ["GRIDLEDGER_TEST_RATES"] = str(FROZEN_RATES)
+
+
+def pytest_itemcollected(item):
+    """The markers `browser` and `postgresql` follow from what a test uses."""
+    db = item.callspec.params.get("db") if hasattr(item, "callspec") else None
+    if db == "postgresql" or "postgres_server" in item.fixturenames:
+        item.add_marker("postgresql")
+    if "chromium" in item.fixturenames:
+        item.add_marker("browser")
+
+
+def pytest_collection_finish():
+    """Or each full collection of garbage would walk every loaded module and test again."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

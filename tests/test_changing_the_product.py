@@ -7,6 +7,7 @@ import pytest
 from tests.support.copies import Copy
 from tests.support.events import funded, paid
 
+pytestmark = pytest.mark.slow
 NEW_EVENT = """
 
 class PathInspected(OnPath, name="PathInspected"):

@@ -29,6 +29,7 @@ def commands_in(page):
             yield command, shown.strip()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_shows_what_its_commands_print(page, tmp_path):
     shutil.copytree(ROOT / "docs" / "samples", tmp_path / "samples")

@@ -61,6 +61,7 @@ def balances_by(name, path):
     return {a.removeprefix(PARTY): n for a, n in found.items() if a.startswith(PARTY) and n}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TOOLS)
 def test_a_tool_agrees_with_the_balances_of_history_a_and_misses_no_cent(cli, name):
     cli("post", CASES / "history-a" / "events.jsonl")

@@ -63,6 +63,7 @@ def test_the_drafts_630000_is_shown_as_50_mw_at_12600(ledger):
     assert "first sponsor payment" in steps[0].reading
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["history-a", "history-b"])
 def test_explanations_reach_the_separate_implementations_figures(ledger, case):
     ledger.post_files(CASES / case / "events.jsonl")
@@ -83,6 +84,7 @@ def test_explanations_reach_the_separate_implementations_figures(ledger, case):
         assert explained(ledger, "credit", **row | {"payer": row["payer"] or None}) == amount
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_every_kind_of_line_in_a_random_history_is_explained_to_each_reader(ledger, seed):
     ledger.post(history(seed))

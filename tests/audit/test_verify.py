@@ -188,6 +188,7 @@ def test_the_books_are_checked_as_far_as_the_rates_go(ledger, cli):
     assert "as of 2009-12-31" in cli("verify").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_no_false_alarm_on_a_random_history_posted_in_pieces(ledger, seed):
     events = history(seed)

@@ -96,6 +96,7 @@ def test_long_commands_tell_how_far_they_are(cli, command, label):
     assert told[-1][0] == told[-1][1] > 0
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_the_bar_and_is_left_as_it_would_be_without_it(tmp_path):
     (path := tmp_path / "bad.csv").write_text("type,date,upgrade\nRollIn,2009-01-01,U1\n")
     command = ["--db", tmp_path / "l.db", "post", path]

@@ -10,6 +10,7 @@ from tests.invoicing.inputs import received
 from tests.support.back_dating import WAYS, check_back_dated
 from tests.support.events import advance, chosen, funded, network, point_to_point, rates
 
+pytestmark = pytest.mark.slow
 MONTH = "2008-03"
 # In February and March, A and B each bear half of 100,000 a month. Access covers 5,000 of B's.
 TERM = {"date": "2008-02-01", "end": "2008-03-31"}

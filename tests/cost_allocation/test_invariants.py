@@ -63,6 +63,7 @@ def checked_balances(ledger):
     return cached
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "day", ["2006-08-31", "2007-12-31", "2008-03-31", "2008-05-19", "2008-11-19", "2009-02-10"]
 )
@@ -80,6 +81,7 @@ def test_a_figure_depends_on_no_event_dated_after_it(ledger, day):
         assert figures(ledger) == figures(then)
 
 
+@pytest.mark.slow
 @pytest.mark.both_databases
 @pytest.mark.parametrize("seed", [1, 2])
 def test_checkpoints_equal_a_full_replay_after_each_posting_and_reversal(ledger, seed):

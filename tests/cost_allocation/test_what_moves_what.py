@@ -168,6 +168,7 @@ def test_every_report_has_rows_to_move(market):
     assert [name for name, rows in market[2].items() if not rows] == ["uncompleted"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_an_event_moves_its_reports_from_its_day_and_no_others(market, case):
     (ledger, before, after), (event, expected) = market, CASES[case]

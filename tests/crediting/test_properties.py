@@ -13,7 +13,7 @@ from projections.crediting.balances import balances
 from tests.support.agreement import check_by_hand
 from tests.support.histories import LAST_DAY, PARTIES, history, some_day
 
-pytestmark = pytest.mark.parametrize("seed", range(8))
+pytestmark = [pytest.mark.parametrize("seed", range(8)), pytest.mark.slow]
 
 
 def figures(ledger):

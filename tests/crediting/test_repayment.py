@@ -110,6 +110,7 @@ def test_bill_credits_agree_with_a_calculation_by_days(ledger, cli, monthly):
     cli("verify")
 
 
+@pytest.mark.slow
 def test_a_spreadsheet_reproduces_the_schedule(ledger):
     program = require_tool("soffice")
     ledger.post([advance(), *RATES])

@@ -97,6 +97,7 @@ def test_what_is_left_out_or_assumed_is_told(cli):
         assert warning in told
 
 
+@pytest.mark.slow
 def test_without_the_extra_only_solving_is_refused():
     program = (
         f"import sys; sys.path.insert(0, {str(ROOT)!r})\n"

@@ -124,6 +124,7 @@ def test_payments_dated_after_the_start_are_not_counted_twice(lived):
     assert ledger.report("forecast", **ASSUMED) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("upgrade", "day"), [("U1", "2027-02-14"), ("U2", "2026-12-31")])
 def test_a_roll_in_pays_what_posting_it_would(lived, upgrade, day):
     ledger, position = lived

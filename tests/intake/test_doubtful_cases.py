@@ -186,6 +186,7 @@ def test_freds_api_gives_a_quarters_rate(ledger, cli):
     assert (rate["quarter"], Decimal(rate["rate_percent"])) == ("2026Q4", Decimal("6.75"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux counts memory in kilobytes")
 @pytest.mark.parametrize("cell", ["Z1048576", "XFD3000"])
 def test_a_far_cell_is_named_within_300_mb(ledger, pay, db, cell):

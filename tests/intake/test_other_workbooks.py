@@ -39,6 +39,7 @@ def saved(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extension", ["xls", "ods"])
 def test_values_and_their_formats_are_read(saved, extension):
     def sheet(name, **options):

@@ -96,6 +96,7 @@ def test_an_error_is_found_even_if_the_writer_leaves_out_where_cells_are():
     assert places(read_files(["w.xlsx"])) == [(2, "payer")]
 
 
+@pytest.mark.slow
 def test_formulas_are_read_by_their_results():
     rows = [payment(amount="=0.1+0.2", payer='=""'), payment(payer="=1/0")]
     save_workbook("w.xlsx", CreditPaid=[HEADINGS, *rows])

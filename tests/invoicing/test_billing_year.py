@@ -15,6 +15,7 @@ from tests.invoicing.inputs import ISSUER, registered, reservation, three_partie
 from tests.support.cli import require_tool
 from tests.support.events import rates, reversal
 
+pytestmark = pytest.mark.slow
 FACILITY = {
     "facility": "TAP",
     "customer": "Alder",

@@ -173,6 +173,7 @@ def test_a_bad_request_is_explained_and_posts_nothing(closed, cli, arguments, st
     assert closed.view().position == head
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_whatever_the_order_of_work_closing_and_paying_leave_nothing_owed(market, seed):
     chance = random.Random(seed)

@@ -234,6 +234,7 @@ def run(ledger, seed, order, defaulters):
     return payouts, lines_paid(ledger), ledger.balances("2007-12-31")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_invariants_hold_with_defaults_circles_reversals_and_any_order(tmp_path, seed):
     defaulters = set(random.Random(seed).sample(PARTIES, seed % 3))

@@ -146,6 +146,7 @@ def test_a_party_with_no_address_waits_for_one(market):
     assert [row.result for row in send(market, MONTH)][:2] == ["already sent", "written"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["smtp", "smtps"])
 def test_a_second_run_after_a_failure_sends_only_the_rest(invoiced, cli, trusted, scheme):
     send(invoiced, MONTH, party="Alder")
@@ -165,6 +166,7 @@ def test_a_second_run_after_a_failure_sends_only_the_rest(invoiced, cli, trusted
     assert "secret" not in cli("export", "log").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["no TLS", "unknown certificate", "wrong password"])
 def test_nothing_is_sent_or_recorded_without_tls_and_a_login(invoiced, trusted, monkeypatch, fault):
     if fault == "unknown certificate":

@@ -12,6 +12,7 @@ from decimal import Decimal
 import pytest
 from openpyxl import Workbook
 
+pytestmark = pytest.mark.slow
 YEAR = {
     ("A", "PS1"): 2 * 18000 + 10 * 21600,
     ("A", "PS2"): 2 * 12000 + 10 * 14400,

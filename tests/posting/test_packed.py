@@ -74,6 +74,7 @@ def lived(story, folder, monkeypatch):
         return told, log, ledger.database.rows(tables.mentions.select())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STORIES)
 def test_packing_changes_nothing_that_is_said_or_stored(name, tmp_path, monkeypatch):
     plain = lived(STORIES[name], tmp_path / "plain", monkeypatch)

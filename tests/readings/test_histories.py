@@ -12,6 +12,7 @@ from tests.support.by_hand import CHOICES
 from tests.support.events import chosen
 from tests.support.histories import LAST_DAY, disputed_history, some_choice
 
+pytestmark = pytest.mark.slow
 # Its history reaches every choice.
 SEED = 1
 EVERY_OTHER = [chosen(reading, other) for reading, (_, other) in CHOICES.items()]

@@ -58,6 +58,7 @@ def reports(ledger, **options):
     return {name: ledger.report(f"rto {name}", **own, **options) for name, own in REPORTS.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("change", "moved"), CHANGES.values(), ids=CHANGES)
 def test_a_change_moves_its_reports_alone_and_its_reversal_moves_them_back(ledger, change, moved):
     position = ledger.post(HISTORY).positions[-1]

@@ -109,6 +109,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize(("change", "moved"), CHANGES.values(), ids=CHANGES)
 def test_a_change_to_an_invoiced_month_is_billed_once_with_its_cause(ledger, change, moved, way):

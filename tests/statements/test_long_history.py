@@ -47,6 +47,7 @@ def test_with_no_month_closed(history, cache):
     check_drawn(history.view(cache=cache))
 
 
+@pytest.mark.slow
 def test_after_closes_a_correction_and_the_loss_of_a_checkpoint(closed, monkeypatch):
     check_drawn(closed.view())
     with monkeypatch.context() as patch:
@@ -66,6 +67,7 @@ def test_after_closes_a_correction_and_the_loss_of_a_checkpoint(closed, monkeypa
     check_drawn(closed.view())
 
 
+@pytest.mark.slow
 def test_files_made_on_several_cores_are_those_made_on_one(monkeypatch):
     with Ledger("l.db") as ledger:
         ledger.post(case_events("history-a"))

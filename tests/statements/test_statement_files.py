@@ -137,6 +137,7 @@ def test_a_pdf_holds_no_clock_and_none_of_the_machines_fonts(small):
     assert all("LibertinusSerif" in font.get_object()["/BaseFont"] for font in fonts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", AWKWARD)
 def test_a_name_stays_text_in_every_format(ledger, name):
     ledger.post([funded(sponsor=name, upgrade=name, owner=name)])
@@ -247,6 +248,7 @@ def test_the_ledger_itself_is_never_overwritten():
     assert cli.rows("balances", "--as-of", "2006-12-31")[0]["balance"] == "1000000.00"
 
 
+@pytest.mark.slow
 def test_the_text_statement_loads_nothing_that_only_files_need(small, db):
     code = (
         "import sys; from commands.cli.main import cli;"

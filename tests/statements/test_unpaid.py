@@ -37,6 +37,7 @@ def test_a_statement_names_who_owes_and_keeps_an_overpayment_apart(owed, cli):
     ]
 
 
+@pytest.mark.slow
 def test_no_page_shows_the_net_figure(owed):
     portal = Portal(owed)
     for role, path in (("party", "/party?"), ("desk", "/?"), ("desk", "/upgrade?name=U1&")):
@@ -46,6 +47,7 @@ def test_no_page_shows_the_net_figure(owed):
         assert "-10,000.00" not in page.replace('"Amount">-10,000.00', "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("day", ["2011-06-30", "2012-02-14", "2014-08-17"])
 def test_read_from_invoices_it_is_what_a_replay_gives(ledger, day):
     ledger.post(case_events("history-b"))

@@ -88,6 +88,7 @@ def figure(book, label):
     return next(row[1] for row in book["Summary"].values if row[0] == label)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_every_formula_recalculates_to_its_stored_value(books, name):
     content, recalculated = books[name]
@@ -107,6 +108,7 @@ def test_every_formula_recalculates_to_its_stored_value(books, name):
         assert theirs == pytest.approx(ours.value, abs=slack, rel=0), (sheet, address)
 
 
+@pytest.mark.slow
 def test_interest_and_running_balances_are_formulas(books):
     sheet = openpyxl.load_workbook(io.BytesIO(books["monthly_factors-inside"][0]))["U2"]
     dated = [row for row in sheet.values if isinstance(row[0], dt.datetime)]
@@ -115,6 +117,7 @@ def test_interest_and_running_balances_are_formulas(books):
     assert [row[4][0] for row in dated if row[1] == "Interest"] == ["="] * 7
 
 
+@pytest.mark.slow
 def test_half_a_cent_rounds_up_in_the_spreadsheet_too(books):
     # Five days earn 1,000.025, of which the first day's 200.005 was shown as 200.01.
     assert Decimal(str(figure(books["half-cent"][1], "Interest"))) == Decimal("800.02")

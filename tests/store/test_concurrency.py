@@ -11,7 +11,7 @@ from tests.support.events import funded, network, paid, roll_in
 from tests.support.stored import has_no_gaps
 from tests.support.writers import BATCH_SIZE, WRITERS, batch, close_month, post_each, together
 
-pytestmark = pytest.mark.both_databases
+pytestmark = [pytest.mark.both_databases, pytest.mark.slow]
 POSTED = WRITERS // 2 * 5 * BATCH_SIZE
 
 

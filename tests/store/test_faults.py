@@ -31,6 +31,7 @@ def received(ledger):
     return ledger.balances("2007-12-31")[0].credits_received
 
 
+@pytest.mark.slow
 @pytest.mark.both_databases
 def test_a_writer_killed_again_and_again_leaves_whole_batches_and_every_acknowledged_one(
     ledger, db, cli
@@ -47,6 +48,7 @@ def test_a_writer_killed_again_and_again_leaves_whole_batches_and_every_acknowle
     cli("verify")
 
 
+@pytest.mark.slow
 def test_a_disk_that_takes_no_more_bytes_refuses_the_batch_whole(cli, ledger, db):
     cli("post", write_jsonl("first.jsonl", [funded(), paid("7", "2007-02-14")]))
     limit = Path(db).stat().st_size + 100_000
@@ -117,6 +119,7 @@ def test_a_file_that_is_no_ledger_is_named_and_left_as_it_was(cli, db, kind):
     assert (path.is_file() and path.read_bytes()) == before
 
 
+@pytest.mark.postgresql
 def test_a_server_stopped_in_mid_post_loses_nothing_and_shows_no_password():
     draft = Draft()
     for line, row in enumerate(many_payments(), 1):

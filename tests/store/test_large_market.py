@@ -4,11 +4,15 @@ import json
 import os
 import subprocess
 
+import pytest
+
 from commands.output.tables.data import json_row
 from projections.crediting.balances import balances
 from scripts.market import LAST_DAY, write_market
 from tests.support.cli import PROGRAM
 from tests.support.events import ROOT
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_replay_on_every_core_equals_each_upgrade_settled_alone(ledger, db, tmp_path):

@@ -69,6 +69,7 @@ def with_write_rights(folder):
         os.setresuid(user, user, 0)
 
 
+@pytest.mark.slow
 def test_an_archive_of_format_1_gives_every_report_unchanged(without_write_rights, tmp_path):
     folder, lock = without_write_rights
     for db in (folder / "archive.db", tmp_path / "own.db"):
@@ -84,6 +85,7 @@ def test_an_archive_of_format_1_gives_every_report_unchanged(without_write_right
     assert (folder / "archive.db").read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("desk_stays_open", [False, True])
 def test_a_portal_that_cannot_write_sees_postings_and_revocations(
     without_write_rights, desk_stays_open

@@ -33,6 +33,7 @@ from tests.support.events import advance, network, point_to_point, rates, revers
 from tests.support.histories import LAST_DAY, PARTIES, UPGRADES, some_day, some_money
 from tests.support.stored import opening_head
 
+pytestmark = pytest.mark.slow
 SEEDS = int(os.environ.get("GRIDLEDGER_SIMULATION", "2"))
 STEPS = 150 if "GRIDLEDGER_SIMULATION" in os.environ else 40
 

@@ -36,6 +36,7 @@ def is_running(pid):
         return False
 
 
+@pytest.mark.slow
 @both_methods
 @pytest.mark.both_databases
 def test_workers_inherit_no_connection_and_do_not_run_the_script_again(ledger, db, method):
@@ -47,6 +48,7 @@ def test_workers_inherit_no_connection_and_do_not_run_the_script_again(ledger, d
     assert [(share["held"], share["names"]) for share in others] == [([], ["U1"])] * 2
 
 
+@pytest.mark.slow
 @both_methods
 @pytest.mark.both_databases
 def test_workers_die_with_a_killed_parent(ledger, db, method):
@@ -71,6 +73,7 @@ def test_no_worker_is_started_under_the_write_lock(ledger, monkeypatch):
         assert parallel.spread(log, lambda _: os.getpid(), ["a", "b"]) == [os.getpid()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forking", [True, False])
 def test_every_long_report_gives_the_same_on_several_cores(ledger, db, monkeypatch, forking):
     format_1(db)

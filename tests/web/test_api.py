@@ -118,6 +118,7 @@ def test_pages_stay_true_while_others_post(portal, cli, command):
     assert rows == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "message"),
     [

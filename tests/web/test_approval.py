@@ -63,6 +63,7 @@ def test_the_api_runs_a_month(portal):
     assert portal.ledger.log()[-1].posted_by == "the desk"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "told"),
     [
@@ -107,6 +108,7 @@ def test_a_posting_waits_for_a_different_person_on_any_server(portal, pair, db):
     assert {check.result for check in portal.ledger.verify()} == {"ok"}
 
 
+@pytest.mark.slow
 def test_every_way_of_posting_waits_and_so_does_turning_approval_off(portal, pair):
     ann, bob = pair
     portal.ledger.close_month("2007-01")
@@ -127,6 +129,7 @@ def test_every_way_of_posting_waits_and_so_does_turning_approval_off(portal, pai
     ask(portal, ann, "events", [paid("1.00")], 201)
 
 
+@pytest.mark.slow
 def test_it_goes_back_if_its_effect_has_changed(portal, pair):
     ann, bob = pair
     ask(portal, ann, "close", JANUARY, 202)
@@ -143,6 +146,7 @@ def test_it_goes_back_if_its_effect_has_changed(portal, pair):
     assert "$30,000.00 of credits" in text_of(again)
 
 
+@pytest.mark.slow
 def test_a_night_and_an_unrelated_posting_change_no_effect(portal, pair):
     ann, bob = pair
     day = dt.datetime(2024, 3, 4, 17)
@@ -156,6 +160,7 @@ def test_a_night_and_an_unrelated_posting_change_no_effect(portal, pair):
     assert portal.ledger.log(type="InvoicesIssued")[0].fields["issued"] == "2024-03-05"
 
 
+@pytest.mark.slow
 def test_a_rejected_posting_stays_out(portal, pair):
     ann, bob = pair
     ask(portal, ann, "close", JANUARY, 202)
@@ -165,6 +170,7 @@ def test_a_rejected_posting_stays_out(portal, pair):
     assert types_in(portal, 1) == ["ApprovalRequired"]
 
 
+@pytest.mark.slow
 @pytest.mark.both_databases
 def test_clicks_at_the_same_time_post_once(portal):
     desk, bob = portal.clerk("Ann"), portal.clerk("Bob")

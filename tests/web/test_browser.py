@@ -145,6 +145,7 @@ def test_a_port_in_use_is_explained(site):
     assert "Try another --port" in refused.stderr
 
 
+@pytest.mark.slow
 def test_the_demo_tells_how_to_open_the_portal():
     told = Cli()("demo").stdout.splitlines()
     assert "http://127.0.0.1:8000" in told[-3]

@@ -17,6 +17,7 @@ from tests.support.cli import require_tool
 from tests.support.portal import serving
 from tests.support.provider import CLIENT_SECRET, providing
 
+pytestmark = pytest.mark.slow
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
@@ -57,6 +58,7 @@ def name_in(browser):
     return browser.get("/api/v1/me").json().get("holder")
 
 
+@pytest.mark.browser
 def test_in_chromium_from_no_grant_to_a_grant_to_its_end(portal, company, cli, tmp_path):
     chromium, log = require_tool("chromium"), tmp_path / "log"
     with ExitStack() as stack:

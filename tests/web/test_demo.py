@@ -17,6 +17,8 @@ from commands.web.access import tokens
 from tests.support.cli import PROGRAM
 from tests.support.events import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("today", "waiting", "invented"),

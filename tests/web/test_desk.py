@@ -265,6 +265,7 @@ def test_the_estimate_on_the_chart_runs_from_the_balance_to_nothing(portal):
     assert (points[0], points[-1]) == ((day, forecast.balance), (forecast.date, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/", "/audit/verify"])
 def test_a_page_arrives_with_progress_before_its_slow_work_ends(portal, monkeypatch, path):
     release = threading.Event()
@@ -291,6 +292,7 @@ def test_a_page_arrives_with_progress_before_its_slow_work_ends(portal, monkeypa
     assert re.search("Counting: 25%.*(Every check passed|near or past a year)", text, re.S)
 
 
+@pytest.mark.slow
 def test_a_party_on_many_upgrades_asks_for_its_forecast(portal):
     portal.ledger.post([funded(upgrade=f"U{n}", sponsor="Mesa Wind") for n in range(20)])
     sponsor = portal.client("party")

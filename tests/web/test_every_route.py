@@ -135,6 +135,7 @@ def test_without_a_token_only_the_public_routes_answer(portal, ask):
     assert not nobody.cookies
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", sorted(ALL))
 @pytest.mark.parametrize("by", ["token", "cookie"])
 def test_each_role_has_its_own_routes_and_no_others(portal, ask, role, by):
@@ -153,6 +154,7 @@ def test_each_role_has_its_own_routes_and_no_others(portal, ask, role, by):
         assert response.headers["cache-control"] == "no-store"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", catalog.reports())
 def test_a_report_answers_as_its_command_does_and_only_to_its_roles(portal, name):
     report, db = catalog.reports()[name], portal.ledger.database.address.label

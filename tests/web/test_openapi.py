@@ -34,6 +34,7 @@ def check_events(document, events):
     check(document, body["content"]["application/json"]["schema"], events)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["desk", "auditor", "party"])
 def test_it_has_the_routes_that_a_role_may_use_and_only_their_schemas(portal, role):
     document, client = document_for(portal, role), portal.client(role)
@@ -54,6 +55,7 @@ def test_it_has_the_routes_that_a_role_may_use_and_only_their_schemas(portal, ro
     assert [name for name in referred if "commands_" in name] == []
 
 
+@pytest.mark.slow
 def test_a_report_has_its_commands_options(portal):
     paths = document_for(portal)["paths"]
     for report in catalog.reports().values():
@@ -100,6 +102,7 @@ def test_receipts_and_refusals_fit(portal):
         check_answer(document, answer)
 
 
+@pytest.mark.slow
 def test_the_rows_of_cost_allocation_fit(ledger):
     """The ledger of the walk has none."""
     ledger.post_files(*sorted((ROOT / "docs" / "samples" / "allocation").iterdir()))

@@ -52,6 +52,7 @@ def test_the_two_clocks_change_the_figures_and_follow_the_links(portal):
     assert "1,234.56" not in followed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["auditor", "party"])
 def test_a_figure_links_to_a_page_that_arrives_at_it(ledger, role):
     ledger.post(

@@ -48,6 +48,7 @@ def test_a_person_cannot_come_by_a_second_name(grant, ledger, cli):
     assert people.holder_of(ledger.database, Identity(ISSUER, "s1"))[1:3] == ("Desk 1", "auditor")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -139,6 +139,7 @@ def test_an_auditor_can_tell_the_two_ledgers_apart(twins):
     assert one != other
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OWN_REPORTS)
 def test_no_report_tells_a_party_of_others(twins, name):
     report, path = catalog.reports()[name], f"/reports/{name.replace(' ', '/')}"
@@ -219,6 +220,7 @@ def test_a_long_report_kept_for_one_token_is_not_given_to_another(twins):
     assert totals[0] > totals[1] == 12
 
 
+@pytest.mark.slow
 def test_every_link_on_a_partys_pages_opens_for_it(twins):
     party = twins[0].client("party")
     pages = [party.get(f"{path}as_of={DAY}").text for path in ("/party?", "/upgrade?name=U1&")]

@@ -87,6 +87,7 @@ def test_health_needs_no_token_and_follows_the_database(portal):
     assert (ill.status_code, ill.json()) == (503, {"status": "unavailable"})
 
 
+@pytest.mark.slow
 def test_the_request_log_has_a_line_for_each_request_and_no_secret(portal, tmp_path):
     token, log = portal.tokens["desk"], tmp_path / "log"
     with (
