@@ -1,21 +1,30 @@
 """What is asked of a released ledger of any format."""
 
 import json
-from pathlib import Path
 
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import inspect
 
 from ledger.store import tables
+from tests.support.released import RELEASED
+
+# The manual's samples as they were when the ledgers were made from them. Never edit them.
+SAMPLES = RELEASED / "samples"
 
 
 def check_recorded_figures(cli, name):
     """Each command gives the rows that its release gave. They may have gained fields."""
-    recorded = json.loads((Path(__file__).parent / f"{name}.figures.json").read_text())
+    recorded = json.loads((RELEASED / f"{name}.figures.json").read_text())
     for command, released in recorded.items():
         for then, now in zip(released, cli.rows(*command.split()), strict=True):
             assert then.items() <= now.items(), (command, then, now)
+
+
+def check_posts_nothing(cli, *command):
+    head = cli.rows("log")[-1]
+    assert "Posted 0 events" in cli(*command).stdout, command
+    assert cli.rows("log", "--after", head["position"]) == [], command
 
 
 def check_tables_are_a_new_ledgers(database):

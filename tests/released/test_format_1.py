@@ -6,19 +6,30 @@ the manual's samples. `format-1.figures.json` records what that release reported
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from commands import catalog
 from commands.web.access import tokens
 from gridledger import Ledger
-from tests.released.checks import check_recorded_figures, check_tables_are_a_new_ledgers
+from tests.released.checks import (
+    SAMPLES,
+    check_posts_nothing,
+    check_recorded_figures,
+    check_tables_are_a_new_ledgers,
+)
 from tests.support.cli import Cli
-from tests.support.events import ROOT, case_rows
+from tests.support.events import CASES, ROOT, case_rows
 from tests.support.postgres import sql
 from tests.support.released import ANCHOR, REVOKED, TOKEN, format_1, released_events, stranger_rows
 
 ROLL_IN = "post", "roll-in", "--date", "2026-01-01", "--upgrade", "U4"
+POSTED_SAMPLES = """
+    desk/upgrades.csv desk/services.csv desk/receipts.csv desk/late.csv desk/correction.csv
+    desk/changes.csv allocation/base-plan-format-1.csv allocation/other.jsonl
+    allocation/resource.csv allocation/services.csv allocation/waiver.csv atc.jsonl
+"""
 on_postgresql = pytest.mark.parametrize("db", ["postgresql"], indirect=True)
 
 
@@ -55,7 +66,8 @@ def test_reports_leave_it_in_format_1_and_a_posting_migrates_it(cli, db):
 
     cli(*ROLL_IN)
     version, after, still = state(db)
-    assert (version, after[:-1], still) == (2, records, holders)
+    assert (version, after[: len(records)], still) == (2, records, holders)
+    assert [row["type"] for row in cli.rows("log", "--after", len(records))] == ["RollIn"]
     cli("balances")
     assert "equal to a replay" in cli("verify", "--anchor", ANCHOR).stdout
 
@@ -75,6 +87,22 @@ def test_its_export_restores_with_the_same_hashes_and_figures(cli):
     check_figures(cli)
 
 
+@pytest.mark.both_databases
+def test_each_file_that_it_was_made_from_posts_nothing_again(cli, db):
+    format_1(db)
+    files = [CASES / "history-a" / "events.jsonl", *sorted(SAMPLES.glob("rto/*.csv"))]
+    files += [SAMPLES / name for name in POSTED_SAMPLES.split()]
+    # The manual's study was posted under another name, since history-a has an AS1.
+    for name in ("study.csv", "impacts.csv", "upgrades.csv"):
+        Path(name).write_text((SAMPLES / "allocation" / name).read_text().replace("AS1", "Z-2006"))
+        files.append(name)
+    for file in files:
+        check_posts_nothing(cli, "post", file)
+    hours = CASES / "wapa-hours.csv"
+    check_posts_nothing(cli, "imbalance", "import", hours, "--customer", "WAPA-SAMPLE")
+
+
+@pytest.mark.slow
 @pytest.mark.both_databases
 def test_a_migration_killed_at_any_statement_leaves_format_1_whole(db):
     format_1(db)

@@ -23,10 +23,14 @@ from commands import catalog
 from commands.web.access import people, tokens
 from commands.web.app import create_app
 from ledger.store import tables
-from tests.released.checks import check_recorded_figures, check_tables_are_a_new_ledgers
+from tests.released.checks import (
+    SAMPLES,
+    check_posts_nothing,
+    check_recorded_figures,
+    check_tables_are_a_new_ledgers,
+)
 from tests.support.portal import hidden_fields, text_of
-from tests.support.postgres import sql
-from tests.support.released import unpacked
+from tests.support.released import put_ledger, unpacked
 
 ANCHOR = "323:2f886bceb044709c67deb2a7ab5e663bd56561105e324b3fa4632c9f8e4190f6"
 # Half an hour after the desk's last click, so that its session and its preview are still live.
@@ -38,6 +42,11 @@ ISSUER = "https://login.example.com"
 TABLES = """
     events mentions checkpoints checkpoint_basis brought_forward access_tokens access_grants
     access_sessions access_uploads access_pending access_unmatched
+"""
+POSTED_SAMPLES = """
+    allocation/study.csv allocation/upgrades.csv allocation/impacts.csv allocation/services.csv
+    allocation/early.jsonl allocation/base-plan.csv allocation/loads.csv allocation/resource.csv
+    allocation/waiver.csv allocation/other.jsonl rto-contracts.csv atc.jsonl
 """
 EVENT_TYPES = """
     AccessFeeDiscounted AggregateStudyClosed ApprovalRequired BasePlanUpgradeApproved
@@ -76,10 +85,7 @@ def _at_the_desks_time(app):
 
 @pytest.fixture
 def stored(db):
-    if db.startswith("postgresql:"):
-        sql(db, unpacked("format-2.postgresql.sql").decode())
-    else:
-        Path(db).write_bytes(unpacked("format-2.db"))
+    put_ledger("format-2", db)
 
 
 def program(app, token):
@@ -136,6 +142,14 @@ def test_its_export_restores_with_the_same_hashes_and_figures(cli):
     Path("backup.jsonl").write_bytes(unpacked("format-2.jsonl"))
     cli("restore", "backup.jsonl")
     check_figures(cli)
+
+
+@pytest.mark.both_databases
+def test_each_sample_that_it_was_made_from_posts_nothing_again(stored, cli):
+    for file in [*POSTED_SAMPLES.split(), *sorted(SAMPLES.glob("rto/*.csv"))]:
+        check_posts_nothing(cli, "post", SAMPLES / file)
+    hours = SAMPLES / "imbalance-restated.csv"
+    check_posts_nothing(cli, "imbalance", "import", hours, "--customer", "A")
 
 
 @pytest.mark.both_databases
