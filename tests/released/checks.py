@@ -13,11 +13,16 @@ from tests.support.released import RELEASED
 SAMPLES = RELEASED / "samples"
 
 
-def check_recorded_figures(cli, name):
-    """Each command gives the rows that its release gave. They may have gained fields."""
+def check_recorded_figures(cli, name, unpinned=lambda command, row: False):
+    """Each command gives the rows that its release gave. They may have gained fields.
+
+    A figure that the release got wrong is left out of its recorded row. `unpinned` picks the rows
+    that may appear once it is right.
+    """
     recorded = json.loads((RELEASED / f"{name}.figures.json").read_text())
     for command, released in recorded.items():
-        for then, now in zip(released, cli.rows(*command.split()), strict=True):
+        rows = [row for row in cli.rows(*command.split()) if not unpinned(command, row)]
+        for then, now in zip(released, rows, strict=True):
             assert then.items() <= now.items(), (command, then, now)
 
 

@@ -2,6 +2,9 @@
 
 They hold invented data with all of the first release's event types: history-a, WAPA's hours and
 the manual's samples. `format-1.figures.json` records what that release reported from them.
+
+It leaves out the rate and amount of PT-1's Transfer Charge, which that release adjusted by figures
+that the owner had not filed, and of NT-1's Company Rate, which depends on that charge.
 """
 
 import subprocess

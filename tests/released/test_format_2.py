@@ -2,6 +2,9 @@
 
 They hold invented data: the manual's samples, and a desk's work up to 4 January 2010. July to
 November 2009 are closed. `format-2.figures.json` records what the release reported from them.
+It leaves out PT-1's adjusted Transfer Charge, which the release worked out from figures that the
+owner had not filed, and NT-1's Company Rate, which depends on that charge. The invoices that billed
+them stay as they were issued.
 
 The figures that are worked out here rest on these facts:
 
@@ -98,6 +101,10 @@ def invoiced(cli, month, party, part, for_month=None):
     return sum(Decimal(row["amount"]) for row in chosen)
 
 
+def resettles_the_transfer_charge(command, row):
+    return command.startswith("resettlement") and row["item"] in ("PT-1", "NT-1")
+
+
 def check_figures(cli):
     cli("verify", "--anchor", ANCHOR)
     assert {row["type"] for row in cli.rows("log")} == set(EVENT_TYPES.split())
@@ -116,7 +123,7 @@ def check_figures(cli):
     sent = {row["party"]: row["amount"] for row in cli.rows("payouts", "--date", "2009-08-24")}
     assert sent == {"Mesa Wind": "21000.00", "Bluff Solar": "14000.00"}
 
-    check_recorded_figures(cli, "format-2")
+    check_recorded_figures(cli, "format-2", unpinned=resettles_the_transfer_charge)
 
     # Alder Coop moved between these two invoices.
     for month, street in (("2009-07", "20 Main St"), ("2009-08", "7 Depot Rd")):
