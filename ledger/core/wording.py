@@ -13,13 +13,16 @@ As text, a message has the command line's words. An f-string or `str.join` keeps
 build a longer message with `Message`, `joined` or `+`. A user's own text is never searched.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import chain, groupby
 from shlex import quote
 from typing import Any, Self
 
 # A flag has no value, and a mapping such as --word has a pair.
 OptionValue = str | tuple[str, str] | None
+# How the command line writes a command to run.
+FULL, SHORT, BARE = "`gridledger {}`", "`{}`", "{}"
 
 
 class Message(str):
@@ -59,15 +62,18 @@ class Option(Message):
 
     name: str
     value: OptionValue
+    quote: Callable[[str], str]
 
-    def __new__(cls, name: str, value: OptionValue = None) -> Self:
+    def __new__(
+        cls, name: str, value: OptionValue = None, quote: Callable[[str], str] = quote
+    ) -> Self:
         written = "=".join(value) if isinstance(value, tuple) else value
         option = str.__new__(cls, f"--{name}" if written is None else f"--{name} {quote(written)}")
-        option.name, option.value, option.parts = name, value, (option,)
+        option.name, option.value, option.quote, option.parts = name, value, quote, (option,)
         return option
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Option, (self.name, self.value)
+        return Option, (self.name, self.value, self.quote)
 
 
 class Run(Message):
@@ -75,14 +81,15 @@ class Run(Message):
 
     name: str
     arguments: tuple[str, ...]
+    style: str
 
-    def __new__(cls, name: str, *arguments: str) -> Self:
-        run = str.__new__(cls, f"`{' '.join(['gridledger', name, *arguments])}`")
-        run.name, run.arguments, run.parts = name, arguments, (run,)
+    def __new__(cls, name: str, *arguments: str, style: str = FULL) -> Self:
+        run = str.__new__(cls, style.format(" ".join([name, *arguments])))
+        run.name, run.arguments, run.style, run.parts = name, arguments, style, (run,)
         return run
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Run, (self.name, *self.arguments)
+        return partial(Run, style=self.style), (self.name, *self.arguments)
 
 
 def parts_of(text: object) -> tuple[str, ...]:
