@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ledger.core.days import Day, month_named, month_of
 from ledger.core.errors import CannotSettle, nearest, quoted
 from ledger.core.streams import month_in, monthly, name_of
+from ledger.core.wording import Message, Run
 from ledger.factors.events import FACTORED, FACTORS, PointFactorsSet
 from ledger.factors.rules.constants import THRESHOLD
 from ledger.factors.rules.points import counting, from_millionths, to_millionths
@@ -29,10 +30,14 @@ class MissingFactor(CannotSettle):
         self.lack = f"{quoted(upgrade)} lacks a response factor for {month}"
 
     def __str__(self) -> str:
-        return (
-            f"The point {quoted(self.point)} has no factor on {quoted(self.upgrade)} in "
-            f"{self.month}. {self.cause}Post the month's factors with this point among them: "
-            "`gridledger factors import`, or a table of PointFactorsSet."
+        return Message(
+            "The point {} has no factor on {} in {}. {}Post the month's factors with this point "
+            "among them: {}, or a table of PointFactorsSet.",
+            quoted(self.point),
+            quoted(self.upgrade),
+            self.month,
+            self.cause,
+            Run("factors import"),
         )
 
 

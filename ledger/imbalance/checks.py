@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ledger.core.wording import BARE, Message, Option, Run
 from ledger.imbalance.aggregates import MeteredMonthAggregate
 from ledger.imbalance.events import IMBALANCE, EnergyMetered
 from ledger.posting.batch import Batch, Objection
@@ -23,7 +24,8 @@ def _one_clock(month: MeteredMonthAggregate) -> Iterator[Objection]:
                 f"It is {event.timezone or 'left out'} here, but "
                 f"{first.timezone or 'left out'} at {where(other)}, in the same month."
             )
-            remedy = "Make them agree, or start the month anew: imbalance import --replace."
+            anew = Run("imbalance import", Option("replace"), style=BARE)
+            remedy = Message("Make them agree, or start the month anew: {}.", anew)
             yield Objection(entry, "timezone", problem, remedy)
             return
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ledger.core.doubts import Answer, Doubt, DoubtKind
+from ledger.core.wording import Option
 from ledger.interest.aggregates import InterestAggregate, rates_in
 from ledger.interest.events import INTEREST, InterestConventionSet, InterestRateSet
 from ledger.posting.batch import Batch, Objection
@@ -20,7 +21,7 @@ def check_rates(interest: InterestAggregate, batch: Batch) -> Iterator[Objection
     yield from agree_in_batch(interest, InterestConventionSet, "convention", lambda e: e.quarter)
     for entry, event in interest.events(InterestRateSet):
         if entry.source and (cause := _far_from_the_last(event, batch)):
-            skip = [Answer(f"--skip {DoubtKind.IMPLAUSIBLE}", "leaves this rate out")]
+            skip = [Answer(Option("skip", DoubtKind.IMPLAUSIBLE), "leaves this rate out")]
             doubt = Doubt(DoubtKind.IMPLAUSIBLE, entry.source, "rate_percent", cause, None, skip)
             batch.doubts.append(doubt)
         elif 0 < event.rate_percent < 1:

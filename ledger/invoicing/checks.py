@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ledger.core.days import date_of
 from ledger.core.errors import quoted
 from ledger.core.names import folded
+from ledger.core.wording import Run
 from ledger.invoicing.aggregates import CashAggregate, RegisterAggregate
 from ledger.invoicing.events.cash import CASH, PLAN, PaymentPlanAgreed, PaymentReceived
 from ledger.invoicing.events.close import INVOICES, ISSUED
@@ -16,7 +17,7 @@ from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry, where
 
-RESETTLE_IT = "`gridledger resettlement` shows what has changed since. The next close bills it."
+RESETTLE_IT = Run("resettlement") + " shows what has changed since. The next close bills it."
 _REGISTER_IT = "A party is known once it is registered, sponsors an upgrade, or has a service."
 
 
@@ -76,7 +77,7 @@ def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
 
 
 def _no_invoice(entry: Entry, number: str) -> Objection:
-    remedy = "`gridledger invoices register` lists them."
+    remedy = Run("invoices register") + " lists them."
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
 
 

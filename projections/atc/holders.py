@@ -11,6 +11,7 @@ from ledger.core.clock import Instant
 from ledger.core.days import NEVER, Day
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import exact
+from ledger.core.wording import Message, Option
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.events import SERVICE
 from ledger.crediting.rules.model import LONG_TERM
@@ -67,8 +68,8 @@ class Holders:
         spans = self.services.get(name, [])
         if not spans or spans[-1].term != Term.ROLLOVER:
             raise LedgerError(
-                f"No rollover is held for {quoted(name)} on {quoted(self.path.name)} in this "
-                "term. Check --renews and the dates."
+                f"No rollover is held for {quoted(name)} on {quoted(self.path.name)} in this term. "
+                + Message("Check {} and the dates.", Option("renews"))
             )
         spans[-1] = spans[-1]._replace(stop=max(start, spans[-1].start))
 

@@ -15,11 +15,14 @@ from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import exact
 from ledger.core.names import folded
+from ledger.core.wording import Message, Option
 from ledger.crediting.events import ServiceCommenced
 from ledger.parameters.aggregates import parameters_in
 from ledger.store.entry import of_type
 from projections.atc.holders import Holders
 from projections.atc.path import Path, shown
+
+_NOW = Option("now")
 
 
 class Question(NamedTuple):
@@ -77,25 +80,26 @@ class Outlook:
         if question.now is None and self.start < self.now:
             self.now = self.start
             self.notes.append(
-                "That time is past, so it is taken as now. Give --now to change that."
+                Message("That time is past, so it is taken as now. Give {} to change that.", _NOW)
             )
 
     def _check(self, prescheduled: int | None) -> None:
         start = self.when(self.start)
         if self.stop <= self.start:
-            raise LedgerError(f"The period does not end after it starts, at {start}. Check --to.")
+            problem = f"The period does not end after it starts, at {start}."
+            raise LedgerError(Message("{} Check {}.", problem, Option("to")))
         if self.start < self.horizons.scheduling:
-            raise LedgerError(
-                f"{start} is before the current hour, {self.when(self.horizons.scheduling)}, and "
-                "so in no horizon. Give an earlier --now."
-            )
+            hour = self.when(self.horizons.scheduling)
+            problem = f"{start} is before the current hour, {hour}, and so in no horizon."
+            raise LedgerError(Message("{} Give an earlier {}.", problem, _NOW))
         if self.start >= self.horizons.stop:
-            raise LedgerError(
-                f"{start} is past the planning horizon, which ends at "
-                f"{self.when(self.horizons.stop)}. Give an earlier time, or a later --now."
-            )
+            end = self.when(self.horizons.stop)
+            problem = f"{start} is past the planning horizon, which ends at {end}."
+            raise LedgerError(Message("{} Give an earlier time, or a later {}.", problem, _NOW))
         if prescheduled is not None and prescheduled < self.today:
-            raise LedgerError(f"--prescheduled is before the current day, {date_of(self.today)}.")
+            raise LedgerError(
+                Option("prescheduled") + f" is before the current day, {date_of(self.today)}."
+            )
         if self.start < self.clock.midnight(self.path.rated_from):
             raise LedgerError(
                 f"{quoted(self.path.name)} has no rating at {start}. Its first is from "

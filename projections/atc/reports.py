@@ -11,6 +11,7 @@ from ledger.atc.rules.formula import FIRM, NON_FIRM, Capability
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import ZERO, Exact, exact, trimmed
+from ledger.core.wording import Message, Option
 from ledger.events.fields import MAX_DECIMALS, Kind
 from ledger.store.view import LogView
 from projections.atc.outlook import Outlook, Question
@@ -86,7 +87,7 @@ def atc(
 ) -> Table[Atc]:
     """Firm and non-firm available transfer capability, with every term.
 
-    `gridledger atc check` says whether a request fits.
+    The report "atc check" says whether a request fits.
     """
     rows: list[Atc] = []
     notes: list[str] = []
@@ -126,7 +127,9 @@ def atc_check(
     The command's exit status is 1 if it does not.
     """
     if mw <= 0:
-        raise LedgerError(f"A request for {mw} MW is no request. Give --mw above zero.")
+        raise LedgerError(
+            Message("A request for {} MW is no request. Give {} above zero.", mw, Option("mw"))
+        )
     outlook = Outlook(Path(log, path), Question(from_, to, now, prescheduled, renews))
     wanted, local = exact(mw), outlook.clock.local
 

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, select
 
 from ledger.core.days import ALWAYS, NEVER, Day, date_of
 from ledger.core.errors import CannotSettle, LedgerError, StoreError, counted, quoted
+from ledger.core.wording import Option, Run
 from ledger.crediting.rules.settlement import Checkpoint, Settlement
 from ledger.store.database import Database
 from ledger.store.tables import checkpoint_basis
@@ -23,7 +24,7 @@ from projections.settlement.settle import settle
 
 # By upgrade and day.
 Digests = dict[str, dict[Day, bytes]]
-_MEND = "`gridledger replay` rebuilds the cache."
+_MEND = Run("replay") + " rebuilds the cache."
 
 
 class CacheCopy(NamedTuple):
@@ -73,9 +74,9 @@ def check_cache(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw | str:
 
 
 def _check_saved(log: LogView, position: int, kept: SavedStanding | None) -> Flaw | str:
-    mend = "`gridledger replay --everything` drops it."
+    mend = Run("replay", Option("everything")) + " drops it."
     if kept is None or not ALWAYS <= kept.day < NEVER:
-        return Flaw(None, f"The saved standing is damaged. {mend}")
+        return Flaw(None, "The saved standing is damaged. " + mend)
     what = f"The standing saved at {date_of(kept.day)}"
     if kept.spellings != spellings(log):
         return f"{what} is out of use."
@@ -87,7 +88,7 @@ def _check_saved(log: LogView, position: int, kept: SavedStanding | None) -> Fla
         }
         if made == kept:
             return f"{what} equals a replay to position {position}."
-    return Flaw(None, f"{what} differs from a full replay. {mend}")
+    return Flaw(None, f"{what} differs from a full replay. " + mend)
 
 
 def _check_checkpoints(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw | str:
@@ -102,7 +103,7 @@ def _check_checkpoints(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw
         return "There is none to check."
     days = [day for digests in copy.digests.values() for day in digests]
     if not all(type(day) is int and ALWAYS <= day < NEVER for day in days):
-        return Flaw(None, f"A checkpoint has no real date. {_MEND}")
+        return Flaw(None, "A checkpoint has no real date. " + _MEND)
 
     def wrong_days(settlement: Settlement) -> list[Day]:
         stored = copy.digests[settlement.upgrade.name]
@@ -125,7 +126,7 @@ def _check_checkpoints(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw
         day, name = min(found)
         more = f", and so do {len(found) - 1:,} more" if found[1:] else ""
         which = f"The checkpoint of {quoted(name)} at {date_of(day)}"
-        return Flaw(None, f"{which} differs from a full replay{more}. {_MEND}")
+        return Flaw(None, f"{which} differs from a full replay{more}. " + _MEND)
     return f"{counted(len(days), 'checkpoint')}, equal to a replay to position {copy.position}."
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, NamedTuple
 from ledger.core.errors import LedgerError, Source, counted
 from ledger.core.money import dollars
 from ledger.core.names import folded
+from ledger.core.wording import Message, Option
 from ledger.store.view import LogView
 from projections.crediting.balances import balances
 from projections.crediting.credits import credits
@@ -102,7 +103,8 @@ def _credits(log: LogView, scope: Scope) -> Table[Any]:
 
 def _balances(log: LogView, scope: Scope) -> Table[Any]:
     if scope.month or scope.from_ or scope.to or scope.payer or scope.payee:
-        raise LedgerError("The file holds balances. Narrow it by --as-of, --upgrade or --party.")
+        options = Option("as-of"), Option("upgrade"), Option("party")
+        raise LedgerError(Message("The file holds balances. Narrow it by {}, {} or {}.", *options))
     return balances(log, as_of=scope.as_of, upgrade=scope.upgrade, party=scope.party)
 
 
@@ -122,7 +124,8 @@ def _with_months(scope: Scope, months: list[str]) -> Scope:
     from_, to = first_and_last(scope.month, scope.from_, scope.to)
     first, last = from_ or min(months, default=None), to or max(months, default=None)
     if first is None or last is None:
-        raise LedgerError("The file has no month column. Give --month, or --from and --to.")
+        options = Option("month"), Option("from"), Option("to")
+        raise LedgerError(Message("The file has no month column. Give {}, or {} and {}.", *options))
     return scope._replace(from_=first, to=last)
 
 

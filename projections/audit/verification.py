@@ -9,6 +9,7 @@ from sqlalchemy import Connection, func, select, text
 
 from ledger.core.days import ALWAYS
 from ledger.core.errors import LedgerError, counted, quoted
+from ledger.core.wording import Message, Run
 from ledger.interest.aggregates import rates_in
 from ledger.store import tables
 from ledger.store.database import Database
@@ -50,8 +51,12 @@ def read_anchor(written: str) -> Anchor:
     match = re.fullmatch(r"(\d{1,18}):([0-9a-f]{64})", written.strip().lower(), re.ASCII)
     if not match:
         raise LedgerError(
-            f"{quoted(written)} is not an anchor. Write POSITION:HASH, with all 64 characters "
-            "of the hash, as an earlier `gridledger verify` or a statement gave them."
+            Message(
+                "{} is not an anchor. Write POSITION:HASH, with all 64 characters of the hash, "
+                "as an earlier {} or a statement gave them.",
+                quoted(written),
+                Run("verify"),
+            )
         )
     return Anchor(int(match[1]), match[2])
 
@@ -122,7 +127,7 @@ def _check_index(stored: set[Mention], wanted: set[Mention]) -> Flaw | str:
         if rows:
             kind, name, *_ = min(rows, key=str)
             which = f"{counted(len(rows), 'row')}, such as one for {kind} {quoted(name)}"
-            return Flaw(None, f"The index {problem} {which}. `gridledger replay` rebuilds it.")
+            return Flaw(None, f"The index {problem} {which}. " + Run("replay") + " rebuilds it.")
     return "The index of names is the one that the log gives."
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ledger.core.days import ALWAYS, Day, date_of, month_end, month_of
 from ledger.core.errors import CannotSettle, quoted
 from ledger.core.money import dollars
+from ledger.core.wording import Message, Run
 from ledger.crediting.events import (
     PAYMENTS,
     CreditPaid,
@@ -81,7 +82,7 @@ def overpayments(log: LogView, entries: Sequence[Entry]) -> Findings:
 
 def unchecked(reason: str) -> Findings:
     note = f"The payments were not compared with what is due: {reason}."
-    return Findings([], [f"{note} `gridledger aging` shows any excess."])
+    return Findings([], [Message("{} {} shows any excess.", note, Run("aging"))])
 
 
 def _years(starts: Iterable[Day], last: Day) -> int:

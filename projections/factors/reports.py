@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple
 
 from ledger.core.days import month_named
 from ledger.core.errors import LedgerError, require_known
+from ledger.core.wording import SHORT, Message, Option, Run
 from ledger.factors.aggregates import FactorSet, factors_in
 from ledger.factors.rules.constants import THRESHOLD
 from ledger.factors.rules.points import counting
@@ -64,7 +65,7 @@ def factors(
             factors_in(log).response(found.upgrade, por, pod, month)
     threshold = parameters_in(log).setting(THRESHOLD, month_named(month).first).value
     rows = []
-    for found, start, end in pairs(sets, por, pod, "`factors points`"):
+    for found, start, end in pairs(sets, por, pod, Run("factors points", style=SHORT)):
         factor = found.between(start, end)
         counted = counting(factor, threshold) if threshold else None
         rows.append(PairInForce(found.upgrade, start, end, factor, counted, *_origin(found)))
@@ -91,13 +92,14 @@ def pairs(
     """Each ordered pair of each set. `by_point` names the way to a shorter list."""
     known = {point for found in sets for point in found.points}
     for point in filter(None, (por, pod) if sets else ()):
-        require_known("point", point, known, f"{by_point} lists them.")
+        require_known("point", point, known, by_point + " lists them.")
     ends = [(found, _only(por, found.points), _only(pod, found.points)) for found in sets]
     count = sum(len(pors) * len(pods) - len({*pors} & {*pods}) for _, pors, pods in ends)
     if count > MOST_PAIRS:
+        options = Option("upgrade"), Option("por"), Option("pod"), by_point
         raise LedgerError(
-            f"There are {count:,} pairs, and at most {MOST_PAIRS:,} are listed. Narrow them with "
-            f"--upgrade, --por or --pod, or list each point once with {by_point}."
+            f"There are {count:,} pairs, and at most {MOST_PAIRS:,} are listed. "
+            + Message("Narrow them with {}, {} or {}, or list each point once with {}.", *options)
         )
     return ((found, a, b) for found, pors, pods in ends for a in pors for b in pods if a != b)
 
@@ -119,4 +121,4 @@ def _origin(found: FactorSet) -> tuple[str, int, str | None, str | None]:
 
 
 def _notes(sets: Sequence[FactorSet]) -> list[str]:
-    return [] if sets else ["No factors are in force. `gridledger factors import` posts them."]
+    return [] if sets else ["No factors are in force. " + Run("factors import") + " posts them."]

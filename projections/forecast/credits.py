@@ -7,6 +7,7 @@ from typing import Annotated, NamedTuple
 
 from ledger.core.days import Day, date_of, month_of, years_after
 from ledger.core.money import dollars
+from ledger.core.wording import SHORT, Message, Run
 from ledger.crediting.events import (
     ServiceCommenced,
 )
@@ -22,7 +23,10 @@ from projections.settlement.staleness import touched
 _Payer = Annotated[str | None, Column(absent="(point-to-point)")]
 # Payer ("" for point-to-point revenue) and payee.
 _Pair = tuple[str, str]
-_OVERDUE = "Credits already due at the start are not in this table. `balances` shows them."
+_OVERDUE = Message(
+    "Credits already due at the start are not in this table. {} shows them.",
+    Run("balances", style=SHORT),
+)
 
 
 class YearCredits(NamedTuple):

@@ -10,6 +10,7 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import dollars
+from ledger.core.wording import Message, Option
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.recovery_limit import status
 from ledger.interest.aggregates import rates_in
@@ -120,7 +121,8 @@ def forecast_roll_in(
     day = on.toordinal()
     if report_day(as_of, rates_in(log))[0] >= day:
         if as_of is not None:
-            raise LedgerError(f"A roll-in on {on} is not after {as_of}. Check --on and --as-of.")
+            remedy = Message("Check {} and {}.", Option("on"), Option("as-of"))
+            raise LedgerError(f"A roll-in on {on} is not after {as_of}. " + remedy)
         as_of = date_of(day - 1)
     outlook = Outlook(log, as_of, rate_percent)
     names, party = outlook.market.select(upgrade, party)

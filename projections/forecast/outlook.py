@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from ledger.core.days import NEVER, Day, date_of, month_of, months, quarter_span
 from ledger.core.errors import LedgerError, MissingRate, counted
+from ledger.core.wording import Message, Option
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import MonthDue
 from ledger.crediting.rules.model import Payment, Upgrade
@@ -137,8 +138,8 @@ def _assumed_rate(published: Rates, given: Decimal | None, start: Day) -> Decima
         return published.by_quarter[max(published.by_quarter)][0]
     if not 0 <= given <= _HIGHEST_RATE_PERCENT:
         raise LedgerError(
-            f"A rate of {given:f}% is not between 0 and {_HIGHEST_RATE_PERCENT}. For 6.75%, write "
-            "--rate-percent 6.75."
+            f"A rate of {given:f}% is not between 0 and {_HIGHEST_RATE_PERCENT}. "
+            + Message("For 6.75%, write {}.", Option("rate-percent", "6.75"))
         )
     return given
 

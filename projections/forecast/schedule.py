@@ -44,7 +44,7 @@ def repayment(
     upgrade: OnlyUpgrade = None,
     party: OnlyParty = None,
 ) -> Table[Scheduled]:
-    """The schedule on which each advance is repaid. Rows after --as-of are estimates."""
+    """The schedule on which each advance is repaid. Rows still to come are estimates."""
     outlook = Outlook(log, as_of, rate_percent)
     names, party = outlook.market.select(upgrade, party)
     advances = {name: outlook.market.upgrades[name] for name in names}

@@ -8,6 +8,7 @@ from ledger.core.days import Day, date_of
 from ledger.core.errors import LedgerError, counted, quoted
 from ledger.core.money import Exact, trimmed
 from ledger.core.parameters import Parameter, Parameters
+from ledger.core.wording import Message, Option, Run
 from ledger.events.fields import Kind
 from ledger.imbalance.rules import constants, readings
 from ledger.imbalance.rules.bands import Price, SettledHour
@@ -33,20 +34,21 @@ def explain_imbalance(
     *,
     customer: Annotated[str, "The customer."],
     month: Annotated[str | None, Kind("month"), "Explain this month's bill."] = None,
-    date: Annotated[dt.date | None, "With --hour: explain one hour of this day."] = None,
+    date: Annotated[
+        dt.date | None, Message("With {}: explain one hour of this day.", Option("hour"))
+    ] = None,
     hour: Annotated[int | None, "The hour ending, from 1."] = None,
 ) -> Table[Step]:
     """The working of a customer's energy imbalance bill, or of one hour."""
     label = f"{date:%Y-%m}" if date else month
     if label is None or (date is None) != (hour is None) or month not in (None, label):
-        raise LedgerError("Give either --month, or both --date and --hour.")
+        options = Option("month"), Option("date"), Option("hour")
+        raise LedgerError(Message("Give either {}, or both {} and {}.", *options))
     customer = party_named(log, customer)
     billed = next(billed_months(log, label, customer), None)
     if billed is None:
-        raise LedgerError(
-            f"{quoted(customer)} has no meter data in {label}. `gridledger imbalance bill` shows "
-            "the months that have."
-        )
+        remedy = Run("imbalance bill") + " shows the months that have."
+        raise LedgerError(f"{quoted(customer)} has no meter data in {label}. " + remedy)
     if date is None:
         steps, when = _month_steps(billed, parameters_in(log)), label
     else:

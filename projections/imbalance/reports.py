@@ -7,6 +7,7 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError
 from ledger.core.money import Exact, dollars, to_places, trimmed
+from ledger.core.wording import Message, Option, Run
 from ledger.events.fields import Kind
 from ledger.imbalance.rules.bands import SettledHour
 from ledger.store.view import LogView
@@ -57,14 +58,15 @@ def imbalance_hours(
 ) -> Table[ImbalanceHour]:
     """Each hour's energy imbalance, its band and its amount."""
     if date is not None and f"{date:%Y-%m}" != month:
-        raise LedgerError(f"{date} is not in {month}. Check --date and --month.")
+        remedy = Message("Check {} and {}.", Option("date"), Option("month"))
+        raise LedgerError(f"{date} is not in {month}. " + remedy)
     rows: list[ImbalanceHour] = []
     warnings: list[str] = []
     for billed in billed_months(log, month, customer and party_named(log, customer)):
         wanted = (h for h in billed.bill.hours if date is None or h.hour.day == date.toordinal())
         rows += [_hour_row(billed.customer, hour) for hour in wanted]
         warnings += billed.warnings()
-    note = f"{_SIGNS} Band 1 is netted over the month, in `gridledger imbalance bill`."
+    note = Message("{} Band 1 is netted over the month, in {}.", _SIGNS, Run("imbalance bill"))
     return Table(
         ImbalanceHour,
         rows,

@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import Day, date_of, month_end
 from ledger.core.errors import quoted
 from ledger.core.money import dollars
+from ledger.core.wording import Run
 from ledger.invoicing.events.cash import PaymentSent
 from ledger.invoicing.rules.account import Account
 from ledger.store.entry import Entry, in_date_order, of_type
@@ -90,7 +91,8 @@ def accounts(
         if any(one.day <= day for one in account.bills) or any(c.day <= day for c in account.cash)
     ]
     notes = ["A negative amount is owed to the party."] * any(row.owed < 0 for row in rows)
-    notes += ["`gridledger close MONTH` issues invoices."] * (not rows)
+    if not rows:
+        notes.append(Run("close", "MONTH") + " issues invoices.")
     return Table(PartyAccount, rows, f"Accounts as of {date_of(day)}", notes=notes)
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import Day, date_of, month_of
 from ledger.core.errors import counted
 from ledger.core.money import dollars, to_cents
+from ledger.core.wording import Option, Run
 from ledger.invoicing.rules.open_items import (
     INVOICED,
     NOTICE_DAYS,
@@ -137,7 +138,8 @@ def aging(
     # The billing limit does not wait for an interest rate to be posted.
     warnings = list(uninvoiced.warnings(market.day if as_of else today()))
     if warnings:
-        notes.append("`gridledger close MONTH --catch-up` invoices everything through MONTH.")
+        catch_up = Run("close", "MONTH", Option("catch-up"))
+        notes.append(catch_up + " invoices everything through MONTH.")
     title = f"Unpaid credits as of {date_of(market.day)}, by days since due"
     overdue = _overdue(log, scope.party, market.day)
     notes += _not_in_arrears(rows, overdue)
@@ -167,7 +169,7 @@ def _not_in_arrears(rows: list[Aged], overdue: dict[str, int]) -> Iterator[str]:
         more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
         yield (
             f"No invoice is overdue from {', '.join(names[:_MOST_NAMED])}{more}. A line stays "
-            "unpaid until a payout can fund it. `gridledger accounts` shows who is in arrears."
+            "unpaid until a payout can fund it. " + Run("accounts") + " shows who is in arrears."
         )
 
 

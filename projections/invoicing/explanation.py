@@ -9,12 +9,14 @@ from ledger.core.days import NEVER, Day, date_of, month_end, month_named
 from ledger.core.errors import LedgerError
 from ledger.core.money import to_cents
 from ledger.core.names import folded
+from ledger.core.wording import SHORT, Message, Run
 from ledger.invoicing.events.close import ISSUED
 from ledger.invoicing.issued import issues_in
 from ledger.invoicing.rules.open_items import Flow
 from ledger.store.view import LogView
 from projections.crediting.credits import credit_lines
 from projections.crediting.explain import credit
+from projections.crediting.explain.credit import Payee
 from projections.invoicing.causes import NO_CAUSE, Causes
 from projections.invoicing.charges import INSTALMENTS, LATE_INTEREST, Which
 from projections.invoicing.corrections import Correction, corrections_in
@@ -92,12 +94,12 @@ def explain_credit(
     *,
     upgrade: TheUpgrade,
     month: TheMonth,
-    payee: Annotated[str | None, "Who gets the credit. Default: --party."] = None,
+    payee: Payee = None,
     payer: Annotated[str | None, "The network customer. Leave out if it has none."] = None,
     party: Annotated[str | None, "Show only what this payer or payee may see."] = None,
     as_of: AsOf = None,
 ) -> Table[Step]:
-    """How one line of `credits` was worked out, and how it was invoiced and corrected."""
+    """How one credit line was worked out, and how it was invoiced and corrected."""
     last = as_of.toordinal() if as_of else NEVER
     wanted = folded(payer or ""), folded(payee or party or "")
     visible = party is None or folded(party) in wanted
@@ -179,8 +181,9 @@ def explain_invoice(
         issue = log.streams([ISSUED.of(month)])
         total = usd(sum(to_cents(row.amount) for row in lines))
         steps.append(Step("Total as issued", "", total, positions=tuple(e.position for e in issue)))
-    notes = ["A negative amount is in the party’s favour. `explain credit` works out a credit."]
-    return Table(Step, steps, lines.title, notes=notes)
+    explain = Run("explain credit", style=SHORT)
+    note = Message("A negative amount is in the party’s favour. {} works out a credit.", explain)
+    return Table(Step, steps, lines.title, notes=[note])
 
 
 def _headed(heading: str, description: str, steps: Iterable[Step]) -> list[Step]:

@@ -11,6 +11,7 @@ from ledger.core.days import date_of, month_end
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import dollars
 from ledger.core.names import folded
+from ledger.core.wording import Message, Option, Run
 from ledger.crediting.events import UPGRADE, UpgradeFunded
 from ledger.crediting.rules.repayment import USUAL_YEARS
 from ledger.invoicing.events.close import INVOICES, ISSUED, Invoice, InvoicesIssued
@@ -105,7 +106,8 @@ def invoice(
     """Every line of a party's invoice or credit note for a month. They never change."""
     party = party and party_named(log, party)
     if as_of and as_of.toordinal() < month_end(month):
-        raise LedgerError(f"The invoices of {month} are dated after {as_of}. Check --as-of.")
+        problem = f"The invoices of {month} are dated after {as_of}."
+        raise LedgerError(Message("{} Check {}.", problem, Option("as-of")))
     found = _rows(log, month, party)
     rows = [row for own in found.values() for row in own]
     issue, own = issues_in(log).get(month), party and invoice_of(log, party, month)
@@ -125,7 +127,7 @@ def whole_invoices(log: LogView, month: str, party: str | None = None) -> list[W
     party = party and party_named(log, party)
     rows = _rows(log, month, party)
     if (issue := issues_in(log).get(month)) is None:
-        raise LedgerError(f"{_unnumbered(month)} `gridledger invoices` lists them.")
+        raise LedgerError(Message("{} {} lists them.", _unnumbered(month), Run("invoices")))
     if party and not rows:
         raise LedgerError(_no_line(party, month))
     position = log.streams([ISSUED.of(month)])[0].position

@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import ALWAYS, NEVER, Day, month_end, month_named
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
+from ledger.core.wording import Message, Run
 from ledger.crediting.rules.model import Line
 from ledger.invoicing.events.close import INVOICES, InvoicesIssued
 from ledger.invoicing.issued import (
@@ -153,7 +154,7 @@ def invoices(
     if not closed:
         table.notes.append(none_closed(month))
     elif issues_in(log).keys() & months:
-        table.notes.append("These are credit lines. `gridledger invoice` gives whole invoices.")
+        table.notes.append("These are credit lines. " + Run("invoice") + " gives whole invoices.")
     return table
 
 
@@ -167,7 +168,7 @@ def of_months(months: list[str]) -> str:
 
 def none_closed(month: str | None) -> str:
     problem = f"{month} is not closed." if month else "No month of this period is closed."
-    return f"{problem} `gridledger close {month or 'MONTH'}` issues its invoices."
+    return Message("{} {} issues its invoices.", problem, Run("close", month or "MONTH"))
 
 
 def period(

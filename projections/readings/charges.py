@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ledger.core.days import months
 from ledger.core.money import to_cents
+from ledger.core.wording import Message, Run
 from ledger.cost_allocation.rules.readings import LATE_IN_SERVICE, UNSIGNED_REQUESTS
 from ledger.crediting.rules.readings import EARLY_END
 from ledger.invoicing.rules.readings import LATE_INTEREST
@@ -51,8 +52,11 @@ def _late_interest(market: Market, party: str | None) -> _Lines:
 
 _UPGRADES = Charge(
     "upgrade_charges",
-    "Upgrade charges are what a party owes above access for all months that have ended, "
-    "invoiced or not. `gridledger allocate monthly-bill` shows a month's.",
+    Message(
+        "Upgrade charges are what a party owes above access for all months that have ended, "
+        "invoiced or not. {} shows a month's.",
+        Run("allocate monthly-bill"),
+    ),
     _upgrade_charges,
 )
 _LATE = Charge(

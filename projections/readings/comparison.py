@@ -9,6 +9,7 @@ from ledger.core.days import ALWAYS, Day, date_of
 from ledger.core.errors import LedgerError, Source
 from ledger.core.money import dollars
 from ledger.core.readings import Reading, all_readings, upgrade_readings
+from ledger.core.wording import SHORT, Message, Run
 from ledger.readings.aggregates import choices_in
 from ledger.readings.events import ReadingChosen, choice_conflicts
 from ledger.store.entry import Entry
@@ -39,7 +40,7 @@ class Comparison(NamedTuple):
 def compare_reading(
     log: LogView,
     *,
-    reading: Annotated[str, "The Reading, as `readings` names it."],
+    reading: Annotated[str, Message("The Reading, as {} names it.", Run("readings", style=SHORT))],
     choice: Annotated[str, "The choice to try."],
     as_of: AsOf = None,
     from_: Annotated[dt.date | None, "Try it from this day. Default: the beginning."] = None,
@@ -48,7 +49,7 @@ def compare_reading(
 ) -> Table[Comparison]:
     """How balances and charges would differ under another choice. It posts nothing."""
     for _, problem, remedy in choice_conflicts(reading, choice, upgrade):
-        raise LedgerError(f"{problem} {remedy}")
+        raise LedgerError(Message("{} {}", problem, remedy))
     tried, now = all_readings()[reading], Market(log, as_of)
     if upgrade is not None:
         require_upgrade(upgrade, log.names("upgrade"))

@@ -2,6 +2,7 @@
 
 from ledger.core.errors import require_known
 from ledger.core.names import folded
+from ledger.core.wording import Run
 from ledger.store.view import LogView
 
 
@@ -15,5 +16,5 @@ def party_named(log: LogView, name: str) -> str:
         named = {mention for entry in entries for mention in entry.event.mentions()}
         spellings.sort(key=lambda spelling: ("party", spelling) not in named)
     spelt = spellings[0] if spellings else name
-    require_known("party", spelt, known, "`gridledger balances` shows the parties.")
+    require_known("party", spelt, known, Run("balances") + " shows the parties.")
     return spelt

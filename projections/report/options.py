@@ -5,6 +5,7 @@ from typing import Annotated
 
 from ledger.core.days import Day, date_of
 from ledger.core.errors import LedgerError
+from ledger.core.wording import Message, Option
 from ledger.events.fields import Kind
 from ledger.interest.rules.rates import Rates
 
@@ -48,7 +49,8 @@ def first_and_last(
     if month is None:
         return from_, to
     if from_ is not None or to is not None:
-        raise LedgerError("Give either --month, or --from and --to.")
+        options = Option("month"), Option("from"), Option("to")
+        raise LedgerError(Message("Give either {}, or {} and {}.", *options))
     return month, month
 
 
@@ -57,4 +59,4 @@ TheParty = Annotated[str, "The sponsor or customer."]
 TheMonth = Annotated[str, Kind("month"), "The month."]
 
 FromDay = Annotated[dt.date | None, "The first day. Default: the party's first movement."]
-ToDay = Annotated[dt.date | None, "The last day. Default: as for --as-of."]
+ToDay = Annotated[dt.date | None, Message("The last day. Default: as for {}.", Option("as-of"))]

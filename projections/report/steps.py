@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ledger.core.days import Day, date_of
 from ledger.core.money import Exact, to_places, trimmed
+from ledger.core.wording import joined
 
 
 class Step(NamedTuple):
@@ -36,7 +37,7 @@ def days(first: Day, stop: Day) -> str:
 
 
 def lines(*parts: str) -> str:
-    return "\n".join(filter(None, parts))
+    return joined("\n", parts)
 
 
 def cited(*groups: Iterable[int | None]) -> tuple[int, ...]:

@@ -4,6 +4,7 @@ from typing import Annotated, NamedTuple
 
 from ledger.core.days import month_named
 from ledger.core.money import dollars
+from ledger.core.wording import Run
 from ledger.rto.aggregates import rto_in
 from ledger.rto.rules.charges import Line
 from ledger.rto.rules.distribution import OWNER, POOL, RTO, Payee, payee_of
@@ -59,6 +60,6 @@ def distribution(log: LogView, *, month: BilledMonth) -> Table[Distributed]:
         Distributed(month, c.name, c.payee.kind, c.charge, TITLES[c.charge], dollars(c.cents))
         for c in found
     ]
-    notes = ["`gridledger rto pool` shares the pool among the owners after the year's end."]
+    notes = [Run("rto pool") + " shares the pool among the owners after the year's end."]
     title = f"Distribution of the RTO charges for {month}"
     return Table(Distributed, rows, title, notes=notes, warnings=warnings)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from ledger.core.days import date_of, month_named
 from ledger.core.errors import LedgerError, quoted
+from ledger.core.wording import Message, Run
 from ledger.rto.aggregates import rto_in
 from ledger.rto.rules import access, company, grid, readings
 from ledger.rto.rules import pool as pooling
@@ -45,7 +46,7 @@ def transfer_charge(
     if not stated:
         raise LedgerError(
             f"{quoted(agreement)} pays no Transfer Charge on {date_of(day)}. "
-            "`gridledger rto transfer-charges` shows those that do."
+            + Message("{} shows those that do.", Run("rto transfer-charges"))
         )
     charges = [company.transfer_charge(rto, one, day) for one in stated]
     rows = [step for charge in charges for step in steps.transfer_steps(rto, charge)]

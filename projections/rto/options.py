@@ -8,6 +8,7 @@ from typing import Annotated
 from ledger.core.days import Day, date_of
 from ledger.core.errors import LedgerError, nearest, quoted
 from ledger.core.money import Exact, dollars, round_half_up
+from ledger.core.wording import Run
 from ledger.rto.rules.model import Hour, time_of
 from projections.report.options import today
 
@@ -22,8 +23,8 @@ def day_asked(as_of: dt.date | None) -> Day:
 
 def check_known(kind: str, name: str | None, known: Collection[str]) -> None:
     if name is not None and name not in known:
-        hint = nearest(name, known) or f"`gridledger log` shows each {kind} that was posted."
-        raise LedgerError(f"The RTO has no {kind} {quoted(name)}. {hint}".strip())
+        hint = nearest(name, known).strip() or Run("log") + f" shows each {kind} that was posted."
+        raise LedgerError(f"The RTO has no {kind} {quoted(name)}. " + hint)
 
 
 def rounded(cents: Exact | int) -> Decimal:

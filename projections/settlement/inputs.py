@@ -8,6 +8,7 @@ from ledger.core.days import ALWAYS, NEVER, Day
 from ledger.core.errors import require_known
 from ledger.core.progress import tracked
 from ledger.core.streams import name_of
+from ledger.core.wording import Run
 from ledger.crediting.aggregates.payments import payments_in
 from ledger.crediting.aggregates.routes import posted_factors
 from ledger.crediting.aggregates.service import ServiceAggregate
@@ -33,7 +34,7 @@ _SERVICES_AT_ONCE = 1000
 
 
 def require_upgrade(name: str, known: Collection[str]) -> None:
-    require_known("upgrade", name, known, "`gridledger net-rr` shows them.")
+    require_known("upgrade", name, known, Run("net-rr") + " shows them.")
 
 
 class Market:

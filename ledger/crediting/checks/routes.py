@@ -7,6 +7,7 @@ study's impacts fix who funds what, so it is never left without.
 from collections.abc import Iterator
 
 from ledger.core.errors import quoted
+from ledger.core.wording import Message, Run
 from ledger.crediting.aggregates.routes import posted_factors
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import StudyAggregate, studies_in
@@ -37,11 +38,13 @@ def check_route(state: ServiceAggregate, batch: Batch) -> Iterator[Objection]:
             yield Objection(entry, field, _problem(found), _POST_THEM)
         elif found.upgrade not in (told := _told(batch.view)):
             told.add(found.upgrade)
-            batch.warn(
-                entry,
-                f"{quoted(found.upgrade)} has no response factors for {found.month}, and its "
-                "credits need them now. `gridledger factors import` posts them.",
+            warning = Message(
+                "{} has no response factors for {}, and its credits need them now. {} posts them.",
+                quoted(found.upgrade),
+                found.month,
+                Run("factors import"),
             )
+            batch.warn(entry, warning)
 
 
 def _missing(service: Service, log: LogView) -> MissingFactor | None:

@@ -7,6 +7,7 @@ from itertools import groupby
 from ledger.core.days import date_of, years_after
 from ledger.core.errors import quoted
 from ledger.core.money import dollars
+from ledger.core.wording import Message, Option
 from ledger.crediting.aggregates.study import studies_in
 from ledger.crediting.aggregates.upgrade import FundingTerms, UpgradeAggregate
 from ledger.crediting.events import (
@@ -52,9 +53,10 @@ def _terms_agree(state: UpgradeAggregate) -> Iterator[Objection]:
         for entry, value in given[1:]:
             if value != given[0][1]:
                 problem = f"It is {value} here, but {given[0][1]} at {where(given[0][0])}."
-                remedy = (
-                    "Make the terms agree: to mend a slip, edit every row and post with --amend. "
-                    "To change them from a date, post UpgradeTermsRevised."
+                remedy = Message(
+                    "Make the terms agree: to mend a slip, edit every row and post with {}. "
+                    "To change them from a date, post UpgradeTermsRevised.",
+                    Option("amend"),
                 )
                 yield Objection(entry, term, problem, remedy)
     stored = [event for entry, event in state.fundings if entry.source is None]

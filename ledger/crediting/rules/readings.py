@@ -1,6 +1,7 @@
 """What gridledger does where Attachment Z2 is silent, in the order of docs/rules.md."""
 
 from ledger.core.readings import Reading
+from ledger.core.wording import SHORT, Run
 
 FIRST_PAYMENT = Reading(
     "first_payment",
@@ -71,7 +72,7 @@ UNCAPPED_CREDITS = Reading(
     "uncapped_credits",
     "Z2 III.1",
     "The draft does not cap a service's credits on several upgrades at its charge, and neither "
-    "does gridledger. `credits` warns when they exceed it.",
+    "does gridledger. " + Run("credits", style=SHORT) + " warns when they exceed it.",
 )
 HOURLY_SERVICE = Reading(
     "hourly_service",

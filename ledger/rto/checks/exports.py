@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from ledger.core.errors import quoted
 from ledger.core.money import trimmed
+from ledger.core.wording import Message, Run
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.objections import newest
 from ledger.rto.aggregates import ExportsAggregate, FeesAggregate, RtoAggregate, rto_in
@@ -18,9 +19,10 @@ from ledger.store.entry import Entry
 from ledger.store.view import once_a_view
 
 _with_fees = once_a_view(rto_in)
-_LIMITS = (
+_LIMITS = Message(
     "Access bought at a discount or given by a contract is good only at its point. "
-    "`gridledger rto access` shows what is held."
+    "{} shows what is held.",
+    Run("rto access"),
 )
 
 

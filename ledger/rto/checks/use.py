@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ledger.core.days import NEVER, date_of, month_of
 from ledger.core.errors import quoted
+from ledger.core.wording import Run
 from ledger.posting.batch import Batch, Objection
 from ledger.rto.checks.terms import disagreements, lacking, strangers, terms_in
 from ledger.rto.events.service import (
@@ -19,7 +20,7 @@ from ledger.rto.rules.services import ACCESS, COMPANY, pays, serves_company_load
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry
 
-_SEE_SERVICES = "`gridledger rto services` shows what each kind pays."
+_SEE_SERVICES = Run("rto services") + " shows what each kind pays."
 
 
 def check_use(use: Aggregate, batch: Batch) -> Iterator[Objection]:

@@ -5,6 +5,7 @@ from typing import Annotated
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.names import folded
+from ledger.core.wording import Message, Option, Run
 from ledger.crediting.rules.funding import funding_shares
 from ledger.store.view import LogView
 from projections.crediting.explain.month import settle_month
@@ -17,21 +18,23 @@ from projections.report.options import AsOf, TheMonth, TheUpgrade
 from projections.report.steps import Step, usd
 from projections.report.table import Table
 
+Payee = Annotated[str | None, Message("Who gets the credit. Default: {}.", Option("party"))]
+
 
 def explain_credit(
     log: LogView,
     *,
     upgrade: TheUpgrade,
     month: TheMonth,
-    payee: Annotated[str | None, "Who gets the credit. Default: --party."] = None,
+    payee: Payee = None,
     payer: Annotated[str | None, "The network customer. Leave out if the line has none."] = None,
     party: Annotated[str | None, "Show only what this payer or payee may see."] = None,
     as_of: AsOf = None,
 ) -> Table[Step]:
-    """How one line of `credits` was worked out, step by step."""
+    """How one credit line was worked out, step by step."""
     payee = payee or party
     if payee is None:
-        raise LedgerError("Say whose credit to explain, with --payee.")
+        raise LedgerError(Message("Say whose credit to explain, with {}.", Option("payee")))
     if party is None:
         payee, payer = party_named(log, payee), payer and party_named(log, payer)
     elif folded(party) not in (folded(payee), folded(payer or "")):
@@ -56,7 +59,9 @@ def explain_credit(
         source = f"from {quoted(payer)}" if payer else f"from {provider}"
         raise LedgerError(
             f"There is no credit {source} to {quoted(payee)} on {quoted(upgrade)} in {month}. "
-            "`gridledger credits` lists the lines. A network credit needs --payer."
+            + Message(
+                "{} lists the lines. A network credit needs {}.", Run("credits"), Option("payer")
+            )
         )
 
     payer, payee = pair

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import Exact
+from ledger.core.wording import SHORT, Message, Run
 from ledger.crediting.rules import readings
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.ending import Closing
@@ -27,10 +28,8 @@ def explain_roll_in(
     market, terms, party, closing = _closed(log, upgrade, party, as_of)
     if not terms.rolled_in:
         why = "it was abandoned" if terms.cause == "abandonment" else "its service life ended"
-        raise LedgerError(
-            f"{quoted(upgrade)} was not rolled in: {why} on "
-            f"{date_of(terms.ends)}. See `gridledger explain write-off`."
-        )
+        problem = f"{quoted(upgrade)} was not rolled in: {why} on {date_of(terms.ends)}."
+        raise LedgerError(Message("{} See {}.", problem, Run("explain write-off")))
     return explanation(
         f"Roll-in payment to {party} on {upgrade}", _steps(terms, closing), market, upgrade
     )
@@ -69,7 +68,7 @@ def _closed(
     if terms.repayment:
         raise LedgerError(
             f"{quoted(upgrade)} is an advance: all of it falls due as credits, even at a roll-in, "
-            "and nothing is written off. See `gridledger explain credit`."
+            + Message("and nothing is written off. See {}.", Run("explain credit"))
         )
     if market.day < terms.ends:
         raise LedgerError(
@@ -104,7 +103,12 @@ def _steps(upgrade: Upgrade, closing: Closing) -> Iterator[Step]:
         f"Of {usd(before.received)} received, {usd(overpaid_cents)} was beyond the credits due and "
         "within the room, so it counts as due." * bool(overpaid_cents),
         room_working(before._replace(due=before.due + overpaid_cents), room_cents),
-        "`statement`, `credits` and `explain interest` give what is in each of these sums.",
+        Message(
+            "{}, {} and {} give what is in each of these sums.",
+            Run("statement", style=SHORT),
+            Run("credits", style=SHORT),
+            Run("explain interest", style=SHORT),
+        ),
     )
     yield Step("Room, after the last month's credits", working, usd(room_cents), "Z2 II.3")
     if upgrade.rolled_in:

@@ -3,6 +3,7 @@
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import total
+from ledger.core.wording import SHORT, Message, Run
 from ledger.crediting.rules import readings
 from ledger.crediting.rules.founding_charges import ChargedSpan
 from ledger.crediting.rules.journal import Charge
@@ -14,6 +15,8 @@ from projections.report.names import party_named
 from projections.report.options import AsOf, TheMonth, TheParty, TheUpgrade
 from projections.report.steps import Step, added, cited, days, lines, number, usd
 from projections.report.table import Table
+
+_SAFE_HARBOR, _STUDY = Run("explain safe-harbor", style=SHORT), Run("explain study", style=SHORT)
 
 
 def explain_founding_charge(
@@ -64,13 +67,13 @@ def _charge_step(settled: SettledMonth, charge: Charge) -> Step:
 
 
 def _span_working(settled: SettledMonth, service: Service, span: ChargedSpan) -> str:
-    month, working = settled.due.month, []
+    month, working = settled.due.month, list[str]()
     for name, cents in span.monthly:
         founded = settled.market.upgrades[name]
         _, _, own_mw, levels = next(f for f in founded.founders if f.service == service.name)
         if levels:
-            source = "safe-harbor" if founded.designated else "study"
-            working.append(f"A month of {name}, levelized (`explain {source}`): {usd(cents)}")
+            source = _SAFE_HARBOR if founded.designated else _STUDY
+            working.append(Message("A month of {}, levelized ({}): {}", name, source, usd(cents)))
             continue
         share = f"{number(own_mw)} ÷ {number(total(f.impact_mw for f in founded.founders))}"
         annual = usd(founded.terms_on(span.first).charged_rr_cents)

@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import ALWAYS, Day, date_of, month_of, quarter_span
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import total
+from ledger.core.wording import Message, Option
 from ledger.crediting.rules import readings
 from ledger.crediting.rules.account import Earning, Totals
 from ledger.crediting.rules.journal import Movement
@@ -51,7 +52,8 @@ def explain_interest(
     """How an account's interest was worked out, quarter by quarter."""
     if quarter is not None:
         if from_ is not None or to is not None:
-            raise LedgerError("Give either --quarter, or --from and --to.")
+            options = Option("quarter"), Option("from"), Option("to")
+            raise LedgerError(Message("Give either {}, or {} and {}.", *options))
         start, stop = quarter_span(quarter)
         from_, to = date_of(start), date_of(stop - 1)
     limits: list[dt.date] = [*filter(None, (to, as_of))]

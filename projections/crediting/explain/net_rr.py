@@ -9,6 +9,7 @@ from typing import Annotated
 from ledger.core.days import Day, date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import total
+from ledger.core.wording import SHORT, Message, Option, Run
 from ledger.crediting.rules import readings
 from ledger.crediting.rules.funding import funding_shares, stakes
 from ledger.crediting.rules.model import NETWORK, Terms, Upgrade
@@ -42,7 +43,8 @@ def explain_net_rr(
         )
         if terms.repayment:
             raise LedgerError(f"{quoted(upgrade)} is an advance, which has no RR.")
-        raise LedgerError(f"{quoted(upgrade)} has no net RR on {day}: {why}. Give another --as-of.")
+        problem = f"{quoted(upgrade)} has no net RR on {day}: {why}."
+        raise LedgerError(Message("{} Give another {}.", problem, Option("as-of")))
     if party is not None and party not in shares(apportionment):
         raise LedgerError(
             f"{quoted(party)} has no net RR on {quoted(upgrade)} on {day}: it is no funder, and "
@@ -70,9 +72,11 @@ def net_of_avoided(terms: Terms) -> str:
     """Nothing, unless credits rest on less than the whole RR."""
     if terms.whole_rr_cents is None:
         return ""
-    return (
-        f"The whole RR, {usd(terms.whole_rr_cents)}, × net cost ÷ total cost (`explain avoided`) "
-        f"comes to {usd(terms.annual_rr_cents)}."
+    return Message(
+        "The whole RR, {}, × net cost ÷ total cost ({}) comes to {}.",
+        usd(terms.whole_rr_cents),
+        Run("explain avoided", style=SHORT),
+        usd(terms.annual_rr_cents),
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ledger.core.money import total
+from ledger.core.wording import Message
 from ledger.crediting.rules import readings
 from ledger.crediting.rules.access_charge import charge_cents
 from ledger.crediting.rules.account import Totals
@@ -35,7 +36,7 @@ def point_to_point_steps(settled: SettledMonth, payee: str, viewer: str | None) 
         lines(working, f"Sum: {added(terms, usd(all_cents))}" * (len(terms) > 1)),
         usd(all_cents),
         "Z2 III.3" if upgrade.device else "Z2 III.1",
-        f"{readings.POINT_TO_POINT.wording} {readings.UNCAPPED_CREDITS.wording}",
+        Message("{} {}", readings.POINT_TO_POINT.wording, readings.UNCAPPED_CREDITS.wording),
     )
 
     yield funding_step(upgrade, due.due, due.due, payee)
