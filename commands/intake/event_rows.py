@@ -18,6 +18,7 @@ from commands.intake.options import FileOptions
 from commands.intake.values.cells import CellReader, changed
 from commands.intake.vocabulary import FIELD_WORDS, choice_in
 from ledger.core.errors import Fault, Source, counted, quoted
+from ledger.core.wording import Message, Option
 from ledger.crediting.events import AggregateStudyClosed, ServiceCommenced
 from ledger.events import row_marks
 from ledger.events.base import Event
@@ -237,7 +238,9 @@ class BlockReader:
             return misspelt
         if self._unknown:
             return [inference.not_understood(self.block, self._unknown, lacking)]
-        remedy = f"Every {event_type.type_name} needs it. Add one, or map it with --column."
+        remedy = Message(
+            "Every {} needs it. Add one, or map it with {}.", event_type.type_name, Option("column")
+        )
         problem = "No column has this heading."
         return [Fault(self.block.source, slot.heading, problem, remedy) for slot in lacking]
 
@@ -369,4 +372,5 @@ def _without_blanks(rows: Iterator[dict[str, Any]], names: list[str]) -> Iterato
 
 def _stray(layout: Layout, cell: Cell) -> Invalid:
     problem = f"It holds {quoted(cell)}, but {layout.event_type.type_name} has no such field."
-    return Invalid(problem, "Move or clear the cell, or leave the column out with --ignore.")
+    remedy = Message("Move or clear the cell, or leave the column out with {}.", Option("ignore"))
+    return Invalid(problem, remedy)

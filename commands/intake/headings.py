@@ -9,6 +9,7 @@ from commands.intake.grid import column_letters, key_of, text_in
 from commands.intake.labels import key_among
 from commands.intake.options import FileOptions
 from ledger.core.errors import Fault, LedgerError, nearest, quoted
+from ledger.core.wording import Message, Option
 from ledger.events.base import PARTY_FIELDS
 
 # The key of a column that the user has asked to leave out.
@@ -84,9 +85,11 @@ def account_for(
         heading, empty = block.headings[at], block.is_empty(at)
         meant = None if empty or block.keys[at] == IGNORED else _meant(heading, absent)
         if meant is not None:
-            remedy = (
-                f"Did you mean {quoted(meant)}? Rename it, or give --column "
-                f"{quoted(f'{meant}={heading}')}. To leave it out, give --ignore {quoted(heading)}."
+            remedy = Message(
+                "Did you mean {}? Rename it, or give {}. To leave it out, give {}.",
+                quoted(meant),
+                Option("column", (meant, heading), quoted),
+                Option("ignore", heading, quoted),
             )
             faults.append(Fault(block.source, "", f"There is no field {quoted(heading)}.", remedy))
         elif heading or not empty:

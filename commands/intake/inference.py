@@ -3,16 +3,16 @@
 import datetime as dt
 import re
 from collections.abc import Collection, Iterable
-from shlex import quote
 from typing import NamedTuple
 
 from commands.intake.blocks import Block
 from commands.intake.grid import is_blank, key_of
 from commands.intake.headings import IGNORED
-from commands.intake.kinds import DATES, FIGURES, Slot, desk_types, layout_of
+from commands.intake.kinds import DATES, FIGURES, SEE_THE_TYPES, Slot, desk_types, layout_of
 from commands.intake.labels import key_among
 from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS
 from ledger.core.errors import Fault, quoted
+from ledger.core.wording import Message, Option, joined
 from ledger.events.base import Event
 
 _DATE = re.compile(r"\s*(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ]\w{1,9}[-/. ]\d{2,4})\b")
@@ -83,10 +83,13 @@ def no_type(block: Block) -> Fault:
     close = [f for f in best if f.columns * 2 >= width and f.lacking <= best[0].lacking + 1][:3]
     close = close or [Fit(t, 0, 0) for t in desk_types().values() if hinted(t, block)][:3]
     names = [fit.event_type.type_name for fit in close] or ["TYPE"]
-    options = [f"--word {quote(f'{sheet}={n}')}" if sheet else f"--type {n}" for n in names]
-    remedy = f"Add one, or name the type of every row, as in {' or '.join(options)}."
-    remedy += f" To leave the sheet out, give --ignore {quote(sheet)}, or --sheet." if sheet else ""
-    remedy += "" if close else " `gridledger post --help` lists the types."
+    options = [Option("word", (sheet, name)) if sheet else Option("type", name) for name in names]
+    remedy = Message("Add one, or name the type of every row, as in {}.", joined(" or ", options))
+    if sheet:
+        ignore = Option("ignore", sheet)
+        remedy += Message(" To leave the sheet out, give {}, or {}.", ignore, Option("sheet"))
+    if not close:
+        remedy += " " + SEE_THE_TYPES
     return Fault(
         block.source, "type", "There is no such column, and the headings fit no one type.", remedy
     )
@@ -94,8 +97,9 @@ def no_type(block: Block) -> Fault:
 
 def not_understood(block: Block, unknown: list[int], lacking: Collection[Slot]) -> Fault:
     """One fault for a table, in place of one for each field of each row."""
-    pairs = [
-        f"{slot.heading}={block.headings[at]}" for slot, at in _proposed(block, unknown, lacking)
+    options = [
+        Option("column", (slot.heading, block.headings[at]))
+        for slot, at in _proposed(block, unknown, lacking)
     ]
     named = ", ".join(quoted(block.headings[at]) for at in unknown[:_MOST_NAMED])
     columns = "columns {} were" if len(unknown) > 1 else "column {} was"
@@ -103,11 +107,13 @@ def not_understood(block: Block, unknown: list[int], lacking: Collection[Slot]) 
         f"The {columns.format(named)} not understood, and no column gives "
         f"{', '.join(slot.heading for slot in lacking)}."
     )
-    remedy = "Map each with --column FIELD=HEADING."
-    if pairs:
-        remedy = f"If this is right, give {' '.join(f'--column {quote(p)}' for p in pairs)}."
-        remedy += " Map the rest likewise." * (len(pairs) < len(lacking))
-    return Fault(block.source, "", problem, f"{remedy} --save-layout NAME keeps the mapping.")
+    remedy = Message("Map each with {}.", Option("column", ("FIELD", "HEADING")))
+    if options:
+        remedy = Message("If this is right, give {}.", joined(" ", options))
+        if len(options) < len(lacking):
+            remedy += " Map the rest likewise."
+    remedy += Message(" {} keeps the mapping.", Option("save-layout", "NAME"))
+    return Fault(block.source, "", problem, remedy)
 
 
 def _proposed(block: Block, unknown: list[int], lacking: Iterable[Slot]) -> list[tuple[Slot, int]]:

@@ -15,6 +15,7 @@ from commands.intake.formats import oasis
 from commands.intake.grid import key_of
 from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import Fault, Source, counted, quoted
+from ledger.core.wording import BARE, Message, Option, Run
 from ledger.crediting.events import SERVICE, ServiceCommenced
 from ledger.events.draft import Draft, Withdrawal
 from ledger.events.fields import has_time
@@ -122,9 +123,9 @@ class Reservations:
     def _skips(self, source: Source, cause: str, accepting: str, *answers: Answer) -> bool:
         kind = DoubtKind.RESERVATION
         if kind in self._draft.skip:
-            self._draft.notes.append(f"{source}: left out. {cause}")
+            self._draft.notes.append(Message("{}: left out. {}", source, cause))
             return True
-        offered = (*answers, Answer(f"--skip {kind}", "leaves it out"))
+        offered = (*answers, Answer(Option("skip", kind), "leaves it out"))
         self._draft.doubts.append(Doubt(kind, source, "", cause, None, offered, accepting))
         return False
 
@@ -148,9 +149,10 @@ class Reservations:
 
     def _draw(self, name: str, taken: list[Stretch], held: dict[str, list[Stretch]]) -> None:
         parent = self.parent_of(name)
-        left, why = held.get(parent), None
+        left = held.get(parent)
+        why: str | None = None
         if left is None:
-            why = "is not in this batch. Post an export that has both, with --amend"
+            why = "is not in this batch. Post an export that has both, with " + Option("amend")
         elif left and _clock(left[0]) != _clock(taken[0]):
             why = "cannot be reduced for part of a day"
         else:
@@ -163,7 +165,7 @@ class Reservations:
             held[parent] = left
             self._draft.notes.append(f"The redirect {quoted(name)} draws on {quoted(parent)}.")
             return
-        cause = f"The redirect {quoted(name)} draws on {quoted(parent)}, which {why}."
+        cause = Message("The redirect {} draws on {}, which {}.", quoted(name), quoted(parent), why)
         if self._skips(taken[0].source, cause, "posts it on top of its parent"):
             self._left_out.add(name)
 
@@ -221,7 +223,8 @@ class Reservations:
 
     def _withdraw(self) -> None:
         def withdrawal(name: str, source: Source, cause: str, kept: int) -> Withdrawal:
-            ending = f"end it: post service-ended --service {quoted(name)} --date LAST_DAY"
+            options = Option("service", name, quoted), Option("date", "LAST_DAY")
+            ending = "end it: " + Run("post service-ended", *options, style=BARE)
             type_name = ServiceCommenced.type_name
             return Withdrawal(source, type_name, SERVICE.of(name), cause, ending, kept)
 

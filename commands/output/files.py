@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ledger.core.errors import LedgerError
+from ledger.core.wording import Message, Option
 
 _SQLITE_MARK = b"SQLite format 3\0"
 _SIDE_FILES = ("-wal", "-shm", "-journal")
@@ -25,7 +26,8 @@ def replacing(path: Path) -> Iterator[TextIO]:
                 yield out
             return
         if any(map(_is_database, {str(target).removesuffix(end) for end in _SIDE_FILES})):
-            raise LedgerError(f"{path} is a ledger, or part of one. Choose another --output.")
+            problem = f"{path} is a ledger, or part of one."
+            raise LedgerError(Message("{} Choose another {}.", problem, Option("output")))
         with temporary.open("x", encoding="utf-8", newline="") as out:
             if target.exists():
                 shutil.copymode(target, temporary)

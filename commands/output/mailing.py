@@ -11,8 +11,10 @@ from urllib.parse import unquote, urlsplit
 from commands.output.documents.naming import file_stems
 from commands.output.files import replacing
 from ledger.core.errors import LedgerError
+from ledger.core.wording import Message, Option
 
 PASSWORD = "GRIDLEDGER_SMTP_PASSWORD"
+_SMTP = Option("smtp")
 _PORTS = {"smtp": 587, "smtps": 465}
 _TIMEOUT_SECONDS = 60
 
@@ -59,13 +61,16 @@ class Smtp:
             if parts.scheme not in _PORTS or not self._host.encode("idna"):
                 raise ValueError
         except (ValueError, KeyError):
-            raise LedgerError("Write --smtp as smtp://USER@HOST:PORT, or with smtps://.") from None
+            remedy = Message("Write {} as smtp://USER@HOST:PORT, or with smtps://.", _SMTP)
+            raise LedgerError(remedy) from None
         if parts.password is not None:
-            raise LedgerError(f"Leave the password out of --smtp. Put it in ${PASSWORD}.")
+            raise LedgerError(
+                Message("Leave the password out of {}. Put it in ${}.", _SMTP, PASSWORD)
+            )
         self._at_once, self._user = parts.scheme == "smtps", unquote(parts.username or "")
         self._password = os.environ.get(PASSWORD, "")
         if self._user and not self._password:
-            raise LedgerError(f"--smtp names a user. Put the password in ${PASSWORD}.")
+            raise LedgerError(_SMTP + f" names a user. Put the password in ${PASSWORD}.")
         if not (self._user + self._password).isascii():
             raise LedgerError("The mail server's user and password must be in ASCII.")
         self._server: smtplib.SMTP | None = None

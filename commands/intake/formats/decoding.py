@@ -7,6 +7,7 @@ from pathlib import Path
 
 from commands.intake.options import MAX_FILE_BYTES, Unreadable
 from ledger.core.errors import Source, quoted
+from ledger.core.wording import Message, Option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -82,7 +83,7 @@ def _decode(name: str, content: bytes, encoding: str | None, notes: list[str]) -
         text = content.decode(encoding) if encoding else _utf8_or_windows(name, content, notes)
     except UnicodeError:
         problem = f"It is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}."
-        remedy = "Save it as CSV UTF-8, or name its encoding with --encoding."
+        remedy = Message("Save it as CSV UTF-8, or name its encoding with {}.", Option("encoding"))
         raise Unreadable(Source(name), problem, remedy) from None
     if "\x00" in text:
         source = Source(name, text.count("\n", 0, text.index("\x00")) + 1)
@@ -117,7 +118,9 @@ def _utf8_or_windows(name: str, content: bytes, notes: list[str]) -> str:
                 raise Unreadable(
                     Source(name, len(lines) + 1),
                     "This line is partly UTF-8 and partly not.",
-                    "Type it again, or name the file's encoding with --encoding.",
+                    Message(
+                        "Type it again, or name the file's encoding with {}.", Option("encoding")
+                    ),
                 ) from None
             lines.append(text := line.decode("cp1252"))
             if not sample:

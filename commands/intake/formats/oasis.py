@@ -8,6 +8,7 @@ from commands.intake.grid import key_of
 from commands.intake.kinds import Slot
 from ledger.core.days import years_after
 from ledger.core.errors import quoted
+from ledger.core.wording import Message, Option
 from ledger.events.fields import Invalid, read_moment
 
 REFERENCE = "assignmentref"
@@ -115,7 +116,9 @@ def _edge(text: str, row: dict[str, Any], zone: ZoneInfo | None, *, is_stop: boo
             return when.date().isoformat()
         if when.time() == dt.time():
             return (when.date() - dt.timedelta(is_stop)).isoformat()
-    remedy = "If the export is in another time zone, give the provider's with --timezone."
+    remedy = Message(
+        "If the export is in another time zone, give the provider's with {}.", Option("timezone")
+    )
     raise Invalid(f"{text} is not midnight, and only hourly service has a time of day.", remedy)
 
 

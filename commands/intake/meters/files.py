@@ -13,6 +13,7 @@ from ledger.core.days import Day, date_of
 from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import Fault, Source, counted, quoted
 from ledger.core.names import folded
+from ledger.core.wording import Message, Option, joined, parts_of
 from ledger.events import fields as f
 from ledger.imbalance.events import MOST_DOLLARS_PER_MWH
 
@@ -55,6 +56,7 @@ _WHEN = {
 }
 _BEGINNING = re.compile(r"(?i)^hb$|(hour|interval|time|period|stamp)[\W_]*(beginning|start)")
 _UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]|\s*[-+−]\s*\d)")
+_IN_UTC, _BY_UTC_DAYS = Option("utc"), Option("timezone", "UTC")
 _METER = _WHEN | {
     "taken_mw": Field("number", aliases=("mw_energy_taken", "taken_mwh", "taken"), read=read_mw),
     "scheduled_mw": Field(
@@ -78,15 +80,17 @@ class Sheet(NamedTuple):
 def read_meter(
     path: str | Path, customer: str, timing: Timing, file_options: Mapping[str, Any]
 ) -> Sheet:
-    table = _read(path, _METER, file_options, "--column")
+    table = _read(path, _METER, file_options, "column")
     if "customer" in table.headings:
         _keep_only(customer, table, Source(str(path)))
     _require_filled(table, [name for name in (*INDEXES, "hour") if name in table.headings])
     if "hour" in table.headings and timing.utc:
-        problem = "--utc is for a date with a time of day, and this file numbers its hours."
-        table.faults.append(Fault(Source(str(path)), "hour", problem, "Give --timezone UTC."))
+        problem = _IN_UTC + " is for a date with a time of day, and this file numbers its hours."
+        remedy = Message("Give {}.", _BY_UTC_DAYS)
+        table.faults.append(Fault(Source(str(path)), "hour", problem, remedy))
     elif table.rows and _is_daily(table):
-        remedy = "Add it, give --column hour=HEADING, or give each date a time of day."
+        mapping = Option("column", ("hour", "HEADING"))
+        remedy = Message("Add it, give {}, or give each date a time of day.", mapping)
         table.faults.append(Fault(Source(str(path)), "hour", "No column has this heading.", remedy))
         table.checked()
     return _place(str(path), table, timing)
@@ -94,7 +98,7 @@ def read_meter(
 
 def read_prices(path: str | Path, timing: Timing, file_options: Mapping[str, Any]) -> Sheet:
     """Prices by the hour, or by the day if the file has dates alone."""
-    table = _read(path, _PRICES, file_options, "--price-column")
+    table = _read(path, _PRICES, file_options, "price-column")
     _require_filled(table, ["hour"] * ("hour" in table.headings))
     return _place(str(path), table, timing, daily=_is_daily(table))
 
@@ -107,11 +111,19 @@ def _read(
     for at, fault in enumerate(table.faults):
         if isinstance(fault, Doubt):
             continue
-        remedy = fault.remedy.replace("--column", option)
+        remedy = Message.of(_mapping_with(option, part) for part in parts_of(fault.remedy))
         if remedy.startswith(("Head its columns", "The headings are")):
-            remedy += f" To use the file's own, give {option} FIELD=HEADING."
+            remedy += Message(
+                " To use the file's own, give {}.", Option(option, ("FIELD", "HEADING"))
+            )
         table.faults[at] = fault._replace(remedy=remedy)
     return table
+
+
+def _mapping_with(option: str, part: str) -> str:
+    if isinstance(part, Option) and part.name == "column":
+        return Option(option, part.value, part.quote)
+    return part
 
 
 def _is_daily(table: Rows) -> bool:
@@ -129,7 +141,8 @@ def _keep_only(customer: str, table: Rows, file: Source) -> None:
         problem = (
             f"No row is for {quoted(customer)}. One is for {quoted(table.rows[0][1]['customer'])}."
         )
-        table.faults.append(Fault(file, "customer", problem, "Check --customer."))
+        remedy = Message("Check {}.", Option("customer"))
+        table.faults.append(Fault(file, "customer", problem, remedy))
     elif others := len(table.rows) - len(own):
         table.notes.append(f"{file}: left out {counted(others, 'row')} of other customers.")
     table.rows = own
@@ -191,7 +204,7 @@ def _as_headed(file: str, table: Rows, timing: Timing) -> Timing:
         zone = str(timing.clock.zone or "UTC")
         naive = any(getattr(row["date"], "tzinfo", None) is None for _, row in table.rows[:1])
         if _UTC.search(text) and naive and not timing.utc and zone != "UTC":
-            option = "--timezone UTC" if "hour" in table.headings else "--utc"
+            option = _BY_UTC_DAYS if "hour" in table.headings else _IN_UTC
             cause = f"{quoted(text)} suggests that the times are UTC, and not those of {zone}."
             answers = [Answer(option, "reads them as UTC")]
             table.doubt(Doubt(DoubtKind.DATE, Source(file), "", cause, None, answers))
@@ -206,8 +219,8 @@ def _numbering(file: str, table: Rows, timing: Timing, warnings: list[str]) -> d
     found = {day: timing.goes_by_clock(day, of_day) for day, of_day in labels.items()}
     warnings += [
         f"{file}: {date_of(day)} has {timing.clock.hours_in(day)} hours, and not all are here. "
-        "Their numbers were taken to count from midnight. If they are the clock's, give "
-        "--clock-hours."
+        "Their numbers were taken to count from midnight. "
+        + Message("If they are the clock's, give {}.", Option("clock-hours"))
         for day, by_clock in found.items()
         if by_clock is None
     ]
@@ -223,7 +236,9 @@ def _repeated(key: tuple[Day, int], source: Source, first: Source, timing: Timin
         25: "Number the day's hours 1 to 25, or mark the second of the two, as 2*.",
     }.get(timing.clock.hours_in(day), "Keep the row that is right.")
     if timing.clock.zone is None:
-        remedy += " If the clocks went back, give --timezone and number the hours 1 to 25."
+        remedy += Message(
+            " If the clocks went back, give {} and number the hours 1 to 25.", Option("timezone")
+        )
     problem = (
         f"Hour {number} of {date_of(day)} is repeated, and so ambiguous. It is also at {first}."
     )
@@ -235,10 +250,12 @@ def _how_times_were_read(file: str, sheet: Sheet, timing: Timing) -> str:
     when = row["date"]
     local = not timing.utc and getattr(when, "tzinfo", None) is None
     edge = "start" if timing.hour_beginning else "end"
-    others = ["--utc"] * local + ["--hour-beginning"] * (not timing.hour_beginning)
+    others = [_IN_UTC] if local else []
+    if not timing.hour_beginning:
+        others.append(Option("hour-beginning"))
     return (
         f"{file}: read each {'local ' * local}time as the {edge} of its hour: {when}"
         f"{' UTC' * timing.utc} is hour {number} of {date_of(day)}"
         + (f" in {timing.clock.zone}." if timing.clock.zone else ".")
-        + (f" If not, see {' and '.join(others)}." if others else "")
+        + (Message(" If not, see {}.", joined(" and ", others)) if others else "")
     )

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from ledger.core.clock import HOUR, Clock
 from ledger.core.days import Day, date_of
 from ledger.core.errors import quoted
+from ledger.core.wording import Message, Option
 from ledger.events.fields import Invalid, read_date
 
 _LABEL = re.compile(
@@ -20,6 +21,7 @@ _LABEL = re.compile(
 _SPAN = re.compile(r"(\d\d?)(?::?0[01])? ?(?:-|–|TO) ?(\d\d?)(?::?00)?", re.ASCII)
 # How a spreadsheet's 24:00 arrives.
 _WHOLE_DAY = "1 DAY, 0:00:00"
+_ZONE = Option("timezone")
 
 
 class Label(NamedTuple):
@@ -67,7 +69,7 @@ class Timing:
         if when.tzinfo is None:
             self._require_once(when)
         elif self.clock.zone is None:
-            remedy = "Give --timezone, such as America/Denver, or UTC to bill by UTC days."
+            remedy = Message("Give {}, such as America/Denver, or UTC to bill by UTC days.", _ZONE)
             raise Invalid("A time in UTC or with an offset needs the clock to bill by.", remedy)
         start = self.clock.instant(when) - (0 if self.hour_beginning else HOUR)
         day = self.clock.day(start)
@@ -90,7 +92,8 @@ class Timing:
         """From an hour's number, which counts the hours that passed, or else is the clock's."""
         ending, length = self._ending(label), self.clock.hours_in(day)
         if ending == 0:
-            raise Invalid("No hour ends at 0.", "If they run from 0, give --hour-beginning.")
+            remedy = Message("If they run from 0, give {}.", Option("hour-beginning"))
+            raise Invalid("No hour ends at 0.", remedy)
         if label.again and not (ending <= 24 and self._times_shown(day, ending) == 2):
             problem = f"Hour {label.number} of {date_of(day)} is marked as repeated, but is not."
             raise Invalid(problem, self._check_order(day, 25) or self._check_zone())
@@ -122,7 +125,8 @@ class Timing:
         other = date.replace(month=date.day, day=date.month)
         if self.clock.hours_in(other.toordinal()) < max(hours, 25):
             return None
-        return f"{other} has that hour. If the file's dates have the day first, give --day-first."
+        remedy = Message("If the file's dates have the day first, give {}.", Option("day-first"))
+        return f"{other} has that hour. " + remedy
 
     def _by_clock(self, day: Day, ending: int, again: bool) -> int:
         # Some call the hour before the clocks go forward 2, and some call it 3.
@@ -136,14 +140,21 @@ class Timing:
     def _require_once(self, when: dt.datetime) -> None:
         shown, place = self.clock.times_shown(when), f"{when:%Y-%m-%d %H:%M} in {self.clock.zone}"
         if shown == 2:
-            remedy = "Add its UTC offset, such as -07:00. If the file's times are UTC, give --utc."
+            remedy = Message(
+                "Add its UTC offset, such as -07:00. If the file's times are UTC, give {}.",
+                Option("utc"),
+            )
             raise Invalid(f"The time is ambiguous: the clock shows {place} twice.", remedy)
         if shown == 0 and self.hour_beginning:
-            raise Invalid(f"The clock skips {place}.", "Delete the row, or check --timezone.")
+            raise Invalid(
+                f"The clock skips {place}.", Message("Delete the row, or check {}.", _ZONE)
+            )
 
     def _check_zone(self) -> str:
         if self.clock.zone is None:
-            return "If the clocks changed that day, give --timezone, such as America/Denver."
+            return Message(
+                "If the clocks changed that day, give {}, such as America/Denver.", _ZONE
+            )
         return f"Check the row, and that the file's clock is that of {self.clock.zone}."
 
 
@@ -151,7 +162,9 @@ def day_alone(when: dt.date) -> Day:
     try:
         return read_date(when).toordinal()
     except Invalid as error:
-        remedy = "Give the date alone, or leave out the column of hours with --ignore."
+        remedy = Message(
+            "Give the date alone, or leave out the column of hours with {}.", Option("ignore")
+        )
         raise Invalid(error.problem, remedy) from None
 
 

@@ -3,7 +3,6 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from shlex import quote
 from typing import NamedTuple
 
 from commands.intake.blocks import Block
@@ -14,6 +13,7 @@ from commands.intake.options import FileOptions
 from commands.intake.values.cells import CellReader
 from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import counted, quoted
+from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
 from ledger.events.fields import Invalid, read_number
 
@@ -153,8 +153,8 @@ class Screening:
         if 1 < len(rows) < len(self.block.lines):
             cause += f" The same goes for {counted(len(rows) - 1, 'later row')}."
         these = counted(len(rows), "row") if len(rows) > 1 else "this row"
-        answers = [Answer(f"--apply {kind}", adjustment.effect)] if adjustment else []
-        answers += [Answer(f"--skip {kind}", f"leaves {these} out")] if skippable else []
+        answers = [Answer(Option("apply", kind), adjustment.effect)] if adjustment else []
+        answers += [Answer(Option("skip", kind), f"leaves {these} out")] if skippable else []
         if adjustment and kind in self.file_options.apply:
             adjustment.make()
         elif skippable and kind in self.file_options.skip:
@@ -162,10 +162,10 @@ class Screening:
             del answers[:-1]
         else:
             if column is not None and (heading := self.block.headings[column]):
-                answers.append(Answer(f"--ignore {quote(heading)}", "disregards the column"))
+                answers.append(Answer(Option("ignore", heading), "disregards the column"))
             self.draft.doubts.append(Doubt(kind, source, field, cause, stake, answers, accepting))
             return
-        self.draft.notes.append(f"{source}: {cause} {answers[0].option} {answers[0].effect}.")
+        self.draft.notes.append(Message("{}: {} {} {}.", source, cause, *answers[0]))
 
     def leave_out(self, rows: Iterable[int]) -> None:
         self._left_out.update(rows)

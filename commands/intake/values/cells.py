@@ -17,6 +17,7 @@ from commands.intake.values import numbers
 from commands.intake.values.dates import ISO, DateReader
 from commands.intake.vocabulary import choice_in
 from ledger.core.errors import Source, quoted
+from ledger.core.wording import Message, Option
 from ledger.events.fields import Invalid, read_number
 
 _ERROR = re.compile(r"#(N/A|NAME\?|GETTING_DATA|[A-Z/0]{3,12}!|#{2,})|Err:\d{3}")
@@ -65,9 +66,7 @@ class CellReader:
 
     def notes(self, file: str) -> list[str]:
         used = self._dates.used | self._used
-        return [
-            f"{file}: read {file_options}: {example}." for file_options, example in used.items()
-        ]
+        return [Message("{}: read {}: {}.", file, how, example) for how, example in used.items()]
 
     def changes(
         self,
@@ -156,7 +155,7 @@ class CellReader:
         number = numbers.read_figure(cell, kind, mark, firm=firm)
         if isinstance(cell, str):
             if not self._how.decimal and _MISTYPED_DOLLARS.fullmatch(cell):
-                remedy = "Mend it, or give --decimal comma."
+                remedy = Message("Mend it, or give {}.", Option("decimal", "comma"))
                 raise Invalid(f"{quoted(cell)} looks like thousands with a digit missing.", remedy)
             if mark == numbers.COMMA and ("," in cell or "." in cell):
                 self._used.setdefault("the comma as the decimal mark", f"{cell} is {number}")
@@ -179,7 +178,8 @@ class CellReader:
         label = label_of(text)
         period = label.period if label and label.mw in (None, 1) and not label.scale else None
         if (choice := choice_in(period or text, tuple(choices))) is None:
-            remedy = f"Use {' or '.join(map(repr, choices))}, or map it with --word."
+            known = " or ".join(map(repr, choices))
+            remedy = Message("Use {}, or map it with {}.", known, Option("word"))
             raise Invalid(f"{quoted(text)} will not do.", remedy)
         return choice
 

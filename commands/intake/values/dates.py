@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from commands.intake.grid import Cell
 from ledger.core.errors import quoted
+from ledger.core.wording import Message, Option
 from ledger.events.fields import FIRST_YEAR, Invalid
 
 ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
@@ -32,6 +33,8 @@ _HOUR_ALONE = re.compile(
 )
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 _EXCEL_DAYS = range(25_569, 109_575)
+_DAY_FIRST = Option("day-first")
+_AS_TOLD, _IF_NOT = Message(" ({})", _DAY_FIRST), Message(" (if not, give {})", _DAY_FIRST)
 
 
 class DateReader:
@@ -143,13 +146,13 @@ class DateReader:
         day, month = (match[1], match[3]) if day_first else (match[3], match[1])
         if self._told and int(day) <= 12 < int(month):
             problem = f"{quoted(match[0])} is not a date with the day first."
-            raise Invalid(problem, "Leave out --day-first, or mend the date.")
+            raise Invalid(problem, Message("Leave out {}, or mend the date.", _DAY_FIRST))
         when = dt.date(self._year(match[4], match[0]), int(month), int(day))
-        why = " (--day-first)" if self._told else f", as {proof[day_first]} shows" if proof else ""
-        file_options = f"{'dotted ' * dotted}dates {'day' if day_first else 'month'} first{why}"
-        if day != month or file_options not in self.used:
-            hint = "" if why or day_first else " (if not, give --day-first)"
-            self.used[file_options] = f"{match[0]} is {when.day} {when:%B %Y}{hint}"
+        why = _AS_TOLD if self._told else f", as {proof[day_first]} shows" if proof else ""
+        how = f"{'dotted ' if dotted else ''}dates {'day' if day_first else 'month'} first" + why
+        if day != month or how not in self.used:
+            hint = "" if why or day_first else _IF_NOT
+            self.used[how] = f"{match[0]} is {when.day} {when:%B %Y}" + hint
         return when
 
     def _year(self, digits: str, text: str) -> int:

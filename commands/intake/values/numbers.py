@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from commands.intake.grid import Cell, Percentage
 from ledger.core.errors import quoted
+from ledger.core.wording import Message, Option
 from ledger.events.fields import Invalid
 
 POINT, COMMA = "point", "comma"
@@ -102,7 +103,8 @@ def _chosen(cell: str, readings: dict[str, str], mark: str | None, firm: bool) -
         return readings[mark]
     if len(set(readings.values())) > 1:
         problem = f"{quoted(cell)} may be {readings[POINT]} or {readings[COMMA]}."
-        raise Invalid(problem, "Say which mark is the decimal: --decimal point or --decimal comma.")
+        options = Option("decimal", POINT), Option("decimal", COMMA)
+        raise Invalid(problem, Message("Say which mark is the decimal: {} or {}.", *options))
     expected = mark or POINT
     if firm and expected not in readings and not ("." in cell and "," in cell):
         problem = f"{quoted(cell)} does not fit the decimal {expected} of the other figures."

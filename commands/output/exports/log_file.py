@@ -10,6 +10,7 @@ import msgspec
 
 from ledger.core.errors import DamagedExport, LedgerError, Source, counted
 from ledger.core.progress import tracked
+from ledger.core.wording import Message, Run
 from ledger.store.mapper import Record
 from ledger.store.view import LogView
 from projections.audit.chain import follows, name_break, time_flaw
@@ -33,7 +34,9 @@ def write_log(log: LogView) -> Iterator[str]:
     for record in log.records():
         if not follows(record, previous):
             detail = name_break(log, record, previous).detail
-            raise LedgerError(f"The log cannot be exported. {detail} Run `gridledger verify`.")
+            raise LedgerError(
+                Message("The log cannot be exported. {} Run {}.", detail, Run("verify"))
+            )
         yield _line(dict(zip(_EVENT, record, strict=False)))
         previous = record
 
@@ -116,6 +119,11 @@ def _fields(source: Source, row: Any, types: dict[str, type]) -> list[Any]:
 
 def _not_an_export(name: str) -> LedgerError:
     return LedgerError(
-        f"{name} does not begin as a file from `gridledger export log` does, so nothing was "
-        "restored. If it is compressed, unpack it. For a file of new events, use `gridledger post`."
+        Message(
+            "{} does not begin as a file from {} does, so nothing was restored. "
+            "If it is compressed, unpack it. For a file of new events, use {}.",
+            name,
+            Run("export log"),
+            Run("post"),
+        )
     )

@@ -4,6 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from typing import Any, get_type_hints
 
+from ledger.core.wording import Option, joined
 from projections.report.table import Column
 
 # Fields whose values are code words, which people read with spaces.
@@ -43,10 +44,10 @@ def shown(name: str, value: Any, column: Column) -> str:
     if isinstance(value, dt.datetime):
         return value.strftime("%Y-%m-%d %H:%M:%S" if value.microsecond else "%Y-%m-%d %H:%M")
     if isinstance(value, dict):
-        return ", ".join(f"{key}={shown('', item, Column())}" for key, item in value.items())
+        return joined(", ", (f"{key}=" + shown("", item, Column()) for key, item in value.items()))
     if isinstance(value, list | tuple):
         if any(isinstance(item, dict) and len(item) > _MOST_FIELDS for item in value):
-            return f"[{len(value):,}, in full with --format json]"
+            return f"[{len(value):,}, in full with " + Option("format", "json") + "]"
         nested = any(isinstance(item, dict) for item in value)
         items = [shown("", item, Column()) for item in value]
         return f"[{'; '.join(items)}]" if nested else ", ".join(items)

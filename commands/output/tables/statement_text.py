@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from commands.output.tables.text import text_table, wrapped
+from ledger.core.wording import Message, Run
 from projections.invoicing.unpaid import apart
 from projections.statements.statement import AccountStatement, Statement, as_table
 
@@ -13,7 +14,9 @@ def statement_text(statement: Statement) -> Iterator[str]:
     for account in statement.accounts:
         yield from _unpaid_lines(statement, account)
     if statement.unpaid is None:
-        yield "Unpaid credits are net of any overpayment. `gridledger aging` shows who owes them."
+        yield Message(
+            "Unpaid credits are net of any overpayment. {} shows who owes them.", Run("aging")
+        )
     for remark in statement.remarks:
         yield from wrapped(remark)
     if statement.issuer:
