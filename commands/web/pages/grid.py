@@ -123,8 +123,7 @@ def grid(
     styles = {name: _style(page.rows, name, column) for name, column in columns.items()}
 
     def cell(row: Any, name: str) -> Cell:
-        text = shown(name, getattr(row, name), every[name])
-        text = in_portal_words(text) if name in ("detail", "fields") else text
+        text = in_portal_words(shown(name, getattr(row, name), every[name]))
         text = text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
         return Cell(text, styles.get(name, ""), links.of(row, name) if links else None)
 

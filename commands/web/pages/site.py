@@ -10,7 +10,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from commands.catalog.topics import in_words
 from commands.web.access import sessions
-from commands.web.pages.wording import in_portal_words, plainly
+from commands.web.pages.wording import code_in_quotes, in_portal_words, plainly
 from commands.web.problems import Problem
 from ledger.core.days import date_of
 from ledger.core.errors import counted
@@ -31,6 +31,7 @@ _templates.filters["grouped"] = "{:,}".format
 _templates.filters["counted"] = counted
 _templates.filters["in_words"] = in_words
 _templates.filters["worded"] = in_portal_words
+_templates.filters["code_in_quotes"] = code_in_quotes
 _templates.filters["month_name"] = lambda month: f"{date_of(month.first):%B %Y}"
 _templates.filters["moment"] = lambda when: f"{str(when)[:16].replace('T', ' ')} UTC"
 _templates.filters["plainly"] = plainly

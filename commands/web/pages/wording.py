@@ -1,4 +1,11 @@
-"""Messages are written for the command line. On a page, they name the page's own controls."""
+"""On a page, the options and commands that a message points to are the portal's own controls.
+
+>>> from ledger.core.wording import Message
+>>> in_portal_words(Message("Check {}. {} shows both.", Option("due"), Run("log")))
+'Check “Due date”. The event log shows both.'
+
+The rest of a message may hold a user's own text, and is never changed.
+"""
 
 import re
 from decimal import Decimal
@@ -7,10 +14,12 @@ from functools import cache
 from commands import catalog
 from commands.catalog.options import options_of
 from commands.catalog.topics import in_words, plain_name
+from ledger.core.wording import Option, Run, parts_of
 
 # The labels of the portal's controls, by the option that each stands for.
 LABELS = {
     "catch-up": "Also close earlier open months",
+    "again": "Also those that were sent before",
     "due": "Due date",
     "day-first": "Day before month",
     "decimal": "Decimal mark",
@@ -27,49 +36,45 @@ LABELS = {
     "known-at": "Known at",
     **{name: in_words(name) for name in ("sheet", "encoding", "amount", "tolerance", "reason")},
 }
-_NAMES = ("id", "note", "service", "upgrade", "reverses")
-_VALUE = r"""(?:'[^']*'|"[^"]*"|“[^”]*”|[\w=]*=\w+)"""
-_PHRASES = [
-    (
-        r":\s+gridledger post interest-rate-set .*\nIn a file.*",
-        " with the form “Interest rate set”.",
-    ),
-    (r"import the report again with --match .* LINE=PARTY", "choose its party beside it"),
-    (r"unless --match says otherwise", "unless you choose another party beside it"),
-    (r"Check --match against a --dry-run", "Choose the parties again"),
-    (r"in full with --format json", "in full on the event’s page"),
-    (r"post service-ended --service (.*) --date LAST_DAY", r"enter “Service ended” for \1"),
-    (r"--type ([A-Z]\w+)", r"\1 under --type"),
-    (r"--save-layout NAME", "--save-layout"),
-    (r"--column FIELD=HEADING|--column(?! \S*=)(?! ['\"“])", "the pick-list over the column"),
-    (rf"--column ({_VALUE})", r"\1 with the pick-lists over the columns"),
-    (rf"--word ({_VALUE})", r"\1 under --word"),
-    (rf"--ignore {_VALUE}", "--ignore"),
-    (r"^--(?:save-layout|remember)$", "Your answers"),
-    (r"^the command line\b", "The form"),
-    (r"\bthe command line\b", "the form"),
-]
-_COMMANDS = {
-    "close --catch-up": f"a close with “{LABELS['catch-up']}”",
+# What the portal has for a command, with its flags where they matter. A report needs no entry.
+COMMANDS = {
     "close": "closing the month",
+    "close --catch-up": f"a close with “{LABELS['catch-up']}”",
+    "send --again": f"“Send invoices” with “{LABELS['again']}”",
     "payout": "a payout",
     "pay": "recording direct payments",
     "correct": "“Correct” on the event’s page",
     "verify": "“Verify” on the Audit page",
+    "export log": "“Download the log” on the Audit page",
+    "post": "the page “Upload events”",
     "post --help": "the page “Enter an event”",
     "log": "the event log",
 }
-_COMMAND = re.compile(r"(?P<start>^|[.?] )?`(?P<program>gridledger )?(?P<words>[^`]{1,80})`")
-_OPTION = re.compile(r"(?<![\w'\"“-])--([a-z][a-z-]*[a-z])\b")
+_NAMES = ("id", "note", "service", "upgrade", "reverses")
 
 
 def in_portal_words(message: object) -> str:
-    """A command for which the portal has no control, such as `replay`, is left as it is."""
-    text = str(message)
-    for pattern, words in _PHRASES:
-        text = re.sub(pattern, words, text)
-    text = _COMMAND.sub(_command, text)
-    return _OPTION.sub(lambda found: _control(found[1]) or found[0], text)
+    """An option or a command for which the portal has no control, such as `replay`, stays."""
+    text = ""
+    for part in parts_of(message):
+        words = _in_place_of(part)
+        if words is None:
+            text += part
+        elif text.endswith(f"{words} or "):
+            # Two ways to write an option are one control.
+            text = text.removesuffix(" or ")
+        elif not text or text.endswith((". ", "? ", "\n")):
+            text += words[0].upper() + words[1:]
+        else:
+            text += words
+    return text
+
+
+def code_in_quotes(text: str) -> str:
+    """For docstrings and Readings, which mark the name of a field or an event with backticks."""
+    pieces = text.split("`")
+    pieces[1::2] = [f"“{code.replace('_', ' ')}”" for code in pieces[1::2]]
+    return "".join(pieces)
 
 
 def plainly(value: object, field: str) -> str:
@@ -86,22 +91,42 @@ def label_of(option: str) -> str:
     return LABELS.get(name) or in_words(name)
 
 
-def _command(found: re.Match[str]) -> str:
-    words = found["words"].split()
-    names = [" ".join([words[0], words[-1]]), " ".join(words[:2]), words[0]] if words else []
-    for name in names:
-        if name in _COMMANDS or name in catalog.reports():
-            said = _COMMANDS.get(name) or f"the report “{plain_name(name)}”"
-            break
-    else:
-        if found["program"]:
-            return found[0]
-        said = found["words"].replace("_", " ").join("“”")
-    return said if found["start"] is None else found["start"] + said[0].upper() + said[1:]
+def _in_place_of(part: str) -> str | None:
+    if isinstance(part, Option):
+        return _control(part)
+    return _page(part) if isinstance(part, Run) else None
 
 
-def _control(option: str) -> str | None:
-    return f"“{label_of(option)}”" if option in LABELS or option in _report_options() else None
+def _control(option: Option) -> str | None:
+    label = f"“{label_of(option.name)}”"
+    value = "=".join(option.value) if isinstance(option.value, tuple) else option.value
+    match option.name, value:
+        case "column", None | "FIELD=HEADING":
+            return "the pick-list over the column"
+        case "column", _:
+            return f"“{value}” with the pick-lists over the columns"
+        case "word" | "type", str():
+            return f"“{value}” under {label}"
+        case "ignore" | "save-layout", _:
+            return label
+        case "match", _:
+            return "the party chosen beside it"
+        case "dry-run", _:
+            return "preview"
+        case "format", "json":
+            return "the CSV download"
+        case name, _ if name in LABELS or name in _report_options():
+            return label if value is None else f"{label} {value}"
+    return None
+
+
+def _page(run: Run) -> str | None:
+    flags = [f"--{one.name}" for one in run.arguments if isinstance(one, Option)]
+    if words := COMMANDS.get(" ".join([run.name, *flags])) or COMMANDS.get(run.name):
+        return words
+    if run.name.startswith("post "):
+        return f"the form “{in_words(run.name.removeprefix('post '))}”"
+    return f"the report “{plain_name(run.name)}”" if run.name in catalog.reports() else None
 
 
 @cache
