@@ -4,13 +4,23 @@ Each subject's module here has a list, ENTRIES, and so have `posting` and `web`.
 code by its import path, so that a command loads only what it uses.
 """
 
+import sys
+from collections.abc import Callable, Mapping
 from functools import cache
 from importlib import import_module
 from pkgutil import resolve_name
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ledger.core.errors import require_known
 from ledger.subjects import parts
+
+if TYPE_CHECKING:
+    from commands.catalog.topics import Topic
+
+# A report's name and its options. A page adds its own party and its two clocks.
+Target = tuple[str, dict[str, Any]]
+# From a row to the report that explains one of its figures.
+Link = Callable[[Any], Target | None]
 
 
 class Report(NamedTuple):
@@ -19,6 +29,9 @@ class Report(NamedTuple):
     A name of two words is a subcommand. `own_rows` names the option that narrows it to one
     party's own rows; without one, a party's token may not read it. `arguments` names the options
     that the command line takes by position.
+
+    The portal lists it by its `title` under its `topic`: those with a `rank` first, and the rest
+    as they are declared. An explanation has neither. `links` says where each column leads.
     """
 
     name: str
@@ -26,6 +39,10 @@ class Report(NamedTuple):
     example: str
     own_rows: str | None = None
     arguments: tuple[str, ...] = ()
+    title: str = ""
+    topic: "Topic | None" = None
+    rank: int = sys.maxsize
+    links: Mapping[str, Link] = {}
 
     def load(self) -> Any:
         return resolve_name(self.function)
@@ -36,6 +53,17 @@ class Command(NamedTuple):
 
     name: str
     command: str
+
+
+def link(report: str, *same: str, **renamed: str) -> Link:
+    """The options are the row's fields: those of the `same` name, and `option="field"`."""
+    fields = {name: name for name in same} | renamed
+    return lambda row: (report, {option: getattr(row, name) for option, name in fields.items()})
+
+
+def link_by(function: str) -> Link:
+    """For a link that needs a projection's code, which is loaded when a row is linked."""
+    return lambda row: resolve_name(function)(row)
 
 
 def _entries() -> list[Report | Command]:

@@ -1,9 +1,9 @@
 """The log itself, replay, verification and exports."""
 
 from commands.catalog import Command, Report
+from commands.catalog.topics import BOOKS
 
 ENTRIES = [
-    Report("log", "projections.audit.log:event_log", "--upgrade U1 --limit 20"),
     Command("replay", "commands.cli.replay:replay"),
     Command("verify", "commands.cli.verify:verify"),
     Command("export log", "commands.cli.export:log"),
@@ -13,7 +13,33 @@ ENTRIES = [
     Command("migrate", "commands.cli.migrate:migrate"),
     Command("restore", "commands.cli.export:restore"),
     Command("reconcile", "commands.cli.reconcile:reconcile"),
-    Report("steps", "projections.audit.changes:steps", "--party PS1 --as-of 2009-12-31"),
-    Report("diff", "commands.actions.replay:diff", "110 113", arguments=("since", "until")),
-    Report("trial-balance", "projections.audit.double_entry:trial_balance", "--as-of 2009-12-31"),
+    Report(
+        "trial-balance",
+        "projections.audit.double_entry:trial_balance",
+        "--as-of 2009-12-31",
+        title="Trial balance",
+        topic=BOOKS,
+    ),
+    Report(
+        "diff",
+        "commands.actions.replay:diff",
+        "110 113",
+        arguments=("since", "until"),
+        title="What moved between two points in the log",
+        topic=BOOKS,
+    ),
+    Report(
+        "steps",
+        "projections.audit.changes:steps",
+        "--party PS1 --as-of 2009-12-31",
+        title="What each event changed",
+        topic=BOOKS,
+    ),
+    Report(
+        "log",
+        "projections.audit.log:event_log",
+        "--upgrade U1 --limit 20",
+        title="Every event, as a table",
+        topic=BOOKS,
+    ),
 ]

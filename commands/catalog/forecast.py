@@ -1,36 +1,50 @@
 """Estimates of what is still to come."""
 
 from commands.catalog import Command, Report
+from commands.catalog.topics import LOOK_AHEAD
 
 _START = "--as-of 2009-12-31"
 
 ENTRIES = [
     Report(
-        "forecast", "projections.forecast.endings:forecast", f"{_START} --rate-percent 7", "party"
-    ),
-    Report(
-        "forecast roll-in",
-        "projections.forecast.endings:forecast_roll_in",
-        f"--on 2015-01-01 {_START}",
+        "forecast",
+        "projections.forecast.endings:forecast",
+        f"{_START} --rate-percent 7",
         "party",
+        title="How each account will end",
+        topic=LOOK_AHEAD,
     ),
     Report(
         "forecast credits",
         "projections.forecast.credits:forecast_credits",
         f"--party A {_START}",
         "party",
+        title="Credits to come, by year",
+        topic=LOOK_AHEAD,
     ),
     Report(
         "forecast flows",
         "projections.forecast.credits:forecast_flows",
         f"--party A {_START}",
         "party",
+        title="Who will pay whom, by year",
+        topic=LOOK_AHEAD,
     ),
     Report(
         "forecast request",
         "commands.actions.trial:forecast_request",
         f"--upgrade U1 --impact-mw 10 --from 2010-01-01 {_START}",
         "party",
+        title="Try a request for service",
+        topic=LOOK_AHEAD,
+    ),
+    Report(
+        "forecast roll-in",
+        "projections.forecast.endings:forecast_roll_in",
+        f"--on 2015-01-01 {_START}",
+        "party",
+        title="What a roll-in would pay",
+        topic=LOOK_AHEAD,
     ),
     # The command line adds --with. A report's own options must never name a file to open.
     Command("forecast", "commands.cli.forecast:forecast"),

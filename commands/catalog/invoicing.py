@@ -1,28 +1,125 @@
 """The settlement desk's month, and a customer's bill."""
 
-from commands.catalog import Command, Report
+from typing import Any
+
+from commands.catalog import Command, Report, Target, link, link_by
+from commands.catalog.crediting import CREDIT_LINE
+from commands.catalog.topics import CASH
+
+
+def _invoice(row: Any) -> Target:
+    return "invoice", {"party": row.party, "month": str(row.date)[:7]}
+
 
 ENTRIES = [
     Command("close", "commands.cli.desk:close"),
     Command("pay", "commands.cli.desk:pay"),
-    Report(
-        "invoices", "projections.invoicing.invoices:invoices", "--month 2009-01 --by-payee", "party"
-    ),
-    Report(
-        "invoices register", "projections.invoicing.invoice:register", "--month 2009-01", "party"
-    ),
     Command("invoice", "commands.cli.invoice:invoice"),
-    Report(
-        "invoice", "projections.invoicing.invoice:invoice", "A --month 2009-01", "party", ("party",)
-    ),
     Command("send", "commands.cli.invoice:send"),
     Command("bank import", "commands.cli.cash:bank_import"),
     Command("payout", "commands.cli.cash:payout"),
     Command("payouts", "commands.cli.cash:payouts"),
-    Report("payouts", "projections.invoicing.payout:payouts", "--date 2009-02-24", "party"),
-    Report("accounts", "projections.invoicing.accounts:accounts", "--as-of 2009-06-30", "party"),
     Report(
-        "resettlement", "projections.invoicing.resettlement:resettlement", "--from 2009-01", "party"
+        "accounts",
+        "projections.invoicing.accounts:accounts",
+        "--as-of 2009-06-30",
+        "party",
+        title="Who owes what, and who is overdue",
+        topic=CASH,
+        links={
+            "owed": link("explain accounts", "party"),
+            "overdue": link("explain accounts", "party"),
+        },
+    ),
+    Report(
+        "invoices register",
+        "projections.invoicing.invoice:register",
+        "--month 2009-01",
+        "party",
+        title="Invoices and credit notes",
+        topic=CASH,
+        links={"number": _invoice},
+    ),
+    Report(
+        "invoice",
+        "projections.invoicing.invoice:invoice",
+        "A --month 2009-01",
+        "party",
+        ("party",),
+        title="The lines of an invoice",
+        topic=CASH,
+        links={"amount": link_by("projections.invoicing.invoice:explanation_of")},
+    ),
+    Report(
+        "invoices",
+        "projections.invoicing.invoices:invoices",
+        "--month 2009-01 --by-payee",
+        "party",
+        title="Credits invoiced",
+        topic=CASH,
+        links={"amount": CREDIT_LINE},
+    ),
+    Report(
+        "payouts",
+        "projections.invoicing.payout:payouts",
+        "--date 2009-02-24",
+        "party",
+        title="Payouts",
+        topic=CASH,
+        links={"amount": link("explain payout", "party", "date")},
+    ),
+    Report(
+        "aging by-party",
+        "projections.invoicing.aging:aging_by_party",
+        "--as-of 2009-06-30",
+        "party",
+        title="Unpaid credits by age, for each party",
+        topic=CASH,
+    ),
+    Report(
+        "aging",
+        "projections.invoicing.aging:aging",
+        "--as-of 2009-06-30",
+        "party",
+        title="Unpaid credits by age, line by line",
+        topic=CASH,
+    ),
+    Report(
+        "unpaid",
+        "projections.invoicing.unpaid:unpaid",
+        "--as-of 2009-06-30",
+        "party",
+        title="Who owes whom",
+        topic=CASH,
+    ),
+    Report(
+        "resettlement by-party",
+        "projections.invoicing.resettlement:resettlement_by_party",
+        "--from 2009-01",
+        "party",
+        title="Corrections to bill, for each party",
+        topic=CASH,
+    ),
+    Report(
+        "resettlement",
+        "projections.invoicing.resettlement:resettlement",
+        "--from 2009-01",
+        "party",
+        title="Corrections to bill, line by line",
+        topic=CASH,
+        links={"recomputed": CREDIT_LINE},
+    ),
+    Command("aging", "commands.cli.by_party:aging"),
+    Command("resettlement", "commands.cli.by_party:resettlement"),
+    Command("bill", "commands.cli.bill:bill"),
+    Report(
+        "bill",
+        "projections.invoicing.bill:bill",
+        "A --month 2009-11",
+        "customer",
+        ("customer",),
+        title="A customer’s month, as now known",
+        topic=CASH,
     ),
     # Crediting works the line out, and invoicing adds how it was billed.
     Report(
@@ -48,25 +145,5 @@ ENTRIES = [
         "projections.invoicing.explain_cash:explain_payout",
         "--party PS1 --date 2009-02-24",
         "party",
-    ),
-    Report("unpaid", "projections.invoicing.unpaid:unpaid", "--as-of 2009-06-30", "party"),
-    Report("aging", "projections.invoicing.aging:aging", "--as-of 2009-06-30", "party"),
-    Report(
-        "aging by-party",
-        "projections.invoicing.aging:aging_by_party",
-        "--as-of 2009-06-30",
-        "party",
-    ),
-    Report(
-        "resettlement by-party",
-        "projections.invoicing.resettlement:resettlement_by_party",
-        "--from 2009-01",
-        "party",
-    ),
-    Command("aging", "commands.cli.by_party:aging"),
-    Command("resettlement", "commands.cli.by_party:resettlement"),
-    Command("bill", "commands.cli.bill:bill"),
-    Report(
-        "bill", "projections.invoicing.bill:bill", "A --month 2009-11", "customer", ("customer",)
     ),
 ]

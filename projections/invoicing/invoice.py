@@ -80,6 +80,19 @@ def credit_wording(
     return PAYABLE, f"To {payee}", 1
 
 
+def explanation_of(row: InvoiceRow) -> tuple[str, dict[str, Any]]:
+    """The report that explains a line, and its options. It reads what `credit_wording` wrote."""
+    line = {"upgrade": row.item, "month": row.for_month}
+    other = row.description.partition(" ")[2]
+    if row.part == PAYABLE:
+        return "explain credit", line | {"payer": row.party, "payee": other}
+    if row.part == RECEIVABLE:
+        no_payer = (credit_wording(row.party, None, row.party, one)[1] for one in (False, True))
+        payer = None if row.description in no_payer else other
+        return "explain credit", line | {"payer": payer, "payee": row.party}
+    return "explain invoice", {"party": row.party, "item": row.item}
+
+
 def was_advance(log: LogView, upgrade: str, month: str) -> bool:
     """As a closed month's invoices knew it, so that no later correction rewords them.
 

@@ -7,7 +7,6 @@ from fastapi import Request
 from commands import catalog
 from commands.catalog import Report
 from commands.web.access.reader import Reader, query_options
-from commands.web.pages.explanations import EXPLANATIONS
 from commands.web.pages.site import clocks, url
 from ledger.events.base import PARTY_FIELDS
 
@@ -24,7 +23,7 @@ class Links:
         self._clocks = clocks(request)
         self._party = request.query_params.get("party", "").strip()
         self._month = request.query_params.get("month", "").strip()
-        self._explained = EXPLANATIONS.get(report, {})
+        self._explained = catalog.report_named(report).links if report else {}
         self._readable = reader.reports()
 
     def of(self, row: Any, field: str) -> str | None:
