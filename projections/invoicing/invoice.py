@@ -11,6 +11,7 @@ from ledger.core.days import date_of, month_end
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import dollars
 from ledger.core.names import folded
+from ledger.core.wording import Message, Option, Run
 from ledger.crediting.events import UPGRADE, UpgradeFunded
 from ledger.crediting.rules.repayment import USUAL_YEARS
 from ledger.invoicing.events.close import INVOICES, ISSUED, Invoice, InvoicesIssued
@@ -79,6 +80,19 @@ def credit_wording(
     return PAYABLE, f"To {payee}", 1
 
 
+def explanation_of(row: InvoiceRow) -> tuple[str, dict[str, Any]]:
+    """The report that explains a line, and its options. It reads what `credit_wording` wrote."""
+    line = {"upgrade": row.item, "month": row.for_month}
+    other = row.description.partition(" ")[2]
+    if row.part == PAYABLE:
+        return "explain credit", line | {"payer": row.party, "payee": other}
+    if row.part == RECEIVABLE:
+        no_payer = (credit_wording(row.party, None, row.party, one)[1] for one in (False, True))
+        payer = None if row.description in no_payer else other
+        return "explain credit", line | {"payer": payer, "payee": row.party}
+    return "explain invoice", {"party": row.party, "item": row.item}
+
+
 def was_advance(log: LogView, upgrade: str, month: str) -> bool:
     """As a closed month's invoices knew it, so that no later correction rewords them.
 
@@ -105,7 +119,8 @@ def invoice(
     """Every line of a party's invoice or credit note for a month. They never change."""
     party = party and party_named(log, party)
     if as_of and as_of.toordinal() < month_end(month):
-        raise LedgerError(f"The invoices of {month} are dated after {as_of}. Check --as-of.")
+        problem = f"The invoices of {month} are dated after {as_of}."
+        raise LedgerError(Message("{} Check {}.", problem, Option("as-of")))
     found = _rows(log, month, party)
     rows = [row for own in found.values() for row in own]
     issue, own = issues_in(log).get(month), party and invoice_of(log, party, month)
@@ -125,7 +140,7 @@ def whole_invoices(log: LogView, month: str, party: str | None = None) -> list[W
     party = party and party_named(log, party)
     rows = _rows(log, month, party)
     if (issue := issues_in(log).get(month)) is None:
-        raise LedgerError(f"{_unnumbered(month)} `gridledger invoices` lists them.")
+        raise LedgerError(Message("{} {} lists them.", _unnumbered(month), Run("invoices")))
     if party and not rows:
         raise LedgerError(_no_line(party, month))
     position = log.streams([ISSUED.of(month)])[0].position
