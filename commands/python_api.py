@@ -2,17 +2,23 @@
 
 import datetime as dt
 import getpass
+import inspect
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
+from inspect import Parameter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from commands import catalog
 from commands.actions.views import readable_view
+from commands.catalog.action import Action
+from commands.catalog.factors import ImportFactors
+from commands.catalog.imbalance import ImportHours
+from commands.catalog.interest import ImportRates
+from commands.catalog.month import BankImport, Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options
-from ledger.core.errors import LedgerError, Source
-from ledger.events.base import Event
-from ledger.events.draft import Draft
+from commands.catalog.posting import Correct, PostEvents, PostFiles, Reverse
+from ledger.core.errors import LedgerError
 from ledger.events.fields import Invalid, read_name
 from ledger.posting.application import LedgerApplication
 from ledger.store.address import locate
@@ -21,11 +27,36 @@ from ledger.store.view import LogView
 from projections.report.table import Table
 
 if TYPE_CHECKING:
-    from commands.actions.post import Receipt
+    from commands.actions.receipt import Receipt
     from commands.output.documents import Rendered
     from projections.statements.statement import Statement
 
 DEFAULT_PATH = "gridledger.db"
+
+
+def _method(action: type[Action], *by_position: str) -> Callable[..., "Receipt"]:
+    """The method of an action. Its options are keywords, and its arguments may come first."""
+    kinds = {one.name: one.kind for one in action.options()}
+    positional = by_position or action.arguments
+    parameters = [Parameter("self", Parameter.POSITIONAL_ONLY)]
+    for name in positional:
+        takes_several = kinds[name] in ("files", "references")
+        kind = Parameter.VAR_POSITIONAL if takes_several else Parameter.POSITIONAL_OR_KEYWORD
+        parameters.append(Parameter(name, kind))
+    declared = inspect.signature(action).parameters
+    parameters += (declared[name] for name in kinds if name not in (*positional, *action.internal))
+    signature = inspect.Signature(parameters)
+
+    def perform(self: "Ledger", /, *arguments: Any, **options: Any) -> "Receipt":
+        from commands.actions.door import Door
+
+        named = {name: options.pop(name) for name in positional if name in options}
+        given = signature.bind_partial(self, *arguments, **named).arguments
+        del given["self"]
+        return Door(self, place="the values given").perform(action.of(given | options))
+
+    perform.__doc__, vars(perform)["__signature__"] = action.__doc__, signature
+    return perform
 
 
 class Ledger(LedgerApplication):
@@ -36,85 +67,44 @@ class Ledger(LedgerApplication):
     `known_at`. Dates may be `datetime.date` or ISO text. Rows are named tuples.
     """
 
-    def __init__(self, db: str | Path | None = None, *, posted_by: str | None = None) -> None:
+    def __init__(
+        self,
+        db: str | Path | Mapping[str, str] | None = None,
+        *,
+        posted_by: str | None = None,
+        env: Mapping[str, str] | None = None,
+    ) -> None:
+        """The library's runners give an `env`, some in place of `db`. Its GRIDLEDGER_DB is used."""
+        db = env if db is None else db
+        db = db.get("GRIDLEDGER_DB") if isinstance(db, Mapping) else db
         target = (os.environ.get("GRIDLEDGER_DB") or DEFAULT_PATH) if db is None else db
         database = Database(locate(target))
         try:
             poster = read_name(posted_by or os.environ.get("GRIDLEDGER_USER") or _login())
         except Invalid as error:
-            raise LedgerError(f"The poster's name will not do. {error}") from None
+            raise LedgerError("The poster's name will not do. " + str(error)) from None
         super().__init__(database, poster)
 
-    def post(
-        self, events: Iterable[Event | Mapping[str, Any]], *, dry_run: bool = False
-    ) -> "Receipt":
-        """Append all of the events, or raise Refused with every fault and append none."""
-        from commands.actions.post import post
-
-        draft = Draft(given=True)
-        for number, event in enumerate(events, 1):
-            if isinstance(event, Event):
-                event = {"type": event.type_name, **event.model_dump(exclude_defaults=True)}
-            draft.add(Source("events", number), event)
-        return post(self, draft, dry_run=dry_run)
-
-    def post_files(
-        self, *paths: str | Path, dry_run: bool = False, **file_options: Any
-    ) -> "Receipt":
-        """Post files as one batch. `file_options` are those of `gridledger post`."""
-        from commands.actions.post import post, saved_layouts
-        from commands.intake import read_files
-
-        draft = read_files(paths, saved=saved_layouts(self), **file_options)
-        return post(self, draft, dry_run=dry_run)
-
-    def correct(
-        self, what: str | int, changes: Mapping[str, Any], *, reason: str, dry_run: bool = False
-    ) -> "Receipt":
-        """Reverse an event, named by id, position or service, and post it with these changes."""
-        from commands.actions.correct import correct
-
-        return correct(self, what, changes, reason=reason, dry_run=dry_run)
-
-    def reverse(self, *events: str | int, reason: str, dry_run: bool = False) -> "Receipt":
-        """Void events by id or position, all or none."""
-        from commands.actions.reverse import reverse
-
-        return reverse(self, *events, reason=reason, dry_run=dry_run)
-
-    def close_month(self, month: str, **options: Any) -> "Receipt":
-        from commands.actions.close import close_month
-
-        return close_month(self, month, **options)
-
-    def pay(self, **options: Any) -> "Receipt":
-        from commands.actions.pay import pay
-
-        return pay(self, **options)
-
-    def import_bank(self, path: str | Path, **options: Any) -> "Receipt":
-        """Post the receipts on a bank's report. The receipt's `lines` are all of its credits."""
-        from commands.actions.bank import import_bank
-
-        return import_bank(self, path, **options)
-
-    def import_factors(self, model: str | Path, **options: Any) -> "Receipt":
-        """Post a network model's response factors. It needs `branches`, `points` and `month`."""
-        from commands.actions.factors import import_factors
-
-        return import_factors(self, model, **options)
+    post = _method(PostEvents)
+    post_files = _method(PostFiles)
+    correct = _method(Correct, "what", "changes")
+    reverse = _method(Reverse)
+    review = _method(Review)
+    close_month = _method(Close)
+    import_bank = _method(BankImport)
+    payout = _method(Payout)
+    pay = _method(Pay)
+    import_rates = _method(ImportRates)
+    import_hours = _method(ImportHours)
+    import_factors = _method(ImportFactors)
+    _send = _method(Send, "month")
 
     def send(self, month: str, **options: Any) -> Table[Any]:
         """Mail a closed month's invoices. One that fails is a row's `result`, and no error."""
-        from commands.actions.send import send
-
-        return send(self, month, **options)
-
-    def payout(self, **options: Any) -> "Receipt":
-        """Pay each invoiced line as far as it is funded. `lines` are the sums to send."""
-        from commands.actions.payout import payout
-
-        return payout(self, **options)
+        receipt = self._send(month, **options)
+        assert receipt.lines is not None
+        receipt.lines.warnings = receipt.warnings
+        return receipt.lines
 
     def report(self, name: str, /, *, known_at: KnownAt = None, **options: Any) -> Table[Any]:
         """Any report, by the name of its command, such as "balances" or "allocate base-plan"."""

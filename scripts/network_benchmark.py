@@ -23,6 +23,7 @@ import numpy as np
 import powerio
 import pypowsybl
 
+from commands.catalog.values import File
 from commands.intake.network.cases import read_case
 from commands.intake.network.solving import solve
 from ledger.factors.rules.network import Branch, Network
@@ -35,7 +36,8 @@ MOST_DIFFERENCE = 1.1e-6
 
 
 def ours(folder: Path) -> Any:
-    model, branches, points = (str(folder / n) for n in ("case.raw", "branches.csv", "points.csv"))
+    names = "case.raw", "branches.csv", "points.csv"
+    model, branches, points = (File(str(folder / name)) for name in names)
     return np.array([one.millionths for _, one in solve(model, branches, points, {}).sets]) / 1e6
 
 

@@ -51,11 +51,12 @@ def test_a_page_shows_what_its_commands_print(page, tmp_path):
         assert not shown or re.fullmatch(pattern, printed, re.DOTALL), f"{command}\n{printed}"
 
 
-def test_the_python_pages_example_runs(tmp_path):
+def test_the_python_pages_examples_run(tmp_path):
     shutil.copytree(ROOT / "docs" / "samples", tmp_path / "samples")
     page = (ROOT / "docs" / "python-api.md").read_text()
     names = {}
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(example, names)
     ledger = names["ledger"]
     assert ledger.replay("2007-03-31", party="PS1") == [names["row"]]
 

@@ -9,6 +9,7 @@ import click
 import pytest
 
 from commands import catalog
+from commands.catalog.values import File
 from commands.cli.main import cli
 from commands.cli.post_event import command_name, event_command
 from commands.intake import read_files
@@ -26,45 +27,8 @@ BELOW_THE_FRONT_ENDS = (
     "commands/intake",
     "commands/output",
     "commands/actions",
+    "commands/approval",
 )
-# These modules still write a flag or a command as text.
-NOT_YET_CONVERTED = {
-    "commands/actions/correct.py",
-    "commands/actions/factors.py",
-    "commands/actions/import_hours.py",
-    "commands/actions/pay.py",
-    "commands/actions/reconcile.py",
-    "commands/actions/send.py",
-    "commands/actions/trial.py",
-    "commands/intake/bank.py",
-    "commands/intake/layouts.py",
-    "commands/intake/options.py",
-    "commands/intake/rates.py",
-    "ledger/core/doubts.py",
-    "ledger/core/errors.py",
-    "ledger/crediting/aggregates/payments.py",
-    "ledger/events/draft.py",
-    "ledger/imbalance/restating.py",
-    "ledger/invoicing/events/close.py",
-    "ledger/parameters/events.py",
-    "ledger/posting/application.py",
-    "ledger/posting/edits.py",
-    "ledger/posting/far_ahead.py",
-    "ledger/posting/restoring.py",
-    "ledger/posting/reversals.py",
-    "ledger/posting/sifting.py",
-    "ledger/posting/spelling.py",
-    "ledger/readings/events.py",
-    "ledger/store/database.py",
-    "ledger/store/entry.py",
-    "ledger/store/failures.py",
-    "projections/audit/chain.py",
-    "projections/audit/changes.py",
-    "projections/invoicing/closing.py",
-    "projections/invoicing/payments.py",
-    "projections/invoicing/payout.py",
-    "projections/invoicing/receipts.py",
-}
 # Two dashes that are no flag of a message: the first makes flags, and the second account names.
 OWN_DASHES = {"ledger/core/wording.py", "commands/output/exports/plain_text.py"}
 
@@ -189,7 +153,7 @@ def test_errors_notes_help_and_steps_reach_a_page_whole(ledger, address, status,
 def test_a_note_on_a_file_keeps_its_option(tmp_path):
     file = tmp_path / "paid.csv"
     file.write_text("type,date,upgrade,payee,amount\nCreditPaid,2/3/2007,U1,PS1,1.00\n")
-    (note,) = read_files([file]).notes
+    (note,) = read_files([File(str(file))]).notes
     assert note.endswith("(if not, give --day-first).")
     assert in_portal_words(note).endswith("(if not, give “Day before month”).")
 
@@ -239,7 +203,7 @@ def test_no_flag_or_command_is_written_as_text():
     written = {
         path: [text for text in literals(tree) if pattern.search(text)]
         for path, tree in modules().items()
-        if path not in NOT_YET_CONVERTED | OWN_DASHES
+        if path not in OWN_DASHES
     }
     assert {path: texts for path, texts in written.items() if texts} == {}
 

@@ -1,20 +1,23 @@
 """Reversing an event and posting it again with some fields changed, in one batch."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from commands.actions.post import Receipt, post_derived
+from commands.actions.door import Door, Plan
+from commands.actions.receipt import Receipt
+from commands.catalog.action import Answering, Typing
+from commands.catalog.posting import Correct
+from commands.catalog.values import as_cell
 from commands.intake import read_typed_in
 from commands.intake.grid import key_of
 from commands.intake.kinds import FIGURES, Layout, layout_of
 from ledger.core.errors import LedgerError, nearest, quoted
+from ledger.core.wording import Message, Run
 from ledger.crediting.aggregates.service import ServiceAggregate
-from ledger.events.draft import Draft
-from ledger.events.fields import Invalid, read_name, read_text
+from ledger.events.fields import Invalid, read_name
 from ledger.posting import references
-from ledger.posting.application import LedgerApplication
+from ledger.posting.differences import said
 from ledger.posting.edits import stands
-from ledger.posting.repeats import said
 from ledger.posting.reversals import NoSuchEvent, target_of
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
@@ -22,48 +25,44 @@ from ledger.store.view import LogView
 Row = dict[str, str]
 
 
-def correct(
-    ledger: LedgerApplication,
-    what: str | int,
-    changes: Mapping[str, Any],
-    *,
-    reason: str,
-    dry_run: bool = False,
-    posted_by: str | None = None,
-    accept: Collection[str] | None = None,
-    day_first: bool = False,
-    parts: Sequence[Row] | None = None,
-) -> Receipt:
-    """`what` is an id, a position or a service. A value of None or "" clears its field.
+def correct(command: Correct, door: Door) -> Receipt:
+    """A field of a list's row is named with the row: "U1.response_factor"."""
+    if not command.reason:
+        raise LedgerError("The reason is empty. Say why, for the auditor.")
 
-    A field of a list's row is named with the row: "U1.response_factor". Or else `parts` take the
-    place of all its rows. Doubts are warnings, unless `accept` is given, even empty.
-    """
-
-    def derive(log: LogView) -> Draft:
+    def plan(log: LogView) -> Plan:
         try:
-            old, why = _found(log, what), read_text(reason)
+            old = _found(log, command.what)
         except Invalid as error:
             raise LedgerError(str(error)) from None
-        if not why:
-            raise LedgerError("The reason is empty. Say why, for the auditor.")
-        layout = layout_of(type(old.event))
-        rows = rows_of(layout, old)
-        if parts is not None:
-            own = {s.heading: rows[0].get(s.heading, "") for s in layout.slots if not s.in_list}
-            rows = [own | part for part in parts] or [own]
-        for name, value in changes.items():
-            _set(layout, rows, name, value)
-        draft = read_typed_in(old.type, rows, day_first=day_first, accept=accept or ())
-        draft.corrects, draft.reason = old.position, why
-        draft.accept = None if accept is None else draft.accept
+        reading = command.values(Typing) | command.values(Answering)
+        draft = read_typed_in(old.type, _corrected_rows(old, command), door.place, **reading)
         kept = {"row_marks": old.event.row_marks}
-        draft.events = [(s, event.model_copy(update=kept)) for s, event in draft.rows()]
+        draft.events = [(source, event.model_copy(update=kept)) for source, event in draft.rows()]
         if [event for _, event in draft.events] == [old.event]:
             raise LedgerError(f"The {old.type} at position {old.position} is like that already.")
-        return draft
+        draft.corrects = old.position
+        return Plan(draft)
 
-    return post_derived(ledger, derive, dry_run=dry_run, posted_by=posted_by)
+    return door.post(command, plan)
+
+
+def _corrected_rows(old: Entry, command: Correct) -> list[Row]:
+    layout = layout_of(type(old.event))
+    rows = rows_of(layout, old)
+    if command.parts is not None:
+        own = {s.heading: rows[0].get(s.heading, "") for s in layout.slots if not s.in_list}
+        rows = [own | part for part in command.parts] or [own]
+    # By row and heading, since one field can be named in several ways.
+    given: dict[tuple[int, str], str] = {}
+    for name, value in command.changes.items():
+        chosen, heading = _cells_named(layout, rows, name)
+        for number in chosen:
+            if given.setdefault((number, heading), value) != value:
+                raise LedgerError(f"{quoted(name)} is given twice. Keep the one that is right.")
+    for (number, heading), value in given.items():
+        rows[number][heading] = value
+    return rows
 
 
 def _found(log: LogView, what: str | int) -> Entry:
@@ -81,7 +80,7 @@ def _found(log: LogView, what: str | int) -> Entry:
             remedy = f"Name one, such as {quoted(found[0].id)}, or reverse them and pay again."
             raise Invalid(f"{quoted(name)} has {len(found):,} events.", remedy) from None
         problem = f"There is no id, position or service {quoted(name)}."
-        raise Invalid(problem, "`gridledger log` shows them.") from None
+        raise Invalid(problem, Message("{} shows them.", Run("log"))) from None
     if service and service.position != entry.position:
         raise Invalid(
             f"{quoted(name)} is a service, and also names the {entry.type} at position "
@@ -90,7 +89,9 @@ def _found(log: LogView, what: str | int) -> Entry:
         )
     if not stands(log, entry):
         problem = f"The {entry.type} at position {entry.position} is already reversed."
-        raise Invalid(problem, "Correct the event that replaced it: `gridledger log` shows it.")
+        raise Invalid(
+            problem, Message("Correct the event that replaced it: {} shows it.", Run("log"))
+        )
     return entry
 
 
@@ -99,7 +100,7 @@ def rows_of(layout: Layout, entry: Entry) -> list[Row]:
     data: dict[str, Any] = said(entry)
     return [
         {
-            slot.heading: _text(value)
+            slot.heading: as_cell(value)
             for slot in layout.slots
             if (value := (part if slot.in_list else data).get(slot.field)) is not None
         }
@@ -107,7 +108,8 @@ def rows_of(layout: Layout, entry: Entry) -> list[Row]:
     ]
 
 
-def _set(layout: Layout, rows: list[Row], name: str, value: object) -> None:
+def _cells_named(layout: Layout, rows: list[Row], name: str) -> tuple[Sequence[int], str]:
+    """The numbers of the rows that a field's name means, and its heading."""
     which, _, field = name.rpartition(".")
     slot = layout.by_key.get(key_of(field))
     if slot is None:
@@ -121,24 +123,11 @@ def _set(layout: Layout, rows: list[Row], name: str, value: object) -> None:
         needed = [s for s in layout.slots if s.in_list and s.required] or [slot]
         naming = [s.heading for s in needed if s.kind not in FIGURES] or [needed[0].heading]
         labels = [[row.get(heading, "") for heading in naming] for row in rows]
-        chosen = [
-            row
-            for row, label in zip(rows, labels, strict=True)
-            if which in (*label, ".".join(label))
-        ]
+        chosen = [n for n, label in enumerate(labels) if which in (*label, ".".join(label))]
         if len(chosen) != 1:
             raise LedgerError(
                 f"Say which row of its {layout.list_field} is meant, as in "
                 f"{quoted('.'.join([*labels[0], slot.heading]))}."
             )
-        rows = chosen
-    for row in rows:
-        row[slot.heading] = "" if value is None else _text(value)
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        raise LedgerError(f"{value!r} is a binary float. Give it as text or as a Decimal.")
-    if isinstance(value, list):
-        return "; ".join(map(str, value))
-    return str(value).lower() if isinstance(value, bool) else str(value)
+        return chosen, slot.heading
+    return range(len(rows)), slot.heading

@@ -8,6 +8,7 @@ from commands.actions.views import readable_view
 from commands.catalog.options import KnownAt, read_options
 from commands.intake import Field, read_table
 from ledger.core.errors import Fault, LedgerError, Source, tally
+from ledger.core.wording import Message, Option
 from ledger.events.draft import MAX_FAULTS
 from ledger.events.fields import Kind
 from ledger.posting.application import LedgerApplication
@@ -82,7 +83,10 @@ def _faults(name: str, theirs: Theirs) -> list[Fault]:
     elif figures := [figure for figure in FIGURES if figure in theirs.columns]:
         needed = ["upgrade", "party", *figures]
     else:
-        remedy = "Head a column amount or balance, or name it with --column amount=HEADING."
+        remedy = Message(
+            "Head a column amount or balance, or name it with {}.",
+            Option("column", ("amount", "HEADING")),
+        )
         return [Fault(Source(name), "", "It has no column of figures to compare.", remedy)]
     return [
         Fault(source, field, "It is blank.", "Fill it in, or delete the row.")

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from commands.catalog.options import KnownAt, read_known_at, read_options
 from ledger.posting.application import LedgerApplication
+from ledger.store.known_at import position_at
 from ledger.store.view import LogView
 from projections.audit.changes import Moved, moved
 from projections.audit.replay import start_afresh
@@ -34,9 +35,9 @@ def diff(
 ) -> Table[Moved]:
     """Which figures moved between two positions or times, and the events that bear on them.
 
-    SINCE and UNTIL are written as for --known-at. UNTIL defaults to the end of the log.
+    Each is a position, or a time such as 2026-01-31T17:00Z. The later defaults to the log's end.
     """
-    before = log.at(log.store.recorder.position_at(read_known_at(since)))
+    before = log.at(position_at(log.store.recorder, read_known_at(since)))
     if until is not None:
-        log = log.at(min(log.position, log.store.recorder.position_at(read_known_at(until))))
+        log = log.at(min(log.position, position_at(log.store.recorder, read_known_at(until))))
     return moved(before, log, as_of, upgrade, party)

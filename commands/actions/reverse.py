@@ -1,18 +1,16 @@
 """Voiding events."""
 
-from commands.actions.post import Receipt, post_derived
+from commands.actions.door import Door, Plan
+from commands.actions.receipt import Receipt
+from commands.catalog.posting import Reverse
 from ledger.core.errors import Source, quoted
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
-from ledger.posting.application import LedgerApplication
 
 
-def reverse(
-    ledger: LedgerApplication, *events: str | int, reason: str, dry_run: bool = False
-) -> Receipt:
-    """Void events, all or none. Each is an id, a position, or the reference of a run of `pay`."""
+def reverse(command: Reverse, door: Door) -> Receipt:
     draft = Draft()
-    for given in dict.fromkeys(events):
-        fields = {"reverses": given, "reason": reason}
+    for given in dict.fromkeys(command.events):
+        fields = {"reverses": given, "reason": command.reason}
         draft.add_as(EventReversed, Source(f"reverse {quoted(given)}"), fields)
-    return post_derived(ledger, lambda _: draft, dry_run=dry_run)
+    return door.post(command, lambda _: Plan(draft))

@@ -5,18 +5,21 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from commands.actions.plans import read
-from commands.actions.post import post
+from commands.actions.door import Door, Plan, Planner, request_for
+from commands.actions.receipt import Receipt
 from commands.actions.views import readable_view
+from commands.catalog.month import Send
 from commands.output.documents.mail import invoice_mail
 from commands.output.mailing import Outbox, Smtp, Undelivered
 from ledger.core.days import date_of, month_named
-from ledger.core.errors import LedgerError, Source
+from ledger.core.errors import LedgerError, Refused, Source
 from ledger.core.progress import tracked
 from ledger.events.draft import Draft
 from ledger.invoicing.aggregates import details_of, issuer_in, sent_to
 from ledger.invoicing.events.close import InvoiceSent
-from ledger.posting.application import LedgerApplication
+from ledger.posting.clock import clock_doubt
+from ledger.posting.request import Request, RequestKey
+from ledger.store.entry import Entry
 from ledger.store.view import LogView
 from projections.invoicing.invoice import WholeInvoice, whole_invoices
 from projections.invoicing.spellings import speller
@@ -38,26 +41,18 @@ class Sent(NamedTuple):
     detail: Prose
 
 
-def send(
-    ledger: LedgerApplication,
-    month: str,
-    *,
-    outbox: str | Path | None = None,
-    smtp: str | None = None,
-    party: str | None = None,
-    again: bool = False,
-    dry_run: bool = False,
-    posted_by: str | None = None,
-) -> Table[Sent]:
-    """One row for each invoice. Each is recorded as it goes, so a second run sends the rest.
+def send(command: Send, door: Door) -> Receipt:
+    """Its lines have a row for each invoice. Each is recorded as it goes, in a batch of its own.
 
-    A message that was only written to an outbox is still sent by a run with `smtp`.
+    A message that was only written to an outbox is still sent by a run with a mail server.
     """
-    if outbox is not None and smtp is not None:
-        raise LedgerError("Give either --outbox or --smtp.")
-    month, log = read("month", "month", month), readable_view(ledger)
-    carrier = Outbox(Path(outbox or DEFAULT_OUTBOX)) if smtp is None else Smtp(smtp)
-    invoices, issuer = whole_invoices(log, month, read("name", "party", party)), issuer_in(log)
+    log, month, request = door.view(command), command.month, request_for(command, door.approval)
+    # Mail cannot be taken back, so whatever would stop its record must stop it first.
+    if (doubt := clock_doubt(log)) and doubt.kind not in command.accept:
+        raise Refused([doubt])
+    smtp, outbox = command.smtp, Path(command.outbox or DEFAULT_OUTBOX)
+    carrier = Outbox(outbox) if smtp is None else Smtp(smtp)
+    invoices, issuer = whole_invoices(log, month, command.party), issuer_in(log)
     table = Table(Sent, [], f"Invoices of {month}, by email")
     if issuer is None or issuer.email is None:
         problem = "The issuer has no email address to send from. Post an IssuerSet with one."
@@ -65,13 +60,18 @@ def send(
             raise LedgerError(problem)
         table.warnings.append(problem)
     statements: dict[str, StatementDetail] | None = None
+    entries: list[Entry] = []
     with closing(carrier):
         for whole in tracked("Sending", invoices):
             name, number = speller(log)(whole.invoice.party), whole.invoice.number
             details = details_of(log, name)
             # Read afresh, since another run may be sending the same month.
-            earlier = [] if again else _earlier(readable_view(ledger), name, number, carrier.kind)
-            if earlier or details.email is None or dry_run:
+            now, key = readable_view(door.ledger), _key_for(request, number)
+            is_retry = key and now.batches.with_request_key(key.key)
+            earlier = (
+                _earlier(now, name, number, carrier.kind) if is_retry or not command.again else []
+            )
+            if earlier or details.email is None or command.dry_run:
                 result = BEFORE if earlier else WOULD if details.email else NO_ADDRESS
                 table.append(
                     Sent(name, earlier[-1].to if earlier else details.email, result, number, "")
@@ -86,16 +86,25 @@ def send(
                 table.append(Sent(name, details.email, FAILED, number, str(error)))
                 continue
             draft = _record(log, whole, name, details.email, carrier.kind, statement)
-            post(ledger, draft, posted_by=posted_by)
+            entries += door.post(command, _always(draft), request._replace(key=key)).entries
             table.append(Sent(name, details.email, SENT if smtp else WRITTEN, number, detail))
             table.warnings += [one for one in warnings if one not in table.warnings]
-    table.warnings += _left(table)
-    return table
+    warnings, table.warnings = [*table.warnings, *_left(table)], []
+    return Receipt(entries, warnings=warnings, dry_run=command.dry_run, lines=table)
+
+
+def _key_for(request: Request, invoice: str) -> RequestKey | None:
+    """A request that was cut short and is sent again goes on with the invoices that are left."""
+    return request.key and request.key._replace(key=f"{request.key.key} {invoice}")
+
+
+def _always(draft: Draft) -> Planner:
+    return lambda _: Plan(draft)
 
 
 def messages(log: LogView, month: str, folder: Path) -> None:
     """Write each party's message to a folder, and record nothing."""
-    month, outbox = read("month", "month", month), Outbox(folder)
+    outbox = Outbox(folder)
     invoices, statements = whole_invoices(log, month), _statements(log, month)
     for whole in invoices:
         name = speller(log)(whole.invoice.party)

@@ -4,7 +4,9 @@ import datetime as dt
 from decimal import Decimal
 from typing import Annotated, cast
 
+from commands.actions.effects import TRIAL
 from ledger.core.errors import LedgerError, Refused, Source
+from ledger.core.wording import Message, Option, joined
 from ledger.crediting.events import ServiceCommenced
 from ledger.events.draft import Draft
 from ledger.posting.application import LedgerApplication
@@ -34,7 +36,7 @@ def forecast_request(
 ) -> Table[FlowChange]:
     """Estimate how one more request for service would change who owes whom."""
     if own and party is None:
-        raise LedgerError("Say whose request it is, with --party.")
+        raise LedgerError(Message("Say whose request it is, with {}.", Option("party")))
     fields = {
         "date": from_,
         "end": to,
@@ -48,12 +50,12 @@ def forecast_request(
     draft = Draft()
     draft.add_as(ServiceCommenced, Source("the request"), fields)
     try:
-        checked = cast("LedgerApplication", log.store).check(draft, log)
+        checked = cast("LedgerApplication", log.store).check(draft, log, TRIAL)
     except Refused as refusal:
         # A fault that the ledger finds may tell of other parties' dealings.
         faults = draft.faults or (refusal.faults if party is None else [])
-        told = [f"{fault.field}: {fault.problem} {fault.remedy}" for fault in faults]
-        remedy = " ".join(told) or "Check the upgrade, the dates and the MW."
-        raise LedgerError(f"The ledger would refuse that request. {remedy}") from None
+        told = (Message("{}: {} {}", one.field, one.problem, one.remedy) for one in faults)
+        remedy = joined(" ", told) or "Check the upgrade, the dates and the MW."
+        raise LedgerError("The ledger would refuse that request. " + remedy) from None
     tried = log.trying(checked.entries)
     return forecast_changes(tried, as_of=as_of, rate_percent=rate_percent, party=party)

@@ -1,7 +1,7 @@
-"""Every report and command, declared once for the command line, the Python API and the web.
+"""Every report, action and command, declared once for the command line, the Python API and the web.
 
-Each subject's module here has a list, ENTRIES, and so have `posting` and `web`. They name their
-code by its import path, so that a command loads only what it uses.
+Each subject's module here has a list, ENTRIES, and so have `posting`, `month` and `web`. They
+name their code by its import path, so that a command loads only what it uses.
 """
 
 import sys
@@ -15,6 +15,7 @@ from ledger.core.errors import require_known
 from ledger.subjects import parts
 
 if TYPE_CHECKING:
+    from commands.catalog.action import Action
     from commands.catalog.topics import Topic
 
 # A report's name and its options. A page adds its own party and its two clocks.
@@ -49,7 +50,7 @@ class Report(NamedTuple):
 
 
 class Command(NamedTuple):
-    """A click command. It takes the place of a report of the same name on the command line."""
+    """A click command. There it takes the place of a report or an action of the same name."""
 
     name: str
     command: str
@@ -66,14 +67,19 @@ def link_by(function: str) -> Link:
     return lambda row: resolve_name(function)(row)
 
 
-def _entries() -> list[Report | Command]:
-    shared = [import_module(f"{__name__}.{name}") for name in ("posting", "web")]
+def _entries() -> list["Report | type[Action] | Command"]:
+    shared = [import_module(f"{__name__}.{name}") for name in ("posting", "month", "web")]
     return [entry for module in (*shared, *parts(__name__ + ".{}")) for entry in module.ENTRIES]
 
 
 @cache
 def reports() -> dict[str, Report]:
     return {entry.name: entry for entry in _entries() if isinstance(entry, Report)}
+
+
+@cache
+def actions() -> dict[str, type["Action"]]:
+    return {entry.name: entry for entry in _entries() if isinstance(entry, type)}
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The settlement desk's month, and a customer's bill."""
+"""Invoices, cash and a customer's bill. The desk's actions are in `month`."""
 
 from typing import Any
 
@@ -12,13 +12,8 @@ def _invoice(row: Any) -> Target:
 
 
 ENTRIES = [
-    Command("close", "commands.cli.desk:close"),
-    Command("pay", "commands.cli.desk:pay"),
     Command("invoice", "commands.cli.invoice:invoice"),
-    Command("send", "commands.cli.invoice:send"),
-    Command("bank import", "commands.cli.cash:bank_import"),
-    Command("payout", "commands.cli.cash:payout"),
-    Command("payouts", "commands.cli.cash:payouts"),
+    Command("payouts", "commands.cli.treasury:payouts"),
     Report(
         "accounts",
         "projections.invoicing.accounts:accounts",

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from commands.catalog.options import READERS, read_known_at
+from commands.catalog.options import read_known_at
+from commands.catalog.values import READERS
 from commands.output.tables.data import write_csv, write_json
 from commands.output.tables.text import text_table, wrapped
 from commands.python_api import Ledger
@@ -48,7 +49,11 @@ format_option = click.option(
 def open_ledger() -> Ledger:
     context = click.get_current_context()
     options = context.find_root().params
-    return context.with_resource(Ledger(options["db"], posted_by=options["user"]))
+    if "ledger" not in context.meta:
+        ledger = Ledger(options["db"], posted_by=options["user"])
+        context.meta["ledger"] = context.with_resource(ledger)
+    opened: Ledger = context.meta["ledger"]
+    return opened
 
 
 def example(*lines: str) -> str:

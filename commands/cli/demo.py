@@ -58,9 +58,10 @@ def demo(context: click.Context, serve: bool, port: int | None) -> None:
 
 
 def _serve_market(ledger: Ledger, port: int) -> None:
+    from commands.access import tokens
     from commands.cli import sample_market
     from commands.cli.serve import run, url_of
-    from commands.web.access import link, tokens
+    from commands.web.access import link
     from commands.web.app import create_app
     from commands.web.server import listening
 

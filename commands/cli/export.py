@@ -50,6 +50,9 @@ def log(output: Path, known_at: int | dt.datetime | None) -> None:
     """Write the whole log, with its times and hashes, for a backup or another database."""
     # Not `Ledger.view`: a backup must also keep events that only a later release can read.
     view = open_ledger().view_at(known_at)
+    # A record must be followed by all of its events, so the file ends where a batch does.
+    if known_at is not None and (posting := view.batches.containing(view.position)):
+        view = view.at(posting.last if view.position in posting.positions else view.position - 1)
     if not view.position:
         raise LedgerError("The log held no event then, so there is nothing to export.")
     with _opened(output) as out:

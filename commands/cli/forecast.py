@@ -1,19 +1,22 @@
 """`gridledger forecast` and its views, which can try events without posting them."""
 
-from dataclasses import fields
 from typing import Any
 
 import click
 
 from commands.catalog import Report, report_named
+from commands.catalog.action import EventReading
 from commands.catalog.options import KnownAt
+from commands.catalog.posting import PostFiles
+from commands.cli.acting import made
 from commands.cli.common import example, open_ledger, say, show, warn
-from commands.cli.file_options import with_event_options
+from commands.cli.parameters import parameters_of
 from commands.cli.reporting import report_command
-from commands.intake import FileOptions, read_files
+from commands.intake import read_files
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import counted
 from ledger.posting.layouts import layouts_in
+from ledger.posting.request import Request
 from ledger.store.view import LogView
 
 _CHANGES = Report(
@@ -21,15 +24,15 @@ _CHANGES = Report(
     "projections.forecast.credits:forecast_changes",
     "--with request.csv --as-of 2009-12-31",
 )
+_READING = [*EventReading.options(), *(one for one in PostFiles.options() if one.name == "amend")]
 
 
 def _command(report: Report) -> click.Command:
-    @with_event_options
     def run(files: tuple[str, ...], known_at: KnownAt, format_: str, **options: Any) -> None:
-        how = {f.name: options.pop(f.name) for f in fields(FileOptions) if f.name in options}
+        how = {one.name: options.pop(one.name) for one in _READING}
         log = open_ledger().view(known_at)
         if files:
-            log = _trying(log, files, how)
+            log = _trying(log, made(PostFiles, how | {"files": files}))
         table = report.load()(log, **options)
         if files and format_ == "table" and report.name == "forecast":
             first = _CHANGES.load()(log, **options)
@@ -46,15 +49,17 @@ def _command(report: Report) -> click.Command:
         required=report is _CHANGES,
         help="Try this file's events without posting them. May be repeated.",
     )
-    command.params.insert(0, tried)
+    command.params = [tried, *command.params, *parameters_of(_READING)]
     return command
 
 
-def _trying(log: LogView, files: tuple[str, ...], file_options: dict[str, Any]) -> LogView:
-    draft = read_files(files, saved=layouts_in(log), **file_options)
-    # What is tried in a forecast is meant to lie ahead.
-    draft.accept = frozenset({*(draft.accept or ()), DoubtKind.FUTURE})
-    checked = open_ledger().check(draft, log)
+def _trying(log: LogView, tried: PostFiles) -> LogView:
+    draft = read_files(tried.files, saved=layouts_in(log), **tried.values(EventReading))
+    # What is tried in a forecast is meant to lie ahead, and is never recorded.
+    ahead = {DoubtKind.FUTURE, DoubtKind.CLOCK}
+    answers = tried.answers()
+    answers = answers._replace(accept=answers.accept | ahead)
+    checked = open_ledger().check(draft, log, Request(answers=answers, typed=True))
     for note in checked.notes:
         click.echo(note, err=True)
     skipped = f"Left out as posted already: {counted(len(checked.skipped), 'event')}."

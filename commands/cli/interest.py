@@ -1,31 +1,12 @@
-"""`gridledger interest import`, `rates` and `calc`."""
+"""`gridledger interest rates` and `interest calc`, which need no ledger."""
 
 from typing import Any
 
 import click
 
 from commands import catalog
-from commands.actions import post as posting
-from commands.cli.common import example, open_ledger, show
-from commands.cli.file_options import dry_run_option, with_file_options
-from commands.cli.receipt import show_receipt
+from commands.cli.common import open_ledger, show
 from commands.cli.reporting import report_command
-from commands.intake.rates import rate_changes, read_rates
-
-
-@click.command("interest import", epilog=example("interest import MPRIME.csv"))
-@click.argument("file")
-@dry_run_option
-@with_file_options
-def import_(file: str, dry_run: bool, **file_options: Any) -> None:
-    """Post the interest rates in FILE that are new or have changed.
-
-    FILE is FRED's monthly prime rate download (MPRIME), or a table of FERC's rates with the
-    headings quarter and rate_percent.
-    """
-    ledger, in_file = open_ledger(), read_rates(file, **file_options)
-    draft = rate_changes(ledger.present_or_new(), in_file)
-    show_receipt(ledger, posting.post(ledger, draft, dry_run=dry_run))
 
 
 def _with_or_without_a_ledger(name: str) -> click.Command:

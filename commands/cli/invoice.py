@@ -1,4 +1,4 @@
-"""`gridledger invoice` and `send`."""
+"""`gridledger invoice`."""
 
 from functools import partial
 from pathlib import Path
@@ -8,7 +8,7 @@ import click
 
 from commands.catalog import report_named
 from commands.catalog.options import KnownAt
-from commands.cli.common import Value, example, format_option, open_ledger, show, warn
+from commands.cli.common import example, open_ledger, show, warn
 from commands.cli.document_files import PRINTED, document_command, extension_of, save, save_all
 from ledger.core.errors import LedgerError, counted
 from projections.report.table import Dollars, Prose, Table
@@ -70,38 +70,3 @@ invoice.epilog = example(
     "invoice A --month 2009-01 --output A.pdf",
     "invoice --all --month 2009-01 --output 2009-01 --format xlsx",
 )
-
-
-@click.command(
-    epilog=example("send --month 2009-01", "send --month 2009-01 --smtp smtp://desk@mail.example")
-)
-@click.option("--month", type=Value("month"), required=True, help="A month that is closed.")
-@click.option(
-    "--outbox",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder to write .eml files to. Default: outbox.",
-)
-@click.option(
-    "--smtp",
-    metavar="URL",
-    help="Send through smtp://USER@HOST:PORT or smtps://, always over TLS. The password is taken "
-    "from $GRIDLEDGER_SMTP_PASSWORD.",
-)
-@click.option("--party", type=Value("name"), help="Only this party.")
-@click.option("--again", is_flag=True, help="Also those that were sent before.")
-@click.option("--dry-run", is_flag=True, help="Show who would get what, and send nothing.")
-@format_option
-def send(format_: str, **options: Any) -> None:
-    """Mail each party its invoice and its statement for a month.
-
-    What is sent is recorded, so a second run sends only the rest. It exits with 1 if any failed.
-    """
-    from commands.actions.send import FAILED
-    from commands.actions.send import send as send_month
-
-    if options["outbox"] and options["smtp"]:
-        raise click.UsageError("Give either --outbox or --smtp.")
-    table = send_month(open_ledger(), **options)
-    show(table, format_)
-    if any(row.result == FAILED for row in table):
-        raise click.exceptions.Exit(1)

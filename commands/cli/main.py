@@ -11,6 +11,7 @@ import click
 from commands import catalog
 from commands.cli.overview import write_commands
 from commands.cli.progress import progress_bar
+from commands.cli.repeated_options import refuse_repeats
 from ledger.core.errors import LedgerError, nearest
 
 _HELP = """A ledger of revenue credits for grid upgrades, under SPP's Attachment Z2.
@@ -27,7 +28,10 @@ class _Catalogued(click.Group):
     """Loads a command only when it is asked for. Names may be of two words."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted({*catalog.commands(), *catalog.reports()})
+        from commands.catalog.action import COMMAND_LINE
+
+        made = (name for name, one in catalog.actions().items() if COMMAND_LINE in one.front_ends)
+        return sorted({*catalog.commands(), *catalog.reports(), *made})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in catalog.commands():
@@ -37,6 +41,10 @@ class _Catalogued(click.Group):
             from commands.cli.reporting import report_command
 
             return report_command(catalog.reports()[cmd_name])
+        if cmd_name in catalog.actions() and cmd_name in self.list_commands(ctx):
+            from commands.cli.acting import action_command
+
+            return action_command(catalog.actions()[cmd_name])
         family = [name for name in self.list_commands(ctx) if name.startswith(f"{cmd_name} ")]
         if not family:
             return None
@@ -48,11 +56,16 @@ class _Catalogued(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         names = self.list_commands(ctx)
-        if len(args) > 1 and (both := f"{args[0]} {args[1]}") in names:
-            return both, self.get_command(ctx, both), args[2:]
-        if (command := self.get_command(ctx, args[0])) is None:
-            ctx.fail(f"There is no command {args[0]!r}. {nearest(args[0], names)}".strip())
-        return args[0], command, args[1:]
+        words = 2 if " ".join(args[:2]) in names and len(args) > 1 else 1
+        name = " ".join(args[:words])
+        if (command := self.get_command(ctx, name)) is None:
+            ctx.fail(f"There is no command {name!r}. {nearest(name, names)}".strip())
+        refuse_repeats(command, args[words:], ctx)
+        return name, command, args[words:]
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        refuse_repeats(self, args, ctx)
+        return super().parse_args(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         write_commands(self, ctx, formatter)

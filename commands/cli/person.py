@@ -2,9 +2,9 @@
 
 import click
 
+from commands.access import people, settings, tokens
 from commands.cli.common import Value, example, format_option, open_ledger, say, show, warn
 from commands.cli.token import role_options, role_text
-from commands.web.access import people, settings, tokens
 
 
 @click.command(

@@ -8,28 +8,19 @@ from typing import Any
 
 import click
 
-from commands.actions import post as posting
-from commands.cli.common import example, open_ledger, say
-from commands.cli.file_options import (
-    accept_option,
-    amend_option,
-    day_first_option,
-    dry_run_option,
-    skip_option,
-    word_option,
-)
+from commands.catalog.posting import Enter
+from commands.cli.acting import action_parameters, perform
+from commands.cli.common import example, say
 from commands.cli.receipt import show_receipt
-from commands.intake import read_typed_in
 from commands.intake.examples import example_rows
 from commands.intake.grid import key_of
 from commands.intake.kinds import Layout, Slot, layout_of
-from ledger.core.doubts import DoubtKind
 from ledger.core.errors import quoted
 from ledger.events.base import Event
 
 _HELP = {"id": "Your own reference. No two events may share one.", "note": "Free text."}
 _METAVARS = {"moment": "DATE_OR_TIME", "money": "DOLLARS", "factor": "NUMBER"}
-_AGAIN = "If this is a second event just like it, or restores an earlier value, give it an --id."
+_AGAIN = "If this is a second event just like it, give it an --id."
 
 
 def command_name(event_type: type[Event]) -> str:
@@ -40,45 +31,24 @@ def command_name(event_type: type[Event]) -> str:
 def event_command(event_type: type[Event]) -> click.Command:
     layout = layout_of(event_type)
 
-    def post_one(
-        dry_run: bool,
-        day_first: bool,
-        accept: tuple[str, ...],
-        words: Any,
-        amend: bool,
-        skip: tuple[str, ...],
-        **given: Any,
-    ) -> None:
+    own = action_parameters(Enter)
+
+    def post_one(**given: Any) -> None:
+        options = {one.name: given.pop(one.name) for one in own if one.name}
         parts = [_part(layout, text) for text in given.pop(layout.list_field or "", ())]
         fields = {name: str(value) for name, value in given.items() if value is not None}
         rows = [fields | part for part in parts or [{}]]
-        # An id is how the desk says that this is a second event like the first.
-        accept += (DoubtKind.SEEN_BEFORE,) * ("id" in fields)
-        draft = read_typed_in(
-            event_type.type_name,
-            rows,
-            day_first=day_first,
-            accept=accept,
-            words=words,
-            amend=amend,
-            skip=skip,
-        )
-        ledger = open_ledger()
-        receipt = posting.post(ledger, draft, dry_run=dry_run)
-        show_receipt(ledger, receipt)
-        if receipt.skipped and "id" not in fields:
+        receipt = perform(Enter, options | {"type": event_type.type_name, "rows": rows})
+        show_receipt(receipt)
+        if receipt.skipped and "id" not in fields and event_type.setting_for is None:
             say([_AGAIN])
 
-    command = click.command(
+    return click.Command(
         command_name(event_type),
-        params=list(_options(layout)),
+        callback=post_one,
+        params=[*_options(layout), *own],
         help=inspect.getdoc(event_type),
         epilog=example(_example(layout)),
-    )
-    return command(
-        dry_run_option(
-            day_first_option(word_option(accept_option(amend_option(skip_option(post_one)))))
-        )
     )
 
 

@@ -6,14 +6,13 @@ from itertools import groupby
 
 import click
 
-from commands.actions.post import Receipt
-from commands.cli.common import say, show, warn
+from commands.actions.receipt import Receipt
+from commands.cli.common import open_ledger, say, show, warn
 from commands.output.tables.columns import shown
 from commands.output.tables.text import wrapped
-from commands.python_api import Ledger
 from ledger.core.errors import counted
 from ledger.interest.opening import opening_events
-from ledger.posting.repeats import Skipped
+from ledger.posting.changes import Skipped
 from ledger.store.entry import Entry
 from projections.report.table import Column
 
@@ -35,9 +34,9 @@ def described(entry: Entry) -> str:
     return text if len(text) <= 300 else f"{text[:297]}..."
 
 
-def show_receipt(ledger: Ledger, receipt: Receipt, *, list_events: bool = True) -> None:
+def show_receipt(receipt: Receipt, *, list_events: bool = True) -> None:
     if receipt.created:
-        say([creation_notice(ledger.database.address.label)])
+        say([creation_notice(open_ledger().database.address.label)])
     say(line for note in receipt.notes for line in wrapped(note))
     say(_posted(receipt))
     say(_listed(receipt) if receipt.dry_run and list_events else ())
@@ -48,14 +47,14 @@ def show_receipt(ledger: Ledger, receipt: Receipt, *, list_events: bool = True) 
     warn(receipt.warnings)
 
 
-def show_lines(receipt: Receipt, format_: str, summary: str = "", listed_by: str = "log") -> None:
+def show_lines(receipt: Receipt, format_: str, listed_by: str = "log") -> None:
     """A receipt with `lines`. For CSV and JSON, all else goes to standard error.
 
     Too many lines are left to the command `listed_by`.
     """
     lines = receipt.lines
     assert lines is not None
-    told = [line for note in (*receipt.notes, summary) for line in wrapped(note)]
+    told = [line for note in (*receipt.notes, receipt.summary) for line in wrapped(note)]
     told += [*_posted(receipt), *_skipped(receipt.skipped)]
     if format_ != "table":
         show(lines, format_)

@@ -7,8 +7,6 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
-from commands.actions.close import close_month
-from commands.actions.payout import payout
 from commands.python_api import Ledger
 from ledger.core.days import date_of
 from ledger.interest.opening import opening_events
@@ -66,7 +64,7 @@ def waiting_month() -> str:
 
 
 def _run_month(ledger: Ledger, month: int) -> None:
-    closed = close_month(ledger, f"{_day(month):%Y-%m}", due=_day(month + 1, _DUE))
+    closed = ledger.close_month(f"{_day(month):%Y-%m}", due=_day(month + 1, _DUE))
     debtor, since = _STOPS_PAYING
     ledger.post(
         {
@@ -79,7 +77,7 @@ def _run_month(ledger: Ledger, month: int) -> None:
         for place, invoice in enumerate(closed.invoices or ())
         if invoice.amount > 0 and not (invoice.party == debtor and month >= since)
     )
-    payout(ledger, date=_day(month + 1, _PAID_OUT))
+    ledger.payout(date=_day(month + 1, _PAID_OUT))
 
 
 def _day(month: int, day: int = 1) -> dt.date:

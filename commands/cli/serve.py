@@ -63,9 +63,9 @@ def serve(
     $GRIDLEDGER_OIDC_CLIENT_ID and $GRIDLEDGER_OIDC_CLIENT_SECRET, and this portal's public
     address in $GRIDLEDGER_URL.
     """
+    from commands.access import settings, tokens
     from commands.output.mailing import Smtp
     from commands.web import logs
-    from commands.web.access import settings, tokens
     from commands.web.access.provider import RETURN_PATH
     from commands.web.app import create_app
     from commands.web.server import listening

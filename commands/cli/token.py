@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import click
 
+from commands.access import tokens
 from commands.cli.common import Value, example, format_option, open_ledger, say, show
-from commands.web.access import tokens
 
 
 def role_options(command: Callable[..., None]) -> Callable[..., None]:

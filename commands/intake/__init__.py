@@ -11,22 +11,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from commands.catalog.values import File, read_file
 from commands.intake import headings, layouts
 from commands.intake.blocks import Block, blocks_in
-from commands.intake.combining import KNOWN_BY_NAME, Combiner
+from commands.intake.combining import Combiner
 from commands.intake.event_rows import TYPE_ALIASES, BlockReader, known_headings, known_kinds
 from commands.intake.formats import decoding
-from commands.intake.formats.json_events import is_json, read_json
+from commands.intake.formats.json_events import is_json, read_json, reworded
 from commands.intake.grid import key_of
 from commands.intake.kinds import desk_type_named
 from commands.intake.nearby.signs import join_sides
 from commands.intake.options import FileOptions, Unreadable, tell_read
+from commands.intake.sources import source_file
 from commands.intake.table import Field, Rows, read_table
 from commands.intake.values.cells import CellReader
 from commands.memory import give_back_memory
 from ledger.core.doubts import weigh
-from ledger.core.errors import Source, counted, quoted
+from ledger.core.errors import Fault, Source, counted, quoted
 from ledger.core.progress import watched
+from ledger.events.base import Event
 from ledger.events.draft import Draft
 
 __all__ = [
@@ -36,42 +39,49 @@ __all__ = [
     "read_files",
     "read_table",
     "read_typed_in",
-    "read_upload",
-    "read_uploads",
+    "read_values",
 ]
 # How much of each sheet is looked at, to find its saved layout.
 _FIRST_ROWS = 5000
 _MANY_EVENTS = 5000
 
 
-def read_files(paths: Iterable[str | Path], **file_options: Any) -> Draft:
+def read_files(files: Iterable[str | Path | File], **file_options: Any) -> Draft:
     """Read files of events as one batch. "-" is standard input. The options are `FileOptions`."""
-    draft = Draft()
-    names = decoding.distinct_paths(paths, draft.notes)
-    return _read([(name, None) for name in names], FileOptions(**file_options), draft)
+    draft, given = Draft(), list(map(read_file, files))
+    paths = decoding.distinct_paths((f.name for f in given if f.content is None), draft.notes)
+    named: dict[str, bytes | None] = dict.fromkeys(paths)
+    for number, (name, content) in enumerate(dict.fromkeys(given), 1):
+        if content is not None:
+            # Repeated rows are counted by file name, so two files may not share one.
+            named[f"{name} ({number})" if name in named else name] = content
+    return _read(named.items(), FileOptions(**file_options), draft)
 
 
-def read_upload(filename: str, content: bytes, **file_options: Any) -> Draft:
-    """Read one file that is already in memory. Its name only labels its rows."""
-    return read_uploads([(filename, content)], **file_options)
+def read_values(events: Iterable[Event | Mapping[str, Any]], words: Mapping[str, str]) -> Draft:
+    """Read a program's events. A fault's line is the event's place among them."""
+    draft, file_options = Draft(), FileOptions(words=words)
+    for number, event in enumerate(events, 1):
+        source = Source("events", number)
+        if isinstance(event, Event):
+            event = {"type": event.type_name, **event.model_dump(exclude_defaults=True)}
+        if isinstance(event, Mapping):
+            draft.add(source, reworded(dict(event), file_options) if words else event)
+        else:
+            remedy = "Give a list of dicts, each with a type and its fields."
+            draft.faults.append(Fault(source, "", f"{quoted(event)} is no event.", remedy))
+    return draft
 
 
-def read_uploads(files: Iterable[tuple[str, bytes]], **file_options: Any) -> Draft:
-    """Read pairs of name and content as one batch."""
-    named: dict[str, bytes] = {}
-    for number, (name, content) in enumerate(dict.fromkeys(files), 1):
-        # Repeated rows are counted by file name, so two files may not share one.
-        named[f"{name} ({number})" if name in named else name] = content
-    return _read(named.items(), FileOptions(**file_options), Draft())
-
-
-def read_typed_in(type_name: str, rows: Sequence[Mapping[str, str]], **file_options: Any) -> Draft:
-    """Read one event that was typed in, as rows of a table with the event's headings."""
+def read_typed_in(
+    type_name: str, rows: Sequence[Mapping[str, str]], place: str, **file_options: Any
+) -> Draft:
+    """Read one event that was typed in at `place`, as rows of a table with the event's headings."""
     names = list(dict.fromkeys(name for row in rows for name in row))
-    block = Block(Source("the command line"), names, "|", [0] * len(rows))
+    block = Block(Source(place), names, "|", [0] * len(rows))
     block.take([[row.get(name, "") for name in names] for row in rows])
     batch = _Batch(FileOptions(type=type_name, **file_options), Draft())
-    batch.read_blocks(block.source.file, [block], batch.given)
+    batch.read_blocks(place, [block], batch.given)
     return batch.finish()
 
 
@@ -101,32 +111,31 @@ class _Batch:
         if given.type:
             desk_type_named(given.type)
         self.given = layouts.with_layout(given, layouts.named(given)) if given.layout else given
-        self._draft, self._combiner = draft, Combiner(draft)
+        self._draft, self._combiner = draft, Combiner(draft, given.skip)
         # The options that the last file was read with, and the headings of every table.
         self._used, self._digests = self.given, set[str]()
         self._readers: list[BlockReader] = []
-        draft.given, draft.amend, draft.reason = True, given.amend, given.reason
-        draft.accept, draft.skip = frozenset(self.given.accept), frozenset(self.given.skip)
-        draft.named = frozenset(event_type.type_name for event_type in KNOWN_BY_NAME)
 
     def read_file(self, name: str, content: bytes | None) -> None:
         draft, file_options = self._draft, self.given
+        content = decoding.load(name) if content is None else content
         if file_options.saved and not file_options.layout:
-            content = decoding.load(name) if content is None else content
             file_options = self._by_layout(name, content)
+        draft.files[name] = source_file(name, content, file_options.layout)
         data = decoding.content_of(name, content, file_options.encoding, draft.notes)
+        del content
         if isinstance(data, str) and is_json(name, data):
             read_json(name, data, file_options, draft)
             return
         raised, self._used = len(draft.doubts), file_options
         known = headings.with_mapped(known_headings(), file_options)
         blocks = blocks_in(name, data, known, file_options, draft)
-        del data, content
+        del data
         self._digests.update(map(layouts.digest_of, blocks))
         self.read_blocks(name, blocks, file_options)
-        if file_options is not self.given:
+        if file_options.layout:
             # A layout's answers hold for its own file, and not for the rest of the batch.
-            draft.doubts[raised:], notes, _ = weigh(draft.doubts[raised:], file_options.accept)
+            draft.doubts[raised:], notes = weigh(draft.doubts[raised:], file_options.accept)
             draft.notes += notes
 
     def _by_layout(self, name: str, content: bytes) -> FileOptions:
@@ -140,7 +149,7 @@ class _Batch:
         if (layout := layouts.matching(blocks, given)) is None:
             return given
         self._draft.notes.append(f"{name}: read by the layout {quoted(layout.layout)}.")
-        file_options = layouts.with_layout(given, layout)
+        file_options = replace(layouts.with_layout(given, layout), layout=layout.layout)
         sheets = {key_of(block.source.sheet) for block in blocks}
         renamed = not given.sheet and key_of(file_options.sheet or "") not in sheets
         return replace(file_options, sheet=None) if renamed else file_options
@@ -174,7 +183,7 @@ class _Batch:
             )
 
     def _is_left_out(self, block: Block, file_options: FileOptions) -> bool:
-        """--ignore may name a sheet."""
+        """What is to be ignored may be a sheet."""
         key = key_of(block.source.sheet)
         named = bool(key) and key not in block.keys and key in map(key_of, file_options.ignore)
         self._draft.notes += [f"{block.place}: left out, as asked."] * named

@@ -9,6 +9,7 @@ from commands.intake.formats.bai2 import is_bai2, read_bai2
 from commands.intake.options import FileOptions, Unreadable
 from commands.intake.table import Field, Rows, read_table
 from ledger.core.errors import Fault, Refused, Source, counted, quoted
+from ledger.core.wording import Message, Option
 from projections.invoicing.receipts import BankCredit
 
 
@@ -97,7 +98,9 @@ def read_bank_report(
 
 def _credits(name: str, rows: Rows) -> tuple[list[BankCredit], int]:
     if not rows.headings.keys() & {"amount", "credit"}:
-        remedy = "Head it Amount or Credit, or give --column amount=HEADING."
+        remedy = Message(
+            "Head it Amount or Credit, or give {}.", Option("column", ("amount", "HEADING"))
+        )
         raise Refused([Fault(Source(name), "amount", "No column has this heading.", remedy)])
     credits, debits = [], 0
     for source, row in rows.rows:

@@ -1,8 +1,10 @@
 """Finding the tables in a file: their headings, their rows, and what is neither."""
 
+import datetime as dt
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import islice
 
 from commands.intake.formats.delimited import delimited_grid
@@ -12,7 +14,9 @@ from commands.intake.grid import Cell, Grid, Percentage, Row, is_blank, key_of
 from commands.intake.kinds import DATES, FIGURES, PERIODS
 from commands.intake.labels import key_among, label_of
 from commands.intake.options import MAX_COLUMNS, MAX_TITLE_ROWS, FileOptions, Unreadable
+from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import Fault, Source, quoted
+from ledger.core.wording import Option
 from ledger.events.draft import Draft
 
 _TOTAL = re.compile(r"\W*((grand|sub)\W?)?(totals?|sum)\W*", re.IGNORECASE)
@@ -125,19 +129,34 @@ def blocks_in(
 
         grids = workbook_grids(name, content, file_options, draft)
     blocks: list[Block] = []
-    headless: list[tuple[Source, Row]] = []
+    headless: dict[Source, list[Row]] = {}
     for grid in grids:
         splitter = _Splitter(grid._replace(rows=islice(grid.rows, first_rows)), kinds, draft)
         blocks += splitter.split()
         if not splitter.blocks and splitter.titles:
-            headless.append((grid.source, max((row for _, row in splitter.titles), key=len)))
+            headless[grid.source] = [row for _, row in splitter.titles]
     if headless and not blocks:
-        source, row = headless[0]
+        source, rows = next(iter(headless.items()))
+        row = max(rows, key=len)
         seen = ", ".join(quoted(cell) for cell in row[:8] if not is_blank(cell))
         problem = f"No row of known headings is among its first {MAX_TITLE_ROWS}. One has {seen}."
         raise NoHeadings(source, problem, "Put the names of the fields above the columns.")
-    draft.notes += [f"{source}: skipped, as it has no known headings." for source, _ in headless]
+    for source, rows in headless.items():
+        is_ignored = key_of(source.sheet) in map(key_of, file_options.ignore)
+        if any(map(_looks_like_an_event, rows)) and not is_ignored:
+            cause = "It has rows with a date, a figure and a name, but no known headings."
+            answers = [Answer(Option("ignore", source.sheet), "leaves this sheet out")]
+            about = DoubtKind.UNREAD, source, "", cause, None, answers
+            draft.doubts.append(Doubt(*about, accepting="leaves every such sheet out"))
+        else:
+            draft.notes.append(f"{source}: skipped, as it has no known headings.")
     return blocks
+
+
+def _looks_like_an_event(row: Row) -> bool:
+    cells = _filled(row)
+    kinds = dt.date, float | Decimal, str
+    return all(any(isinstance(cell, kind) for cell in cells) for kind in kinds)
 
 
 class NoHeadings(Unreadable):

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, deque
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,14 +14,11 @@ from commands.intake.vocabulary import FIRM
 from ledger.core.errors import Fault, Source, counted, quoted
 from ledger.core.names import folded
 from ledger.core.progress import tracked
-from ledger.crediting.events import AggregateStudyClosed, ServiceCommenced
+from ledger.crediting.events import ServiceCommenced
 from ledger.events.base import PARTY_FIELDS, Event
 from ledger.events.draft import Draft
 from ledger.events.fields import Invalid, read_moment, read_number
 
-# Their first name is theirs alone, so rows that share it must agree on everything else. Rows of
-# any other type are one event only if they share every required name and date.
-KNOWN_BY_NAME = (AggregateStudyClosed, ServiceCommenced)
 # Tracing a fault about a whole list reads all of its rows.
 _MOST_TRACED = 20
 _IN_LIST = re.compile(r"\w+\[(\d+)\]\.?(.*)")
@@ -42,7 +40,7 @@ def add_row(draft: Draft, event_type: type[Event], source: Source, fields: dict[
             if fault.field and fault.field.partition(".")[0] not in rows
         ] + [Fault(source, path, error.problem, error.remedy) for path, error in bad.items()]
         if good.keys() & {"sponsor", "study", "service", "assignee", "annual_rr"}:
-            draft.note_faulty(good)
+            draft.note_faulty(event_type, good)
 
 
 def _without_invalid(fields: dict[str, Any], path: str, bad: dict[str, Invalid]) -> dict[str, Any]:
@@ -70,9 +68,9 @@ class _Group:
 
 
 class Combiner:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, skip: Collection[str] = ()) -> None:
         self.draft = draft
-        self.reservations = Reservations(draft)
+        self.reservations = Reservations(draft, skip)
         self._groups: dict[tuple[Any, ...], _Group] = {}
         self._latest: dict[tuple[Any, ...], _Group] = {}
 
@@ -158,7 +156,9 @@ class Combiner:
         needed = [s for s in layout.slots if s.required and not s.in_list and s.kind not in FIGURES]
         first = next((s.field for s in needed if s.kind in NAMES), None)
         name = layout.event_type, " ".join(str(cells.get(first or "")).split())
-        by_name = layout.event_type in KNOWN_BY_NAME
+        # Rows that share such an event's name must agree on everything else. Rows of any other
+        # type are one event only if they share every required name and date.
+        by_name = layout.event_type.once_in_its_stream
         identity = [] if by_name else [cells.get(slot.field) for slot in needed]
         key = (*name, *identity, *[segment] * bool(segment))
         if first is not None and not isinstance(cells.get(first), str):
@@ -187,7 +187,7 @@ class Combiner:
                 rows.append((source, row))
             else:
                 repeats[source.file] += 1
-        if group.layout.event_type in KNOWN_BY_NAME and rows:
+        if group.layout.event_type.once_in_its_stream and rows:
             _drop_unused_points(fields, [row for _, row in rows])
         if rows:
             fields[str(group.layout.list_field)] = [row for _, row in rows]

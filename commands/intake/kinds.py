@@ -11,8 +11,7 @@ from commands.intake.grid import key_of
 from ledger.core.errors import LedgerError, nearest, quoted
 from ledger.core.wording import Option, Run
 from ledger.events import row_marks
-from ledger.events.base import Event, Part
-from ledger.events.draft import row_type
+from ledger.events.base import Event, Part, row_type
 from ledger.events.fields import Invalid, Kind
 from ledger.events.registry import event_types
 

@@ -11,6 +11,7 @@ from commands.intake.options import FileOptions
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import LedgerError, Source, nearest, quoted
 from ledger.core.names import folded
+from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
 from ledger.events.layouts import LayoutSaved
 
@@ -89,19 +90,17 @@ def with_layout(given: FileOptions, layout: LayoutSaved) -> FileOptions:
 def save(name: str, digests: Collection[str], file_options: FileOptions, draft: Draft) -> None:
     """Add the layout to the batch, so that it is kept only if the file is posted."""
     if not digests and not draft.faults:
-        raise LedgerError("Only a table has a layout, and none was read. Leave out --save-layout.")
+        raise LedgerError(
+            Message(
+                "Only a table has a layout, and none was read. Leave out {}.", Option("save-layout")
+            )
+        )
     fields = {
         "layout": name,
         "tables": [{"headings": digest} for digest in sorted(digests)],
         "options": [{"option": o, "value": value} for o, value in _settings(file_options)],
     }
-    earlier = next((one for one in file_options.saved if folded(one.layout) == folded(name)), None)
-    if earlier and earlier.model_dump(mode="json", include={*fields}) == fields:
-        draft.notes.append(f"The layout {quoted(name)} is saved already.")
-        return
-    # The count makes the event new, even if it goes back to an earlier layout.
-    revision = earlier.revision + 1 if earlier else 0
-    draft.add_as(LayoutSaved, Source("--save-layout"), fields | {"revision": revision})
+    draft.add_as(LayoutSaved, Source("the layout"), fields)
     draft.notes.append(f"Files with these headings will be read by the layout {quoted(name)}.")
     if passing := {*file_options.accept, *file_options.skip, *file_options.apply} - _LASTING:
         draft.notes.append(f"Answers to {', '.join(sorted(passing))} are for this batch only.")

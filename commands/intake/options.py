@@ -1,16 +1,14 @@
 """The reading options, and the limits on what is read."""
 
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from ledger.core.caching import cached_property
 from ledger.core.doubts import read_kinds
 from ledger.core.errors import Fault, LedgerError, Source, quoted
 from ledger.core.names import folded
 from ledger.core.progress import tell
-from ledger.events.fields import Invalid, read_text
 from ledger.events.layouts import LayoutSaved
 
 MAX_FILE_BYTES = 2**30
@@ -41,8 +39,6 @@ class FileOptions:
     accept: Collection[str] = ()
     apply: Collection[str] = ()
     skip: Collection[str] = ()
-    amend: bool = False
-    reason: str | None = None
     layout: str | None = None
     save_layout: str | None = None
     # The ledger's layouts, newest first.
@@ -59,15 +55,6 @@ class FileOptions:
         self.zone()
         for name in ("accept", "apply", "skip"):
             object.__setattr__(self, name, read_kinds(getattr(self, name)))
-        if twice := [
-            k for k, n in Counter([*self.accept, *self.apply, *self.skip]).items() if n > 1
-        ]:
-            raise LedgerError(f"Give {twice[0]} to only one of --accept, --apply and --skip.")
-        if self.reason is not None:
-            try:
-                object.__setattr__(self, "reason", read_text(self.reason))
-            except Invalid as error:
-                raise LedgerError(f"The reason will not do. {error}") from None
 
     @property
     def mapped(self) -> list[tuple[str, str]]:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from commands.intake.grid import key_of
 from commands.intake.table import Field, Rows, read_table
-from ledger.core.doubts import read_kinds
 from ledger.core.errors import Fault, Refused, Source, counted, quoted
+from ledger.core.wording import Message, Option
 from ledger.events import fields as f
 from ledger.events.draft import Draft
 from ledger.interest.aggregates import rates_in
@@ -56,19 +56,16 @@ class FileRates(NamedTuple):
     # Where they come from, for each event's note.
     origin: str
     notes: list[str]
-    accept: frozenset[str]
-    skip: frozenset[str]
 
 
-def read_rates(path: str, **file_options: Any) -> FileRates:
-    table = read_table(path, _FIELDS, **file_options).checked()
+def read_rates(path: str, content: bytes | None = None, **file_options: Any) -> FileRates:
+    table = read_table(path, _FIELDS, content=content, **file_options).checked()
     file = "standard input" if path == "-" else quoted(PurePath(path).name)
-    told = table.notes, table.accept, read_kinds(file_options.get("skip", ()))
     if "quarter" in table.headings:
-        found = FileRates(_by_period(table, "quarter"), f"Imported from {file}", *told)
+        found = FileRates(_by_period(table, "quarter"), f"Imported from {file}", table.notes)
     else:
         _require_monthly(path, table)
-        found = FileRates({}, f"Derived from the monthly prime rates in {file}", *told)
+        found = FileRates({}, f"Derived from the monthly prime rates in {file}", table.notes)
         _derive(path, _by_period(table, "month" if "month" in table.headings else "date"), found)
     if not found.by_quarter:
         remedy = (
@@ -87,7 +84,11 @@ def _require_monthly(path: str, table: Rows) -> None:
     series = _OTHER_SERIES.get(key_of(table.headings["rate_percent"]))
     if not series and len(days) > 1 and all(day.month == 1 and day.day <= 12 for day in days):
         problem = "Read month first, all its dates fall in early January."
-        remedy = f"If they are months, give --day-first. If they are days: {_MONTHLY_SERIES}"
+        remedy = Message(
+            "If they are months, give {}. If they are days: {}",
+            Option("day-first"),
+            _MONTHLY_SERIES,
+        )
         raise Refused([Fault(Source(path), "", problem, remedy)])
     if series or len({(day.year, day.month) for day in days}) < len(days):
         problem = (
@@ -149,10 +150,8 @@ def _derive(path: str, months: Mapping[str, tuple[Decimal, Source]], found: File
 
 def rate_changes(log: LogView, rates: FileRates) -> Draft:
     """An event for each quarter whose rate is not the one in force."""
-    draft = Draft(notes=list(rates.notes), accept=rates.accept, skip=rates.skip)
+    draft = Draft(notes=list(rates.notes))
     in_force = rates_in(log).by_quarter
-    # The position makes the event new, even if it restores a value that this file gave before.
-    note = f"{rates.origin}, after position {log.position}"
     new, changed = [], []
     for quarter, (percent, source) in sorted(rates.by_quarter.items()):
         if quarter not in in_force:
@@ -161,7 +160,7 @@ def rate_changes(log: LogView, rates: FileRates) -> Draft:
             changed.append(f"{quarter} from {in_force[quarter][0]}% to {percent}%")
         else:
             continue
-        fields = {"quarter": quarter, "rate_percent": percent, "note": note}
+        fields = {"quarter": quarter, "rate_percent": percent, "note": rates.origin}
         draft.add_as(InterestRateSet, source, fields)
     if same := len(rates.by_quarter) - len(new) - len(changed):
         draft.notes.append(f"Skipped {counted(same, 'quarter')} whose rate is already in force.")

@@ -6,7 +6,7 @@ none. A redirect moves capacity from its parent to another path.
 """
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -38,8 +38,9 @@ class Stretch(NamedTuple):
 
 
 class Reservations:
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, draft: Draft, skip: Collection[str]) -> None:
+        """`skip` has the kinds of doubt whose rows are to be left out."""
+        self._draft, self._skip = draft, skip
         # The reservations that are not posted, whose impacts and rates are not needed.
         self.unneeded: set[str] = set()
         self.segments: dict[str, dict[tuple[str, str], int]] = {}
@@ -122,7 +123,7 @@ class Reservations:
 
     def _skips(self, source: Source, cause: str, accepting: str, *answers: Answer) -> bool:
         kind = DoubtKind.RESERVATION
-        if kind in self._draft.skip:
+        if kind in self._skip:
             self._draft.notes.append(Message("{}: left out. {}", source, cause))
             return True
         offered = (*answers, Answer(Option("skip", kind), "leaves it out"))

@@ -67,14 +67,14 @@ class Rows:
     notes: list[str] = field(default_factory=list)
     # The file's own heading for each field that it has.
     headings: dict[str, str] = field(default_factory=dict)
-    # The kinds of doubt that the user accepts. Give them to the `Draft` that is made of the rows.
+    # The kinds of doubt that the user accepts.
     accept: frozenset[str] = frozenset()
     # The text above the table.
     titles: list[str] = field(default_factory=list)
 
     def doubt(self, *doubts: Doubt) -> None:
         """Raise doubts. Each joins the faults, or the notes if the user has accepted its kind."""
-        unanswered, notes, _ = weigh(doubts, self.accept)
+        unanswered, notes = weigh(doubts, self.accept)
         self.faults += unanswered
         self.notes += notes
 

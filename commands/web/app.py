@@ -4,15 +4,15 @@ from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
+from commands.access.settings import Settings
+from commands.approval.desk import Desk
 from commands.python_api import Ledger
 from commands.web import health
 from commands.web.access import gate
 from commands.web.access.limiter import Limiter
 from commands.web.access.link import OneTimeLink
 from commands.web.access.provider import Provider
-from commands.web.access.settings import Settings
-from commands.web.api import routes
-from commands.web.desk import Desk
+from commands.web.api import answers, routes
 from commands.web.pages import (
     actions,
     approvals,
@@ -66,5 +66,5 @@ def create_app(
 def _refuse(request: Request, error: Exception) -> Response:
     problem: Problem = as_problem(error)
     if request.scope["path"].startswith(gate.API):
-        return routes.problem_response(problem)
+        return answers.problem_response(problem)
     return problem_page(request, problem)

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from commands.catalog.options import READERS
+from commands.catalog.values import READERS
 from commands.web.access.reader import Reader
 from commands.web.problems import Problem
 from ledger.events.fields import Invalid

@@ -6,9 +6,11 @@ from collections.abc import Mapping, Sequence
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
+from commands.approval.errors import LedgerBusy, NoSuchPosting, OwnProposal, TooManyWaiting
 from ledger.core.errors import Fault, LedgerError, Refused, StoreError, UnreadableEvent, tally
 
 _log = logging.getLogger("uvicorn.error")
+_OF_APPROVAL = {NoSuchPosting: 404, OwnProposal: 403, TooManyWaiting: 409}
 _ROUTING = {404: "There is no such page.", 405: "This address does not take that method."}
 
 
@@ -44,6 +46,10 @@ def as_problem(error: Exception) -> Problem:
                 "The server's log says why."
             )
             return Problem(503, message, {"Retry-After": "10"})
+        case LedgerBusy():
+            return Problem(503, str(error), {"Retry-After": "10"})
+        case NoSuchPosting() | OwnProposal() | TooManyWaiting():
+            return Problem(_OF_APPROVAL[type(error)], str(error))
         case LedgerError():
             return Problem(400, str(error))
         case HTTPException(status_code=status):

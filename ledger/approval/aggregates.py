@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 
-from ledger.approval.events import APPROVAL, GIVEN, RULE, ApprovalRequired, PostingApproved
+from ledger.approval.events import APPROVAL, RULE, ApprovalRequired
 from ledger.store.entry import Entry, in_force, of_type
 from ledger.store.view import LogView, once_a_view
 
@@ -19,28 +19,21 @@ def _required(history: list[Entry]) -> bool:
 
 
 class Approvals:
-    """An event needs approval if that was required just before it, or just before its batch."""
+    """An event needs approval if that was required just before its batch."""
 
     def __init__(self, log: LogView) -> None:
         history = sorted(log.history([APPROVAL.of(RULE)]), key=lambda entry: entry.position)
+        self._batches = log.batches
         self._changes = [entry.position for entry in history]
-        self._times = [record.recorded_at for record in map(log.record, self._changes) if record]
         self._required = [_required(history[:count]) for count in range(len(history) + 1)]
-        self._given = of_type(log.streams([APPROVAL.of(GIVEN)]), PostingApproved)
-        self._ends = [entry.position for entry, _ in self._given]
 
-    def given(self, position: int) -> tuple[Entry, PostingApproved] | None:
-        """The approval that ends an event's batch."""
-        at = bisect_left(self._ends, position)
-        covers = at < len(self._ends) and self._ends[at] - self._given[at][1].events <= position
-        return self._given[at] if covers else None
-
-    def told(self, position: int, recorded_at: str) -> str | None:
+    def told(self, position: int) -> str | None:
         """None for an event that needed no approval, and has none."""
-        if found := self.given(position):
-            return f"approved by {found[1].approved_by}"
-        before = bisect_left(self._changes, position), bisect_left(self._times, recorded_at)
-        return UNAPPROVED if any(self._required[count] for count in before) else None
+        if approval := self._batches.approval_of(position):
+            return f"approved by {approval.approved_by}"
+        posting = self._batches.containing(position) if self._changes else None
+        changes_before = bisect_left(self._changes, posting.first if posting else position)
+        return UNAPPROVED if self._required[changes_before] else None
 
 
 @once_a_view

@@ -18,7 +18,7 @@ _Position = Annotated[int, Field(ge=0), f.Kind("number")]
 class ApprovalRequired(Event, name="ApprovalRequired"):
     """Whether a posting from the portal or the API waits for a second person, from now on."""
 
-    is_switch: ClassVar[bool] = True
+    setting_for = ()
     example: ClassVar[dict[str, Any]] = {"required": True}
 
     required: bool
@@ -28,7 +28,7 @@ class ApprovalRequired(Event, name="ApprovalRequired"):
 
 
 class PostingApproved(Event, name="PostingApproved"):
-    """The `events` just before this one were proposed by one person and approved by another."""
+    """In format 2: the `events` just before this one were approved by a second person."""
 
     from_desk: ClassVar[bool] = False
     example: ClassVar[dict[str, Any]] = {
@@ -53,6 +53,7 @@ class ChangesReviewed(Event, name="ChangesReviewed"):
     """The desk looked over what a month changes, with the inputs through a position of the log."""
 
     from_desk: ClassVar[bool] = False
+    setting_for = ()
     example: ClassVar[dict[str, Any]] = {"month": "2007-01", "through": 120}
 
     month: f.MonthLabel

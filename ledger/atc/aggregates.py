@@ -1,8 +1,7 @@
 """A path's own events, its schedules, and a service's rollover."""
 
-from functools import cached_property
-
 from ledger.atc import events as atc
+from ledger.core.caching import cached_property
 from ledger.core.days import Day
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.store.aggregate import Aggregate

@@ -11,6 +11,7 @@ from ledger.atc import events as atc
 from ledger.atc.aggregates import PathAggregate, RolloverAggregate, SchedulesAggregate
 from ledger.core.clock import clock_of
 from ledger.core.days import date_of
+from ledger.core.doubts import DoubtKind
 from ledger.core.errors import nearest, quoted
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
@@ -152,7 +153,7 @@ def _within_its_service(
     elif (event.end and event.end.toordinal() < service.day()) or (
         service.end and entry.day > service.end.toordinal()
     ):
-        batch.warn(entry, f"It lies outside the term of {quoted(name)}.")
+        batch.doubt(entry, DoubtKind.DATE, "date", f"It lies outside the term of {quoted(name)}.")
 
 
 def _no_overlaps(rows: list[tuple[Entry, atc.ForAPeriod, str]]) -> Iterator[Objection]:

@@ -1,13 +1,14 @@
 """Paths: their ratings and margins, what is set aside on them, and what is scheduled."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 
 from ledger.core.clock import clock_of
 from ledger.core.streams import StreamKind
 from ledger.events import fields as f
-from ledger.events.base import Conflict, Event
+from ledger.events.base import Conflict, Event, Period
 from ledger.events.zones import Zone
 
 PATH, SCHEDULES, ROLLOVER = map(StreamKind, ("path", "schedules", "rollover"))
@@ -43,6 +44,28 @@ def _schedule_conflicts(start: dt.date, end: dt.date) -> Iterator[Conflict]:
         yield Conflict("end", problem, "Post a schedule for each month.")
 
 
+class _Overlapping(Event):
+    """MW that replace earlier ones of the same holder, for the time that they overlap."""
+
+    if TYPE_CHECKING:
+        date: dt.date
+        end: dt.date | None
+        mw: Decimal
+
+    def sets(self) -> dict[tuple[Hashable, ...], Hashable]:
+        return dict.fromkeys(super().sets(), self.mw)
+
+    def period(self) -> Period:
+        return Period(*clock_of("UTC").period(self.date, self.end))
+
+
+class _Schedule(_Overlapping):
+    def period(self) -> Period:
+        # A UTC offset can move a time into the next day or the last.
+        reach = MOST_SCHEDULE_DAYS + 2
+        return super().period()._replace(days=(self.day() - reach, self.day() + reach))
+
+
 class OnPath(Event):
     """An event of one path's own stream."""
 
@@ -63,6 +86,8 @@ class OnPathForAPeriod(OnPath):
 class PathRated(OnPath, name="PathRated"):
     """A path's TTC from a date. Whatever else is left out stays as the last rating had it."""
 
+    setting_for = ("path", "date")
+    keeps_the_rest = True
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-01-01",
         "path": "WEST-EAST",
@@ -86,6 +111,7 @@ class PathRated(OnPath, name="PathRated"):
 class PathUprated(OnPath, name="PathUprated"):
     """An upgrade adds to a path's rating from the upgrade's in-service date."""
 
+    setting_for = ("upgrade",)
     example: ClassVar[dict[str, Any]] = {"path": "WEST-EAST", "upgrade": "U1", "added_mw": "100"}
 
     path: f.Name
@@ -97,6 +123,7 @@ class PathUprated(OnPath, name="PathUprated"):
 class PathLimited(OnPathForAPeriod, name="PathLimited"):
     """A seasonal or outage limit takes the place of a path's TTC for a time."""
 
+    setting_for = ("cause", "date")
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-07-02T06:00",
         "end": "2009-07-02T18:00",
@@ -115,6 +142,7 @@ class PathLimited(OnPathForAPeriod, name="PathLimited"):
 class CapacitySetAside(OnPathForAPeriod, name="CapacitySetAside"):
     """Capacity held for something other than a service. It replaces one of its name from `date`."""
 
+    setting_for = ("set_aside", "date")
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-01-01",
         "path": "WEST-EAST",
@@ -146,6 +174,7 @@ class CapacitySetAside(OnPathForAPeriod, name="CapacitySetAside"):
 class LoopFlowStudied(OnPathForAPeriod, name="LoopFlowStudied"):
     """A study's highest flow on a path, and the ETC that it modelled. The excess is TRM."""
 
+    setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-06-01",
         "end": "2009-09-30",
@@ -164,6 +193,7 @@ class LoopFlowStudied(OnPathForAPeriod, name="LoopFlowStudied"):
 class LoopFlowObserved(OnPath, name="LoopFlowObserved"):
     """The actual flow on a path at one time, when it seemed to exceed the commitments."""
 
+    setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-06-12T15:00",
         "path": "WEST-EAST",
@@ -178,6 +208,7 @@ class LoopFlowObserved(OnPath, name="LoopFlowObserved"):
 class NomogramSet(OnPathForAPeriod, name="NomogramSet"):
     """A path's capability alone, and together with other paths. The difference is TRM."""
 
+    setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-06-01",
         "path": "WEST-EAST",
@@ -198,9 +229,10 @@ class NomogramSet(OnPathForAPeriod, name="NomogramSet"):
             yield Conflict("simultaneous_mw", problem, "Check whether the two are swapped.")
 
 
-class CapacityReleased(OnPathForAPeriod, name="CapacityReleased"):
+class CapacityReleased(OnPathForAPeriod, _Overlapping, name="CapacityReleased"):
     """A service gave back MW for a time, as by a redirect. They may be sold again."""
 
+    setting_for = ("service",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-07-01",
         "end": "2009-07-31",
@@ -216,9 +248,10 @@ class CapacityReleased(OnPathForAPeriod, name="CapacityReleased"):
     mw: f.Mw
 
 
-class CapacityScheduled(Event, name="CapacityScheduled"):
+class CapacityScheduled(_Schedule, name="CapacityScheduled"):
     """The MW in use under a service or a set-aside. It replaces earlier schedules for its time."""
 
+    setting_for = ("service", "set_aside")
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-07-01T06:00",
         "end": "2009-07-01T22:00",
@@ -244,9 +277,10 @@ class CapacityScheduled(Event, name="CapacityScheduled"):
         return SCHEDULES.of(self.path)
 
 
-class CounterflowScheduled(Event, name="CounterflowScheduled"):
+class CounterflowScheduled(_Schedule, name="CounterflowScheduled"):
     """A schedule against a path's direction. It replaces earlier ones of its tag for its time."""
 
+    setting_for = ("tag",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-07-01T06:00",
         "end": "2009-07-01T22:00",

@@ -1,17 +1,21 @@
 """A doubt is input that can be read, but probably not as it was meant.
 
 Whoever notices one raises it: a reader with `Draft.doubts` or `Rows.doubt`, and a subject's check
-with `Batch.doubts`. `weigh` alone decides what follows. From a person, it stops the batch until an
-option answers it. From a program, which cannot be asked, it is a warning.
+with `Batch.doubt`. It stops the batch, from a person or a program alike, until it is answered.
+
+A *warning* is only for a true fact that someone should know, and a *note* only says how something
+was read. Neither may be the only guard against a wrong figure, lost data or a leak.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
 from ledger.core.errors import Fault, LedgerError, Source, nearest, quoted
+from ledger.core.wording import Message, Option, joined
 
 _MOST_NOTED = 3
 
@@ -21,6 +25,7 @@ class DoubtKind(StrEnum):
 
     SEEN_BEFORE = "seen-before"
     LOOK_ALIKE = "look-alike"
+    SUPERSEDED = "superseded"
     WITHDRAWN = "withdrawn"
     NEAR_NAME = "near-name"
     SIGN = "sign"
@@ -30,23 +35,39 @@ class DoubtKind(StrEnum):
     CURRENCY = "currency"
     DATE = "date"
     FUTURE = "future"
+    CLOCK = "clock"
     IMPLAUSIBLE = "implausible"
     MISSING_VALUE = "missing-value"
     SPLIT_FIGURE = "split-figure"
     ROUNDING = "rounding"
     RESERVATION = "reservation"
     STRAY_CELL = "stray-cell"
+    UNREAD = "unread"
 
 
 class Answer(NamedTuple):
-    """An option as it is typed, and what it does, as a phrase: "posts it as read"."""
+    """An option that answers a doubt, and what it does, as a phrase: "posts it as read"."""
 
-    option: str
+    option: Option
     effect: str
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """As keywords of a method of `Ledger`, such as {"accept": ["sign"]}."""
+        name, value = self.option.name, self.option.value
+        if isinstance(value, tuple):
+            return {name if name == "match" else f"{name}s": dict([value])}
+        if name in ("accept", "apply", "skip", "ignore"):
+            return {name: [value]}
+        return {name.replace("-", "_"): True if value is None else value}
+
+
+def skipping(kind: DoubtKind, effect: str) -> Answer:
+    return Answer(Option("skip", str(kind)), effect)
 
 
 class Doubt(Fault):
-    """A fault that an option can answer. `problem` is its cause, and `answers` end in --accept."""
+    """A fault that an option can answer. `problem` is its cause, and the last answer accepts it."""
 
     kind: DoubtKind
     at_stake: Decimal | None
@@ -64,10 +85,10 @@ class Doubt(Fault):
         answers: Iterable[Answer] = (),
         accepting: str = "takes it as read",
     ) -> Self:
-        """`at_stake` is in dollars, if it is known. `accepting` is the effect of --accept."""
-        answers = (*answers, Answer(f"--accept {kind}", accepting))
+        """`at_stake` is in dollars, if it is known. `accepting` is what that does."""
+        answers = (*answers, Answer(Option("accept", str(kind)), accepting))
         stake = "" if at_stake is None else f"At stake: {abs(at_stake):,.2f}. "
-        remedy = stake + " ".join(f"{option} {effect}." for option, effect in answers)
+        remedy = stake + joined(" ", (Message("{} {}.", *answer) for answer in answers))
         doubt = tuple.__new__(cls, (source, field, cause, remedy))
         doubt.kind, doubt.answers = kind, answers
         doubt.at_stake = None if at_stake is None else round(abs(at_stake), 2)
@@ -88,39 +109,68 @@ class Doubt(Fault):
             self.kind, self.source, self.field, self.problem, at_stake, others, last.effect
         )
 
-    def offers(self, option: str) -> bool:
-        """Whether "--skip" or "--apply", with its kind, answers it."""
-        return any(answer.option == f"{option} {self.kind}" for answer in self.answers)
-
     @property
     def noun(self) -> str:
         return "doubt"
 
 
+@dataclass
+class Findings:
+    """What a reader or a check has found."""
+
+    faults: list[Fault] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Answers(NamedTuple):
+    """The kinds of doubt to take as read, to change as they propose, and to leave out.
+
+    With `amend`, an edited row replaces its posted event, for `reason`. `readings` are the answers
+    that say how a word or a column is read.
+    """
+
+    accept: frozenset[str] = frozenset()
+    apply: frozenset[str] = frozenset()
+    skip: frozenset[str] = frozenset()
+    amend: bool = False
+    reason: str | None = None
+    readings: tuple[Option, ...] = ()
+
+    def skips(self, doubt: Doubt) -> bool:
+        is_offered = any(answer.option.name == "skip" for answer in doubt.answers)
+        return is_offered and doubt.kind in self.skip
+
+    def options(self) -> Iterator[Option]:
+        for name in ("accept", "apply", "skip"):
+            yield from (Option(name, str(kind)) for kind in sorted(getattr(self, name)))
+        if self.amend:
+            yield Option("amend")
+        yield from self.readings
+
+
 class Weighed(NamedTuple):
     unanswered: list[Doubt]
     notes: list[str]
-    warnings: list[str]
 
 
-def weigh(doubts: Iterable[Doubt], accept: Collection[str] | None) -> Weighed:
-    """`accept` has the kinds that the user accepts. It is None where there is nobody to ask."""
-    found, accepted = Weighed([], [], []), Counter[str]()
+def weigh(doubts: Iterable[Doubt], accept: Collection[str]) -> Weighed:
+    """`accept` has the kinds that the user accepts. The notes tell of those doubts."""
+    weighed, accepted = Weighed([], []), Counter[str]()
     for doubt in dict.fromkeys(doubts):
-        if accept is None:
-            found.warnings.append(f"{doubt.source}: {doubt.problem}")
-        elif doubt.kind not in accept:
-            found.unanswered.append(doubt)
-        else:
-            accepted[doubt.kind] += 1
-            if accepted[doubt.kind] <= _MOST_NOTED:
-                found.notes.append(f"Accepted ({doubt.kind}) at {doubt.source}: {doubt.problem}")
-    found.notes.extend(
+        if doubt.kind not in accept:
+            weighed.unanswered.append(doubt)
+            continue
+        accepted[doubt.kind] += 1
+        if accepted[doubt.kind] <= _MOST_NOTED:
+            weighed.notes.append(f"Accepted ({doubt.kind}) at {doubt.source}: " + doubt.problem)
+    weighed.notes.extend(
         f"Accepted ({kind}) in {count - _MOST_NOTED:,} more places."
         for kind, count in accepted.items()
         if count > _MOST_NOTED
     )
-    return found
+    return weighed
 
 
 def read_kinds(given: str | Iterable[str]) -> frozenset[str]:

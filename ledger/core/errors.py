@@ -5,6 +5,9 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from ledger.core.days import Day, quarter_span
+from ledger.core.wording import Message, Option, Run, joined
+
+RUN_VERIFY = Message("Run {}.", Run("verify"))
 
 
 class LedgerError(Exception):
@@ -28,7 +31,7 @@ class UnreadableEvent(LedgerError):
         self.problem = problem
 
     def __str__(self) -> str:
-        return f"The event at position {self.position} cannot be read: {self.problem}"
+        return f"The event at position {self.position} cannot be read: " + self.problem
 
 
 class CannotSettle(LedgerError):
@@ -48,10 +51,11 @@ class MissingRate(CannotSettle):
         self.first_day, self.lack = quarter_span(quarter)[0], f"{quarter} has no interest rate"
 
     def __str__(self) -> str:
-        return (
-            f"No interest rate is posted for {self.quarter}. Leave that quarter out, or post "
-            f"FERC's rate:\n  gridledger post interest-rate-set --quarter {self.quarter} "
-            "--rate-percent RATE\nIn a file, that is an InterestRateSet event."
+        given = Option("quarter", self.quarter), Option("rate-percent", "RATE")
+        return Message(
+            "No interest rate is posted for {}. Leave that quarter out, or post FERC's rate with "
+            "{}. In a file, that is an InterestRateSet event.",
+            *(self.quarter, Run("post interest-rate-set", *given)),
         )
 
 
@@ -132,8 +136,8 @@ def nearest(name: str, known: Iterable[str]) -> str:
 def require_known(noun: str, name: str, known: Collection[str], otherwise: str = "") -> None:
     """Refuse an unknown name, suggesting the nearest or else saying `otherwise`."""
     if name not in known:
-        hint = nearest(name, known) or otherwise
-        raise LedgerError(f"There is no {noun} {quoted(name)}. {hint}".strip())
+        hint = nearest(name, known).strip() or otherwise
+        raise LedgerError(joined(" ", [f"There is no {noun} {quoted(name)}.", hint]))
 
 
 class DamagedExport(LedgerError):
@@ -141,6 +145,8 @@ class DamagedExport(LedgerError):
 
     def __init__(self, source: Source, problem: str) -> None:
         super().__init__(
-            f"{source}: {problem}\nNothing was restored. Use an untouched copy, "
-            "or make another with `gridledger export log`."
+            Message(
+                "{}: {}\nNothing was restored. Use an untouched copy, or make another with {}.",
+                *(source, problem, Run("export log")),
+            )
         )

@@ -72,6 +72,10 @@ class Option(Message):
         option.name, option.value, option.quote, option.parts = name, value, quote, (option,)
         return option
 
+    @property
+    def written(self) -> str | None:
+        return "=".join(self.value) if isinstance(self.value, tuple) else self.value
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Option, (self.name, self.value, self.quote)
 
@@ -102,3 +106,23 @@ def joined(separator: str, texts: Iterable[object]) -> Message:
     """Like `str.join`, without the texts that are empty."""
     pieces = [piece for text in texts if text != "" for piece in (separator, text)]
     return Message.of(pieces[1:])
+
+
+def as_data(text: str) -> Any:
+    """A message as JSON can hold it. Plain text stays as it is."""
+    if isinstance(text, Option):
+        return {"option": text.name, "value": text.value}
+    if isinstance(text, Run):
+        return {"run": text.name, "arguments": list(map(as_data, text.arguments))}
+    return list(map(as_data, text.parts)) if isinstance(text, Message) else text
+
+
+def from_data(data: Any) -> str:
+    match data:
+        case {"option": name, "value": value}:
+            return Option(name, tuple(value) if isinstance(value, list) else value)
+        case {"run": name, "arguments": arguments}:
+            return Run(name, *map(from_data, arguments))
+        case list():
+            return Message.of(map(from_data, data))
+    return str(data)

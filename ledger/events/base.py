@@ -1,10 +1,10 @@
 """What every event has, and what each must tell the store about itself."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from decimal import Decimal
 from itertools import groupby
 from operator import attrgetter
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, model_validator
 from pydantic.json_schema import SkipJsonSchema
@@ -14,6 +14,9 @@ from ledger.events.fields import Name, Text
 
 # A field of one of these names holds a party, at any depth of any event.
 PARTY_FIELDS = frozenset({"sponsor", "customer", "payee", "payer", "assignor", "assignee", "party"})
+
+# The fields of a setting that set nothing.
+_NO_VALUE = "id", "note", "row_marks", "revision"
 
 # Each event type enters itself here. `registry.event_types` gives them all.
 DEFINED: list[type["Event"]] = []
@@ -25,6 +28,14 @@ class Conflict(NamedTuple):
     field: str
     problem: str
     remedy: str
+
+
+class Period(NamedTuple):
+    """From `start` up to `stop`, in seconds. What overlaps it is dated within `days`."""
+
+    start: int
+    stop: int
+    days: tuple[Day, Day] = ALWAYS, NEVER
 
 
 class Conflicts(ValueError):
@@ -61,8 +72,15 @@ class Event(Part):
     from_desk: ClassVar[bool] = True
     # For one of those: what to do in place of reversing it.
     instead: ClassVar[str] = "Reverse or correct the events that it concerns."
-    # True for a switch, which may be set back. Only its stream's last event can be repeated.
-    is_switch: ClassVar[bool] = False
+    # For a *setting*, in which the latest replaces the earlier: the fields that say what it sets,
+    # within its stream. A rate has ("quarter",). Any other event has None.
+    setting_for: ClassVar[tuple[str, ...] | None] = None
+    # True for a setting whose fields stay as they were if it leaves them out.
+    keeps_the_rest: ClassVar[bool] = False
+    # True where a stream has only one event of the type, which is so known by the stream's name.
+    once_in_its_stream: ClassVar[bool] = False
+    # The fields, its lists' too, that bring a name into the ledger for other events to use.
+    introduces: ClassVar[tuple[str, ...]] = ()
     # Invented values for a valid event, as templates and `--help` show them.
     example: ClassVar[dict[str, Any]]
     # For very numerous events: the fields that alone decide `stream`, `mentions` and `matters`.
@@ -96,6 +114,19 @@ class Event(Part):
         amount: Decimal | None = self.__dict__.get("amount")
         return amount
 
+    def sets(self) -> dict[tuple[Hashable, ...], Hashable]:
+        """For a setting: each thing that it sets, with the value that it gives it."""
+        subject = tuple(getattr(self, name) for name in self.setting_for or ())
+        passed_over = {*_NO_VALUE, *(self.setting_for or ())}
+        values = [(name, value) for name, value in self if name not in passed_over]
+        if self.keeps_the_rest:
+            return {(*subject, name): value for name, value in values if value is not None}
+        return {subject: tuple(values)}
+
+    def period(self) -> Period | None:
+        """For a setting that replaces earlier ones only where their times overlap."""
+        return None
+
     @classmethod
     def can_mention(cls) -> bool:
         return cls.mentions is not Event.mentions
@@ -121,3 +152,14 @@ def index_samples(events: Iterable[Event]) -> Iterator[Event]:
             yield from run
     for by_key in samples.values():
         yield from by_key.values()
+
+
+def row_type(part: type[Part], name: str) -> type[Part] | None:
+    """The type of a list field's rows, or None if the field is no list."""
+    candidates = list(get_args(part.model_fields[name].annotation))
+    while candidates:
+        candidate = candidates.pop()
+        if isinstance(candidate, type) and issubclass(candidate, Part):
+            return candidate
+        candidates.extend(get_args(candidate))
+    return None

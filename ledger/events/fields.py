@@ -61,6 +61,11 @@ def _text(value: object, limit: int) -> str:
     return text
 
 
+def printable(label: str) -> str:
+    """A label that is not the user's to mend, such as a file's name, made fit to be stored."""
+    return "".join(filter(str.isprintable, label))[-MAX_NAME_LENGTH:]
+
+
 @lru_cache(maxsize=65536)
 def _tidy_name(text: str) -> str:
     visible = _INVISIBLE.sub("", _text(text, MAX_NAME_LENGTH))

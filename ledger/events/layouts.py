@@ -25,6 +25,7 @@ class LayoutSaved(Event, name="LayoutSaved"):
 
     from_desk: ClassVar[bool] = False
     instead: ClassVar[str] = "Save another layout under its name."
+    setting_for = ()
     example: ClassVar[dict[str, Any]] = {
         "layout": "bank",
         "tables": [{"headings": "5f1c0a9be2d47731"}],
@@ -34,6 +35,7 @@ class LayoutSaved(Event, name="LayoutSaved"):
     layout: f.Name
     tables: tuple[SavedTable, ...]
     options: tuple[SavedOption, ...] = ()
+    # Format 2 counted restatements here. Nothing reads it.
     revision: Annotated[int, f.whole(0, 10**6), f.Kind("number")] = 0
 
     def stream(self) -> str:

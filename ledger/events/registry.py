@@ -3,6 +3,7 @@
 from functools import cache
 
 from ledger.events.base import DEFINED, Event
+from ledger.events.batch import BatchPosted
 from ledger.events.layouts import LayoutSaved
 from ledger.events.reversal import EventReversed
 from ledger.subjects import parts
@@ -12,7 +13,7 @@ from ledger.subjects import parts
 def event_types() -> dict[str, type[Event]]:
     """By subject. Those that belong to none come first."""
     parts("ledger.{}.events")
-    shared: list[type[Event]] = [EventReversed, LayoutSaved]
+    shared: list[type[Event]] = [EventReversed, LayoutSaved, BatchPosted]
     order = shared + sorted(DEFINED, key=lambda defined: defined.__module__)
     return {defined.type_name: defined for defined in order}
 

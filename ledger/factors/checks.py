@@ -1,7 +1,8 @@
-"""One batch gives an upgrade's month once. What is likely to be a slip gets a warning."""
+"""One batch gives an upgrade's month once, and no factor is more than the whole transfer."""
 
 from collections.abc import Iterator
 
+from ledger.core.doubts import DoubtKind
 from ledger.core.errors import counted, quoted
 from ledger.factors.aggregates import FactoredMonthAggregate, factors_in
 from ledger.factors.events import FACTORS, PointFactorsSet
@@ -17,11 +18,20 @@ def check_month(month: FactoredMonthAggregate, batch: Batch) -> Iterator[Objecti
         remedy = "Keep one set, with all of the points."
         yield Objection(entry, "month", f"{problem} {where(new[0][0])}.", remedy)
     for entry, event in new[:1]:
-        for message in _slips(entry, event, batch):
+        for message in _gaps(entry, event, batch):
             batch.warn(entry, message)
+        low, *_, high = sorted(event.factors, key=lambda row: row.factor)
+        if (widest := high.factor - low.factor) > 1:
+            cause = (
+                f"{quoted(high.point)} to {quoted(low.point)} has a factor of {widest} on "
+                f"{quoted(event.upgrade)}, which is more than the whole transfer. Check the signs "
+                "and the model."
+            )
+            batch.doubt(entry, DoubtKind.IMPLAUSIBLE, "factors", cause)
 
 
-def _slips(entry: Entry, event: PointFactorsSet, batch: Batch) -> Iterator[str]:
+def _gaps(entry: Entry, event: PointFactorsSet, batch: Batch) -> Iterator[str]:
+    """Whatever needs a factor that is not there stops, so these put no figure wrong."""
     upgrade, funded = quoted(event.upgrade), batch.names("upgrade")
     # Not a fault, since a study needs the factors before anyone funds its upgrades.
     if event.upgrade not in funded:
@@ -32,12 +42,6 @@ def _slips(entry: Entry, event: PointFactorsSet, batch: Batch) -> Iterator[str]:
         yield (
             f"From {event.month}, {upgrade} has no factor for {counted(len(lost), 'point')} that "
             f"it had at position {before.position}, such as {quoted(lost[0])}."
-        )
-    low, *_, high = sorted(event.factors, key=lambda row: row.factor)
-    if (widest := high.factor - low.factor) > 1:
-        yield (
-            f"{quoted(high.point)} to {quoted(low.point)} has a factor of {widest} on {upgrade}, "
-            "which is more than the whole transfer. Check the signs and the model."
         )
 
 

@@ -1,7 +1,7 @@
 """An upgrade's factors for a month."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar
 
@@ -42,10 +42,10 @@ class PointFactorsSet(Event, name="PointFactorsSet"):
     """Each point's factor on an upgrade, from a month on. It replaces all the earlier ones.
 
     A point's factor is the share of a transfer from it to any one reference that flows over the
-    upgrade, rounded to six decimals. `revision` tells it from an earlier event with the same
-    figures.
+    upgrade, rounded to six decimals.
     """
 
+    setting_for = ()
     example: ClassVar[dict[str, Any]] = {
         "month": "2009-06",
         "upgrade": "U1",
@@ -58,6 +58,7 @@ class PointFactorsSet(Event, name="PointFactorsSet"):
     model: f.Text | None = None
     model_sha256: Annotated[str, BeforeValidator(_read_sha256), f.Kind("text")] | None = None
     branch: f.Text | None = None
+    # Format 2 counted restatements here. Nothing reads it.
     revision: Annotated[int, f.whole(0, 10**6), f.Kind("number")] = 0
     factors: tuple[PointFactor, ...]
 
@@ -75,6 +76,10 @@ class PointFactorsSet(Event, name="PointFactorsSet"):
             if (key := folded(row.point)) in seen:
                 yield Conflict("factors", f"{quoted(row.point)} is there twice.", "Keep one.")
             seen.add(key)
+
+    def sets(self) -> dict[tuple[Hashable, ...], Hashable]:
+        """A model is the same under another file name."""
+        return {(): (self.model_sha256, self.branch, self.factors)}
 
     def stream(self) -> str:
         return FACTORS.of(monthly(self.month, self.upgrade))

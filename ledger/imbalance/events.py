@@ -1,7 +1,7 @@
 """Meter data for energy imbalance."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar
 
@@ -34,11 +34,9 @@ class MeteredHour(Part):
 
 
 class EnergyMetered(Event, name="EnergyMetered"):
-    """What a customer took and scheduled in some hours of a day. It replaces their earlier data.
+    """What a customer took and scheduled in some hours of a day. It replaces their earlier data."""
 
-    `revision` tells a restatement from an earlier event that had the same figures.
-    """
-
+    setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-06-01",
         "customer": "A",
@@ -51,6 +49,7 @@ class EnergyMetered(Event, name="EnergyMetered"):
     date: f.Date
     customer: f.Party
     timezone: Zone | None = None
+    # Formats 1 and 2 counted restatements here. Nothing reads it.
     revision: Annotated[int, f.whole(0, 10**6), f.Kind("number")] = 0
     hours: tuple[MeteredHour, ...]
 
@@ -70,6 +69,9 @@ class EnergyMetered(Event, name="EnergyMetered"):
             if hour > length:
                 problem = f"There is no hour {hour}: {self.date} has {length}."
                 yield Conflict("hours", problem, "Check the date and the timezone.")
+
+    def sets(self) -> dict[tuple[Hashable, ...], Hashable]:
+        return {(self.date, row.hour): (self.timezone, row) for row in self.hours}
 
     def stream(self) -> str:
         return IMBALANCE.of(monthly(month_of(self.day()).label, self.customer))

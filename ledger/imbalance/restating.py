@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 from ledger.core.days import Day, date_of, month_of
 from ledger.core.errors import Fault, Source, counted
 from ledger.core.streams import monthly
+from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
 from ledger.imbalance.aggregates import FIGURES, MeteredMonthAggregate, metered_months
 from ledger.imbalance.events import IMBALANCE, EnergyMetered
-from ledger.store.entry import Entry, of_type
+from ledger.store.entry import Entry
 from ledger.store.view import LogView
 
 Key = tuple[Day, int]
@@ -30,7 +31,6 @@ class Import(NamedTuple):
     notes: list[str]
     replace: bool
     keeps_prices: bool
-    accept: frozenset[str] = frozenset()
 
 
 def zone_of(log: LogView, customer: str) -> str | None:
@@ -45,8 +45,7 @@ class Restatement:
 
     def __init__(self, log: LogView, wanted: Import) -> None:
         self.log, self.wanted = log, wanted
-        self.draft = Draft(notes=[*wanted.notes], accept=wanted.accept)
-        self.warnings: list[str] = []
+        self.draft = Draft(notes=[*wanted.notes])
         self._counts: Counter[str] = Counter()
         self._unpriced: list[Key] = []
         for month, keys in groupby(sorted(wanted.hours), lambda key: month_of(key[0]).label):
@@ -77,20 +76,15 @@ class Restatement:
             if removed := len(held.keys() - given.keys()):
                 month = month_of(keys[0][0]).label
                 lost = f"{counted(removed, 'hour')} of {month} that the file lacks"
-                self.warnings.append(f"--replace removes {lost}.")
+                self.draft.warnings.append(Message("{} removes {}.", Option("replace"), lost))
             self._reverse(metered.entries, Source(self._source(keys[0]).file))
             changed = list(given)
 
-        # The log knows an event by its content, so one that goes back to earlier figures
-        # must differ from it in something.
-        used = sorted((event.revision, e.day) for e, event in of_type(history, EnergyMetered))
-        revisions = {day: revision + 1 for revision, day in used}
         for day, (*of_day,) in groupby(changed, lambda key: key[0]):
             fields: dict[str, Any] = {
                 "date": date_of(day),
                 "customer": self.wanted.customer,
                 "timezone": self.wanted.zone,
-                "revision": revisions.get(day, 0),
                 "hours": [{"hour": key[1], **given[key]} for key in of_day],
             }
             self.draft.add_as(EnergyMetered, self._source(of_day[0]), fields)
@@ -119,7 +113,10 @@ class Restatement:
         more = f", nor for {counted(others, 'later hour')}" if others else ""
         problem = f"There is none for hour {first[1]} of {date_of(first[0])}{more}."
         remedy = (
-            "Add columns index_1 and index_2, or give --prices FILE, or --index-1 and --index-2."
+            Message(
+                "Add columns index_1 and index_2, or give {}, or {} and {}.",
+                *(Option("prices", "FILE"), Option("index-1"), Option("index-2")),
+            )
             if self.wanted.keeps_prices
             else "Add them to the file of prices."
         )

@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator
 
-from ledger.core.doubts import Answer, Doubt, DoubtKind
-from ledger.core.wording import Option
+from ledger.core.doubts import DoubtKind
 from ledger.interest.aggregates import InterestAggregate, rates_in
 from ledger.interest.events import INTEREST, InterestConventionSet, InterestRateSet
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
-from ledger.posting.objections import (
-    agree_in_batch,
-)
+from ledger.posting.objections import agree_in_batch, doubt_a_fraction
 
 # A rate is far from the last if it moves by this many points, or falls to this part of it.
 _FAR_POINTS, _FAR_TIMES = 10, 4
@@ -21,11 +18,9 @@ def check_rates(interest: InterestAggregate, batch: Batch) -> Iterator[Objection
     yield from agree_in_batch(interest, InterestConventionSet, "convention", lambda e: e.quarter)
     for entry, event in interest.events(InterestRateSet):
         if entry.source and (cause := _far_from_the_last(event, batch)):
-            skip = [Answer(Option("skip", DoubtKind.IMPLAUSIBLE), "leaves this rate out")]
-            doubt = Doubt(DoubtKind.IMPLAUSIBLE, entry.source, "rate_percent", cause, None, skip)
-            batch.doubts.append(doubt)
-        elif 0 < event.rate_percent < 1:
-            batch.warn(entry, f"The rate is {event.rate_percent}%. For 7.5%, write 7.5.")
+            batch.doubt(entry, DoubtKind.IMPLAUSIBLE, "rate_percent", cause)
+        else:
+            doubt_a_fraction(entry, "rate_percent", batch)
 
 
 def _far_from_the_last(event: InterestRateSet, batch: Batch) -> str | None:

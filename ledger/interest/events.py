@@ -15,6 +15,7 @@ RATES = "rates"
 class InterestRateSet(Event, name="InterestRateSet"):
     """FERC's annual rate for a quarter. A later one replaces the earlier."""
 
+    setting_for = ("quarter",)
     example: ClassVar[dict[str, Any]] = {"quarter": "2026Q3", "rate_percent": "6.75"}
 
     quarter: f.QuarterLabel
@@ -30,6 +31,7 @@ class InterestRateSet(Event, name="InterestRateSet"):
 class InterestConventionSet(Event, name="InterestConventionSet"):
     """The ledger's day count: from a quarter on, or from the start if none is given."""
 
+    setting_for = ("quarter",)
     example: ClassVar[dict[str, Any]] = {"convention": "monthly_factors", "quarter": "2026Q1"}
 
     convention: Literal["actual_days", "fixed_365", "monthly_factors"]

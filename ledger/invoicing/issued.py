@@ -10,15 +10,25 @@ import msgspec
 
 from ledger.core.days import ALWAYS, NEVER, Day, month_end
 from ledger.crediting.rules.model import Line
+from ledger.events.shapes import shape_of
 from ledger.invoicing.aggregates import IssuedAggregate
-from ledger.invoicing.events.cash import ALL, PAYOUTS
-from ledger.invoicing.events.close import INVOICES, ISSUED, Invoice, InvoicesIssued
+from ledger.invoicing.events.cash import ALL, PAYOUTS, ChargePaid, PayoutMade
+from ledger.invoicing.events.close import (
+    INVOICES,
+    ISSUED,
+    ChargeLine,
+    Invoice,
+    InvoiceLine,
+    InvoicesIssued,
+    MonthClosed,
+)
 from ledger.store import bulk
 from ledger.store.entry import Entry, damaged
 from ledger.store.view import LogView, once_a_view
 
 
-class ChargeHead(msgspec.Struct, gc=False):
+@shape_of(ChargeLine)
+class ChargeHead:
     month: str
     part: str
     description: str
@@ -27,7 +37,8 @@ class ChargeHead(msgspec.Struct, gc=False):
     code: str = ""
 
 
-class InvoiceHead(msgspec.Struct, gc=False):
+@shape_of(Invoice)
+class InvoiceHead:
     number: str
     party: str
     amount: Decimal
@@ -36,11 +47,12 @@ class InvoiceHead(msgspec.Struct, gc=False):
     brought_forward: Decimal
     received: Decimal
     paid_out: Decimal
-    deferred: Decimal | None = None
-    charges: tuple[ChargeHead, ...] = ()
+    deferred: Decimal | None
+    charges: tuple[ChargeHead, ...]
 
 
-class IssueHead(msgspec.Struct):
+@shape_of(InvoicesIssued)
+class IssueHead:
     """The figures of a stored InvoicesIssued, which are read far faster than the event."""
 
     month: str
@@ -51,23 +63,21 @@ class IssueHead(msgspec.Struct):
         return month_end(self.month)
 
 
-class ChargePaidHead(msgspec.Struct, gc=False):
+@shape_of(ChargePaid)
+class ChargePaidHead:
     party: str
     charge: str
     amount: Decimal
 
 
-class _PayoutHead(msgspec.Struct):
-    credits: int
-    charges: tuple[ChargePaidHead, ...] = ()
+@shape_of(PayoutMade)
+class _PayoutHead:
+    charges: tuple[ChargePaidHead, ...]
 
 
 class Payout(NamedTuple):
-    """The `credits` events after `position` are its CreditPaid."""
-
     position: int
     day: Day
-    credits: int
     charges: tuple[ChargePaidHead, ...]
 
 
@@ -134,7 +144,7 @@ def heads_in(log: LogView, first: Day = ALWAYS, last: Day = NEVER) -> list[Issue
 def payouts_in(log: LogView) -> list[Payout]:
     """Those in force, in the order posted."""
     heads = ((entry, bulk.shaped(entry, _PayoutHead)) for entry in log.streams([PAYOUTS.of(ALL)]))
-    return [Payout(entry.position, entry.day, head.credits, head.charges) for entry, head in heads]
+    return [Payout(entry.position, entry.day, head.charges) for entry, head in heads]
 
 
 @once_a_view
@@ -148,8 +158,9 @@ def closed_months(log: LogView) -> list[str]:
     return sorted(m for m in log.stream_names(INVOICES) if month_end(m) <= log.through)
 
 
-class _Line(msgspec.Struct, gc=False):
-    """A stored InvoiceLine. Amounts are stored with two decimals."""
+@shape_of(InvoiceLine)
+class _Line:
+    """Amounts are stored with two decimals."""
 
     month: str
     upgrade: str
@@ -158,7 +169,8 @@ class _Line(msgspec.Struct, gc=False):
     payer: str = ""
 
 
-class _Closed(msgspec.Struct):
+@shape_of(MonthClosed)
+class _Closed:
     lines: list[_Line]
 
 

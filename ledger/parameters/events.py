@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from ledger.core.errors import nearest, quoted
 from ledger.core.parameters import all_parameters
 from ledger.core.streams import StreamKind
+from ledger.core.wording import Message, Run
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event
 
@@ -17,6 +18,7 @@ ALL = "all"
 class ParameterSet(Event, name="ParameterSet"):
     """A tariff constant has a new value from a date."""
 
+    setting_for = ("parameter", "date")
     example: ClassVar[dict[str, Any]] = {
         "date": "2010-01-01",
         "parameter": "region_wide_percent",
@@ -30,9 +32,8 @@ class ParameterSet(Event, name="ParameterSet"):
     def conflicts(self) -> Iterator[Conflict]:
         known = all_parameters().get(self.parameter)
         if known is None:
-            remedy = (
-                nearest(self.parameter, all_parameters()) + "`gridledger parameters` lists them."
-            )
+            listed = Message("{} lists them.", Run("parameters"))
+            remedy: str = nearest(self.parameter, all_parameters()) + listed
             yield Conflict("parameter", f"There is no parameter {quoted(self.parameter)}.", remedy)
         elif not known.least <= self.value <= known.most or (known.whole and self.value % 1):
             number = "a whole number" if known.whole else "a number"

@@ -1,7 +1,13 @@
 """The eventsourcing application: a batch is checked as a whole, and appended whole or not at all.
 
-Names get the ledger's spelling, rows that it already has are dropped, and reversals find their
-targets. A row that resembles a posted event, or a name near a known one, is a doubt. Then each
-subject's checks judge the state that the batch would leave, so the order of rows cannot matter.
+`LedgerApplication.check` takes a draft through these stages, each in a module of its own:
+
+    spelling    parties get the ledger's spelling
+    sorting     rows that the ledger has already are dropped, as `repeats` and `settings` find them
+    amending    a row that edits a posted event replaces it, or is a doubt; `edits` finds them
+    reversals   each reversal finds the event that it voids
+    judging     the subjects' checks judge the state that the whole batch would leave
+    record      the batch gets the record that opens it
+
 Nothing here knows a tariff.
 """

@@ -1,13 +1,14 @@
 """The ledger as it would stand after a batch, for the checks to judge."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from ledger.core.doubts import Doubt
+from ledger.core.caching import cached_property
+from ledger.core.doubts import Doubt, DoubtKind, Findings, skipping
 from ledger.core.errors import nearest, quoted
 from ledger.core.names import folded
 from ledger.core.streams import StreamKind, kind_of
+from ledger.core.wording import Message
 from ledger.events.base import Conflict
 from ledger.store.aggregate import Aggregate, aggregate_type
 from ledger.store.entry import Entry
@@ -25,7 +26,7 @@ class Objection(NamedTuple):
     remedy: str
 
 
-class Batch:
+class Batch(Findings):
     """`stored` is the log without the batch, and `view` the log with it."""
 
     def __init__(
@@ -36,13 +37,12 @@ class Batch:
         faulty_names: frozenset[str] = frozenset(),
     ) -> None:
         """`reversals` pairs each new reversal with the event that it voids."""
+        super().__init__()
         self.stored = stored
         self.view = stored.trying(entries)
         self.new = by_stream(entries) if stored.pending else self.view.pending_by_stream
         self.reversals = reversals
         self.faulty_names = faulty_names
-        self.warnings: list[str] = []
-        self.doubts: list[Doubt] = []
         self._unstored = self.new.keys() - stored.existing(self.new)
         self._aggregates: dict[str, Aggregate] = {}
         self._parties: dict[str, bool] = {}
@@ -108,8 +108,16 @@ class Batch:
         return (Objection(entry, *found) for found in self.stranger(field, kind, name, remedy))
 
     def warn(self, entry: Entry, message: str) -> None:
+        """Tell of a true fact about a new event. If a figure may be wrong, `doubt` it."""
         if entry.source is not None:
-            self.warnings.append(f"{entry.source}: {message}")
+            self.warnings.append(Message("{}: {}", entry.source, message))
+
+    def doubt(self, entry: Entry, kind: DoubtKind, field: str, cause: str) -> None:
+        """Stop the batch until a new event is accepted or left out."""
+        if entry.source is not None:
+            answers = [skipping(kind, "leaves this row out")]
+            stake = entry.event.at_stake()
+            self.doubts.append(Doubt(kind, entry.source, field, cause, stake, answers))
 
     def names(self, kind: str) -> list[str]:
         """The names to suggest for a mistyped party, or stream of a kind."""

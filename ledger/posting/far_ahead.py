@@ -4,11 +4,14 @@ import datetime as dt
 from collections.abc import Iterable, Iterator
 
 from ledger.core.days import Day, date_of
-from ledger.core.doubts import Answer, Doubt, DoubtKind
+from ledger.core.doubts import Doubt, DoubtKind, Findings, skipping
+from ledger.core.errors import Source
 from ledger.store.entry import Entry
 
 _MOST_DAYS_AHEAD = 366
-_SKIP = Answer(f"--skip {DoubtKind.FUTURE}", "leaves this row out")
+# A bank takes an order some days before its value date.
+_MOST_DAYS_TO_VALUE = 14
+_SKIP = skipping(DoubtKind.FUTURE, "leaves this row out")
 
 
 def horizon() -> Day:
@@ -24,3 +27,13 @@ def far_ahead(entries: Iterable[Entry], noun: str = "payment") -> Iterator[Doubt
             cause = f"The {noun}'s date, {date_of(entry.day)}, is more than a year from now."
             stake = entry.event.at_stake()
             yield Doubt(DoubtKind.FUTURE, entry.source, "date", cause, stake, [_SKIP])
+
+
+def notice_value_date(date: dt.date, source: Source, found: Findings) -> None:
+    """For a payout or a run of `pay`, whose one date is that of all its payments."""
+    days_ahead = (date - dt.date.today()).days
+    told = f"{date} is in the future. Interest runs until then."
+    if days_ahead > _MOST_DAYS_TO_VALUE:
+        found.doubts.append(Doubt(DoubtKind.FUTURE, source, "date", told))
+    elif days_ahead > 0:
+        found.warnings.append(told)

@@ -26,9 +26,9 @@ class Check(NamedTuple):
     affects: Callable[[Any, Batch], Iterable[str]] | None = None
 
 
-def faults_in(batch: Batch) -> list[Fault]:
+def judge(batch: Batch) -> None:
     """Judge each stream with new events, and each that depends on one of those."""
-    found: list[Fault] = []
+    faults: list[Fault] = []
     dependents: dict[str, Entry] = {}
     for reversal, target in batch.reversals:
         dependents.update(dict.fromkeys(_depending_on(target, batch), reversal))
@@ -43,8 +43,8 @@ def faults_in(batch: Batch) -> list[Fault]:
         aggregate = batch.in_passing(stream) if whole else batch.new_only(stream)
         objections = [one for check in _checks(kind) for one in check.objections(aggregate, batch)]
         if objections:
-            found += _faults(objections, dependents.get(stream) or batch.new[stream][-1])
-    return list(dict.fromkeys(found))
+            faults += _faults(objections, dependents.get(stream) or batch.new[stream][-1])
+    batch.faults += dict.fromkeys(faults)
 
 
 @cache
@@ -72,7 +72,6 @@ def _depending_on(target: Entry, batch: Batch) -> set[str]:
 
 def _faults(objections: Iterable[Objection], cause: Entry) -> Iterator[Fault]:
     """Faults at new rows. The first at a stored event is laid at the row that undermines it."""
-    assert cause.source is not None
     told = False
     for entry, field, problem, remedy in objections:
         if entry.source is not None:
@@ -81,9 +80,9 @@ def _faults(objections: Iterable[Objection], cause: Entry) -> Iterator[Fault]:
             told = True
             other = f"the {entry.type} at position {entry.position}"
             if cause.type == REVERSAL:
-                problem = f"Without that event, {other} cannot stand. {problem}"
+                problem = f"Without that event, {other} cannot stand. " + problem
                 remedy = "Post its replacement in the same batch, or reverse what depends on it."
-                yield Fault(cause.source, "reverses", problem, remedy)
+                yield Fault(cause.row, "reverses", problem, remedy)
             else:
                 remedy = "Mend this row, or reverse that event in the same batch."
-                yield Fault(cause.source, "", f"It conflicts with {other}. {problem}", remedy)
+                yield Fault(cause.row, "", f"It conflicts with {other}. " + problem, remedy)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
+from ledger.core.doubts import DoubtKind
 from ledger.core.errors import a_or_an
 from ledger.events.base import Event
 from ledger.posting.batch import Batch, Objection
@@ -44,10 +45,12 @@ def agree_in_batch(
                 yield Objection(entry, field, problem, "Keep the one that is right.")
 
 
-def warn_of_a_fraction(entry: Entry, field: str, batch: Batch) -> None:
+def doubt_a_fraction(entry: Entry, field: str, batch: Batch) -> None:
+    """A percentage below 1 was probably written as a fraction."""
     percent = getattr(entry.event, field)
     if percent is not None and 0 < percent < 1:
-        batch.warn(entry, f"The {field} is {percent}%. For 7.5%, write 7.5.")
+        cause = f"It is {percent}%, which looks like a fraction. For 7.5%, write 7.5."
+        batch.doubt(entry, DoubtKind.IMPLAUSIBLE, field, cause)
 
 
 def newest(*entries: Entry) -> Entry:

@@ -1,55 +1,52 @@
-"""Ids that the ledger makes from the desk's own.
+"""The desk's own names for events.
 
-One reference may stand for several events, "WIRE-7/1" and "WIRE-7/2". No two events share an id,
-so the correction of "PAY-1" is "PAY-1 (v2)", and the desk's id goes on finding the latest.
+One reference may stand for a payout or a run of `pay`, whose events are "WIRE-7/1" and "WIRE-7/2".
+The correction of "PAY-1" is "PAY-1 (v2)", and "PAY-1" goes on finding the latest. Those spellings
+are for people: what belongs together is read from the batches' records.
 """
 
-import re
 from collections.abc import Collection
-from itertools import count, takewhile
 
+from ledger.events.fields import MAX_NAME_LENGTH
 from ledger.store.entry import Entry
+from ledger.store.unrecorded import next_version
 from ledger.store.view import LogView
 
-_PAGE = 1000
-_VERSION = re.compile(r"(.*) \(v(\d{1,6})\)")
+_ROOM_FOR_A_VERSION = 10
 
 
 def part_id(reference: str, number: int) -> str:
     return f"{reference}/{number}"
 
 
-def reference_of(event_id: str | None) -> str | None:
-    """The reverse of `part_id`. None for an id of another form."""
-    found = re.fullmatch(r"(.+)/[0-9]+", event_id or "")
-    return found[1] if found else None
-
-
 def parts(log: LogView, reference: str) -> list[Entry]:
-    """A reference's events, reversed or not. They are numbered without gaps."""
-    pages = (
-        log.with_ids([part_id(reference, start + n) for n in range(_PAGE)])
-        for start in count(1, _PAGE)
-    )
-    found = (entry for page in takewhile(bool, pages) for entry in page)
-    return sorted(found, key=lambda entry: entry.position)
+    """A reference's payments as they were first posted, reversed or not."""
+    posting = log.batches.with_reference(reference)
+    return [entry for entry in log.entries_at(posting.positions) if entry.id] if posting else []
 
 
-def next_version(event_id: str) -> str:
-    match = _VERSION.fullmatch(event_id)
-    return f"{match[1]} (v{int(match[2]) + 1})" if match else f"{event_id} (v2)"
+def reference_at(log: LogView, position: int) -> str | None:
+    """That of the payout or the run of `pay` which an event stems from."""
+    posting = log.batches.containing(log.batches.place_of(position))
+    return posting.reference if posting else None
+
+
+def id_of_correction(log: LogView, event_id: str) -> str:
+    version = next_version(event_id)
+    if len(version) > MAX_NAME_LENGTH:
+        version = next_version(event_id[: MAX_NAME_LENGTH - _ROOM_FOR_A_VERSION])
+    while log.with_ids([version]):
+        version = next_version(version)
+    return version
 
 
 def versions(log: LogView, ids: Collection[str]) -> dict[str, list[Entry]]:
     """For each id that the log has: its event, and then the corrections of that."""
-    found: dict[str, list[Entry]] = {}
-    asked = {event_id: [event_id] for event_id in ids}
-    while asked:
-        following = {}
-        for entry in log.with_ids(asked):
-            assert entry.id is not None
-            for event_id in asked[entry.id]:
-                found.setdefault(event_id, []).append(entry)
-            following[next_version(entry.id)] = asked[entry.id]
-        asked = following
-    return found
+    chains = {str(entry.id): [entry] for entry in log.with_ids(ids)}
+    growing = list(chains.values())
+    while growing := [one for one in growing if one[-1].position in log.batches.id_passed_to]:
+        following = [log.batches.id_passed_to[chain[-1].position] for chain in growing]
+        entries = {entry.position: entry for entry in log.entries_at(following)}
+        for chain, position in zip(growing, following, strict=True):
+            chain.append(entries[position])
+    return chains

@@ -1,41 +1,119 @@
-"""Posting twice is safe: tell the rows that the ledger already has from the new ones."""
+"""Posting twice is safe: tell the rows that the ledger already has from the new ones.
+
+An event with an id is known by it. Any other is known by its content, and by how many times that
+content has come before in the same file: two equal payments in one file are both posted, once.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
-from ledger.core.errors import Fault, Source, quoted
 from ledger.core.progress import tracked
 from ledger.events import row_marks
-from ledger.events.registry import event_types
 from ledger.events.row_marks import compared, unmarked
+from ledger.posting.changes import Clash, Repeat
+from ledger.posting.differences import said
 from ledger.posting.references import versions
-from ledger.store.entry import Entry, in_force, voided, where
+from ledger.store.entry import Entry, type_of, voided
 from ledger.store.view import LogView, by_stream
 
 # Of events that differ only in their marks, how many a row with other columns is tried against.
 _MOST_VARIANTS = 50
 
 
-class Skipped(NamedTuple):
-    """A row that is already in the log at `position`, which may since have been `reversed`."""
-
-    source: Source
-    position: int
-    reversed: bool
-
-
-class Sorted(NamedTuple):
+class Deduplicated(NamedTuple):
     new: list[Entry]
-    skipped: list[Skipped]
-    # Each row whose id another event has, with the latest version of that event.
-    clashes: list[tuple[Entry, Entry]]
-    # The rows that repeat a reversed event, each with the latest version under its id, if any.
-    undone: dict[Entry, Entry | None]
-    # The log's events in the rows' streams, over the rows' days.
+    repeats: list[Repeat]
+    clashes: list[Clash]
+    # The log's events in the rows' streams and days, and the positions of those that are void.
     stored: list[Entry]
-    # The skipped rows that say more than their events, in fields that were `once_unread`.
+    void: set[int | None]
+    # The new rows that are settings. Their content alone does not say whether they are repeats.
+    settings: list[Entry]
+    # The repeats that say more than their events, in fields that were `once_unread`.
     fuller: list[Entry]
+
+
+def deduplicate(log: LogView, rows: Sequence[Entry], *, as_before: bool = False) -> Deduplicated:
+    """With `as_before`, a row also repeats the event that an earlier release made of it."""
+    if not rows:
+        return Deduplicated([], [], [], [], set(), [], [])
+    streams, days = by_stream(rows), set(map(attrgetter("day"), rows))
+    stored = log.history(streams, min(days), max(days))
+    void = set(voided(stored))
+    # A row that was reversed and then put back repeats the event that is in force.
+    posted = by_stream(sorted(stored, key=lambda entry: (entry.position in void, entry.position)))
+    types = {name: type_of(name) for name in set(map(attrgetter("type"), rows))}
+    settings = {name for name, kind in types.items() if kind.setting_for is not None}
+    # What the ledger itself posts may well be like what it posted before.
+    by_content = {name for name, kind in types.items() if kind.from_desk} - settings
+
+    fuller = _as_posted_before(rows, posted) if as_before and stored else {}
+    twins: dict[Entry, Entry] = {}
+    for stream, own in tracked("Looking for repeats", streams.items()):
+        unnamed = [row for row in own if row.id is None and row.type in by_content]
+        twins |= _twins([row for row in unnamed if row not in fuller], posted.get(stream, []))
+    twins |= fuller
+    clashes = _by_id(log, [row for row in rows if row.id and row not in fuller], twins)
+
+    not_new = twins.keys() | {clash.row for clash in clashes}
+    new = [row for row in rows if row not in not_new] if not_new else list(rows)
+    return Deduplicated(
+        new=new,
+        repeats=[Repeat(row, twins[row]) for row in rows if row in twins] if twins else [],
+        clashes=clashes,
+        stored=stored,
+        void=void,
+        settings=[row for row in new if row.type in settings] if settings else [],
+        fuller=list(fuller),
+    )
+
+
+def _by_id(log: LogView, rows: Sequence[Entry], twins: dict[Entry, Entry]) -> list[Clash]:
+    """Add to `twins` the rows that repeat some version of their id's event. Others clash."""
+    known, clashes = versions(log, {str(row.id) for row in rows}), []
+    for row in rows:
+        chain = known.setdefault(str(row.id), [row])
+        if chain[0] is row:
+            continue
+        if twin := _same_version(row, chain):
+            twins[row] = twin
+        else:
+            clashes.append(Clash(row, chain[-1]))
+    return clashes
+
+
+def _same_version(row: Entry, chain: list[Entry]) -> Entry | None:
+    first, *corrections = chain
+    for other in reversed(corrections):
+        if other.type == row.type and said(other, "id") == said(row, "id"):
+            return other
+    same = (first.type, unmarked(first.text)) == (row.type, unmarked(row.text))
+    return first if same else None
+
+
+def _as_posted_before(
+    rows: Sequence[Entry], posted: Mapping[str, list[Entry]]
+) -> dict[Entry, Entry]:
+    """The rows that the log has only without their `once_unread` fields, each with that event."""
+    twins: dict[Entry, Entry] = {}
+    for row in (row for row in rows if row.sample.once_unread):
+        if said(row) != (bare := said(row, *row.event.once_unread)):
+            alike = [old for old in posted.get(row.stream, ()) if old.type == row.type]
+            if not any(said(old, "id") == said(row, "id") for old in alike):
+                twins.update((row, old) for old in alike[::-1] if said(old) == bare)
+    return twins
+
+
+def _twins(rows: Sequence[Entry], posted: Sequence[Entry]) -> dict[Entry, Entry]:
+    """The rows of one stream that repeat an event, or an earlier row of another file."""
+    texts = {entry.text for entry in (*posted, *rows)} if rows else set()
+    marked = row_marks.FIELD in "".join(texts)
+    if not rows or len(set(map(unmarked, texts)) if marked else texts) == len(posted) + len(rows):
+        return {}
+    by_content = _ByContent(posted, marked)
+    return {row: twin for row in rows if (twin := by_content.twin(row)) is not row}
 
 
 class _ByContent:
@@ -79,134 +157,15 @@ class _ByContent:
         return self._before(first, entry) <= len(self._later.get(first, ()))
 
     def _before(self, first: Entry, entry: Entry) -> int:
-        assert entry.source is not None
-        file = entry.source.file
+        file = entry.row.file
         return self._met[first, file] + (first.source is not None and first.source.file == file)
 
     def _next(self, first: Entry, entry: Entry) -> Entry:
-        assert entry.source is not None
         before = self._before(first, entry)
-        self._met[first, entry.source.file] += 1
+        self._met[first, entry.row.file] += 1
         if before == 0:
             return first
         later = self._later[first]
         if before > len(later):
             later.append(entry)
         return later[before - 1]
-
-
-def drop_repeats(
-    view: LogView, entries: Sequence[Entry], last_position: int, *, as_before: bool = False
-) -> Sorted:
-    """Number the new entries from `last_position` on.
-
-    An event with an id is known by it. Any other is known by its content and by how many
-    times that content has come before in the same file. With `as_before`, a row also repeats the
-    event that an earlier release made of it.
-    """
-    if not entries:
-        return Sorted([], [], [], {}, [], [])
-    days = [entry.day for entry in entries]
-    stored = view.history({entry.stream for entry in entries}, min(days), max(days))
-    found, void = Sorted([], [], [], {}, stored, []), voided(stored)
-    if as_before and stored and (earlier := _as_posted_before(entries, stored)):
-        found.fuller.extend(earlier)
-        entries = [earlier.get(entry, entry) for entry in entries]
-    by_id = versions(view, {entry.id for entry in entries if entry.id})
-    # A row that was reversed and then put back repeats the event that is in force.
-    twins = _twins(entries, sorted(stored, key=lambda e: (e.position in void, e.position)))
-    twins |= _switch_twins(entries, stored)
-
-    for entry in entries:
-        latest = None
-        if entry.id is None:
-            twin: Entry | None = twins.get(entry, entry)
-        elif known := by_id.get(entry.id):
-            twin, latest = _same_version(entry, known), known[-1]
-        else:
-            twin, by_id[entry.id] = entry, [entry]
-        if twin is entry:
-            last_position += 1
-            entry.position = last_position
-            found.new.append(entry)
-        elif twin is not None:
-            source = entry.source
-            assert source is not None
-            found.skipped.append(Skipped(source, twin.position, twin.position in void))
-            if twin.position in void:
-                found.undone[entry] = latest
-        elif latest is not None:
-            found.clashes.append((entry, latest))
-    return found
-
-
-def _as_posted_before(entries: Sequence[Entry], stored: Iterable[Entry]) -> dict[Entry, Entry]:
-    """The rows that the log has only without their `once_unread` fields, each in that form."""
-    rows = [
-        entry
-        for entry in entries
-        if entry.sample.once_unread
-        if any(getattr(entry.event, name) is not None for name in entry.event.once_unread)
-    ]
-    streams, found = {row.stream for row in rows}, {}
-    posted = by_stream(old for old in stored if old.stream in streams)
-    for row in rows:
-        assert row.source is not None
-        bare = row.event.model_copy(update=dict.fromkeys(row.event.once_unread))
-        earlier = Entry.of(bare, row.source)
-        alike = [old for old in posted.get(row.stream, ()) if old.type == row.type]
-        amended = any(said(old, "id") == said(row, "id") for old in alike)
-        if not amended and any(said(old) == said(earlier) for old in alike):
-            found[row] = earlier
-    return found
-
-
-def _twins(entries: Sequence[Entry], stored: Iterable[Entry]) -> dict[Entry, Entry]:
-    """The rows without ids that repeat an event. Only one stream's texts are held at a time."""
-    found, posted = {}, by_stream(stored)
-    unnamed = by_stream(entry for entry in entries if entry.id is None)
-    for stream, rows in tracked("Looking for repeats", unnamed.items()):
-        known = posted.get(stream, [])
-        texts = {entry.text for entry in (*known, *rows)}
-        marked = any(row_marks.FIELD in text for text in texts)
-        if len(set(map(unmarked, texts)) if marked else texts) < len(known) + len(rows):
-            by_content = _ByContent(known, marked)
-            found.update({row: twin for row in rows if (twin := by_content.twin(row)) is not row})
-    return found
-
-
-def _switch_twins(entries: Sequence[Entry], stored: list[Entry]) -> dict[Entry, Entry]:
-    """A switch that is set back is new. It repeats only the setting just before it."""
-    switches = {name for name, kind in event_types().items() if kind.is_switch}
-    rows = [entry for entry in entries if entry.type in switches]
-    set_last = {e.stream: e for e in in_force(stored) if e.type in switches} if rows else {}
-    found = {}
-    for row in rows:
-        last = set_last.get(row.stream, row)
-        found[row] = set_last[row.stream] = last if said(last) == said(row) else row
-    return found
-
-
-def _same_version(entry: Entry, known: list[Entry]) -> Entry | None:
-    first, *corrections = known
-    for other in reversed(corrections):
-        if other.type == entry.type and said(other, "id") == said(entry, "id"):
-            return other
-    same = (first.type, unmarked(first.text)) == (entry.type, unmarked(entry.text))
-    return first if same else None
-
-
-def said(entry: Entry, *without: str) -> dict[str, object]:
-    """An event's fields, less its row marks and those named."""
-    return {k: v for k, v in entry.data.items() if k != row_marks.FIELD and k not in without}
-
-
-def id_clash(entry: Entry, twin: Entry) -> Fault:
-    assert entry.source is not None
-    problem = (
-        f"The id {quoted(entry.id)} belongs to another event.\n"
-        f"    At {where(twin)}: {twin.type} {unmarked(twin.text)[:1000]}\n"
-        f"    Here: {entry.type} {unmarked(entry.text)[:1000]}"
-    )
-    remedy = "Give this row a new id. If it corrects the other, reverse that in the same batch."
-    return Fault(entry.source, "id", problem, remedy)

@@ -9,31 +9,33 @@ from pathlib import Path
 from sqlalchemy import Connection, select
 
 from ledger.core.errors import DamagedExport, LedgerError, Source, UnreadableEvent
-from ledger.events.base import Event
+from ledger.core.wording import Message, Option, Run
+from ledger.events.batch import INIT
 from ledger.events.registry import is_readable
 from ledger.store import bulk, tables
 from ledger.store.address import locate
+from ledger.store.batches import Batches
 from ledger.store.database import Database
 from ledger.store.mapper import EntryMapper, Record
 from ledger.store.mentions import Mention, mentions_in
+from ledger.store.recorder import ChainRecorder
 
 Records = Iterable[tuple[Source, Record]]
 _CHUNK = 5000
+_DB = Option("db")
 
 
-def restore(
-    database: Database, mapper: EntryMapper, records: Records, opening: list[Event]
-) -> Record:
-    """A ledger that has nothing but its `opening` events counts as empty. Gives the last record."""
+def restore(database: Database, mapper: EntryMapper, records: Records) -> Record:
+    """A ledger that has only what `init` posted counts as empty. Gives the last record."""
     path = database.address.path
     if path is None or os.path.lexists(path):
-        return _fill(database, mapper, records, opening)
+        return _fill(database, mapper, records)
     # A new file is built under another name, so that a failure leaves none behind.
     with tempfile.TemporaryDirectory(prefix=".restoring-", dir=path.parent) as folder:
         draft = Path(folder, path.name)
         address = locate(draft)._replace(label=database.address.label)
         with closing(Database(address)) as building:
-            last = _fill(building, mapper, records, opening)
+            last = _fill(building, mapper, records)
         _put_in_place(draft, path)
     return last
 
@@ -41,7 +43,9 @@ def restore(
 def _put_in_place(draft: Path, path: Path) -> None:
     """Never over a ledger that someone has started meanwhile, nor beside a lost one's journal."""
     if os.path.lexists(leftover := f"{path}-wal"):
-        raise LedgerError(f"{leftover} belongs to another ledger. Move it, or choose a new --db.")
+        raise LedgerError(
+            f"{leftover} belongs to another ledger. Move it, or choose a new " + _DB + "."
+        )
     try:
         os.link(draft, path)
     except OSError:
@@ -51,18 +55,19 @@ def _put_in_place(draft: Path, path: Path) -> None:
         draft.rename(path)
 
 
-def _fill(
-    database: Database, mapper: EntryMapper, records: Records, opening: list[Event]
-) -> Record:
+def _fill(database: Database, mapper: EntryMapper, records: Records) -> Record:
     # Asked before the write lock too, because taking that alters a file that is no ledger.
     database.holds_ledger()
     with database.writing() as connection:
         if database.holds_ledger(connection):
-            if not _is_empty(connection, mapper, opening):
+            if not _is_empty(database):
                 raise LedgerError(
-                    f"{database.address.label} is not empty: events have been posted to it, and "
-                    "restore never replaces those. Give --db a new file or database, or a ledger "
-                    "that holds only the interest rates from `gridledger init`."
+                    Message(
+                        "{} is not empty: events have been posted to it, and restore never "
+                        "replaces those. Give {} a new file or database, or a ledger that holds "
+                        "only the interest rates from {}.",
+                        *(database.address.label, _DB, Run("init")),
+                    )
                 )
             tables.empty(connection)
         else:
@@ -99,14 +104,8 @@ def _insert(connection: Connection, mapper: EntryMapper, records: Records) -> Re
     return record
 
 
-def _is_empty(connection: Connection, mapper: EntryMapper, opening: list[Event]) -> bool:
-    """Opening events are known by their type and note, since each release ships its own."""
-    marks = {(event.type_name, event.note) for event in opening}
-    first = select(tables.events).order_by(tables.events.c.position).limit(len(opening) + _CHUNK)
-    records = [Record(*row) for row in connection.execute(first)]
-    return len(records) < len(opening) + _CHUNK and all(
-        record.recorded_at == records[0].recorded_at
-        and any(record.type == name for name, _ in marks)
-        and (record.type, mapper.to_domain_event(record).event.note) in marks
-        for record in records
-    )
+def _is_empty(database: Database) -> bool:
+    recorder = ChainRecorder(database)
+    head = recorder.head()
+    posting = Batches(recorder, head).containing(head)
+    return posting is not None and posting.action == INIT

@@ -4,16 +4,17 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
-from shlex import quote
 from typing import Any
 
 from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import Source, quoted
 from ledger.core.names import NearNames, folded
+from ledger.core.wording import Option
 from ledger.events.base import PARTY_FIELDS, index_samples
 from ledger.events.draft import Draft
 from ledger.posting.batch import Batch
 from ledger.store.entry import Entry
+from ledger.store.view import LogView
 
 # The kinds of name that open an account, each with its plural.
 _ACCOUNTS = {"party": "parties", "upgrade": "upgrades"}
@@ -21,7 +22,7 @@ _MOST_LISTED = 20
 Used = Counter[tuple[str, str]]
 
 
-def respell(draft: Draft, ledger: Batch) -> tuple[Draft, Used]:
+def respell(draft: Draft, log: LogView) -> tuple[Draft, Used]:
     """Give each party the ledger's spelling, or else the batch's commonest, and say so.
 
     It also gives the kind and name of everything that the batch then mentions.
@@ -33,7 +34,8 @@ def respell(draft: Draft, ledger: Batch) -> tuple[Draft, Used]:
     for name in sorted(used, key=lambda name: (-used[name], name)):
         spellings.setdefault(folded(name), []).append(name)
     chosen = {key: names[0] for key, names in spellings.items()}
-    for name in ledger.stored.names("party"):
+    ledger = Batch(log)
+    for name in log.names("party"):
         if spellings.get(key := folded(name), [name]) != [name]:
             chosen[key] = ledger.spelt(name) or chosen[key]
     changes = {name: chosen[folded(name)] for name in used if chosen[folded(name)] != name}
@@ -47,10 +49,13 @@ def respell(draft: Draft, ledger: Batch) -> tuple[Draft, Used]:
     for source, event in draft.rows():
         if any(kind == "party" and name in changes for kind, name in event.mentions()):
             fields = event.model_dump(mode="json", exclude_defaults=True)
-            respelt.add_as(type(event), source, _renamed(fields, changes))
+            renamed = Draft()
+            renamed.add_as(type(event), source, _renamed(fields, changes))
+            respelt.faults += renamed.faults
+            for row in renamed.rows():
+                respelt.append(*row)
         else:
-            respelt.events.append((source, event))
-        respelt.pack_now_and_then()
+            respelt.append(source, event)
     return respelt, mentioned
 
 
@@ -65,9 +70,9 @@ def _renamed(fields: dict[str, Any], changes: Mapping[str, str]) -> dict[str, An
     return fields
 
 
-def new_names(batch: Batch, used: Used) -> tuple[list[str], list[Doubt]]:
-    """Notes that list the parties and upgrades which are new, and doubts about the near ones."""
-    notes, near = [], {}
+def notice_new_names(batch: Batch, used: Used) -> None:
+    """Note the parties and upgrades that are new, and doubt those that are near a known one."""
+    near = {}
     for kind, plural in _ACCOUNTS.items():
         known = batch.stored.names(kind)
         new = [name for (of, name), _ in used.most_common() if of == kind and name not in known]
@@ -84,8 +89,12 @@ def new_names(batch: Batch, used: Used) -> tuple[list[str], list[Doubt]]:
                 index.add(name)
         more = f" and {len(new) - _MOST_LISTED:,} more" if len(new) > _MOST_LISTED else ""
         listed = ", ".join(map(quoted, sorted(new)[:_MOST_LISTED]))
-        notes.append(f"New {plural if len(new) > 1 else kind}: {listed}{more}.")
-    return notes, list(_doubts(batch, near)) if near else []
+        if batch.new:
+            batch.notes.append(f"New {plural if len(new) > 1 else kind}: {listed}{more}.")
+    if near:
+        batch.doubts += _doubts(batch, near)
+    # What the view remembers refers back to it, and would keep its lists while storing.
+    batch.view.remembered.clear()
 
 
 def _is_named(batch: Batch, kind: str, name: str) -> bool:
@@ -110,6 +119,6 @@ def _doubts(batch: Batch, near: Mapping[tuple[str, str], str]) -> Iterator[Doubt
             "",
             f"The {kind} {quoted(name)} is new, and very like {quoted(other)}.",
             sum(stakes, Decimal(0)) if stakes else None,
-            [Answer(f"--word {quote(f'{name}={other}')}", f"takes them for one {kind}")],
+            [Answer(Option("word", (name, other)), f"takes them for one {kind}")],
             f"keeps it as another {kind}",
         )

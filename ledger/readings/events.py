@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from ledger.core.errors import nearest, quoted
 from ledger.core.readings import all_readings, open_readings
 from ledger.core.streams import StreamKind
+from ledger.core.wording import Message, Run
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event
 
@@ -17,6 +18,7 @@ ALL = "all"
 class ReadingChosen(Event, name="ReadingChosen"):
     """A choice of Reading: from a date or the beginning, for one upgrade or for all."""
 
+    setting_for = ("reading", "date", "upgrade")
     example: ClassVar[dict[str, Any]] = {
         "reading": "short_term_credits",
         "choice": "exempt",
@@ -39,14 +41,15 @@ class ReadingChosen(Event, name="ReadingChosen"):
 
 
 def choice_conflicts(name: str, choice: str, upgrade: str | None) -> Iterator[Conflict]:
-    reading, listed = all_readings().get(name), "`gridledger readings` lists those with choices."
+    reading = all_readings().get(name)
+    listed = Message("{} lists those with choices.", Run("readings"))
     if reading is None:
         remedy = nearest(name, open_readings()) + listed
         yield Conflict("reading", f"There is no Reading {quoted(name)}.", remedy)
     elif not reading.choices:
         yield Conflict("reading", f"The Reading {quoted(name)} has no other choice.", listed)
     elif choice not in reading.choices:
-        remedy = f"Give {' or '.join(reading.choices)}."
-        yield Conflict("choice", f"{quoted(choice)} is not a choice of {name}.", remedy)
+        choices = f"Give {' or '.join(reading.choices)}."
+        yield Conflict("choice", f"{quoted(choice)} is not a choice of {name}.", choices)
     elif upgrade is not None and not reading.by_upgrade:
         yield Conflict("upgrade", f"{name} is chosen for the whole ledger.", "Leave it out.")

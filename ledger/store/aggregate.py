@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 from eventsourcing.application import Repository
 
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.events.base import Event
+from ledger.store.batches import Batches
 from ledger.store.entry import E, Entry, in_force, of_type
+from ledger.store.recorder import ChainRecorder
 from ledger.subjects import parts
 
 _DEFINED: dict[str, type["Aggregate"]] = {}
@@ -40,7 +42,7 @@ class Aggregate:
         self.name = name_of(stream)
         # The position of its last event.
         self.version = 0
-        # The events in force, in the order posted.
+        # The events in force, by place.
         self.entries: list[Entry] = []
 
     @classmethod
@@ -68,16 +70,17 @@ def aggregate_type(kind: str) -> type[Aggregate]:
     return _DEFINED.get(kind, Aggregate)
 
 
-def project(_: Aggregate | None, entries: Iterable[Entry]) -> Aggregate | None:
-    """The library's projector function. There are no snapshots, so it starts from nothing."""
-    history = list(entries)
-    if not history:
-        return None
-    return aggregate_type(kind_of(history[0].stream)).of(history[0].stream, history)
-
-
 class StreamRepository(Repository[str]):
     """`get("upgrade/U1", version=120)` is that upgrade as the log had it at position 120."""
 
-    def get(self, aggregate_id: str, **options: Any) -> Any:
-        return super().get(aggregate_id, **{"projector_func": project, **options})
+    def get(self, aggregate_id: str, *, version: int | None = None, **options: Any) -> Any:
+        recorder = cast("ChainRecorder", self.event_store.recorder)
+
+        def project(_: Aggregate | None, entries: Iterable[Entry]) -> Aggregate | None:
+            """There are no snapshots, so it starts from nothing."""
+            if not (history := list(entries)):
+                return None
+            Batches(recorder, history[-1].position).place(history)
+            return aggregate_type(kind_of(aggregate_id)).of(aggregate_id, history)
+
+        return super().get(aggregate_id, version=version, **{"projector_func": project, **options})

@@ -5,13 +5,14 @@ settling it does. So many rows go to one statement on the way in, and on the way
 joins their JSON for one parse. Whatever is unusual, such as an old version, takes the usual way.
 """
 
+import datetime as dt
 import itertools
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from types import GenericAlias
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import msgspec
 from sqlalchemy import (
@@ -29,19 +30,21 @@ from sqlalchemy import (
 )
 
 from ledger.core.days import ALWAYS, NEVER, Day
+from ledger.core.progress import tell
 from ledger.events.base import DEFINED, Event
+from ledger.events.shapes import Shape
 from ledger.events.stored import maker_of
 from ledger.store import mapper
 from ledger.store.chain import Chain
 from ledger.store.entry import Entry, damaged, in_force, voided
 from ledger.store.mentions import Mention, mentions_in, mentions_of
 from ledger.store.recorder import DATED, KNOWN
-from ledger.store.tables import events
+from ledger.store.tables import events, mentions
 from ledger.store.view import LogView
 
-Shape = TypeVar("Shape", bound=msgspec.Struct)
 # SQLite allows 32,766 values in a statement.
 _ROWS_A_STATEMENT = 2500
+_PAGE_KILOBYTES = 4000
 _USUAL = and_(events.c.type == bindparam("type"), events.c.version == bindparam("version"))
 _CHOSEN = events.c.stream == bindparam("stream"), DATED, KNOWN
 _UNUSUAL = select(events).where(*_CHOSEN, not_(_USUAL))
@@ -76,7 +79,7 @@ def _insert_values(
         connection.exec_driver_sql(statement, tuple(itertools.chain.from_iterable(page)))
 
 
-class PageWriter:
+class _PageWriter:
     """A thread stores one page of events while the next is hashed. Leaving the block waits."""
 
     def __init__(self, connection: Connection) -> None:
@@ -100,12 +103,38 @@ class PageWriter:
             self._writing.result()
 
 
-def append(chain: Chain, entries: Sequence[Entry]) -> None:
-    """Sign and store entries as the mapper and the recorder would, with no Record between."""
-    versions = mapper.present_versions()
-    chain.append(
-        [(e.position, e.type, versions[e.type], e.text, e.stream, e.day, e.id) for e in entries]
-    )
+def append(
+    connection: Connection,
+    entries: Sequence[Entry],
+    posted_by: str,
+    now: dt.datetime,
+    resets_clock: bool = False,
+) -> None:
+    """Sign and store a batch, with no Record between. The caller holds the write lock."""
+    insert_absent(connection, mentions, mentions_in(entries))
+    versions, done = mapper.present_versions(), 0
+    with _PageWriter(connection) as writer:
+        chain = Chain(connection, posted_by, writer.write, now, resets_clock)
+        for page in _pages(entries):
+            chain.append(
+                [
+                    (e.position, e.type, versions[e.type], e.text, e.stream, e.day, e.id)
+                    for e in page
+                ]
+            )
+            tell("Storing", done := done + len(page), len(entries))
+
+
+def _pages(entries: Sequence[Entry]) -> Iterator[Sequence[Entry]]:
+    """A close's text is long and is copied as it is stored, so a short batch goes by size."""
+    if len(entries) >= _ROWS_A_STATEMENT:
+        for start in range(0, len(entries), _ROWS_A_STATEMENT):
+            yield entries[start : start + _ROWS_A_STATEMENT]
+        return
+    sizes = itertools.accumulate(len(entry.text) // 1000 for entry in entries)
+    numbered = zip((size // _PAGE_KILOBYTES for size in sizes), entries, strict=True)
+    for _, page in itertools.groupby(numbered, key=lambda pair: pair[0]):
+        yield [entry for _, entry in page]
 
 
 def shaped(entry: Entry, shape: type[Shape]) -> Shape:

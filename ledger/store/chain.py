@@ -34,10 +34,18 @@ def timestamp(moment: dt.datetime) -> str:
 
 
 class Chain:
-    """The end of the chain, while a writer holds the lock. `write` stores rows of `events`."""
+    """The end of the chain, while a writer holds the lock. `write` stores rows of `events`.
+
+    Times do not fall when a clock does, unless the poster `resets_clock`.
+    """
 
     def __init__(
-        self, connection: Connection, posted_by: str, write: Callable[[list[tuple[Any, ...]]], None]
+        self,
+        connection: Connection,
+        posted_by: str,
+        write: Callable[[list[tuple[Any, ...]]], None],
+        now: dt.datetime,
+        resets_clock: bool,
     ) -> None:
         self._write = write
         self._posted_by = posted_by
@@ -45,10 +53,9 @@ class Chain:
         last = connection.execute(tail.order_by(events.c.position.desc()).limit(1)).first()
         self._position: int = last.position if last else 0
         self._hash: str = last.hash if last else GENESIS
-        # Times never fall, even if a clock does, so that a time always means one position.
-        self._recorded_at = max(
-            timestamp(dt.datetime.now(dt.UTC)), last.recorded_at if last else ""
-        )
+        self._recorded_at = timestamp(now)
+        if last and not resets_clock:
+            self._recorded_at = max(self._recorded_at, last.recorded_at)
 
     def append(self, rows: Iterable[Unsigned]) -> None:
         """Sign the next rows of `events`, and write them."""

@@ -1,5 +1,6 @@
 """Connections, transactions and the write lock, on SQLite and PostgreSQL."""
 
+import datetime as dt
 import os
 import sqlite3
 import threading
@@ -8,10 +9,11 @@ from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, ClassVar, TypeVar
 from weakref import WeakSet
 
-from sqlalchemy import Connection, bindparam, event, inspect, select
+from sqlalchemy import Connection, bindparam, event, func, inspect, select
 from sqlalchemy.exc import SQLAlchemyError
 
 from ledger.core.errors import NoLedger, StoreError
+from ledger.core.wording import Message, Option, Run
 from ledger.store import failures, postgresql, sqlite, tables
 from ledger.store.address import Address
 
@@ -58,6 +60,11 @@ class Database:
         return self.format_version == tables.FORMAT_VERSION
 
     @property
+    def has_every_table(self) -> bool:
+        """Format 1 made most of its tables on first use, and lacks the rest."""
+        return self.format_version > 1
+
+    @property
     def in_transaction(self) -> bool:
         return self._in_use.connection is not None
 
@@ -73,7 +80,7 @@ class Database:
         present = inspect(connection).get_table_names()
         if tables.ledger_format.name not in present:
             if present if self.is_sqlite else set(present) & tables.metadata.tables.keys():
-                raise StoreError(f"{label} is not a gridledger ledger. Check --db.")
+                raise StoreError(f"{label} is not a gridledger ledger. " + failures.CHECK_DB)
             return False
         version = connection.scalar(select(tables.ledger_format.c.version))
         if version not in range(1, tables.FORMAT_VERSION + 1):
@@ -87,8 +94,10 @@ class Database:
     def require_ledger(self) -> None:
         if not self.holds_ledger():
             raise NoLedger(
-                f"There is no ledger at {self.address.label}. Check --db and GRIDLEDGER_DB, "
-                "or start one with `gridledger init`."
+                Message(
+                    "There is no ledger at {}. Check {} and GRIDLEDGER_DB, or start one with {}.",
+                    *(self.address.label, Option("db"), Run("init")),
+                )
             )
 
     def migrate(self, wait_seconds: float = LOCK_WAIT_SECONDS) -> int:
@@ -108,8 +117,11 @@ class Database:
         except StoreError as error:
             self.format_version = found
             raise StoreError(
-                f"{self.address.label} has format {found}, and could not be migrated. It is as it "
-                f"was, and gives every report. Its owner can run `gridledger migrate`.\n{error}"
+                Message(
+                    "{} has format {}, and could not be migrated. It is as it was, and gives "
+                    "every report. Its owner can run {}.\n{}",
+                    *(self.address.label, found, Run("migrate"), error),
+                )
             ) from None
         return found
 
@@ -146,6 +158,13 @@ class Database:
         with self.reading(snapshot=snapshot) as connection:
             return query(connection)
 
+    def now(self) -> dt.datetime:
+        """A server's own time, so that all who post to it go by one clock."""
+        if self.is_sqlite:
+            return dt.datetime.now(dt.UTC)
+        now: dt.datetime = self.rows(select(func.clock_timestamp()))[0][0]
+        return now
+
     def rows(self, query: Any, parameters: Mapping[str, Any] | None = None) -> list[Any]:
         def fetch(connection: Connection) -> list[Any]:
             # The driver's own tuples: no column needs converting, and Row objects cost time.
@@ -157,7 +176,7 @@ class Database:
         self,
         query: Any,
         column: Any,
-        values: Iterable[str],
+        values: Iterable[str] | Iterable[int],
         parameters: Mapping[str, Any] | None = None,
     ) -> Iterator[Any]:
         """The rows whose `column` holds one of `values`, however many those are."""

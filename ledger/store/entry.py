@@ -1,31 +1,36 @@
 """An event with its place in the log, and which events are in force."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import count, repeat
 from operator import attrgetter
 from typing import Any, TypeVar, cast
 
 import msgspec
 from pydantic import ValidationError
 
-from ledger.core.errors import Source, UnreadableEvent
+from ledger.core.errors import RUN_VERIFY, Source, UnreadableEvent
 from ledger.events.base import Event
+from ledger.events.batch import BatchPosted
 from ledger.events.packed import Packed
 from ledger.events.registry import event_types, type_named
 from ledger.events.reversal import EventReversed
 from ledger.events.stored import reader_of, text_of
 
-REVERSAL = EventReversed.type_name
+REVERSAL, RECORD = EventReversed.type_name, BatchPosted.type_name
 E = TypeVar("E", bound=Event)
-_POSITION, _TYPE = attrgetter("position"), attrgetter("type")
+_PLACE, _TYPE = attrgetter("place"), attrgetter("type")
 _FIELDS = msgspec.json.Decoder(dict[str, Any])
 
 
 class Entry:
     """The library's domain event. `text` is JSON of the present version, read on first use."""
 
-    __slots__ = ("_event", "day", "id", "position", "source", "stream", "text", "type")
+    __slots__ = (
+        *("position", "type", "text", "stream", "day", "id"),
+        *("_event", "kept_place", "source"),
+    )
+    # Set for a row of a large batch. See `ledger.store.packed`.
+    pack: Packed | None = None
 
     def __init__(
         self, position: int, type_name: str, text: str, stream: str, day: int, event_id: str | None
@@ -36,6 +41,8 @@ class Entry:
         self.stream = stream
         self.day = day
         self.id = event_id
+        # For a replacement: the position of the event that it stems from.
+        self.kept_place = 0
         # Set while the event is being posted.
         self.source: Source | None = None
         self._event: Event | None = None
@@ -47,6 +54,17 @@ class Entry:
         entry = cls(0, event.type_name, text_of(event), stream, day, event.id)
         entry.source, entry._event = source, event
         return entry
+
+    @property
+    def place(self) -> int:
+        """Its rank wherever the latest holds. A correction leaves that as it was."""
+        return self.kept_place or self.position
+
+    @property
+    def row(self) -> Source:
+        """Where an event that is being posted comes from."""
+        assert self.source is not None
+        return self.source
 
     # The eventsourcing library's names. Positions only rise, so they serve as versions.
     @property
@@ -95,60 +113,17 @@ class Entry:
         return decoded(self.position, self.text)
 
 
-class _PackedEntry(Entry):
-    """A row of a pack. Its text, source and event are made when they are asked for, not kept."""
-
-    __slots__ = ("_at", "_pack")
-    _event: Event
-
-    def __init__(
-        self, pack: Packed, at: int, sample: Event, stream: str, day: int, event_id: str | None
-    ) -> None:
-        self.position, self.type, self.stream = 0, pack.type.type_name, stream
-        self.day, self.id = day, event_id
-        self._pack, self._at, self._event = pack, at, sample
-
-    @property
-    def text(self) -> str:  # type: ignore[override]
-        return self._pack.text(self._at)
-
-    @property
-    def source(self) -> Source:  # type: ignore[override]
-        return self._pack.source(self._at)
-
-    @property
-    def event(self) -> Event:
-        return self._pack.event(self._at)
-
-    @property
-    def sample(self) -> Event:
-        return self._event
-
-    def rechecked(self) -> Event:
-        return self.event
-
-
-def entries_of(rows: Iterable[tuple[Source, Event | Packed]]) -> Iterator[Entry]:
-    """Like `Entry.of`, for a draft's events. Packed rows share their streams' names and days."""
-    streams: dict[int, str] = {}
-    days: dict[int, int] = {}
-    for source, event in rows:
-        if not isinstance(event, Packed):
-            yield Entry.of(event, source)
-            continue
-        samples, ids = event.samples, event.ids or repeat(None)
-        named = [streams.get(id(s)) or streams.setdefault(id(s), s.stream()) for s in samples]
-        dated = map(days.setdefault, event.days, event.days)
-        yield from map(_PackedEntry, repeat(event), count(), samples, named, dated, ids)
+def type_of(type_name: str) -> type[Event]:
+    return type_named(type_name) or event_types()[type_name]
 
 
 @cache
 def _reader(type_name: str) -> Callable[[str], Event]:
-    return reader_of(type_named(type_name) or event_types()[type_name])
+    return reader_of(type_of(type_name))
 
 
 def damaged(position: int) -> UnreadableEvent:
-    return UnreadableEvent(position, "its fields are damaged. Run `gridledger verify`.")
+    return UnreadableEvent(position, "its fields are damaged. " + RUN_VERIFY)
 
 
 def decoded(position: int, text: str) -> dict[str, Any]:
@@ -164,8 +139,8 @@ def voided(entries: Iterable[Entry]) -> dict[int | None, Entry]:
 
 
 def in_force(entries: Iterable[Entry]) -> list[Entry]:
-    """The entries that were not reversed, oldest first, without the reversals themselves."""
-    ordered = sorted(entries, key=_POSITION)
+    """The entries that were not reversed, by place, without the reversals themselves."""
+    ordered = sorted(entries, key=_PLACE)
     if REVERSAL not in map(_TYPE, ordered):
         return ordered
     void = voided(ordered)
@@ -173,7 +148,7 @@ def in_force(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def in_date_order(entries: Iterable[Entry]) -> list[Entry]:
-    return sorted(entries, key=lambda entry: (entry.day, entry.position))
+    return sorted(entries, key=lambda entry: (entry.day, entry.place))
 
 
 def of_type(entries: Iterable[Entry], event_type: type[E]) -> list[tuple[Entry, E]]:

@@ -1,15 +1,17 @@
 """A database's failures, told in the user's terms and without the password."""
 
-from ledger.core.errors import StoreError
+from ledger.core.errors import RUN_VERIFY, StoreError
+from ledger.core.wording import Message, Option
 from ledger.store.address import Address
 from ledger.store.sqlite import FileChanged
 
+CHECK_DB = Message("Check {}.", Option("db"))
 _REMEDIES = {
     "SQLITE_FULL": "The disk is full. Free some space and try again.",
     "SQLITE_IOERR": "The disk refused a read or write. Check that it has space, and try again.",
     "SQLITE_READONLY": "It is read-only. You need the right to write to the file and its folder.",
     "SQLITE_CANTOPEN": "Check that the folder exists, and that you may read and write there.",
-    "SQLITE_NOTADB": "That file is not a gridledger ledger. Check --db.",
+    "SQLITE_NOTADB": "That file is not a gridledger ledger. " + CHECK_DB,
     "SQLITE_CORRUPT": "The file is damaged. Restore your latest export into a new ledger.",
     "SQLITE_BUSY": "Another program has held it locked for too long. Try again when it is done.",
     "53100": "The server's disk is full. Free some space and try again.",
@@ -36,7 +38,7 @@ def describe(address: Address, error: BaseException, *, writing: bool) -> StoreE
     code = sqlite_code or getattr(cause, "sqlstate", None) or ""
     if isinstance(cause, FileChanged):
         return ChangedMeanwhile(f"{address.label} changed while it was being read. Try again.")
-    remedy = _REMEDIES.get(code, "Run `gridledger verify`.")
+    remedy = _REMEDIES.get(code, RUN_VERIFY)
     if address.url.drivername != "sqlite" and code not in _REMEDIES:
         connected = code and not code.startswith(_NOT_CONNECTED)
         remedy = "Show this to the database's administrator." if connected else _CONNECTION
@@ -45,5 +47,5 @@ def describe(address: Address, error: BaseException, *, writing: bool) -> StoreE
         if secret:
             detail = detail.replace(str(secret), "***")
     action = "write to" if writing else "read"
-    message = f"Cannot {action} {address.label}: {detail}.\n{remedy}"
+    message = f"Cannot {action} {address.label}: {detail}.\n" + remedy
     return StoreError(message + (_AFTER_WRITE if writing else ""))

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, NoReturn, cast
 
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 from pydantic import ValidationError
 
-from ledger.core.errors import UnreadableEvent, quoted
+from ledger.core.errors import LedgerError, UnreadableEvent, quoted
 from ledger.events.registry import event_types, is_readable, type_named
 from ledger.events.stored import text_of
 from ledger.store.entry import REVERSAL, Entry, damaged, decoded
 
 # No stored number equals it.
 _NO_VERSION = 2**64
+POST_INSTEAD = "A ledger takes events only as a batch that it has checked. Use `Ledger.post`."
 
 
 class Record(NamedTuple):
@@ -61,11 +62,8 @@ class EntryMapper(Mapper[str]):
         super().__init__(JSONTranscoder())
         self._versions = present_versions()
 
-    def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
-        """Its time, poster and hash are left for the recorder."""
-        e: Any = domain_event
-        row = e.position, e.type, self._versions[e.type], e.text, "", "", "", e.stream, e.day, e.id
-        return cast("StoredEvent", tuple.__new__(Record, row))
+    def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> NoReturn:
+        raise LedgerError(POST_INSTEAD)
 
     def to_domain_event(self, stored_event: StoredEvent | Record) -> Entry:
         position, name, version, text, _, _, _, stream, day, reference = cast(

@@ -4,21 +4,20 @@ It is our own because eventsourcing-sqlalchemy replays at a third of the speed, 
 below 2.1, and leaves gaps in positions on PostgreSQL.
 """
 
-import datetime as dt
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NoReturn, cast
 from uuid import UUID
 
 from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, bindparam, func, select, text
 
-from ledger.core.days import Day
-from ledger.core.errors import LedgerError, quoted
+from ledger.core.days import ALWAYS, NEVER, Day
+from ledger.core.errors import LedgerError
 from ledger.core.streams import StreamKind
-from ledger.store.chain import Chain, timestamp
 from ledger.store.database import Database
-from ledger.store.mapper import Record
-from ledger.store.tables import events
+from ledger.store.mapper import POST_INSTEAD, Record
+from ledger.store.subscription import PollingSubscription
+from ledger.store.tables import IS_REVERSAL, events
 
 # "+ 0" keeps the planners on the stream and id indexes.
 KNOWN = events.c.position + 0 <= bindparam("known")
@@ -28,15 +27,13 @@ _OF_STREAM = select(events).where(events.c.stream == bindparam("stream"), KNOWN)
 
 
 class ChainRecorder(ApplicationRecorder):
-    """It appends to the hash chain, under the write lock that the caller holds."""
+    """It only reads. A batch is appended by `ledger.store.bulk.append`, once it is checked."""
 
     def __init__(self, database: Database) -> None:
         self.database = database
 
-    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> None:
-        chain: Chain = kwargs["chain"]
-        records = cast("Sequence[Record]", stored_events)
-        chain.append(record[:4] + record[7:] for record in records)
+    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> NoReturn:
+        raise LedgerError(POST_INSTEAD)
 
     def select_events(
         self,
@@ -69,14 +66,28 @@ class ChainRecorder(ApplicationRecorder):
         return cast("list[Notification]", _records(rows))
 
     def max_notification_id(self) -> int | None:
-        with self.database.reading(snapshot=False) as connection:
-            return head_of(connection) or None
+        return self.head() or None
 
-    def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> NoReturn:
-        raise NotImplementedError("follow the notification log from a position instead")
+    def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> PollingSubscription:
+        self.database.require_ledger()
+        return PollingSubscription(self, gt, topics)
+
+    def head(self) -> int:
+        """The last position."""
+        with self.database.reading(snapshot=False) as connection:
+            return head_of(connection)
+
+    def select_at(self, positions: Iterable[int]) -> list[Record]:
+        """In no order."""
+        return _records(self.database.rows_among(select(events), events.c.position, positions))
+
+    def select_reversals(self, lte: int) -> list[Record]:
+        """Oldest first."""
+        query = select(events).where(text(IS_REVERSAL), KNOWN).order_by(events.c.position)
+        return _records(self.database.rows(query, {"known": lte}))
 
     def select_streams(
-        self, streams: Collection[str], lte: int, first: Day, last: Day
+        self, streams: Collection[str], lte: int, first: Day = ALWAYS, last: Day = NEVER
     ) -> list[Record]:
         """Many streams at once, in no order."""
         wanted = {"known": lte, "first": first, "last": last}
@@ -90,26 +101,6 @@ class ChainRecorder(ApplicationRecorder):
     def select_references(self, references: Collection[str], lte: int) -> list[Record]:
         query = select(events).where(events.c.id.is_not(None), KNOWN)
         return _records(self.database.rows_among(query, events.c.id, references, {"known": lte}))
-
-    def position_at(self, known_at: int | dt.datetime | None) -> int:
-        """The last position recorded by a time, a position checked, or the head."""
-        head = self.max_notification_id() or 0
-        if known_at is None:
-            return head
-        if isinstance(known_at, int):
-            if not 0 <= known_at <= head:
-                raise LedgerError(f"There is no position {quoted(known_at)}: the last is {head}.")
-            return known_at
-        # Recorded times never fall, so halve the range.
-        low, high, limit = 0, head, timestamp(known_at)
-        while low < high:
-            middle = (low + high + 1) // 2
-            rows = self.database.rows(
-                select(events.c.recorded_at).where(events.c.position == middle)
-            )
-            early = not rows or rows[0][0] <= limit
-            low, high = (middle, high) if early else (low, middle - 1)
-        return low
 
 
 def head_of(connection: Connection) -> int:

@@ -20,7 +20,7 @@ from sqlalchemy import (
     text,
 )
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _PREFIX = re.compile(r"gridledger_(?!format\b)")
 
 metadata = MetaData()
@@ -48,6 +48,9 @@ events = Table(
     Index("gridledger_events_by_stream", "stream", "day"),
 )
 _BY_ID = Index("gridledger_events_by_id", events.c.id, unique=True)
+# A query uses the index only if it has this very text.
+IS_REVERSAL = "type = 'EventReversed'"
+_REVERSALS = Index("gridledger_events_reversals", events.c.position)
 
 # Which streams name an upgrade, party or service, and over which days that matters. It only
 # grows, so it may point at events since reversed, or posted after a reader's `known_at`.
@@ -195,6 +198,7 @@ def short_names(statement: str) -> str:
 def create(connection: Connection) -> None:
     # Naming a dialect loads it, so that is left until one is in use.
     _BY_ID.dialect_options[connection.dialect.name]["where"] = text("id IS NOT NULL")
+    _REVERSALS.dialect_options[connection.dialect.name]["where"] = text(IS_REVERSAL)
     metadata.create_all(connection, checkfirst=False)
     for statement in APPEND_ONLY[connection.dialect.name]:
         connection.exec_driver_sql(statement)

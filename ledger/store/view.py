@@ -3,20 +3,22 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast
 
 from eventsourcing.application import LocalNotificationLog, Repository
 from sqlalchemy import func, select
 
+from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day
 from ledger.core.progress import tell
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.events.base import Event
 from ledger.store import chain
 from ledger.store.aggregate import Aggregate, aggregate_type
+from ledger.store.batches import Batches
 from ledger.store.database import Database
-from ledger.store.entry import Entry, in_force
+from ledger.store.entry import RECORD, Entry, in_force
 from ledger.store.mapper import EntryMapper, Record
 from ledger.store.mentions import Mention, mentions_of, samples_in
 from ledger.store.recorder import KNOWN, ChainRecorder, of_kind
@@ -25,6 +27,7 @@ from ledger.store.tables import events, mentions
 A = TypeVar("A", bound=Aggregate)
 P = ParamSpec("P")
 T = TypeVar("T")
+_IS_EVENT = events.c.type != RECORD
 
 
 class Store(Protocol):
@@ -77,6 +80,10 @@ class LogView:
         record = self.record(self.position)
         return record.hash if record else chain.GENESIS
 
+    @cached_property
+    def batches(self) -> Batches:
+        return Batches(self.store.recorder, self.position, self.pending)
+
     # In the order posted, from the notification log.
 
     def records(
@@ -92,6 +99,10 @@ class LogView:
                 tell("Reading the log", section[-1].position, last)
             first = section[-1].position + 1 if len(section) == log.section_size else last + 1
 
+    def events(self, first: int = 1) -> Iterator[Record]:
+        """Like `records`, without the records of batches."""
+        return (record for record in self.records(first) if record.type != RECORD)
+
     def record(self, position: int) -> Record | None:
         return next(self.records(position, position), None)
 
@@ -101,6 +112,11 @@ class LogView:
     def entry(self, position: int | None) -> Entry | None:
         record = None if position is None else self.record(position)
         return record and self.entry_of(record)
+
+    def entries_at(self, positions: Iterable[int]) -> list[Entry]:
+        """Stored events, reversed or not, oldest first."""
+        known = (position for position in positions if position <= self.position)
+        return self._entries(sorted(self.store.recorder.select_at(known)))
 
     # As state, from the repository. `last` leaves out the events dated later.
 
@@ -201,7 +217,7 @@ class LogView:
         """Stream, type and earliest day of what differs between `position` and this view."""
         low, high = sorted((position, self.position))
         query = select(events.c.stream.concat(""), events.c.type, func.min(events.c.day))
-        query = query.where(events.c.position > low, events.c.position <= high)
+        query = query.where(events.c.position > low, events.c.position <= high, _IS_EVENT)
         # The concatenation keeps SQLite from walking the whole stream index to do the grouping.
         rows = self.database.rows(query.group_by(query.selected_columns[0], events.c.type))
         return [*rows, *{(entry.stream, entry.type, entry.day) for entry in self.pending}]
@@ -209,7 +225,7 @@ class LogView:
     def counts_since(self, position: int) -> list[tuple[str, int, int]]:
         """Each type stored after `position`, with its count and its last position."""
         query = select(events.c.type, func.count(), func.max(events.c.position))
-        query = query.where(events.c.position > position, events.c.position <= self.position)
+        query = query.where(events.c.position.between(position + 1, self.position), _IS_EVENT)
         return self.database.rows(query.group_by(events.c.type))
 
     @cached_property
@@ -236,7 +252,7 @@ class LogView:
 
     def _get(self, aggregate: type[A], stream: str, last: Day) -> A:
         def project(_: object, stored: Iterable[Any]) -> Any:
-            history = (*stored, *self.pending_by_stream.get(stream, ()))
+            history = [*self._placed(list(stored)), *self.pending_by_stream.get(stream, ())]
             return aggregate.of(stream, (entry for entry in history if entry.day <= last))
 
         found: A = self.store.repository.get(stream, version=self.position, projector_func=project)
@@ -250,8 +266,13 @@ class LogView:
         last: Day = NEVER,
     ) -> list[Entry]:
         pending = (entry for stream in tried for entry in self.pending_by_stream[stream])
-        found = map(self.store.mapper.to_domain_event, stored)
-        return [*found, *(entry for entry in pending if first <= entry.day <= last)]
+        read = self._placed(list(map(self.store.mapper.to_domain_event, stored)))
+        return [*read, *(entry for entry in pending if first <= entry.day <= last)]
+
+    def _placed(self, stored: list[Entry]) -> list[Entry]:
+        if stored:
+            self.batches.place(stored)
+        return stored
 
 
 def once_a_view(

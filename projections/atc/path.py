@@ -50,7 +50,8 @@ class Path:
     def span(self, term: Term, name: str, entry: Entry, mw: Exact) -> Span:
         """For the time from an event's `date` to its `end`."""
         event = cast("atc.ForAPeriod", entry.event)
-        return Span(term, name, *self.clock.period(event.date, event.end), mw, (entry.position,))
+        start, stop = self.clock.period(event.date, event.end)
+        return Span(term, name, start, stop, mw, (entry.position,), entry.place)
 
     def has_phase_shifter(self, day: Day) -> bool:
         given = (e.phase_shifter for _, e in reversed(self._ratings) if e.day() <= day)

@@ -1,12 +1,13 @@
 """Walking the log: its hashes, positions and times, and the columns that follow from them."""
 
 import datetime as dt
+from contextlib import suppress
 from typing import NamedTuple
 
-from ledger.core.errors import UnreadableEvent, counted, quoted
+from ledger.core.errors import RUN_VERIFY, UnreadableEvent, counted, quoted
 from ledger.store import chain
 from ledger.store.chain import timestamp
-from ledger.store.entry import Entry
+from ledger.store.entry import RECORD, Entry, decoded
 from ledger.store.mapper import Record
 from ledger.store.view import LogView
 
@@ -51,7 +52,7 @@ def name_break(log: LogView, record: Record, previous: Record | None) -> Flaw:
 
 
 def time_flaw(record: Record, previous: Record | None) -> Flaw | None:
-    """`--known-at` relies on times that are of one form, and never fall."""
+    """`--known-at` relies on times of one form, which fall only where a clock was put right."""
     at, time = record.position, record.recorded_at
     if previous and time == previous.recorded_at:
         return None
@@ -61,8 +62,15 @@ def time_flaw(record: Record, previous: Record | None) -> Flaw | None:
         sound = False
     if not sound:
         return Flaw(at, f"The event at position {at} has {quoted(time)} for its recorded time.")
-    if previous and time < previous.recorded_at:
+    if previous and time < previous.recorded_at and _wrong_time(record) != previous.recorded_at:
         return Flaw(at, f"The event at position {at} was recorded at {time}, before the last one.")
+    return None
+
+
+def _wrong_time(record: Record) -> object:
+    with suppress(UnreadableEvent):
+        if record.type == RECORD:
+            return decoded(record.position, record.data).get("wrong_time")
     return None
 
 
@@ -71,7 +79,7 @@ def filed(log: LogView, record: Record) -> Entry | Flaw:
     try:
         entry = log.store.mapper.filed(record, log.record)
     except UnreadableEvent as error:
-        return Flaw(record.position, str(error).removesuffix(" Run `gridledger verify`."))
+        return Flaw(record.position, str(error).removesuffix(f" {RUN_VERIFY}"))
     stored, wanted = record[7:], (entry.stream, entry.day, entry.id)
     if stored == wanted:
         return entry

@@ -4,12 +4,13 @@ import datetime as dt
 from collections.abc import Collection, Iterator
 from decimal import Decimal
 from functools import lru_cache
-from itertools import islice
+from itertools import groupby, islice
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import ALWAYS, Day, date_of
 from ledger.core.errors import CannotSettle, LedgerError, MissingRate, counted
 from ledger.core.streams import kind_of
+from ledger.core.wording import Message, Option, Run
 from ledger.cost_allocation.events.base_plan import BASE_PLAN, UNCOMPLETED
 from ledger.cost_allocation.events.resources import RESOURCE
 from ledger.crediting.events import (
@@ -34,6 +35,7 @@ from projections.settlement.staleness import touched
 DEFAULT_STEPS = 500
 _MOST_POSITIONS = 100
 _MOST_LISTED = 30
+_MOST_IN_A_LABEL = 3
 
 
 class Moved(NamedTuple):
@@ -84,7 +86,8 @@ def moved(
     )
     title = f"What moved from position {before.position} to {after.position}"
     title += f", as of {date_of(new.day)}"
-    between = f"{counted(after.position - before.position, 'event')} posted in between."
+    posted = sum(count for _, count, _ in after.counts_since(before.position))
+    between = f"{counted(posted, 'event')} posted in between."
     notes = [*chosen.notes, between, *_listed(after, counts, firsts)]
     notes += _corrections(after, before.position)
     return Table(Moved, rows, title, group_by="upgrade", notes=notes)
@@ -99,19 +102,28 @@ def steps(
     after: Annotated[int, "Start after this position."] = 0,
     limit: Annotated[int, f"At most this many events. Default: {DEFAULT_STEPS}."] = DEFAULT_STEPS,
 ) -> Table[Change]:
-    """What each event, in the order posted, changed for a party or an upgrade."""
+    """What each event, in the order posted, changed for a party or an upgrade.
+
+    A correction or a payout is one step.
+    """
     if upgrade is None and party is None:
-        raise LedgerError("Say whose steps to show, with --party or --upgrade.")
+        raise LedgerError(
+            Message("Say whose steps to show, with {} or {}.", Option("party"), Option("upgrade"))
+        )
     log = log.with_cache("off")
     market = Market(log, as_of)
     names = _narrowed(market, log.names("upgrade"), upgrade, party)
     party = party and party_named(log, party)
-    candidates = _candidates(market, names, after)
-    records = list(islice(candidates, limit))
-    rows = [row for row in _changes(log, records, names, market.day) if party in (None, row.party)]
+    candidates = _candidates(market, names, log.batches.whole(min(after, log.position)))
+    groups = (
+        list(group) for _, group in groupby(candidates, lambda r: log.batches.whole(r.position))
+    )
+    changes = _changes(log, list(islice(groups, limit)), names, market.day)
+    rows = [row for row in changes if party in (None, row.party)]
     notes = [*market.notes, "An event that changed no figure is left out."]
-    if following := next(candidates, None):
-        notes.append(f"There are more events. Go on with --after {following.position - 1}.")
+    if following := next(groups, None):
+        onward = Option("after", str(_before(log, following[0].position)))
+        notes.append(Message("There are more events. Go on with {}.", onward))
     whose = " on ".join(filter(None, (party, upgrade)))
     title = f"What each event changed for {whose}, as of {date_of(market.day)}"
     return Table(Change, rows, title, group_by="event", notes=notes)
@@ -147,7 +159,7 @@ def _behind(
 
     counts = dict.fromkeys(sorted(upgrades), 0)
     firsts: dict[str, list[Record]] = {name: [] for name in counts}
-    for record in new.log.records(old.log.position + 1) if upgrades else ():
+    for record in new.log.events(old.log.position + 1) if upgrades else ():
         for name in reach(record.stream, record.type, record.day > new.day):
             counts[name] += 1
             if counts[name] <= _MOST_POSITIONS:
@@ -175,7 +187,8 @@ def _corrections(log: LogView, after: int) -> Iterator[str]:
     for one in found[:_MOST_LISTED]:
         yield f"At {one.position}: {corrections.told(one)}"
     if found[_MOST_LISTED:]:
-        yield f"And {counted(len(found) - _MOST_LISTED, 'more correction')}. `log` tells each."
+        more = counted(len(found) - _MOST_LISTED, "more correction")
+        yield Message("And {}. {} tells each.", more, Run("log"))
 
 
 def _label(entry: Entry) -> str:
@@ -199,21 +212,39 @@ def _candidates(market: Market, upgrades: set[str], after: int) -> Iterator[Reco
             yield record
 
 
-def _changes(log: LogView, records: list[Record], upgrades: set[str], day: Day) -> Iterator[Change]:
+def _changes(
+    log: LogView, groups: list[list[Record]], upgrades: set[str], day: Day
+) -> Iterator[Change]:
     known: dict[str, Figures] = {}
-    for record in records:
-        market = Market(log.at(record.position), date_of(day))
-        reached = touched(market, [(record.stream, record.type, record.day)])
+    for group in groups:
+        first = group[0]
+        market = Market(log.at(log.batches.whole(first.position)), date_of(day))
+        reached = touched(market, {(record.stream, record.type, record.day) for record in group})
         for name in sorted(upgrades & reached.keys()):
             if name not in known:
-                earlier = Market(log.at(record.position - 1), date_of(day))
+                earlier = Market(log.at(_before(log, first.position)), date_of(day))
                 known[name], *_ = _as_far_as_known(earlier, name)
             was, (known[name], reach, ending) = known[name], _as_far_as_known(market, name)
-            label = _label(log.entry_of(record))
+            label = _step_label(log, group)
             if reach < day:
                 label += f" (as of {date_of(reach)}, where the {ending} then known end)"
             for row in compare(was, known[name]):
-                yield Change(label, record.position, record.type, date_of(reach), *row)
+                yield Change(label, first.position, first.type, date_of(reach), *row)
+
+
+def _before(log: LogView, position: int) -> int:
+    """The last position before an event's step."""
+    end = log.batches.whole(position)
+    while position > 1 and log.batches.whole(position - 1) == end:
+        position -= 1
+    return position - 1
+
+
+def _step_label(log: LogView, group: list[Record]) -> str:
+    labels = [_label(log.entry_of(record)) for record in group[:_MOST_IN_A_LABEL]]
+    if more := len(group) - len(labels):
+        labels.append(f"and {more:,} more")
+    return "; ".join(labels)
 
 
 def _as_far_as_known(market: Market, upgrade: str) -> tuple[Figures, Day, str]:

@@ -8,9 +8,10 @@ from ledger.core.days import NEVER
 from ledger.core.errors import counted, quoted
 from ledger.core.money import dollars, to_cents
 from ledger.crediting.events import CreditPaid
-from ledger.invoicing.events.cash import PaymentReceived, PaymentSent
+from ledger.events.batch import PAYOUT
+from ledger.invoicing.events.cash import PaymentReceived, PaymentSent, PayoutMade
 from ledger.invoicing.events.close import InvoicesIssued
-from ledger.invoicing.issued import issues_in, payouts_in
+from ledger.invoicing.issued import issues_in
 from ledger.invoicing.rules.numbers import invoice_number
 from ledger.store.entry import REVERSAL, of_type
 from ledger.store.view import LogView
@@ -62,13 +63,13 @@ def _invoice_flaws(log: LogView) -> Iterator[Flaw]:
 
 
 def _payout_flaws(log: LogView) -> Iterator[Flaw]:
-    for payout in payouts_in(log):
-        following = log.records(payout.position + 1, payout.position + payout.credits)
-        if (
-            sum((r.type, r.day) == (CreditPaid.type_name, payout.day) for r in following)
-            != payout.credits
-        ):
-            yield Flaw(payout.position, "The payout is not followed by its CreditPaid events.")
+    for payout in log.batches.of_action(PAYOUT):
+        made, *payments = log.entries_at(payout.positions)
+        credits = [
+            one for one in payments if (one.type, one.day) == (CreditPaid.type_name, made.day)
+        ]
+        if not isinstance(made.event, PayoutMade) or len(credits) != made.event.credits:
+            yield Flaw(made.position, "The payout's batch lacks some of its CreditPaid events.")
 
 
 def _account_flaws(log: LogView, banked: Counter[str]) -> Iterator[Flaw]:

@@ -21,6 +21,7 @@ class Logged(NamedTuple):
     """`correction` tells what a reversal or a replacement did, and marks a reversed event.
 
     `approval` names the approver, or is "unapproved" if one was required and there was none.
+    `batch` is the position of its batch's record, and `replaces` that of the event it corrects.
     """
 
     position: Annotated[int, Column("#")]
@@ -32,6 +33,10 @@ class Logged(NamedTuple):
     reversed_by: Annotated[int | None, Column(hidden=True)] = None
     correction: Annotated[str | None, Column(wrap=True, optional=True)] = None
     approval: Annotated[str | None, Column(optional=True)] = None
+    batch: Annotated[int | None, Column(hidden=True)] = None
+    action: Annotated[str | None, Column(optional=True)] = None
+    source: Annotated[str | None, Column(hidden=True)] = None
+    replaces: Annotated[int | None, Column(hidden=True)] = None
 
 
 def event_log(
@@ -40,7 +45,7 @@ def event_log(
     as_of: Annotated[dt.date | None, "Leave out events dated later."] = None,
     upgrade: OnlyUpgrade = None,
     party: OnlyParty = None,
-    type: Annotated[str | None, "Only events of this type."] = None,
+    type: Annotated[str | None, "Only events of this type. BatchPosted lists the batches."] = None,
     after: Annotated[int, "Only events after this position."] = 0,
     limit: Annotated[int | None, "At most this many events."] = None,
 ) -> Table[Logged]:
@@ -54,18 +59,36 @@ def event_log(
     streams = [log.streams_naming(kind, [name]) for kind, name in wanted]
 
     def rows() -> Iterator[Logged]:
-        for record in log.records(after + 1, types=[type] if type else ()):
+        for record in log.records(after + 1, types=[type]) if type else log.events(after + 1):
             if as_of and record.day > as_of.toordinal():
                 continue
-            entry = log.entry_of(record)
-            if all(record.stream in some for some in streams) and _names(log, entry, wanted):
-                recorded_at = dt.datetime.fromisoformat(record.recorded_at)
-                about = recorded_at, record.posted_by, record.hash, entry.data
-                approval = approvals_in(log).told(record.position, record.recorded_at)
-                corrected = _corrected(log, record)
-                yield Logged(record.position, record.type, *about, *corrected, approval)
+            if all(record.stream in some for some in streams):
+                entry = log.entry_of(record)
+                if _names(log, entry, wanted):
+                    yield _logged(log, record, entry)
 
     return Table(Logged, islice(rows(), limit), f"The log through position {log.position}")
+
+
+def _logged(log: LogView, record: Record, entry: Entry) -> Logged:
+    posting = log.batches.containing(record.position)
+    source = posting.source_of(record.position) if posting else None
+    reversed_by, correction = _corrected(log, record)
+    return Logged(
+        position=record.position,
+        type=record.type,
+        recorded_at=dt.datetime.fromisoformat(record.recorded_at),
+        posted_by=record.posted_by,
+        hash=record.hash,
+        fields=entry.data,
+        reversed_by=reversed_by,
+        correction=correction,
+        approval=approvals_in(log).told(record.position),
+        batch=posting.number if posting else None,
+        action=posting.action if posting else None,
+        source=str(source) if source else None,
+        replaces=log.batches.replaces.get(record.position),
+    )
 
 
 def _corrected(log: LogView, record: Record) -> tuple[int | None, str | None]:

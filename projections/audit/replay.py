@@ -12,7 +12,7 @@ def start_afresh(log: LogView, everything: bool = False) -> tuple[LogView, list[
 
     No balance is read from the saved standing. It goes if in doubt, or with `everything`.
     """
-    whole = log.at(log.store.recorder.position_at(None))
+    whole = log.at(log.store.recorder.head())
     wanted = None if index.is_sound(whole) else index.mentions_of(whole)
     told = f"Replayed positions 1 to {log.position:,} with no cache."
     if wanted is None and not log.database.is_current:

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from functools import cached_property
 
+from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_named
 from ledger.core.streams import kind_of, monthly, name_of
 from ledger.cost_allocation.events.base_plan import FACILITY
@@ -47,7 +47,7 @@ class Causes:
     def __init__(self, log: LogView, after: int, last: Day) -> None:
         self._log = log
         self._by_stream: dict[str, list[Record]] = defaultdict(list)
-        for record in log.records(after + 1):
+        for record in log.events(after + 1):
             if record.day <= last and kind_of(record.stream) not in PAPERWORK:
                 self._by_stream[record.stream].append(record)
         self._by_kind: dict[str, list[str]] = defaultdict(list)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ledger.core.days import ALWAYS, Day, date_of, month_end, month_named, month_of, months
 from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
+from ledger.core.wording import Message, Option, Run
 from ledger.crediting.rules.model import Line
 from ledger.invoicing.checks import RESETTLE_IT
 from ledger.invoicing.events import INVOICES
@@ -90,28 +91,28 @@ def _check(log: LogView, month: str, catch_up: bool, due: dt.date | None) -> Non
         raise LedgerError(f"{month} is not over. It can be closed from {date_of(dated + 1)} on.")
     if due is not None and due.toordinal() < dated:
         problem = f"The invoices are dated {date_of(dated)}, and cannot be due before that."
-        raise LedgerError(f"{problem} Check --due.")
+        raise LedgerError(Message("{} Check {}.", problem, Option("due")))
     if not catch_up and (twin := log.streams([INVOICES.of(month)])):
         problem = f"{month} is already closed (position {twin[0].position})."
-        raise LedgerError(f"{problem} Nothing was posted.\n{RESETTLE_IT}")
+        raise LedgerError(f"{problem} Nothing was posted.\n" + RESETTLE_IT)
 
 
 def _left_open(
     books: Books, skipped: list[str], credits: dict[str, list[Line]], month: str
 ) -> list[str]:
-    remedy, saved = f"`gridledger close {month} --catch-up` issues them.", books.saved
+    remedy, saved = Message("{} issues them.", Run("close", month, Option("catch-up"))), books.saved
     cents = Counter({label: sum(line[4] for line in lines) for label, lines in credits.items()})
     for day, amount in saved.sums.of(UNINVOICED).get(ALL_PARTIES, {}).items():
         cents[month_of(day).label] += amount
     if with_credits := [label for label in skipped if label in cents]:
         total = dollars(sum(cents[label] for label in with_credits))
         which = f"{counted(len(with_credits), 'earlier month')} ({month_range(with_credits)})"
-        return [f"Credits of {total:,} in {which} have no invoice. {remedy}"]
+        return [f"Credits of {total:,} in {which} have no invoice. " + remedy]
     rolled_in = {one.which.month for one in roll_ins(books.log, skipped[-1])} if skipped else ()
     for label in reversed(skipped):
         charges = [] if label in saved.charges.uncharged else monthly_charges(books.log, [label])
         if label in rolled_in or any(charge.cents for charge in charges):
             return [
-                f"The charges of {label}, and of any open month before, have no invoice. {remedy}"
+                f"The charges of {label}, and of any open month before, have no invoice. " + remedy
             ]
     return []

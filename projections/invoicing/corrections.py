@@ -1,18 +1,16 @@
 """Telling what an event put right: "80 → 78 MW", with who, when and why.
 
-The log holds a reversal and a replacement as two events. They are paired here, for `explain`,
-`diff`, `log`, invoices and statements alike.
+The log holds a reversal and a replacement as two events, and their batch's record pairs them. This
+puts the pair into words, for `explain`, `diff`, `log`, invoices and statements alike.
 """
 
 import re
-from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from functools import cached_property
 from typing import NamedTuple
 
-from ledger.core.days import ALWAYS, NEVER, date_of
+from ledger.core.caching import cached_property
+from ledger.core.days import date_of
 from ledger.core.streams import kind_of
 from ledger.crediting.events import PAYMENTS, SERVICE, ServiceCommenced
 from ledger.events.base import Event, Part
@@ -20,18 +18,18 @@ from ledger.events.reversal import EventReversed
 from ledger.imbalance.events import EnergyMetered
 from ledger.invoicing.events.cash import CASH
 from ledger.rto.events.service import RtoUsageMetered
-from ledger.store.entry import REVERSAL, Entry
+from ledger.store.entry import REVERSAL, Entry, voided
 from ledger.store.mapper import Record
 from ledger.store.view import LogView, once_a_view
 from projections.invoicing.viewer import Viewer
 
 # A later one for the same day replaces the earlier, with no reversal.
 _RESTATED = EnergyMetered.type_name, RtoUsageMetered.type_name
-_UNCOMPARED = {"id", "note", "revision"}
+_UNCOMPARED = {"id", "note", "revision", "row_marks"}
 # The fields that say which row of a list it is.
 _ROW_NAMES = "upgrade", "service", "customer", "hour", "account"
 _UNITS = {"mw": " MW", "mwh": " MWh", "percent": "%"}
-_MOST_CHANGES, _NEAREST, _LONGEST_REASON = 6, 100, 500
+_MOST_CHANGES, _LONGEST_REASON = 6, 500
 
 # The row, as its naming fields and their values, and the field.
 _Where = tuple[tuple[tuple[str, object], ...], str]
@@ -76,30 +74,40 @@ class Correction(NamedTuple):
 
 
 class Corrections:
-    """A stream is read only if something in it was reversed or can be restated."""
-
     def __init__(self, log: LogView) -> None:
         self._log = log
-        self._streams: dict[str, dict[int, Correction]] = {}
         # Entries are equal only if they are one object, so each correction is made once.
-        self._made: dict[int, Correction] = {}
+        self._undone: dict[int, Correction] = {}
+        self._posted: dict[int, Correction] = {}
+        self._restated: dict[str, dict[int, Entry]] = {}
 
     @cached_property
-    def _with_reversals(self) -> set[str]:
-        return {record.stream for record in self._log.records(types=[REVERSAL])}
+    def _reversals(self) -> dict[int | None, Entry]:
+        """By the position that each voids."""
+        return voided(
+            map(self._log.entry_of, self._log.store.recorder.select_reversals(self._log.position))
+        )
 
     def may_touch(self, record: Record) -> bool:
-        return record.stream in self._with_reversals or record.type in _RESTATED
+        """A quick way to pass over nearly every event."""
+        return (
+            record.type in (REVERSAL, *_RESTATED)
+            or record.position in self._reversals
+            or record.position in self._log.batches.replaces
+        )
 
     def made_by(self, record: Record) -> Correction:
         """The correction that an event is the reversal or the replacement in, or else itself."""
-        if record.position not in self._made:
-            paired = self._in(record).get(record.position)
-            self._made[record.position] = paired or Correction(None, self._log.entry_of(record))
-        return self._made[record.position]
+        entry = self._log.entry_of(record)
+        old = entry.reverses or self._log.batches.replaces.get(entry.position)
+        if old is not None:
+            return self._undoing(old)
+        if entry.position not in self._posted:
+            self._posted[entry.position] = Correction(self._restated_by(entry), entry)
+        return self._posted[entry.position]
 
     def reversing(self, record: Record) -> Correction | None:
-        return self._in(record).get(-record.position)
+        return self._undoing(record.position) if record.position in self._reversals else None
 
     def among(self, records: Iterable[Record]) -> list[Correction]:
         """Each once, in the order posted."""
@@ -122,65 +130,32 @@ class Corrections:
             f"{what}{f': {changes}' if changes else ''}.{f' Reason: {reason}.' if reason else ''}"
         )
 
-    def _in(self, record: Record) -> Mapping[int, Correction]:
-        if not self.may_touch(record):
-            return {}
-        if record.stream not in self._streams:
-            self._streams[record.stream] = _paired(self._log, record.stream)
-        return self._streams[record.stream]
+    def _undoing(self, position: int) -> Correction:
+        if position not in self._undone:
+            new = self._log.entry(self._log.batches.replaced_by.get(position))
+            old = self._log.entry(position)
+            self._undone[position] = Correction(old, new, self._reversals.get(position))
+        return self._undone[position]
+
+    def _restated_by(self, entry: Entry) -> Entry | None:
+        """The meter data in force that it takes the place of."""
+        if entry.type not in _RESTATED:
+            return None
+        if entry.stream not in self._restated:
+            earlier: dict[int, Entry] = {}
+            latest: dict[tuple[str, int], Entry] = {}
+            for one in sorted(self._log.history([entry.stream]), key=lambda one: one.place):
+                if (one.type, one.day) in latest:
+                    earlier[one.position] = latest[one.type, one.day]
+                if one.position not in self._reversals:
+                    latest[one.type, one.day] = one
+            self._restated[entry.stream] = earlier
+        return self._restated[entry.stream].get(entry.position)
 
 
 @once_a_view
 def corrections_in(log: LogView) -> Corrections:
     return Corrections(log)
-
-
-def _paired(log: LogView, stream: str) -> dict[int, Correction]:
-    """By the positions of reversal and replacement, and by the negative of what was reversed."""
-    records = sorted(log.store.recorder.select_streams([stream], log.position, ALWAYS, NEVER))
-    entries = {record.position: log.entry_of(record) for record in records}
-    batch_of = {record.position: record.recorded_at for record in records}
-    by_type: dict[str, list[int]] = defaultdict(list)
-    for record in records:
-        by_type[record.type].append(record.position)
-    found: dict[int, Correction] = {}
-    for position in by_type[REVERSAL]:
-        reversal = entries[position]
-        old = entries[reversal.reverses or position]
-        alike = by_type[old.type]
-        at = bisect_left(alike, position)
-        near = [p for p in alike[max(0, at - _NEAREST) : at + _NEAREST] if p > old.position]
-        free = [entries[p] for p in near if p not in found]
-        together = [one for one in free if batch_of[one.position] == batch_of[position]]
-        later = [one for one in free if one.position > position][:1]
-        new = _replacement(old, together, later)
-        found[position] = found[-old.position] = Correction(old, new, reversal)
-        if new is not None:
-            found[new.position] = found[position]
-    latest: dict[tuple[str, int], Entry] = {}
-    for entry in (one for one in entries.values() if one.type in _RESTATED):
-        if (earlier := latest.get((entry.type, entry.day))) and entry.position not in found:
-            found[entry.position] = Correction(earlier, entry)
-        if -entry.position not in found:
-            latest[entry.type, entry.day] = entry
-    return found
-
-
-def _replacement(old: Entry, together: list[Entry], later: list[Entry]) -> Entry | None:
-    """The likest in the reversal's batch, or else the next one, if it is nearly the same."""
-
-    def unlikeness(new: Entry) -> int:
-        return sum(1 for _ in _differences(old.event, new.event))
-
-    # A service commences once, so whatever follows its reversal replaces it.
-    single = SERVICE.holds(old.stream)
-    if together:
-        best = min(together, key=unlikeness)
-        if single or 2 * unlikeness(best) <= len(_flat(old.event)) + 1:
-            return best
-    return next(
-        (new for new in later if single or (not _is_cash(old) and unlikeness(new) <= 1)), None
-    )
 
 
 def _flat(part: Part, row: tuple[tuple[str, object], ...] = ()) -> dict[_Where, object]:

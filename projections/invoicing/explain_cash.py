@@ -46,7 +46,7 @@ def interest_steps(log: LogView, which: Which) -> Iterator[Step]:
 
 
 def explain_accounts(log: LogView, *, party: TheParty, as_of: AccountsDay = None) -> Table[Step]:
-    """A party's row of `accounts`: each invoice and payment, and what is unpaid of which."""
+    """A party's account: each invoice and payment, and what is unpaid of which."""
     party, day = party_named(log, party), as_of.toordinal() if as_of else today()
     account = open_accounts(log, party)[party].advance(day)
     dated = []

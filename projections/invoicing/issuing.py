@@ -5,8 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from ledger.core.days import ALWAYS, Day, date_of, month_end
+from ledger.core.errors import Source
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
+from ledger.events.faults import refusing
 from ledger.invoicing.aggregates import details_of, issuer_in
 from ledger.invoicing.events.close import (
     Cause,
@@ -104,7 +106,8 @@ class Issuer:
         invoices = []
         for party in sorted(filter(None, cents), key=lambda name: (name.casefold(), name)):
             earlier = [charge for charge in own[party] if charge.which.month != close.month]
-            invoice = self._invoice(party, close.month, cents[party], own[party], due, known)
+            with refusing(InvoicesIssued, Source(f"the invoice of {party} for {close.month}")):
+                invoice = self._invoice(party, close.month, cents[party], own[party], due, known)
             causes = tuple(self._causes_of(party, sorted(corrected[party]), earlier))
             invoices.append(invoice.model_copy(update={"causes": causes}))
         issuer = issuer_in(self._log) or Details("")

@@ -1,7 +1,6 @@
 """Working out which CreditPaid events a payment of invoices comes to."""
 
 import datetime as dt
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -11,16 +10,20 @@ from itertools import count
 from typing import Annotated, Any, NamedTuple
 
 from ledger.core.days import NEVER, Day, date_of
+from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import LedgerError, Source, quoted
 from ledger.core.money import dollars, to_cents
+from ledger.core.wording import Message, Option, Run
 from ledger.crediting.checks.payments import obstacles
 from ledger.crediting.events import PAYMENTS, CreditPaid
 from ledger.events.base import Event
+from ledger.events.batch import PAY
 from ledger.events.draft import Draft
 from ledger.invoicing.events.cash import CASH as CASH_STREAM
 from ledger.invoicing.events.cash import PaymentReceived
 from ledger.invoicing.rules.open_items import CASH, ByMonth, Flow, divide_excess, spread
 from ledger.posting.batch import Batch
+from ledger.posting.far_ahead import notice_value_date
 from ledger.posting.references import part_id, parts
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
@@ -31,19 +34,18 @@ from projections.invoicing.forward.following import closed_books
 from projections.invoicing.invoices import Payer, Scope
 from projections.invoicing.open_items import OpenItems, open_items, unpaid_by_month
 from projections.report.names import party_named
-from projections.report.options import today
 from projections.report.table import Column, Dollars, Table
 
 _CHARGES = "charges"
+# With any of these options, the desk chose the lines.
+_NARROWING = "payee", "upgrade", "to"
 _NOTES = {
     "invoice": "Invoiced for {month}",
     "refund": "Refund after resettlement",
     "excess": "Beyond what was invoiced",
     _CHARGES: "For the provider's charges",
 }
-# By its note, an event shows whether `pay` chose its line, and so may choose again.
 _DIRECTED, _MOVED = ", as directed", "Moved to keep payments in date order"
-_SPREAD = re.compile("|".join([*_NOTES.values(), _MOVED]).format(month=r"\d{4}-\d\d"))
 _MOVED_NOTE = (
     "This sum is dated before others of its payer. It takes the oldest months, and those others "
     "are moved on to the next, on their own dates."
@@ -78,8 +80,8 @@ def plan_payment(log: LogView, order: Order) -> tuple[Draft, Table[Any]]:
     )
     reference, day = order.reference or _reference(log, order), order.date.toordinal()
     table = Table(Paid, [], f"Payment {reference}, dated {order.date}", group_by="payer")
-    if earlier := _parts(log, reference):
-        return _repeated(earlier, order, reference), table
+    if log.with_ids([part_id(reference, 1)]):
+        return _repeated(log, order, reference), table
 
     scope = Scope.of(log, order.upgrade, order.payer or order.payee)
     booked = {
@@ -92,11 +94,11 @@ def plan_payment(log: LogView, order: Order) -> tuple[Draft, Table[Any]]:
     table.warnings += drop_unpayable(log, flows, day)
     rows = _in_full(flows, order) if order.amount is None else _lump_sum(log, flows, order, table)
     table += sorted(rows, key=lambda row: (row.payer is None, row.payer))
-    table.warnings += _paid_twice(log, table, day)
-    if table and day > today():
-        table.warnings.append(f"{order.date} is in the future. Interest runs until then.")
 
-    draft, numbers = Draft(), count(1)
+    draft, numbers = Draft(reference=reference), count(1)
+    draft.doubts += _paid_twice(log, table, day)
+    if table:
+        notice_value_date(order.date, Source(reference), draft)
 
     def add(kind: type[Event], fields: dict[str, Any], note: str) -> None:
         own = part_id(reference, next(numbers))
@@ -117,16 +119,11 @@ def plan_payment(log: LogView, order: Order) -> tuple[Draft, Table[Any]]:
 
 
 def _directed(order: Order) -> bool:
-    return bool(order.payee or order.upgrade or order.to)
+    return any(getattr(order, name) for name in _NARROWING)
 
 
 def _flow(row: Paid) -> Flow:
     return row.upgrade or "", row.payer or "", row.payee or ""
-
-
-def _parts(log: LogView, reference: str) -> list[tuple[Entry, CreditPaid | PaymentReceived]]:
-    entries = parts(log, reference)
-    return [*of_type(entries, CreditPaid), *of_type(entries, PaymentReceived)]
 
 
 def _later_lump_sums(
@@ -137,10 +134,18 @@ def _later_lump_sums(
     streams = {PAYMENTS.of(flow[0]) for flow in booked}
     for entry, paid in of_type(log.streams(streams, order.date.toordinal() + 1), CreditPaid):
         flow = paid.upgrade, paid.payer or "", paid.payee
-        if flow in booked and "/" in (entry.id or "") and _SPREAD.fullmatch(paid.note or ""):
+        if flow in booked and _chose_its_line(log, entry):
             booked[flow].rows.remove((entry.day, CASH, "", to_cents(paid.amount)))
             found[entry.day][flow] += to_cents(paid.amount)
     return found
+
+
+def _chose_its_line(log: LogView, payment: Entry) -> bool:
+    """Whether `pay` did, and so may choose again."""
+    posting = log.batches.containing(payment.place)
+    if posting is None or posting.action != PAY:
+        return False
+    return not any(given.option in _NARROWING for given in posting.arguments)
 
 
 def _moves(
@@ -167,22 +172,32 @@ def _by_flow(rows: Iterable[Paid]) -> Counter[Flow]:
     return found
 
 
-def _paid_twice(log: LogView, rows: list[Paid], day: Day) -> Iterator[str]:
-    payers = {row.payer for row in rows if row.kind == "invoice"}
-    if payers.intersection(log.stream_names(CASH_STREAM)):
-        held = unspent_cash(log, day)
-        for payer in sorted(name for name in payers if name and held[name] > 0):
-            yield (
-                f"The provider holds {dollars(held[payer]):,} from {quoted(payer)}, with which "
-                "`gridledger payout` pays these lines. This records a second payment."
+def _paid_twice(log: LogView, rows: list[Paid], day: Day) -> Iterator[Doubt]:
+    """Cash that the provider holds would pay the same lines, in the next payout."""
+    invoiced = Counter[str]()
+    for row in rows:
+        if row.kind == "invoice" and row.payer:
+            invoiced[row.payer] += to_cents(row.amount)
+    if invoiced.keys().isdisjoint(log.stream_names(CASH_STREAM)):
+        return
+    held = unspent_cash(log, day)
+    for payer in sorted(name for name in invoiced if held[name] > 0):
+        account = open_accounts(log, payer, since=day)[payer].advance(day)
+        # Held cash is no second payment if the payer still owes this much besides.
+        if (twice := min(held[payer], invoiced[payer] - max(account.owed, 0))) > 0:
+            cause = Message(
+                "The provider holds {} from {}, with which {} pays these lines.",
+                *(f"{dollars(held[payer]):,}", quoted(payer), Run("payout")),
             )
+            about = DoubtKind.SEEN_BEFORE, Source("pay"), "", cause, dollars(twice)
+            yield Doubt(*about, accepting="records a second payment")
 
 
 def _reference(log: LogView, order: Order) -> str:
     """Every event gets an id, or a payment like an earlier one would be taken for a repeat."""
     if order.amount is None:
         reference = f"PAY-{log.position + 1}"
-        while parts(log, reference):
+        while log.with_ids([part_id(reference, 1)]):
             reference += "A"
         return reference
     named = [order.payer or "point-to-point", order.upgrade, order.payee]
@@ -192,35 +207,43 @@ def _reference(log: LogView, order: Order) -> str:
     return f"PAY-{order.date}-{who}-{order.amount}"
 
 
-def _repeated(
-    earlier: list[tuple[Entry, CreditPaid | PaymentReceived]], order: Order, reference: str
-) -> Draft:
+def _repeated(log: LogView, order: Order, reference: str) -> Draft:
     """The same events again, which posting reports as skipped."""
-    amount, first = sum(event.amount for _, event in earlier), earlier[0][0]
-    alike = all(
-        event.date == order.date
-        and (
-            order.payer == event.party
-            if isinstance(event, PaymentReceived)
-            else order.payer in (None, event.payer or "")
-            and order.payee in (None, event.payee)
-            and order.upgrade in (None, event.upgrade)
-        )
-        for _, event in earlier
-        if event.note != _MOVED
-    )
-    if not alike or order.amount not in (None, amount):
+    posted = parts(log, reference)
+    entries = posted or log.with_ids([part_id(reference, 1)])
+    payments = [e.event for e in entries if isinstance(e.event, CreditPaid | PaymentReceived)]
+    amount, first = sum(event.amount for event in payments), entries[0]
+    # Those of other days moved later sums on, and add up to nothing.
+    own = [event for event in payments if event.day() == first.day]
+    alike = all(_is_ordered(event, order) for event in own) and order.amount in (None, amount)
+    if not (posted and alike):
         raise LedgerError(
-            f"The id {quoted(reference)} belongs to another payment: {amount:,} on "
-            f"{date_of(first.day)}, from position {first.position}. Give a new --id."
+            Message(
+                "The id {} belongs to another payment: {} on {}, from position {}. Give a new {}.",
+                *(
+                    quoted(reference),
+                    f"{amount:,}",
+                    date_of(first.day),
+                    first.position,
+                    Option("id"),
+                ),
+            )
         )
-    draft = Draft()
-    draft.events = [(Source("pay", n), event) for n, (_, event) in enumerate(earlier, 1)]
-    draft.notes.append(
-        f"The payment {quoted(reference)} was posted before. If this is a second one, "
-        "give it an --id of its own."
-    )
+    draft = Draft(events=[(Source("pay", n), event) for n, event in enumerate(payments, 1)])
+    told = "The payment {} was posted before. If this is a second one, give it an {} of its own."
+    draft.notes.append(Message(told, quoted(reference), Option("id")))
     return draft
+
+
+def _is_ordered(event: CreditPaid | PaymentReceived, order: Order) -> bool:
+    if isinstance(event, PaymentReceived):
+        return (event.date, event.party) == (order.date, order.payer)
+    return (
+        event.date == order.date
+        and order.payer in (None, event.payer or "")
+        and order.payee in (None, event.payee)
+        and order.upgrade in (None, event.upgrade)
+    )
 
 
 def drop_unpayable(log: LogView, flows: dict[Flow, OpenItems], day: Day) -> Iterator[str]:
@@ -232,9 +255,10 @@ def drop_unpayable(log: LogView, flows: dict[Flow, OpenItems], day: Day) -> Iter
         if found := list(obstacles(ledger, upgrade, day, *parties)):
             del flows[flow]
             if owed.unpaid or owed.refund_cents:
-                yield (
-                    f"Left out what was invoiced to {_name(payer)} for {quoted(payee)} on "
-                    f"{quoted(upgrade)}. {found[-1].problem} See `gridledger resettlement`."
+                yield Message(
+                    "Left out what was invoiced to {} for {} on {}. {} See {}.",
+                    *(_name(payer), quoted(payee), quoted(upgrade)),
+                    *(found[-1].problem, Run("resettlement")),
                 )
 
 

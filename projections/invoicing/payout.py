@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple
 from ledger.core.days import Day, date_of
 from ledger.core.errors import LedgerError, Source, counted
 from ledger.core.money import dollars
+from ledger.core.wording import Message, Option, Run
 from ledger.crediting.events import CreditPaid
 from ledger.events.draft import Draft
 from ledger.invoicing.aggregates import details_of
@@ -16,6 +17,7 @@ from ledger.invoicing.events.cash import PaymentSent, PayoutMade
 from ledger.invoicing.issued import payouts_in
 from ledger.invoicing.rules.clearing import PROVIDER, Debt, clear
 from ledger.invoicing.rules.open_items import Flow
+from ledger.posting.far_ahead import notice_value_date
 from ledger.posting.references import part_id
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
@@ -27,7 +29,7 @@ from projections.invoicing.invoices import EVERYTHING
 from projections.invoicing.open_items import OpenItems, open_items
 from projections.invoicing.payments import drop_unpayable, payment_fields
 from projections.report.names import party_named
-from projections.report.options import OnlyParty, today
+from projections.report.options import OnlyParty
 from projections.report.table import Column, Dollars, Table
 
 _OWED, _REFUND = "owed", "refund"
@@ -62,7 +64,7 @@ def plan_payout(log: LogView, date: dt.date) -> tuple[Draft, Table[Any]]:
         last = date_of(max(days))
         if day not in days:
             raise LedgerError(f"There is a payout dated {last}. Date this one that day or later.")
-        draft.notes.append(f"The payout of {date} is made, and a later one. {_listed(date)}")
+        draft.notes.append(f"The payout of {date} is made, and a later one. " + _listed(date))
         return draft, table
 
     found = clearing(log, day)
@@ -71,10 +73,11 @@ def plan_payout(log: LogView, date: dt.date) -> tuple[Draft, Table[Any]]:
     credits = [(debt, cents) for debt, cents in sorted(found.paid.items()) if debt.line[2]]
     charges = _charges_paid(found.paid)
     if not (credits or charges or found.sent):
-        made = f" {_listed(date)}" if day in days else ""
-        draft.notes.append(f"Nothing more can be paid out on {date}.{made}")
+        made = " " + _listed(date) if day in days else ""
+        draft.notes.append(f"Nothing more can be paid out on {date}." + made)
         return draft, table
 
+    draft.reference = reference
     fields = {"date": date, "credits": len(credits), "charges": charges}
     draft.add_as(PayoutMade, Source(reference), fields)
     for number, (debt, cents) in enumerate(credits, 1):
@@ -90,8 +93,7 @@ def plan_payout(log: LogView, date: dt.date) -> tuple[Draft, Table[Any]]:
         draft.add_as(PaymentSent, Source(own), sent)
         table.append(Transfer(party, dollars(cents), details_of(log, party).name, date, own))
     draft.notes += _summary(found, reference)
-    if day > today():
-        table.warnings.append(f"{date} is in the future. Interest runs until then.")
+    notice_value_date(date, Source(reference), draft)
     return draft, table
 
 
@@ -169,7 +171,7 @@ def _reference(log: LogView, date: dt.date) -> str:
 
 
 def _listed(date: dt.date) -> str:
-    return f"`gridledger payouts --date {date}` lists what was to be sent."
+    return Message("{} lists what was to be sent.", Run("payouts", Option("date", str(date))))
 
 
 def _summary(found: Clearing, reference: str) -> Iterator[str]:

@@ -10,13 +10,14 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from functools import cached_property
 from hashlib import sha256
 from typing import Annotated, Any, NamedTuple
 
-from ledger.core.doubts import Doubt, DoubtKind
+from ledger.core.caching import cached_property
+from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import LedgerError, Source, counted, quoted
 from ledger.core.money import to_cents
+from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
 from ledger.invoicing.aggregates import CashAggregate, register_in
 from ledger.invoicing.events.cash import PaymentReceived
@@ -35,6 +36,7 @@ from projections.report.table import Column, Dollars, Prose, Table
 NEW, BEFORE, REVERSED, UNMATCHED = "new", "posted before", "reversed since", "unmatched"
 _NUMBER = re.compile(r"(?<![A-Z])INV[ -]?(\d{6,12})(?!\d)", re.ASCII | re.IGNORECASE)
 _NO_REFERENCE = "X"
+_MATCH = Option("match")
 # A shorter name, among other words, is as likely one of them.
 _SHORTEST_IN_TEXT = 3
 
@@ -75,7 +77,7 @@ def plan_receipts(
     matcher, ids = _Matcher(log, answers), _ids(credits)
     posted = _Posted(log, ids)
     for credit, own_id in zip(credits, ids, strict=True):
-        party, invoice = matcher.match(credit, table.warnings)
+        party, invoice, doubts = matcher.match(credit)
         result = NEW if party else UNMATCHED
         if earlier := posted.same(own_id, credit, party, draft):
             entry, receipt = earlier
@@ -85,21 +87,27 @@ def plan_receipts(
             fields = {"id": own_id, "party": party, "invoice": invoice}
             fields |= {"date": credit.date.isoformat(), "amount": str(credit.amount)}
             draft.add_as(PaymentReceived, credit.source, fields)
-            draft.doubts += _doubts(credit)
+            draft.doubts += doubts + _doubts(credit)
         text = " ".join(filter(None, (credit.payer, credit.text)))
         perhaps = None if party else matcher.suggestion(credit)
         row = credit.date, credit.amount, credit.reference or None, party, invoice, result
         table.append(Matched(*row, perhaps, credit.source.line, text))
     if unused := answers.keys() - matcher.used:
         problem = f"No credit has the line or the words {quoted(min(unused))}."
-        raise LedgerError(f"{problem} Check --match against a --dry-run.")
+        raise LedgerError(Message("{} Check {} against a {}.", problem, _MATCH, Option("dry-run")))
     for party, aliases in matcher.learnt.items() if remember else ():
-        draft.add_as(PartyRegistered, Source("--remember"), {"party": party, "aliases": aliases})
+        draft.add_as(
+            PartyRegistered, Source("the names to remember"), {"party": party, "aliases": aliases}
+        )
     if waiting := [row.amount for row in table if row.party is None]:
         table.warnings.append(
-            f"No party was found for {counted(len(waiting), 'credit')}, of {sum(waiting):,} in "
-            "all. To post one, import the report again with --match 'WORDS=PARTY' or --match "
-            "LINE=PARTY. --remember keeps the words as an alias."
+            Message(
+                "No party was found for {}, of {} in all. To post one, import the report again "
+                "with {} or {}. {} keeps the words as an alias.",
+                *(counted(len(waiting), "credit"), f"{sum(waiting):,}"),
+                *(Option("match", ("WORDS", "PARTY")), Option("match", ("LINE", "PARTY"))),
+                Option("remember"),
+            )
         )
     return draft, table
 
@@ -182,6 +190,19 @@ class _Posted:
         return None
 
 
+class _Match(NamedTuple):
+    party: str | None
+    invoice: str | None
+    doubts: list[Doubt]
+
+
+def _two_parties(credit: BankCredit, invoice: str, invoiced: str, named: str) -> Doubt:
+    cause = f"{invoice} is the invoice of {quoted(invoiced)}, and the row names {quoted(named)}."
+    to_named = Answer(Option("match", (str(credit.source.line), named)), "gives it to that party")
+    about = DoubtKind.IMPLAUSIBLE, credit.source, "", cause, credit.amount, [to_named]
+    return Doubt(*about, accepting="gives it to the invoice")
+
+
 class _Matcher:
     def __init__(self, log: LogView, answers: Mapping[str, str]) -> None:
         self._log, self._spelt = log, speller(log)
@@ -197,8 +218,8 @@ class _Matcher:
                 self._names["".join(_words(name))].add(party)
         self._longest = max(map(len, self._names), default=0)
 
-    def match(self, credit: BankCredit, warnings: list[str]) -> tuple[str | None, str | None]:
-        """The party and the invoice: by the desk's answer, an invoice number, or else a name."""
+    def match(self, credit: BankCredit) -> _Match:
+        """By the desk's answer, an invoice number, or else a name."""
         whole, known = (
             f"{credit.payer} {credit.reference} {credit.text}",
             invoices_by_number(self._log),
@@ -208,19 +229,15 @@ class _Matcher:
         named = (
             self._named(credit.payer) or self._named(credit.text) or self._named(credit.reference)
         )
-        found = set(whose.values()) or named
+        found, doubts = set(whose.values()) or named, []
         if answer := self._answered(credit, whole):
             found = {answer}
         elif len(found) == 1 and named and not found & named:
-            warnings.append(
-                f"{credit.source}: {min(numbers)} is the invoice of {quoted(min(found))}, and the "
-                f"row names {quoted(min(named))}. It goes to the invoice, unless --match says "
-                "otherwise."
-            )
+            doubts.append(_two_parties(credit, min(numbers), min(found), min(named)))
         if len(found) != 1:
-            return None, None
+            return _Match(None, None, [])
         own = [number for number in numbers if whose[number] in found]
-        return min(found), own[0] if len(own) == 1 else None
+        return _Match(min(found), own[0] if len(own) == 1 else None, doubts)
 
     def suggestion(self, credit: BankCredit) -> str | None:
         parties = self._by_amount.get(to_cents(credit.amount), set())

@@ -2,8 +2,8 @@
 
 import datetime as dt
 from collections.abc import Collection
-from functools import cached_property
 
+from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day
 from ledger.core.errors import require_known
 from ledger.core.progress import tracked

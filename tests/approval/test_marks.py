@@ -29,12 +29,13 @@ def test_only_what_is_posted_while_approval_is_required_is_unapproved(ledger):
 def test_a_clock_set_back_hides_nothing(ledger):
     ledger.post([funded(), ON])
     with freeze_time("2020-01-01"):
-        ledger.post([paid("1.00")])
+        ledger.post([paid("1.00")], accept="clock")
     assert marks(ledger) == ["unapproved"]
 
 
 def test_it_can_be_turned_on_again_and_a_repeat_is_skipped(ledger):
-    assert [len(ledger.post([one]).entries) for one in (ON, ON, OFF, ON, ON)] == [1, 0, 1, 1, 0]
+    receipts = [ledger.post([one], accept="superseded") for one in (ON, ON, OFF, ON, ON)]
+    assert [len(receipt.entries) for receipt in receipts] == [1, 0, 1, 1, 0]
     assert approval_required(ledger.view())
 
 

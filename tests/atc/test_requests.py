@@ -121,7 +121,7 @@ def test_the_rows_agree_with_a_count_made_hour_by_hour(ledger, seed):
         ]
     )
     for number, hours, mw in tags:
-        ledger.post([schedule(mw, service=f"S{number}", **times(hours))])
+        ledger.post([schedule(mw, service=f"S{number}", **times(hours))], accept="date")
 
     rows = ledger.report("atc", path="P", at=start, to="2009-07-06", now=NOW)
     for hour in range(135):

@@ -85,7 +85,7 @@ def test_awkward_names_keep_accounts_of_their_own(ledger, cli, name):
     events = [funded(upgrade=upgrade, sponsor=p, amount=100 * n) for n, p in enumerate(names, 1)]
     moved = {"date": "2007-03-01", "upgrade": upgrade, "assignor": "é", "assignee": "New; Co"}
     payment = paid("7.00", upgrade=upgrade, payer=names[0], payee=names[1])
-    ledger.post([*events, payment, {"type": "CreditsAssigned", **moved}])
+    ledger.post([*events, payment, {"type": "CreditsAssigned", **moved}], accept="near-name")
     expected = [row.balance for row in ledger.balances("2007-12-31") if row.balance]
     assert len(expected) == len(AWKWARD)
     assert sorted(balances_by(name, export(cli, name, "2007-12-31")).values()) == sorted(expected)

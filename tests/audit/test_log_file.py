@@ -38,7 +38,7 @@ def test_a_restored_ledger_is_the_same_row_for_row(source, ledger, cli, initiali
     assert stored(ledger) == stored(source)
     assert ledger.balances("2009-12-31") == source.balances("2009-12-31")
     assert cli("export", "log").stdout_bytes == Path("log.jsonl").read_bytes()
-    (payment,) = ledger.post([paid("2.00")]).positions
+    (payment,) = ledger.post([paid("2.00", "2007-02-16")]).positions
     assert [row.position for row in ledger.log(after=source.view().position)] == [payment]
     assert has_no_gaps(ledger)
     cli("verify", "--anchor", anchor_of(source))
@@ -143,7 +143,7 @@ def test_an_export_is_of_one_moment_while_others_post(ledger):
     *_, head = ledger.post(small_history()).positions
     lines = write_log(ledger.view())
     begun = [next(lines), next(lines)]
-    ledger.post([paid("2.00")])
+    ledger.post([paid("2.00", "2007-02-16")])
     heading, *events = map(json.loads, [*begun, *lines])
     assert (heading["events"], len(events), events[-1]["hash"]) == (head, head, heading["hash"])
 

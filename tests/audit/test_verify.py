@@ -181,7 +181,7 @@ def test_a_cent_booked_without_a_movement_unbalances_the_books(posted, cli, monk
 
 
 def test_the_books_are_checked_as_far_as_the_rates_go(ledger, cli):
-    ledger.post([funded(), paid("10.00", "2040-01-15")])
+    ledger.post([funded(), paid("10.00", "2040-01-15")], accept="future")
     assert "Later events are left out" in " ".join(cli("verify").stdout.split())
     in_2010 = next(row for row in ledger.log() if row.fields.get("quarter") == "2010Q1")
     ledger.post([reversal(in_2010.position)])

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from ledger.core.progress import tell, tracked, watched
+from tests.support.cli import Cli
 from tests.support.events import ROOT
 
 # The command line, with no wait before the bar shows.
@@ -85,12 +86,13 @@ def test_a_loop_that_is_left_early_does_not_hide_the_next_job():
         ("statement --all --to 2009-03-31 --output all --format csv", "Making documents"),
         ("export journal --as-of 2009-03-31 --output books", "Writing"),
         ("log --format csv", "Writing"),
-        ("--db new.db restore backup", "Restoring"),
+        ("restore backup", "Restoring"),
     ],
 )
 def test_long_commands_tell_how_far_they_are(cli, command, label):
     cli("demo")
     cli("export", "log", "--output", "backup")
+    cli = Cli("new.db") if label == "Restoring" else cli
     told = [state[1:] for state in heard(lambda: cli(*command.split())) if state[0] == label]
     assert told[0][0] == 0
     assert told[-1][0] == told[-1][1] > 0

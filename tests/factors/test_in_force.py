@@ -44,12 +44,13 @@ def test_an_import_is_repeated_replaced_taken_back_and_reversed(cli):
         ["0.800000"],
         ["0.666667"],
     )
-    assert "Posted 1 event" in imported(cli, RING)
+    assert "a file that was posted before" in imported(cli, RING)
+    assert in_force(cli) == ["0.800000"]
+    assert "Posted 1 event" in imported(cli, [*RING[::-1]], "--accept", "superseded")
     assert in_force(cli) == ["0.666667"]
     *_, third = cli.rows("log", "--type", "PointFactorsSet")
     cli("reverse", third["position"], "--reason", "Invented")
     assert in_force(cli) == ["0.800000"]
-    assert "Posted 1 event" in imported(cli, RING)
     cli("verify")
 
 
@@ -86,16 +87,19 @@ def test_a_bad_set_is_refused(ledger, events, told):
         ledger.post(events)
 
 
-def test_likely_slips_get_warnings(ledger):
+def test_likely_slips_are_doubts_and_gaps_are_told(ledger):
     first = ledger.post([funded(), factors_set("2009-01", A="0", B="1", C="0")])
     assert not first.warnings
     later = [factors_set("2009-02", A="-0.6", B="0.6"), factors_set("2009-02", "U-1", A=0, B=0)]
-    near, lost, wide, stranger = ledger.post(later).warnings
-    assert "very like 'U1'" in near
+    with pytest.raises(Refused) as refusal:
+        ledger.post(later)
+    wide, near = refusal.value.faults
+    assert "very like 'U1'" in near.problem
+    lost, stranger = ledger.post(later, accept=[wide.kind, near.kind]).warnings
     assert (
         f"no factor for 1 point that it had at position {first.positions[1]}, such as 'C'" in lost
     )
-    assert "'B' to 'A' has a factor of 1.200000" in wide
+    assert "'B' to 'A' has a factor of 1.200000" in wide.problem
     assert "No upgrade 'U-1' is funded yet. Did you mean 'U1'?" in stranger
 
 

@@ -82,22 +82,25 @@ def test_a_model(cli, model, told):
     assert told in cli("factors", "compute", model(), *tables("U,1,2", [1, 2]), status=1).stderr
 
 
-def test_what_is_left_out_or_assumed_is_told(cli):
+def test_what_may_be_misread_stops_it_and_what_is_left_out_is_told(cli):
     model = Path(matpower(LINES, generators=[(8, 10, 1), (1, 9999, 1)]))
     model.write_text(model.read_text() + "mpc.branch(1, 4) = 0.5;\n")
-    told = cli("factors", "compute", model, *tables("U,1,2,,5,6", "A,,1 B,2,,3 B,3 B.,4")).stderr
-    for warning in (
-        "assignment to mpc.branch is not evaluated",
-        "5 to 6 circuit 1 is out of service already",
-        "bus 8 is islanded, and is left out",
-        "weighs 9,999 MW",
-        "'B.' and 'B' are read as two points",
-        "Some rows of 'B' have no weight",
-    ):
-        assert warning in told
+    command = "factors", "compute", model, *tables("U,1,2,,5,6", "A,,1 B,2 B,3 B.,4")
+    asked = cli(*command, status=1).stderr
+    assert "3 doubts to answer" in asked
+    assert "assignment to mpc.branch is not evaluated" in asked
+    assert "weighs 9,999 MW" in asked
+    assert "'B.' is very like 'B'" in asked
+    told = cli(*command, "--accept", "unread,missing-value,near-name").stderr
+    assert "5 to 6 circuit 1 is out of service already" in told
+    assert "bus 8 is islanded, and is left out" in told
 
 
-@pytest.mark.slow
+def test_a_blank_weight_beside_another_is_refused(cli):
+    command = "factors", "compute", matpower(LINES), *tables("U,1,2", "A,1 B,2,,60 B,3")
+    assert "Some rows of 'B' have a weight" in cli(*command, status=1).stderr
+
+
 def test_without_the_extra_only_solving_is_refused():
     program = (
         f"import sys; sys.path.insert(0, {str(ROOT)!r})\n"

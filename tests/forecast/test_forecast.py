@@ -64,10 +64,11 @@ def live_through(ledger):
     )
     ends = {row.upgrade: row.ends for row in ledger.service_life(LAST)}
     for month in months(month_named("2026-08").first, month_named("2028-01").stop):
-        ledger.post(
+        payments = [
             paid(amount, min(ends[u], date_of(month.stop - 1)), upgrade=u, payer=payer, payee=payee)
             for _, u, payer, payee, amount in ledger.credits(month=month.label)
-        )
+        ]
+        ledger.post(payments, accept="future")
 
 
 @pytest.fixture(scope="module")

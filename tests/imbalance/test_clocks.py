@@ -5,7 +5,6 @@ import datetime as dt
 import pytest
 import xlsxwriter
 
-from commands.actions.import_hours import import_hours
 from gridledger import Refused
 from tests.support.meters import HEADINGS, bill_of, hours_of, imported, write_rows
 
@@ -40,9 +39,10 @@ def test_hours_are_numbered_in_the_order_that_they_pass(ledger, date, labels, op
     assert bill.hours + bill.missing_hours == (743 if date == SPRING else 721)
 
 
-def test_part_of_such_a_day_is_counted_from_midnight_with_a_warning(ledger):
-    receipt = imported(ledger, day_of(FALL, [10]), **DENVER)
-    assert "--clock-hours" in receipt.warnings[0]
+def test_part_of_such_a_day_is_a_doubt_about_its_numbers(ledger):
+    with pytest.raises(Refused, match="--clock-hours takes them"):
+        imported(ledger, day_of(FALL, [10]), **DENVER)
+    imported(ledger, day_of(FALL, [10]), accept="date", **DENVER)
     imported(ledger, day_of(FALL, [15]), clock_hours=True)
     assert [row.hour for row in hours_of(ledger, "2009-11")] == [10, 16]
 
@@ -126,7 +126,7 @@ def test_a_workbook_may_hold_its_hours_as_times(ledger):
             sheet.write(row, 0, dt.date(2009, 6, 1), book.add_format({"num_format": "m/d/yy"}))
             sheet.write(row, 1, hour / 24, book.add_format({"num_format": shape}))
             sheet.write_row(row, 2, [30.655, 29, 23.98, 23.32])
-    import_hours(ledger, "meter.xlsx", customer="C")
+    ledger.import_hours("meter.xlsx", customer="C")
     rows = hours_of(ledger, "2009-06")
     assert [(row.hour, str(row.imbalance_mw)) for row in rows] == [
         (n, "1.655") for n in (1, 23, 24)

@@ -20,9 +20,9 @@ def two_hours(second_mw):
 @pytest.mark.both_databases
 def test_restated_hours_replace_the_earlier_even_going_back_and_known_at_shows_each_bill(ledger):
     positions = []
-    for mw in (104, 106, 104, 106):
-        positions += imported(ledger, two_hours(mw)).positions
-        assert imported(ledger, two_hours(f"{mw}.00"), customer=" c").entries == []
+    for mw in ("104", "106", "104.", "106."):
+        positions += imported(ledger, two_hours(mw), accept="superseded").positions
+        assert imported(ledger, two_hours(f"{mw[:3]}.00"), customer=" c").entries == []
     assert [bill_of(ledger, JUNE, known_at=at).total for at in positions] == [77, 99, 77, 99]
 
 
@@ -41,6 +41,8 @@ def test_reversing_a_restatement_brings_back_the_earlier_hours(ledger):
     ledger.post([reversal(imported(ledger, two_hours(106)).positions[0])])
     assert bill_of(ledger, JUNE).total == 77
     imported(ledger, two_hours(106))
+    assert bill_of(ledger, JUNE).total == 77
+    imported(ledger, two_hours(106), replace=True)
     assert bill_of(ledger, JUNE).total == 99
 
 

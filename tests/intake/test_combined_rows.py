@@ -2,7 +2,8 @@
 
 import pytest
 
-from commands.intake import read_files, read_uploads
+from commands.catalog.values import File
+from commands.intake import read_files
 from ledger.core.errors import Source
 from tests.support.events import ROOT
 from tests.support.files import fields_of, places, read, told
@@ -17,7 +18,7 @@ def impact(upgrade="U1", mw="5", date="2006-06-01", study="AS1"):
 
 
 def batch(**files):
-    return read_uploads((name, text.encode()) for name, text in files.items())
+    return read_files(File(name, text.encode()) for name, text in files.items())
 
 
 def reservation(increment, start, stop, ts_class="FIRM", status="CONFIRMED", **file_options):

@@ -49,11 +49,11 @@ def test_each_template_holds_its_event_s_example(cli):
 
 
 def test_the_example_in_each_event_s_help_gives_that_event(cli, monkeypatch):
-    def refuse(ledger, draft, *_, **__):
+    def refuse(ledger, draft, *_):
         raise LedgerError(repr(fields_of(draft)))
 
     # Most examples name upgrades that no ledger has, so they are seen before they are judged.
-    monkeypatch.setattr("commands.actions.post.post", refuse)
+    monkeypatch.setattr("gridledger.Ledger.check", refuse)
     for event_type in TYPES:
         shown = cli("post", command_name(event_type), "--help").stdout.partition("Example:")[2]
         result = cli(*shlex.split(shown.replace("\\\n", ""))[1:], status=1)

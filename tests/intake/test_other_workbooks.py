@@ -43,7 +43,7 @@ def saved(tmp_path_factory):
 @pytest.mark.parametrize("extension", ["xls", "ods"])
 def test_values_and_their_formats_are_read(saved, extension):
     def sheet(name, **options):
-        return read_files([saved / f"w.{extension}"], sheet=name, **options)
+        return read((saved / f"w.{extension}").read_bytes(), "w", sheet=name, **options)
 
     assert fields_of(sheet("Paid", skip="state")) == [PAID | {"upgrade": "00042"}]
     assert "#DIV/0!" in told(sheet("Broken"))

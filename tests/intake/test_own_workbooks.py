@@ -110,7 +110,7 @@ def test_a_saved_layout_reads_later_files_even_in_a_restored_ledger(cli, ledger)
     cli("post", "-", *options, "--dry-run", stdin=BANK.format(2))
     cli("post", "-", stdin=BANK.format(2), status=1)
     cli("post", "-", *options, stdin=BANK.format(2))
-    assert "saved already" in cli("post", "-", *options, stdin=BANK.format(2)).output
+    assert "Posted 0 events" in cli("post", "-", *options, stdin=BANK.format(2)).output
     assert {row.result for row in ledger.verify()} == {"ok"}
     cli("export", "log", "--output", "log.jsonl")
     other = Cli("other.db")

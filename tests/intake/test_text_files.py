@@ -6,11 +6,13 @@ import io
 import json
 import os
 import random
+from itertools import starmap
 from pathlib import Path
 
 import pytest
 
-from commands.intake import Field, read_files, read_table, read_uploads
+from commands.catalog.values import File
+from commands.intake import Field, read_files, read_table
 from commands.intake.options import MAX_FILE_BYTES
 from ledger.core.errors import LedgerError
 from ledger.events.draft import MAX_FAULTS, Draft
@@ -200,7 +202,7 @@ def test_a_file_named_twice_is_read_once_but_two_uploads_of_one_name_are_both_re
     Path("a.csv").write_text(PAYMENT + ROW, encoding="utf-8")
     assert fields_of(read_files(["a.csv", "./a.csv", Path("a.csv").resolve()])) == [MEANT]
     uploads = [("a.csv", (PAYMENT + ROW * n).encode()) for n in (1, 1, 2)]
-    assert len({source.file for source, _ in read_uploads(uploads).events}) == 2
+    assert len({source.file for source, _ in read_files(starmap(File, uploads)).events}) == 2
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,10 @@ from pathlib import Path
 import pytest
 
 from commands.intake import read_files
+from gridledger import Refused
 from ledger.core.errors import Source
 from tests.support.cli import require_tool
+from tests.support.events import funded
 from tests.support.files import fields_of, places, read, read_workbook, save_workbook, told
 
 HEADINGS = ["date", "upgrade", "payee", "amount", "payer"]
@@ -29,6 +31,18 @@ def rewrite(path, change):
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
         for name, content in parts.items():
             new.writestr(name, change(content) if "sheet1" in name else content)
+
+
+def test_a_sheet_of_rows_with_no_known_headings_is_not_passed_over(ledger):
+    ledger.post([funded()])
+    headings, row = ["date", "upgrade", "payee", "amount"], [dt.date(2007, 2, 15), "U1", "PS1", 5]
+    about = [["Prepared", dt.date(2007, 3, 1)], ["Rows", 2]]
+    save_workbook("w.xlsx", CreditPaid=[headings, row], Continued=[row], About=about)
+    with pytest.raises(Refused) as refusal:
+        ledger.post_files("w.xlsx")
+    (doubt,) = refusal.value.faults
+    assert (doubt.kind, doubt.source.sheet) == ("unread", "Continued")
+    assert len(ledger.post_files("w.xlsx", **doubt.answers[0].arguments).entries) == 1
 
 
 def test_every_sheet_is_read_and_may_be_named_after_its_type():

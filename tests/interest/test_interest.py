@@ -97,8 +97,9 @@ def test_a_quarter_s_rate_is_derived_from_three_whole_months(cli, heading):
 
 @pytest.mark.both_databases
 def test_an_import_posts_only_changes_and_can_restore_an_earlier_value(cli):
-    for percent in ("7.00", "6.00", "7.00", "6.00"):
-        told = imported(cli, f"Quarter;Rate (%)\n2026 Q3;6.75\nQ4 2026;{percent}%\n")
+    for edition, percent in enumerate(("7.00", "6.00", "7.00", "6.00")):
+        rows = f"Quarter;Rate (%)\n2026 Q3;6.75\nQ4 2026;{percent}%" + "\n" * edition
+        told = imported(cli, rows, "--accept", "superseded")
         assert "Posted 1 event" in told
         assert "Skipped 1 quarter whose rate is already in force" in told
         assert rate(cli, "2026Q4") == percent
@@ -111,7 +112,8 @@ def test_an_import_posts_only_changes_and_can_restore_an_earlier_value(cli):
         "--reason",
         "Too soon",
     )
-    assert "from 7% to 6%" in imported(cli, "quarter,rate\n2026Q4,6\n")
+    assert "brings back" in imported(cli, "quarter,rate\n2026Q4,6\n", status=1)
+    assert "from 7% to 6%" in imported(cli, "quarter,rate\n2026Q4,6\n", "--accept", "superseded")
     assert rate(cli, "2026Q4") == "6.00"
 
 

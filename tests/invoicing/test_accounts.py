@@ -4,8 +4,6 @@ from decimal import Decimal
 
 import pytest
 
-from commands.actions.close import close_month
-from commands.actions.pay import pay
 from gridledger import Refused
 from tests.invoicing.inputs import accounts, received, registered
 from tests.support.events import paid, rates
@@ -25,7 +23,7 @@ PLAN = {
 def january(market):
     """A owes 30,000.00 on INV-000001 by 20 February, and nothing after. A day earns 0.02%."""
     market.post([*ENDED, *rates("7.3", 2007)])
-    close_month(market, "2007-01", due="2007-02-20")
+    market.close_month("2007-01", due="2007-02-20")
     return market
 
 
@@ -46,8 +44,8 @@ def test_an_invoice_is_overdue_from_the_day_after_it_is_due(january):
 
 
 def test_cash_settles_the_invoice_that_it_names_and_else_the_oldest(market):
-    close_month(market, "2007-01", due="2007-02-20")
-    close_month(market, "2007-02", due="2007-03-20")
+    market.close_month("2007-01", due="2007-02-20")
+    market.close_month("2007-02", due="2007-03-20")
     market.post(
         [received("A", 30000, "2007-03-05", invoice="inv 5"), received("B", 10000, "2007-03-05")]
     )
@@ -59,7 +57,7 @@ def test_a_credit_paid_directly_is_cash_for_both_as_far_as_it_is_invoiced(januar
     january.post([paid("25000", payer="A")])
     found = accounts(january, "2007-03-01", "received paid_out owed overdue")
     assert (found["A"], found["PS1"]) == ((18000, 0, 12000, 12000), (0, 18000, -6000, 0))
-    pay(january, date="2007-03-01")
+    january.pay(date="2007-03-01")
     assert set(accounts(january, "2007-03-01").values()) == {(0, 0)}
 
 
@@ -73,13 +71,13 @@ def test_returning_more_than_was_overpaid_is_warned_of(january, dry_run):
 
 
 def test_by_default_paying_late_costs_nothing(january):
-    assert close_month(january, "2007-02").invoices == []
+    assert january.close_month("2007-02").invoices == []
 
 
 def test_late_interest_runs_from_the_due_date_until_the_cash_comes(january):
     january.post([LATE, received("A", 10000, "2007-02-25"), received("A", 20000, "2007-03-10")])
     before = january.balances("2007-12-31")
-    close_month(january, "2007-03", catch_up=True)
+    january.close_month("2007-03", catch_up=True)
     # 30,000 for 5 days and 20,000 for 3, and then 20,000 for 10.
     assert charged(january, "late interest", "2007-02") == [("2007-02", 42)]
     assert charged(january, "late interest", "2007-03") == [("2007-03", 40)]
@@ -90,7 +88,7 @@ def test_late_interest_runs_from_the_due_date_until_the_cash_comes(january):
 
 def test_a_late_interest_line_gives_each_sum_with_its_own_days(january):
     january.post([LATE, received("A", 10000, "2007-02-25")])
-    close_month(january, "2007-02")
+    january.close_month("2007-02")
     (line,) = january.report("invoice", party="A", month="2007-02")
     assert line.description == (
         "On 30,000.00 overdue, 2007-02-21 to 2007-02-25; "
@@ -101,7 +99,7 @@ def test_a_late_interest_line_gives_each_sum_with_its_own_days(january):
 def test_a_month_with_a_receipt_every_day_still_closes(january):
     days = [received("A", 100, f"2007-03-{day:02}") for day in range(1, 32)]
     january.post([LATE, *days])
-    close_month(january, "2007-03", catch_up=True)
+    january.close_month("2007-03", catch_up=True)
     # 30,000 on the first day and 100 less on each of the next 30: 883,500 × 0.02%.
     assert charged(january, "late interest", "2007-03") == [("2007-03", Decimal("176.70"))]
 
@@ -109,8 +107,7 @@ def test_a_month_with_a_receipt_every_day_still_closes(january):
 def test_late_interest_compounds_quarterly_though_it_is_billed_monthly(january):
     january.post([LATE])
     for month in ("02", "03", "04"):
-        close_month(
-            january,
+        january.close_month(
             f"2007-{month}",
             due=f"2007-{month}-{28 if month == '02' else 30 + (month == '03')}",
         )
@@ -121,11 +118,11 @@ def test_late_interest_compounds_quarterly_though_it_is_billed_monthly(january):
 
 def test_a_receipt_learnt_of_late_takes_its_interest_back(january):
     january.post([LATE | {"date": "2007-02-24"}])
-    close_month(january, "2007-02")
+    january.close_month("2007-02")
     assert charged(january, "late interest", "2007-02") == [("2007-02", 30)]
     january.post([received("A", 30000, "2007-02-20")])
     assert summed(january.report("resettlement", party="A"), "difference") == -30
-    close_month(january, "2007-03")
+    january.close_month("2007-03")
     assert charged(january, "late interest", "2007-03") == [("2007-02", -30)]
     assert accounts(january, "2007-04-30")["A"] == (0, 0)
 
@@ -137,7 +134,7 @@ def test_a_plan_makes_only_its_instalments_overdue_and_bills_their_interest(janu
         for day in ("03-30", "03-31", "07-01", "09-30", "10-01")
     ]
     assert overdue == [27000, 0, 0, 0, 9000]
-    closed = close_month(january, "2007-09", catch_up=True, due="2007-10-20")
+    closed = january.close_month("2007-09", catch_up=True, due="2007-10-20")
     # 27,000 for 91 days, and 18,000 for 92.
     assert charged(january, "instalments", "2007-06") == [("2007-06", Decimal("491.40"))]
     assert charged(january, "instalments", "2007-09") == [("2007-09", Decimal("331.20"))]
@@ -146,7 +143,7 @@ def test_a_plan_makes_only_its_instalments_overdue_and_bills_their_interest(janu
 
 def test_a_plans_interest_compounds_at_a_quarters_close_and_bars_late_interest(january):
     january.post([LATE, PLAN | {"date": "2007-02-20", "instalments": 2}])
-    close_month(january, "2007-06", catch_up=True, due="2007-07-20")
+    january.close_month("2007-06", catch_up=True, due="2007-07-20")
     # 30,000 for 39 days is 234.00, and 30,234 for 50 days is 302.34.
     assert charged(january, "instalments", "2007-05") == [("2007-05", Decimal("536.34"))]
     assert charged(january, "late interest", "2007-06") == []

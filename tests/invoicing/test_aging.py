@@ -4,8 +4,6 @@ from decimal import Decimal
 import pytest
 from freezegun import freeze_time
 
-from commands.actions.close import close_month
-from commands.actions.pay import pay
 from tests.support.events import case_events, case_rows, network, paid, roll_in
 from tests.support.rows import picked
 
@@ -54,7 +52,7 @@ def test_a_month_without_an_invoice_is_warned_of_for_its_last_90_days_and_after(
     ]
     late = market.report("aging", as_of="2008-03-01").warnings[0]
     assert late.startswith("2 months (2007-01 to 2007-02) passed a year with 80,000.00 not")
-    close_month(market, "2008-02", catch_up=True)
+    market.close_month("2008-02", catch_up=True)
     assert market.report("aging", as_of="2008-03-01").warnings == []
 
 
@@ -65,13 +63,13 @@ def test_the_warning_says_how_much_is_unpaid_and_keeps_to_a_partys_own(market):
 
 
 def test_a_late_event_in_an_old_closed_month_is_warned_of_until_it_is_billed(market):
-    close_month(market, "2007-10", catch_up=True)
-    pay(market, date="2007-11-10")
+    market.close_month("2007-10", catch_up=True)
+    market.pay(date="2007-11-10")
     market.post([network("C", "5", end="2007-01-31")])
     aged = market.report("aging", as_of="2007-11-15")
     assert picked(aged, "payer days_91_365 not_invoiced") == [("C", 3000, 3000), ("C", 2000, 2000)]
     assert "2008-01-31, with 5,000.00 not invoiced" in aged.warnings[0]
-    close_month(market, "2007-11")
+    market.close_month("2007-11")
     assert market.report("aging", as_of="2007-11-30").warnings == []
 
 
@@ -87,7 +85,7 @@ def test_the_year_runs_on_while_interest_rates_are_missing(market):
 def test_the_totals_are_the_separately_computed_receivables(ledger, closed_through):
     ledger.post(case_events("history-b"))
     if closed_through:
-        close_month(ledger, closed_through, catch_up=True)
+        ledger.close_month(closed_through, catch_up=True)
     found = Counter()
     for row in ledger.report("aging", as_of="2014-08-17"):
         found[row.upgrade, row.payee] += row.unpaid

@@ -6,8 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from commands.actions.bank import import_bank
-from commands.actions.close import close_month
+from commands.catalog.values import File
 from gridledger import LedgerError, Refused
 from tests.invoicing.inputs import accounts, received, registered, three_parties
 from tests.support.rows import picked
@@ -31,12 +30,12 @@ BIRCH, UTILITIES
 @pytest.fixture
 def invoiced(ledger):
     ledger.post([*three_parties(), registered("Birch", legal_name="City of Birch")])
-    close_month(ledger, "2007-01", due="2007-02-20")
+    ledger.close_month("2007-01", due="2007-02-20")
     return ledger
 
 
 def imported(ledger, text, **options):
-    return import_bank(ledger, "report", content=text.encode(), **options)
+    return ledger.import_bank(File("report", text.encode()), **options)
 
 
 def parties(ledger, *texts, **options):
@@ -103,11 +102,20 @@ def test_only_the_credits_of_a_table_are_receipts(invoiced, report):
     assert picked(imported(invoiced, report).lines, "party amount") == [("Alder", 30000)]
 
 
-def test_a_number_beats_a_name_and_a_name_is_whole_words_of_one_party(invoiced):
+def test_a_number_names_its_party_and_a_name_is_whole_words_of_one_party(invoiced):
     invoiced.post([registered("Alder North"), registered("A")])
-    texts = "Birch for INV000001", "ALDER NORTH LLC", "Alderman", "Alder and Birch", "A wire", "a"
+    texts = "Wire for INV000001", "ALDER NORTH LLC", "Alderman", "Alder and Birch", "A wire", "a"
     assert parties(invoiced, *texts) == ["Alder", "Alder North", None, None, None, "A"]
     assert parties(invoiced, "INV-000001 INV-000002", "INV-000099") == [None, None]
+
+
+def test_one_partys_invoice_beside_anothers_name_is_a_doubt(invoiced):
+    report = "Date,Payer,Amount\n2007-02-15,Birch for INV000001,10000\n"
+    with pytest.raises(Refused, match="invoice of 'Alder', and the row names 'Birch'") as refusal:
+        imported(invoiced, report)
+    (doubt,) = refusal.value.faults
+    answered = [imported(invoiced, report, dry_run=True, **a.arguments) for a in doubt.answers]
+    assert [receipt.lines[0].party for receipt in answered] == ["Birch", "Alder"]
 
 
 def test_an_equal_amount_is_only_a_suggestion_and_an_answer_can_be_remembered(invoiced):

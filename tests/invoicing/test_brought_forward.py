@@ -9,8 +9,6 @@ import pytest
 
 from ledger.store.tables import brought_forward
 from projections.invoicing.forward import storage
-from projections.invoicing.forward.following import closed_books
-from projections.invoicing.invoices import EVERYTHING
 from tests.support.events import funded, network, paid
 
 AS_OF = "2008-06-30"
@@ -104,10 +102,10 @@ def test_cash_given_back_reopens_a_month_that_was_brought_forward(closed):
     assert on_u1 == [("2007-02", 6000), ("2007-03", 18_000)]
 
 
-def test_a_position_inside_a_close_does_not_start_from_what_that_close_left(market):
+def test_a_position_inside_a_close_counts_as_its_end(market):
     market.close_month("2008-06")
-    inside = market.close_month("2008-03").positions[0]
+    inside, end = market.close_month("2008-03").positions
     market.report("accounts")
     rows = market.report("accounts", as_of="2008-12-31", known_at=inside, party="A")
     assert rows[0].invoiced == 2 * 30_000
-    assert not closed_books(market.view(inside), EVERYTHING).saved.upgrades
+    assert market.view(inside).position == end

@@ -3,13 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from freezegun import freeze_time
 
-from commands.actions.close import close_month
-from commands.actions.post import post_derived
-from commands.actions.reverse import reverse
 from gridledger import Ledger, LedgerError, Refused
 from ledger.core.errors import Source
 from ledger.events.draft import Draft
 from ledger.invoicing.events import MonthClosed
+from ledger.posting.request import Request
 from projections.settlement.inputs import Market
 from projections.settlement.staleness import touched
 from tests.support.events import case_events, case_rows, network, point_to_point
@@ -21,7 +19,7 @@ A_ENDED = {"type": "ServiceEnded", "service": "NITS-A", "date": "2007-01-31"}
 
 @pytest.mark.both_databases
 def test_a_close_issues_the_months_credits_by_payer_and_by_payee(market):
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     assert picked(market.report("invoices"), "payer payee amount") == [
         ("A", "PS1", 18000),
         ("A", "PS2", 12000),
@@ -38,8 +36,8 @@ def test_a_close_issues_the_months_credits_by_payer_and_by_payee(market):
 
 
 def test_a_late_event_changes_no_invoice_and_the_next_close_bills_the_difference_once(market):
-    close_month(market, "2007-01")
-    close_month(market, "2007-02")
+    market.close_month("2007-01")
+    market.close_month("2007-02")
     issued = market.report("invoices")
     market.post([A_ENDED])
     assert market.report("invoices") == issued
@@ -49,7 +47,7 @@ def test_a_late_event_changes_no_invoice_and_the_next_close_bills_the_difference
     ]
     assert len(market.report("resettlement", all_=True)) == 8
 
-    assert picked(close_month(market, "2007-03").lines, f"{LINE} kind") == [
+    assert picked(market.close_month("2007-03").lines, f"{LINE} kind") == [
         ("2007-02", "A", "PS1", -18000, "resettlement"),
         ("2007-02", "A", "PS2", -12000, "resettlement"),
         ("2007-03", "B", "PS1", 6000, "credit"),
@@ -57,37 +55,37 @@ def test_a_late_event_changes_no_invoice_and_the_next_close_bills_the_difference
     ]
     assert market.report("resettlement") == market.report("resettlement", month="2007-02") == []
     assert len(market.report("resettlement", as_of="2007-03-30")) == 2
-    assert summed(close_month(market, "2007-04").lines) == 10000
+    assert summed(market.close_month("2007-04").lines) == 10000
 
 
 def test_a_party_spelt_anew_after_a_reversal_is_resettled_once(market):
-    close_month(market, "2007-01")
-    reverse(market, "svc-B", reason="Misspelt")
+    market.close_month("2007-01")
+    market.reverse("svc-B", reason="Misspelt")
     market.post([network("b", "10")])
-    close_month(market, "2007-02")
+    market.close_month("2007-02")
     assert market.report("resettlement") == []
     assert summed(row for row in market.report("invoices") if row.payer == "B") == 0
 
 
 def test_a_month_is_closed_once(market, cli):
-    closed, head = close_month(market, "2007-01").positions
+    closed, head = market.close_month("2007-01").positions
     assert f"already closed (position {closed})" in cli("close", "2007-01", status=1).stderr
     assert "closed already" in cli("close", "2007-01", "--catch-up").stdout
     draft = Draft()
     draft.add_as(MonthClosed, Source("another close"), {"month": "2007-01", "lines": []})
     with pytest.raises(Refused, match="already closed"):
-        post_derived(market, lambda _: draft)
+        market.check(draft, market.view(), Request("close"))
     assert market.view().position == head
 
 
 @pytest.mark.both_databases
 def test_closes_at_the_same_moment_bill_a_difference_once(market, db):
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     market.post([network("C", "5")])
 
     def close(month):
         with Ledger(db) as own:
-            close_month(own, month)
+            own.close_month(month)
 
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(close, ["2007-02", "2007-03", "2007-04"]))
@@ -98,22 +96,22 @@ def test_a_close_can_be_neither_posted_from_a_file_nor_reversed(market):
     with pytest.raises(Refused, match="Only the ledger itself"):
         market.post([{"type": "MonthClosed", **MonthClosed.example}])
     with pytest.raises(Refused, match="never reversed"):
-        reverse(market, *close_month(market, "2007-01").positions, reason="Too early")
+        market.reverse(*market.close_month("2007-01").positions, reason="Too early")
 
 
 def test_a_month_cannot_be_closed_until_it_is_over(market):
     with freeze_time("2007-01-31 12:00"), pytest.raises(LedgerError, match="from 2007-02-01 on"):
-        close_month(market, "2007-01")
+        market.close_month("2007-01")
     with freeze_time("2007-02-01 12:00"):
-        assert close_month(market, "2007-01").entries
+        assert market.close_month("2007-01", accept="clock").entries
 
 
 def test_a_close_warns_of_months_left_open_and_catching_up_closes_each(market):
-    first = close_month(market, "2007-04")
+    first = market.close_month("2007-04")
     assert summed(first.lines) == 40000
     assert "120,000.00 in 3 earlier months (2007-01 to 2007-03)" in first.warnings[0]
-    assert summed(close_month(market, "2007-02").lines) == 40000
-    caught_up = close_month(market, "2007-05", catch_up=True)
+    assert summed(market.close_month("2007-02").lines) == 40000
+    caught_up = market.close_month("2007-05", catch_up=True)
     closed = [entry.data["month"] for entry in caught_up.entries if entry.type == "MonthClosed"]
     assert closed == ["2007-01", "2007-03", "2007-05"]
     assert caught_up.warnings == []
@@ -133,8 +131,8 @@ def test_a_dry_run_shows_the_lines_and_closes_nothing(market, cli):
 
 
 def test_the_reports_narrow_by_party_date_and_position(market):
-    january = close_month(market, "2007-01").positions[0]
-    february = close_month(market, "2007-02").positions[-1]
+    january = market.close_month("2007-01").positions[0]
+    february = market.close_month("2007-02").positions[-1]
     market.post([A_ENDED])
     assert summed(market.report("invoices", party="ps2")) == 2 * 16000
     assert summed(market.report("invoices", party="B", from_="2007-02")) == 10000
@@ -149,7 +147,7 @@ def test_the_reports_narrow_by_party_date_and_position(market):
 
 def test_a_close_leaves_the_checkpoints_sound(market):
     before = market.view().position
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     assert touched(Market(market.view()), market.view().changes_since(before)) == {}
 
 
@@ -160,7 +158,7 @@ def test_closing_a_mistyped_ledger_creates_nothing(cli, tmp_path):
 
 def test_a_history_closed_at_once_gives_the_separately_computed_credits(ledger, cli):
     ledger.post(case_events("history-b"))
-    close_month(ledger, "2014-07", catch_up=True)
+    ledger.close_month("2014-07", catch_up=True)
     fields = "month", "upgrade", "payer", "payee", "amount"
     issued = [tuple(row[name] or "" for name in fields) for row in cli.rows("invoices")]
     expected = [tuple(row[name] for name in fields) for row in case_rows("history-b", "credits")]

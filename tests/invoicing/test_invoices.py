@@ -12,9 +12,6 @@ import pytest
 from freezegun import freeze_time
 from pypdf import PdfReader
 
-from commands.actions.close import close_month
-from commands.actions.pay import pay
-from commands.actions.payout import payout
 from gridledger import LedgerError
 from tests.invoicing.inputs import ISSUER, accounts, received, registered, reservation
 from tests.rto import inputs as rto
@@ -41,9 +38,9 @@ def whole_bill(ledger, cli):
 @pytest.mark.both_databases
 def test_numbers_run_without_a_gap_by_party_name_and_a_negative_total_is_a_credit_note(market):
     market.post([network("alpha", "5", date="2007-02-01")])
-    close_month(market, "2007-01")
-    close_month(market, "2007-02", dry_run=True)
-    close_month(market, "2007-02")
+    market.close_month("2007-01")
+    market.close_month("2007-02", dry_run=True)
+    market.close_month("2007-02")
     rows = market.report("invoices register")
     assert [row.number for row in rows] == [f"INV-00000{n}" for n in range(1, 10)]
     assert [row.party for row in rows[4:]] == ["A", "alpha", "B", "PS1", "PS2"]
@@ -66,17 +63,16 @@ def test_numbers_run_without_a_gap_by_party_name_and_a_negative_total_is_a_credi
 
 def test_an_invoice_is_due_on_the_day_given_or_after_the_close_or_after_a_swept_month(market):
     with freeze_time("2007-04-03"):
-        close_month(market, "2007-02", catch_up=True)
-        close_month(market, "2007-03", due="2007-05-01")
-    market.post(
-        [{"type": "ParameterSet", "parameter": "payment_days", "value": "30", "date": "2007-05-01"}]
-    )
+        market.close_month("2007-02", catch_up=True, accept="clock")
+        market.close_month("2007-03", due="2007-05-01")
+    longer = {"parameter": "payment_days", "value": "30", "date": "2007-05-01"}
     with freeze_time("2007-05-02"):
-        close_month(market, "2007-04")
+        market.post([{"type": "ParameterSet", **longer}])
+        market.close_month("2007-04")
     due = [str(row.due) for row in market.report("invoices register", party="A")]
     assert due == ["2007-02-20", "2007-04-23", "2007-05-01", "2007-06-01"]
     with pytest.raises(LedgerError, match="cannot be due before"):
-        close_month(market, "2007-05", due="2007-05-30")
+        market.close_month("2007-05", due="2007-05-30")
 
 
 def test_a_close_freezes_every_charge_and_the_next_bills_the_difference(whole_bill, cli):
@@ -91,7 +87,7 @@ def test_a_close_freezes_every_charge_and_the_next_bills_the_difference(whole_bi
     assert "leaves 12,850.00 for the next" in " ".join(bill.warnings)
 
     for month, corrected in (("2010-02", 12850), ("2010-03", 0)):
-        close_month(whole_bill, month)
+        whole_bill.close_month(month)
         rows = whole_bill.report("invoice", party="B", month=month)
         assert summed(row for row in rows if row.for_month == "2010-01") == corrected
     assert whole_bill.report("resettlement") == []
@@ -105,11 +101,11 @@ def test_paying_a_whole_invoice_books_only_its_credits_as_credits(whole_bill, by
     credits = summed(whole_bill.credits(month="2010-01", party="B"))
     wire = {"date": "2010-02-15", "payer": "B", "amount": "54835.52"}
     if by == "pay":
-        pay(whole_bill, **wire)
-        assert pay(whole_bill, **wire).entries == []
+        whole_bill.pay(**wire)
+        assert whole_bill.pay(**wire).entries == []
     else:
         whole_bill.post([received("B", "54835.52", "2010-02-15")])
-    sent = payout(whole_bill, date="2010-02-24").lines
+    sent = whole_bill.payout(date="2010-02-24").lines
     assert "B" not in {row.party for row in sent}
     assert accounts(whole_bill, "2010-03-31")["B"] == (0, 0)
     assert summed(whole_bill.balances("2010-03-31"), "credits_received") == credits < 54835
@@ -124,8 +120,8 @@ def test_a_catch_up_reaches_months_that_have_charges_and_no_credits(ledger):
         "fixed_charge_rate_percent": "12",
     }
     ledger.post([{"type": "FacilityAssigned", "date": "2007-02-01", **facility}])
-    assert "The charges of 2007-03" in close_month(ledger, "2007-04", dry_run=True).warnings[0]
-    closed = close_month(ledger, "2007-04", catch_up=True)
+    assert "The charges of 2007-03" in ledger.close_month("2007-04", dry_run=True).warnings[0]
+    closed = ledger.close_month("2007-04", catch_up=True)
     assert [(row.date.month, row.amount) for row in closed.invoices] == [
         (2, 12000),
         (3, 12000),
@@ -136,11 +132,11 @@ def test_a_catch_up_reaches_months_that_have_charges_and_no_credits(ledger):
 def test_a_charge_that_lacks_an_input_waits_for_a_later_close(ledger):
     filings = rto.filing(costs=0) | {"id": "ZERO"}, rto.filing(date="2003-01-01")
     ledger.post([rto.owner(), *filings, *converted("PT", 1200)])
-    first = close_month(ledger, "2003-01")
+    first = ledger.close_month("2003-01")
     assert first.invoices == []
     assert "cannot be worked, and wait for a later close" in " ".join(first.warnings)
     ledger.post([reversal("ZERO"), rto.filing()])
-    close_month(ledger, "2003-02")
+    ledger.close_month("2003-02")
     late = [row for row in ledger.report("invoice", month="2003-02") if row.for_month == "2003-01"]
     assert summed(late) == summed(ledger.report("rto charges", month="2003-01")) > 0
 
@@ -148,25 +144,25 @@ def test_a_charge_that_lacks_an_input_waits_for_a_later_close(ledger):
 def test_a_roll_in_payment_is_on_the_bill_and_the_credit_note_and_is_paid_out(market):
     market.post([roll_in("2007-01-31")])
     repaid = market.balances("2007-01-31", party="PS1")[0].rolled_in
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     for rows in (
         market.report("bill", customer="PS1", month="2007-01"),
         market.report("invoice", party="PS1", month="2007-01"),
     ):
         assert summed(row for row in rows if row.part == "roll-in payments") == -repaid < -5_000_000
-    assert ("PS1", repaid) in picked(payout(market, date="2007-02-24").lines, "party amount")
+    assert ("PS1", repaid) in picked(market.payout(date="2007-02-24").lines, "party amount")
 
 
 @pytest.mark.parametrize("extension", ["pdf", "xlsx", "html", "csv", "json"])
 def test_printed_again_after_anything_it_is_the_same_to_the_byte(market, cli, extension):
     market.post([ISSUER, registered("A", legal_name="Alder Electric", address="20 Main St")])
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     cli("invoice", "a", "--month", "2007-01", "--output", f"first.{extension}")
     market.post(
         [ISSUER | {"name": "Plains"}, registered("A", legal_name="Aspen"), network("C", "9")]
     )
     market.post([received("A", 5, "2007-01-20")])
-    close_month(market, "2007-02")
+    market.close_month("2007-02")
     cli("invoice", "--all", "--month", "2007-01", "--output", "all", "--format", extension)
     assert (
         Path(f"all/INV-000001-A.{extension}").read_bytes()
@@ -183,9 +179,9 @@ def test_page_one_has_all_that_a_clerk_needs_however_much_there_is(market, cli):
             registered("A", address=address),
         ]
     )
-    close_month(market, "2008-06", catch_up=True)
+    market.close_month("2008-06", catch_up=True)
     market.post([network(f"N{n}", "1", date=f"2007-0{n}-01") for n in range(1, 8)])
-    close_month(market, "2008-07", due="2008-08-20")
+    market.close_month("2008-07", due="2008-08-20")
     cli("invoice", "A", "--month", "2008-07", "--output", "A.pdf")
     first, second, *_ = pages("A.pdf")
     for text in (
@@ -203,10 +199,10 @@ def test_page_one_has_all_that_a_clerk_needs_however_much_there_is(market, cli):
 
 
 def test_each_invoice_carries_on_from_the_last_whenever_the_cash_was_posted(market, cli):
-    close_month(market, "2007-02", catch_up=True)
+    market.close_month("2007-02", catch_up=True)
     # Posted after February's close, though dated before it.
     market.post([received("A", 20000), received("A", 1000, "2007-04-02")])
-    close_month(market, "2007-03", due="2007-04-20")
+    market.close_month("2007-03", due="2007-04-20")
     cli("invoice", "A", "--month", "2007-03", "--output", "A.json")
     *_, account, how = json.loads(Path("A.json").read_text())["sections"][0]["blocks"]
     assert [row["amount"] for row in (*account["rows"], account["total"])] == [
@@ -219,7 +215,7 @@ def test_each_invoice_carries_on_from_the_last_whenever_the_cash_was_posted(mark
 
 
 def test_a_bill_says_that_it_is_no_invoice(market, cli):
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     cli("bill", "A", "--month", "2007-01", "--output", "bill.html")
     page = Path("bill.html").read_text()
     assert "This is no invoice" in page
@@ -230,7 +226,7 @@ def test_a_bill_says_that_it_is_no_invoice(market, cli):
 def test_there_is_no_document_without_a_close_or_a_line(market, cli):
     market.post([registered("Idle")])
     assert "2007-01 is not closed" in cli("invoice", "A", "--month", "2007-01", status=1).stderr
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     assert (
         "has no invoice"
         in cli("invoice", "Idle", "--month", "2007-01", "-o", "i.pdf", status=1).stderr
@@ -254,7 +250,7 @@ def test_a_ledger_closed_by_the_first_release_carries_on_with_nothing_billed_twi
             }
         ]
     )
-    issued = close_month(ledger, "2014-08").invoices
+    issued = ledger.close_month("2014-08").invoices
     assert issued[0].number == "INV-000001"
     assert ledger.report("invoices", month="2014-07") == before
     assert {row.for_month for row in ledger.report("invoice", month="2014-08")} == {"2014-08"}
@@ -265,16 +261,16 @@ def test_a_ledger_closed_by_the_first_release_carries_on_with_nothing_billed_twi
     ledger.post(
         received(party, amount, "2014-09-15") for party, (amount,) in owed.items() if amount > 0
     )
-    payout(ledger, date=dt.date.today())
+    ledger.payout(date=dt.date.today())
     assert set(accounts(ledger, dt.date.today()).values()) == {(0, 0)}
-    assert pay(ledger).entries == []
+    assert ledger.pay().entries == []
     cli("verify")
 
 
 def test_the_audit_reaches_a_corrected_line(market, cli):
     unreserved = market.view().position
     market.post([reservation(80)])
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     before = market.view().position
     with freeze_time("2099-03-02"):
         market.post([reversal("R80", "The meter was misread"), reservation(78)])
@@ -289,7 +285,7 @@ def test_the_audit_reaches_a_corrected_line(market, cli):
         ("Correction", ""),
         ("Difference not yet billed", "-240.00"),
     ]
-    close_month(market, "2007-02")
+    market.close_month("2007-02", accept="clock")
     assert story()[2:] == [
         ("Difference billed", "-240.00"),
         ("Credit due on 2007-01-31", "9,360.00"),
@@ -314,7 +310,7 @@ def test_the_audit_reaches_a_corrected_line(market, cli):
 
 
 def test_a_line_that_a_correction_took_away_is_still_explained(market):
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     market.reverse("svc-B", reason="Never took service")
     steps = market.report("explain credit", upgrade="U1", month="2007-01", payer="B", payee="PS1")
     assert [step.result for step in steps] == ["6,000.00", "", "-6,000.00", "0.00"]
@@ -322,14 +318,14 @@ def test_a_line_that_a_correction_took_away_is_still_explained(market):
 
 def test_a_cause_tells_a_party_no_other_partys_name(market):
     market.post([reservation(80, customer="Cedar", service="PTP-Cedar")])
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     market.post(
         [
             reversal("R80", "CEDAR asked"),
             reservation(78, customer="Cedar", service="PTP-Cedar", rate="900"),
         ]
     )
-    close_month(market, "2007-02")
+    market.close_month("2007-02")
     notes = " ".join(market.report("invoice", party="PS1", month="2007-02").notes)
     assert "80 → 78 MW" in notes
     assert "cedar" not in notes.lower()
@@ -337,7 +333,7 @@ def test_a_cause_tells_a_party_no_other_partys_name(market):
 
 
 def test_resettlement_and_aging_sum_by_party(market):
-    close_month(market, "2007-06", catch_up=True)
+    market.close_month("2007-06", catch_up=True)
     market.post([network("C", "5"), paid("200000", "2007-07-01", payer="B")])
     net = Counter()
     for row in market.report("resettlement"):

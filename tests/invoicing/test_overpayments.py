@@ -38,11 +38,9 @@ def test_the_last_credits_are_due_on_the_end_date(market):
 
 
 def test_a_missing_rate_stops_the_comparison_and_not_the_posting(market):
-    receipt = market.post([paid("999999999", "2046-02-15", payer="A")])
-    assert (len(receipt.entries), len(receipt.warnings)) == (1, 1)
-    assert "more than a year from now" in receipt.warnings[0]
-    assert not any("more than was due" in warning for warning in receipt.warnings)
-    assert "has no interest rate" in receipt.notes[0]
+    receipt = market.post([paid("999999999", "2046-02-15", payer="A")], accept="future")
+    assert (len(receipt.entries), receipt.warnings) == (1, [])
+    assert "has no interest rate" in receipt.notes[-1]
 
 
 def test_a_long_history_is_compared_by_each_partys_totals(market, monkeypatch):

@@ -3,10 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from commands.actions.close import close_month
-from commands.actions.pay import pay
-from commands.actions.reverse import reverse
-from gridledger import LedgerError
+from gridledger import LedgerError, Refused
 from tests.support.events import case_events, network, paid, point_to_point
 from tests.support.rows import picked, summed
 
@@ -23,26 +20,26 @@ def receivable(ledger, as_of):
 
 @pytest.fixture
 def closed(market):
-    close_month(market, "2007-03", catch_up=True)
+    market.close_month("2007-03", catch_up=True)
     return market
 
 
 @pytest.mark.both_databases
 def test_pay_settles_what_is_invoiced_and_a_second_run_posts_nothing(closed):
-    first = pay(closed, date="2007-04-10")
+    first = closed.pay(date="2007-04-10")
     assert (summed(first.lines), first.warnings) == (120000, [])
     assert receivable(closed, "2007-04-10") == 0
     for date in ("2007-02-10", "2007-04-10", "2007-09-10"):
-        assert pay(closed, date=date).entries == []
+        assert closed.pay(date=date).entries == []
 
 
 def test_a_back_dated_payment_covers_only_the_invoices_issued_by_then(closed):
-    assert {row.month for row in pay(closed, date="2007-02-15").lines} == {"2007-01"}
-    assert {row.month for row in pay(closed, date="2007-05-15", to="2007-02").lines} == {"2007-02"}
+    assert {row.month for row in closed.pay(date="2007-02-15").lines} == {"2007-01"}
+    assert {row.month for row in closed.pay(date="2007-05-15", to="2007-02").lines} == {"2007-02"}
 
 
 def test_a_lump_sum_goes_to_the_oldest_months_and_pro_rata_within_one(closed):
-    assert picked(pay(closed, date="2007-04-10", payer="a", amount="40000.01").lines, LINE) == [
+    assert picked(closed.pay(date="2007-04-10", payer="a", amount="40000.01").lines, LINE) == [
         ("2007-01", "PS1", 18000),
         ("2007-01", "PS2", 12000),
         ("2007-02", "PS1", Decimal("6000.01")),
@@ -52,27 +49,27 @@ def test_a_lump_sum_goes_to_the_oldest_months_and_pro_rata_within_one(closed):
 
 def test_a_lump_sum_is_posted_once_unless_it_has_an_id_of_its_own(closed):
     wire = {"date": "2007-04-10", "payer": "A", "amount": 5000}
-    pay(closed, **wire)
-    again = pay(closed, **wire)
+    closed.pay(**wire)
+    again = closed.pay(**wire)
     assert (again.entries, len(again.skipped)) == ([], 2)
-    assert len(pay(closed, **wire, id="W-2").entries) == 2
-    assert pay(closed, **wire, id="W-2").entries == []
+    assert len(closed.pay(**wire, id="W-2").entries) == 2
+    assert closed.pay(**wire, id="W-2").entries == []
     with pytest.raises(LedgerError, match=r"another payment: 5,000\.00 on 2007-04-10"):
-        pay(closed, **wire | {"amount": 6000}, id="W-2")
+        closed.pay(**wire | {"amount": 6000}, id="W-2")
     assert receivable(closed, "2007-04-10") == 120000 - 10000
 
 
 def test_a_lump_sum_beyond_the_invoices_is_recorded_and_counts_against_the_next(closed):
-    receipt = pay(closed, date="2007-04-10", payer="B", amount=31000)
+    receipt = closed.pay(date="2007-04-10", payer="B", amount=31000)
     assert summed(receipt.lines) == 31000
     assert "1,000.00 more than is invoiced" in receipt.warnings[0]
-    close_month(closed, "2007-04")
-    assert summed(pay(closed, date="2007-05-10", payer="B").lines) == 9000
+    closed.close_month("2007-04")
+    assert summed(closed.pay(date="2007-05-10", payer="B").lines) == 9000
 
 
 def test_payments_from_a_file_count_against_the_oldest_months(closed):
     closed.post([paid("20000", "2007-04-05", payer="A")])
-    assert picked(pay(closed, date="2007-04-10", payer="A", payee="PS1").lines, LINE) == [
+    assert picked(closed.pay(date="2007-04-10", payer="A", payee="PS1").lines, LINE) == [
         ("2007-02", "PS1", 16000),
         ("2007-03", "PS1", 18000),
     ]
@@ -80,37 +77,37 @@ def test_payments_from_a_file_count_against_the_oldest_months(closed):
 
 def test_history_that_was_paid_but_never_closed_does_not_settle_the_first_invoice(market):
     market.post(paid("18000", f"2007-0{month}-15", payer="A") for month in (2, 3, 4))
-    close_month(market, "2007-04")
+    market.close_month("2007-04")
     only = {"date": "2007-05-15", "payer": "A", "payee": "PS1"}
-    assert picked(pay(market, **only).lines, LINE) == [("2007-04", "PS1", 18000)]
-    close_month(market, "2007-04", catch_up=True)
-    assert pay(market, **only).entries == []
+    assert picked(market.pay(**only).lines, LINE) == [("2007-04", "PS1", 18000)]
+    market.close_month("2007-04", catch_up=True)
+    assert market.pay(**only).entries == []
 
 
 def test_history_that_was_never_paid_does_not_swallow_the_first_payment(market):
-    close_month(market, "2007-04")
-    assert summed(pay(market, date="2007-05-15").lines) == 40000
-    assert pay(market, date="2007-05-16").entries == []
+    market.close_month("2007-04")
+    assert summed(market.pay(date="2007-05-15").lines) == 40000
+    assert market.pay(date="2007-05-16").entries == []
 
 
 def test_a_negative_line_cancels_what_is_unpaid_and_refunds_what_was_paid(closed):
-    pay(closed, date="2007-03-10")
+    closed.pay(date="2007-03-10")
     closed.post([ended("2007-01-31")])
-    close_month(closed, "2007-04")
-    assert picked(pay(closed, date="2007-05-10", payer="A").lines, "kind payee amount") == [
+    closed.close_month("2007-04")
+    assert picked(closed.pay(date="2007-05-10", payer="A").lines, "kind payee amount") == [
         ("refund", "PS1", -18000),
         ("refund", "PS2", -12000),
     ]
     for date in ("2007-04-10", "2007-05-01", "2007-06-10"):
-        assert pay(closed, date=date, payer="A").entries == []
+        assert closed.pay(date=date, payer="A").entries == []
 
 
 def test_a_lump_sum_net_of_a_refund_settles_the_whole_invoice(closed):
-    pay(closed, date="2007-04-10")
+    closed.pay(date="2007-04-10")
     assigned = {"date": "2007-03-01", "upgrade": "U1", "assignor": "PS2", "assignee": "PS3"}
     closed.post([{"type": "CreditsAssigned", **assigned}])
-    close_month(closed, "2007-04")
-    assert picked(pay(closed, date="2007-05-10", payer="A", amount=30000).lines, LINE) == [
+    closed.close_month("2007-04")
+    assert picked(closed.pay(date="2007-05-10", payer="A", amount=30000).lines, LINE) == [
         (None, "PS2", -12000),
         ("2007-03", "PS3", 12000),
         ("2007-04", "PS1", 18000),
@@ -120,8 +117,8 @@ def test_a_lump_sum_net_of_a_refund_settles_the_whole_invoice(closed):
 
 def test_point_to_point_revenue_pays_without_a_payer(market):
     market.post([point_to_point({"U1": "0.2"}, end="2007-01-31")])
-    close_month(market, "2007-01")
-    receipt = pay(market, date="2007-02-10", point_to_point=True, amount=5000)
+    market.close_month("2007-01")
+    receipt = market.pay(date="2007-02-10", point_to_point=True, amount=5000)
     assert [(e.data.get("payer"), e.data["amount"]) for e in receipt.entries] == [
         (None, "3000.00"),
         (None, "2000.00"),
@@ -129,17 +126,17 @@ def test_point_to_point_revenue_pays_without_a_payer(market):
 
 
 def test_a_reversed_payment_is_unpaid_again_and_can_be_posted_anew(closed, cli):
-    pay(closed, date="2007-04-10", payer="B", id="CHECK 7")
+    closed.pay(date="2007-04-10", payer="B", id="CHECK 7")
     cli("reverse", "CHECK 7/1", "--reason", "Wrong")
     assert "Would post 5" in cli("reverse", "CHECK 7", "--reason", "Bounced", "--dry-run").stdout
     assert "5 EventReversed" in cli("reverse", "CHECK 7", "--reason", "Bounced").stdout
     assert receivable(closed, "2007-04-10") == 120000
-    assert summed(pay(closed, date="2007-04-10", payer="B").lines) == 30000
+    assert summed(closed.pay(date="2007-04-10", payer="B").lines) == 30000
 
 
 def test_a_customer_reversed_since_its_invoice_does_not_hold_up_the_others(closed):
-    reverse(closed, "svc-B", reason="Never took service")
-    receipt = pay(closed, date="2007-04-10")
+    closed.reverse("svc-B", reason="Never took service")
+    receipt = closed.pay(date="2007-04-10")
     assert summed(receipt.lines) == 90000
     assert "Left out what was invoiced to 'B'" in receipt.warnings[0]
 
@@ -183,15 +180,15 @@ def test_whatever_the_order_of_work_closing_and_paying_leave_nothing_owed(market
             start = f"2007-{chance.randint(1, number):02}-{chance.randint(1, 28):02}"
             market.post([network(f"N{number}", str(chance.randint(1, 40)), date=start)])
         if chance.random() < 0.8:
-            close_month(market, month)
-            pay(market, date=day, payer="B", amount=chance.randint(1, 5000))
+            market.close_month(month)
+            market.pay(date=day, payer="B", amount=chance.randint(1, 5000))
         if chance.random() < 0.5:
-            pay(market, date=day)
-            assert pay(market, date=day).entries == []
+            market.pay(date=day)
+            assert market.pay(date=day).entries == []
         unpaid = summed(market.report("aging", as_of=day), "unpaid")
         assert unpaid == receivable(market, day)
-    close_month(market, "2007-09", catch_up=True)
-    pay(market, date="2007-10-10")
+    market.close_month("2007-09", catch_up=True)
+    market.pay(date="2007-10-10")
     assert summed(market.report("invoices")) == summed(market.credits(to="2007-09"))
     assert {(row.receivable, row.payable) for row in market.balances("2007-10-10")} == {(0, 0)}
 
@@ -200,29 +197,28 @@ def test_whatever_the_order_of_work_closing_and_paying_leave_nothing_owed(market
 def test_lump_sums_give_the_same_interest_in_any_order(ledger, dates):
     assigned = {"date": "2007-02-01", "upgrade": "U1", "assignor": "PS1", "assignee": "NEW"}
     ledger.post([*case_events("example-3"), {"type": "CreditsAssigned", **assigned}])
-    close_month(ledger, "2007-02", catch_up=True)
+    ledger.close_month("2007-02", catch_up=True)
     for date in dates:
-        assert summed(pay(ledger, date=date, payer="A", amount="41666.66").lines) == Decimal(
+        assert summed(ledger.pay(date=date, payer="A", amount="41666.66").lines) == Decimal(
             "41666.66"
         )
-    assert pay(ledger, date=dates[1], payer="A", amount="41666.66").entries == []
+    assert ledger.pay(date=dates[1], payer="A", amount="41666.66").entries == []
     assert ledger.balances("2007-03-31", party="NEW")[0].interest == Decimal("89367.37")
 
 
 def test_a_back_dated_sum_leaves_a_payment_that_named_its_payee_where_it_is(closed):
-    pay(closed, date="2007-04-20", payer="A", payee="PS2", amount=12000)
-    pay(closed, date="2007-04-10", payer="A", amount=18000)
+    closed.pay(date="2007-04-20", payer="A", payee="PS2", amount=12000)
+    closed.pay(date="2007-04-10", payer="A", amount=18000)
     assert picked(closed.balances("2007-04-30")[:2], "party credits_received") == [
         ("PS1", 18000),
         ("PS2", 12000),
     ]
 
 
-def test_pay_warns_when_the_provider_already_holds_the_payers_cash(closed):
+def test_pay_is_doubted_when_the_provider_already_holds_the_payers_cash(closed):
     closed.post(
         [{"type": "PaymentReceived", "date": "2007-04-05", "party": "B", "amount": "30000"}]
     )
-    assert (
-        "holds 30,000.00 from 'B'"
-        in pay(closed, date="2007-04-10", payer="B", dry_run=True).warnings[0]
-    )
+    with pytest.raises(Refused, match=r"holds 30,000\.00 from 'B'"):
+        closed.pay(date="2007-04-10", payer="B")
+    assert closed.pay(date="2007-04-10", payer="B", accept="seen-before").entries

@@ -8,9 +8,6 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from commands.actions.close import close_month
-from commands.actions.pay import pay
-from commands.actions.payout import payout
 from gridledger import Ledger, LedgerError
 from tests.invoicing.inputs import accounts, received, registered, reservation, three_parties
 from tests.support.events import funded, network, reversal
@@ -22,7 +19,7 @@ DAY = "2007-02-24"
 @pytest.fixture
 def invoiced(ledger):
     ledger.post(three_parties())
-    closed = close_month(ledger, "2007-01", due="2007-02-20")
+    closed = ledger.close_month("2007-01", due="2007-02-20")
     assert picked(closed.invoices, "party amount") == [
         ("Alder", 30000),
         ("Birch", 10000),
@@ -32,7 +29,7 @@ def invoiced(ledger):
 
 
 def sent(ledger, date=DAY):
-    return picked(payout(ledger, date=date).lines, "party amount")
+    return picked(ledger.payout(date=date).lines, "party amount")
 
 
 def lines_paid(ledger):
@@ -52,7 +49,7 @@ def test_if_both_pay_their_net_invoices_all_three_lines_are_paid(invoiced):
     assert sent(invoiced) == [("Mesa", 40000)]
     assert invoiced.report("aging", as_of=DAY) == []
     assert set(accounts(invoiced, DAY).values()) == {(0, 0)}
-    assert payout(invoiced, date=DAY).entries == pay(invoiced, date=DAY).entries == []
+    assert invoiced.payout(date=DAY).entries == invoiced.pay(date=DAY).entries == []
 
 
 def test_a_short_payment_is_shared_and_only_its_payer_is_overdue(invoiced):
@@ -79,7 +76,7 @@ def test_an_overpayment_waits_for_the_next_invoice_and_pays_nobody_elses_line(in
         "Birch": (0, 4000),
         "Mesa": (0, 0),
     }
-    close_month(invoiced, "2007-02")
+    invoiced.close_month("2007-02")
     assert sent(invoiced, "2007-03-24") == [("Mesa", 4000)]
 
 
@@ -88,7 +85,7 @@ def test_a_receipt_reversed_after_a_payout_leaves_its_payer_overdue(invoiced):
     sent(invoiced)
     invoiced.reverse("CHECK", reason="Returned")
     assert accounts(invoiced, DAY) == {"Alder": (0, 0), "Birch": (10000, 10000), "Mesa": (0, 0)}
-    close_month(invoiced, "2007-02")
+    invoiced.close_month("2007-02")
     # Its next cash makes good what the provider had passed on.
     invoiced.post([received("Birch", 12000, "2007-03-15")])
     assert sent(invoiced, "2007-03-24") == [("Mesa", 2000)]
@@ -96,17 +93,17 @@ def test_a_receipt_reversed_after_a_payout_leaves_its_payer_overdue(invoiced):
 
 def test_a_wire_that_comes_back_is_sent_again(invoiced):
     invoiced.post([received("Alder", 30000), received("Birch", 10000)])
-    (transfer,) = payout(invoiced, date=DAY).lines
+    (transfer,) = invoiced.payout(date=DAY).lines
     invoiced.reverse(transfer.reference, reason="Account closed")
     assert sent(invoiced, "2007-02-27") == [("Mesa", 40000)]
 
 
 def test_the_provider_funds_its_own_lines_and_takes_a_refund_by_set_off(market):
     market.post([reservation(100)])
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     assert sent(market) == [("PS1", 12000), ("PS2", 8000)]
     market.post([reversal("R100"), reservation(50), received("B", 20000, "2007-03-15")])
-    close_month(market, "2007-02")
+    market.close_month("2007-02")
     assert sent(market, "2007-03-24") == [("PS1", 6000), ("PS2", 4000)]
     assert lines_paid(market)[None, "PS1"] == 6000
 
@@ -118,17 +115,17 @@ def test_a_party_is_sent_back_what_it_paid_for_lines_since_cancelled(invoiced):
             {"type": "ServiceEnded", "service": "NITS-Birch", "date": "2007-01-01"},
         ]
     )
-    close_month(invoiced, "2007-02")
+    invoiced.close_month("2007-02")
     due = -invoiced.report("invoices register", party="Birch")[-1].amount
     assert ("Birch", due) in sent(invoiced, "2007-03-24")
     assert due == Decimal("9677.42")
 
 
 def test_a_party_spelt_anew_is_paid_out_once(market):
-    close_month(market, "2007-01")
+    market.close_month("2007-01")
     market.reverse("svc-B", reason="Misspelt")
     market.post([network("b", "10"), received("b", 20000, "2007-03-15")])
-    close_month(market, "2007-02")
+    market.close_month("2007-02")
     assert sent(market, "2007-03-24") == [("PS1", 12000), ("PS2", 8000)]
     assert accounts(market, "2007-03-24")["b"] == (0, 0)
     assert {row.result for row in market.verify()} == {"ok"}
@@ -207,7 +204,7 @@ def run(ledger, seed, order, defaulters):
             services[party] = old | {"id": f"{party}{month}", "impacts": impacts}
             ledger.post([reversal(old["id"]), services[party]])
         receipts = []
-        for row in close_month(ledger, f"2007-0{month}", due=due).invoices:
+        for row in ledger.close_month(f"2007-0{month}", due=due).invoices:
             amount = row.amount
             if row.party in defaulters:
                 amount = Decimal(chance.choice([0, 1, chance.randint(1, 4_000_000)])) / 100
@@ -217,7 +214,7 @@ def run(ledger, seed, order, defaulters):
         for receipt in shuffler.sample(receipts, len(receipts)):
             ledger.post([receipt])
         payouts.append(sent(ledger, day))
-        assert payout(ledger, date=day).entries == []
+        assert ledger.payout(date=day).entries == []
         for receipt in receipts:
             if receipt["party"] in defaulters and chance.random() < 0.3:
                 ledger.reverse(receipt["id"], reason="Returned")
@@ -260,6 +257,6 @@ def test_a_whole_payout_is_reversed_by_its_reference_and_can_be_made_again(invoi
 
 def test_reversing_a_payouts_first_event_says_how_to_reverse_the_payout(invoiced):
     invoiced.post([received("Birch", 10000)])
-    made = payout(invoiced, date="2007-02-20").entries[0]
+    made = invoiced.payout(date="2007-02-20").entries[0]
     with pytest.raises(LedgerError, match=r"(?s)That is a PayoutMade.*reverse its reference"):
         invoiced.reverse(made.position, reason="Too early")

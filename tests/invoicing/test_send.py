@@ -14,8 +14,6 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 from pypdf import PdfReader
 
-from commands.actions.close import close_month
-from commands.actions.send import send
 from gridledger import LedgerError
 from tests.invoicing.inputs import ISSUER, registered, three_parties
 from tests.support.cli import require_tool
@@ -33,7 +31,7 @@ def invoiced(ledger):
         registered(name, email=f"ap@{name.lower()}.example") for name in ("Alder", "Birch", "Mesa")
     ]
     ledger.post([*three_parties(), ISSUER, *known])
-    close_month(ledger, MONTH, due="2007-02-20")
+    ledger.close_month(MONTH, due="2007-02-20")
     return ledger
 
 
@@ -118,7 +116,7 @@ def test_each_party_gets_its_own_invoice_and_statement_once(invoiced, cli):
     assert "Issued by Prairie Transmission" in statement
     assert "Do not pay" in read("outbox/INV-000003-Mesa.eml").get_body().get_content()
     assert {row["result"] for row in cli.rows("send", "--month", MONTH)} == {"already sent"}
-    assert picked(send(invoiced, MONTH, party="mesa", again=True), "party result") == [
+    assert picked(invoiced.send(MONTH, party="mesa", again=True), "party result") == [
         ("Mesa", "written")
     ]
 
@@ -128,7 +126,7 @@ def test_each_party_gets_its_own_invoice_and_statement_once(invoiced, cli):
 )
 def test_a_name_stays_text_in_a_header(invoiced, name):
     invoiced.post([registered("Alder", legal_name=name), ISSUER | {"name": name}])
-    message = read(send(invoiced, MONTH, party="Alder")[0].detail)
+    message = read(invoiced.send(MONTH, party="Alder")[0].detail)
     (to,), (sender,) = message["To"].addresses, message["From"].addresses
     assert (to.addr_spec, sender.addr_spec, message["Bcc"]) == (
         "ap@alder.example",
@@ -140,16 +138,16 @@ def test_a_name_stays_text_in_a_header(invoiced, name):
 
 def test_a_party_with_no_address_waits_for_one(market):
     market.post([ISSUER, registered("A", email="a@a.example; b@a.example")])
-    close_month(market, MONTH)
-    assert [row.result for row in send(market, MONTH)] == ["written", *["no address"] * 3]
+    market.close_month(MONTH)
+    assert [row.result for row in market.send(MONTH)] == ["written", *["no address"] * 3]
     market.post([registered("B", email="b@b.example")])
-    assert [row.result for row in send(market, MONTH)][:2] == ["already sent", "written"]
+    assert [row.result for row in market.send(MONTH)][:2] == ["already sent", "written"]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["smtp", "smtps"])
 def test_a_second_run_after_a_failure_sends_only_the_rest(invoiced, cli, trusted, scheme):
-    send(invoiced, MONTH, party="Alder")
+    invoiced.send(MONTH, party="Alder")
     with server(trusted, scheme) as (box, url):
         box.refusing = {"ap@birch.example"}
         assert (
@@ -157,7 +155,7 @@ def test_a_second_run_after_a_failure_sends_only_the_rest(invoiced, cli, trusted
             in cli("send", "--month", MONTH, "--smtp", url, "--format", "csv", status=1).stdout
         )
         box.refusing = set()
-        assert [row.result for row in send(invoiced, MONTH, smtp=url)] == [
+        assert [row.result for row in invoiced.send(MONTH, smtp=url)] == [
             "already sent",
             "sent",
             "already sent",
@@ -175,19 +173,19 @@ def test_nothing_is_sent_or_recorded_without_tls_and_a_login(invoiced, trusted, 
         monkeypatch.setenv("GRIDLEDGER_SMTP_PASSWORD", "guess")
     head = invoiced.view().position
     with server(None if fault == "no TLS" else trusted) as (box, url):
-        assert {row.result for row in send(invoiced, MONTH, smtp=url)} == {"failed"}
+        assert {row.result for row in invoiced.send(MONTH, smtp=url)} == {"failed"}
     assert (box.taken, invoiced.view().position) == ([], head)
     assert bool(box.logins) == (fault == "wrong password")
 
 
 def test_a_password_is_never_taken_from_the_url(invoiced, trusted):
     with server(trusted) as (box, url), pytest.raises(LedgerError, match="Leave the password out"):
-        send(invoiced, MONTH, smtp=url.replace("desk@", "desk:secret@"))
+        invoiced.send(MONTH, smtp=url.replace("desk@", "desk:secret@"))
     assert box.logins == 0
 
 
 def test_a_statement_says_when_its_opening_balance_is_not_the_one_last_sent(invoiced, cli):
-    send(invoiced, MONTH, party="Mesa")
+    invoiced.send(MONTH, party="Mesa")
     assert invoiced.statement("Mesa", from_="2007-02-01", to="2007-02-28").remarks == []
     invoiced.post([paid("500.00", "2007-01-31", payer="Birch", payee="Mesa", note="Found late")])
     for first in ("2007-02-01", "2007-03-01"):

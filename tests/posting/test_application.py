@@ -4,7 +4,9 @@ from decimal import Decimal
 
 import pytest
 from eventsourcing.application import AggregateNotFoundError, Application
-from eventsourcing.system import NotificationLogReader
+from eventsourcing.popo import POPOTrackingRecorder
+from eventsourcing.projection import Projection, ProjectionRunner
+from eventsourcing.system import Follower, NotificationLogReader, SingleThreadedRunner, System
 
 import gridledger
 from ledger.events.registry import event_types
@@ -52,6 +54,61 @@ def test_a_reversed_event_leaves_the_state_but_not_its_earlier_versions(ledger):
     ]
     found = [(len(one.roll_ins), one.version) for one in states]
     assert found == [(0, funding), (1, rolled_in), (0, voided)]
+
+
+class Received(POPOTrackingRecorder):
+    """A view of what each payee was paid."""
+
+    def __init__(self):
+        super().__init__()
+        self.payments = {}
+
+
+class Payments(Projection):
+    topics = ("CreditPaid", "EventReversed")
+
+    def process_event(self, entry, tracking):
+        if entry.type == "CreditPaid":
+            self.view.payments[entry.position] = entry.event.amount
+        else:
+            self.view.payments.pop(entry.event.reverses, None)
+        self.view.insert_tracking(tracking)
+
+
+@pytest.mark.both_databases
+def test_a_stock_projection_follows_the_log_as_another_program_posts(ledger, db):
+    _, first = ledger.post([funded(), paid("1.00", id="P1")]).positions
+    with ProjectionRunner(
+        application_class=gridledger.Ledger,
+        projection_class=Payments,
+        view_class=Received,
+        env={"GRIDLEDGER_DB": db},
+    ) as runner:
+        runner.wait(first, timeout=30)
+        assert runner.view.payments == {first: Decimal("1.00")}
+        corrected, reversal = ledger.correct("P1", {"amount": "2.00"}, reason="Misread").positions
+        runner.wait(reversal, timeout=30)
+        assert runner.view.payments == {corrected: Decimal("2.00")}
+        runner.app.close()
+
+
+def test_the_librarys_own_ways_to_write_are_refused_in_words(ledger):
+    (position,) = ledger.post([funded()]).positions
+    (entry,) = ledger.events.get("upgrade/U1")
+    for write in (
+        lambda: ledger.save(ledger.repository.get("upgrade/U1")),
+        lambda: ledger.events.put([entry]),
+        lambda: ledger.take_snapshot("upgrade/U1"),
+    ):
+        with pytest.raises(gridledger.LedgerError, match=r"Ledger\.post|snapshots"):
+            write()
+    assert ledger.recorder.max_notification_id() == position
+
+
+def test_a_system_is_told_to_use_a_projection(db):
+    system = System(pipes=[[gridledger.Ledger, Follower]])
+    with pytest.raises(gridledger.LedgerError, match="ProjectionRunner"):
+        SingleThreadedRunner(system, env={"GRIDLEDGER_DB": db})
 
 
 @pytest.mark.parametrize("event_type", event_types().values(), ids=event_types())

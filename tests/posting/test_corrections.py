@@ -91,10 +91,10 @@ def test_a_row_on_two_sheets_is_a_doubt(ledger, post):
     assert payments(ledger) == [("02-15", 5), ("03-15", 6)]
 
 
-def test_a_payment_far_ahead_is_a_doubt_and_a_program_is_warned(ledger, post):
+def test_a_payment_far_ahead_is_a_doubt_from_a_file_or_a_program(ledger, post):
     Path("p.json").write_text(str(paid("5.00", date="2092-03-01")).replace("'", '"'))
     assert kinds(ledger.post_files, "p.json") == ["future"]
-    assert "more than a year" in ledger.post([paid("5.00", date="2092-03-01")]).warnings[0]
+    assert kinds(ledger.post, [paid("5.00", date="2092-03-01")]) == ["future"]
 
 
 @pytest.mark.both_databases

@@ -7,10 +7,9 @@ import pytest
 
 from commands.intake import read_files
 from gridledger import Ledger
-from ledger.events import draft
+from ledger.events import packed
 from ledger.events.packed import Packed
-from ledger.posting import application
-from ledger.store import tables
+from ledger.store import bulk, tables
 from tests.support.cli import Cli
 from tests.support.events import funded, network
 
@@ -78,15 +77,15 @@ def lived(story, folder, monkeypatch):
 @pytest.mark.parametrize("name", STORIES)
 def test_packing_changes_nothing_that_is_said_or_stored(name, tmp_path, monkeypatch):
     plain = lived(STORIES[name], tmp_path / "plain", monkeypatch)
-    monkeypatch.setattr(draft, "_LARGE_BATCH", 0)
-    monkeypatch.setattr(draft, "_MOST_PACKED", 16)
-    monkeypatch.setattr(application, "_CHUNK", 7)
+    monkeypatch.setattr(packed, "_LARGE_BATCH", 0)
+    monkeypatch.setattr(packed, "_MOST_PACKED", 16)
+    monkeypatch.setattr(bulk, "_ROWS_A_STATEMENT", 7)
     assert lived(STORIES[name], tmp_path / "packed", monkeypatch) == plain
     assert any(isinstance(event, Packed) for _, event in read_files(["rows.csv"]).events)
 
 
 def test_a_payment_of_a_large_batch_is_held_in_little_more_than_its_text(monkeypatch):
-    monkeypatch.setattr(draft, "_LARGE_BATCH", 0)
+    monkeypatch.setattr(packed, "_LARGE_BATCH", 0)
     write(payment(number) for number in range(1, 5001))
     read_files(["rows.csv"])
     tracemalloc.start()

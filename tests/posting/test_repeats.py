@@ -43,7 +43,9 @@ def test_overlapping_files_in_one_batch_post_what_they_would_one_after_the_other
 
 def test_a_name_in_another_case_or_spacing_opens_no_second_account(ledger):
     ledger.post([funded(sponsor="Acme Wind")])
-    receipt = ledger.post([funded(sponsor="ACME  WIND", amount="5"), paid("1", payee="acmewind")])
+    receipt = ledger.post(
+        [funded(sponsor="ACME  WIND", amount="5", date="2007-01-02"), paid("1", payee="acmewind")]
+    )
     assert [row.party for row in ledger.balances("2007-12-31")] == ["Acme Wind"]
     assert "Read 'acmewind' as the party 'Acme Wind'." in receipt.notes
     assert ledger.post([paid("1", payee="Acme Wind")]).positions == []

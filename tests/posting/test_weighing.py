@@ -1,15 +1,17 @@
-"""What follows from a doubt: it stops a person's batch, and warns a program."""
+"""What follows from a doubt: it stops the batch until it is answered."""
 
 import pickle
 from decimal import Decimal
 
 import pytest
 
-from commands.actions.post import post
+from commands.actions.door import Door, Plan
+from commands.catalog.posting import PostEvents
 from commands.intake import read_table
 from gridledger import Ledger, LedgerError, Refused
 from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import Source
+from ledger.core.wording import Option
 from ledger.events.draft import Draft
 
 DOUBT = Doubt(
@@ -18,20 +20,20 @@ DOUBT = Doubt(
     "amount",
     "It may be a debit.",
     Decimal(-1200),
-    [Answer("--ignore Side", "leaves the column out")],
+    [Answer(Option("ignore", "Side"), "leaves the column out")],
 )
 
 
-def doubted(accept):
-    draft = Draft(doubts=[DOUBT], accept=accept)
+def post_doubted(ledger, accept):
+    draft = Draft(doubts=[DOUBT])
     draft.add(DOUBT.source, {"type": "InterestRateSet", "quarter": "2026Q3", "rate_percent": "7"})
-    return draft
+    return Door(ledger).post(PostEvents(events=[], accept=accept), lambda _: Plan(draft))
 
 
 def test_a_doubt_stops_the_batch_until_its_kind_is_accepted(tmp_path):
     ledger = Ledger(tmp_path / "l.db")
     with pytest.raises(Refused) as refusal:
-        post(ledger, doubted(frozenset({"scale"})))
+        post_doubted(ledger, "scale")
     assert str(refusal.value).splitlines() == [
         "Nothing was posted: 1 doubt to answer.",
         "f.csv, line 2, field amount: It may be a debit.",
@@ -41,14 +43,9 @@ def test_a_doubt_stops_the_batch_until_its_kind_is_accepted(tmp_path):
     ]
     assert pickle.loads(pickle.dumps(refusal.value)).faults[0].answers == DOUBT.answers
     assert not (tmp_path / "l.db").exists()
-    receipt = post(ledger, doubted(frozenset({"sign"})))
+    receipt = post_doubted(ledger, "sign")
     assert len(receipt.entries) == 1
     assert "Accepted (sign) at f.csv, line 2: It may be a debit." in receipt.notes
-
-
-def test_a_program_is_warned(tmp_path):
-    receipt = post(Ledger(tmp_path / "l.db"), doubted(None))
-    assert receipt.warnings == ["f.csv, line 2: It may be a debit."]
 
 
 def test_a_reader_of_a_table_raises_its_own():

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from commands import catalog
-from commands.web.access import tokens
+from commands.access import tokens
 from gridledger import Ledger
 from tests.released.checks import (
     SAMPLES,
@@ -69,7 +69,7 @@ def test_reports_leave_it_in_format_1_and_a_posting_migrates_it(cli, db):
 
     cli(*ROLL_IN)
     version, after, still = state(db)
-    assert (version, after[: len(records)], still) == (2, records, holders)
+    assert (version, after[: len(records)], still) == (3, records, holders)
     assert [row["type"] for row in cli.rows("log", "--after", len(records))] == ["RollIn"]
     cli("balances")
     assert "equal to a replay" in cli("verify", "--anchor", ANCHOR).stdout
@@ -78,7 +78,7 @@ def test_reports_leave_it_in_format_1_and_a_posting_migrates_it(cli, db):
 @pytest.mark.both_databases
 def test_migrated_it_has_its_figures_and_the_tables_of_a_new_ledger(cli, db, ledger):
     format_1(db)
-    assert "from format 1 to format 2" in cli("migrate").stdout
+    assert "from format 1 to format 3" in cli("migrate").stdout
     assert "already" in cli("migrate").stdout
     check_figures(cli)
     check_tables_are_a_new_ledgers(ledger.database)
@@ -119,7 +119,7 @@ def test_a_migration_killed_at_any_statement_leaves_format_1_whole(db):
     kills = done.stdout.split()
     assert len(kills) > 5
     assert set(kills) == {"1"}
-    assert state(db) == (2, *before[1:])
+    assert state(db) == (3, *before[1:])
 
 
 @on_postgresql

@@ -23,7 +23,7 @@ from freezegun import freeze_time
 from starlette.testclient import TestClient
 
 from commands import catalog
-from commands.web.access import people, tokens
+from commands.access import people, tokens
 from commands.web.app import create_app
 from ledger.store import tables
 from tests.released.checks import (
@@ -184,7 +184,8 @@ def test_the_posting_that_waits_can_still_be_approved(stored, cli, app):
     assert program(app, DESK_1).post("/api/v1/pending/8/approve").status_code == 403
     assert second.post("/api/v1/pending/8/approve").status_code == 201
 
-    receipt, approval = cli.rows("log", "--after", "323")
+    (receipt,) = cli.rows("log", "--after", "323")
+    (approval,) = cli.rows("log", "--type", "BatchPosted")
     assert (receipt["id"], receipt["party"], receipt["amount"]) == ("R-2", "Birch City", "2500.00")
     assert (approval["proposed_by"], approval["approved_by"]) == ("desk-1", "desk-2")
     cli("verify", "--anchor", ANCHOR)

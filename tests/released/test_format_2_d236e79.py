@@ -159,18 +159,28 @@ def test_each_posting_that_waits_can_still_be_approved(stored, cli, ledger, app)
 
 
 def test_each_file_that_was_posted_posts_nothing_again(stored, cli):
-    """That includes those whose rows were since corrected, amended, reversed or restated.
-
-    It leaves out meter.csv, since importing that again restates its hour back.
-    """
+    """That includes those whose rows were since corrected, amended, reversed or restated."""
     posted = "setup.jsonl yew.csv service.csv rates.csv service-amended.csv contacts.csv"
     for name in [*posted.split(), "payments.csv", "bounced.jsonl"]:
         check_posts_nothing(cli, "post", FILES / name)
     check_posts_nothing(cli, "post", "--amend", FILES / "service-amended.csv")
     for name in ("bank-february.csv", "bank-may.csv"):
         check_posts_nothing(cli, "bank", "import", FILES / name)
-    hours = FILES / "meter-restated.csv"
-    check_posts_nothing(cli, "imbalance", "import", hours, "--customer", "Birch City")
+    for name in ("meter.csv", "meter-restated.csv"):
+        check_posts_nothing(cli, "imbalance", "import", FILES / name, "--customer", "Birch City")
+
+
+def test_only_what_its_log_proves_is_taken_for_a_correction(stored, cli):
+    """Yew Tap's funding had no id, and the payment beside the bounced one is unrelated."""
+    replaced = {row["position"]: row["replaces"] for row in cli.rows("log") if row["replaces"]}
+    assert replaced == {135: 114, 150: 147, 173: 129}
+    # Whatever the log proves, no view has the funding twice.
+    assert cli.rows("balances", "--known-at", 116) == cli.rows("balances", "--known-at", 117)
+
+
+def test_a_payouts_payment_whose_note_was_corrected_is_still_the_payouts(stored, cli):
+    accounts = "accounts", "--as-of", "2025-06-03"
+    assert cli.rows(*accounts) == cli.rows(*accounts, "--known-at", BEFORE_THE_NOTE)
 
 
 def test_a_lump_sum_or_an_invoice_that_is_sent_again_is_a_repeat(stored, cli):

@@ -4,7 +4,6 @@ import pytest
 
 from tests.rto import inputs as i
 from tests.support.back_dating import WAYS, check_back_dated
-from tests.support.events import reversal
 
 MONTH, FIRST, LAST = "2003-03", "2003-03-01", "2003-03-31"
 
@@ -128,7 +127,7 @@ def test_a_transfer_charge_is_told_to_its_own_customer_and_no_other(ledger):
     charge = i.transfer("PT", 372_000, date=FIRST)
     ledger.post([event | {"id": "T"} if event == charge else event for event in HISTORY])
     ledger.close_month(MONTH)
-    ledger.post([reversal("T", "PT was misread"), charge | {"annual_amount": 744_000}])
+    ledger.correct("T", {"annual_amount": 744_000}, reason="PT was misread")
     assert cause_told_to(ledger, "Birch").endswith(": its annual amount.")
     own = "annual amount 372,000.00 → 744,000.00. Reason: PT was misread."
     assert cause_told_to(ledger, "Alder").endswith(own)

@@ -208,7 +208,7 @@ def test_all_writes_what_each_party_would_get_alone_and_settles_once(history, mo
 
 def test_all_keeps_every_file_apart_and_inside_the_folder(ledger, cli):
     names = ["../up", "A/B", "A B", "a-b", "CON", "東京", "北京", "x" * 99 + "1", "x" * 99 + "2"]
-    ledger.post([funded(sponsor=name) for name in names])
+    ledger.post([funded(sponsor=name) for name in names], accept="near-name")
     cli("statement", "--all", *QUARTER, "--output", "out", "--format", "html")
     files = [path.name for path in Path("out").iterdir()]
     assert len({name.lower() for name in files}) == len(names)

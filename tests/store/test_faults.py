@@ -12,11 +12,8 @@ from pathlib import Path
 import pytest
 from sqlalchemy import event
 
-from commands.actions import post as posting
 from gridledger import Ledger, LedgerError
-from ledger.core.errors import Source
 from ledger.core.progress import watched
-from ledger.events.draft import Draft
 from tests.support import postgres
 from tests.support.cli import PROGRAM, Cli
 from tests.support.events import ROOT, funded, paid, write_jsonl
@@ -67,7 +64,7 @@ def test_a_disk_that_takes_no_more_bytes_refuses_the_batch_whole(cli, ledger, db
 
 
 def test_a_full_sqlite_database_says_so_and_takes_the_batch_once_there_is_room(ledger, db):
-    ledger.post([funded(), paid("7")])
+    ledger.post([funded(), paid("7", "2007-02-14")])
     with Ledger(db) as cramped:
         event.listen(
             cramped.database.engine, "connect", lambda c, _: c.execute("PRAGMA max_page_count=30")
@@ -121,20 +118,18 @@ def test_a_file_that_is_no_ledger_is_named_and_left_as_it_was(cli, db, kind):
 
 @pytest.mark.postgresql
 def test_a_server_stopped_in_mid_post_loses_nothing_and_shows_no_password():
-    draft = Draft()
-    for line, row in enumerate(many_payments(), 1):
-        draft.add(Source("many"), row | {"id": str(line)})
+    many = [row | {"id": str(line)} for line, row in enumerate(many_payments(), 1)]
     with postgres.running() as server, Ledger(db := server.new_database()) as ledger:
-        ledger.post([funded(), paid("7")])
+        ledger.post([funded(), paid("7", "2007-02-14")])
         # This is told after rows are written, and before they are committed.
         stopping = watched(lambda label, *_: label == "Storing" and server.stop())
         with pytest.raises(LedgerError, match="server is running") as failure, stopping:
-            posting.post(ledger, draft)
+            ledger.post(many)
         down = Cli(db)("balances", status=1).output
         assert postgres.PASSWORD not in str(failure.value) + down
         server.start()
         assert received(ledger) == 7
-        posting.post(ledger, draft)
+        ledger.post(many)
         assert received(ledger) == 5007
         Cli(db)("verify")
 

@@ -30,11 +30,12 @@ def test_events_are_readable_json_in_a_gapless_sha256_chain(db):
         assert digest == previous
 
 
-@pytest.mark.both_databases
 def test_known_at_takes_a_time_and_times_never_fall(ledger):
     posted = []
-    for month, event in [("01", funded()), ("03", paid("1")), ("02", paid("2"))]:
-        with freeze_time(f"2020-{month}-01"):
+    events = funded(), paid("1"), paid("2", "2007-02-16")
+    # The last is posted by a clock that is less than an hour behind.
+    for time, event in zip(("01-01", "03-01", "02-29 23:30"), events, strict=True):
+        with freeze_time(f"2020-{time}"):
             posted += ledger.post([event]).positions
     times = ["2019-12-31", "2020-01-01", "2020-03-01T00:59:59+01:00", "2020-03-01T00:00"]
     whole = [row.position for row in ledger.log()]

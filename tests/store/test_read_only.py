@@ -50,7 +50,7 @@ def test_a_read_only_file_gives_reports_and_refuses_postings(without_write_right
         assert ledger.balances("2008-12-31") == expected
         assert ledger.balances("2020-01-01")[0].credits_received == 7
         with pytest.raises(LedgerError, match="It is read-only"):
-            ledger.post([paid("8")])
+            ledger.post([paid("8", "2007-02-16")])
     assert (folder / "archive.db").read_bytes() == before
 
 

@@ -2,8 +2,9 @@
 
 import openpyxl
 
-from commands.intake import read_files, read_upload
-from ledger.core.doubts import weigh
+from commands.catalog.values import File
+from commands.intake import read_files
+from ledger.core.doubts import read_kinds, weigh
 
 PAYMENT = "type,date,upgrade,payee,amount\n"
 
@@ -16,13 +17,15 @@ def fields_of(draft):
 
 
 def open_doubts(draft):
-    return weigh(getattr(draft, "doubts", ()), draft.accept).unanswered
+    return getattr(draft, "doubts", [])
 
 
 def read(content, name="f.csv", **file_options):
-    return read_upload(
-        name, content.encode() if isinstance(content, str) else content, **file_options
-    )
+    """Its `doubts` are those that `accept` leaves open."""
+    file = File(name, content.encode() if isinstance(content, str) else content)
+    draft = read_files([file], **file_options)
+    draft.doubts = weigh(draft.doubts, read_kinds(file_options.get("accept", ()))).unanswered
+    return draft
 
 
 def places(draft):

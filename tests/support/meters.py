@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from commands.actions.import_hours import import_hours
-
 HEADINGS = "date,hour,taken_mw,scheduled_mw,index_1,index_2"
 
 
@@ -13,7 +11,7 @@ def write_rows(rows, headings=HEADINGS, name="meter.csv"):
 
 
 def imported(ledger, rows, headings=HEADINGS, customer="C", **options):
-    return import_hours(ledger, write_rows(rows, headings), customer=customer, **options)
+    return ledger.import_hours(write_rows(rows, headings), customer=customer, **options)
 
 
 def hours_of(ledger, month, **options):

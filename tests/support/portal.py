@@ -12,7 +12,7 @@ from contextlib import contextmanager
 import httpx
 from starlette.testclient import TestClient
 
-from commands.web.access import tokens
+from commands.access import tokens
 from commands.web.app import create_app
 from commands.web.server import listening, server_for
 from tests.support.cli import PROGRAM
@@ -76,9 +76,9 @@ def serving_here(app):
 
 
 @contextmanager
-def serving(db, log_path, *options):
+def serving(db, log_path, *options, port=0):
     """`gridledger serve` on a free loopback port. Gives its URL, and stops it with Ctrl-C."""
-    command = [*PROGRAM, "--db", str(db), "serve", "--port", "0", *options]
+    command = [*PROGRAM, "--db", str(db), "serve", "--port", str(port), *options]
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     with log_path.open("w") as log:
         server = subprocess.Popen(command, env=environment, stdout=log, stderr=log)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from commands.web.access.settings import Settings
+from commands.access.settings import Settings
 from tests.support.cli import require_tool
 from tests.support.events import ROOT
 

@@ -8,7 +8,8 @@ import pytest
 from freezegun import freeze_time
 from sqlalchemy import select
 
-from commands.web.access import limiter, sessions, tables, tokens
+from commands.access import sessions, tables, tokens
+from commands.web.access import limiter
 from commands.web.app import create_app
 from commands.web.problems import Problem
 from gridledger import Ledger

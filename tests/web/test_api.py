@@ -113,7 +113,7 @@ def test_pages_stay_true_while_others_post(portal, cli, command):
     while path:
         page = portal.client("auditor").get(path).json()
         rows, pages, path = rows + page["rows"], pages + 1, page["next"]
-        portal.ledger.post([paid(f"{pages}.00", payer="A")])
+        portal.ledger.post([paid(f"{pages}.00", payer="A", id=f"P{pages}")])
     assert pages >= 3
     assert rows == expected
 

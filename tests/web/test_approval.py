@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from freezegun import freeze_time
 
-from commands.actions import proposals
+from commands.approval import proposals
 from commands.web.app import create_app
 from gridledger import Ledger
 from tests.invoicing.inputs import received
@@ -70,9 +70,9 @@ def test_the_api_runs_a_month(portal):
         (b"[]", "not a JSON object"),
         (b"{", "not JSON"),
         (b"[" * 100_000, "not JSON"),
-        (b"{}", "Argument month"),
+        (b"{}", "month is missing"),
         (b'{"month": "2007-01", "dryrun": true}', "Did you mean 'dry_run'"),
-        (b'{"month": "2007-01", "dry_run": ""}', "Argument dry_run"),
+        (b'{"month": "2007-01", "dry_run": ""}', "neither true nor false"),
         (b'{"month": "2007-01", "posted_by": "Bob"}', "no argument 'posted_by'"),
         (b'{"month": "January"}', "month"),
     ],
@@ -99,12 +99,12 @@ def test_a_posting_waits_for_a_different_person_on_any_server(portal, pair, db):
         ask(portal, elsewhere, "pending/1/approve", status=201)
     assert ask(portal, bob, "pending/1/approve")["state"] == "approved"
     ask(portal, bob, "pending/1/reject", status=409)
-    rows = portal.ledger.log()[-3:]
+    rows = portal.ledger.log()[-2:]
     assert [(row.type, row.posted_by, row.approval) for row in rows] == [
-        (name, "Ann Lee", "approved by Bob")
-        for name in ("MonthClosed", "InvoicesIssued", "PostingApproved")
+        (name, "Ann Lee", "approved by Bob") for name in ("MonthClosed", "InvoicesIssued")
     ]
-    assert (rows[-1].fields["proposed_by"], rows[-1].fields["approved_by"]) == ("Ann Lee", "Bob")
+    record = portal.ledger.log(type="BatchPosted")[-1].fields
+    assert (record["proposed_by"], record["approved_by"]) == ("Ann Lee", "Bob")
     assert {check.result for check in portal.ledger.verify()} == {"ok"}
 
 
@@ -118,7 +118,7 @@ def test_every_way_of_posting_waits_and_so_does_turning_approval_off(portal, pai
         "events": [OFF],
         "files?filename=f.json": [paid("1.00")],
         "close": {"month": "2007-02"},
-        "pay": {},
+        "pay": {"accept": "seen-before"},
         "payout": {},
         "reverse": {"events": rule.position, "reason": "Off"},
         "correct": {"what": rule.position, "set": {"required": False}, "reason": "Off"},
@@ -151,9 +151,10 @@ def test_a_night_and_an_unrelated_posting_change_no_effect(portal, pair):
     ann, bob = pair
     day = dt.datetime(2024, 3, 4, 17)
     with freeze_time(day):
+        portal.ledger.post([funded(upgrade="Far away", sponsor="PS8")], accept="clock")
         ask(portal, ann, "events", [paid("10.00", "2007-03-15", payer="A")], 202)
         ask(portal, ann, "close", JANUARY, 202)
-    portal.ledger.post([funded(upgrade="Elsewhere", sponsor="PS7")])
+        portal.ledger.post([funded(upgrade="Elsewhere", sponsor="PS7")])
     with freeze_time(day + dt.timedelta(1)):
         ask(portal, bob, "pending/2/approve", status=201)
         ask(portal, bob, "pending/1/approve", status=201)
@@ -187,12 +188,7 @@ def test_clicks_at_the_same_time_post_once(portal):
     ask(portal, desk, "pay", {"date": "2007-02-10"}, 202)
     answers = at_once(lambda: bob.post("/api/v1/pending/1/approve"))
     assert sorted(answer.status_code for answer in answers) == [200, 200, 201]
-    assert types_in(portal, 4) == [
-        "InvoicesIssued",
-        "ApprovalRequired",
-        "CreditPaid",
-        "PostingApproved",
-    ]
+    assert types_in(portal, 3) == ["InvoicesIssued", "ApprovalRequired", "CreditPaid"]
 
 
 @pytest.mark.parametrize("between", [ON, network("B", 10)], ids=["approval", "service"])

@@ -10,8 +10,8 @@ import pypdf
 import pytest
 from playwright.sync_api import expect
 
+from commands.approval.desk import Desk
 from commands.cli import sample as demo
-from commands.web.desk import Desk
 from commands.web.pages import waiting
 from gridledger import Ledger
 from ledger.core.progress import tell

@@ -10,7 +10,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from starlette.testclient import TestClient
 
-from commands.web.access import people, provider, settings
+from commands.access import people, settings
+from commands.web.access import provider
 from commands.web.app import create_app
 from gridledger import Ledger
 from tests.support.cli import require_tool
@@ -68,7 +69,7 @@ def test_in_chromium_from_no_grant_to_a_grant_to_its_end(portal, company, cli, t
         environment.setenv(settings.CLIENT_SECRET, CLIENT_SECRET)
         environment.setenv(settings.PORTAL_URL, company.portal_url)
         port = company.portal_url.rpartition(":")[2]
-        url = stack.enter_context(serving(cli.db, log, "--port", port))
+        url = stack.enter_context(serving(cli.db, log, port=port))
         playwright = stack.enter_context(sync_playwright())
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
         stack.callback(browser.close)

@@ -12,8 +12,8 @@ import httpx
 import pytest
 from freezegun import freeze_time
 
+from commands.access import tokens
 from commands.cli import sample_market
-from commands.web.access import tokens
 from tests.support.cli import PROGRAM
 from tests.support.events import ROOT
 

@@ -8,7 +8,6 @@ import pytest
 from click.testing import CliRunner
 
 from commands import catalog
-from commands.actions.payout import payout
 from commands.cli.main import cli
 from commands.web.access.reader import example_of
 from gridledger import Ledger
@@ -73,6 +72,12 @@ ROUTES = {
     "POST /api/v1/payout": (DESK, {"no": "such"}, 400),
     "POST /api/v1/reverse": (DESK, {}, 400),
     "POST /api/v1/correct": (DESK, {}, 400),
+    "POST /api/v1/review": (DESK, {}, 400),
+    "POST /api/v1/send": (DESK, {}, 400),
+    "POST /api/v1/bank/import": (DESK, {}, 400),
+    "POST /api/v1/interest/import": (DESK, {}, 400),
+    "POST /api/v1/imbalance/import": (DESK, {}, 400),
+    "POST /api/v1/factors/import": (DESK, {}, 400),
     "GET /api/v1/pending": (STAFF, {}, 200),
     "GET /api/v1/pending/{number}": (STAFF, {}, 404),
     "POST /api/v1/pending/{number}/approve": (DESK, {}, 404),
@@ -99,7 +104,7 @@ def portal(tmp_path_factory):
         ledger.post_files(SAMPLES / "factors" / "planner.csv")
         ledger.close_month("2009-01")
         ledger.post([received("A", "900.00")])
-        payout(ledger, date="2009-02-24")
+        ledger.payout(date="2009-02-24")
         meter = SAMPLES / "imbalance.csv", "--customer", "Mesa", "--timezone", "America/Denver"
         Cli(ledger.database.address.label)("imbalance", "import", *meter)
         yield Portal(ledger)

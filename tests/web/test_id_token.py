@@ -9,8 +9,8 @@ from joserfc import jwt
 from joserfc.errors import JoseError
 from joserfc.jwk import ECKey, OctKey
 
+from commands.access.settings import Settings
 from commands.web.access.provider import checked_claims
-from commands.web.access.settings import Settings
 
 SETTINGS = Settings("https://login.example", "portal", "s" * 32, "https://ledger.example")
 KEY, OTHER_KEY = (ECKey.generate_key("P-256", {"kid": "1"}) for _ in range(2))

@@ -7,7 +7,6 @@ import pytest
 
 from commands import catalog
 from commands.web.access.reader import query_options
-from commands.web.pages.explanations import EXPLANATIONS
 from tests.support.events import funded, network, paid, point_to_point, roll_in, study
 from tests.support.portal import Portal, links_in, text_of
 
@@ -83,7 +82,9 @@ def test_a_figure_links_to_a_page_that_arrives_at_it(ledger, role):
 
 
 def test_explanations_are_linked_from_columns_that_exist():
-    for name, finders in EXPLANATIONS.items():
+    linked = {name: report.links for name, report in catalog.reports().items() if report.links}
+    assert "balances" in linked
+    for name, finders in linked.items():
         (row_type,) = get_args(get_type_hints(catalog.report_named(name).load())["return"])
         assert finders.keys() <= set(row_type._fields)
         if name not in ("statement", "invoice"):

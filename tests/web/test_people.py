@@ -5,8 +5,8 @@ import datetime as dt
 import pytest
 from freezegun import freeze_time
 
-from commands.web.access import people, settings, tokens
-from commands.web.access.people import Identity
+from commands.access import people, settings, tokens
+from commands.access.people import Identity
 from tests.support.released import TOKEN, format_1
 
 ISSUER = "https://login.example"
@@ -15,7 +15,9 @@ ISSUER = "https://login.example"
 @pytest.fixture
 def grant(portal, cli, monkeypatch):
     monkeypatch.setenv(settings.ISSUER, ISSUER)
-    return lambda *words, **more: cli("person", "grant", "--role", "desk", *words, **more)
+    return lambda *words, role="desk", **more: cli(
+        "person", "grant", "--role", role, *words, **more
+    )
 
 
 def name_of(ledger, subject, email=None, issuer=ISSUER):
@@ -44,7 +46,7 @@ def test_a_person_cannot_come_by_a_second_name(grant, ledger, cli):
     cli("person", "revoke", "desk 1")
     assert name_of(ledger, "s1", "alias@prairie.example") is None
     assert "named this person" in grant("Desk 3", "--subject", "s1", status=1).stderr
-    grant("Desk 1", "--subject", "s1", "--role", "auditor")
+    grant("Desk 1", "--subject", "s1", role="auditor")
     assert people.holder_of(ledger.database, Identity(ISSUER, "s1"))[1:3] == ("Desk 1", "auditor")
 
 
@@ -65,7 +67,8 @@ def test_a_person_cannot_come_by_a_second_name(grant, ledger, cli):
 )
 def test_a_wrong_grant_changes_nothing(grant, cli, words, message):
     grant("Desk 1", "--email", "d1@prairie.example")
-    assert message in grant(*words, status=1).stderr
+    role = [] if "--role" in words else ["--role", "desk"]
+    assert message in cli("person", "grant", *role, *words, status=1).stderr
     assert [row["name"] for row in cli.rows("person", "list")] == ["Desk 1"]
 
 

@@ -12,7 +12,6 @@ import zipfile
 import pytest
 
 from commands import catalog
-from commands.actions.payout import payout
 from commands.web.access.reader import example_of, query_options
 from gridledger import Ledger
 from tests.invoicing.inputs import received
@@ -117,7 +116,7 @@ def twins(tmp_path_factory):
                 [paid("99000.00", "2009-02-15", upgrade=f"U-{word}", payee=f"Sponsor {word}")]
             )
             ledger.post([received("PS1", "900000.00")])
-            payout(ledger, date="2009-02-24")
+            ledger.payout(date="2009-02-24")
             ledger.close_month("2009-02", due="2009-03-20")
             ledger.post([network("Later", 5, date="2009-02-01")])
             cli = Cli(ledger.database.address.label)

@@ -60,7 +60,9 @@ def test_every_kind_of_download_takes_a_turn_and_gives_it_back(portal):
 
 
 def test_the_warnings_header_is_bounded_and_counts_what_it_leaves_out(ledger):
-    ledger.post([funded(upgrade=f"U {chr(0xF0001 + number)}") for number in range(40)])
+    ledger.post(
+        [funded(upgrade=f"U {chr(0xF0001 + number)}") for number in range(40)], accept="near-name"
+    )
     portal = Portal(ledger)
     with serving_here(portal.app) as (_, client):
         header = client.get(STATEMENT, headers=bearer(portal)).headers["gridledger-warnings"]

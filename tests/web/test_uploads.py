@@ -5,10 +5,13 @@ import datetime as dt
 import pytest
 from freezegun import freeze_time
 
-from commands.actions.proposals import Proposal
-from commands.web.access import tokens, uploads
+from commands.access import tokens
+from commands.approval import previews
+from commands.approval.errors import NoSuchPosting
+from commands.approval.proposals import Proposal
+from commands.catalog.posting import PostFiles
+from commands.catalog.values import File
 from commands.web.app import create_app
-from commands.web.problems import Problem
 from gridledger import Ledger
 from tests.support.events import funded, paid
 from tests.support.portal import Portal, hidden_fields, text_of
@@ -97,14 +100,15 @@ def test_an_upload_is_only_its_own_tokens_and_can_be_discarded(portal):
 def test_uploads_expire_and_do_not_pile_up(portal):
     database = portal.ledger.database
     holder = tokens.holder_of(database, portal.tokens["desk"])
-    oldest, second, *_ = (
-        uploads.keep(database, holder, Proposal("post", {}, b"x")) for _ in range(11)
-    )
-    assert uploads.find(database, holder, second).proposal.content == b"x"
-    with pytest.raises(Problem):
-        uploads.find(database, holder, oldest)
-    with freeze_time(dt.datetime.now(dt.UTC) + dt.timedelta(minutes=61)), pytest.raises(Problem):
-        uploads.find(database, holder, second)
+    files = (File("x.csv", b"x"),)
+    proposal = Proposal(PostFiles(files=files), dt.date.today())
+    oldest, second, *_ = (previews.keep(database, holder, proposal) for _ in range(11))
+    assert previews.find(database, holder, second).proposal.command.files == files
+    with pytest.raises(NoSuchPosting):
+        previews.find(database, holder, oldest)
+    later = dt.datetime.now(dt.UTC) + dt.timedelta(minutes=61)
+    with freeze_time(later), pytest.raises(NoSuchPosting):
+        previews.find(database, holder, second)
 
 
 def test_a_doubt_is_shown_with_its_answers_and_the_form_takes_them(portal):
@@ -121,7 +125,7 @@ def test_a_doubt_is_shown_with_its_answers_and_the_form_takes_them(portal):
     assert amounts(portal) == ["10.00", "10.00"]
 
 
-def test_the_api_gives_a_files_doubts_as_data_and_warns_a_program(portal):
+def test_the_api_gives_a_files_doubts_as_data(portal):
     desk, path = portal.client("desk"), "/api/v1/files?filename=p.csv"
     desk.post(path, content=payment("10.00"))
     refusal = desk.post(path, content=payment("12.00"))
@@ -133,8 +137,8 @@ def test_the_api_gives_a_files_doubts_as_data_and_warns_a_program(portal):
     assert desk.post(f"{path}&amend=true", content=payment("12.00")).status_code == 201
     assert desk.post(f"{path}&accept=seen-before", content=payment("13.00")).status_code == 201
     answer = desk.post("/api/v1/events", json=[paid("14.00", payer="A")])
-    assert answer.status_code == 201
-    assert "amount was 12.00 and is 14.00" in answer.json()["warnings"][0]
+    assert answer.status_code == 422
+    assert "amount was 12.00 and is 14.00" in answer.json()["doubts"][0]["cause"]
 
 
 def revise(browser, where, page, **form):

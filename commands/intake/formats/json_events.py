@@ -50,7 +50,7 @@ def read_json(name: str, text: str, file_options: FileOptions, draft: Draft) -> 
             remedy = 'Write each event as {"type": ...}.'
             draft.faults.append(Fault(source, "", "It is not a JSON object.", remedy))
         else:
-            fields = _reworded(fields, file_options) if file_options.words else fields
+            fields = reworded(fields, file_options) if file_options.words else fields
             written = fields.get("type") or file_options.type
             if isinstance(written, str):
                 event_type = types.get(key_of(written))
@@ -62,11 +62,11 @@ def read_json(name: str, text: str, file_options: FileOptions, draft: Draft) -> 
             tell_read(name, at / len(text))
 
 
-def _reworded(value: Any, file_options: FileOptions) -> Any:
+def reworded(value: Any, file_options: FileOptions) -> Any:
     if isinstance(value, dict):
-        return {name: _reworded(item, file_options) for name, item in value.items()}
+        return {name: reworded(item, file_options) for name, item in value.items()}
     if isinstance(value, list):
-        return [_reworded(item, file_options) for item in value]
+        return [reworded(item, file_options) for item in value]
     return file_options.reworded(value) if isinstance(value, str) else value
 
 

@@ -74,7 +74,6 @@ class Sheet(NamedTuple):
     hours: dict[tuple[Day, int], tuple[Source, dict[str, Any]]]
     fields: set[str]
     notes: list[str]
-    warnings: list[str]
 
 
 def read_meter(
@@ -160,12 +159,12 @@ def _require_filled(table: Rows, names: list[str]) -> None:
 
 
 def _place(file: str, table: Rows, timing: Timing, daily: bool = False) -> Sheet:
-    sheet = Sheet({}, set(table.headings), table.notes, [])
+    sheet = Sheet({}, set(table.headings), table.notes)
     numbered = "hour" in table.headings
     timing = _as_headed(file, table, timing)
     for _, row in table.rows if numbered else ():
         row["hour"] = row["hour"]._replace(again=row["hour"].again or bool(row["repeated"]))
-    by_clock = _numbering(file, table, timing, sheet.warnings) if numbered else {}
+    by_clock = _numbering(file, table, timing) if numbered else {}
     told: set[str] = set()
     for source, row in table.rows:
         row["date"] = timing.settled(row["date"], row["time_zone"])
@@ -212,18 +211,19 @@ def _as_headed(file: str, table: Rows, timing: Timing) -> Timing:
     return timing
 
 
-def _numbering(file: str, table: Rows, timing: Timing, warnings: list[str]) -> dict[Day, bool]:
+def _numbering(file: str, table: Rows, timing: Timing) -> dict[Day, bool]:
     labels: dict[Day, list[Label]] = {}
     for _, row in table.rows:
         labels.setdefault(row["date"].toordinal(), []).append(row["hour"])
     found = {day: timing.goes_by_clock(day, of_day) for day, of_day in labels.items()}
-    warnings += [
-        f"{file}: {date_of(day)} has {timing.clock.hours_in(day)} hours, and not all are here. "
-        "Their numbers were taken to count from midnight. "
-        + Message("If they are the clock's, give {}.", Option("clock-hours"))
-        for day, by_clock in found.items()
-        if by_clock is None
-    ]
+    for day in (day for day, by_clock in found.items() if by_clock is None):
+        cause = (
+            f"{date_of(day)} has {timing.clock.hours_in(day)} hours, and not all are here. Their "
+            "numbers may count from midnight, or be the clock's."
+        )
+        answers = [Answer(Option("clock-hours"), "takes them for the clock's")]
+        about = DoubtKind.DATE, Source(file), "hour", cause, None, answers
+        table.doubt(Doubt(*about, accepting="counts them from midnight"))
     return {day: bool(by_clock) for day, by_clock in found.items()}
 
 

@@ -10,14 +10,15 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from math import isfinite
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import msgspec
 import powerio
 
+from commands.intake.formats.decoding import load
 from commands.intake.network.raw_sections import with_sections_named
 from commands.intake.options import Unreadable
+from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import Source
 from ledger.factors.rules.network import Branch, Generator, Link, Network
 
@@ -32,7 +33,8 @@ _EXPORT = "Mend it, or export it again: as a MATPOWER .m file, or as RAW of vers
 class Case(NamedTuple):
     network: Network
     sha256: str
-    warnings: list[str]
+    # About what the file says and the reader passed over.
+    doubts: list[Doubt]
 
 
 class _Bus(msgspec.Struct):
@@ -84,9 +86,12 @@ class _Module(msgspec.Struct):
     value: _Value
 
 
-def read_case(name: str) -> Case:
+def read_case(name: str, content: bytes | None = None) -> Case:
     """Or raise Unreadable. Its content decides its format, and the hash is of its bytes."""
-    content = _load(name)
+    content = load(name) if content is None else content
+    if len(content) > MAX_MODEL_BYTES:
+        problem = f"It is larger than {MAX_MODEL_BYTES // 2**20} MB."
+        raise Unreadable(Source(name), problem, "Check that it is one case.")
     wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
     # Only names and comments can be other than ASCII, and neither is used.
     text = content.decode("utf-16" if wide else "utf-8-sig", "replace").removesuffix("\x1a")
@@ -111,21 +116,12 @@ def read_case(name: str) -> Case:
     )
     _check(name, network)
     found = (d.message for d in module.diagnostics if d.severity in ("warning", "error"))
-    warnings = [f"{name}: {message}." for message in found if not _HARMLESS.match(message)]
-    return Case(network, hashlib.sha256(content).hexdigest(), warnings)
-
-
-def _load(name: str) -> bytes:
-    try:
-        with Path(name).open("rb") as file:
-            content = file.read(MAX_MODEL_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise Unreadable(Source(name), f"It cannot be read: {reason}.", "Check the path.") from None
-    if len(content) > MAX_MODEL_BYTES:
-        problem = f"It is larger than {MAX_MODEL_BYTES // 2**20} MB."
-        raise Unreadable(Source(name), problem, "Check that it is one case.")
-    return content
+    doubts = [
+        Doubt(DoubtKind.UNREAD, Source(name), "", f"{message}.", accepting="solves it as read")
+        for message in found
+        if not _HARMLESS.match(message)
+    ]
+    return Case(network, hashlib.sha256(content).hexdigest(), doubts)
 
 
 def _two_ended(tables: _Tables, is_matpower: bool) -> Iterator[Branch]:

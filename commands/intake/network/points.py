@@ -8,6 +8,7 @@ from unicodedata import normalize
 
 from commands.intake.network.numbers import number_column
 from commands.intake.table import Field, Rows
+from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.names import folded
 from ledger.events.fields import Invalid, read_number
@@ -36,17 +37,20 @@ FIELDS = {
 
 def place(rows: Rows, network: Network, flow: PowerFlow, warnings: list[str]) -> dict[str, Shares]:
     """Each point's shares by bus, in the order of their names. Faults join those of the rows."""
-    finder, by_point = _Finder(network, flow, warnings), defaultdict(list)
+    finder, by_point = _Finder(network, flow, rows, warnings), defaultdict(list)
     for source, row in rows.rows:
         by_point[folded(row["point"])].append((source, row))
     found, alike = {}, dict[str, str]()
     for own in by_point.values():
         first, name = own[0][0], own[0][1]["point"]
         if (other := alike.setdefault(_letters(name), name)) != name:
-            warnings.append(f"{first}: {quoted(name)} and {quoted(other)} are read as two points.")
+            cause = f"The point {quoted(name)} is very like {quoted(other)}."
+            about = DoubtKind.NEAR_NAME, first, "point", cause
+            rows.doubt(Doubt(*about, accepting="keeps them as two points"))
         weights = [Decimal(1) if row["weight"] is None else row["weight"] for _, row in own]
         if len({row["weight"] is None for _, row in own}) > 1:
-            warnings.append(f"{first}: Some rows of {quoted(name)} have no weight, and count as 1.")
+            problem = f"Some rows of {quoted(name)} have a weight, and some have none."
+            rows.faults.append(Fault(first, "weight", problem, "Give each of them a weight."))
         if not (total := sum(weights)):
             problem = f"The weights of {quoted(name)} add up to zero."
             rows.faults.append(Fault(first, "weight", problem, "Give one of its rows a weight."))
@@ -72,8 +76,8 @@ def _letters(name: str) -> str:
 
 
 class _Finder:
-    def __init__(self, network: Network, flow: PowerFlow, warnings: list[str]) -> None:
-        self.network, self.flow, self.warnings = network, flow, warnings
+    def __init__(self, network: Network, flow: PowerFlow, rows: Rows, warnings: list[str]) -> None:
+        self.network, self.flow, self.rows, self.warnings = network, flow, rows, warnings
         self.running: dict[int, list[Generator]] = {area: [] for area in network.areas.values()}
         for generator in network.generators:
             if not generator.capacity_mw <= 0:
@@ -109,8 +113,8 @@ class _Finder:
                 self.warnings.append(f"{source}: {at} is islanded, and is left out.")
                 continue
             if capacity_mw >= _NO_LIMIT_MW:
-                told = f"{at} weighs {capacity_mw:,.0f} MW, which may only stand for no limit."
-                self.warnings.append(f"{source}: {told}")
+                cause = f"{at} weighs {capacity_mw:,.0f} MW, which may only stand for no limit."
+                self.rows.doubt(Doubt(DoubtKind.MISSING_VALUE, source, "area", cause))
             capacities[bus] += capacity_mw
         if not (total := sum(capacities.values())):
             what = "only islanded" if self.running[area] else "no running"

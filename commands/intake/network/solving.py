@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from commands.catalog.values import File
 from commands.intake.network import branches, points
 from commands.intake.network.cases import read_case
 from commands.intake.options import Unreadable
@@ -22,15 +23,18 @@ class Solved(NamedTuple):
     warnings: list[str]
 
 
-def solve(model: str, branches_file: str, points_file: str, options: Mapping[str, Any]) -> Solved:
+def solve(
+    model: File, branches_file: File, points_file: File, options: Mapping[str, Any]
+) -> Solved:
     """`options` are those of `FileOptions`, and serve both tables."""
     branch_rows = _read(branches_file, branches.FIELDS, points.FIELDS, options)
     point_rows = _read(points_file, points.FIELDS, branches.FIELDS, options)
     try:
-        case = read_case(model)
+        case = read_case(*model)
     except Unreadable as error:
         raise Refused([error.fault, *branch_rows.faults, *point_rows.faults]) from None
-    flow, warnings = PowerFlow(case.network), [*case.warnings]
+    branch_rows.doubt(*case.doubts)
+    flow, warnings = PowerFlow(case.network), list[str]()
     placed = branches.place(branch_rows, case.network, flow, warnings)
     shares = points.place(point_rows, case.network, flow, warnings)
     if faults := branch_rows.faults + point_rows.faults:
@@ -41,8 +45,8 @@ def solve(model: str, branches_file: str, points_file: str, options: Mapping[str
     except Unsolvable:
         problem = "Its reactances cancel around a loop, as it stands or under an outage."
         remedy = "Check the branches whose reactance is negative."
-        raise Refused([Fault(Source(model), "", problem, remedy)]) from None
-    name, places = Path(model).name, {point: place for place, point in enumerate(shares)}
+        raise Refused([Fault(Source(model.name), "", problem, remedy)]) from None
+    name, places = Path(model.name).name, {point: place for place, point in enumerate(shares)}
     sets = [
         (one.source, FactorSet(one.upgrade, "", 0, name, case.sha256, one.label, places, values))
         for one, values in zip(placed, factors, strict=True)
@@ -53,7 +57,7 @@ def solve(model: str, branches_file: str, points_file: str, options: Mapping[str
 
 
 def _read(
-    path: str, fields: Mapping[str, Field], others: Mapping[str, Field], options: Mapping[str, Any]
+    file: File, fields: Mapping[str, Field], others: Mapping[str, Field], options: Mapping[str, Any]
 ) -> Rows:
     columns = {name: to for name, to in options.get("columns", {}).items() if name not in others}
-    return read_table(path, fields, **{**options, "columns": columns})
+    return read_table(file.name, fields, content=file.content, **{**options, "columns": columns})

@@ -4,7 +4,6 @@ import datetime as dt
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cached_property
 from itertools import filterfalse, starmap
 from typing import Any
 
@@ -16,6 +15,7 @@ from commands.intake.options import FileOptions
 from commands.intake.values import numbers
 from commands.intake.values.dates import ISO, DateReader
 from commands.intake.vocabulary import choice_in
+from ledger.core.caching import cached_property
 from ledger.core.errors import Source, quoted
 from ledger.core.wording import Message, Option
 from ledger.events.fields import Invalid, read_number

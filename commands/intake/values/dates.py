@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from calendar import monthrange
 from collections.abc import Iterable
 
 from commands.intake.grid import Cell
@@ -89,7 +90,7 @@ class DateReader:
         except (ValueError, LookupError):
             raise Invalid(f"{quoted(cell)} is not a month.", "Write it as 2009-03.") from None
         # Excel turns 2009-03 into 1 March, and "Mar-09" into 9 March of the present year.
-        if when.day != 1 and (when + dt.timedelta(1)).day != 1:
+        if when.day not in (1, monthrange(when.year, when.month)[1]):
             raise Invalid(f"{when:%Y-%m-%d} is a day, not a month.", "Write it as 2009-03.")
         return f"{when.year:04}-{when.month:02}"
 

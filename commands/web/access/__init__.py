@@ -1,6 +1,4 @@
-"""Who may come in, and what each caller may see and do.
+"""How a request shows who sends it, and what that caller may see and do.
 
-The gate checks every request. A role is a desk, an auditor or a party, and a party reads only its
-own rows. A caller has a token, or is a person whom the company's provider vouches for and who has
-a grant. Tokens, grants and sessions are kept beside the log, and are no part of it.
+The gate checks every request against the tokens, grants and sessions of `commands.access`.
 """

@@ -11,8 +11,8 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from commands.web.access import sessions
-from commands.web.access.tokens import AUDITOR, DESK, Holder
+from commands.access import sessions
+from commands.access.tokens import AUDITOR, DESK, Holder
 from commands.web.problems import Problem, as_problem
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])

@@ -8,7 +8,7 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from commands.web.access import tables, tokens
+from commands.access import tables, tokens
 from commands.web.problems import Problem
 from ledger.store.database import Database
 

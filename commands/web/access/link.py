@@ -5,8 +5,8 @@ import hmac
 import secrets
 import threading
 
-from commands.web.access import tables
-from commands.web.access.tokens import Holder
+from commands.access import tables
+from commands.access.tokens import Holder
 
 PATH = "/sign-in/link"
 MINUTES = 15

@@ -21,9 +21,9 @@ from joserfc import jws, jwt
 from joserfc.errors import JoseError
 from joserfc.jwk import KeySet
 
-from commands.web.access import tables
-from commands.web.access.people import EMAIL, SUBJECT, Identity
-from commands.web.access.settings import ISSUER, Settings, is_private
+from commands.access import tables
+from commands.access.people import EMAIL, SUBJECT, Identity
+from commands.access.settings import ISSUER, Settings, is_private
 from commands.web.problems import Problem
 
 RETURN_PATH = "/sign-in/return"

@@ -6,18 +6,19 @@ import shlex
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from functools import cache, cached_property
+from functools import cache
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
 
 from commands import catalog
+from commands.access.tokens import AUDITOR, DESK, ROLES, Holder
 from commands.catalog import Report
-from commands.catalog.options import Option, options_of, read_options
+from commands.catalog.options import OptionSpec, options_of, read_options
 from commands.catalog.topics import Topic
 from commands.python_api import Ledger
-from commands.web.access.tokens import AUDITOR, DESK, ROLES, Holder
 from commands.web.problems import Problem
+from ledger.core.caching import cached_property
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, StoreError, UnreadableEvent, nearest, quoted
 from ledger.core.names import folded
@@ -38,9 +39,9 @@ def roles_for(report: Report) -> tuple[str, ...]:
 
 
 @cache
-def query_options(function: Callable[..., Any]) -> dict[str, Option]:
+def query_options(function: Callable[..., Any]) -> dict[str, OptionSpec]:
     """By their names in a URL: `as_of`, `from`."""
-    return {option.name.rstrip("_"): option for option in options_of(function)}
+    return {option.key: option for option in options_of(function)}
 
 
 def example_of(report: Report) -> dict[str, str]:
@@ -173,4 +174,5 @@ def _without_hints() -> Iterator[None]:
     except (StoreError, UnreadableEvent):
         raise
     except LedgerError as error:
-        raise LedgerError(_HINT.sub("", str(error))) from None
+        told = str(error)
+        raise LedgerError(_HINT.sub("", told) if _HINT.search(told) else told) from None

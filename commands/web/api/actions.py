@@ -1,26 +1,47 @@
-"""The API's routes for the desk's actions, and for deciding postings that wait for approval."""
+"""A route for each action in the catalog.
 
+An action with no file takes a JSON object of its options. One with a file takes the file as its
+body, and its options as parameters. One with several files takes a multipart form.
+"""
+
+import inspect
 import json
+import re
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import is_dataclass
+from contextlib import suppress
 from decimal import Decimal
-from typing import Annotated, Any
+from functools import reduce
+from operator import or_
+from typing import Annotated, Any, Literal
 
 from fastapi import Depends, Request, Response
-from pydantic import ValidationError
+from pydantic import Field, create_model
 
-from commands.actions.post import Receipt
-from commands.actions.proposals import Proposal
-from commands.output.tables.data import json_row, plain
-from commands.web import batches
-from commands.web.access import pending
+from commands.access.tokens import DESK
+from commands.approval.desk import Desk
+from commands.approval.proposals import Proposal
+from commands.catalog.action import Action
+from commands.catalog.options import OptionSpec
+from commands.catalog.posting import PostEvents, PostFiles
+from commands.catalog.values import File
 from commands.web.access.gate import allow
 from commands.web.access.reader import refuse_repeats
-from commands.web.access.tokens import AUDITOR, DESK
-from commands.web.api import answers, bodies
-from commands.web.desk import Desk, dated
+from commands.web.api import answers
+from commands.web.api.operations import JSON, ROOT, Object, Operation, described, parameter
+from commands.web.batches import Uploaded, by_keyword, plain_filename
+from commands.web.pages.actions import Filled
 from commands.web.problems import Problem
-from ledger.core.errors import Source, nearest, quoted
+from ledger.core.errors import quoted
+from ledger.events.base import Event
+from ledger.events.registry import event_types
+
+_JSON_LINES, _FORM = "application/x-ndjson", "multipart/form-data"
+_JSON_NAMES = {JSON: "request.json", _JSON_LINES: "request.jsonl"}
+_FIRST_ITEM, _NEXT_ITEM = re.compile(r"\[\s*"), re.compile(r"\s*,\s*")
+_FILENAME = parameter("filename", "text", "Such as payments.csv.", required=True)
+# What generated clients know two routes by.
+_OPERATION_IDS = {PostEvents.name: "post_events", PostFiles.name: "post_file"}
 
 
 async def _body(request: Request) -> bytes:
@@ -28,135 +49,147 @@ async def _body(request: Request) -> bytes:
 
 
 Body = Annotated[bytes, Depends(_body)]
+Route = Callable[..., Response]
 
 
-def action_route(action: str) -> Callable[..., Response]:
-    @allow(DESK)
-    def act(request: Request, body: Body) -> Response:
-        dry_run, query = dry_run_and_rest(request)
-        for name in query:
-            raise Problem(400, f"There is no parameter {quoted(name)}. Put arguments in the body.")
-        arguments = _read(bodies.ACTIONS[action], body)
-        dry_run = arguments.pop("dry_run", False) or dry_run
-        if action == "reverse" and not isinstance(arguments["events"], list):
-            arguments["events"] = [arguments["events"]]
-        return submit(request, dated(Proposal(action, arguments)), dry_run)
-
-    return act
+def path_of(action: type[Action]) -> str:
+    return f"{ROOT}/{action.name.replace(' ', '/')}"
 
 
-@allow(DESK, AUDITOR)
-def list_pending(request: Request) -> Response:
-    """The postings that wait for approval, oldest first."""
-    return as_json([*map(_told, pending.waiting(request.app.state.ledger.database))])
+def action_route(action: type[Action]) -> Route:
+    files, options = action.file_options(), action.offered()
+    # These may be parameters even where the body holds the options.
+    shared = [one for one in options if one.name in Action.__dataclass_fields__]
+
+    def from_json(request: Request, body: Body) -> Response:
+        given = _once(_query(request, shared), by_keyword(read_object(body), options, "argument"))
+        return _submit(request, action, given)
+
+    def from_file(request: Request, body: Body) -> Response:
+        given = _query(request, [*options, _FILENAME])
+        if not (name := given.pop(_FILENAME.name, "").strip()):
+            raise Problem(400, "Give the parameter filename, such as payments.csv.")
+        return _submit(request, action, given | {files[0].name: _file(name, body)})
+
+    def from_events(request: Request, body: Body) -> Response:
+        media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+        if media_type not in _JSON_NAMES:
+            raise Problem(415, f"Send the Content-Type {' or '.join(_JSON_NAMES)}.")
+        content = _one_on_each_line(body) if media_type == JSON else body
+        events = {files[0].name: _file(_JSON_NAMES[media_type], content)}
+        return _submit(request, action, _query(request, options) | events)
+
+    def from_form(request: Request, form: Filled, uploaded: Uploaded) -> Response:
+        if several := [name for name, some in uploaded.items() if len(some) > 1]:
+            raise Problem(400, f"Send one file as {quoted(several[0])}.")
+        sent = by_keyword({name: some[0] for name, some in uploaded.items()}, files, "file")
+        given = _once(_query(request, shared), by_keyword(form, options, "argument"))
+        return _submit(request, action, given | sent)
+
+    def operation(
+        parameters: list[OptionSpec], body: Callable[[], dict[str, Any]]
+    ) -> Callable[[Route], Route]:
+        name = _OPERATION_IDS.get(action.name) or action.name.replace(" ", "_")
+        about = inspect.getdoc(action) or ""
+        return described(lambda: Operation(name, about, answers.OF_POSTING, parameters, body()))
+
+    if action is PostEvents:
+        route = operation(options, lambda: {JSON: _events(), _JSON_LINES: None})(from_events)
+    elif len(files) == 1:
+        raw = {"application/octet-stream": None}
+        route = operation([_FILENAME, *options], raw.copy)(from_file)
+    elif files:
+        route = operation(shared, {_FORM: Object(action.__name__, [*files, *options])}.copy)(
+            from_form
+        )
+    else:
+        route = operation(shared, {JSON: Object(action.__name__, options)}.copy)(from_json)
+    return allow(DESK)(route)
 
 
-@allow(DESK, AUDITOR)
-def show_pending(request: Request, number: str) -> Response:
-    """One of them. While it waits, `preview` is what it would do, or null if that has changed."""
-    database = request.app.state.ledger.database
-    row = pending.find(database, number)
-    told = _told(row)
-    if row.state == pending.WAITING:
-        seen = request.app.state.desk.unchanged(row, pending.proposal_of(database, row))
-        told.preview = seen and _receipt(seen.receipt)
-    return as_json(told)
-
-
-@allow(DESK)
-def approve(request: Request, number: str) -> Response:
-    """Post what another person proposed. If its effect has changed, it goes back instead."""
-    _refuse_parameters(request)
-    database = request.app.state.ledger.database
-    receipt = request.app.state.desk.approve(request.state.holder, pending.find(database, number))
-    if receipt is not None:
-        return as_json(_receipt(receipt), 201)
-    return _decided(pending.find(database, number), pending.APPROVED)
-
-
-@allow(DESK)
-def reject(request: Request, number: str, body: Body) -> Response:
-    """Turn down a posting that waits, or withdraw your own. The body may give a `reason`."""
-    _refuse_parameters(request)
-    database = request.app.state.ledger.database
-    reason = _read(bodies.Reject, body).get("reason", "")
-    request.app.state.desk.reject(request.state.holder, pending.find(database, number), reason)
-    return _decided(pending.find(database, number), pending.REJECTED)
-
-
-def dry_run_and_rest(request: Request) -> tuple[bool, dict[str, str]]:
-    # An empty or misspelt dry_run must not pass for "no": that would post what was to be tried.
-    refuse_repeats(request)
-    query = dict(request.query_params)
-    return batches.read_flag("dry_run", query.pop("dry_run", "false")), query
-
-
-def submit(request: Request, proposal: Proposal, dry_run: bool) -> Response:
-    desk: Desk = request.app.state.desk
-    if dry_run:
-        return as_json(_receipt(desk.preview(proposal).receipt))
-    receipt, number = desk.submit(request.state.holder, proposal)
-    if number is not None:
-        return as_json(answers.Waiting(number, _receipt(receipt)), 202)
-    return as_json(_receipt(receipt), 201 if receipt.entries else 200)
-
-
-def place_of(source: Source) -> tuple[str, str | None, int | None]:
-    return source.file, source.sheet or None, source.line or None
-
-
-def as_json(content: Any, status: int = 200) -> Response:
-    text = json.dumps(content, default=lambda it: vars(it) if is_dataclass(it) else plain(it))
-    return Response(text, status, media_type="application/json")
-
-
-def _refuse_parameters(request: Request) -> None:
-    if request.query_params:
-        raise Problem(400, "This route takes no parameters. A GET of the posting shows its effect.")
-
-
-def _read(model: type[bodies.Arguments], body: bytes) -> dict[str, Any]:
+def read_object(body: bytes) -> dict[str, Any]:
     try:
-        given = json.loads(body or b"{}", parse_float=lambda text: str(Decimal(text)))
-        return model.model_validate(given).model_dump(exclude_none=True)
-    except ValidationError as error:
-        first = error.errors()[0]
-        if not first["loc"]:
-            raise Problem(400, "The body is not a JSON object of arguments.") from None
-        name, known = str(first["loc"][0]), list(model.model_fields)
-        if first["type"] == "extra_forbidden":
-            hint = nearest(name, known) or f"Use {', '.join(known)}."
-            raise Problem(400, f"There is no argument {quoted(name)}. {hint}".strip()) from None
-        raise Problem(400, f"Argument {name}: {first['msg']}.") from None
+        given = json.loads(
+            body or b"{}", parse_float=lambda text: str(Decimal(text)), object_pairs_hook=_object
+        )
     except (ValueError, ArithmeticError, RecursionError):
         raise Problem(400, 'The body is not JSON. Send an object, such as {"a": "b"}.') from None
+    if not isinstance(given, dict):
+        raise Problem(400, "The body is not a JSON object of arguments.")
+    return given
 
 
-def _decided(row: pending.Pending, wanted: str) -> Response:
-    """Asking again for what has been done is no error, so a retry is safe."""
-    if row.state == pending.RETURNED:
-        problem = "Its effect has changed since it was proposed, so it went back unposted."
-        raise Problem(409, f"{problem} Propose it again.")
-    if row.state != wanted:
-        raise Problem(409, f"It was {row.state} already, by {row.decided_by}.")
-    return as_json(_told(row))
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for name, count in Counter(name for name, _ in pairs).items():
+        if count > 1:
+            raise Problem(400, f"{quoted(name)} is in the body twice. Give it once.")
+    return dict(pairs)
 
 
-def _told(row: pending.Pending) -> answers.Pending:
-    people = row.proposed_by, row.proposed_at, row.decided_by, row.decided_at
-    return answers.Pending(row.number, row.state, row.title, *people, row.outcome.get("reason"))
+def _query(request: Request, options: list[OptionSpec]) -> dict[str, Any]:
+    refuse_repeats(request)
+    given = by_keyword(request.query_params, options)
+    if key := request.headers.get("idempotency-key"):
+        return _once(given, {"request_key": key.strip('"')})
+    return given
 
 
-def _receipt(receipt: Receipt) -> answers.Receipt:
-    return answers.Receipt(
-        dry_run=receipt.dry_run,
-        posted=[answers.Posted(entry.position, entry.type, entry.id) for entry in receipt.entries],
-        skipped=[
-            answers.Skipped(*place_of(source), position, void)
-            for source, position, void in receipt.skipped
-        ],
-        moves=None if receipt.moves is None else [json_row(row) for row in receipt.moves],
-        notes=receipt.notes,
-        warnings=receipt.warnings,
-        lines=None if receipt.lines is None else [json_row(row) for row in receipt.lines],
+def _once(one: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:
+    for name in one.keys() & other.keys():
+        if str(one[name]).lower() != str(other[name]).lower():
+            raise Problem(400, f"{quoted(name)} is given twice. Give it once.")
+    return one | other
+
+
+def _file(name: str, content: bytes) -> File:
+    if not content:
+        raise Problem(400, "The request has no body. Send the file or the events in it.")
+    return File(plain_filename(name), content)
+
+
+def _submit(request: Request, action: type[Action], given: dict[str, Any]) -> Response:
+    # An empty or misspelt dry_run must not pass for "no": that would post what was to be tried.
+    if given.get("dry_run", False) is None:
+        raise Problem(400, "Give dry_run as true or false.")
+    desk: Desk = request.app.state.desk
+    proposal = Proposal.of(action.of(given))
+    if proposal.command.dry_run:
+        return answers.as_json(answers.receipt_of(desk.preview(proposal).receipt))
+    receipt, number = desk.submit(request.state.holder, proposal)
+    if number is not None:
+        return answers.as_json(answers.Waiting(number, answers.receipt_of(receipt)), 202)
+    return answers.as_json(answers.receipt_of(receipt), 201 if receipt.entries else 200)
+
+
+def _one_on_each_line(body: bytes) -> bytes:
+    """Programs send a list on one line. Spread out, a fault's line is its place in the list.
+
+    Each event keeps its own characters. What is no list is left for the reader to explain.
+    """
+    decoder, lines, at = json.JSONDecoder(), list[str](), 0
+    with suppress(ValueError, RecursionError):
+        text = body.decode().strip()
+        while before := (_NEXT_ITEM if lines else _FIRST_ITEM).match(text, at):
+            _, at = decoder.raw_decode(text, before.end())
+            lines.append(text[before.end() : at].replace("\n", " ").replace("\r", " "))
+        if lines and text[at:].strip() == "]":
+            return ("[" + ",\n".join(lines) + "]\n").encode()
+    return body
+
+
+def _events() -> Any:
+    event = reduce(or_, [_event(kind) for kind in event_types().values() if kind.from_desk])
+    return list[Annotated[event, Field(discriminator="type")]]  # type: ignore[valid-type]
+
+
+def _event(kind: type[Event]) -> Any:
+    """An event as it is posted, with its name in the field `type`."""
+    name = kind.type_name
+    tag: Any = Literal[name]
+    return create_model(
+        name,
+        __base__=kind,
+        __doc__=(kind.__doc__ or "").partition("\n")[0],
+        __cls_kwargs__={"json_schema_extra": {"examples": [{"type": name, **kind.example}]}},
+        type=tag,
     )

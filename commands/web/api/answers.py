@@ -1,12 +1,19 @@
-"""The bodies of the API's answers. Routes fill them in, and pydantic describes them."""
+"""The bodies of the API's answers. Pydantic describes them for the OpenAPI document."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, is_dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
+from fastapi import Response
 from pydantic import Field
 
-from commands.web.access.tokens import ROLES
+from commands.access.tokens import ROLES
+from commands.actions import receipt as receipts
+from commands.output.tables.data import json_row, plain
+from commands.web import problems
 from commands.web.api.rows import row_model
+from ledger.core import doubts
+from ledger.core.errors import Source
 from projections.crediting.differences import Difference
 
 Row = TypeVar("Row")
@@ -57,6 +64,7 @@ class Problem:
 class Answer:
     option: Annotated[str, Field(description="As on the command line, such as --accept sign.")]
     effect: str
+    arguments: Annotated[dict[str, Any], Field(description="What to add to the request.")]
 
 
 @dataclass
@@ -97,6 +105,7 @@ class Receipt:
     lines: Annotated[
         list[dict[str, Any]] | None, Field(description="The rows that the command prints.")
     ]
+    batch: Annotated[int | None, Field(description="The position of the batch's record.")]
 
 
 @dataclass
@@ -116,3 +125,58 @@ class Pending:
     decided_at: str | None
     reason: str | None
     preview: Receipt | None = None
+
+
+OF_POSTING: dict[int, tuple[str, Any]] = {
+    200: ("A dry run, or nothing was new.", Receipt),
+    201: ("The events are in the log.", Receipt),
+    202: ("Nothing is posted yet: it waits for approval.", Waiting),
+    413: ("The body is too large.", Problem),
+    422: ("It has faults, or doubts to answer. Nothing was posted.", Doubted | Problem),
+}
+
+
+def as_json(content: Any, status: int = 200) -> Response:
+    text = json.dumps(content, default=lambda it: vars(it) if is_dataclass(it) else plain(it))
+    return Response(text, status, media_type="application/json")
+
+
+def receipt_of(receipt: receipts.Receipt) -> Receipt:
+    return Receipt(
+        dry_run=receipt.dry_run,
+        posted=[Posted(entry.position, entry.type, entry.id) for entry in receipt.entries],
+        skipped=[
+            Skipped(*_place(row.source), row.position, row.reversed) for row in receipt.skipped
+        ],
+        moves=None if receipt.moves is None else [json_row(row) for row in receipt.moves],
+        notes=receipt.notes,
+        warnings=receipt.warnings,
+        lines=None if receipt.lines is None else [json_row(row) for row in receipt.lines],
+        batch=receipt.batch,
+    )
+
+
+def problem_response(problem: problems.Problem) -> Response:
+    faults = [Fault(*_place(source), *told) for source, *told in problem.faults]
+    asked = [_doubt(fault) for fault in problem.faults if isinstance(fault, doubts.Doubt)]
+    body = Doubted(problem.message, faults, asked) if asked else Problem(problem.message, faults)
+    response = as_json(body, problem.status)
+    response.headers.update(problem.headers)
+    if problem.status == 401:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def _doubt(doubt: doubts.Doubt) -> Doubt:
+    at_stake = None if doubt.at_stake is None else f"{doubt.at_stake:.2f}"
+    offered = [Answer(one.option, one.effect, _as_parameters(one)) for one in doubt.answers]
+    return Doubt(*_place(doubt.source), doubt.field, doubt.kind, doubt.problem, at_stake, offered)
+
+
+def _as_parameters(answer: doubts.Answer) -> dict[str, Any]:
+    """In a form that a query and a body both take."""
+    return dict.fromkeys(answer.arguments, answer.option.written or True)
+
+
+def _place(source: Source) -> tuple[str, str | None, int | None]:
+    return source.file, source.sheet or None, source.line or None

@@ -1,47 +1,64 @@
-"""The JSON API: a route for each report in the catalog, and routes for posting."""
+"""The JSON API: a route for each report and each action in the catalog."""
 
-import json
-import re
 from collections.abc import Callable
-from contextlib import suppress
+from functools import reduce
+from inspect import getdoc
+from operator import or_
+from typing import get_args, get_type_hints
 from urllib.parse import urlencode
 
 from fastapi import FastAPI, Request, Response
 
 from commands import catalog
-from commands.actions.proposals import Proposal
+from commands.access.tokens import ROLES
 from commands.catalog import Report
+from commands.catalog.action import API
+from commands.catalog.options import OptionSpec
+from commands.output.documents import MEDIA_TYPES
 from commands.output.tables.data import json_row
-from commands.web import batches
 from commands.web.access.gate import allow
-from commands.web.access.reader import CallersReader, query_of, roles_for
-from commands.web.access.tokens import DESK, ROLES
-from commands.web.api import actions, answers, bodies, openapi
-from commands.web.api.actions import Body, as_json, place_of
+from commands.web.access.reader import (
+    CallersReader,
+    example_of,
+    query_of,
+    query_options,
+    roles_for,
+)
+from commands.web.api import actions, answers, approvals, openapi
+from commands.web.api.answers import as_json
+from commands.web.api.operations import ROOT, Operation, described, parameter
+from commands.web.api.rows import row_model
 from commands.web.pages import downloads
-from commands.web.problems import Problem
-from ledger.core.doubts import Doubt
+from commands.web.paging import MOST_PAGE_SIZE, PAGE_SIZE
 
-_JSON_NAMES = {"application/json": "request.json", "application/x-ndjson": "request.jsonl"}
-_FIRST_ITEM, _NEXT_ITEM = re.compile(r"\[\s*"), re.compile(r"\s*,\s*")
+_KNOWN_AT = parameter(
+    "known_at",
+    "text",
+    "As the ledger knew it at this position, or at this time (UTC without an offset).",
+)
+_PAGES = [
+    parameter("page", "count", "Which page. The first is 1."),
+    parameter(
+        "page_size", "count", f"Rows on a page: {PAGE_SIZE:,}, or at most {MOST_PAGE_SIZE:,}."
+    ),
+]
+_FORMAT = parameter("format", "text", "The kind of file. Default: pdf.", *MEDIA_TYPES)
 
 
 def add_routes(app: FastAPI) -> None:
     app.state.document = openapi.documents(app)
     app.get(openapi.DOCUMENT)(document)
-    app.get(f"{openapi.ROOT}/me")(me)
-    app.get(f"{openapi.ROOT}/statement")(downloads.statement)
-    app.post(f"{openapi.ROOT}/events")(post_events)
-    app.post(f"{openapi.ROOT}/files")(post_file)
-    for action, body in bodies.ACTIONS.items():
-        route = actions.action_route(action)
-        app.post(f"{openapi.ROOT}/{action}", name=action, description=body.__doc__)(route)
-    app.get(f"{openapi.ROOT}/pending")(actions.list_pending)
-    app.get(f"{openapi.ROOT}/pending/{{number}}")(actions.show_pending)
-    app.post(f"{openapi.ROOT}/pending/{{number}}/approve")(actions.approve)
-    app.post(f"{openapi.ROOT}/pending/{{number}}/reject")(actions.reject)
+    app.get(f"{ROOT}/me")(me)
+    app.get(f"{ROOT}/statement")(described(_statement)(downloads.statement))
+    for action in catalog.actions().values():
+        if API in action.front_ends:
+            app.post(actions.path_of(action))(actions.action_route(action))
+    approvals.add_routes(app)
     for report in catalog.reports().values():
         app.get(openapi.path_of(report))(_report_route(report))
+
+
+_ABOUT_ME = "Whose token this is, and the log's last position."
 
 
 @allow(*ROLES)
@@ -50,58 +67,37 @@ def document(request: Request, reader: CallersReader) -> Response:
 
 
 @allow(*ROLES)
+@described(lambda: Operation("me", _ABOUT_ME, {200: ("The holder.", answers.Me)}))
 def me(reader: CallersReader) -> Response:
-    """Whose token this is, and the log's last position."""
     _, name, role, party = reader.holder
     return as_json(answers.Me(name, role, party, reader.position))
 
 
-@allow(DESK)
-def post_events(request: Request, body: Body) -> Response:
-    """Post a list of events. A fault's line is its place in the list."""
-    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
-    if media_type not in _JSON_NAMES:
-        raise Problem(415, f"Send the Content-Type {' or '.join(_JSON_NAMES)}.")
-    content = _one_on_each_line(body) if media_type == "application/json" else body
-    return _post(request, _JSON_NAMES[media_type], content, from_program=True)
-
-
-@allow(DESK)
-def post_file(request: Request, body: Body) -> Response:
-    """Post CSV, a workbook or JSON Lines. The body is the file's own bytes."""
-    query = query_of(request)
-    if "filename" not in query:
-        raise Problem(400, "Give the parameter filename, such as payments.csv.")
-    return _post(request, batches.plain_filename(query["filename"]), body)
-
-
-def problem_response(problem: Problem) -> Response:
-    faults = [
-        answers.Fault(*place_of(source), field, what, remedy)
-        for source, field, what, remedy in problem.faults
-    ]
-    doubts = [
-        answers.Doubt(
-            *place_of(doubt.source),
-            doubt.field,
-            doubt.kind,
-            doubt.problem,
-            None if doubt.at_stake is None else f"{doubt.at_stake:.2f}",
-            [answers.Answer(*answer) for answer in doubt.answers],
-        )
-        for doubt in problem.faults
-        if isinstance(doubt, Doubt)
-    ]
-    body = answers.Doubted(problem.message, faults, doubts) if doubts else None
-    response = as_json(body or answers.Problem(problem.message, faults), problem.status)
-    response.headers.update(problem.headers)
-    if problem.status == 401:
-        response.headers["WWW-Authenticate"] = "Bearer"
-    return response
+def _statement() -> Operation:
+    return Operation(
+        name="statement_file",
+        about=getdoc(downloads.statement) or "",
+        answers={200: ("The file.", tuple(MEDIA_TYPES.values()))},
+        parameters=[*_parameters(downloads.STATEMENT), _FORMAT],
+        examples=example_of(downloads.STATEMENT),
+    )
 
 
 def _report_route(report: Report) -> Callable[..., Response]:
+    def operation() -> Operation:
+        returned = get_type_hints(report.load())["return"]
+        tables = get_args(returned) if get_args(get_args(returned)[0]) else [returned]
+        row = reduce(or_, [row_model(get_args(table)[0]) for table in tables])
+        return Operation(
+            name=report.name.replace(" ", "_").replace("-", "_"),
+            about=getdoc(report.load()) or "",
+            answers={200: ("One page of rows.", answers.Page[row])},  # type: ignore[valid-type]
+            parameters=[*_parameters(report), *_PAGES],
+            examples=example_of(report),
+        )
+
     @allow(*roles_for(report))
+    @described(operation)
     def read(request: Request, reader: CallersReader) -> Response:
         query = query_of(request)
         page = request.app.state.pager.page(reader, report.name, query)
@@ -121,29 +117,13 @@ def _report_route(report: Report) -> Callable[..., Response]:
     return read
 
 
-def _post(
-    request: Request, filename: str, content: bytes, *, from_program: bool = False
-) -> Response:
-    dry_run, query = actions.dry_run_and_rest(request)
-    query.pop("filename", None)
-    if not content:
-        raise Problem(400, "The request has no body. Send the events in it.")
-    given = {"options": batches.read_file_options(query), "from_program": from_program}
-    proposal = Proposal.of_files("post", [(filename, content)], **given)
-    return actions.submit(request, proposal, dry_run)
-
-
-def _one_on_each_line(body: bytes) -> bytes:
-    """Programs send a list on one line. Spread out, a fault's line is its place in the list.
-
-    Each event keeps its own characters. What is no list is left for the reader to explain.
-    """
-    decoder, lines, at = json.JSONDecoder(), list[str](), 0
-    with suppress(ValueError, RecursionError):
-        text = body.decode().strip()
-        while before := (_NEXT_ITEM if lines else _FIRST_ITEM).match(text, at):
-            _, at = decoder.raw_decode(text, before.end())
-            lines.append(text[before.end() : at].replace("\n", " ").replace("\r", " "))
-        if lines and text[at:].strip() == "]":
-            return ("[" + ",\n".join(lines) + "]\n").encode()
-    return body
+def _parameters(report: Report) -> list[OptionSpec]:
+    own = " A party's token may give only its own name, or none."
+    options = query_options(report.load()).values()
+    return [
+        *(
+            one._replace(help=one.help + own) if one.name == report.own_rows else one
+            for one in options
+        ),
+        _KNOWN_AT,
+    ]

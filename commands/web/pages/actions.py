@@ -3,20 +3,23 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from fastapi import Depends, FastAPI, Request, Response, UploadFile
+from fastapi import Depends, FastAPI, Request, Response
 
-from commands.actions.proposals import Proposal
+from commands.access.tokens import DESK
+from commands.approval import previews
+from commands.approval.proposals import Proposal
+from commands.catalog.month import BankImport
+from commands.catalog.options import WrongOption
+from commands.catalog.posting import PostFiles
 from commands.catalog.topics import TOPICS, in_words
 from commands.intake.kinds import desk_type_named, desk_types
 from commands.intake.templates import csv_template, xlsx_template
-from commands.web import batches
-from commands.web.access import uploads
 from commands.web.access.gate import allow, check_form_key
 from commands.web.access.reader import CallersReader, Reader, query_of
-from commands.web.access.tokens import DESK
+from commands.web.batches import Uploaded
 from commands.web.pages import downloads, forms
 from commands.web.pages.site import redirect, render
-from commands.web.problems import Problem
+from commands.web.problems import Problem, as_problem
 
 GUARDED = [Depends(check_form_key)]
 _GROUPS = {
@@ -48,7 +51,7 @@ def add_routes(app: FastAPI) -> None:
 
 
 def start(request: Request, proposal: Proposal) -> Response:
-    upload_id = uploads.keep(request.app.state.ledger.database, request.state.holder, proposal)
+    upload_id = previews.keep(request.app.state.ledger.database, request.state.holder, proposal)
     return redirect(f"/preview/{upload_id}")
 
 
@@ -72,24 +75,22 @@ def template(request: Request) -> Response:
 def file_form(request: Request, reader: CallersReader) -> Response:
     limit_mb = f"{request.app.state.max_upload_bytes / 2**20:g}"
     used, unused = _event_groups(reader)
-    return render(request, "upload.html", limit_mb=limit_mb, groups=used | unused)
+    imports = {name: one.heading for name, one in forms.declared().items() if one.file_options()}
+    return render(request, "upload.html", limit_mb=limit_mb, groups=used | unused, imports=imports)
 
 
 @allow(DESK)
-def receive(request: Request, file: list[UploadFile], form: Filled) -> Response:
-    files = [
-        (batches.plain_filename(one.filename), one.file.read()) for one in file if one.filename
-    ]
+def receive(request: Request, uploaded: Uploaded, form: Filled) -> Response:
+    files = uploaded.get("file", [])
     if request.scope["path"] == "/bank":
         if len(files) != 1:
             raise Problem(400, "Choose one bank report.")
-        return start(request, Proposal.of_files("bank", files))
+        return start(request, Proposal.of(BankImport(path=files[0])))
     if not files:
         raise Problem(400, "Choose a file to upload.")
-    given = {name: form[name] for name in batches.offered_options() if form.get(name)}
-    return start(
-        request, Proposal.of_files("post", files, options=batches.read_file_options(given))
-    )
+    offered = (one for one in PostFiles.options() if one.name not in ("files", "dry_run"))
+    given = {one.name: form[one.key] for one in offered if form.get(one.key)}
+    return start(request, Proposal.of(PostFiles.of(given | {"files": files})))
 
 
 @allow(DESK)
@@ -98,23 +99,29 @@ def show_form(request: Request, reader: CallersReader, action: str) -> Response:
 
 
 @allow(DESK)
-def propose(request: Request, reader: CallersReader, action: str, form: Filled) -> Response:
+def propose(
+    request: Request, reader: CallersReader, action: str, form: Filled, uploaded: Uploaded
+) -> Response:
     if form.pop("more", None):
         return _form_page(request, reader, action, form, more_rows=5)
-    return start(request, forms.proposal_of(reader.view, _known(action), form))
-
-
-def _known(action: str) -> str:
-    if action not in forms.ACTIONS:
-        raise Problem(404, "There is no such page.")
-    return action
+    try:
+        command = forms.command_of(reader.view, action, form, uploaded)
+    except WrongOption as error:
+        return _form_page(request, reader, action, form, problem=as_problem(error))
+    return start(request, Proposal.of(command, form))
 
 
 def _form_page(
-    request: Request, reader: Reader, action: str, given: Mapping[str, str], more_rows: int = 0
+    request: Request,
+    reader: Reader,
+    action: str,
+    given: Mapping[str, str],
+    more_rows: int = 0,
+    problem: Problem | None = None,
 ) -> Response:
-    form = forms.form_of(reader.view, _known(action), given, more_rows)
-    return render(request, "form.html", form=form, known=form.known_names(reader.view))
+    form = forms.form_of(reader.view, action, given, more_rows)
+    context = {"form": form, "known": form.known_names(reader.view), "problem": problem}
+    return render(request, "form.html", problem.status if problem else 200, **context)
 
 
 def _event_groups(reader: Reader) -> tuple[dict[str, Any], dict[str, Any]]:

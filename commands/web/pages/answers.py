@@ -1,15 +1,18 @@
 """Saying how a file is to be read: pick-lists over its columns, and its doubts as questions."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import Any, NamedTuple, TypeGuard
 
-from commands.actions.proposals import Proposal
+from commands.approval.proposals import Proposal
+from commands.catalog.action import Action, EventReading, TableReading
+from commands.catalog.month import BankImport
+from commands.catalog.options import read_value
+from commands.catalog.posting import PostFiles
 from commands.intake.glance import Glimpse, glance_at_bank, glance_at_events
 from commands.intake.grid import key_of
-from commands.web import batches
-from commands.web.pages.forms import Box, box
+from commands.web.pages.forms import Box, boxes_for
 from commands.web.problems import Problem
 from ledger.core.doubts import Answer, Doubt
 from ledger.core.errors import Fault
@@ -17,20 +20,10 @@ from ledger.events.layouts import LayoutSaved
 
 LEAVE_OUT = "-"
 _MOST_TABLES = 12
-_KINDS = ("accept", "apply", "skip")
-_WORTH_KEEPING = {"columns", "ignore", "words", "type", "day_first", "decimal", "sheet", "encoding"}
-_SETTINGS = [
-    box("day_first", "flag", help="Read 01/02/2025 as 1 February."),
-    box("decimal", "choice")._replace(choices={"point": "Point", "comma": "Comma"}),
-    box("sheet", "text", help="Read only this sheet of a workbook."),
-    box("encoding", "text", help="For unusual text, such as cp1250."),
-    Box("words", "Your own words", "lines", help="One on each line: Mesa Inc=Mesa, Inc."),
-]
-_FOR_EVENTS = [
-    box("timezone", "text", help="The provider’s, for OASIS times given in another."),
-    box("amend", "flag", help="An edited row replaces the event that it was posted as."),
-    box("reason", "text", help="Why rows are replaced, for the auditor."),
-]
+_KINDS = "accept", "apply", "skip"
+_WORTH_KEEPING = "columns", "ignore", "words", "type", "day_first", "decimal", "sheet", "encoding"
+_SETTINGS = "day_first", "decimal", "sheet", "encoding", "words"
+_FOR_EVENTS = "timezone", "amend", "reason"
 
 
 class Question(NamedTuple):
@@ -41,45 +34,51 @@ class Question(NamedTuple):
     at_stake: Decimal | None
 
 
-def questions(action: str, faults: Sequence[Fault]) -> list[Question]:
+def questions(command: Action, faults: Sequence[Fault]) -> list[Question]:
     alike: dict[tuple[str, ...], list[Doubt]] = {}
     for doubt in faults:
         if isinstance(doubt, Doubt):
             alike.setdefault(tuple(one.option for one in doubt.answers), []).append(doubt)
-    found = []
+    asked, takes = [], {option.name for option in command.offered()}
     for doubts in alike.values():
         stakes = [doubt.at_stake for doubt in doubts if doubt.at_stake is not None]
-        # A correction has no file to read in another way.
-        offered = doubts[0].answers[-1:] if action == "correct" else doubts[0].answers
-        found.append(
-            Question(
-                doubts, [*map(_spelt_out, offered)], sum(stakes, Decimal(0)) if stakes else None
-            )
-        )
-    return found
+        offered = [_spelt_out(one) for one in doubts[0].answers if one.arguments.keys() <= takes]
+        asked.append(Question(doubts, offered, sum(stakes, Decimal(0)) if stakes else None))
+    return asked
 
 
 def _spelt_out(answer: Answer) -> Answer:
     """A page does not show the option, so the effect must say which of two names is kept."""
-    if not answer.option.startswith("--word "):
-        return answer
-    meaning = shlex.split(answer.option)[-1].partition("=")[2]
-    return answer._replace(effect=f"{answer.effect}, named “{meaning}”")
+    match answer.option.name, answer.option.value:
+        case "word", (_, meaning):
+            return answer._replace(effect=answer.effect + f", named “{meaning}”")
+    return answer
 
 
-def glimpses(proposal: Proposal, saved: Sequence[LayoutSaved]) -> list[Glimpse]:
-    glance = glance_at_bank if proposal.action == "bank" else glance_at_events
-    files = proposal.files()
-    found = [one for file in files for one in glance(*file, saved=saved, **proposal.options)]
-    return found[:_MOST_TABLES]
+def has_tables(command: Action) -> TypeGuard[PostFiles | BankImport]:
+    """Whether its preview shows how each column is read."""
+    return isinstance(command, PostFiles | BankImport)
 
 
-def settings(proposal: Proposal) -> tuple[list[Box], dict[str, str]]:
+def glimpses(command: PostFiles | BankImport, saved: Sequence[LayoutSaved]) -> list[Glimpse]:
+    if isinstance(command, BankImport):
+        files, glance, reading = [command.path], glance_at_bank, command.values(TableReading)
+    else:
+        files, glance, reading = [*command.files], glance_at_events, command.values(EventReading)
+    tables = (glance(name, content or b"", saved=saved, **reading) for name, content in files)
+    return list(islice(chain.from_iterable(tables), _MOST_TABLES))
+
+
+def settings(command: PostFiles | BankImport) -> tuple[list[Box], dict[str, str]]:
     """The boxes for the other reading options, and their values."""
-    boxes, options = _SETTINGS + _FOR_EVENTS * (proposal.action == "post"), proposal.options
-    values = {one.name: str(options.get(one.name) or "") for one in boxes}
-    values["words"] = "\n".join(map("=".join, options.get("words", {}).items()))
-    return boxes, values
+    names = (*_SETTINGS, *_FOR_EVENTS) if isinstance(command, PostFiles) else _SETTINGS
+    values = {name: str(getattr(command, name) or "") for name in names}
+    values["words"] = "\n".join(map("=".join, command.words.items()))
+    return boxes_for(type(command), *names), values
+
+
+def is_answered(command: Action) -> bool:
+    return any(getattr(command, name, None) for name in (*_KINDS, *_WORTH_KEEPING, *_FOR_EVENTS))
 
 
 def picked(options: Mapping[str, Any], heading: str) -> str:
@@ -89,38 +88,60 @@ def picked(options: Mapping[str, Any], heading: str) -> str:
 
 
 def revised(
-    proposal: Proposal, form: Mapping[str, str], saved: Sequence[LayoutSaved]
-) -> dict[str, Any]:
-    """The proposal's arguments, with what the preview's form says."""
-    arguments = {k: v for k, v in proposal.arguments.items() if k not in ("match", "remember")}
-    if "afresh" in form:
-        return arguments | {"options": {"accept": []}}
-    options = proposal.options
-    if "files" in arguments:
-        tables = glimpses(proposal, saved)
-        options = {name: options[name] for name in (*_KINDS, "layout") if name in options}
-        boxes = (one.name for one in settings(proposal)[0])
-        options |= batches.read_file_options({n: form[n] for n in boxes if form.get(n)})
-        _pick(options, tables, form, proposal.options)
-    for name, answer in form.items():
-        if name.startswith("answer."):
-            _answer(options, answer, proposal.action)
-    if proposal.action == "post" and form.get("keep") and options.keys() & _WORTH_KEEPING:
-        options["save_layout"] = form.get("layout_name") or layout_name(proposal, saved)
-    arguments["forget"] = not form.get("keep")
-    if proposal.action == "bank":
+    proposal: Proposal,
+    form: Mapping[str, str],
+    saved: Sequence[LayoutSaved],
+    asked: Sequence[Question],
+) -> Proposal:
+    """With what the preview's form says. `asked` are the questions that the preview had."""
+    command = proposal.command
+    values = command.values()
+    if "afresh" in form and has_tables(command):
+        files = {option.name: values[option.name] for option in command.file_options()}
+        return proposal._replace(command=command.of(files))
+    if has_tables(command):
+        values |= _as_read(command, form, saved)
+    offered: dict[str, Answer] = {one.option: one for question in asked for one in question.answers}
+    for chosen in (value for name, value in form.items() if name.startswith("answer.")):
+        if chosen not in offered:
+            raise Problem(400, "That is not one of the answers. Open the page again.")
+        _add(offered[chosen].arguments, values)
+    if isinstance(command, PostFiles):
+        keeps = form.get("keep") and any(values[name] for name in _WORTH_KEEPING)
+        name = form.get("layout_name") or layout_name(command, saved)
+        values["save_layout"] = name if keeps else None
+        proposal = proposal._replace(form={} if form.get("keep") else {"forget": "true"})
+    if isinstance(command, BankImport):
         lines = {k[6:]: v for k, v in form.items() if k.startswith("match.") and k[6:].isdecimal()}
-        match = {k: v for k, v in (proposal.arguments.get("match", {}) | lines).items() if v}
-        arguments |= {"match": match, "remember": bool(form.get("remember"))}
-    return arguments | {"options": options}
+        values["match"] = {
+            line: party for line, party in {**command.match, **lines}.items() if party
+        }
+        values["remember"] = bool(form.get("remember"))
+    return proposal._replace(command=command.of(values))
 
 
-def layout_name(proposal: Proposal, saved: Sequence[LayoutSaved]) -> str:
+def layout_name(command: PostFiles, saved: Sequence[LayoutSaved]) -> str:
     """The first file's, with a number if a layout has that name already."""
-    stem = proposal.arguments["files"][0][0].rpartition(".")[0][:60].strip() or "Layout"
+    stem = command.files[0].name.rpartition(".")[0][:60].strip() or "Layout"
     taken = {key_of(one.layout) for one in saved}
     names = (stem, *(f"{stem} {number}" for number in range(2, len(taken) + 3)))
-    return proposal.options.get("save_layout") or next(n for n in names if key_of(n) not in taken)
+    return command.save_layout or next(name for name in names if key_of(name) not in taken)
+
+
+def _as_read(
+    command: PostFiles | BankImport, form: Mapping[str, str], saved: Sequence[LayoutSaved]
+) -> dict[str, Any]:
+    """The reading options that the boxes and the pick-lists give."""
+    options: dict[str, Any] = {box.name: form.get(box.name) or None for box in settings(command)[0]}
+    options |= {
+        "words": read_value("words", "word", options["words"] or ""),
+        "columns": {},
+        "ignore": [],
+    }
+    if isinstance(command, PostFiles):
+        options["type"] = None
+    _pick(options, glimpses(command, saved), form, command.values())
+    return options
 
 
 def _pick(
@@ -152,28 +173,14 @@ def _pick(
             options.setdefault("columns", {}).setdefault(choice, []).append(heading)
 
 
-def _answer(options: dict[str, Any], answer: str, action: str) -> None:
-    """An answer is an option as the command line has it."""
-    try:
-        words = shlex.split(answer)
-    except ValueError:
-        words = []
-    match words:
-        case [option, kind] if option[2:] in (_KINDS[:1] if action == "correct" else _KINDS):
-            for name in options.keys() & set(_KINDS):
-                given = options[name]
-                kinds = given.replace(",", " ").split() if isinstance(given, str) else given
-                options[name] = [one for one in kinds if one != kind]
-            options.setdefault(option[2:], []).append(kind)
-        case ["--amend"] if action in ("post", "enter"):
-            options["amend"] = True
-        case ["--ignore", heading] if action in ("post", "bank"):
-            options.setdefault("ignore", []).append(heading)
-        case ["--column", pair] if action in ("post", "bank"):
-            field, _, heading = pair.partition("=")
-            options.setdefault("columns", {}).setdefault(field, []).append(heading)
-        case ["--word", pair] if action in ("post", "bank", "enter"):
-            text, _, meaning = pair.partition("=")
-            options.setdefault("words", {})[text] = meaning
-        case _:
-            raise Problem(400, "That is not one of the answers. Open the page again.")
+def _add(arguments: Mapping[str, Any], values: dict[str, Any]) -> None:
+    """Add an answer to a command's values. A kind of doubt has only its latest answer."""
+    for name, given in arguments.items():
+        if name in _KINDS:
+            values.update({one: [k for k in values[one] if k not in given] for one in _KINDS})
+        if isinstance(given, list):
+            values[name] = [*values[name], *given]
+        elif isinstance(given, dict):
+            values[name] = {**values[name], **given}
+        else:
+            values[name] = given

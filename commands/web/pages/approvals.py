@@ -4,11 +4,11 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 
-from commands.actions.proposals import Proposal
-from commands.web.access import pending
+from commands.access.tokens import AUDITOR, DESK
+from commands.approval import pending
+from commands.approval.proposals import Proposal
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, query_of
-from commands.web.access.tokens import AUDITOR, DESK
 from commands.web.pages import actions, effects
 from commands.web.pages.actions import GUARDED, Filled
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging

@@ -7,12 +7,13 @@ from typing import IO, Any
 from fastapi import FastAPI, Request, Response, UploadFile
 from fastapi.responses import StreamingResponse
 
+from commands.access.tokens import AUDITOR, DESK
 from commands.actions import reconcile as reconciling
+from commands.catalog.action import TableReading
 from commands.output.exports.log_file import write_log
 from commands.web import batches
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of, query_options
-from commands.web.access.tokens import AUDITOR, DESK
 from commands.web.pages import downloads, forms
 from commands.web.pages.actions import GUARDED, Filled
 from commands.web.pages.grid import ROWS_ON_A_PAGE, grid
@@ -67,9 +68,9 @@ def reconcile(request: Request, reader: CallersReader, file: UploadFile, form: F
     name, content = batches.plain_filename(file.filename or ""), file.file.read()
 
     def compare() -> Table[Any]:
-        reading = batches.read_file_options(
-            {b.name: form[b.name] for b in _READING if form.get(b.name)}
-        )
+        reading = TableReading.of(
+            {box.name: form.get(box.name) or None for box in _READING}
+        ).values()
         options = query_options(reconciling.options)
         return reconciling.reconcile(
             request.app.state.ledger,

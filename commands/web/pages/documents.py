@@ -8,18 +8,19 @@ from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
 
-from commands.actions.plans import read
+from commands.access.tokens import AUDITOR, DESK, ROLES
+from commands.catalog.options import read_value
 from commands.output.documents import Rendered, render
 from commands.output.documents.naming import file_stems
 from commands.output.documents.transfers import transfers_file
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of
-from commands.web.access.tokens import AUDITOR, DESK, ROLES
 from commands.web.pages import downloads, site
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging
 from commands.web.pages.party import last_quarter
 from commands.web.problems import Problem
 from ledger.invoicing.events.close import ISSUED
+from ledger.posting.references import parts, versions
 from projections.invoicing.invoice import WholeInvoice, whole_invoices
 from projections.statements.detail import every_statement_detail
 
@@ -112,7 +113,7 @@ def messages_zip(request: Request, reader: CallersReader) -> Response:
     """Each party's message, to open in a mail program."""
     from commands.actions.send import messages
 
-    month = read("month", "month", query_of(request).get("month", ""))
+    month = read_value("month", "month", query_of(request).get("month", ""))
     with request.app.state.downloads.take(), tempfile.TemporaryDirectory() as folder:
         messages(reader.view, month, Path(folder))
         paths = sorted(Path(folder).iterdir())
@@ -126,14 +127,16 @@ def payout_file(request: Request, reader: CallersReader) -> Response:
     query = query_of(request)
     reference, extension = query.get("payout", ""), downloads.format_in(query, ("xlsx", "csv"))
     table = reader.report("payouts")
-    table[:] = [row for row in table if (row.reference or "").startswith(f"{reference}/")]
+    chains = versions(reader.view, [str(part.id) for part in parts(reader.view, reference)])
+    own = {version.id for chain in chains.values() for version in chain}
+    table[:] = [row for row in table if row.reference in own]
     if not table:
         raise Problem(404, "That payout has nothing to send.")
     return downloads.attachment(transfers_file(table, extension), reference, extension)
 
 
 def _invoices(reader: Reader, month: str, party: str | None) -> list[WholeInvoice]:
-    return whole_invoices(reader.view, read("month", "month", month), party)
+    return whole_invoices(reader.view, read_value("month", "month", month), party)
 
 
 def _invoice_file(whole: WholeInvoice, extension: str) -> tuple[str, Rendered]:

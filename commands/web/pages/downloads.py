@@ -8,6 +8,7 @@ from typing import Any
 
 from fastapi import Request, Response
 
+from commands.access.tokens import ROLES
 from commands.catalog import Report
 from commands.output.documents import DRAWN, MEDIA_TYPES, render
 from commands.output.documents.naming import file_stems
@@ -15,7 +16,6 @@ from commands.output.exports.table_workbook import table_workbook
 from commands.output.tables.data import write_csv
 from commands.web.access.gate import API, allow
 from commands.web.access.reader import CallersReader, query_of
-from commands.web.access.tokens import ROLES
 from commands.web.pages import site
 from commands.web.problems import Problem
 from ledger.core.errors import counted

@@ -5,8 +5,7 @@ from typing import Any
 
 from fastapi import Request, Response
 
-from commands.actions.close import Closed
-from commands.actions.post import Receipt
+from commands.actions.receipt import Receipt
 from commands.output.documents.transfers import transfers_file
 from commands.web.access.reader import query_of
 from commands.web.pages import downloads
@@ -45,7 +44,6 @@ def download(request: Request, receipt: Receipt) -> Response:
 
 
 def _tables(receipt: Receipt) -> dict[str, Table[Any]]:
-    invoices = receipt.invoices if isinstance(receipt, Closed) else None
     moves = receipt.moves if receipt.entries else None
-    found = {"invoices": invoices, "lines": receipt.lines, "moves": moves}
+    found = {"invoices": receipt.invoices, "lines": receipt.lines, "moves": moves}
     return {key: table for key, table in found.items() if table is not None}

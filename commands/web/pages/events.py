@@ -4,15 +4,14 @@ from typing import Any, NamedTuple
 
 from fastapi import FastAPI, Request, Response
 
+from commands.access.tokens import AUDITOR, DESK
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, query_of
-from commands.web.access.tokens import AUDITOR, DESK
 from commands.web.pages import forms
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging
 from commands.web.pages.links import Links
 from commands.web.pages.site import render, url
 from commands.web.problems import Problem
-from ledger.approval.aggregates import approvals_in
 from ledger.events.registry import event_types
 from ledger.store.entry import REVERSAL
 from ledger.store.mapper import Record
@@ -44,7 +43,7 @@ def log(request: Request, reader: CallersReader) -> Response:
         query.setdefault("after", str(max(0, reader.position - _LOG_PAGE_SIZE)))
     query.pop("page_size", None)
     page = request.app.state.pager.page(reader, "log", query, _LOG_PAGE_SIZE)
-    before = page.table[0].position - 1 if page.table and not filtered else 0
+    before = 0 if filtered else int(query["after"])
     earlier = {**query, "after": max(0, before - _LOG_PAGE_SIZE)}
     return render(
         request,
@@ -65,7 +64,7 @@ def event(request: Request, reader: CallersReader, position: str) -> Response:
     is_number = position.isascii() and position.isdigit() and len(position) < 19
     if (record := view.record(int(position)) if is_number else None) is None:
         raise Problem(404, "There is no event at that position.")
-    (row,) = reader.report("log", after=record.position - 1, limit=1)
+    (row,) = reader.report("log", type=record.type, after=record.position - 1, limit=1)
     kind = event_types()[record.type]
     lists: dict[str, Any] = {
         name: Paging(request, name).cut(value, ROWS_ON_A_PAGE // 2)
@@ -81,7 +80,7 @@ def event(request: Request, reader: CallersReader, position: str) -> Response:
         about=forms.about_event(kind.__doc__),
         lists=lists,
         links=Links(request, reader),
-        approval=approvals_in(view).given(record.position),
+        approval=view.batches.approval_of(record.position),
         history=_history(view, record),
         may_change=reader.holder.role == DESK and not fixed and row.reversed_by is None,
     )

@@ -1,24 +1,26 @@
-"""The form of each action and event: its boxes, and the proposal that a filled-in one makes."""
+"""The form of each action and event: its boxes, and the command that a filled-in one makes."""
 
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from commands import catalog
 from commands.actions.correct import rows_of
-from commands.actions.proposals import Proposal
+from commands.approval.proposals import Proposal
+from commands.catalog.action import FORM, Action, Options
+from commands.catalog.options import OptionSpec, WrongOption
+from commands.catalog.posting import Correct, Enter, Reverse
 from commands.catalog.topics import in_words
+from commands.catalog.values import REPEATED, File
 from commands.intake.examples import example_rows
 from commands.intake.kinds import Layout, Slot, desk_type_named, layout_of
-from commands.web.desk import dated
 from commands.web.pages.wording import label_of
 from commands.web.problems import Problem
 from ledger.core.parameters import all_parameters
 from ledger.core.readings import all_readings, open_readings
 from ledger.core.streams import StreamKind
-from ledger.crediting.events import CreditPaid
 from ledger.events.base import PARTY_FIELDS
-from ledger.invoicing.events.cash import PaymentSent
-from ledger.posting.references import reference_of
+from ledger.posting.references import reference_at
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
 
@@ -51,6 +53,7 @@ class Form(NamedTuple):
     fixed: Mapping[str, str] = {}
     rows_title: str = ""
     rows: Sequence[list[Box]] = ()
+    is_setting: bool = False
 
     def known_names(self, log: LogView) -> dict[str, list[str]]:
         kinds = {box.names for boxes in (self.boxes, *self.rows) for box in boxes if box.names}
@@ -73,67 +76,54 @@ def known_names(log: LogView, kind: str) -> list[str]:
     return sorted({*log.names(kind), *log.stream_names(StreamKind(kind))})[:_MOST_NAMES]
 
 
-_MONTH, _REASON = box("month", "month", True), box("reason", "text", True, "Why, for the auditor.")
-_PLAIN = {
-    "close": (
-        "Close a month",
-        "Issue each party one numbered invoice or credit note. A close cannot be reversed.",
-        [
-            _MONTH,
-            box("due", "date", help="If left empty, the usual term."),
-            box("catch_up", "flag"),
-        ],
-    ),
-    "review": (
-        "Review a month’s changes",
-        "See which credits differ from the month before, and the corrections to be billed.",
-        [_MONTH],
-    ),
-    "send": (
-        "Send invoices",
-        "Mail each party its invoice and its statement.",
-        [
-            _MONTH,
-            box("party", "name", help="If left empty, every party."),
-            Box("again", "Also those that were sent before", "flag"),
-        ],
-    ),
-    "payout": (
-        "Pay out",
-        "Pay each invoiced line as far as it is funded, and list what treasury is to send.",
-        [box("date", "date", help="The day that the cash goes out. If left empty, today.")],
-    ),
-    "pay": (
-        "Record direct payments",
-        "For invoiced credits that went straight from payer to payee, and not through the bank.",
-        [
-            box("date", "date", help="If left empty, today."),
-            *(box(name, "name", help="If left empty, all.") for name in ("payer", "payee")),
-            box("upgrade", "name", help="If left empty, all."),
-            box("to", "month", help="Only the months through this one."),
-            box("amount", "money", help="A lump sum from one payer, for its oldest months."),
-            box("id", "name", help="Each reference is posted once."),
-            box("point_to_point", "flag"),
-        ],
-    ),
-}
-ACTIONS = (*_PLAIN, "enter", "correct", "reverse")
+def box_for(option: OptionSpec) -> Box:
+    kind = "lines" if option.kind in REPEATED else option.kind
+    text = option.help
+    if option.kind in REPEATED:
+        text += f" Write one {REPEATED[option.kind]} on each line."
+    choices = {choice: in_words(choice) for choice in option.choices}
+    label = "File" if option.name == "path" else label_of(option.label)
+    return box(option.key, kind, option.required, text)._replace(label=label, choices=choices)
+
+
+def boxes_for(declared: type[Options], *names: str) -> list[Box]:
+    options = {option.name: option for option in declared.options()}
+    return [box_for(options[name]) for name in names]
+
+
+def declared() -> dict[str, type[Action]]:
+    """The actions whose forms come from their declarations, by their names in an address."""
+    actions = catalog.actions().values()
+    return {one.name.replace(" ", "-"): one for one in actions if FORM in one.front_ends}
+
+
+def _asked(action: type[Action]) -> list[OptionSpec]:
+    """A preview is the dry run, and asks for the answers."""
+    shared = Action.__dataclass_fields__
+    return [*action.file_options(), *(one for one in action.offered() if one.name not in shared)]
+
+
+(_REASON,) = boxes_for(Reverse, "reason")
 
 
 def form_of(log: LogView, action: str, given: Mapping[str, str], more_rows: int = 0) -> Form:
     """Filled in with what is `given`. A correction starts from its event's own values."""
-    if action in _PLAIN:
-        return Form(action, *_PLAIN[action], given)
+    if made := declared().get(action):
+        boxes = [box_for(option) for option in _asked(made)]
+        return Form(action, made.heading, about_event(made.__doc__), boxes, given)
+    if action not in (Enter.name, Correct.name, Reverse.name):
+        raise Problem(404, "There is no such page.")
     if action == "enter":
         layout = layout_of(desk_type_named(given.get("type", "")))
         name, about = layout.event_type.type_name, about_event(layout.event_type.__doc__)
         form = Form(action, in_words(name), about, [], given, {"type": name})
+        form = form._replace(is_setting=layout.event_type.setting_for is not None)
         return _with_fields(form, layout, more_rows)
     entry = _target(log, given)
     what, fixed = f"event {entry.position}: {in_words(entry.type)}", {"event": str(entry.position)}
     if action == "reverse":
         about = "It becomes void, and stays in the log. The next close bills any difference."
-        whole = _reference_of(entry)
+        whole = reference_at(log, entry.position)
         others = [Box("whole", f"Reverse every event of {whole}", "flag")] if whole else []
         return Form(action, f"Reverse {what}", about, [_REASON, *others], given, fixed)
     layout = layout_of(type(entry.event))
@@ -147,36 +137,43 @@ def form_of(log: LogView, action: str, given: Mapping[str, str], more_rows: int 
     return form._replace(boxes=boxes, rows=() if too_long else form.rows)
 
 
-def proposal_of(log: LogView, action: str, given: Mapping[str, str]) -> Proposal:
+def command_of(
+    log: LogView, action: str, given: Mapping[str, str], uploaded: Mapping[str, list[File]]
+) -> Action:
     form = form_of(log, action, given)
-    if action in _PLAIN:
-        for one in form.boxes:
-            if one.required and not given.get(one.name):
-                raise Problem(400, f"Fill in “{one.label}”.")
-        filled = (one for one in form.boxes if given.get(one.name))
-        return dated(Proposal(action, {b.name: b.kind == "flag" or given[b.name] for b in filled}))
+    if made := declared().get(action):
+        # A file is only ever what was uploaded. Text in its place must not be opened as a path.
+        values: dict[str, Any] = {}
+        for option in _asked(made):
+            is_file = option in made.file_options()
+            value = (
+                next(iter(uploaded.get(option.key, ())), None) if is_file else given.get(option.key)
+            )
+            if option.required and not value:
+                raise WrongOption(f"Fill in “{box_for(option).label}”.")
+            values[option.name] = value or None
+        return made.of(values)
     own = {one.name[2:]: given.get(one.name, "") for one in form.boxes if one is not _REASON}
     rows = [{b.name.partition(".")[2]: given.get(b.name, "") for b in row} for row in form.rows]
     rows = [row for row in rows if any(row.values())]
-    arguments: dict[str, Any] = {"form": dict(given)}
-    if action == "enter":
-        arguments |= {"type": form.fixed["type"], "rows": [own | row for row in rows] or [own]}
-        return Proposal(action, arguments)
-    position, arguments["reason"] = int(form.fixed["event"]), given.get("reason", "")
-    if action == "reverse":
-        whole = given.get("whole") and _reference_of(_target(log, given))
-        return Proposal(action, arguments | {"events": [whole or position]})
-    parts = {"parts": rows} if form.rows else {}
-    return Proposal(
-        action, arguments | parts | {"what": position, "changes": own, "options": {"accept": []}}
-    )
+    if action == Enter.name:
+        return Enter(type=form.fixed["type"], rows=tuple([own | row for row in rows] or [own]))
+    position, reason = int(form.fixed["event"]), given.get("reason", "")
+    if action == Reverse.name:
+        whole = reference_at(log, position) if given.get("whole") else None
+        return Reverse(events=(whole or position,), reason=reason)
+    parts = tuple(rows) if form.rows else None
+    return Correct(what=position, changes=own, reason=reason, parts=parts)
 
 
-def filled_in(log: LogView, proposal: Proposal) -> Form:
-    """The form that made a proposal."""
-    given = proposal.arguments
-    values = given.get("form") or {name: str(value) for name, value in given.items()}
-    return form_of(log, proposal.action, values)
+def filled_in(log: LogView, proposal: Proposal) -> Form | None:
+    """The form that made a proposal. A page cannot put files back into one."""
+    command = proposal.command
+    action = command.name.replace(" ", "-")
+    if command.file_options() or not (proposal.form or action in declared()):
+        return None
+    values = {name: str(value) for name, value in command.values().items() if value}
+    return form_of(log, action, proposal.form or values)
 
 
 def about_event(doc: str | None) -> str:
@@ -189,13 +186,8 @@ def _target(log: LogView, given: Mapping[str, str]) -> Entry:
     if entry is None:
         raise Problem(404, "There is no such event. Choose one in the event log.")
     if not entry.event.from_desk:
-        raise Problem(400, "That event records what was done. Correct the events behind it.")
+        raise Problem(400, "That event records what was done. " + entry.event.instead)
     return entry
-
-
-def _reference_of(entry: Entry) -> str | None:
-    """That of the payout or the lump sum that an event is part of."""
-    return reference_of(entry.id) if isinstance(entry.event, CreditPaid | PaymentSent) else None
 
 
 def _values(layout: Layout, rows: list[dict[str, str]]) -> dict[str, str]:

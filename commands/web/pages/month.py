@@ -8,11 +8,12 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 
-from commands.actions.plans import read
-from commands.web.access import pending, unmatched
+from commands.access.tokens import DESK, ROLES
+from commands.approval import pending, unmatched
+from commands.catalog.month import BankImport
+from commands.catalog.options import read_value
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of
-from commands.web.access.tokens import DESK, ROLES
 from commands.web.pages import actions, overviews
 from commands.web.pages.site import clocks, redirect
 from commands.web.pages.waiting import Section, with_sections
@@ -40,7 +41,9 @@ def home(request: Request, reader: CallersReader) -> Response:
     if reader.holder.role != DESK or clocks(request):
         return overviews.overview(request, reader)
     log, database = reader.view, request.app.state.ledger.database
-    opened, closed = open_and_closed(log, read("month", "month", query_of(request).get("month")))
+    opened, closed = open_and_closed(
+        log, read_value("month", "month", query_of(request).get("month"))
+    )
     decided = pending.latest(database, _DECIDED_LOOKED_AT)
     waiting = pending.waiting(database)
     # One that was proposed again has a later row with the same title.
@@ -118,6 +121,6 @@ def _unmatched(request: Request) -> list[tuple[str, str, list[Decimal]]]:
             amounts = [row.amount for row in rows if row.result in ("new", "unmatched")]
         if amounts == []:
             unmatched.drop(database, digest)
-        else:
-            found.append((digest, proposal.arguments["files"][0][0], amounts or []))
+        elif isinstance(proposal.command, BankImport):
+            found.append((digest, proposal.command.path.name, amounts or []))
     return found

@@ -8,9 +8,9 @@ from typing import Annotated, Any, NamedTuple
 
 from fastapi import FastAPI, Request, Response
 
+from commands.access.tokens import AUDITOR, DESK, ROLES
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of
-from commands.web.access.tokens import AUDITOR, DESK, ROLES
 from commands.web.pages import downloads
 from commands.web.pages.grid import Paging, grid
 from commands.web.pages.links import Links

@@ -7,11 +7,11 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from markupsafe import Markup
 
+from commands.access.tokens import ROLES
 from commands.output.documents import MEDIA_TYPES
 from commands.output.documents.chart import balance_chart
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader
-from commands.web.access.tokens import ROLES
 from commands.web.pages import overviews
 from commands.web.pages.grid import ROWS_IN_A_SECTION, Grid, Paging, grid
 from commands.web.pages.links import Links

@@ -5,23 +5,26 @@ from typing import Annotated, Any
 
 from fastapi import FastAPI, Form, Request, Response
 
-from commands.actions.post import Receipt, saved_layouts
-from commands.actions.proposals import Proposal
+from commands.access.tokens import DESK
+from commands.actions.receipt import Receipt
+from commands.approval import previews, unmatched
+from commands.approval.desk import Desk
+from commands.approval.errors import Changed, Decided
+from commands.approval.previews import Upload
+from commands.approval.proposals import Proposal
+from commands.catalog.month import BankImport
+from commands.catalog.posting import PostFiles
 from commands.intake.kinds import desk_types
-from commands.web.access import unmatched, uploads
 from commands.web.access.gate import allow
-from commands.web.access.pending import Decided
 from commands.web.access.reader import CallersReader, Reader, query_of
-from commands.web.access.tokens import DESK
-from commands.web.access.uploads import Upload
-from commands.web.desk import Changed, Desk, title_of
 from commands.web.pages import answers, effects, forms
 from commands.web.pages.actions import GUARDED, Filled
 from commands.web.pages.site import redirect, render
 from commands.web.pages.waiting import patiently
 from commands.web.problems import as_problem
 from ledger.approval.aggregates import approval_required
-from ledger.core.errors import LedgerError, StoreError
+from ledger.core.errors import LedgerError, Refused, StoreError
+from ledger.posting.layouts import layouts_in
 
 _MOST_TO_MATCH = 40
 
@@ -38,19 +41,24 @@ def show(request: Request, reader: CallersReader, upload_id: str) -> Response:
     if upload.outcome is not None:
         if "pending" in upload.outcome:
             return redirect(f"/approvals/{upload.outcome['pending']}")
-        title = title_of(upload.proposal)
-        return render(request, "posted.html", title=title, outcome=upload.outcome)
+        return render(request, "posted.html", title=upload.proposal.title, outcome=upload.outcome)
     if "table" in query_of(request):
         return effects.download(request, request.app.state.desk.preview(upload.proposal).receipt)
     return patiently(request, "Working out the effect", lambda: _page(request, reader, upload))
 
 
 @allow(DESK)
-def revise(request: Request, upload_id: str, form: Filled) -> Response:
-    ledger, upload = request.app.state.ledger, _find(request, upload_id)
-    if upload.outcome is None and upload.proposal.action in ("post", "bank", "enter", "correct"):
-        arguments = answers.revised(upload.proposal, form, saved_layouts(ledger))
-        uploads.revise(ledger.database, upload, arguments)
+def revise(request: Request, reader: CallersReader, upload_id: str, form: Filled) -> Response:
+    upload = _find(request, upload_id)
+    if upload.outcome is None:
+        proposal, asked = upload.proposal, []
+        if any(name.startswith("answer.") for name in form):
+            try:
+                request.app.state.desk.preview(proposal)
+            except Refused as refusal:
+                asked = answers.questions(proposal.command, refusal.faults)
+        proposal = answers.revised(proposal, form, layouts_in(reader.view), asked)
+        previews.revise(reader.view.database, upload, proposal)
     return redirect(f"/preview/{upload.id}")
 
 
@@ -84,18 +92,19 @@ def discard(request: Request, upload_id: str) -> Response:
     if upload.outcome is not None:
         # It is too late, and the page must say so.
         return redirect(f"/preview/{upload.id}")
-    uploads.discard(request.app.state.ledger.database, upload)
+    previews.discard(request.app.state.ledger.database, upload)
     return redirect("/")
 
 
 def _find(request: Request, upload_id: str) -> Upload:
-    return uploads.find(request.app.state.ledger.database, request.state.holder, upload_id)
+    return previews.find(request.app.state.ledger.database, request.state.holder, upload_id)
 
 
 def _to_match(proposal: Proposal, receipt: Receipt | None, *, anew: bool = False) -> list[Any]:
     """A bank's credits that have no party, and unless `anew` those that the desk gave one."""
-    rows = receipt.lines or () if receipt and proposal.action == "bank" else ()
-    chosen = {} if anew else proposal.arguments.get("match", {})
+    if receipt is None or not isinstance(proposal.command, BankImport):
+        return []
+    rows, chosen = receipt.lines or (), {} if anew else proposal.command.match
     found = [row for row in rows if row.party is None or str(row.line) in chosen]
     return sorted(found, key=lambda row: row.party is not None)[:_MOST_TO_MATCH]
 
@@ -110,25 +119,28 @@ def _page(request: Request, reader: Reader, upload: Upload) -> Response:
     except LedgerError as error:
         context["problem"] = problem = as_problem(error)
         status = problem.status
-    if "files" in proposal.arguments:
-        saved = saved_layouts(request.app.state.ledger)
-        context["glimpses"] = answers.glimpses(proposal, saved)
-        context["settings"], context["values"] = answers.settings(proposal)
-        context["layout_name"] = answers.layout_name(proposal, saved)
-    else:
-        context["form"] = form = forms.filled_in(log, proposal)
-        context["known"] = form.known_names(log)
+    if answers.has_tables(command := proposal.command):
+        saved = layouts_in(log)
+        context["glimpses"] = answers.glimpses(command, saved)
+        context["settings"], context["values"] = answers.settings(command)
+        if isinstance(command, PostFiles):
+            context["layout_name"] = answers.layout_name(command, saved)
+    elif form := forms.filled_in(log, proposal):
+        context |= {"form": form, "known": form.known_names(log)}
     faults = context["problem"].faults if context["problem"] else ()
     return render(
         request,
         "preview.html",
         status,
-        title=title_of(proposal),
+        title=proposal.title,
         upload=upload,
-        proposal=proposal,
+        action=command.name,
+        options=command.values(),
+        forgets_layout="forget" in proposal.form,
+        is_answered=answers.is_answered(command),
         changed=changed,
         needs_approval=approval_required(log),
-        questions=answers.questions(proposal.action, faults),
+        questions=answers.questions(command, faults),
         to_match=_to_match(proposal, receipt),
         parties=forms.known_names(log, "party"),
         event_types=[kind.type_name for kind in desk_types().values()],

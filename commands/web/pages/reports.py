@@ -7,11 +7,11 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 
 from commands import catalog
+from commands.access.tokens import ROLES
 from commands.catalog import Report
 from commands.catalog.topics import TOPICS, plain_name
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of, query_options, roles_for
-from commands.web.access.tokens import ROLES
 from commands.web.pages import downloads, forms
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging, grid
 from commands.web.pages.links import Links, page_of

@@ -8,9 +8,10 @@ from urllib.parse import quote, unquote
 
 from fastapi import Depends, FastAPI, Form, Request, Response
 
-from commands.web.access import gate, link, people, sessions
+from commands.access import people, sessions
+from commands.access.tokens import ROLES, Holder
+from commands.web.access import gate, link
 from commands.web.access.provider import RETURN_PATH, Attempt, Provider, refused
-from commands.web.access.tokens import ROLES, Holder
 from commands.web.pages.site import FOLDER, redirect, render
 from commands.web.problems import Problem
 

@@ -8,12 +8,13 @@ import jinja2
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
+from commands.access import sessions
 from commands.catalog.topics import in_words
-from commands.web.access import sessions
 from commands.web.pages.wording import code_in_quotes, in_portal_words, plainly
 from commands.web.problems import Problem
 from ledger.core.days import date_of
 from ledger.core.errors import counted
+from ledger.core.wording import from_data
 
 FOLDER = Path(__file__).parent
 CLOCKS = ("as_of", "known_at")
@@ -34,6 +35,7 @@ _templates.filters["worded"] = in_portal_words
 _templates.filters["code_in_quotes"] = code_in_quotes
 _templates.filters["month_name"] = lambda month: f"{date_of(month.first):%B %Y}"
 _templates.filters["moment"] = lambda when: f"{str(when)[:16].replace('T', ' ')} UTC"
+_templates.filters["from_data"] = from_data
 _templates.filters["plainly"] = plainly
 _HEADINGS = {
     400: "That cannot be shown",

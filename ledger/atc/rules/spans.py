@@ -50,6 +50,8 @@ class Span(NamedTuple):
     stop: Instant
     mw: Exact
     positions: tuple[int, ...]
+    # Where the last posted holds, the highest does. A correction keeps its event's place.
+    place: int = 0
 
 
 # The MW of each term that has a span in force. A limit of zero is not the same as no limit.
@@ -101,7 +103,7 @@ def highest(span: Span) -> Exact:
 
 
 def last_posted(span: Span) -> int:
-    return -max(span.positions)
+    return -span.place
 
 
 def last_begun(span: Span) -> tuple[int, int]:

@@ -14,9 +14,9 @@ from ledger.cost_allocation.rules.safe_harbor import Resource
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.objections import (
+    doubt_a_fraction,
     one_for_each,
     only_one,
-    warn_of_a_fraction,
 )
 from ledger.store.entry import Entry, where
 from ledger.store.view import LogView, once_a_view
@@ -53,7 +53,7 @@ def check_base_plan(state: BasePlanAggregate, batch: Batch) -> Iterator[Objectio
 
 
 def _can_be_valued(entry: Entry, event: events.Avoidance, batch: Batch) -> Iterator[Objection]:
-    warn_of_a_fraction(entry, "discount_rate_percent", batch)
+    doubt_a_fraction(entry, "discount_rate_percent", batch)
     period, given = plan.avoided_months(event).keys(), {row.year for row in event.years}
     if given and (odd := sorted(period ^ given)):
         fault = "is missing" if odd[0] in period else "is outside the period"
@@ -70,7 +70,7 @@ def check_facility(facility: FacilityAggregate, batch: Batch) -> Iterator[Object
     assigned = facility.events(events.FacilityAssigned)
     yield from one_for_each(assigned, "date", lambda event: event.date)
     for entry, _ in assigned:
-        warn_of_a_fraction(entry, "fixed_charge_rate_percent", batch)
+        doubt_a_fraction(entry, "fixed_charge_rate_percent", batch)
         if batch.get(UpgradeAggregate, facility.name).first_funded is not None:
             problem = f"{quoted(facility.name)} is an upgrade that earns credits."
             yield Objection(entry, "facility", problem, "A facility never does. Rename it.")

@@ -14,7 +14,7 @@ from ledger.cost_allocation.rules.study import ALL_SUMMERS
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.crediting.events import UpgradeFunded
 from ledger.posting.batch import Batch, Objection
-from ledger.posting.objections import newest, warn_of_a_fraction
+from ledger.posting.objections import doubt_a_fraction, newest
 from ledger.store.entry import Entry
 
 DESIGNATE_IT = "Post its ResourceDesignated first, or in the same batch."
@@ -29,7 +29,7 @@ def check_funding(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
         problem = f"{quoted(name)} is a direct assignment facility, which earns no credits."
         yield Objection(entry, "upgrade", problem, "Check the name.")
     for each, _ in funding:
-        warn_of_a_fraction(each, "discount_rate_percent", batch)
+        doubt_a_fraction(each, "discount_rate_percent", batch)
     if event.resource is not None:
         yield from _designation(entry, event, resource_in(batch.view, event.resource), batch)
         return

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ledger.core.days import date_of
+from ledger.core.doubts import DoubtKind
 from ledger.core.errors import nearest, quoted
 from ledger.cost_allocation.aggregates.study import (
     ClosedStudy,
@@ -21,10 +22,10 @@ from ledger.crediting.events import UPGRADE, ServiceCommenced
 from ledger.parameters.aggregates import parameters_in
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.objections import (
+    doubt_a_fraction,
     newest,
     one_for_each,
     only_one,
-    warn_of_a_fraction,
 )
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry
@@ -70,7 +71,7 @@ def check_inputs(study: StudyAggregate, batch: Batch) -> Iterator[Objection]:
     estimates = study.events(studies.UpgradeEstimated)
     yield from one_for_each(estimates, "upgrade", lambda e: (e.upgrade, e.date))
     for entry, _ in estimates:
-        warn_of_a_fraction(entry, "discount_rate_percent", batch)
+        doubt_a_fraction(entry, "discount_rate_percent", batch)
     requests = {e.service: entry for entry, e in study.events(studies.ServiceRequested)}
     yield from _requests_come_first(study, requests, batch)
     limits = study.events(studies.ContractLimitFound)
@@ -173,16 +174,17 @@ def check_studied_term(service: ServiceAggregate, batch: Batch) -> Iterable[Obje
     request = studies_in(batch.view).requests.get(service.name)
     if request and (assessed := assessed_in(batch.view).get(request.study)):
         for entry, event in service.commencements:
-            _warn_of_other_terms(entry, event, assessed, batch)
+            _compare_with_its_study(entry, event, assessed, batch)
     return ()
 
 
-def _warn_of_other_terms(
+def _compare_with_its_study(
     entry: Entry, event: ServiceCommenced, assessed: ClosedStudy, batch: Batch
 ) -> None:
     name, term = quoted(event.service), assessed.terms.get(event.service)
     if event.service in assessed.withdrawn:
-        batch.warn(entry, f"{name} was withdrawn from its study, so its impacts count as zero.")
+        cause = f"{name} was withdrawn from its study, so its impacts count as zero."
+        batch.doubt(entry, DoubtKind.WITHDRAWN, "service", cause)
     elif assessed.is_left_out(event.service):
         batch.warn(entry, f"{name} lacks a study agreement, so its impacts count as zero.")
     elif term is not None and (

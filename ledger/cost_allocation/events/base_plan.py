@@ -61,6 +61,7 @@ class BasePlanEvent(Event):
 class BasePlanUpgradeApproved(BasePlanEvent, name="BasePlanUpgradeApproved"):
     """An upgrade joined the base plan. One of a later date gives its new figures."""
 
+    introduces = ("upgrade",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2007-01-01",
         "upgrade": "BP1",
@@ -220,6 +221,7 @@ class UncompletedEvent(BasePlanEvent):
 class UpgradeAbandoned(UncompletedEvent, name="UpgradeAbandoned"):
     """An upgrade will not be completed. The amounts are what its owner had spent."""
 
+    introduces = ("upgrade",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2008-03-01",
         "upgrade": "BP2",

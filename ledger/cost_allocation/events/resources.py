@@ -30,6 +30,7 @@ class ResourceDesignated(ResourceEvent, name="ResourceDesignated"):
     With `annual_rr` and `zone`, the upgrade's base plan part goes into base plan rates.
     """
 
+    introduces = ("upgrade", "customer")
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-06-01",
         "resource": "R1",

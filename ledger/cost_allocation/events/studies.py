@@ -50,6 +50,7 @@ class OpenSeasonOpened(StudyEvent, name="OpenSeasonOpened"):
 class ServiceRequested(RequestEvent, name="ServiceRequested"):
     """A request for long-term service joined a study. `end` is the last day asked for."""
 
+    introduces = ("study", "service", "customer")
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-02-01",
         **_REQUEST,
@@ -146,6 +147,7 @@ class ContractLimitFound(StudyEvent, name="ContractLimitFound"):
 class UpgradeEstimated(StudyEvent, name="UpgradeEstimated"):
     """A study found an upgrade: when it is needed, when it can be ready, and what it costs."""
 
+    introduces = ("upgrade",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-05-20",
         "study": "AS1",

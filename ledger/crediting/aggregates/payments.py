@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from operator import itemgetter
 
-import msgspec
-
 from ledger.core.days import NEVER, Day
-from ledger.core.errors import LedgerError
+from ledger.core.errors import RUN_VERIFY, LedgerError
 from ledger.crediting.events import PAYMENTS, CreditPaid
 from ledger.crediting.rules.model import Payment
+from ledger.events.shapes import shape_of
 from ledger.store import bulk
 from ledger.store.aggregate import Aggregate
 from ledger.store.view import LogView
@@ -20,12 +19,13 @@ class PaymentsAggregate(Aggregate, kind=PAYMENTS):
     numerous = CreditPaid
 
 
-class _Paid(msgspec.Struct, gc=False):
+@shape_of(CreditPaid)
+class _Paid:
     """What settlement needs of a stored CreditPaid. Amounts are stored with two decimals."""
 
     payee: str
     amount: str
-    payer: str | None = None
+    payer: str | None
 
 
 def payments_in(log: LogView, upgrade: str, first: Day, last: Day) -> list[Payment]:
@@ -41,7 +41,7 @@ def payments_in(log: LogView, upgrade: str, first: Day, last: Day) -> list[Payme
         # Checking each in full names the damaged one.
         for entry in log.streams([stream], first, last):
             entry.rechecked()
-        raise LedgerError("A payment is damaged. Run `gridledger verify`.") from None
+        raise LedgerError("A payment is damaged. " + RUN_VERIFY) from None
     # By day and then position. Two plain sorts of rows in order are the quickest way.
     payments.sort(key=itemgetter(4))
     payments.sort(key=itemgetter(0))

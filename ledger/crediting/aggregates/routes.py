@@ -1,10 +1,10 @@
 """What crediting takes from the posted response factors: exact values, between two points."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from math import ceil
 from typing import NamedTuple
 
+from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day, month_named, month_of
 from ledger.core.money import ZERO, Exact, exact
 from ledger.factors.aggregates import FactorSet, Response, factors_in

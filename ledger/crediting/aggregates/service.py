@@ -3,8 +3,6 @@
 import datetime as dt
 from collections.abc import Mapping
 
-import msgspec
-
 from ledger.core.days import NEVER, Day, day_of
 from ledger.core.money import Exact, exact
 from ledger.crediting.aggregates.study import Request
@@ -14,35 +12,39 @@ from ledger.crediting.events import (
     ResponseFactorSet,
     ServiceCommenced,
     ServiceEnded,
+    ServiceImpact,
 )
 from ledger.crediting.events.services import RatePeriod, ServiceKind
 from ledger.crediting.rules.access_charge import SECONDS_A_DAY
 from ledger.crediting.rules.model import PointFactors, Route, Service
+from ledger.events.shapes import shape_of
 from ledger.store import bulk
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry
 
 
-class _Impact(msgspec.Struct, gc=False):
+@shape_of(ServiceImpact)
+class _Impact:
     upgrade: str
-    impact_mw: str | None = None
-    response_factor: str | None = None
+    impact_mw: str | None
+    response_factor: str | None
 
 
-class _Commenced(msgspec.Struct, gc=False):
+@shape_of(ServiceCommenced)
+class _Commenced:
     """What the rules need of a stored ServiceCommenced. Every worker reads most of a market's."""
 
     date: str
     customer: str
     kind: ServiceKind
-    end: str | None = None
+    end: str | None
     mw: str = "0"
     rate: str = "0"
-    rate_per: RatePeriod = "month"
-    requested: dt.date | None = None
-    impacts: tuple[_Impact, ...] = ()
-    por: str | None = None
-    pod: str | None = None
+    rate_per: RatePeriod
+    requested: dt.date | None
+    impacts: tuple[_Impact, ...]
+    por: str | None
+    pod: str | None
 
 
 class ServiceAggregate(Aggregate, kind=SERVICE):

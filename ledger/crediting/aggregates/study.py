@@ -52,7 +52,7 @@ class Studies:
         self.requests: dict[str, Request] = {}
         self.services_on: dict[str, list[str]] = {}
         closed = (study for study in studies.values() if study.closings)
-        for study in sorted(closed, key=lambda study: study.closings[0][0].position):
+        for study in sorted(closed, key=lambda study: study.closings[0][0].place):
             self._add(*study.closings[-1])
 
     def estimated(self, study: str | None, upgrade: str) -> Estimated | None:

@@ -8,7 +8,7 @@ from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.crediting.events import TransmissionChargePaid
 from ledger.crediting.rules.repayment import BILL_CREDITS, USUAL_YEARS
 from ledger.posting.batch import Batch, Objection
-from ledger.posting.objections import warn_of_a_fraction
+from ledger.posting.objections import doubt_a_fraction
 
 
 def check_repayment(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
@@ -17,7 +17,7 @@ def check_repayment(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection
         return
     stored = [event for entry, event in state.fundings if entry.source is None]
     for entry, event in state.fundings:
-        warn_of_a_fraction(entry, "repayable_percent", batch)
+        doubt_a_fraction(entry, "repayable_percent", batch)
         if stored and event.repayment in USUAL_YEARS and not any(e.repayment for e in stored):
             problem = f"{name} was first funded for credits under Attachment Z2."
             yield Objection(entry, "repayment", problem, "Reverse and replace that event.")

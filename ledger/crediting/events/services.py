@@ -36,6 +36,8 @@ class ServiceImpact(Part):
 class ServiceCommenced(Event, name="ServiceCommenced"):
     """Network or point-to-point service began."""
 
+    introduces = ("service", "customer")
+    once_in_its_stream = True
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-06-01",
         "service": "PTP-1",
@@ -126,6 +128,7 @@ class ServiceCommenced(Event, name="ServiceCommenced"):
 class ResponseFactorSet(Event, name="ResponseFactorSet"):
     """A point-to-point service's response factor on an upgrade, from a month on."""
 
+    setting_for = ("upgrade", "month")
     example: ClassVar[dict[str, Any]] = {
         "service": "PTP-1",
         "upgrade": "U1",

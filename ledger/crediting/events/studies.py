@@ -45,6 +45,8 @@ class StudyImpact(Part):
 class AggregateStudyClosed(Event, name="AggregateStudyClosed"):
     """A study's result: the impact of each request on each upgrade, once or by summer model."""
 
+    introduces = ("study", "service", "customer")
+    once_in_its_stream = True
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-06-01",
         "study": "AS1",

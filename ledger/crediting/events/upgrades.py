@@ -24,6 +24,7 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
     `repayment` of bill_credits or level, the payment is an advance that the provider repays.
     """
 
+    introduces = ("upgrade", "sponsor")
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-03-01",
         "upgrade": "U1",
@@ -161,6 +162,7 @@ class UpgradeTermsRevised(Event, name="UpgradeTermsRevised"):
 class CreditsAssigned(Event, name="CreditsAssigned"):
     """A funder's right to credits on an upgrade passed to another party."""
 
+    introduces = ("assignee",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-01-01",
         "upgrade": "U1",

@@ -3,11 +3,11 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
+from ledger.core.caching import cached_property
 from ledger.core.days import Day, Month, cut
 from ledger.core.money import ONE, ZERO, Exact, round_half_up, total
 from ledger.crediting.rules.bounded_flows import BoundedFlows

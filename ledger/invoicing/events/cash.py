@@ -85,7 +85,7 @@ class ChargePaid(Part):
 
 
 class PayoutMade(Event, name="PayoutMade"):
-    """A payout was run. The next `credits` events in the log are its CreditPaid."""
+    """A payout was run. Its batch has `credits` CreditPaid events, and the sums that it sent."""
 
     from_desk: ClassVar[bool] = False
     instead: ClassVar[str] = (

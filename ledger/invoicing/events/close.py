@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from ledger.core.days import Day, month_end
 from ledger.core.streams import StreamKind
+from ledger.core.wording import Message, Option, Run
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 
@@ -171,7 +172,7 @@ class InvoiceSent(Event, name="InvoiceSent"):
     """
 
     from_desk: ClassVar[bool] = False
-    instead: ClassVar[str] = "`gridledger send --again` sends the invoice again."
+    instead: ClassVar[str] = Message("{} sends the invoice again.", Run("send", Option("again")))
     example: ClassVar[dict[str, Any]] = {
         "month": "2007-01",
         "invoice": "INV-000001",

@@ -1,7 +1,7 @@
 """Who issues the invoices, and who gets them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator
@@ -48,6 +48,7 @@ Aliases = Annotated[tuple[str, ...], BeforeValidator(_read_aliases), f.Kind("tex
 class IssuerSet(Event, name="IssuerSet"):
     """Who issues the invoices from now on. `remittance` tells a payer how to pay."""
 
+    setting_for = ()
     example: ClassVar[dict[str, Any]] = {
         "name": "Prairie Transmission",
         "address": "1 Grid Way, Topeka, KS 66603",
@@ -70,6 +71,8 @@ class PartyRegistered(Event, name="PartyRegistered"):
     An alias is a name that the bank uses for the party.
     """
 
+    setting_for = ("party",)
+    keeps_the_rest = True
     example: ClassVar[dict[str, Any]] = {
         "party": "A",
         "legal_name": "Alder Electric Cooperative",
@@ -82,6 +85,11 @@ class PartyRegistered(Event, name="PartyRegistered"):
     address: f.Text | None = None
     email: Emails | None = None
     aliases: Aliases | None = None
+
+    def sets(self) -> dict[tuple[Hashable, ...], Hashable]:
+        details = super().sets()
+        details.pop((self.party, "aliases"), None)
+        return details | {(self.party, "aliases", alias): True for alias in self.aliases or ()}
 
     def stream(self) -> str:
         return REGISTER.of(self.party)

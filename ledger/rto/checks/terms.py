@@ -12,6 +12,7 @@ from ledger.posting.batch import Batch, Objection
 from ledger.posting.objections import (
     REMOVE_OR_REVERSE,
     agree_in_batch,
+    doubt_a_fraction,
     newest,
 )
 from ledger.rto.aggregates import RtoAggregate, read_expiry
@@ -169,8 +170,7 @@ def _discounts(terms: RtoAggregate, batch: Batch) -> Iterator[Objection]:
             yield Objection(later, "date", problem, "A point has one discount at a time.")
         if stop > until:
             reach[event.point] = stop, entry
-        if 0 < event.discount_percent < 1:
-            batch.warn(entry, f"The discount is {event.discount_percent}%. For 25%, write 25.")
+        doubt_a_fraction(entry, "discount_percent", batch)
 
 
 def _pool(terms: RtoAggregate, batch: Batch, rto: Rto) -> Iterator[Objection]:

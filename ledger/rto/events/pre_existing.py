@@ -12,6 +12,7 @@ from ledger.rto.rules.model import REPRICED
 class PreExistingTermsListed(RtoTerm, name="PreExistingTermsListed"):
     """The terms of the contract behind a converted or non-converted agreement."""
 
+    setting_for = ("agreement",)
     example: ClassVar[dict[str, Any]] = {
         "agreement": "PT-1",
         "mw": "100",
@@ -36,6 +37,7 @@ class PreExistingTermsListed(RtoTerm, name="PreExistingTermsListed"):
 class LoadGrowthReported(RtoTerm, name="LoadGrowthReported"):
     """A flexible demand base is `mw` in all from a date."""
 
+    setting_for = ("agreement", "date")
     example: ClassVar[dict[str, Any]] = {"date": "2003-01-01", "agreement": "PT-1", "mw": "110"}
 
     date: f.Date
@@ -60,6 +62,7 @@ class RtoServiceExtended(RtoTerm, name="RtoServiceExtended"):
 class OpenAccessRateSet(RtoTerm, name="OpenAccessRateSet"):
     """An owner's own tariff rate for firm point-to-point service, from a date."""
 
+    setting_for = ("owner", "date")
     example: ClassVar[dict[str, Any]] = {
         "date": "2005-01-01",
         "owner": "Cascade",

@@ -80,6 +80,7 @@ class TransmissionOwnerJoined(RtoTerm, name="TransmissionOwnerJoined"):
 class CompanyRatePeriodSet(RtoTerm, name="CompanyRatePeriodSet"):
     """The last day of the Company Rate Period, which the draft leaves to another agreement."""
 
+    setting_for = ()
     example: ClassVar[dict[str, Any]] = {"end": "2011-12-14"}
 
     end: f.Date
@@ -88,6 +89,7 @@ class CompanyRatePeriodSet(RtoTerm, name="CompanyRatePeriodSet"):
 class CompanyCostsFiled(RtoTerm, name="CompanyCostsFiled"):
     """An owner's annual figures for its Company Rate, in force from a date."""
 
+    setting_for = ("owner", "date")
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-01-01",
         "owner": "Cascade",
@@ -126,6 +128,7 @@ class MonthlyPeak(Part):
 class SystemPeaksReported(RtoTerm, name="SystemPeaksReported"):
     """Twelve monthly coincident peaks, which set the access fee from a date."""
 
+    setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-01-01",
         "peaks": [
@@ -177,6 +180,7 @@ class LongTermContractExpired(RtoTerm, name="LongTermContractExpired"):
 class PoolRevenueCollected(RtoTerm, name="PoolRevenueCollected"):
     """A year of the Replacement Revenue Pool. Fees left out are those that the ledger billed."""
 
+    setting_for = ("year",)
     example: ClassVar[dict[str, Any]] = {
         "year": 2001,
         "fto_auctions": "400000.00",
@@ -209,6 +213,7 @@ class BudgetAccount(Part):
 class GridBudgetAdopted(RtoTerm, name="GridBudgetAdopted"):
     """The RTO's own costs and energy for a year, which set the Grid Management Charge."""
 
+    setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-01-01",
         "load_mwh": "36000000",

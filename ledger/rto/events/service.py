@@ -85,6 +85,7 @@ class RtoServiceEnded(RtoTerm, name="RtoServiceEnded"):
 class TransferChargeSet(RtoTerm, name="TransferChargeSet"):
     """What a converted point-to-point agreement pays an owner each year, from a date."""
 
+    setting_for = ("agreement", "owner", "date")
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-01-01",
         "agreement": "PT-1",
@@ -175,6 +176,7 @@ class ExternalAccessPurchased(Event, name="ExternalAccessPurchased"):
 class RtoUsageMetered(Event, name="RtoUsageMetered"):
     """A month's billing demand and scheduled energy. A later one replaces the earlier."""
 
+    setting_for = ("month",)
     example: ClassVar[dict[str, Any]] = {
         "month": "2001-04",
         "agreement": "NT-1",
@@ -197,6 +199,7 @@ class RtoUsageMetered(Event, name="RtoUsageMetered"):
 class RtoChargeAssessed(Event, name="RtoChargeAssessed"):
     """A month's amount for a charge that has no formula. A later one replaces the earlier."""
 
+    setting_for = ("month", "charge")
     example: ClassVar[dict[str, Any]] = {
         "month": "2001-04",
         "agreement": "NT-1",

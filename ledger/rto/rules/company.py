@@ -99,7 +99,7 @@ def terms_on(rto: Rto, owner: str, day: Day) -> FormulaTerms:
 @remembered
 def cost_changes(rto: Rto, owner: str) -> list[Filing]:
     """The filings in force in turn, without any that repeats every figure of the one before."""
-    in_order = sorted(rto.filings.get(owner, ()), key=lambda one: (one.since, one.position))
+    in_order = sorted(rto.filings.get(owner, ()), key=lambda one: one.since)
     restated = {filing.since: filing for filing in in_order}.values()
     alike = groupby(restated, lambda filing: filing._replace(since=0, position=0))
     return [next(run) for _, run in alike]

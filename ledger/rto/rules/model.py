@@ -217,9 +217,9 @@ Dated = TypeVar("Dated", Filing, Transfer, Peaks, Budget, Demand, OpenAccessRate
 
 
 def latest(items: Iterable[Dated], day: Day) -> Dated | None:
-    """The one in force on a day. Of two with one date, the later posted."""
-    begun = (item for item in items if item.since <= day)
-    return max(begun, key=lambda item: (item.since, item.position), default=None)
+    """The one in force on a day. Of two with one date, the later in the list."""
+    begun = [item for item in items if item.since <= day]
+    return max(reversed(begun), key=lambda item: item.since, default=None)
 
 
 @dataclass

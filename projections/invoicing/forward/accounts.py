@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 
-import msgspec
 from msgspec.structs import replace
 
 from ledger.core.days import ALWAYS, NEVER, Day, month_end
 from ledger.core.money import to_cents
 from ledger.core.streams import name_of
+from ledger.events.shapes import shape_of
 from ledger.interest.aggregates import rates_in
 from ledger.invoicing.events.cash import CASH, PLAN, PaymentPlanAgreed, PaymentReceived
 from ledger.invoicing.events.close import ChargeLine, Invoice
@@ -123,11 +123,12 @@ def banked_cash(
         yield name, Cash(entry.day, *amounts, head.invoice, entry.position)
 
 
-class _Banked(msgspec.Struct, gc=False):
-    """A stored PaymentReceived or PaymentSent."""
+@shape_of(PaymentReceived)
+class _Banked:
+    """It serves for a PaymentSent too."""
 
     amount: Decimal
-    invoice: str | None = None
+    invoice: str | None
 
 
 def late_days(log: LogView) -> list[tuple[Day, Day]]:

@@ -1,6 +1,5 @@
 """Each flow's lines and payments, from a saved standing on."""
 
-from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +9,8 @@ from itertools import chain
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of, months
 from ledger.core.progress import tracked
 from ledger.crediting.rules.model import Line
-from ledger.invoicing.issued import closed_months, payouts_in
+from ledger.events.batch import PAYOUT
+from ledger.invoicing.issued import closed_months
 from ledger.invoicing.rules.open_items import (
     CASH,
     INVOICED,
@@ -176,7 +176,7 @@ class Books:
             flows = by_upgrade.setdefault(upgrade, {})
             flow = upgrade, self._spelt(payer), self._spelt(payee)
             flows.setdefault(flow, Booked([])).rows += rows
-        edges, party = _payout_edges(self.log), self.scope.party
+        is_from_payout, party = self.log.batches.has_origin(PAYOUT), self.scope.party
         for upgrade in tracked("Matching payments", sorted(by_upgrade)):
             flows = defaultdict(lambda: Booked([]), by_upgrade.pop(upgrade))
             for day, payee, paid_by, cents, position in market.payments(
@@ -185,7 +185,7 @@ class Books:
                 if party in (None, paid_by, payee):
                     booked = flows[upgrade, paid_by or "", payee]
                     booked.rows.append((day, CASH, "", cents))
-                    if bisect_right(edges, position) % 2:
+                    if is_from_payout(position):
                         booked.in_payouts.append((day, cents))
                     else:
                         booked.paid_directly = True
@@ -219,12 +219,3 @@ class Books:
         return self.scope.upgrade in (None, upgrade) and (
             self._only is None or upgrade in self._only
         )
-
-
-def _payout_edges(log: LogView) -> list[int]:
-    """The first position of each payout's CreditPaid, and the one after its last."""
-    return [
-        edge
-        for payout in payouts_in(log)
-        for edge in (payout.position + 1, payout.position + 1 + payout.credits)
-    ]

@@ -82,7 +82,7 @@ def _saved(log: LogView, cut: Day) -> SavedStanding:
 
 
 def _may_keep(log: LogView) -> bool:
-    latest = log.store.recorder.position_at(None)
+    latest = log.store.recorder.head()
     return log.cache == "use" and not log.pending and log.position == latest
 
 

@@ -1,0 +1,107 @@
+"""What a batch does to the figures: the balances that it moves, and any overpayment."""
+
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+from operator import attrgetter
+
+from commands.actions.receipt import Receipt
+from ledger.core.days import date_of, month_of
+from ledger.core.doubts import Answers, Doubt, DoubtKind
+from ledger.core.errors import CannotSettle, Fault, LedgerError
+from ledger.events.draft import Draft
+from ledger.events.reversal import EventReversed
+from ledger.interest.aggregates import rates_in
+from ledger.invoicing.events.cash import PaymentSent, PayoutMade
+from ledger.posting.application import LedgerApplication
+from ledger.posting.request import Request
+from ledger.store.view import LogView
+from projections.crediting.differences import Difference, compare, differences, figures
+from projections.crediting.overpayments import overpayments, unchecked
+from projections.report.table import Table
+from projections.settlement.checkpoints import check_readable
+from projections.settlement.inputs import Market
+
+# Each takes a settlement of its own.
+_MOST_PRICED = 5
+# For a batch that is only priced, and never posted.
+TRIAL = Request("trial", Answers(accept=frozenset(DoubtKind)), typed=True)
+
+
+def posted(ledger: LedgerApplication, receipt: Receipt) -> Receipt:
+    if not receipt.entries:
+        return receipt
+    return _with_overpayments(LogView(ledger, receipt.entries[-1].position, cache="read"), receipt)
+
+
+def tried(log: LogView, receipt: Receipt, *, with_moves: bool) -> Receipt:
+    check_readable(log)
+    after = log.trying(receipt.entries)
+    return _with_overpayments(after, _with_moves(log, after, receipt) if with_moves else receipt)
+
+
+def with_stakes(ledger: LedgerApplication, view: LogView, faults: list[Fault]) -> list[Fault]:
+    """What a withdrawn event puts at stake is the credits that its reversal would take back."""
+    found = [*faults]
+    priced = [(at, f) for at, f in enumerate(faults) if isinstance(f, Doubt) and f.about]
+    for at, doubt in priced[:_MOST_PRICED]:
+        trial = Draft()
+        trial.add_as(EventReversed, doubt.source, {"reverses": doubt.about, "reason": "A trial"})
+        with suppress(LedgerError):
+            after = view.trying(ledger.check(trial, view, TRIAL).entries)
+            old, day = view.entry(doubt.about), Market(view).day
+            # Later, other credits may have made up for these.
+            ended = old.event.matters()[1] - 1 if old else day
+            moves = differences(view, after, date_of(min(day, month_of(min(day, ended)).stop - 1)))
+            lost = (
+                -move.change for move in moves if move.figure == "receivable" and move.change < 0
+            )
+            found[at] = doubt.costing(sum(lost, Decimal(0)))
+    return found
+
+
+def _with_overpayments(after: LogView, receipt: Receipt) -> Receipt:
+    """The batch may be stored already, so no failure here may look like a refusal."""
+    types = set(map(attrgetter("type"), receipt.entries))
+    # A payout pays nothing but what was invoiced.
+    if PayoutMade.type_name in types:
+        return receipt
+    try:
+        warnings, notes = overpayments(after, receipt.entries)
+        if PaymentSent.type_name in types:
+            from projections.invoicing.accounts import excess_refunds
+
+            warnings += excess_refunds(after, receipt.entries)
+    except LedgerError as error:
+        warnings, notes = unchecked(str(error).rstrip("."))
+    return replace(receipt, warnings=receipt.warnings + warnings, notes=receipt.notes + notes)
+
+
+def _with_moves(before: LogView, after: LogView, receipt: Receipt) -> Receipt:
+    market = Market(after)
+    latest = max([market.day, *(entry.day for entry in receipt.entries)])
+    rated = rates_in(before).last_day
+    # A quarter that gets its first rate is shown to its end, or the rate would move nothing.
+    latest = market.rates.last_day if market.rates.last_day > rated else latest
+    day = date_of(max(market.day, min(latest, market.rates.last_day)))
+    try:
+        title = f"Balances that would move, as of {day}"
+        if rated < day.toordinal() <= market.rates.last_day:
+            title = f"Balances that would move, from {date_of(rated)} (the last rate) to {day}"
+            sides = Market(before, date_of(rated)), Market(after, day)
+            moved = compare(*(figures(side, set(side.upgrades)) for side in sides))
+        else:
+            moved = differences(before, after, day)
+    except CannotSettle as error:
+        why = _why_no_moves(Market(after, day), error)
+        return replace(receipt, warnings=[*receipt.warnings, why])
+    return replace(receipt, moves=Table(Difference, moved, title, group_by="upgrade"))
+
+
+def _why_no_moves(after: Market, error: CannotSettle) -> str:
+    """The batch may be the very one that brings what the ledger lacks."""
+    try:
+        figures(after, set(after.upgrades))
+    except CannotSettle as still:
+        return "The balances cannot be shown. " + str(still)
+    return f"There are no balances to compare with: {error.lack} until this batch is posted."

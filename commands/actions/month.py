@@ -1,0 +1,46 @@
+"""Reviewing a month's changes, paying out what has come in, and recording direct payments."""
+
+from commands.actions.door import Door, Plan
+from commands.actions.receipt import Receipt
+from commands.catalog.month import Pay, Payout, Review
+from ledger.approval.events import ChangesReviewed
+from ledger.core.errors import LedgerError, Source
+from ledger.events.draft import Draft
+from ledger.store.view import LogView
+from projections.invoicing.payments import Order, plan_payment
+from projections.invoicing.payout import plan_payout
+
+_MAX_REFERENCE_LENGTH = 150
+
+
+def review(command: Review, door: Door) -> Receipt:
+    from projections.invoicing.month import month_changes, open_and_closed
+
+    def plan(log: LogView) -> Plan:
+        month, draft = command.month, Draft()
+        fields = {"month": month, "through": open_and_closed(log, month)[0].last_input}
+        draft.add_as(ChangesReviewed, Source(f"review of {month}"), fields)
+        return Plan(draft, month_changes(log, month))
+
+    return door.post(command, plan)
+
+
+def payout(command: Payout, door: Door) -> Receipt:
+    return door.post(command, lambda log: Plan(*plan_payout(log, command.date or door.day)))
+
+
+def pay(command: Pay, door: Door) -> Receipt:
+    if len(command.id or "") > _MAX_REFERENCE_LENGTH:
+        raise LedgerError(f"The id is too long. Shorten it to {_MAX_REFERENCE_LENGTH} characters.")
+    if command.amount is not None and command.amount <= 0:
+        raise LedgerError("A lump sum is above zero. Post a refund as a negative CreditPaid.")
+    order = Order(
+        date=command.date or door.day,
+        payer="" if command.point_to_point else command.payer,
+        payee=command.payee,
+        upgrade=command.upgrade,
+        to=command.to,
+        amount=command.amount,
+        reference=command.id,
+    )
+    return door.post(command, lambda log: Plan(*plan_payment(log, order)))

@@ -1,0 +1,36 @@
+"""The account that a user gets of a batch that was posted, or only tried."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ledger.posting.changes import Skipped
+from ledger.store.entry import Entry
+from projections.crediting.differences import Difference
+from projections.report.table import Table
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What a batch did, or in a dry run would do. `moves` is worked out for a dry run only.
+
+    `lines` are the action's own rows, such as the payments of `pay`. A close also has the
+    `invoices` that `invoices register` will show. `batch` is the position of the batch's record.
+    """
+
+    entries: list[Entry] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    created: bool = False
+    dry_run: bool = False
+    moves: Table[Difference] | None = None
+    lines: Table[Any] | None = None
+    invoices: Table[Any] | None = None
+    summary: str = ""
+    batch: int | None = None
+    # That of a payout, or of a run of `pay`.
+    reference: str | None = None
+
+    @property
+    def positions(self) -> list[int]:
+        return [entry.position for entry in self.entries]

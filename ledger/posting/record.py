@@ -1,0 +1,95 @@
+"""Writing down what a batch is, in the record that opens it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ledger.core.errors import Source
+from ledger.events.batch import (
+    CLOSE,
+    PAYOUT,
+    BatchPosted,
+    GivenOption,
+    Replacement,
+    SourceFile,
+    SourceRows,
+)
+from ledger.events.draft import Draft
+from ledger.events.fields import printable
+from ledger.posting.changes import Changes
+from ledger.posting.request import Request
+from ledger.store.entry import Entry
+from ledger.store.packed import source_lines
+
+
+def record_of(
+    entries: Sequence[Entry],
+    request: Request,
+    draft: Draft,
+    changes: Changes,
+    wrong_time: str | None = None,
+) -> Entry:
+    """`entries` are numbered already, with a position left free before them."""
+    record = BatchPosted(
+        action=request.action,
+        first=entries[0].position,
+        last=entries[-1].position,
+        indivisible=bool(changes.reversals) or request.action in (CLOSE, PAYOUT),
+        reference=draft.reference,
+        arguments=request.arguments,
+        answers=tuple(
+            GivenOption(option=option.name, value=option.written)
+            for option in request.answers.options()
+        ),
+        **(request.approval._asdict() if request.approval else {}),
+        request_key=request.key.key if request.key else None,
+        request_sha256=request.key.sha256 if request.key else None,
+        wrong_time=wrong_time,
+        files=_with_rows(draft.files, entries),
+        replacements=tuple(
+            Replacement(
+                old=old.position, new=new.position, inherits_id=new in changes.inheriting_ids
+            )
+            for new, old in changes.replacements.items()
+        ),
+    )
+    entry = Entry.of(record, Source("the batch's record"))
+    entry.position = record.first - 1
+    return entry
+
+
+@dataclass
+class _Run:
+    """Events in a row from one sheet. Each of `spans` is a first and a last line."""
+
+    file: str
+    sheet: str
+    first: int
+    spans: list[list[int]] = field(default_factory=list)
+
+    def add(self, lines: list[int]) -> None:
+        is_unbroken = lines == list(range(lines[0], lines[0] + len(lines)))
+        for first, last in (
+            [(lines[0], lines[-1])] if is_unbroken else zip(lines, lines, strict=True)
+        ):
+            if self.spans and self.spans[-1][1] + 1 == first:
+                self.spans[-1][1] = last
+            else:
+                self.spans.append([first, last])
+
+    def rows(self) -> SourceRows:
+        spans = (str(first) if first == last else f"{first}-{last}" for first, last in self.spans)
+        return SourceRows(sheet=printable(self.sheet), first=self.first, rows=" ".join(spans))
+
+
+def _with_rows(files: Mapping[str, SourceFile], entries: Sequence[Entry]) -> tuple[SourceFile, ...]:
+    runs: list[_Run] = []
+    position = entries[0].position
+    for source, lines in source_lines(entries) if files else ():
+        if not runs or (runs[-1].file, runs[-1].sheet) != (source.file, source.sheet):
+            runs.append(_Run(source.file, source.sheet, position))
+        runs[-1].add(lines)
+        position += len(lines)
+    return tuple(
+        file.model_copy(update={"tables": tuple(run.rows() for run in runs if run.file == name)})
+        for name, file in files.items()
+    )

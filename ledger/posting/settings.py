@@ -1,0 +1,173 @@
+"""Repeats among settings, such as rates, in which the latest replaces the earlier.
+
+Say a quarter's rate was 7%, and was then restated as 8%. A row with 8% is a repeat. A row with 7%
+may be an old file sent again, or a wish to go back:
+
+    typed by a person                     it is posted
+    in a file that was posted before      it is skipped, so a retry never undoes a correction
+    in any other file, or from a program  it is the doubt `superseded`
+"""
+
+from bisect import bisect_left
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ledger.core.doubts import Doubt, DoubtKind, skipping
+from ledger.core.errors import counted
+from ledger.events.batch import SourceFile
+from ledger.posting.differences import differences_told, said
+from ledger.posting.request import Request
+from ledger.store.entry import REVERSAL, Entry, in_force
+from ledger.store.view import LogView, by_stream
+
+# One thing that a setting sets, such as a quarter's rate or one metered hour.
+Slot = tuple[Hashable, ...]
+
+
+class Superseded(NamedTuple):
+    """A row that brings back what `earlier` set. `standing` has replaced it, unless it is void."""
+
+    row: Entry
+    earlier: Entry
+    standing: Entry | None
+    # False if the row also sets something to a value that it never had.
+    wholly: bool
+
+
+class SortedSettings(NamedTuple):
+    """`twins` has the event that each repeat is taken for. Other rows are new."""
+
+    twins: dict[Entry, Entry]
+    superseded: list[Superseded]
+
+
+def sort_settings(log: LogView, rows: Sequence[Entry], voiding: Collection[int]) -> SortedSettings:
+    """`voiding` has the positions of the events that the batch reverses."""
+    outcome = SortedSettings({}, [])
+    if not rows:
+        return outcome
+    reach = [day for row in rows for day in _days_of_rivals(row)]
+    posted = by_stream(log.history({row.stream for row in rows}, min(reach), max(reach)))
+    for stream, own in by_stream(rows).items():
+        _sort_stream(own, posted.get(stream, []), voiding, outcome)
+    return outcome
+
+
+def _sort_stream(
+    rows: list[Entry], history: list[Entry], voiding: Collection[int], outcome: SortedSettings
+) -> None:
+    types = {row.type for row in rows}
+    ever = sorted((e for e in history if e.type in types), key=lambda entry: entry.position)
+    values = _values([*ever, *rows])
+    held = {pair: entry for entry in ever for pair in values[entry].items()}
+    by_content = {_content(entry): entry for entry in ever if entry.position not in voiding}
+    standing: dict[Slot, Entry] = {}
+    for entry in in_force(e for e in history if e.type in (*types, REVERSAL)):
+        if entry.position not in voiding:
+            standing.update(dict.fromkeys(values[entry], entry))
+    last_row = {slot: row for row in rows for slot in values[row]}
+    for row in rows:
+        changed = [
+            (slot, value)
+            for slot, value in values[row].items()
+            if slot not in standing or values[standing[slot]][slot] != value
+        ]
+        twin = by_content.get(_content(row))
+        # A file may list a setting's whole history. Only its last word on each thing counts.
+        if twin and all(last_row[slot] is not row for slot, _ in changed):
+            stands = None if changed else next(map(standing.get, values[row]), None)
+            outcome.twins[row] = stands or twin
+            continue
+        returning = [
+            pair
+            for pair in changed
+            if pair in held and held[pair].position not in voiding and last_row[pair[0]] is row
+            if pair[0] not in standing or standing[pair[0]].source is None
+        ]
+        if returning:
+            earlier, now = held[returning[0]], standing.get(returning[0][0])
+            outcome.superseded.append(Superseded(row, earlier, now, returning == changed))
+        standing.update(dict.fromkeys(values[row], row))
+        by_content[_content(row)] = row
+
+
+def _content(entry: Entry) -> str:
+    return f"{entry.type} {said(entry, 'revision')}"
+
+
+def _values(entries: Iterable[Entry]) -> dict[Entry, dict[Slot, Hashable]]:
+    """Settings with periods get a slot for each stretch between their starts and stops."""
+    values = {e: {(e.type, *slot): v for slot, v in e.event.sets().items()} for e in entries}
+    periods = {entry: period for entry in values if (period := entry.event.period())}
+    edges: dict[Slot, set[int]] = {}
+    for entry, period in periods.items():
+        for slot in values[entry]:
+            edges.setdefault(slot, set()).update((period.start, period.stop))
+    in_order = {slot: sorted(times) for slot, times in edges.items()}
+    for entry, period in periods.items():
+        values[entry] = {
+            (*slot, start): value
+            for slot, value in values[entry].items()
+            for times in [in_order[slot]]
+            for start in times[bisect_left(times, period.start) : bisect_left(times, period.stop)]
+        }
+    return values
+
+
+def _days_of_rivals(row: Entry) -> tuple[int, int]:
+    period = row.event.period()
+    return period.days if period else (row.day, row.day)
+
+
+def still_replaced(log: LogView, replacements: Mapping[Entry, Entry]) -> Iterator[str]:
+    """Warn of each corrected figure that a later setting replaces, as it did the wrong one."""
+    for new, old in replacements.items():
+        if new.event.setting_for is None or new.event.sets() == old.event.sets():
+            continue
+        rivals = log.streams([new.stream], *_days_of_rivals(new))
+        later = [entry for entry in rivals if entry.type == new.type and entry.place > new.place]
+        slots = _values([new, *later])
+        if replacing := [entry for entry in later if slots[entry].keys() & slots[new].keys()]:
+            at = f"position {replacing[-1].position}"
+            yield f"{new.row}: The {new.type} at {at} was posted later, and stays in force."
+
+
+def is_typed(row: Entry, files: Mapping[str, SourceFile], request: Request) -> bool:
+    """So is what a batch of files adds on the poster's word, such as a layout to save."""
+    return request.typed or bool(files and row.row.file not in files)
+
+
+def is_retry(log: LogView, one: Superseded, files: Collection[SourceFile], all_known: bool) -> bool:
+    """Whether the files that it is made from were posted before.
+
+    An earlier release kept no digests. Its files are known by `all_known`: no row of theirs is new.
+    """
+    if not (files and one.wholly):
+        return False
+    is_old_file = all_known and not log.batches.is_recorded(one.earlier.position)
+    return is_old_file or all(log.batches.has_file(file.sha256) for file in files)
+
+
+def doubt_about(one: Superseded) -> Doubt:
+    earlier = f"the {one.earlier.type} at position {one.earlier.position}"
+    if one.standing is None:
+        cause = f"It brings back {earlier}, which was reversed."
+    else:
+        cause = (
+            f"It brings back {earlier}, which position {one.standing.position} has replaced. "
+            f"With this row, {differences_told(one.standing, one.row, 'id', 'note', 'revision')}."
+        )
+    kind = DoubtKind.SUPERSEDED
+    answers = [skipping(kind, "leaves this row out")]
+    return Doubt(kind, one.row.row, "", cause, None, answers, "puts it back in force")
+
+
+def retries_told(retries: Sequence[Superseded]) -> str:
+    row, earlier, standing, _ = retries[0]
+    since = "was reversed since. To have it back, post it from a form or another file"
+    if standing is not None:
+        since = f"was replaced since. To have it back, reverse position {standing.position}"
+    return (
+        f"Skipped {counted(len(retries), 'row')} of a file that was posted before, first at "
+        f"{row.row}. The {earlier.type} at position {earlier.position} {since}."
+    )

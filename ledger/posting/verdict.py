@@ -1,0 +1,55 @@
+"""What follows from all that a check has found, given the poster's answers."""
+
+from typing import NamedTuple
+
+from ledger.core.doubts import Answers, Doubt, weigh
+from ledger.core.errors import Fault, Source, quoted
+from ledger.core.wording import Message, Option
+from ledger.events.draft import Draft
+from ledger.events.row_marks import unmarked
+from ledger.posting.batch import Batch
+from ledger.posting.changes import Changes, Clash
+from ledger.store.entry import where
+
+
+class Verdict(NamedTuple):
+    """Rows that are `left_out` call for a check of the rest. `faults` include unanswered doubts."""
+
+    left_out: set[Source]
+    faults: list[Fault]
+    notes: list[str]
+    warnings: list[str]
+
+    @classmethod
+    def of(
+        cls, draft: Draft, changes: Changes, batch: Batch, clock: Doubt | None, answers: Answers
+    ) -> "Verdict":
+        faults = [*draft.faults, *changes.faults, *map(_id_clash, changes.clashes), *batch.faults]
+        # A row with a fault must be mended whatever the answer.
+        faulty = {fault.source for fault in faults}
+        doubts = [doubt for doubt in (*changes.doubts, *batch.doubts) if doubt.source not in faulty]
+        left_out = {doubt.source for doubt in doubts if answers.skips(doubt)}
+        asked = [*draft.doubts, *doubts, *filter(None, [clock])]
+        unanswered, accepted = weigh(asked, answers.accept)
+        told = [
+            _or_amend(fault) if fault.source in changes.amendable else fault for fault in faults
+        ]
+        notes = [*draft.notes, *changes.notes, *accepted, *batch.notes]
+        warnings = [*draft.warnings, *changes.warnings, *batch.warnings]
+        return cls(left_out, [*told, *unanswered], notes, warnings)
+
+
+def _id_clash(clash: Clash) -> Fault:
+    row, holder = clash
+    problem = (
+        f"The id {quoted(row.id)} belongs to another event.\n"
+        f"    At {where(holder)}: {holder.type} {unmarked(holder.text)[:1000]}\n"
+        f"    Here: {row.type} {unmarked(row.text)[:1000]}"
+    )
+    remedy = "Give this row a new id. If it corrects the other, reverse that in the same batch."
+    return Fault(row.row, "id", problem, remedy)
+
+
+def _or_amend(fault: Fault) -> Fault:
+    remedy = Message("{} If the row was edited, give {}.", fault.remedy, Option("amend"))
+    return fault._replace(remedy=remedy)
