@@ -90,7 +90,7 @@ def _read(
 ) -> Draft:
     batch = _Batch(file_options, draft)
     for name, content in files:
-        if draft.hopeless:
+        if draft.too_many_faults:
             break
         try:
             tell_read(name, 0)

@@ -236,7 +236,7 @@ class _Splitter:
                     block.take(pending)
                     return self._open(line, row)
                 elif self._set_aside(block, kinds, dated, line, row):
-                    if self.draft.hopeless:
+                    if self.draft.too_many_faults:
                         break
                     continue
                 else:

@@ -117,7 +117,7 @@ class Combiner:
             group = groups.popleft()
             draft.events += others[taken : group.after]
             taken = group.after
-            if draft.hopeless:
+            if draft.too_many_faults:
                 break
             service = (
                 group.fields.get("service") if group.layout.event_type is ServiceCommenced else None

@@ -88,7 +88,7 @@ class BlockReader:
             work: Iterator[None] = map(take, self._sources(), rows)
         else:
             work = self._mixed(types, slots, strays)
-        while not self.draft.hopeless and (done := len(list(islice(work, _CHUNK)))):
+        while not self.draft.too_many_faults and (done := len(list(islice(work, _CHUNK)))):
             self.draft.pack()
             tell(done)
         self._tell_skipped()

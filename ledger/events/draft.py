@@ -50,7 +50,7 @@ class Draft(Findings):
     _packer: Packer = field(default_factory=Packer, init=False, repr=False, compare=False)
 
     @property
-    def hopeless(self) -> bool:
+    def too_many_faults(self) -> bool:
         """Readers stop here, so that a wrong file is refused quickly."""
         return len(self.faults) >= MAX_FAULTS
 

@@ -74,7 +74,7 @@ class LedgerApplication(Application[str]):
 
     def check(self, draft: Draft, log: LogView, request: Request) -> Checked:
         """Raise Refused with every fault and doubt, or give the batch. Nothing is posted."""
-        if draft.hopeless or draft.misread:
+        if draft.too_many_faults or draft.misread:
             raise Refused(draft.faults[:MAX_FAULTS])
         draft, mentioned = respell(draft, log)
         changes = drop_repeats(draft, log, request)

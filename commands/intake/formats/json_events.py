@@ -56,7 +56,7 @@ def read_json(name: str, text: str, file_options: FileOptions, draft: Draft) -> 
                 event_type = types.get(key_of(written))
                 fields["type"] = event_type.type_name if event_type else written
             draft.add(source, fields)
-        if draft.hopeless:
+        if draft.too_many_faults:
             return
         if not count & 0x3FFF:
             tell_read(name, at / len(text))
@@ -82,7 +82,7 @@ def _lines(name: str, text: str, draft: Draft) -> Iterator[tuple[int, int, Any]]
                 yield number, at, value
             except _UNPARSED as error:
                 draft.faults.append(Fault(Source(name, number), "", *_explained(error)))
-                if draft.hopeless:
+                if draft.too_many_faults:
                     return
 
 
