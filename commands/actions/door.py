@@ -149,13 +149,15 @@ class _NoRow(NamedTuple):
 
 
 def _receipt_of_a_retry(command: Action, posting: Posting) -> Receipt:
-    source, at = Source("the request"), f"positions {posting.first} to {posting.last}"
+    source = Source("the request")
     return Receipt(
         skipped=[
             Skipped(source._replace(line=number), position, reversed=False)
             for number, position in enumerate(posting.positions, 1)
         ],
-        notes=[f"The request {quoted(command.request_key)} was done before, at {at}."],
+        notes=[
+            f"The request {quoted(command.request_key)} was done before, as batch {posting.number}."
+        ],
         dry_run=command.dry_run,
         lines=Table(_NoRow, [], "") if command.has_lines else None,
         batch=posting.number,

@@ -43,6 +43,7 @@ def import_hours(command: ImportHours, door: Door) -> Receipt:
     def plan(log: LogView) -> Plan:
         draft = Restatement(log, wanted).draft
         draft.files = source_files(meter, prices) if prices else source_files(meter)
+        draft.partly_typed = command.index_1 is not None or command.index_2 is not None
         return Plan(draft)
 
     # To replace a month is to say that the file is right, whatever has been posted since.

@@ -1,5 +1,7 @@
 """Reviewing a month's changes, paying out what has come in, and recording direct payments."""
 
+from dataclasses import replace
+
 from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
 from commands.catalog.month import Pay, Payout, Review
@@ -8,7 +10,7 @@ from ledger.core.errors import LedgerError, Source
 from ledger.events.draft import Draft
 from ledger.store.view import LogView
 from projections.invoicing.payments import Order, plan_payment
-from projections.invoicing.payout import plan_payout
+from projections.invoicing.payout import plan_payout, sums_listed
 
 _MAX_REFERENCE_LENGTH = 150
 
@@ -26,7 +28,12 @@ def review(command: Review, door: Door) -> Receipt:
 
 
 def payout(command: Payout, door: Door) -> Receipt:
-    return door.post(command, lambda log: Plan(*plan_payout(log, command.date or door.day)))
+    receipt = door.post(command, lambda log: Plan(*plan_payout(log, command.date or door.day)))
+    if not receipt.skipped:
+        return receipt
+    # Its request key was used before, and whoever sends it again may never have seen the sums.
+    positions = [row.position for row in receipt.skipped]
+    return replace(receipt, lines=sums_listed(door.view(command), positions))
 
 
 def pay(command: Pay, door: Door) -> Receipt:

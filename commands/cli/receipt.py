@@ -108,7 +108,9 @@ def _skipped(skipped: list[Skipped]) -> Iterator[str]:
     for first, *rest in runs[:_MOST_LISTED]:
         lines = f" to {rest[-1].source.line}" if rest else ""
         at = f"{'from' if rest else 'at'} position {first.position}"
-        void = ", since reversed; to post it again, give it a new id" if first.reversed else ""
+        void = (
+            ", since reversed; to post it again, type it in with a new id" if first.reversed else ""
+        )
         yield f"  {first.source}{lines} ({at}{void})"
     if len(runs) > _MOST_LISTED:
         yield f"  and {sum(map(len, runs[_MOST_LISTED:])):,} more."

@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Mapping
 from decimal import Decimal
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from commands.intake.grid import key_of
@@ -60,12 +59,13 @@ class FileRates(NamedTuple):
 
 def read_rates(path: str, content: bytes | None = None, **file_options: Any) -> FileRates:
     table = read_table(path, _FIELDS, content=content, **file_options).checked()
-    file = "standard input" if path == "-" else quoted(PurePath(path).name)
     if "quarter" in table.headings:
-        found = FileRates(_by_period(table, "quarter"), f"Imported from {file}", table.notes)
+        found = FileRates(
+            _by_period(table, "quarter"), "Imported from a table of rates", table.notes
+        )
     else:
         _require_monthly(path, table)
-        found = FileRates({}, f"Derived from the monthly prime rates in {file}", table.notes)
+        found = FileRates({}, "Derived from a table of monthly prime rates", table.notes)
         _derive(path, _by_period(table, "month" if "month" in table.headings else "date"), found)
     if not found.by_quarter:
         remedy = (

@@ -38,6 +38,8 @@ class Draft(Findings):
     events: list[tuple[Source, Event | Packed]] = field(default_factory=list)
     # The files that were read, by the name that their rows' sources give.
     files: dict[str, SourceFile] = field(default_factory=dict)
+    # True where typed values went into the events too, so that the files do not say it all.
+    partly_typed: bool = False
     withdrawn: list[Withdrawal] = field(default_factory=list)
     # The position of the event that its only event replaces.
     corrects: int | None = None

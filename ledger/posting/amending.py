@@ -52,6 +52,8 @@ def _without_new_ids(edits: list[Edit], changes: Changes) -> list[Edit]:
 
 def _settle(edits: list[Edit], changes: Changes, log: LogView, request: Request) -> None:
     if request.answers.amend:
+        # A setting that was restated before is restated again.
+        edits = [edit for edit in edits if not edit.rivals or edit.new.event.setting_for is None]
         _replace([edit for edit in edits if edit.changed()], changes, log, request)
         # A replacement keeps its event's place, so with the same figures it brings nothing back.
         relabelled = {edit.new.row for edit in edits if set() < edit.changed() <= _LABELS}
@@ -92,7 +94,7 @@ def _replace(edits: list[Edit], changes: Changes, log: LogView, request: Request
 
 
 def _void(old: Entry, source: Source, told: str, changes: Changes, request: Request) -> None:
-    reason = request.answers.reason or f"Amended by {source}"[:500]
+    reason = request.answers.reason or "Amended by a later posting"
     changes.voiding.append((source, EventReversed(reverses=old.position, reason=reason)))
     if len(changes.notes) < _MOST_TOLD:
         changes.notes.append(f"{source}: {told}")

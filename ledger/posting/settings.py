@@ -72,11 +72,12 @@ def _sort_stream(
             for slot, value in values[row].items()
             if slot not in standing or values[standing[slot]][slot] != value
         ]
-        twin = by_content.get(_content(row))
+        twin, stands = by_content.get(_content(row)), next(map(standing.get, values[row]), None)
+        if not (twin or changed or row.id or row.event.note):
+            twin = stands
         # A file may list a setting's whole history. Only its last word on each thing counts.
         if twin and all(last_row[slot] is not row for slot, _ in changed):
-            stands = None if changed else next(map(standing.get, values[row]), None)
-            outcome.twins[row] = stands or twin
+            outcome.twins[row] = twin if changed else stands or twin
             continue
         returning = [
             pair
@@ -137,15 +138,9 @@ def is_typed(row: Entry, files: Mapping[str, SourceFile], request: Request) -> b
     return request.typed or bool(files and row.row.file not in files)
 
 
-def is_retry(log: LogView, one: Superseded, files: Collection[SourceFile], all_known: bool) -> bool:
-    """Whether the files that it is made from were posted before.
-
-    An earlier release kept no digests. Its files are known by `all_known`: no row of theirs is new.
-    """
-    if not (files and one.wholly):
-        return False
-    is_old_file = all_known and not log.batches.is_recorded(one.earlier.position)
-    return is_old_file or all(log.batches.has_file(file.sha256) for file in files)
+def is_retry(log: LogView, one: Superseded, files: Collection[SourceFile]) -> bool:
+    """Whether the files that it is made from were posted before."""
+    return bool(files) and one.wholly and all(log.batches.has_file(f.sha256) for f in files)
 
 
 def doubt_about(one: Superseded) -> Doubt:
@@ -153,21 +148,21 @@ def doubt_about(one: Superseded) -> Doubt:
     if one.standing is None:
         cause = f"It brings back {earlier}, which was reversed."
     else:
+        same = ["id", "note", "revision"]
+        if one.row.event.keeps_the_rest:
+            same += (name for name, value in one.standing.event if not value)
         cause = (
             f"It brings back {earlier}, which position {one.standing.position} has replaced. "
-            f"With this row, {differences_told(one.standing, one.row, 'id', 'note', 'revision')}."
+            f"From that event to this row, {differences_told(one.standing, one.row, *same)}."
         )
     kind = DoubtKind.SUPERSEDED
     answers = [skipping(kind, "leaves this row out")]
     return Doubt(kind, one.row.row, "", cause, None, answers, "puts it back in force")
 
 
-def retries_told(retries: Sequence[Superseded]) -> str:
-    row, earlier, standing, _ = retries[0]
-    since = "was reversed since. To have it back, post it from a form or another file"
-    if standing is not None:
-        since = f"was replaced since. To have it back, reverse position {standing.position}"
+def skipped_told(skipped: Sequence[Superseded], why: str, way_back: str) -> str:
+    row, earlier, *_ = skipped[0]
     return (
-        f"Skipped {counted(len(retries), 'row')} of a file that was posted before, first at "
-        f"{row.row}. The {earlier.type} at position {earlier.position} {since}."
+        f"Skipped {counted(len(skipped), 'row')} {why}, first at {row.row}. The {earlier.type} at "
+        f"position {earlier.position} is no longer in force. " + way_back
     )

@@ -114,9 +114,10 @@ def _walk(log: LogView, lowest: int | None) -> Walk:
 def _walk_results(log: LogView, found: Walk) -> dict[str, Flaw | str | None]:
     if found.chain:
         return {"chain": found.chain, "times": found.times, "events": found.misfiled}
+    put_right = ", but where a wrong clock was put right" if log.batches.clock_resets() else ""
     return {
         "chain": f"{counted(log.position, 'event')}, with no gap. Each matches its hash.",
-        "times": found.times or "Recorded times never fall.",
+        "times": found.times or f"Recorded times never fall{put_right}.",
         "events": found.misfiled
         or "Each can be read, and is filed under its own stream, day and id.",
     }

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, NamedTuple
 
 from ledger.core.days import Day, date_of
@@ -138,6 +138,14 @@ def payouts(
     ]
     rows.sort(key=lambda row: (row.date, row.party))
     return Table(Transfer, rows, f"Paid out on {date}" if date else "Paid out")
+
+
+def sums_listed(log: LogView, positions: Sequence[int]) -> Table[Transfer]:
+    """The rows of `payouts` that come from the payout at these positions."""
+    entries = log.entries_at(positions)
+    ids = {entry.id for entry in entries}
+    listed = payouts(log, date=date_of(entries[0].day))
+    return Table(Transfer, (row for row in listed if row.reference in ids), listed.title)
 
 
 def _debts(flows: dict[Flow, OpenItems]) -> Iterator[tuple[Debt, int]]:

@@ -161,3 +161,13 @@ def test_a_request_that_is_sent_twice_is_done_once(ledger):
     with pytest.raises(LedgerError, match="belongs to another request"):
         ledger.correct("P1", {"amount": "4.00"}, **asked)
     assert ledger.balances("2025-03-01", party="Mesa Wind")[0].credits_received == 3
+
+
+def test_a_payout_that_is_sent_again_with_its_key_writes_the_same_file(ledger, cli):
+    ledger.close_month("2025-01")
+    cash = {"type": "PaymentReceived", "date": "2025-02-10", "party": "Alder Coop"}
+    ledger.post([cash | {"amount": "30000"}])
+    for name in ("first.csv", "again.csv"):
+        cli("payout", "--date", "2025-02-24", "--request-key", "K", "--output", name)
+    assert "18000.00" in Path("again.csv").read_text()
+    assert Path("again.csv").read_text() == Path("first.csv").read_text()

@@ -55,6 +55,14 @@ def test_the_api_answers_422_with_the_doubt_and_its_answers(ledger, mesa, event,
     assert accepted.status_code == 201
 
 
+def test_the_api_takes_the_answers_to_two_doubts_together(ledger, mesa):
+    desk, both = (
+        Portal(ledger, "Mesa Wind").client("desk"),
+        {"accept": ["near-name", "implausible"]},
+    )
+    assert desk.post("/api/v1/events", json=[RATE, SECOND_SPONSOR], params=both).status_code == 201
+
+
 def test_a_word_that_is_offered_joins_the_two_names(ledger, mesa):
     ledger.post([SECOND_SPONSOR], **doubt_from(ledger.post, [SECOND_SPONSOR]).answers[0].arguments)
     assert funded_by_mesa(ledger) == 6_000_005

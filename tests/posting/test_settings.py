@@ -3,6 +3,7 @@
 import datetime as dt
 from contextlib import suppress
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -171,3 +172,52 @@ def test_every_kind_of_setting_can_be_typed_back_and_is_doubted_from_a_program(l
     assert (len(changes(first, True).new), changes(first, True).doubts) == (1, [])
     assert [doubt.kind for doubt in changes(first, False).doubts] == ["superseded"]
     assert changes(history[1].event, True).new == []
+
+
+def test_one_that_equals_what_stands_but_for_that_ones_note_is_a_repeat(ledger):
+    ledger.post([rate("7", note="From the notice")])
+    assert ledger.post([rate("7")]).entries == []
+
+
+def test_one_that_is_typed_again_with_its_id_is_said_not_to_stand(ledger, cli):
+    typed = "post", "interest-rate-set", "--quarter", QUARTER, "--rate-percent"
+    cli(*typed, "7", "--id", "A")
+    assert "no longer in force" not in cli(*typed, "7", "--id", "A").output
+    cli(*typed, "8")
+    assert "no longer in force" in cli(*typed, "7", "--id", "A").stderr
+
+
+def test_a_price_that_is_typed_back_beside_the_same_file_is_a_doubt(ledger):
+    """Ten MW above the schedule cost 110% of the price."""
+    hour, headings = [("2009-06-01", 1, 90, 80)], "date,hour,taken_mw,scheduled_mw"
+    for price in (20, 30):
+        imported(ledger, hour, headings, index_1=price, index_2=price)
+    with pytest.raises(Refused, match="--accept superseded"):
+        imported(ledger, hour, headings, index_1=20, index_2=20)
+    imported(ledger, hour, headings, index_1=20, index_2=20, accept="superseded")
+    assert bill_of(ledger, "2009-06").total == 220
+
+
+def test_an_import_names_its_file_only_in_the_record_and_tells_only_of_what_it_posts(ledger):
+    for percent in "787":
+        Path(f"private-{percent}.csv").write_text(f"quarter,rate\n{QUARTER},{percent}\n")
+        receipt = ledger.import_rates(f"private-{percent}.csv")
+    (note,) = receipt.notes
+    assert note.startswith("Skipped 1 row of a file that was posted before")
+    ledger.post_files(write_jsonl("private.jsonl", [rate("9", quarter="2026Q3")]), amend=True)
+    assert [row for row in ledger.log() if "private" in str(row.fields)] == []
+
+
+def test_amending_restates_a_setting_that_was_restated_before(ledger, restated):
+    ledger.post_files(write_jsonl("third.jsonl", [rate("9")]), amend=True)
+    assert rate_in_force(ledger) == 9
+
+
+def test_a_partys_doubt_shows_only_the_detail_that_would_come_back(ledger):
+    party = {"type": "PartyRegistered", "party": "Alder"}
+    first = party | {"legal_name": "Old", "email": "ap@alder.example"}
+    ledger.post([first])
+    ledger.post([party | {"legal_name": "New"}])
+    with pytest.raises(Refused) as refusal:
+        ledger.post([first])
+    assert refusal.value.faults[0].problem.endswith("its legal_name was 'New' and is 'Old'.")

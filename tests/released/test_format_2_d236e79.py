@@ -190,3 +190,13 @@ def test_a_lump_sum_or_an_invoice_that_is_sent_again_is_a_repeat(stored, cli):
     results = {row["party"]: row["result"] for row in cli.rows("send", "--month", "2025-03")}
     assert results.pop("Cedar Town") == "no address"
     assert list(results.values()) == ["already sent"] * 4
+
+
+def test_a_restated_setting_of_its_own_comes_back_only_when_that_is_asked_for(stored, cli):
+    """Its log does not prove which files were posted."""
+    assert "--accept superseded puts it back" in " ".join(
+        cli("post", FILES / "rates.csv").stdout.split()
+    )
+    cli("post", FILES / "rates.csv", "--accept", "superseded")
+    (row,) = cli.rows("interest", "rates", "--from", "2025Q2", "--to", "2025Q2")
+    assert row["rate_percent"] == "7.00"

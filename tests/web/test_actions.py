@@ -94,6 +94,15 @@ def test_an_imports_form_takes_a_file_and_is_previewed_before_it_posts(portal):
     assert portal.ledger.log()[-1].source == "r.csv, line 2"
 
 
+def test_a_refused_import_offers_its_form_again_and_names_no_flag(portal):
+    file = {"path": ("meter.csv", (SAMPLES / "imbalance-restated.csv").read_bytes())}
+    given = {"customer": "Mesa Wind", "timezone": "America/Denver"}
+    desk = portal.client("desk")
+    page = desk.post("/do/imbalance-import", files=file, data=given, follow_redirects=True)
+    assert "give “Prices”, or “Index 1” and “Index 2”" in text_of(page, 422)
+    assert 'value="America/Denver"' in page.text
+
+
 def test_a_close_that_is_sent_again_with_its_key_gets_the_first_answer(post):
     asked = {"json": {"month": "2025-01"}, "headers": {"Idempotency-Key": "january"}}
     first, again = post("close", 201, **asked), post("close", 200, **asked)

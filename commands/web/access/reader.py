@@ -4,7 +4,7 @@ import datetime as dt
 import re
 import shlex
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from functools import cache
 from typing import Annotated, Any
@@ -57,9 +57,9 @@ def example_of(report: Report) -> dict[str, str]:
     return {name: value for name, value in query.items() if name in options}
 
 
-def refuse_repeats(request: Request) -> None:
+def refuse_repeats(request: Request, but_for: Collection[str] = ()) -> None:
     for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
-        if count > 1:
+        if count > 1 and name not in but_for:
             raise Problem(400, f"The parameter {quoted(name)} is there twice. Give it once.")
 
 

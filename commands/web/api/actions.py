@@ -24,7 +24,7 @@ from commands.approval.proposals import Proposal
 from commands.catalog.action import Action
 from commands.catalog.options import OptionSpec
 from commands.catalog.posting import PostEvents, PostFiles
-from commands.catalog.values import File
+from commands.catalog.values import REPEATED, File
 from commands.web.access.gate import allow
 from commands.web.access.reader import refuse_repeats
 from commands.web.api import answers
@@ -127,8 +127,9 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _query(request: Request, options: list[OptionSpec]) -> dict[str, Any]:
-    refuse_repeats(request)
-    given = by_keyword(request.query_params, options)
+    query, lists = request.query_params, {one.key for one in options if one.kind in REPEATED}
+    refuse_repeats(request, but_for=lists)
+    given = by_keyword({key: "\n".join(query.getlist(key)) for key in query}, options)
     if key := request.headers.get("idempotency-key"):
         return _once(given, {"request_key": key.strip('"')})
     return given

@@ -175,5 +175,5 @@ def _value(option: OptionSpec, in_json: bool) -> Schema:
     elif in_json:
         schema = _IN_JSON.get(option.kind, schema)
     elif option.kind in REPEATED:
-        text += f" Write one {REPEATED[option.kind]} on each line."
+        text += f" Give the parameter once for each {REPEATED[option.kind]}."
     return schema | {"description": text}

@@ -167,10 +167,10 @@ def command_of(
 
 
 def filled_in(log: LogView, proposal: Proposal) -> Form | None:
-    """The form that made a proposal. A page cannot put files back into one."""
+    """The form that made a proposal. A page cannot put files back, so they are chosen again."""
     command = proposal.command
     action = command.name.replace(" ", "-")
-    if command.file_options() or not (proposal.form or action in declared()):
+    if action not in declared() and (command.file_options() or not proposal.form):
         return None
     values = {name: str(value) for name, value in command.values().items() if value}
     return form_of(log, action, proposal.form or values)

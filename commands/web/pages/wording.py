@@ -12,6 +12,7 @@ from decimal import Decimal
 from functools import cache
 
 from commands import catalog
+from commands.catalog.action import FORM
 from commands.catalog.options import options_of
 from commands.catalog.topics import in_words, plain_name
 from ledger.core.wording import Option, Run, parts_of
@@ -115,8 +116,8 @@ def _control(option: Option) -> str | None:
             return "preview"
         case "format", "json":
             return "the CSV download"
-        case name, _ if name in LABELS or name in _report_options():
-            return label if value is None else f"{label} {value}"
+        case name, _ if name in LABELS or name in _declared_options():
+            return label if value in (None, "FILE") else f"{label} {value}"
     return None
 
 
@@ -130,5 +131,10 @@ def _page(run: Run) -> str | None:
 
 
 @cache
-def _report_options() -> set[str]:
-    return {one.label for r in catalog.reports().values() for one in options_of(r.load())}
+def _declared_options() -> set[str]:
+    """Those that have a box on the form of a report or an action."""
+    options = [one for report in catalog.reports().values() for one in options_of(report.load())]
+    for action in catalog.actions().values():
+        if FORM in action.front_ends:
+            options += (one for one in action.own_options() if one.name not in action.local)
+    return {one.label for one in options}
