@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ledger.core.doubts import Doubt, DoubtKind, skipping
 from ledger.core.errors import counted
+from ledger.core.wording import Message, Option
 from ledger.events.batch import SourceFile
 from ledger.posting.differences import differences_told, said
 from ledger.posting.request import Request
@@ -32,6 +33,29 @@ class Superseded(NamedTuple):
     standing: Entry | None
     # False if the row also sets something to a value that it never had.
     wholly: bool
+
+
+class Retry(NamedTuple):
+    """A reason to skip such rows, and how to have them posted after all."""
+
+    why: str
+    way_back: str
+
+    def told(self, skipped: Sequence[Superseded]) -> str:
+        row, earlier, *_ = skipped[0]
+        return (
+            f"Skipped {counted(len(skipped), 'row')} {self.why}, first at {row.row}. The "
+            f"{earlier.type} at position {earlier.position} is no longer in force. " + self.way_back
+        )
+
+
+SAME_FILE = Retry(
+    "of a file that was posted before", "To have it back, type it in, or post it from another file."
+)
+OLD_FILE = Retry(
+    "that an earlier release posted",
+    Message("{} puts it back.", Option("accept", str(DoubtKind.SUPERSEDED))),
+)
 
 
 class SortedSettings(NamedTuple):
@@ -138,11 +162,6 @@ def is_typed(row: Entry, files: Mapping[str, SourceFile], request: Request) -> b
     return request.typed or bool(files and row.row.file not in files)
 
 
-def is_retry(log: LogView, one: Superseded, files: Collection[SourceFile]) -> bool:
-    """Whether the files that it is made from were posted before."""
-    return bool(files) and one.wholly and all(log.batches.has_file(f.sha256) for f in files)
-
-
 def doubt_about(one: Superseded) -> Doubt:
     earlier = f"the {one.earlier.type} at position {one.earlier.position}"
     if one.standing is None:
@@ -158,11 +177,3 @@ def doubt_about(one: Superseded) -> Doubt:
     kind = DoubtKind.SUPERSEDED
     answers = [skipping(kind, "leaves this row out")]
     return Doubt(kind, one.row.row, "", cause, None, answers, "puts it back in force")
-
-
-def skipped_told(skipped: Sequence[Superseded], why: str, way_back: str) -> str:
-    row, earlier, *_ = skipped[0]
-    return (
-        f"Skipped {counted(len(skipped), 'row')} {why}, first at {row.row}. The {earlier.type} at "
-        f"position {earlier.position} is no longer in force. " + way_back
-    )

@@ -14,6 +14,7 @@ from ledger.posting.changes import Changes, Repeat
 from ledger.posting.repeats import deduplicate
 from ledger.posting.request import Request
 from ledger.posting.reversals import aimed_at
+from ledger.posting.settings import Retry, Superseded
 from ledger.store.entry import Entry
 from ledger.store.packed import entries_of
 from ledger.store.view import LogView
@@ -60,38 +61,37 @@ def _drop_repeated_settings(
     rows: list[Entry], changes: Changes, draft: Draft, log: LogView, request: Request
 ) -> None:
     twins, superseded = settings.sort_settings(log, rows, aimed_at(log, changes.voiding))
-    superseded = [one for one in superseded if not settings.is_typed(one.row, draft.files, request)]
-    seen = twins.keys() | {one.row for one in superseded if one.wholly}
-    with_news = {row.row.file for row in changes.new if row not in seen} if superseded else set()
-    retried, perhaps_retried = [], []
-    for one in superseded:
-        name = one.row.row.file
-        # An import makes each event from all of its files.
-        files = [file for n, file in draft.files.items() if n == name or request.action != POST]
-        # An earlier release kept no digests, so a file with nothing new is taken for one of its.
-        is_old = (
-            files and name not in with_news and not log.batches.is_recorded(one.earlier.position)
-        )
-        if settings.is_retry(log, one, files) and not draft.partly_typed:
-            retried.append(one)
-        elif is_old and DoubtKind.SUPERSEDED not in request.answers.accept:
-            perhaps_retried.append(one)
+    untyped = [one for one in superseded if not settings.is_typed(one.row, draft.files, request)]
+    seen = twins.keys() | {one.row for one in untyped if one.wholly}
+    with_news = {row.row.file for row in changes.new if row not in seen} if untyped else set()
+    skipped: dict[Retry, list[Superseded]] = {}
+    for one in untyped:
+        if retry := _retry(one, draft, log, request, one.row.row.file in with_news):
+            skipped.setdefault(retry, []).append(one)
+            twins[one.row] = one.earlier
         else:
             changes.doubts.append(settings.doubt_about(one))
-    if (retried or perhaps_retried) and request.action != POST:
-        # The import's own notes tell of changes that will not be made.
+    if skipped and request.action != POST:
+        # An import's own notes tell of changes that will not be made.
         draft.notes.clear()
-    if retried:
-        way_back = "To have it back, type it in, or post it from another file."
-        changes.notes.append(
-            settings.skipped_told(retried, "of a file that was posted before", way_back)
-        )
-    if perhaps_retried:
-        way_back = Message("{} puts it back.", Option("accept", str(DoubtKind.SUPERSEDED)))
-        changes.notes.append(
-            settings.skipped_told(perhaps_retried, "that an earlier release posted", way_back)
-        )
-    twins |= {one.row: one.earlier for one in (*retried, *perhaps_retried)}
+    changes.notes += (retry.told(some) for retry, some in skipped.items())
     if twins:
         changes.repeats += (Repeat(row, twin) for row, twin in twins.items())
         changes.new = [row for row in changes.new if row not in twins]
+
+
+def _retry(
+    one: Superseded, draft: Draft, log: LogView, request: Request, file_has_news: bool
+) -> Retry | None:
+    """Why a row that would bring a setting back is taken for an old file, sent again."""
+    # An import makes each event from all of its files.
+    is_import, own = request.action != POST, one.row.row.file
+    files = [file for name, file in draft.files.items() if is_import or name == own]
+    if not (files and one.wholly) or draft.partly_typed:
+        return None
+    if all(log.batches.has_file(file.sha256) for file in files):
+        return settings.SAME_FILE
+    # An earlier release kept no digests, so a file with nothing new may be one that it posted.
+    is_old = not (file_has_news or log.batches.is_recorded(one.earlier.position))
+    is_wanted = DoubtKind.SUPERSEDED in request.answers.accept
+    return settings.OLD_FILE if is_old and not is_wanted else None
