@@ -34,6 +34,7 @@ LABELS = {
     "point-to-point": "Point-to-point lines only",
     "id": "Your reference",
     "own": "It is our own request",
+    "utc": "UTC",
     "known-at": "Known at",
     **{name: in_words(name) for name in ("sheet", "encoding", "amount", "tolerance", "reason")},
 }
