@@ -157,8 +157,7 @@ class Action(Answering):
     def options(cls) -> list[OptionSpec]:
         """Its own first, and those that every action has last."""
         order = [name for base in cls.__mro__ for name in vars(base).get("__annotations__", ())]
-        shared = Action.__dataclass_fields__
-        return sorted(options_of(cls), key=lambda one: (one.name in shared, order.index(one.name)))
+        return sorted(options_of(cls), key=lambda one: (is_shared(one), order.index(one.name)))
 
     @classmethod
     def own_options(cls) -> list[OptionSpec]:
@@ -205,3 +204,8 @@ class Action(Answering):
                 files = [given] if one.kind == "file" else given
                 values[one.name] = ", ".join(file.name for file in files)
         return self.title.format(**values, day=values.get("date") or day)
+
+
+def is_shared(option: OptionSpec) -> bool:
+    """Whether every action has it: an answer, the dry run or the request key."""
+    return option.name in Action.__dataclass_fields__

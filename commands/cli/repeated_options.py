@@ -9,7 +9,7 @@ def refuse_repeats(command: click.Command, args: list[str], context: click.Conte
     """Click would keep the last of an option's values, and drop the others without a word."""
     singles = [one for one in command.params if isinstance(one, click.Option) and not one.multiple]
     collecting = copy(command)
-    collecting.params = [copy(one) if one in singles else one for one in command.params]
+    collecting.params = list(map(copy, command.params))
     for one in collecting.params:
         one.multiple = isinstance(one, click.Option)
     lenient = click.Context(

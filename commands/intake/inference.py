@@ -8,12 +8,13 @@ from typing import NamedTuple
 from commands.intake.blocks import Block
 from commands.intake.grid import is_blank, key_of
 from commands.intake.headings import IGNORED
-from commands.intake.kinds import DATES, FIGURES, SEE_THE_TYPES, Slot, desk_types, layout_of
+from commands.intake.kinds import DATES, FIGURES, Slot, desk_types, layout_of
 from commands.intake.labels import key_among
 from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS
 from ledger.core.errors import Fault, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.events.base import Event
+from ledger.events.faults import LIST_OF_TYPES
 
 _DATE = re.compile(r"\s*(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ]\w{1,9}[-/. ]\d{2,4})\b")
 _FIGURE = re.compile(r"[\s$(-]*\d[\d.,]*[\s)%]*")
@@ -89,7 +90,7 @@ def no_type(block: Block) -> Fault:
         ignore = Option("ignore", sheet)
         remedy += Message(" To leave the sheet out, give {}, or {}.", ignore, Option("sheet"))
     if not close:
-        remedy += " " + SEE_THE_TYPES
+        remedy += " " + LIST_OF_TYPES
     return Fault(
         block.source, "type", "There is no such column, and the headings fit no one type.", remedy
     )

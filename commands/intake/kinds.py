@@ -9,14 +9,13 @@ from pydantic.fields import FieldInfo
 
 from commands.intake.grid import key_of
 from ledger.core.errors import LedgerError, nearest, quoted
-from ledger.core.wording import Option, Run
 from ledger.events import row_marks
 from ledger.events.base import Event, Part, row_type
+from ledger.events.faults import LIST_OF_TYPES
 from ledger.events.fields import Invalid, Kind
 from ledger.events.registry import event_types
 
 FIGURES = frozenset({"money", "number", "factor", "percent"})
-SEE_THE_TYPES = Run("post", Option("help")) + " lists the types."
 DATES = frozenset({"date", "moment"})
 PERIODS = frozenset({"month", "quarter"})
 NAMES = frozenset({"name", "party"})
@@ -108,6 +107,6 @@ def desk_types() -> dict[str, type[Event]]:
 def desk_type_named(name: str) -> type[Event]:
     if key_of(name) not in desk_types():
         known = [event_type.type_name for event_type in desk_types().values()]
-        remedy = nearest(name, known).strip() or SEE_THE_TYPES
+        remedy = nearest(name, known).strip() or LIST_OF_TYPES
         raise LedgerError(f"There is no event type {quoted(name)} to post. " + remedy)
     return desk_types()[key_of(name)]

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from commands.intake.formats import oasis
 from commands.intake.grid import key_of
-from ledger.core.doubts import Answer, Doubt, DoubtKind
+from ledger.core.doubts import Answer, Doubt, DoubtKind, skipping
 from ledger.core.errors import Fault, Source, counted, quoted
 from ledger.core.wording import BARE, Message, Option, Run
 from ledger.crediting.events import SERVICE, ServiceCommenced
@@ -126,7 +126,7 @@ class Reservations:
         if kind in self._skip:
             self._draft.notes.append(Message("{}: left out. {}", source, cause))
             return True
-        offered = (*answers, Answer(Option("skip", kind), "leaves it out"))
+        offered = (*answers, skipping(kind, "leaves it out"))
         self._draft.doubts.append(Doubt(kind, source, "", cause, None, offered, accepting))
         return False
 

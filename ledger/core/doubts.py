@@ -62,7 +62,7 @@ class Answer(NamedTuple):
         return {name.replace("-", "_"): True if value is None else value}
 
 
-def skipping(kind: DoubtKind, effect: str) -> Answer:
+def skipping(kind: DoubtKind, effect: str = "leaves this row out") -> Answer:
     return Answer(Option("skip", str(kind)), effect)
 
 

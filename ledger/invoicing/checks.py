@@ -12,7 +12,7 @@ from ledger.invoicing.events.close import INVOICES, ISSUED
 from ledger.invoicing.events.parties import REGISTER
 from ledger.invoicing.issued import invoices_by_number
 from ledger.posting.batch import Batch, Objection
-from ledger.posting.far_ahead import far_ahead
+from ledger.posting.far_ahead import doubt_far_ahead
 from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry, where
@@ -39,7 +39,7 @@ def check_registration(register: RegisterAggregate, batch: Batch) -> Iterator[Ob
 
 
 def check_cash(cash: CashAggregate, batch: Batch) -> Iterator[Objection]:
-    batch.doubts += far_ahead(cash.entries)
+    doubt_far_ahead(cash.entries, batch)
     # A party whose every event was reversed may still have an invoice to settle.
     if cash.entries and not batch.knows_party(cash.name):
         invoiced = (one.party for _, one in invoices_by_number(batch.stored).values())
@@ -59,7 +59,7 @@ def check_cash(cash: CashAggregate, batch: Batch) -> Iterator[Objection]:
 
 
 def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
-    batch.doubts += far_ahead(plans.entries, "plan")
+    doubt_far_ahead(plans.entries, batch, "plan")
     found = invoices_by_number(batch.stored).get(plans.name)
     for entry, _ in plans.events(PaymentPlanAgreed):
         if found is None:

@@ -20,7 +20,7 @@ from ledger.store.entry import Entry, in_force
 from ledger.store.view import LogView
 
 _MOST_TOLD = 200
-_LEAVE_IT_OUT = skipping(DoubtKind.SEEN_BEFORE, "leaves this row out")
+_LEAVE_IT_OUT = skipping(DoubtKind.SEEN_BEFORE)
 _LABELS = {"id", "note"}
 
 

@@ -115,7 +115,7 @@ class Batch(Findings):
     def doubt(self, entry: Entry, kind: DoubtKind, field: str, cause: str) -> None:
         """Stop the batch until a new event is accepted or left out."""
         if entry.source is not None:
-            answers = [skipping(kind, "leaves this row out")]
+            answers = [skipping(kind)]
             stake = entry.event.at_stake()
             self.doubts.append(Doubt(kind, entry.source, field, cause, stake, answers))
 

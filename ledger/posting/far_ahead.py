@@ -1,17 +1,17 @@
 """A payment may be posted ahead of its day, but not by years."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from ledger.core.days import Day, date_of
-from ledger.core.doubts import Doubt, DoubtKind, Findings, skipping
+from ledger.core.doubts import Doubt, DoubtKind, Findings
 from ledger.core.errors import Source
+from ledger.posting.batch import Batch
 from ledger.store.entry import Entry
 
 _MOST_DAYS_AHEAD = 366
 # A bank takes an order some days before its value date.
 _MOST_DAYS_TO_VALUE = 14
-_SKIP = skipping(DoubtKind.FUTURE, "leaves this row out")
 
 
 def horizon() -> Day:
@@ -19,14 +19,13 @@ def horizon() -> Day:
     return dt.date.today().toordinal() + _MOST_DAYS_AHEAD
 
 
-def far_ahead(entries: Iterable[Entry], noun: str = "payment") -> Iterator[Doubt]:
-    """A doubt for each new entry beyond the horizon."""
+def doubt_far_ahead(entries: Iterable[Entry], batch: Batch, noun: str = "payment") -> None:
+    """Doubt each new entry beyond the horizon."""
     last = horizon()
     for entry in entries:
-        if entry.day > last and entry.source:
+        if entry.day > last:
             cause = f"The {noun}'s date, {date_of(entry.day)}, is more than a year from now."
-            stake = entry.event.at_stake()
-            yield Doubt(DoubtKind.FUTURE, entry.source, "date", cause, stake, [_SKIP])
+            batch.doubt(entry, DoubtKind.FUTURE, "date", cause)
 
 
 def notice_value_date(date: dt.date, source: Source, found: Findings) -> None:

@@ -175,5 +175,5 @@ def doubt_about(one: Superseded) -> Doubt:
             f"From that event to this row, {differences_told(one.standing, one.row, *same)}."
         )
     kind = DoubtKind.SUPERSEDED
-    answers = [skipping(kind, "leaves this row out")]
+    answers = [skipping(kind)]
     return Doubt(kind, one.row.row, "", cause, None, answers, "puts it back in force")

@@ -19,12 +19,9 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from freezegun import freeze_time
 from starlette.testclient import TestClient
 
-from commands import catalog
 from commands.access import people, tokens
-from commands.web.app import create_app
 from ledger.store import tables
 from tests.released.checks import (
     SAMPLES,
@@ -38,6 +35,7 @@ from tests.support.released import put_ledger, unpacked
 ANCHOR = "323:2f886bceb044709c67deb2a7ab5e663bd56561105e324b3fa4632c9f8e4190f6"
 # Half an hour after the desk's last click, so that its session and its preview are still live.
 NOW = "2010-01-04 15:30"
+pytestmark = pytest.mark.usefixtures("_at_the_desks_time")
 # Invented secrets: of the five tokens in order, and of desk-1's session and preview.
 AUDIT, REVOKED, DESK_1, DESK_2, MESA = (f"gl_{digit * 64}" for digit in "12345")
 SESSION, PREVIEW = "3" * 64, "/preview/" + "4" * 32
@@ -70,20 +68,6 @@ EVENT_TYPES = """
     UpgradeEstimated UpgradeFunded UpgradeTermsRevised WaiverDecided WaiverRequested
     WaiverStudyCharged WaiverSubmitted ZoneLoadSet
 """
-
-
-@pytest.fixture
-def app(ledger):
-    return create_app(ledger)
-
-
-@pytest.fixture(autouse=True)
-def _at_the_desks_time(app):
-    """The portal and the reports are loaded first, or they would keep freezegun's date class."""
-    for report in catalog.reports().values():
-        report.load()
-    with freeze_time(NOW, real_asyncio=True, ignore=["_pytest.timing"]):
-        yield
 
 
 @pytest.fixture

@@ -39,11 +39,8 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from freezegun import freeze_time
 from starlette.testclient import TestClient
 
-from commands import catalog
-from commands.web.app import create_app
 from tests.released.checks import (
     check_posts_nothing,
     check_recorded_figures,
@@ -51,7 +48,7 @@ from tests.released.checks import (
 )
 from tests.support.released import RELEASED, put_ledger, unpacked
 
-pytestmark = pytest.mark.both_databases
+pytestmark = [pytest.mark.both_databases, pytest.mark.usefixtures("_at_the_desks_time")]
 NAME = "format-2-d236e79"
 FILES = RELEASED / f"{NAME}.files"
 HEAD, BEFORE_THE_NOTE = 174, 172
@@ -61,20 +58,6 @@ NOW = "2025-06-04 09:00"
 # Invented secrets of the two clerks' tokens.
 DESK_1, DESK_2 = (f"gl_{digit * 64}" for digit in "12")
 WAITING = {"file": 2, "typed event": 3, "correction": 4, "payout": 5}
-
-
-@pytest.fixture
-def app(ledger):
-    return create_app(ledger)
-
-
-@pytest.fixture(autouse=True)
-def _at_the_desks_time(app):
-    """The portal and the reports are loaded first, or they would keep freezegun's date class."""
-    for report in catalog.reports().values():
-        report.load()
-    with freeze_time(NOW, real_asyncio=True, ignore=["_pytest.timing"]):
-        yield
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from commands.intake.headings import IGNORED
 from commands.intake.kinds import FIGURES
 from commands.intake.options import FileOptions
 from commands.intake.values.cells import CellReader
-from ledger.core.doubts import Answer, Doubt, DoubtKind
+from ledger.core.doubts import Answer, Doubt, DoubtKind, skipping
 from ledger.core.errors import counted, quoted
 from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
@@ -154,7 +154,7 @@ class Screening:
             cause += f" The same goes for {counted(len(rows) - 1, 'later row')}."
         these = counted(len(rows), "row") if len(rows) > 1 else "this row"
         answers = [Answer(Option("apply", kind), adjustment.effect)] if adjustment else []
-        answers += [Answer(Option("skip", kind), f"leaves {these} out")] if skippable else []
+        answers += [skipping(kind, f"leaves {these} out")] if skippable else []
         if adjustment and kind in self.file_options.apply:
             adjustment.make()
         elif skippable and kind in self.file_options.skip:

@@ -21,7 +21,7 @@ from pydantic import Field, create_model
 from commands.access.tokens import DESK
 from commands.approval.desk import Desk
 from commands.approval.proposals import Proposal
-from commands.catalog.action import Action
+from commands.catalog.action import Action, is_shared
 from commands.catalog.options import OptionSpec
 from commands.catalog.posting import PostEvents, PostFiles
 from commands.catalog.values import REPEATED, File
@@ -59,7 +59,7 @@ def path_of(action: type[Action]) -> str:
 def action_route(action: type[Action]) -> Route:
     files, options = action.file_options(), action.offered()
     # These may be parameters even where the body holds the options.
-    shared = [one for one in options if one.name in Action.__dataclass_fields__]
+    shared = [one for one in options if is_shared(one)]
 
     def from_json(request: Request, body: Body) -> Response:
         given = _once(_query(request, shared), by_keyword(read_object(body), options, "argument"))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from commands import catalog
 from commands.actions.correct import rows_of
 from commands.approval.proposals import Proposal
-from commands.catalog.action import FORM, Action, Options
+from commands.catalog.action import FORM, Action, Options, is_shared
 from commands.catalog.options import OptionSpec, WrongOption
 from commands.catalog.posting import Correct, Enter, Reverse
 from commands.catalog.topics import in_words
@@ -99,8 +99,7 @@ def declared() -> dict[str, type[Action]]:
 
 def _asked(action: type[Action]) -> list[OptionSpec]:
     """A preview is the dry run, and asks for the answers."""
-    shared = Action.__dataclass_fields__
-    return [*action.file_options(), *(one for one in action.offered() if one.name not in shared)]
+    return [*action.file_options(), *(one for one in action.offered() if not is_shared(one))]
 
 
 (_REASON,) = boxes_for(Reverse, "reason")
