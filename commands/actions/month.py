@@ -10,7 +10,7 @@ from ledger.core.errors import LedgerError, Source
 from ledger.events.draft import Draft
 from ledger.store.view import LogView
 from projections.invoicing.payments import Order, plan_payment
-from projections.invoicing.payout import plan_payout, sums_listed
+from projections.invoicing.payout import plan_payout, sums_of_payout
 
 _MAX_REFERENCE_LENGTH = 150
 
@@ -29,11 +29,10 @@ def review(command: Review, door: Door) -> Receipt:
 
 def payout(command: Payout, door: Door) -> Receipt:
     receipt = door.post(command, lambda log: Plan(*plan_payout(log, command.date or door.day)))
-    if not receipt.skipped:
+    if receipt.entries or receipt.reference is None:
         return receipt
     # Its request key was used before, and whoever sends it again may never have seen the sums.
-    positions = [row.position for row in receipt.skipped]
-    return replace(receipt, lines=sums_listed(door.view(command), positions))
+    return replace(receipt, lines=sums_of_payout(door.view(command), receipt.reference))
 
 
 def pay(command: Pay, door: Door) -> Receipt:

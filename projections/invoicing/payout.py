@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Annotated, Any, NamedTuple
 
 from ledger.core.days import Day, date_of
@@ -18,7 +18,7 @@ from ledger.invoicing.issued import payouts_in
 from ledger.invoicing.rules.clearing import PROVIDER, Debt, clear
 from ledger.invoicing.rules.open_items import Flow
 from ledger.posting.far_ahead import notice_value_date
-from ledger.posting.references import part_id
+from ledger.posting.references import part_id, parts, versions
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from projections.invoicing.accounts import open_accounts
@@ -140,12 +140,13 @@ def payouts(
     return Table(Transfer, rows, f"Paid out on {date}" if date else "Paid out")
 
 
-def sums_listed(log: LogView, positions: Sequence[int]) -> Table[Transfer]:
-    """The rows of `payouts` that come from the payout at these positions."""
-    entries = log.entries_at(positions)
-    ids = {entry.id for entry in entries}
-    listed = payouts(log, date=date_of(entries[0].day))
-    return Table(Transfer, (row for row in listed if row.reference in ids), listed.title)
+def sums_of_payout(log: LogView, reference: str) -> Table[Transfer]:
+    """The rows of `payouts` that one payout listed, as they have since been corrected."""
+    chains = versions(log, [str(part.id) for part in parts(log, reference)])
+    own = {version.id for chain in chains.values() for version in chain}
+    table = payouts(log)
+    table[:] = [row for row in table if row.reference in own]
+    return table
 
 
 def _debts(flows: dict[Flow, OpenItems]) -> Iterator[tuple[Debt, int]]:

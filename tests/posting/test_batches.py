@@ -171,3 +171,7 @@ def test_a_payout_that_is_sent_again_with_its_key_writes_the_same_file(ledger, c
         cli("payout", "--date", "2025-02-24", "--request-key", "K", "--output", name)
     assert "18000.00" in Path("again.csv").read_text()
     assert Path("again.csv").read_text() == Path("first.csv").read_text()
+    (sent,) = ledger.report("payouts", party="Mesa Wind")
+    ledger.correct(sent.reference, {"amount": "17000"}, reason="Less was wired")
+    again = ledger.payout(date="2025-02-24", request_key="K")
+    assert [row.amount for row in again.lines] == [12_000, 17_000]

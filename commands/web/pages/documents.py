@@ -20,8 +20,8 @@ from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging
 from commands.web.pages.party import last_quarter
 from commands.web.problems import Problem
 from ledger.invoicing.events.close import ISSUED
-from ledger.posting.references import parts, versions
 from projections.invoicing.invoice import WholeInvoice, whole_invoices
+from projections.invoicing.payout import sums_of_payout
 from projections.statements.detail import every_statement_detail
 
 MOST_IN_A_ZIP = 1000
@@ -126,10 +126,7 @@ def payout_file(request: Request, reader: CallersReader) -> Response:
     """One payout's sums alone: an earlier one of the same day must not be sent again."""
     query = query_of(request)
     reference, extension = query.get("payout", ""), downloads.format_in(query, ("xlsx", "csv"))
-    table = reader.report("payouts")
-    chains = versions(reader.view, [str(part.id) for part in parts(reader.view, reference)])
-    own = {version.id for chain in chains.values() for version in chain}
-    table[:] = [row for row in table if row.reference in own]
+    table = sums_of_payout(reader.view, reference)
     if not table:
         raise Problem(404, "That payout has nothing to send.")
     return downloads.attachment(transfers_file(table, extension), reference, extension)
