@@ -8,6 +8,7 @@ from commands.actions.receipt import Receipt
 from commands.catalog.action import TableReading
 from commands.catalog.factors import ComputeFactors, ImportFactors, NetworkModel
 from commands.catalog.values import File
+from commands.intake.options import MAX_MODEL_BYTES
 from commands.intake.sources import loaded, source_files
 from ledger.core.errors import LedgerError, Refused, Source, require_known
 from ledger.core.wording import Message, Option, Run
@@ -44,7 +45,7 @@ def compute_factors(asked: ComputeFactors) -> Table[Any]:
     if asked.by_point and (por or pod):
         told = "{} and {} choose pairs. Leave them out, or leave out {}."
         raise LedgerError(Message(told, Option("por"), Option("pod"), Option("by-point")))
-    solved = _solve(asked, [*map(loaded, (asked.model, asked.branches, asked.points))])
+    solved = _solve(asked, _files(asked))
     sets = [found for _, found in solved.sets]
     if upgrade is not None:
         require_known("upgrade", upgrade, [found.upgrade for found in sets])
@@ -63,7 +64,7 @@ def compute_factors(asked: ComputeFactors) -> Table[Any]:
 
 def import_factors(command: ImportFactors, door: Door) -> Receipt:
     """Post the factors that differ from the month's."""
-    files = [*map(loaded, (command.model, command.branches, command.points))]
+    files = _files(command)
     solved, wanted = _solve(command, files), Draft()
     for source, factors in solved.sets:
         _add(wanted, source, factors, command.month)
@@ -78,6 +79,10 @@ def import_factors(command: ImportFactors, door: Door) -> Receipt:
         return Plan(draft)
 
     return door.post(command, plan)
+
+
+def _files(asked: NetworkModel) -> list[File]:
+    return [loaded(asked.model, MAX_MODEL_BYTES), loaded(asked.branches), loaded(asked.points)]
 
 
 def _add(draft: Draft, source: Source, found: FactorSet, month: str) -> None:

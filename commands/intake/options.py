@@ -12,6 +12,8 @@ from ledger.core.progress import tell
 from ledger.events.layouts import LayoutSaved
 
 MAX_FILE_BYTES = 2**30
+# A model of 100,000 buses has about 60 MB.
+MAX_MODEL_BYTES = 2**28
 MAX_UNPACKED_BYTES = 2**31
 # A sheet's XML packs about ten to one. Only a file made to exhaust memory comes near this.
 MAX_PACKING_RATIO = 200

@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from commands.catalog.values import File
 from commands.intake.formats import decoding
-from commands.intake.options import Unreadable
+from commands.intake.options import MAX_FILE_BYTES, Unreadable
 from ledger.core.errors import Refused
 from ledger.events.batch import SourceFile
 from ledger.events.fields import printable
@@ -17,10 +17,12 @@ def source_file(name: str, content: bytes, layout: str | None = None) -> SourceF
     return SourceFile(name=plain, sha256=hashlib.sha256(content).hexdigest(), layout=layout)
 
 
-def loaded(file: File) -> File:
+def loaded(file: File, most_bytes: int = MAX_FILE_BYTES) -> File:
     """With its content. What is read once is what is both parsed and recorded."""
+    if file.content is not None:
+        return file
     try:
-        return file if file.content is not None else File(file.name, decoding.load(file.name))
+        return File(file.name, decoding.load(file.name, most_bytes))
     except Unreadable as error:
         raise Refused([error.fault]) from None
 

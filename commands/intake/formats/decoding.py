@@ -53,15 +53,16 @@ def content_of(
     return text
 
 
-def load(name: str) -> bytes:
-    """A file's content, or standard input's for "-"."""
+def load(name: str, most_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """A file's content, or standard input's for "-". Reading stops one byte past `most_bytes`."""
     try:
         if name == "-":
-            return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+            return sys.stdin.buffer.read(most_bytes + 1)
         path = Path(name)
-        _check_size(name, path.stat().st_size)
+        _check_size(name, size_bytes := path.stat().st_size)
+        is_whole = path.is_file() and size_bytes <= most_bytes
         with path.open("rb") as file:
-            return file.read(None if path.is_file() else MAX_FILE_BYTES + 1)
+            return file.read(None if is_whole else most_bytes + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise Unreadable(Source(name), f"It cannot be read: {reason}.", "Check the path.") from None

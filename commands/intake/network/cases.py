@@ -17,13 +17,11 @@ import powerio
 
 from commands.intake.formats.decoding import load
 from commands.intake.network.raw_sections import with_sections_named
-from commands.intake.options import Unreadable
+from commands.intake.options import MAX_MODEL_BYTES, Unreadable
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import Source
 from ledger.factors.rules.network import Branch, Generator, Link, Network
 
-# A model of 100,000 buses has about 60 MB.
-MAX_MODEL_BYTES = 2**28
 _MATPOWER = re.compile(r"^\s*\w+\.bus\s*=", re.MULTILINE)
 # Sections that have no bearing on a DC power flow.
 _HARMLESS = re.compile(r"PSS/E (OWNER|ZONE|INTER-AREA|SUBSTATION|GNE|INDUCTION)[^(]* section")
@@ -88,7 +86,7 @@ class _Module(msgspec.Struct):
 
 def read_case(name: str, content: bytes | None = None) -> Case:
     """Or raise Unreadable. Its content decides its format, and the hash is of its bytes."""
-    content = load(name) if content is None else content
+    content = load(name, MAX_MODEL_BYTES) if content is None else content
     if len(content) > MAX_MODEL_BYTES:
         problem = f"It is larger than {MAX_MODEL_BYTES // 2**20} MB."
         raise Unreadable(Source(name), problem, "Check that it is one case.")
