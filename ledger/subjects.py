@@ -32,9 +32,12 @@ SUBJECTS = (
     "readings",
     "rto",
     "statements",
+    "subledger",
 )
 # What hands crediting the costs that it does not work out itself.
 COSTS = "ledger.cost_allocation.costs:AllocatedCosts"
+# What tells posting that a party has had an invoice.
+WAS_INVOICED = "ledger.subledger.issued:was_invoiced"
 
 
 def parts(pattern: str) -> list[ModuleType]:

@@ -9,7 +9,7 @@ from gridledger import Ledger
 from ledger.events.registry import event_types
 from tests.support import postgres
 from tests.support.cli import Cli
-from tests.support.events import FROZEN_RATES
+from tests.support.events import FROZEN_RATES, funded, network
 
 
 def pytest_configure():
@@ -83,3 +83,20 @@ def ledger(db):
 @pytest.fixture
 def cli(db):
     return Cli(db)
+
+
+@pytest.fixture
+def market(ledger):
+    """An invented upgrade with an RR of 100,000 a month, funded 60/40, and rated 100 MW.
+
+    From January 2007, A's 30 MW owe 18,000 and 12,000 a month, and B's 10 MW 6,000 and 4,000.
+    """
+    ledger.post(
+        [
+            funded(amount="6000000"),
+            funded(sponsor="PS2", amount="4000000"),
+            network("A", "30"),
+            network("B", "10", id="svc-B"),
+        ]
+    )
+    return ledger

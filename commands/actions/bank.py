@@ -7,7 +7,7 @@ from commands.catalog.month import BankImport
 from commands.intake.bank import read_bank_report
 from commands.intake.sources import loaded, source_files
 from ledger.store.view import LogView
-from projections.invoicing.receipts import plan_receipts
+from projections.bank.receipts import plan_receipts
 
 
 def import_bank(command: BankImport, door: Door) -> Receipt:

@@ -11,14 +11,16 @@ from ledger.core.errors import Source, counted
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.events.draft import Draft
-from ledger.invoicing.events.close import InvoicesIssued, MonthClosed
 from ledger.posting.far_ahead import horizon
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
+from ledger.subledger.events.close import InvoicesIssued, MonthClosed
 from projections.invoicing.closing import Closing, closing
-from projections.invoicing.forward.following import closed_books
 from projections.invoicing.invoice import issued_table
-from projections.invoicing.invoices import EVERYTHING, invoice_table, month_range
+from projections.invoicing.invoices import invoice_table
+from projections.invoicing.roll_ins import no_owner_doubts
+from projections.report.options import month_range
+from projections.subledger.subledger import subledger_as_of
 
 _NO_ISSUER = "These invoices name no issuer. An IssuerSet puts yours on those of later closes."
 
@@ -27,9 +29,9 @@ def close_month(command: Close, door: Door) -> Receipt:
     """The receipt's `lines` are the rows that `invoices` will show."""
     receipt = door.post(command, lambda log: _plan(log, command))
     if command.catch_up and receipt.entries and not command.dry_run:
-        # It changed what the old months bring forward, and the next command should not wait.
+        # It changed the old months, and the next command should not wait for their snapshot.
         give_back_memory()
-        closed_books(door.ledger.view_at(), EVERYTHING)
+        subledger_as_of(door.ledger.view_at()).prepare()
     issued = issued_table(issue for _, issue in of_type(receipt.entries, InvoicesIssued))
     return replace(receipt, invoices=issued)
 
@@ -41,6 +43,7 @@ def _plan(log: LogView, command: Close) -> Plan:
     if closes and command.due and command.due.toordinal() > horizon():
         cause = f"The invoices would be due on {command.due}, which is more than a year from now."
         draft.doubts.append(Doubt(DoubtKind.FUTURE, Source(f"close {command.month}"), "due", cause))
+    draft.doubts += no_owner_doubts(log, issues)
     for close, issue in tracked("Closing", zip(closes, issues, strict=True), len(closes)):
         lines = [
             {"month": m, "upgrade": u, "payer": payer or None, "payee": payee, "amount": amount}

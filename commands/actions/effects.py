@@ -12,10 +12,10 @@ from ledger.core.errors import CannotSettle, Fault, LedgerError
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
 from ledger.interest.aggregates import rates_in
-from ledger.invoicing.events.cash import PaymentSent, PayoutMade
 from ledger.posting.application import LedgerApplication
 from ledger.posting.request import Request
 from ledger.store.view import LogView
+from ledger.subledger.events.cash import PaymentSent, PayoutMade
 from projections.crediting.differences import Difference, compare, differences, figures
 from projections.crediting.overpayments import overpayments, unchecked
 from projections.report.table import Table
@@ -69,7 +69,7 @@ def _with_overpayments(after: LogView, receipt: Receipt) -> Receipt:
     try:
         warnings, notes = overpayments(after, receipt.entries)
         if PaymentSent.type_name in types:
-            from projections.invoicing.accounts import excess_refunds
+            from projections.subledger.accounts import excess_refunds
 
             warnings += excess_refunds(after, receipt.entries)
     except LedgerError as error:

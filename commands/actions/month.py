@@ -9,8 +9,9 @@ from ledger.approval.events import ChangesReviewed
 from ledger.core.errors import LedgerError, Source
 from ledger.events.draft import Draft
 from ledger.store.view import LogView
-from projections.invoicing.payments import Order, plan_payment
-from projections.invoicing.payout import plan_payout, sums_of_payout
+from projections.payouts.direct import Order, plan_payment
+from projections.payouts.payout import plan_payout
+from projections.payouts.transfers import sums_of_payout
 
 _MAX_REFERENCE_LENGTH = 150
 

@@ -8,9 +8,10 @@ from ledger.store.known_at import position_at
 from ledger.store.view import LogView
 from projections.audit.changes import Moved, moved
 from projections.audit.replay import start_afresh
-from projections.crediting.balances import Balance, balances
+from projections.crediting.balances import Balance
 from projections.report.options import AsOf, OnlyParty, OnlyUpgrade
 from projections.report.table import Table
+from projections.subledger.balances import balances
 
 
 def replay(

@@ -16,13 +16,13 @@ from ledger.core.errors import LedgerError, Refused, Source
 from ledger.core.progress import tracked
 from ledger.events.draft import Draft
 from ledger.invoicing.aggregates import details_of, issuer_in, sent_to
-from ledger.invoicing.events.close import InvoiceSent
+from ledger.invoicing.events.mail import InvoiceSent
 from ledger.posting.clock import clock_doubt
 from ledger.posting.request import Request, RequestKey
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
 from projections.invoicing.invoice import WholeInvoice, whole_invoices
-from projections.invoicing.spellings import speller
+from projections.report.spellings import speller
 from projections.report.table import Prose, Table
 from projections.statements.detail import StatementDetail, every_statement_detail
 

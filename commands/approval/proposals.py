@@ -7,10 +7,11 @@ still at that position, so that what is posted is what was shown.
 import datetime as dt
 import hashlib
 import json
+import re
 import tempfile
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -20,10 +21,12 @@ from commands.actions.receipt import Receipt
 from commands.catalog.action import Action
 from commands.catalog.month import Send
 from ledger.core.days import date_of
-from ledger.invoicing.events.close import InvoicesIssued
 from ledger.posting.application import Checked
 from ledger.store.entry import Entry
+from ledger.subledger.events.close import InvoicesIssued
 from projections.report.options import today
+
+_FOR_MONTH = re.compile(r',"for_month":"[\d-]+"')
 
 
 class Proposal(NamedTuple):
@@ -104,10 +107,14 @@ def carry_out(door: Door, proposal: Proposal, smtp: str | None, seen: Preview | 
 
 
 def _undated(entry: Entry) -> str:
-    """A close that is approved a day later is issued, and falls due, a day later."""
-    if isinstance(event := entry.event, InvoicesIssued):
-        return event.model_dump_json(exclude={"issued", "due"})
-    return f"{entry.type} {entry.text}"
+    """A close that is approved a day later is issued, and falls due, a day later.
+
+    A payout that waits from an earlier release was proposed without its lines' months.
+    """
+    if entry.type == InvoicesIssued.type_name:
+        days: Any = {"issued": True, "due": True, "invoices": {"__all__": {"sums_due"}}}
+        return entry.event.model_dump_json(exclude=days)
+    return f"{entry.type} {_FOR_MONTH.sub('', entry.text)}"
 
 
 def _digest(texts: Iterable[str]) -> str:

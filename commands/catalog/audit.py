@@ -15,7 +15,7 @@ ENTRIES = [
     Command("reconcile", "commands.cli.reconcile:reconcile"),
     Report(
         "trial-balance",
-        "projections.audit.double_entry:trial_balance",
+        "projections.general_ledger.double_entry:trial_balance",
         "--as-of 2009-12-31",
         title="Trial balance",
         topic=BOOKS,

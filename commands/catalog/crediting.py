@@ -19,7 +19,7 @@ ENTRIES = [
     Command("net-rr", "commands.cli.net_rr:net_rr"),
     Report(
         "balances",
-        "projections.crediting.balances:balances",
+        "projections.subledger.balances:balances",
         "--as-of 2009-12-31",
         "party",
         title="Balances yet to recover",

@@ -16,7 +16,7 @@ ENTRIES = [
     Command("payouts", "commands.cli.treasury:payouts"),
     Report(
         "accounts",
-        "projections.invoicing.accounts:accounts",
+        "projections.subledger.accounts:accounts",
         "--as-of 2009-06-30",
         "party",
         title="Who owes what, and who is overdue",
@@ -56,7 +56,7 @@ ENTRIES = [
     ),
     Report(
         "payouts",
-        "projections.invoicing.payout:payouts",
+        "projections.payouts.transfers:payouts",
         "--date 2009-02-24",
         "party",
         title="Payouts",
@@ -64,8 +64,17 @@ ENTRIES = [
         links={"amount": link("explain payout", "party", "date")},
     ),
     Report(
+        "aging by-invoice",
+        "projections.subledger.invoice_aging:aging_by_invoice",
+        "--as-of 2009-06-30",
+        "party",
+        title="Unpaid invoices by days since due",
+        topic=CASH,
+        links={"unpaid": link("explain accounts", "party")},
+    ),
+    Report(
         "aging by-party",
-        "projections.invoicing.aging:aging_by_party",
+        "projections.subledger.aging:aging_by_party",
         "--as-of 2009-06-30",
         "party",
         title="Unpaid credits by age, for each party",
@@ -73,7 +82,7 @@ ENTRIES = [
     ),
     Report(
         "aging",
-        "projections.invoicing.aging:aging",
+        "projections.subledger.aging:aging",
         "--as-of 2009-06-30",
         "party",
         title="Unpaid credits by age, line by line",
@@ -81,7 +90,7 @@ ENTRIES = [
     ),
     Report(
         "unpaid",
-        "projections.invoicing.unpaid:unpaid",
+        "projections.subledger.unpaid:unpaid",
         "--as-of 2009-06-30",
         "party",
         title="Who owes whom",
@@ -131,13 +140,13 @@ ENTRIES = [
     ),
     Report(
         "explain accounts",
-        "projections.invoicing.explain_cash:explain_accounts",
+        "projections.subledger.explanation:explain_accounts",
         "--party A --as-of 2009-06-30",
         "party",
     ),
     Report(
         "explain payout",
-        "projections.invoicing.explain_cash:explain_payout",
+        "projections.payouts.explanation:explain_payout",
         "--party PS1 --date 2009-02-24",
         "party",
     ),

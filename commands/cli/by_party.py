@@ -1,4 +1,4 @@
-"""`gridledger aging` and `resettlement`, each with --by-party for its report by party."""
+"""`gridledger aging` and `resettlement`, each with a flag for its other reports."""
 
 from typing import Any
 
@@ -8,16 +8,27 @@ from commands.catalog import report_named
 from commands.cli.common import open_ledger, show
 from commands.cli.reporting import report_command
 
+_FLAGS = {
+    "by_party": "One row for each party.",
+    "by_invoice": "One row for each unpaid invoice, aged from its due date.",
+}
 
-def _command(name: str) -> click.Command:
-    def run(by_party: bool, format_: str, **options: Any) -> None:
-        show(open_ledger().report(f"{name} by-party" if by_party else name, **options), format_)
+
+def _command(name: str, *flags: str) -> click.Command:
+    def run(format_: str, **options: Any) -> None:
+        chosen = [flag.replace("_", "-") for flag in flags if options.pop(flag)]
+        if chosen[1:]:
+            raise click.UsageError("Give either --by-party or --by-invoice.")
+        if chosen == ["by-invoice"] and options.pop("upgrade", None):
+            raise click.UsageError("An invoice is for all upgrades, so leave out --upgrade.")
+        show(open_ledger().report(" ".join([name, *chosen]), **options), format_)
 
     command = report_command(report_named(name), run)
-    command.params.append(
-        click.Option(["--by-party"], is_flag=True, help="One row for each party.")
-    )
+    for flag in flags:
+        option = f"--{flag.replace('_', '-')}"
+        command.params.append(click.Option([option], is_flag=True, help=_FLAGS[flag]))
     return command
 
 
-aging, resettlement = _command("aging"), _command("resettlement")
+aging = _command("aging", "by_party", "by_invoice")
+resettlement = _command("resettlement", "by_party")

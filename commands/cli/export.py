@@ -17,7 +17,7 @@ from commands.output.files import replacing
 from commands.output.tables.data import write_csv
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, counted
-from projections.audit.double_entry import Book, books
+from projections.general_ledger.double_entry import Book, books
 from projections.settlement.inputs import Market
 
 _output_option = click.option(

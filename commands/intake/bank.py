@@ -10,7 +10,7 @@ from commands.intake.options import FileOptions, Unreadable
 from commands.intake.table import Field, Rows, read_table
 from ledger.core.errors import Fault, Refused, Source, counted, quoted
 from ledger.core.wording import Message, Option
-from projections.invoicing.receipts import BankCredit
+from projections.bank.receipts import BankCredit
 
 
 def _optional(kind: str, *aliases: str) -> Field:

@@ -15,7 +15,7 @@ from ledger.core.errors import Fault, Source, counted, quoted
 from ledger.core.names import folded
 from ledger.core.progress import tracked
 from ledger.crediting.events import ServiceCommenced
-from ledger.events.base import PARTY_FIELDS, Event
+from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.events.fields import Invalid, read_moment, read_number
 
@@ -228,7 +228,7 @@ def _blamed(fault: Fault, rows: list[tuple[Source, dict[str, Any]]]) -> Source:
 
 
 def _agree(layout: Layout, name: str, one: Any, other: Any) -> bool:
-    if name in PARTY_FIELDS:
+    if name in layout.event_type.party_fields:
         return folded(one) == folded(other)
     if any(slot.field == name and slot.kind in FIGURES for slot in layout.slots):
         try:

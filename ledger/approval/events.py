@@ -4,11 +4,12 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Event
 
-APPROVAL, REVIEW = StreamKind("approval"), StreamKind("review")
+APPROVAL = StreamKind("approval", Stale.NOTHING)
+REVIEW = StreamKind("review", Stale.NOTHING)
 # The two streams of approval.
 RULE, GIVEN = "rule", "given"
 

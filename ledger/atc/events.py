@@ -6,12 +6,14 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 
 from ledger.core.clock import clock_of
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Period
 from ledger.events.zones import Zone
 
-PATH, SCHEDULES, ROLLOVER = map(StreamKind, ("path", "schedules", "rollover"))
+PATH = StreamKind("path", Stale.NOTHING)
+SCHEDULES = StreamKind("schedules", Stale.NOTHING)
+ROLLOVER = StreamKind("rollover", Stale.NOTHING)
 
 # A report reads this far back for schedules, however many years of them the log holds.
 MOST_SCHEDULE_DAYS = 35

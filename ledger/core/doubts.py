@@ -43,6 +43,7 @@ class DoubtKind(StrEnum):
     RESERVATION = "reservation"
     STRAY_CELL = "stray-cell"
     UNREAD = "unread"
+    NO_OWNER = "no-owner"
 
 
 class Answer(NamedTuple):

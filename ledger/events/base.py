@@ -81,6 +81,12 @@ class Event(Part):
     once_in_its_stream: ClassVar[bool] = False
     # The fields, its lists' too, that bring a name into the ledger for other events to use.
     introduces: ClassVar[tuple[str, ...]] = ()
+    # The fields that hold a party, at any depth.
+    party_fields: ClassVar[frozenset[str]] = PARTY_FIELDS
+    # True where a later event of the type and day takes this one's place, with no reversal.
+    is_restated: ClassVar[bool] = False
+    # True where the one that does so holds only the rows that changed.
+    restates_rows: ClassVar[bool] = False
     # Invented values for a valid event, as templates and `--help` show them.
     example: ClassVar[dict[str, Any]]
     # For very numerous events: the fields that alone decide `stream`, `mentions` and `matters`.

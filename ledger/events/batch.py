@@ -13,10 +13,10 @@ the log which has one of a batch's events has its record too.
 from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, NamedTuple
 
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events.base import Event, Part
 
-BATCH = StreamKind("batch")
+BATCH = StreamKind("batch", Stale.NOTHING)
 # The actions whose events other code asks for by name.
 INIT, POST, CLOSE, PAY, PAYOUT = "init", "post", "close", "pay", "payout"
 # The kinds of name by which the index finds a record.

@@ -3,11 +3,11 @@
 from typing import Annotated, Any, ClassVar
 
 from ledger.core.names import folded
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Event, Part
 
-LAYOUT = StreamKind("layout")
+LAYOUT = StreamKind("layout", Stale.NOTHING)
 
 
 class SavedTable(Part):

@@ -13,6 +13,10 @@ def _reference(value: object) -> int | str:
     return value if type(value) is int and 0 < value < 2**63 else f.read_name(value)
 
 
+# An event's position, or its id.
+EventName = Annotated[int | str, PlainValidator(_reference, int | str), f.Kind("name")]
+
+
 class EventReversed(Event, name="EventReversed"):
     """An earlier event is void, as if it had never been posted.
 
@@ -21,7 +25,7 @@ class EventReversed(Event, name="EventReversed"):
 
     example: ClassVar[dict[str, Any]] = {"reverses": "PAY-1001", "reason": "Wrong payee"}
 
-    reverses: Annotated[int | str, PlainValidator(_reference, int | str), f.Kind("name")]
+    reverses: EventName
     reason: f.Text
 
     def conflicts(self) -> Iterator[Conflict]:

@@ -10,12 +10,12 @@ from pydantic import BeforeValidator, field_validator
 from ledger.core.days import NEVER, Day, month_named
 from ledger.core.errors import quoted
 from ledger.core.names import folded
-from ledger.core.streams import StreamKind, monthly
+from ledger.core.streams import Stale, StreamKind, monthly
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 from ledger.factors.rules.points import from_millionths, to_millionths
 
-FACTORS = StreamKind("factors")
+FACTORS = StreamKind("factors", Stale.TARIFFS)
 # In the index, it leads from an upgrade to its months without passing all of its services.
 FACTORED = "factored upgrade"
 

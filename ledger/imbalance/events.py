@@ -9,12 +9,12 @@ from pydantic import field_validator
 
 from ledger.core.clock import clock_of
 from ledger.core.days import Day, month_of
-from ledger.core.streams import StreamKind, monthly
+from ledger.core.streams import Stale, StreamKind, monthly
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 from ledger.events.zones import Zone
 
-IMBALANCE = StreamKind("imbalance")
+IMBALANCE = StreamKind("imbalance", Stale.CHARGES)
 
 MOST_DOLLARS_PER_MWH = 10**6
 
@@ -37,6 +37,7 @@ class EnergyMetered(Event, name="EnergyMetered"):
     """What a customer took and scheduled in some hours of a day. It replaces their earlier data."""
 
     setting_for = ("date",)
+    is_restated = restates_rows = True
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-06-01",
         "customer": "A",

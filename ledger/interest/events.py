@@ -3,11 +3,11 @@
 from typing import Any, ClassVar, Literal
 
 from ledger.core.days import ALWAYS, Day, quarter_span
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Event
 
-INTEREST = StreamKind("interest")
+INTEREST = StreamKind("interest", Stale.TARIFFS | Stale.ACCOUNTS)
 # Its only stream.
 RATES = "rates"
 

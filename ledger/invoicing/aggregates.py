@@ -1,18 +1,12 @@
-"""The issuer, the parties' details, what each close issued, and each party's cash."""
+"""The issuer's and the parties' details, and what each party was sent."""
 
 from ledger.invoicing.events import parties
-from ledger.invoicing.events.cash import CASH
-from ledger.invoicing.events.close import (
-    ISSUED,
-    MAILED,
-    Details,
-    InvoiceSent,
-    InvoicesIssued,
-)
+from ledger.invoicing.events.mail import MAILED, InvoiceSent
 from ledger.invoicing.events.parties import ISSUER, REGISTER, IssuerSet, PartyRegistered
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.events.close import Details
 
 
 class IssuerAggregate(Aggregate, kind=ISSUER):
@@ -36,16 +30,6 @@ class RegisterAggregate(Aggregate, kind=REGISTER):
                 event.legal_name or was.name, event.address or was.address, event.email or was.email
             )
             self.aliases += event.aliases or ()
-
-
-class IssuedAggregate(Aggregate, kind=ISSUED):
-    @property
-    def issue(self) -> InvoicesIssued:
-        return self.events(InvoicesIssued)[0][1]
-
-
-class CashAggregate(Aggregate, kind=CASH):
-    introduces_parties = False
 
 
 def issuer_in(log: LogView) -> Details | None:

@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 
 from ledger.core.errors import nearest, quoted
 from ledger.core.parameters import all_parameters
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.core.wording import Message, Run
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event
 
-PARAMETERS = StreamKind("parameters")
+PARAMETERS = StreamKind("parameters", Stale.TARIFFS | Stale.ACCOUNTS)
 # Its only stream.
 ALL = "all"
 

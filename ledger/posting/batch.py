@@ -1,6 +1,7 @@
 """The ledger as it would stand after a batch, for the checks to judge."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from pkgutil import resolve_name
 from typing import NamedTuple, TypeVar
 
 from ledger.core.caching import cached_property
@@ -12,7 +13,8 @@ from ledger.core.wording import Message
 from ledger.events.base import Conflict
 from ledger.store.aggregate import Aggregate, aggregate_type
 from ledger.store.entry import Entry
-from ledger.store.view import LogView, by_stream
+from ledger.store.view import LogView, by_stream, once_a_view
+from ledger.subjects import WAS_INVOICED
 
 A = TypeVar("A", bound=Aggregate)
 
@@ -83,10 +85,13 @@ class Batch(Findings):
             )
         return self._parties[name]
 
+    def keeps_party(self, name: str) -> bool:
+        """Whether a payment may name it. One whose events were corrected away may owe a refund."""
+        return self.knows_party(name) or _was_invoiced(self.stored, name)
+
     def spelt(self, party: str) -> str | None:
-        """The ledger's spelling of a party's name, if it has one."""
-        known = self._spellings.get(folded(party), ())
-        return next(filter(self.knows_party, known), None)
+        """The ledger's spelling of a party's name, if an event in force has it."""
+        return self.view.spelling_in_force(self._spellings.get(folded(party), []))
 
     def stranger(self, field: str, kind: str, name: str, remedy: str) -> Iterator[Conflict]:
         """Say that no stream of this kind (or no party) has the name, and suggest one."""
@@ -135,7 +140,7 @@ class Batch(Findings):
     def _spellings(self) -> dict[str, list[str]]:
         """All but one of a party's are left over from events that were reversed."""
         found: dict[str, list[str]] = {}
-        for name in sorted(self.stored.names("party"), reverse=True):
+        for name in sorted(self.stored.names("party")):
             found.setdefault(folded(name), []).append(name)
         return found
 
@@ -148,6 +153,11 @@ class Batch(Findings):
                     if kind == "party":
                         found.setdefault(name, set()).add(stream)
         return found
+
+
+@once_a_view
+def _was_invoiced(log: LogView, party: str) -> bool:
+    return bool(resolve_name(WAS_INVOICED)(log, party))
 
 
 def _introduces_parties(stream: str) -> bool:

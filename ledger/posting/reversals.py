@@ -105,8 +105,11 @@ def _aimed(
     try:
         return [(event.id, _target(log, event.reverses, by_id))]
     except NoSuchEvent:
-        if not (payments := parts(log, str(event.reverses))):
+        if (posting := log.batches.with_reference(str(event.reverses))) is None:
             raise
+    if not (payments := parts(log, str(event.reverses))):
+        # A payout that settled only charges has no payment to void, and so is voided itself.
+        return [(event.id, entry) for entry in log.entries_at(posting.positions)]
     chains = versions(log, [str(part.id) for part in payments])
     latest = [chains[str(part.id)][-1] for part in payments]
     days = [part.day for part in latest]

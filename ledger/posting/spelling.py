@@ -10,7 +10,7 @@ from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import Source, quoted
 from ledger.core.names import NearNames, folded
 from ledger.core.wording import Option
-from ledger.events.base import PARTY_FIELDS, index_samples
+from ledger.events.base import index_samples
 from ledger.events.draft import Draft
 from ledger.posting.batch import Batch
 from ledger.store.entry import Entry
@@ -50,7 +50,7 @@ def respell(draft: Draft, log: LogView) -> tuple[Draft, Used]:
         if any(kind == "party" and name in changes for kind, name in event.mentions()):
             fields = event.model_dump(mode="json", exclude_defaults=True)
             renamed = Draft()
-            renamed.add_as(type(event), source, _renamed(fields, changes))
+            renamed.add_as(type(event), source, _renamed(fields, event.party_fields, changes))
             respelt.faults += renamed.faults
             for row in renamed.rows():
                 respelt.append(*row)
@@ -59,13 +59,15 @@ def respell(draft: Draft, log: LogView) -> tuple[Draft, Used]:
     return respelt, mentioned
 
 
-def _renamed(fields: dict[str, Any], changes: Mapping[str, str]) -> dict[str, Any]:
+def _renamed(
+    fields: dict[str, Any], parties: frozenset[str], changes: Mapping[str, str]
+) -> dict[str, Any]:
     for name, value in fields.items():
-        if name in PARTY_FIELDS:
+        if name in parties:
             fields[name] = changes.get(value, value)
         elif isinstance(value, list):
             fields[name] = [
-                _renamed(row, changes) if isinstance(row, dict) else row for row in value
+                _renamed(row, parties, changes) if isinstance(row, dict) else row for row in value
             ]
     return fields
 

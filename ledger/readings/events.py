@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 
 from ledger.core.errors import nearest, quoted
 from ledger.core.readings import all_readings, open_readings
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.core.wording import Message, Run
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event
 
-READINGS = StreamKind("readings")
+READINGS = StreamKind("readings", Stale.TARIFFS | Stale.ACCOUNTS)
 # Its only stream.
 ALL = "all"
 

@@ -81,7 +81,7 @@ checkpoint_basis = Table(
     Column("position", BigInteger, nullable=False),
     Column("hash", Text, nullable=False),
 )
-# One row: the saved standing, which is what old months have left unpaid, and what it is true of.
+# One row: the subledger's snapshot, and the code and the position of the log that made it.
 brought_forward = Table(
     "gridledger_brought_forward",
     metadata,

@@ -213,6 +213,22 @@ class LogView:
         rows += [(m[0], m[1], m[4]) for some in pending for m in some if m[4] in streams]
         return {(name, stream) for of, name, stream in rows if of == kind}
 
+    def spelling_in_force(self, spellings: Collection[str]) -> str | None:
+        """The one of a party's spellings that an event in force has.
+
+        Earlier releases left an owner's name as it was typed, so an account's spelling comes first.
+        """
+        as_owner = None
+        # Upgrades sort last and have the fewest events to read.
+        for stream in sorted(self.streams_naming("party", spellings), reverse=True):
+            for entry in self.streams([stream]):
+                for kind, name in entry.event.mentions():
+                    if kind == "party" and name in spellings:
+                        if name != getattr(entry.event, "owner", None):
+                            return name
+                        as_owner = name
+        return as_owner
+
     def changes_since(self, position: int) -> list[tuple[str, str, Day]]:
         """Stream, type and earliest day of what differs between `position` and this view."""
         low, high = sorted((position, self.position))

@@ -2,10 +2,9 @@
 
 log, changes                 the events, and what each did to the figures
 replay, index                dropping what was derived, and making it again
-verification                 `verify`, which runs the next two rows
-walk, chain                  one pass down the log: its hashes, its times and its cash
-books, invoice_check,        whether accounts, invoices and the cache agree with that pass
-  cache_check
-double_entry, provider_book  the parties' and the provider's books, made of `transactions`
+verification                 `verify`, which runs the next three rows
+walk, chain, cash_book       the auditor's own passes down the log: hashes, times and cash
+books, cache_check           whether the upgrades' accounts and the cache agree with those
+invoice_check, cash_check    whether the invoices, the payouts and the parties' accounts do
 reconciliation               someone else's figures against ours
 """

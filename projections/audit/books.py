@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 from ledger.core.days import Day, date_of
 from ledger.core.errors import CannotSettle, counted, quoted
@@ -12,10 +13,11 @@ from ledger.crediting.rules.settlement import Settlement
 from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView
 from projections.audit.cache_check import Digests, take_digests
+from projections.audit.cash_book import CashBook
+from projections.audit.cash_check import Facts, Receivable
 from projections.audit.chain import Flaw
-from projections.audit.double_entry import journals
-from projections.audit.invoice_check import check_invoices
 from projections.audit.walk import Walk, walk
+from projections.general_ledger.double_entry import journals
 from projections.report.options import today
 from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
@@ -23,11 +25,20 @@ from projections.settlement.settle import settle
 # Cents by party and figure.
 Sums = Counter[tuple[str, str]]
 _Settled = tuple[Sums, Sums, dict[Day, bytes]]
+_COUNTED = "cash_counted_as_due"
 _CASH = ("credits_received", "credits_paid", "sponsor_payments")
 
 
-def check_books(log: LogView, walked: Walk) -> tuple[Flaw | str, Digests]:
-    """Check as far as the books can be settled. It also gives the checkpoints that it passed."""
+class CheckedBooks(NamedTuple):
+    """`replayed` are the checkpoints that it passed. `facts` are for the check of the invoices."""
+
+    result: Flaw | str
+    replayed: Digests
+    facts: Facts
+
+
+def check_books(log: LogView, walked: Walk, cash_book: CashBook) -> CheckedBooks:
+    """Check as far as the books can be settled."""
     day = min(max(today(), walked.last_dated), rates_in(log).last_day)
     lack = "the next quarter has no interest rate"
     while True:
@@ -40,13 +51,19 @@ def check_books(log: LogView, walked: Walk) -> tuple[Flaw | str, Digests]:
     replayed = {name: digests for name, (_, _, digests) in settled.items()}
     if day < min(walked.cash_day, walked.last_dated):
         walked = walk(log, day)
-    found = _check(market, settled, _cash_by_upgrade(walked))
-    if isinstance(found, Flaw):
-        return found, replayed
-    if day < walked.last_dated:
-        found += f" Later events are left out, because {lack}."
-    invoices = check_invoices(log)
-    return invoices if isinstance(invoices, Flaw) else found + invoices, replayed
+    result = _check(market, settled, _cash_by_upgrade(walked, cash_book, day))
+    if isinstance(result, str) and day < walked.last_dated:
+        result += f" Later events are left out, because {lack}."
+    receivables = {
+        (upgrade, party): Receivable(
+            held[party, "credits_due"] - held[party, "credits_received"], held[party, _COUNTED]
+        )
+        for upgrade, (held, _, _) in settled.items()
+        for party, _ in held
+    }
+    return CheckedBooks(
+        result, replayed, Facts(day, receivables, Counter(), walked.paid_by_provider)
+    )
 
 
 def _check(market: Market, settled: dict[str, _Settled], cash: dict[str, Sums]) -> Flaw | str:
@@ -93,6 +110,8 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
                 moved[payer, "credits_billed"] += cents
         for party, closing in journal.closings.items():
             moved[party, "credits_due"] += closing.overpaid_cents
+            if closing.overpaid_cents:
+                held[party, _COUNTED] = moved[party, _COUNTED] = closing.overpaid_cents
     for (party, kind, is_firm_credit), cents in by_kind.items():
         falls = kind in ("credit_received", "rolled_in", "written_off")
         moved[party, COLUMNS[kind]] += -cents if falls else cents
@@ -122,9 +141,13 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
     return held, moved, take_digests(settlement)
 
 
-def _cash_by_upgrade(walked: Walk) -> dict[str, Sums]:
+def _cash_by_upgrade(walked: Walk, cash_book: CashBook, day: Day) -> dict[str, Sums]:
     cash: dict[str, Sums] = defaultdict(Sums)
-    for (upgrade, *parties), cents in walked.cash.items():
+    paid = Counter(walked.cash)
+    for line in cash_book.taken_back():
+        if line.upgrade is not None and line.day <= day:
+            paid[line.upgrade, line.payee, line.payer or None, None] += line.cents
+    for (upgrade, *parties), cents in paid.items():
         for party, figure in zip(parties, _CASH, strict=True):
             if party is not None:
                 cash[upgrade][party, figure] += cents

@@ -1,4 +1,4 @@
-"""Every stored checkpoint, and the saved standing, against a replay that uses neither."""
+"""Every stored checkpoint, and the subledger's snapshot, against a replay that uses neither."""
 
 from contextlib import suppress
 from hashlib import sha256
@@ -7,20 +7,17 @@ from typing import NamedTuple
 from sqlalchemy import Connection, select
 
 from ledger.core.days import ALWAYS, NEVER, Day, date_of
-from ledger.core.errors import CannotSettle, LedgerError, StoreError, counted, quoted
-from ledger.core.wording import Option, Run
+from ledger.core.errors import CannotSettle, StoreError, counted, quoted
+from ledger.core.wording import Run
 from ledger.crediting.rules.settlement import Checkpoint, Settlement
 from ledger.store.database import Database
 from ledger.store.tables import checkpoint_basis
 from ledger.store.view import LogView
 from projections.audit.chain import Flaw
-from projections.invoicing.forward import storage
-from projections.invoicing.forward.following import afresh
-from projections.invoicing.saved_standing import SavedStanding
-from projections.invoicing.spellings import spellings
 from projections.settlement import checkpoints
 from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
+from projections.subledger import snapshot_store
 
 # By upgrade and day.
 Digests = dict[str, dict[Day, bytes]]
@@ -33,7 +30,7 @@ class CacheCopy(NamedTuple):
     position: int | None
     made_at: list[tuple[int, str]]
     digests: Digests
-    kept: storage.Kept | None = None
+    snapshot: snapshot_store.StoredSnapshot | None = None
 
 
 def copy_cache(database: Database) -> CacheCopy:
@@ -47,7 +44,7 @@ def copy_cache(database: Database) -> CacheCopy:
 def _copy(connection: Connection) -> CacheCopy:
     rows = connection.execute(select(checkpoint_basis.c.position, checkpoint_basis.c.hash))
     made_at = [(at, digest) for at, digest in rows]
-    copy = CacheCopy(checkpoints.basis(connection), made_at, {}, storage.read(connection))
+    copy = CacheCopy(checkpoints.basis(connection), made_at, {}, snapshot_store.read(connection))
     if copy.position is not None:
         for row in checkpoints.stored(connection):
             digests = copy.digests.setdefault(row.upgrade, {})
@@ -67,28 +64,12 @@ def take_digests(settlement: Settlement) -> dict[Day, bytes]:
 def check_cache(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw | str:
     """`replayed` are of the whole log. An upgrade that they do not bear out is replayed again."""
     found = _check_checkpoints(log, copy, replayed)
-    if isinstance(found, Flaw) or copy.kept is None:
+    if isinstance(found, Flaw) or copy.snapshot is None:
         return found
-    forward = _check_saved(log, *copy.kept)
-    return forward if isinstance(forward, Flaw) or not copy.digests else f"{found} {forward}"
-
-
-def _check_saved(log: LogView, position: int, kept: SavedStanding | None) -> Flaw | str:
-    mend = Run("replay", Option("everything")) + " drops it."
-    if kept is None or not ALWAYS <= kept.day < NEVER:
-        return Flaw(None, "The saved standing is damaged. " + mend)
-    what = f"The standing saved at {date_of(kept.day)}"
-    if kept.spellings != spellings(log):
-        return f"{what} is out of use."
-    with suppress(LedgerError):
-        made = afresh(log.at(position), kept.day)
-        # The index knows the names of upgrades that were funded later too.
-        made.upgrades = {
-            n: one for n, one in made.upgrades.items() if n in kept.upgrades or any(one)
-        }
-        if made == kept:
-            return f"{what} equals a replay to position {position}."
-    return Flaw(None, f"{what} differs from a full replay. " + mend)
+    is_sound, told = snapshot_store.check(log, copy.snapshot)
+    if not is_sound:
+        return Flaw(None, told)
+    return f"{found} {told}" if copy.digests else told
 
 
 def _check_checkpoints(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw | str:

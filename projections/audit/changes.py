@@ -24,13 +24,13 @@ from ledger.readings.events import READINGS
 from ledger.store.entry import Entry
 from ledger.store.mapper import Record
 from ledger.store.view import LogView
+from projections.corrections.corrections import corrections_in
 from projections.crediting.differences import Figures, compare, figures
-from projections.invoicing.corrections import corrections_in
 from projections.report.names import party_named
 from projections.report.options import AsOf, OnlyParty, OnlyUpgrade
 from projections.report.table import Column, Table
 from projections.settlement.inputs import Market
-from projections.settlement.staleness import touched
+from projections.settlement.staleness import touched, touched_since
 
 DEFAULT_STEPS = 500
 _MOST_POSITIONS = 100
@@ -75,7 +75,7 @@ def moved(
     # Left to choose, take a day that both points have interest rates for.
     chosen = min(filter(lambda market: market.rates.by_quarter, (new, old)), key=_day, default=new)
     old, new = Market(before, date_of(chosen.day)), Market(after, date_of(chosen.day))
-    names = _narrowed(new, set(touched(new, after.changes_since(before.position))), upgrade, party)
+    names = _narrowed(new, set(touched_since(new, before.position)), upgrade, party)
     party = party and party_named(after, party)
     found = compare(figures(old, names, net_rr=True), figures(new, names, net_rr=True))
     differences = [row for row in found if party in (None, row.party)]

@@ -6,6 +6,7 @@ from sqlalchemy import Connection, func, select
 
 from ledger.core.progress import tracked
 from ledger.core.streams import kind_of
+from ledger.crediting.events import UPGRADE
 from ledger.store import bulk
 from ledger.store.aggregate import aggregate_type
 from ledger.store.mentions import Mention, mentions_in
@@ -21,6 +22,16 @@ def stored_mentions(connection: Connection) -> set[Mention]:
     return set(connection.execute(select(mentions)).cursor.fetchall())
 
 
+def lacking(log: LogView, wanted: set[Mention], stored: set[Mention]) -> set[Mention]:
+    """An earlier format's index has no upgrade's owner, until it is migrated."""
+    missing = wanted - stored
+    if log.database.is_current:
+        return missing
+    upgrades = log.history({stream for *_, stream in missing if UPGRADE.holds(stream)})
+    owners = {(getattr(entry.event, "owner", None), entry.stream) for entry in upgrades}
+    return {mention for mention in missing if (mention[1], mention[4]) not in owners}
+
+
 def is_sound(log: LogView) -> bool:
     """Whether the index is just what this view gives. Few streams are in memory at a time."""
 
@@ -28,7 +39,8 @@ def is_sound(log: LogView) -> bool:
         count = 0
         for page in tracked("Checking the index", list(_pages(streams))):
             stored = set(log.database.rows_among(select(mentions), mentions.c.stream, page))
-            if stored != _of_streams(log, page):
+            wanted = _of_streams(log, page)
+            if stored - wanted or lacking(log, wanted, stored):
                 return None
             count += len(stored)
         return count

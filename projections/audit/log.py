@@ -11,7 +11,7 @@ from ledger.events.registry import event_types
 from ledger.store.entry import Entry
 from ledger.store.mapper import Record
 from ledger.store.view import LogView
-from projections.invoicing.corrections import corrections_in
+from projections.corrections.corrections import corrections_in
 from projections.report.names import party_named
 from projections.report.options import OnlyParty, OnlyUpgrade
 from projections.report.table import Column, Table

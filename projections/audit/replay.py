@@ -3,14 +3,14 @@
 from ledger.core.errors import StoreError
 from ledger.store.view import LogView
 from projections.audit import index
-from projections.invoicing.forward import storage
 from projections.settlement import checkpoints
+from projections.subledger import snapshot_store
 
 
 def start_afresh(log: LogView, everything: bool = False) -> tuple[LogView, list[str]]:
     """Drop the checkpoints and rebuild the index. Gives the view to report from, and notes.
 
-    No balance is read from the saved standing. It goes if in doubt, or with `everything`.
+    No balance is read from the subledger's snapshot. It goes if in doubt, or with `everything`.
     """
     whole = log.at(log.store.recorder.head())
     wanted = None if index.is_sound(whole) else index.mentions_of(whole)
@@ -21,11 +21,10 @@ def start_afresh(log: LogView, everything: bool = False) -> tuple[LogView, list[
         with log.database.writing() as connection:
             mended = wanted is not None and index.replace(whole, connection, wanted)
             checkpoints.clear(connection)
-            if everything or mended or not storage.is_whole(connection):
-                storage.clear(connection)
+            snapshot_store.drop(connection, unless_whole=not (everything or mended))
     except StoreError as error:
         with log.database.reading() as connection:
-            if wanted and wanted - index.stored_mentions(connection):
+            if wanted and index.lacking(log, wanted, index.stored_mentions(connection)):
                 raise StoreError(
                     f"The index of names is incomplete, and cannot be rebuilt here. {error}\n"
                     "Replay a copy that you can write to."

@@ -17,9 +17,11 @@ from ledger.store.mentions import Mention
 from ledger.store.recorder import head_of
 from ledger.store.view import LogView, Store
 from projections.audit.books import check_books
-from projections.audit.cache_check import check_cache, copy_cache
+from projections.audit.cache_check import CacheCopy, check_cache, copy_cache
+from projections.audit.cash_book import CashBook
 from projections.audit.chain import Flaw
-from projections.audit.index import stored_mentions
+from projections.audit.index import lacking, stored_mentions
+from projections.audit.invoice_check import check_invoices
 from projections.audit.walk import Walk, walk
 from projections.report.table import Column, Prose, Table
 
@@ -77,17 +79,27 @@ def verify(ledger: Store, anchors: Sequence[Anchor] = ()) -> Table[Check]:
     walked = _walk(log, lowest)
     found = _walk_results(log, walked)
     whole = all(isinstance(result, str) for result in found.values())
-    found["index"] = _check_index(index, walked.mentions) if whole else None
+    found["index"] = _check_index(log, index, walked.mentions) if whole else None
     # A replay finds services through the index, so it means nothing if that is wrong.
     sound = isinstance(found["index"], str)
-    books, replayed = check_books(log, walked) if sound else (None, {})
-    found["cache"] = check_cache(log, cache, replayed) if sound else None
-    found["books"] = books
+    found["cache"], found["books"] = _check_figures(log, walked, cache) if sound else (None, None)
     found["protection"] = protection
     rows = [*(_row(name, result) for name, result in found.items()), *_anchored(log, anchors)]
     if passed(rows):
         rows.append(Check("head", "ok", log.position, log.hash))
     return Table(Check, rows, f"Verification of {database.address.label}")
+
+
+def _check_figures(log: LogView, walked: Walk, copy: CacheCopy) -> tuple[Flaw | str, Flaw | str]:
+    """The cache, and the books. The cash is checked in the reports as their readers get them."""
+    cash_book = CashBook(log)
+    books, replayed, facts = check_books(log, walked, cash_book)
+    cache = check_cache(log, copy, replayed)
+    if isinstance(books, Flaw):
+        return cache, books
+    as_read = log if isinstance(cache, Flaw) else log.with_cache("read")
+    invoices = check_invoices(as_read, cash_book, facts)
+    return cache, invoices if isinstance(invoices, Flaw) else books + invoices
 
 
 def _row(name: str, result: Flaw | str | None) -> Check:
@@ -123,8 +135,9 @@ def _walk_results(log: LogView, found: Walk) -> dict[str, Flaw | str | None]:
     }
 
 
-def _check_index(stored: set[Mention], wanted: set[Mention]) -> Flaw | str:
-    for problem, rows in (("lacks", wanted - stored), ("has, beyond the log,", stored - wanted)):
+def _check_index(log: LogView, stored: set[Mention], wanted: set[Mention]) -> Flaw | str:
+    missing = lacking(log, wanted, stored)
+    for problem, rows in (("lacks", missing), ("has, beyond the log,", stored - wanted)):
         if rows:
             kind, name, *_ = min(rows, key=str)
             which = f"{counted(len(rows), 'row')}, such as one for {kind} {quoted(name)}"

@@ -36,6 +36,8 @@ class Walk:
     mentions: set[Mention] = field(default_factory=set)
     last_dated: Day = ALWAYS
     cash: Counter[CashKey] = field(default_factory=Counter)
+    # The credits with no payer, on any day.
+    paid_by_provider: Counter[Day] = field(default_factory=Counter)
 
 
 def walk(log: LogView, cash_day: Day) -> Walk:
@@ -59,6 +61,7 @@ def walk(log: LogView, cash_day: Day) -> Walk:
         whole.mentions |= part.mentions
         whole.last_dated = max(whole.last_dated, part.last_dated)
         whole.cash.update(part.cash)
+        whole.paid_by_provider.update(part.paid_by_provider)
     return whole
 
 
@@ -91,6 +94,8 @@ def _section(log: LogView, first: int, last: int, found: Walk, indexed: set[obje
         elif (key := (entry.type, attrgetter(*event.indexed_by)(event))) not in indexed:
             indexed.add(key)
             samples.append(event)
+        if type(event) is CreditPaid and event.payer is None:
+            found.paid_by_provider[entry.day] += sign * to_cents(event.amount)
         if entry.day > found.cash_day:
             continue
         if type(event) is CreditPaid:

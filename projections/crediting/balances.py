@@ -37,6 +37,10 @@ class Balance(NamedTuple):
     payable: Dollars
     status: str
     ends: dt.date
+    # The part of `rolled_in` that is invoiced and unpaid, which only the subledger can tell.
+    roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", total=True, optional=True)] = (
+        dollars(0)
+    )
 
 
 def balance_row(upgrade: Upgrade, party: str, totals: Totals, day: Day) -> Balance:

@@ -29,12 +29,13 @@ from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle
 
 _MOST_WARNINGS = 100
+Payer = Annotated[str | None, Column(absent="(point-to-point)")]
 
 
 class Credit(NamedTuple):
     month: str
     upgrade: str
-    payer: Annotated[str | None, Column(absent="(point-to-point)")]
+    payer: Payer
     payee: str
     amount: Dollars
 

@@ -17,10 +17,10 @@ from ledger.crediting.events import (
     CreditPaid,
 )
 from ledger.crediting.rules.settlement import Settlement
-from ledger.invoicing.events.close import INVOICES
-from ledger.invoicing.issued import closed_months, lines_of
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
+from ledger.subledger.events.close import INVOICES
+from ledger.subledger.issued import closed_months, lines_of
 from projections.settlement.checkpoints import Cache
 from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle

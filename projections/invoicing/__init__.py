@@ -1,15 +1,13 @@
-"""What each close issued, how that differs from what the log now gives, and what is unpaid.
+"""A month's lines and invoices. What is owed on them afterwards is the subledger's.
 
-Invoices are read from the log and never change. `bill` is a month as it is now known.
+A close gives each party one invoice: the month's credits and charges, and the difference on each
+earlier month that has changed since it was billed. If January was invoiced at 30,000 and is then
+corrected to 10,000, February's invoice has a line of −20,000 for January. An invoice never changes.
 
-    charges, closing           what a close is to issue
-    invoices, invoice          what it issued: the credit lines, and each party's invoice
-    resettlement, corrections  what has changed since, and which events changed it
-    causes, viewer             which events bear on a line, and what a party may be told of them
-    cash, accounts             each party's account with the provider
-    open_items, aging, unpaid  what is left of each credit line
-    payments, payout           paying those lines: straight to the payee, or through the provider
-    receipts                   whose the credits on a bank's report are
-    saved_standing, forward    what old months left unpaid, so that they need not be read again
-    month                      which step of its month the desk is at
+    closing, issuing, amount_due   what a close is to issue
+    parts, roll_ins, interest      the parts of a bill, and two that come from no other tariff
+    invoice, invoices              what was issued: each party's invoice, and the credit lines
+    resettlement, bill             closed months, and one party's month, as they are now known
+    explanation                    a line as issued, as it is now, and the corrections between
+    month                          which step of its month the desk is at
 """

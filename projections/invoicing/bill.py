@@ -5,26 +5,26 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import month_end, month_named
+from ledger.core.days import NEVER, Day, month_end, month_named
+from ledger.core.errors import LedgerError
 from ledger.core.money import dollars, to_cents
 from ledger.crediting.aggregates.upgrade import is_advance
 from ledger.events.fields import Kind
-from ledger.invoicing.issued import issues_in
 from ledger.store.view import LogView
+from ledger.subledger.issued import issues_in
 from projections.crediting.credits import Credit, credits
-from projections.invoicing.accounts import interest_now
-from projections.invoicing.charges import (
-    PARTS,
-    Charge,
-    changed_charges,
-    tariff_charges,
-)
+from projections.invoicing.interest import interest_now
 from projections.invoicing.invoice import credit_wording, invoice_of
-from projections.invoicing.invoices import Scope, closes
+from projections.invoicing.parts import place_of
+from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.as_of import takes_as_of
 from projections.report.names import party_named
 from projections.report.options import check_order
 from projections.report.table import Column, Dollars, Prose, Table
+from projections.settlement.tariffs import Charge
+from projections.subledger.charges import charges_of, issued_charges
+from projections.subledger.unbilled import ChargeComparison
+from projections.subledger.window import Scope, closes
 
 NO_INVOICE = "This is no invoice. It shows the month as it is now known, and asks for no payment."
 
@@ -55,31 +55,26 @@ def bill(
     check_order(month_named(month).first, log.through)
     customer = party_named(log, customer)
     due = credits(log, month=month, party=customer)
-    charges = tariff_charges(log, [month], customer)
-    for error in charges.unworked.values():
-        raise error
+    worked = charges_of(log, month, customer)
+    for cause in worked.waiting.values():
+        raise LedgerError(cause)
+    roll_ins = roll_in_charges(log, month_end(month), customer)
+    charges = [*worked.charges, *(charge for charge in roll_ins if charge.key.month == month)]
     charges += interest_now(log, [month], customer)
     lines = [*map(_charge_line, charges), *_credit_lines(log, due, customer)]
-    lines.sort(key=lambda line: PARTS.index(line.part))
+    lines.sort(key=lambda line: place_of(line.part))
     invoiced, differences = _against_the_close(log, customer, month, due, charges)
-    notes = ["A negative amount is in the customer’s favour."] * any(x.amount < 0 for x in lines)
-    notes += [*charges.notes[month], NO_INVOICE, *invoiced * bool(lines)]
-    warnings = [*due.warnings, *differences, *charges.warnings[month]]
+    notes = [*worked.notes, NO_INVOICE, *(invoiced if lines else ())]
+    if any(line.amount < 0 for line in lines):
+        notes.insert(0, "A negative amount is in the customer’s favour.")
+    warnings = [*due.warnings, *differences, *worked.warnings]
     title = f"Bill of {customer} for {month}"
     return Table(Line, lines, title, group_by="part", notes=notes, warnings=warnings)
 
 
 def _charge_line(charge: Charge) -> Line:
-    which, description, cents = charge[:3]
-    return Line(
-        which.part,
-        which.item or None,
-        description,
-        charge.quantity,
-        charge.unit,
-        charge.rate,
-        dollars(cents),
-    )
+    key, measure = charge.key, (charge.quantity, charge.unit, charge.rate)
+    return Line(key.part, key.item or None, charge.description, *measure, dollars(charge.cents))
 
 
 def _credit_lines(log: LogView, due: list[Credit], customer: str) -> Iterator[Line]:
@@ -110,13 +105,18 @@ def _against_the_close(
     changed, what = now != issued, "credits have"
     if month in issues_in(log):
         invoice, what = invoice_of(log, customer, month), "month has"
-        last = month_end(month)
-        first = changed_charges(log, charges, [month], party=customer, last=last, agreeing=True)
-        ever = changed_charges(log, charges, [month], party=customer, agreeing=True)
-        changed |= any(one.issued_cents != one.now_cents for one in first)
+        last, comparison = month_end(month), ChargeComparison((), ())
+
+        def issued_between(first: Day, last: Day) -> list[Charge]:
+            issued = issued_charges(log, first, last)
+            return [c for c in issued if (c.key.party, c.key.month) == (customer, month)]
+
+        comparison.add_issued(own_charges := issued_between(last, last))
+        comparison.add_due(charges)
+        changed |= bool(comparison.differing([month]))
         net += sum(charge.cents for charge in charges)
-        was += sum(one.issued_cents for one in first)
-        since += sum(one.issued_cents for one in ever) - sum(one.issued_cents for one in first)
+        was += sum(charge.cents for charge in own_charges)
+        since += sum(charge.cents for charge in issued_between(last + 1, NEVER))
         if invoice is not None:
             earlier += [to_cents(line.amount) for line in invoice.charges if line.month != month]
             kind = "credit note" if invoice.amount < 0 else "invoice"

@@ -1,29 +1,31 @@
-"""Working out what a close is to issue."""
+"""Working out what a close is to issue: which months, and the credit lines of each.
+
+`close 2025-03` bills March, and the differences on the months closed before. With `--catch-up` it
+also closes each earlier month that is still open, from the first that has anything to bill.
+"""
 
 import datetime as dt
-from collections import Counter
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from ledger.core.days import ALWAYS, Day, date_of, month_end, month_named, month_of, months
+from ledger.core.days import ALWAYS, date_of, month_end, month_named, months
 from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Option, Run
-from ledger.crediting.rules.model import Line
-from ledger.invoicing.checks import RESETTLE_IT
-from ledger.invoicing.events import INVOICES
-from ledger.invoicing.events.close import InvoicesIssued
-from ledger.invoicing.issued import closed_months, issues_in
 from ledger.store.view import LogView
-from projections.invoicing.charges import first_charged, monthly_charges, roll_ins, tariff_charges
-from projections.invoicing.forward.books import Books
-from projections.invoicing.forward.following import books_after
-from projections.invoicing.invoices import EVERYTHING, Close, month_range
+from ledger.subledger.checks import RESETTLE_IT
+from ledger.subledger.events.close import INVOICES, InvoicesIssued
+from ledger.subledger.issued import closed_months
 from projections.invoicing.issuing import Issuer
-from projections.invoicing.saved_standing import ALL_PARTIES, UNINVOICED
-from projections.report.options import today
+from projections.invoicing.roll_ins import roll_in_charges
+from projections.report.options import month_range, today
 from projections.settlement.inputs import Market
+from projections.settlement.tariffs import Charge
+from projections.subledger.charges import charges_by_month, first_charged, waiting_warnings
+from projections.subledger.entries import due_after
+from projections.subledger.subledger import Subledger, subledger_as_of
+from projections.subledger.window import Close
 
 
 class Closing(NamedTuple):
@@ -37,52 +39,38 @@ class Closing(NamedTuple):
 def closing(
     log: LogView, month: str, *, catch_up: bool = False, due: dt.date | None = None
 ) -> Closing:
-    """The month's own lines, and the differences on every earlier month that is closed."""
     _check(log, month, catch_up, due)
-    done, market = set(closed_months(log)), Market(log, date_of(month_end(month)))
-    first = min(first_charged(log, market), since := month_named(month).first)
-    unclosed = [m.label for m in months(first, market.day + 1) if m.label not in done]
-    if not (labels := unclosed if catch_up else [month]):
+    closed, roll_ins = closed_months(log), list(roll_in_charges(log, month_end(month)))
+    if not (labels := _left_to_close(log, month, roll_ins) if catch_up else [month]):
         return Closing([], [], [])
-    books = _books(log, since, unclosed if catch_up else [])
-    if catch_up:
-        since = max((month_end(m) + 1 for m in done if m < labels[-1]), default=ALWAYS)
-    lines, warnings = books.due_with_warnings(market, since)
+    first, last = month_named(labels[0]).first, month_end(labels[-1])
+    before = Subledger(log, looks_back_to=first)
+    # A catch-up's warnings are of the months since the last close, however far back it goes.
+    warn_from = max((month_end(m) + 1 for m in closed if m < labels[-1]), default=ALWAYS)
+    lines, warnings = before.due(last, warn_from if catch_up else first)
     credits = {label: list(same) for label, same in groupby(lines, itemgetter(0))}
-    numbered = [label for label in issues_in(log) if label < labels[-1]]
-    charges = tariff_charges(log, [*numbered, *labels], saved=books.saved)
-    # A catch-up starts with the first month that has a line, or that is closed.
-    billable = {month, *done, *credits, *(one.which.month for one in charges if one.cents)}
-    start = min(billable | {label for label, _ in charges.unworked})
-    if not (labels := [label for label in labels if label >= start]):
+    charges = charges_by_month(log, labels)
+    for roll_in in (charge for charge in roll_ins if charge.key.month in charges):
+        charges[roll_in.key.month].charges.append(roll_in)
+
+    start = min({month, *closed, *credits, *(m for m in charges if charges[m].is_billable)})
+    closes = [Close(label, 0, credits.get(label, [])) for label in labels if label >= start]
+    if not closes:
         return Closing([], [], [])
-    new = [Close(label, 0, credits.get(label, [])) for label in labels]
-    invoiced = (line for line in lines if line[0] in done)
-    differences = books.compared(books.closes(), invoiced, month_end(labels[-1]))
-    new[-1].lines[:0] = [(earlier, *flow, now - was) for earlier, flow, was, now in differences]
-    issues = list(Issuer(books, new, charges).issues(month, due.toordinal() if due else None))
-    warnings += [*charges.unworked_warnings(), *(w for m in labels for w in charges.warnings[m])]
-    warnings[:0] = _left_open(books, [] if catch_up else unclosed[:-1], credits, month)
-    return Closing(new, issues, list(dict.fromkeys(warnings)))
+    differences = before.credit_differences(last, (line for line in lines if line[0] in closed))
+    closes[-1].lines[:0] = [(one.month, *one.flow, one.cents) for one in differences]
+    earlier = before.charge_comparison(last)
+    earlier.add_due(roll_ins)
 
-
-def _books(log: LogView, day: Day, swept: list[str]) -> Books:
-    """A catch-up must read the old months too, unless none of them is left to close."""
-    done = closed_months(log)
-    if swept and not done:
-        return Books(log)
-    books = books_after(log, EVERYTHING, day)
-    saved = books.saved
-    old = [label for label in swept if month_end(label) < saved.first]
-    if old and (
-        old[-1] > done[0]
-        or saved.left_out
-        or saved.sums.of(UNINVOICED)
-        or {*old} - {*saved.charges.uncharged}
-        or tariff_charges(log, old, saved=saved)
-    ):
-        return Books(log)
-    return books
+    after = Subledger(log, looks_back_to=first, closing=closes)
+    due_day = due.toordinal() if due else due_after(log, today())
+    issues = list(Issuer(after, closes, charges, earlier, due_day).issues())
+    waiting = {key: cause for key, cause in earlier.waiting.items() if key.month < labels[-1]}
+    waiting |= (pair for one in charges.values() for pair in one.waiting.items())
+    warnings += waiting_warnings(waiting)
+    warnings += (warning for close in closes for warning in charges[close.month].warnings)
+    warnings[:0] = [] if catch_up else _left_open(after, month, roll_ins)
+    return Closing(closes, issues, list(dict.fromkeys(warnings)))
 
 
 def _check(log: LogView, month: str, catch_up: bool, due: dt.date | None) -> None:
@@ -97,22 +85,27 @@ def _check(log: LogView, month: str, catch_up: bool, due: dt.date | None) -> Non
         raise LedgerError(f"{problem} Nothing was posted.\n" + RESETTLE_IT)
 
 
-def _left_open(
-    books: Books, skipped: list[str], credits: dict[str, list[Line]], month: str
-) -> list[str]:
-    remedy, saved = Message("{} issues them.", Run("close", month, Option("catch-up"))), books.saved
-    cents = Counter({label: sum(line[4] for line in lines) for label, lines in credits.items()})
-    for day, amount in saved.sums.of(UNINVOICED).get(ALL_PARTIES, {}).items():
-        cents[month_of(day).label] += amount
-    if with_credits := [label for label in skipped if label in cents]:
-        total = dollars(sum(cents[label] for label in with_credits))
-        which = f"{counted(len(with_credits), 'earlier month')} ({month_range(with_credits)})"
-        return [f"Credits of {total:,} in {which} have no invoice. " + remedy]
-    rolled_in = {one.which.month for one in roll_ins(books.log, skipped[-1])} if skipped else ()
-    for label in reversed(skipped):
-        charges = [] if label in saved.charges.uncharged else monthly_charges(books.log, [label])
-        if label in rolled_in or any(charge.cents for charge in charges):
-            return [
-                f"The charges of {label}, and of any open month before, have no invoice. " + remedy
-            ]
+def _left_to_close(log: LogView, month: str, roll_ins: list[Charge]) -> list[str]:
+    """Once there is a close, the subledger knows which months before it have anything to bill."""
+    closed, last = closed_months(log), month_end(month)
+    if closed:
+        subledger = subledger_as_of(log)
+        billable = {closed[0], *(total.month for total in subledger.left_open())}
+        billable.update(subledger.open_months_with_charges(month_named(closed[0]).first))
+        first = month_named(min(billable | {charge.key.month for charge in roll_ins})).first
+    else:
+        first = first_charged(Market(log, date_of(last)))
+    return [m.label for m in months(min(first, last), last + 1) if m.label not in closed]
+
+
+def _left_open(subledger: Subledger, month: str, roll_ins: list[Charge]) -> list[str]:
+    remedy = Message("{} issues them.", Run("close", month, Option("catch-up")))
+    if credits := [total for total in subledger.left_open() if total.month < month]:
+        labels, cents = sorted({one.month for one in credits}), sum(one.cents for one in credits)
+        which = f"{counted(len(labels), 'earlier month')} ({month_range(labels)})"
+        return [f"Credits of {dollars(cents):,} in {which} have no invoice. " + remedy]
+    charged = {charge.key.month for charge in roll_ins} - {month, *closed_months(subledger.log)}
+    charged.add(next(subledger.open_months_with_charges(month_named(month).first), ""))
+    if label := max(charged):
+        return [f"The charges of {label}, and of any open month before, have no invoice. " + remedy]
     return []

@@ -10,26 +10,29 @@ from ledger.core.errors import LedgerError
 from ledger.core.money import to_cents
 from ledger.core.names import folded
 from ledger.core.wording import SHORT, Message, Run
-from ledger.invoicing.events.close import ISSUED
-from ledger.invoicing.issued import issues_in
-from ledger.invoicing.rules.open_items import Flow
 from ledger.store.view import LogView
+from ledger.subledger.events.close import ISSUED
+from ledger.subledger.issued import issues_in
+from ledger.subledger.rules.entries import Kind, kind_of_part
+from ledger.subledger.rules.lines import Flow
+from projections.corrections.causes import NO_CAUSE, Causes
+from projections.corrections.corrections import Correction, corrections_in
+from projections.corrections.viewer import Viewer
 from projections.crediting.credits import credit_lines
 from projections.crediting.explain import credit
 from projections.crediting.explain.credit import Payee
-from projections.invoicing.causes import NO_CAUSE, Causes
-from projections.invoicing.charges import INSTALMENTS, LATE_INTEREST, Which
-from projections.invoicing.corrections import Correction, corrections_in
-from projections.invoicing.explain_cash import interest_steps
 from projections.invoicing.invoice import credit_wording, invoice, invoice_of, was_advance
-from projections.invoicing.invoices import Close, Scope, by_month, closes
+from projections.invoicing.invoices import by_month
 from projections.invoicing.resettlement import charges_resettled
-from projections.invoicing.viewer import Viewer
 from projections.report.names import party_named
 from projections.report.options import AsOf, TheMonth, TheParty, TheUpgrade
 from projections.report.steps import Step, usd
 from projections.report.table import Table
 from projections.settlement.inputs import Market
+from projections.settlement.tariffs import ChargeKey
+from projections.subledger.charges import issued_charges
+from projections.subledger.explanation import interest_steps
+from projections.subledger.window import Close, Scope, closes
 
 _MOST_CAUSES = 20
 
@@ -150,7 +153,7 @@ def explain_invoice(
     credits: dict[tuple[str, Flow], Counter[str]] = defaultdict(Counter)
     for close in closed:
         for label, upgrade, payer, payee, cents in close.lines:
-            credits[label, (upgrade, payer, payee)][close.month] += cents
+            credits[label, Flow(upgrade, payer, payee)][close.month] += cents
     market = Market(log, date_of(month_end(month)))
     first = month_named(months[0]).first
     now = by_month(credit_lines(market, market.select(None, party)[0], first, party)[0])
@@ -164,19 +167,19 @@ def explain_invoice(
             part, description, sign = credit_wording(party, *flow[1:], repaid)
             signed = Counter({close: sign * cents for close, cents in issued.items()})
             causes = partial(Causes.of_credit, upgrade=flow[0], month=label)
-            told = story.steps(label, signed, sign * now.get(label, {}).get(flow, 0), party, causes)
+            told = story.steps(label, signed, sign * now[label][flow], party, causes)
             steps += _headed(f"{flow[0]}, {label}", f"{part.capitalize()}. {description}.", told)
     charges = _issued_charges(log, party, last)
-    for which, description, _, cents in charges_resettled(log, months, party, last, True)[0]:
-        if not (cents or charges[which]):
+    for key, description, _, cents in charges_resettled(log, months, party, last, agreeing=True)[0]:
+        if not (cents or charges[key]):
             continue
-        if (which.month == month or month in charges[which]) and item in (None, which.item):
-            causes = partial(Causes.of_charge, which=which)
-            told = story.steps(which.month, charges[which], cents, party, causes)
-            heading = f"{which.item or which.part.capitalize()}, {which.month}"
+        if (key.month == month or month in charges[key]) and item in (None, key.item):
+            causes = partial(Causes.of_charge, key=key)
+            told = story.steps(key.month, charges[key], cents, party, causes)
+            heading = f"{key.item or key.part.capitalize()}, {key.month}"
             steps += _headed(heading, f"{description}.", told)
-            if which.part in (LATE_INTEREST, INSTALMENTS):
-                steps += interest_steps(log, which)
+            if kind_of_part(key.part) is not Kind.PRINCIPAL:
+                steps += interest_steps(log, key)
     if item is None:
         issue = log.streams([ISSUED.of(month)])
         total = usd(sum(to_cents(row.amount) for row in lines))
@@ -195,11 +198,11 @@ def _headed(heading: str, description: str, steps: Iterable[Step]) -> list[Step]
     return [first._replace(step=heading, working=issued), *rest]
 
 
-def _issued_charges(log: LogView, party: str, last: Day) -> dict[Which, Counter[str]]:
-    found: dict[Which, Counter[str]] = defaultdict(Counter)
-    for month, issue in issues_in(log).items():
-        own = invoice_of(log, party, month) if issue.day() <= last else None
-        for line in own.charges if own else ():
-            which = Which(line.month, party, line.part, line.item or "", line.code or "")
-            found[which][month] += to_cents(line.amount)
-    return found
+def _issued_charges(log: LogView, party: str, last: Day) -> dict[ChargeKey, Counter[str]]:
+    """Each charge's cents, by the month of the close that issued them."""
+    issued: dict[ChargeKey, Counter[str]] = defaultdict(Counter)
+    for month in issues_in(log):
+        for charge in issued_charges(log, month_end(month), min(last, month_end(month))):
+            if charge.key.party == party:
+                issued[charge.key][month] += charge.cents
+    return issued

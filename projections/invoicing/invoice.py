@@ -14,15 +14,16 @@ from ledger.core.names import folded
 from ledger.core.wording import Message, Option, Run
 from ledger.crediting.events import UPGRADE, UpgradeFunded
 from ledger.crediting.rules.repayment import USUAL_YEARS
-from ledger.invoicing.events.close import INVOICES, ISSUED, Invoice, InvoicesIssued
-from ledger.invoicing.issued import InvoiceHead, IssueHead, heads_in, issues_in
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
-from projections.invoicing.charges import PARTS, PAYABLE, RECEIVABLE
-from projections.invoicing.invoices import ClosedBy, Scope, closes, none_closed, period
+from ledger.subledger.events.close import INVOICES, ISSUED, Invoice, InvoicesIssued
+from ledger.subledger.issued import InvoiceHead, IssueHead, heads_in, issues_in
+from projections.invoicing.invoices import ClosedBy, none_closed, period
+from projections.invoicing.parts import PAYABLE, RECEIVABLE, place_of
 from projections.report.names import party_named
 from projections.report.options import FromMonth, OneMonth, OnlyParty, TheMonth, ToMonth
 from projections.report.table import Column, Dollars, Prose, Table
+from projections.subledger.window import Scope, closes
 
 
 class InvoiceRow(NamedTuple):
@@ -64,8 +65,10 @@ def kind_of_invoice(invoice: Invoice | InvoiceHead) -> str:
 
 
 def amount_due(invoice: Invoice | InvoiceHead) -> Decimal:
-    """On the invoice's date. It is negative if the provider owes the party."""
+    """On the day of issue. It is negative if the provider owes the party."""
     balance = invoice.brought_forward - invoice.received + invoice.paid_out + invoice.amount
+    if later := invoice.by_issue:
+        balance += later.paid_out - later.received
     return balance - (invoice.deferred or 0)
 
 
@@ -189,7 +192,9 @@ def _rows(log: LogView, month: str, party: str | None) -> dict[str, list[Invoice
         raise LedgerError(none_closed(month))
     issue, day = issues_in(log).get(month), month_end(month)
     invoices = {folded(one.party): one for one in issue.invoices} if issue else {}
-    found: dict[str, list[InvoiceRow]] = defaultdict(list)
+    # An invoice that only asks back cash paid out has no line.
+    found = defaultdict[str, list[InvoiceRow]](list)
+    found.update((name, []) for name in invoices if party is None or name == folded(party))
 
     def add(name: str, *line: Any) -> None:
         if name and (party is None or folded(name) == folded(party)):
@@ -208,15 +213,21 @@ def _rows(log: LogView, month: str, party: str | None) -> dict[str, list[Invoice
         for line in one.charges:
             add(one.party, line.part, line.month, line.item, line.description, line.amount)
     for rows in found.values():
-        rows.sort(key=lambda row: (row.for_month != month, row.for_month, PARTS.index(row.part)))
+        rows.sort(key=lambda row: (row.for_month != month, row.for_month, place_of(row.part)))
     return {name: found[name] for name in invoices or sorted(found) if name in found}
 
 
 def _account_notes(issue: InvoicesIssued, own: Invoice) -> Iterator[str]:
     due = amount_due(own)
     cash = f"{own.received:,} received and {own.paid_out:,} paid out since"
+    if later := own.by_issue:
+        cash += (
+            f", then {later.received:,} received and {later.paid_out:,} paid out by {issue.issued}"
+        )
     deferred = f", and {own.deferred:,} not yet due under a plan" if own.deferred else ""
     result = f"{due:,} is due by {issue.due}" if due > 0 else f"{abs(due):,} is due to {own.party}"
+    if own.sums_due:
+        result = " and ".join(f"{one.amount:,} is due by {one.due}" for one in own.sums_due)
     yield (
         f"Dated {date_of(issue.day())}. With {own.brought_forward:,} brought forward, "
         f"{cash}{deferred}, {result if due else 'nothing is due'}."

@@ -1,27 +1,24 @@
-"""What the closes issued, and how that differs from what the log now gives."""
+"""The credit lines that the closes issued."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from operator import attrgetter
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import ALWAYS, NEVER, Day, month_end, month_named
 from ledger.core.money import dollars
-from ledger.core.progress import tracked
 from ledger.core.wording import Message, Run
 from ledger.crediting.rules.model import Line
-from ledger.invoicing.events.close import INVOICES, InvoicesIssued
-from ledger.invoicing.issued import (
+from ledger.store.view import LogView
+from ledger.subledger.events.close import InvoicesIssued
+from ledger.subledger.issued import (
     IssueHead,
-    closed_months,
     heads_in,
     issues_in,
-    lines_of,
 )
-from ledger.invoicing.rules.open_items import ByMonth, Flow
-from ledger.store.view import LogView
-from projections.invoicing.spellings import speller
-from projections.report.names import party_named
+from ledger.subledger.rules.lines import Flow
+from projections.crediting.credits import Payer
 from projections.report.options import (
     FromMonth,
     OneMonth,
@@ -30,39 +27,12 @@ from projections.report.options import (
     ToMonth,
     check_order,
     first_and_last,
+    month_range,
 )
 from projections.report.table import Column, Dollars, Table
-from projections.settlement.inputs import Market, require_upgrade
+from projections.subledger.window import Close, Scope, closes
 
 ClosedBy = Annotated[dt.date | None, "Leave out the closes of months that ended later."]
-Payer = Annotated[str | None, Column(absent="(point-to-point)")]
-
-
-class Close(NamedTuple):
-    month: str
-    position: int
-    lines: list[Line]
-
-
-class Scope(NamedTuple):
-    """The upgrade and the party, as payer or payee, that a report is confined to."""
-
-    upgrade: str | None = None
-    party: str | None = None
-
-    @classmethod
-    def of(cls, log: LogView, upgrade: str | None, party: str | None) -> "Scope":
-        """An upgrade whose funding was reversed still has its invoices, so it may be named."""
-        if upgrade is not None:
-            require_upgrade(upgrade, log.names("upgrade"))
-        return cls(upgrade, None if party is None else party_named(log, party))
-
-    def upgrades(self, market: Market) -> list[str]:
-        names, _ = market.select(None, self.party)
-        return [name for name in names if self.upgrade in (None, name)]
-
-
-EVERYTHING = Scope()
 
 
 class Invoiced(NamedTuple):
@@ -81,35 +51,11 @@ class Invoiced(NamedTuple):
     number: Annotated[str | None, Column(optional=True)] = None
 
 
-def closes(
-    log: LogView,
-    scope: Scope = EVERYTHING,
-    first: Day = ALWAYS,
-    last: Day = NEVER,
-    among: Collection[str] | None = None,
-) -> list[Close]:
-    """The closes of the months that ended from `first` through `last`, oldest month first.
-
-    `among` confines their lines to some upgrades.
-    """
-    months = [month for month in closed_months(log) if first <= month_end(month) <= last]
-    among = among if scope.upgrade is None else {scope.upgrade}
-    # One at a time: parsed all at once, a million lines take several times the memory.
-    return [
-        Close(month, entry.position, lines_of(entry, among, scope.party, speller(log)))
-        for month in tracked("Reading closed months", months)
-        for entry in log.streams([INVOICES.of(month)])
-    ]
-
-
-def by_month(lines: Iterable[Line]) -> ByMonth:
-    found: ByMonth = {}
-    flows: dict[Flow, Flow] = {}
+def by_month(lines: Iterable[Line]) -> dict[str, Counter[Flow]]:
+    months: dict[str, Counter[Flow]] = defaultdict(Counter)
     for month, upgrade, payer, payee, cents in lines:
-        flow = upgrade, payer, payee
-        sums = found.setdefault(month, {})
-        sums[flows.setdefault(flow, flow)] = sums.get(flow, 0) + cents
-    return found
+        months[month][Flow(upgrade, payer, payee)] += cents
+    return months
 
 
 def invoice_table(
@@ -156,10 +102,6 @@ def invoices(
     elif issues_in(log).keys() & months:
         table.notes.append("These are credit lines. " + Run("invoice") + " gives whole invoices.")
     return table
-
-
-def month_range(months: list[str]) -> str:
-    return months[0] if len(months) == 1 else f"{months[0]} to {months[-1]}"
 
 
 def of_months(months: list[str]) -> str:

@@ -1,120 +1,136 @@
-"""Making each party's invoice out of a close's credit lines and the month's other charges."""
+"""Making each party's invoice out of a close's credit lines and the month's other charges.
+
+The invoices are issued a month at a time, and each goes into its party's account before the next
+month's interest is worked out. The last month of a catch-up takes the corrections.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import count
 
-from ledger.core.days import ALWAYS, Day, date_of, month_end
+from ledger.core.days import Day, date_of, month_end
 from ledger.core.errors import Source
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.events.faults import refusing
 from ledger.invoicing.aggregates import details_of, issuer_in
-from ledger.invoicing.events.close import (
-    Cause,
-    ChargeLine,
-    Details,
-    Instalment,
-    Invoice,
-    InvoicesIssued,
-)
-from ledger.invoicing.issued import InvoiceHead, heads_in, issues_in
-from ledger.invoicing.rules.account import Account
-from ledger.invoicing.rules.numbers import invoice_number
-from projections.invoicing.causes import NO_CAUSE, Causes, last_stated
-from projections.invoicing.charges import (
-    Charge,
-    Charges,
-    changed_charges,
-    interest_charges,
-)
-from projections.invoicing.corrections import Correction, corrections_in
-from projections.invoicing.forward.accounts import accounts_in, as_billed, due_after, to_date
-from projections.invoicing.forward.books import Books
-from projections.invoicing.invoices import Close
-from projections.invoicing.saved_standing import ToDate
-from projections.invoicing.spellings import speller
-from projections.invoicing.viewer import Viewer
+from ledger.subledger.events.close import ChargeLine, Details, Invoice, InvoicesIssued
+from ledger.subledger.issued import closed_months, invoice_count, issues_in
+from ledger.subledger.rules.account import WITH_NEXT_INVOICE
+from ledger.subledger.rules.entries import Bill, Kind, Owing, kind_of_part
+from ledger.subledger.rules.lines import PROVIDER
+from ledger.subledger.rules.numbers import invoice_number
+from ledger.subledger.rules.replay import AccountReplay
+from projections.corrections.invoice_causes import InvoiceCauses
+from projections.invoicing.amount_due import InvoicedAccount
+from projections.invoicing.interest import interest_charges
 from projections.report.options import today
+from projections.report.spellings import speller
+from projections.settlement.tariffs import Charge, MonthsCharges
+from projections.subledger.entries import interest_terms
+from projections.subledger.subledger import Subledger
+from projections.subledger.unbilled import ChargeComparison, ChargeDifference
+from projections.subledger.window import Close
 
-_MOST_CAUSES = 20
-_LONGEST_TEXT = 2000
+
+@dataclass
+class _Lines:
+    """One party's. `corrected` has the month and the upgrade of each correction of a credit."""
+
+    parts: Counter[Owing] = field(default_factory=Counter)
+    corrected: set[tuple[str, str]] = field(default_factory=set)
+    charges: list[Charge] = field(default_factory=list)
+
+    def add(self, charge: Charge) -> None:
+        self.parts[Owing(charge.key.month, kind_of_part(charge.key.part))] += charge.cents
+        self.charges.append(charge)
 
 
 class Issuer:
-    """Issues the invoices of some closes, oldest month first. The last takes the corrections."""
+    """`charges` are those of the months to close, and `earlier` those of the months closed."""
 
-    def __init__(self, books: Books, closes: Sequence[Close], charges: Charges) -> None:
-        """`charges` are those of the closes' months, and of each numbered month before the last."""
-        log, self._saved = books.log, books.saved
-        self._log, self._closes, self._unworked = log, closes, charges.unworked
-        self._spelt = speller(log)
-        self._accounts = accounts_in(books, closes, earning=True)
-        self._recent = {head.month: head for head in heads_in(log, self._saved.first)}
-        issued = sum(len(head.invoices) for head in self._recent.values())
-        self._serials = count(self._saved.invoices + issued + 1)
-        self._charges: dict[str, list[Charge]] = defaultdict(list)
-        for charge in charges:
-            self._charges[charge.which.month].append(charge)
-        self._before = dict(self._saved.to_date)
-        self._causes: dict[int, Causes] = {}
+    def __init__(
+        self,
+        subledger: Subledger,
+        closes: Sequence[Close],
+        charges: Mapping[str, MonthsCharges],
+        earlier: ChargeComparison,
+        due: Day,
+    ) -> None:
+        log = self._log = subledger.log
+        self._closes, self._charges, self._earlier, self._due = closes, charges, earlier, due
+        self._numbered = [month for month in issues_in(log) if month < closes[-1].month]
+        self._latest = max([closes[-1].month, *closed_months(log)])
+        self._causes = InvoiceCauses(log, month_end(closes[-1].month))
+        self._serials = count(invoice_count(log) + 1)
+        replays, terms = subledger.replays().items(), interest_terms(log)
+        self._accounts = defaultdict(
+            lambda: InvoicedAccount(AccountReplay(terms=terms), today()),
+            {party: InvoicedAccount(replay, today()) for party, replay in replays},
+        )
 
-    def issues(self, named: str, due: Day | None) -> Iterator[InvoicesIssued]:
-        """`named` is the month that the desk asked for. Any other is swept up by a catch-up."""
-        closing, issued = {close.month: close for close in self._closes}, issues_in(self._log)
-        last = self._closes[-1].month
-        earlier = [month for month in issued if month < last]
-        for month in tracked("Issuing invoices", sorted([*earlier, *closing])):
-            day = month_end(month)
-            for party, account in self._accounts.items():
-                if account.day > day:
-                    continue
-                account.advance(day, to_invoicing=True)
-                self._charges[month] += interest_charges(party, account, month)
-            if month in closing:
-                lines = self._charges[month] + (self._differences(earlier) if month == last else [])
-                when = due or due_after(self._log, today() if month == named else day)
-                issue = self._issue(closing[month], lines, when, today() if month == named else day)
-                yield issue
-                self._note(day, issue.invoices)
-            elif month in self._recent:
-                self._note(day, self._recent[month].invoices)
+    def issues(self) -> Iterator[InvoicesIssued]:
+        last = self._closes[-1]
+        corrected = self._lines(last, self._differences(of_interest=False))
+        # A bill that is cancelled takes its late interest back, in this same close.
+        for party, lines in corrected.items():
+            bill = Bill(month_end(last.month), None, self._due, lines.parts)
+            self._accounts[party].replay.expect(bill)
+        for close in tracked("Issuing invoices", self._closes):
+            lines_by_party = corrected if close is last else self._lines(close, ())
+            self._add_interest(close, lines_by_party)
+            yield self._issue(close.month, lines_by_party)
 
-    def _note(self, day: Day, invoices: Iterable[Invoice | InvoiceHead]) -> None:
-        self._before |= {self._spelt(one.party): to_date(day, one) for one in invoices}
+    def _lines(self, close: Close, differences: Iterable[Charge]) -> dict[str, _Lines]:
+        spelt, credits = speller(self._log), Counter[tuple[str, str]]()
+        by_party: dict[str, _Lines] = defaultdict(_Lines)
+        for month, upgrade, payer, payee, cents in close.lines:
+            credits[payer, month] += cents
+            credits[payee, month] -= cents
+            if month != close.month:
+                by_party[spelt(payer)].corrected.add((month, upgrade))
+                by_party[spelt(payee)].corrected.add((month, upgrade))
+        for (party, month), cents in credits.items():
+            by_party[spelt(party)].parts[Owing(month)] += cents
+        for charge in (*self._charges[close.month].charges, *differences):
+            if charge.cents:
+                by_party[charge.key.party].add(charge)
+        by_party.pop(PROVIDER, None)
+        return by_party
 
-    def _differences(self, months: list[str]) -> list[Charge]:
-        now = (charge for month in months for charge in self._charges[month])
-        return [
-            Charge(which, _corrected(told, was, cents), cents - was)
-            for which, told, was, cents in changed_charges(
-                self._log, now, months, self._unworked, saved=self._saved
-            )
-        ]
+    def _differences(self, *, of_interest: bool) -> Iterator[Charge]:
+        for row in self._earlier.differing(self._numbered):
+            if (kind_of_part(row.key.part) is not Kind.PRINCIPAL) == of_interest:
+                yield _correction(row)
 
-    def _issue(self, close: Close, charges: list[Charge], due: Day, known: Day) -> InvoicesIssued:
-        cents, corrected = Counter[str](), defaultdict[str, set[tuple[str, str]]](set)
-        for month, upgrade, payer, payee, amount in close.lines:
-            for party, sign in ((self._spelt(payer), 1), (self._spelt(payee), -1)):
-                cents[party] += sign * amount
-                if month != close.month:
-                    corrected[party].add((month, upgrade))
-        own: dict[str, list[Charge]] = defaultdict(list)
-        for charge in (charge for charge in charges if charge.cents):
-            cents[charge.which.party] += charge.cents
-            own[charge.which.party].append(charge)
+    def _add_interest(self, close: Close, by_party: dict[str, _Lines]) -> None:
+        is_last = close is self._closes[-1]
+        for party, invoiced in self._accounts.items():
+            account = invoiced.replay.up_to_invoicing(month_end(close.month))
+            for charge in interest_charges(self._log, party, invoiced.replay, [close.month]):
+                by_party[party].add(charge)
+            if is_last:
+                self._earlier.add_due(
+                    interest_charges(self._log, party, invoiced.replay, self._numbered)
+                )
+            owes_back = account.items and account.items[-1].due == WITH_NEXT_INVOICE
+            if owes_back and close.month == self._latest:
+                # It was paid too much, and must be asked for that even if it has no line.
+                by_party.setdefault(party, _Lines())
+        for charge in self._differences(of_interest=True) if is_last else ():
+            by_party[charge.key.party].add(charge)
+
+    def _issue(self, month: str, by_party: Mapping[str, _Lines]) -> InvoicesIssued:
         invoices = []
-        for party in sorted(filter(None, cents), key=lambda name: (name.casefold(), name)):
-            earlier = [charge for charge in own[party] if charge.which.month != close.month]
-            with refusing(InvoicesIssued, Source(f"the invoice of {party} for {close.month}")):
-                invoice = self._invoice(party, close.month, cents[party], own[party], due, known)
-            causes = tuple(self._causes_of(party, sorted(corrected[party]), earlier))
-            invoices.append(invoice.model_copy(update={"causes": causes}))
+        for party in sorted(by_party, key=lambda name: (name.casefold(), name)):
+            with refusing(InvoicesIssued, Source(f"the invoice of {party} for {month}")):
+                invoices.append(self._invoice(party, month, by_party[party]))
         issuer = issuer_in(self._log) or Details("")
         return InvoicesIssued(
-            month=close.month,
+            month=month,
             issued=date_of(today()),
-            due=date_of(due),
+            due=date_of(self._due),
             issuer_name=issuer.name or None,
             issuer_address=issuer.address,
             issuer_email=issuer.email,
@@ -122,100 +138,40 @@ class Issuer:
             invoices=tuple(invoices),
         )
 
-    def _invoice(
-        self, party: str, month: str, cents: int, charges: list[Charge], due: Day, known: Day
-    ) -> Invoice:
-        account, day = self._accounts[party], month_end(month)
-        before = self._before.get(party) or _before_numbers(account, day)
-        invoiced_before = account.advance(day, to_invoicing=True).invoiced
-        number, lines = invoice_number(next(self._serials)), tuple(map(_line, charges))
-        account.add_bill(as_billed(number, day, due, cents, lines))
-        account.advance(day)
-        later = (cash for cash in account.cash if day < cash.day <= known) if known > day else ()
-        received_later = sum(cash.received_cents for cash in later)
-        instalments = tuple(_instalments(account))
-        deferred = sum(one.amount for one in instalments if one.due.toordinal() > due)
-        details = details_of(self._log, party)
+    def _invoice(self, party: str, month: str, lines: _Lines) -> Invoice:
+        account, details = self._accounts[party], details_of(self._log, party)
+        bill = Bill(month_end(month), invoice_number(next(self._serials)), self._due, lines.parts)
+        figures = account.issue(bill, is_latest=month == self._latest)
+        # This very invoice may have cancelled some of an instalment's principal.
+        reworded = {c.key: c for c in interest_charges(self._log, party, account.replay, [month])}
+        earlier = [charge.key for charge in lines.charges if charge.key.month != month]
         return Invoice(
-            number=number,
+            number=str(bill.number),
             party=party,
             legal_name=details.name,
             address=details.address,
             email=details.email,
-            amount=dollars(cents),
-            charges=lines,
-            brought_forward=dollars(
-                invoiced_before - before.received_cents + before.paid_out_cents
-            ),
-            received=dollars(account.received - before.received_cents),
-            paid_out=dollars(account.paid_out - before.paid_out_cents),
-            received_to_date=dollars(account.received),
-            paid_out_to_date=dollars(account.paid_out),
-            received_later=dollars(received_later) if received_later > 0 else None,
-            deferred=deferred or None,
-            instalments=instalments,
+            amount=dollars(bill.cents),
+            charges=tuple(_line(reworded.get(charge.key, charge)) for charge in lines.charges),
+            causes=self._causes.of(party, sorted(lines.corrected), earlier),
+            **figures._asdict(),
         )
 
-    def _causes_of(
-        self, party: str, credits: Sequence[tuple[str, str]], charges: Iterable[Charge]
-    ) -> Iterator[Cause]:
-        found = [(month, self._since(month).of_credit(name, month)) for month, name in credits]
-        found += [(c.which.month, self._since(c.which.month).of_charge(c.which)) for c in charges]
-        months: dict[Correction | None, set[str]] = defaultdict(set)
-        for month, corrections in found:
-            for one in corrections[: _MOST_CAUSES + 1]:
-                months[one].add(month)
-            if not corrections:
-                months[None].add(month)
-        viewer = Viewer(self._log, party, {name for _, name in credits})
-        told: dict[str, set[str]] = defaultdict(set)
-        for number, (correction, labels) in enumerate(months.items()):
-            if number >= _MOST_CAUSES:
-                text = "Other corrections, too many to list."
-            else:
-                text = (
-                    corrections_in(self._log).told(correction, viewer) if correction else NO_CAUSE
-                )
-            told[text[:_LONGEST_TEXT]] |= labels
-        return (Cause(months=tuple(sorted(labels)), text=text) for text, labels in told.items())
 
-    def _since(self, month: str) -> Causes:
-        after = last_stated(self._log, month)
-        if after not in self._causes:
-            self._causes[after] = Causes(self._log, after, month_end(self._closes[-1].month))
-        return self._causes[after]
-
-
-def _before_numbers(account: Account, day: Day) -> ToDate:
-    """A party's first numbered invoice carries on from its last unnumbered one, if it had any."""
-    last = max((bill.day for bill in account.bills if bill.day < day), default=ALWAYS)
-    cash = [one for one in account.cash if one.day <= last]
-    return ToDate(last, sum(c.received_cents for c in cash), sum(c.paid_out_cents for c in cash))
-
-
-def _corrected(description: str, issued_cents: int, now_cents: int) -> str:
-    return f"{description}. Invoiced {dollars(issued_cents):,}, now {dollars(now_cents):,}"
+def _correction(row: ChargeDifference) -> Charge:
+    amounts = f"Invoiced {dollars(row.issued_cents):,}, now {dollars(row.due_cents):,}"
+    return Charge(row.key, f"{row.description}. {amounts}", row.cents)
 
 
 def _line(charge: Charge) -> ChargeLine:
-    month, _, part, item, code = charge.which
+    key = charge.key
     return ChargeLine(
-        month=month,
-        part=part,
-        item=item or None,
-        code=code or None,
+        month=key.month,
+        part=key.part,
+        item=key.item or None,
+        code=key.code or None,
         description=charge.in_words,
         amount=dollars(charge.cents),
+        payer=key.payer or None,
+        payee=key.payee or None,
     )
-
-
-def _instalments(account: Account) -> Iterator[Instalment]:
-    for plan in account.plans:
-        for item in (item for item in plan.items if item.cents):
-            yield Instalment(
-                invoice=plan.invoice,
-                number=item.instalment,
-                of=len(plan.items),
-                due=date_of(item.due),
-                amount=dollars(item.cents),
-            )

@@ -10,23 +10,24 @@ from ledger.core.money import dollars
 from ledger.crediting.events import CreditPaid
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
-from ledger.invoicing.aggregates import IssuedAggregate
-from ledger.invoicing.events.cash import PaymentReceived, PaymentSent, PayoutMade
-from ledger.invoicing.events.close import INVOICES, InvoiceSent, InvoicesIssued, MonthClosed
-from ledger.invoicing.issued import closed_months
+from ledger.invoicing.events.mail import InvoiceSent
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
-from projections.crediting.credits import credit_lines
-from projections.invoicing.charges import first_charged
-from projections.invoicing.invoices import Payer, by_month
+from ledger.subledger.aggregates import IssuedAggregate
+from ledger.subledger.events.cash import PaymentReceived, PaymentReturned, PaymentSent, PayoutMade
+from ledger.subledger.events.close import INVOICES, InvoicesIssued, MonthClosed
+from ledger.subledger.issued import closed_months
+from projections.crediting.credits import Payer, credit_lines
+from projections.invoicing.invoices import by_month
 from projections.invoicing.resettlement import resettlement
 from projections.report.options import today
 from projections.report.table import Column, Dollars, Table
 from projections.settlement.inputs import Market
+from projections.subledger.charges import first_charged
 
 # What the month's own steps post. Any other event is an input to the next close.
 _OWN_STEPS = (ChangesReviewed, PostingApproved, MonthClosed, InvoicesIssued, InvoiceSent)
-_CASH = (PaymentReceived, PaymentSent, PayoutMade, CreditPaid)
+_CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}
 
 
@@ -114,8 +115,8 @@ def month_changes(log: LogView, month: str) -> Table[MonthChange]:
         MonthChange(
             what, month, upgrade, payer or None, payee, *map(dollars, (old, new, new - old))
         )
-        for upgrade, payer, payee in sorted({*was, *now})
-        for old, new in [(was[upgrade, payer, payee], now[upgrade, payer, payee])]
+        for flow in sorted({*was, *now})
+        for (upgrade, payer, payee), old, new in [(flow, was[flow], now[flow])]
         for what in ["new" if not old else "ended" if not new else "changed"]
         if old != new
     ]
@@ -135,7 +136,7 @@ def _first_day(log: LogView) -> int:
     """Where a ledger that has closed nothing starts: at the latest, last month."""
     market = Market(log)
     in_service = [upgrade.in_service for upgrade in market.upgrades.values()]
-    return min(*in_service or [first_charged(log, market)], month_of(today()).first - 1)
+    return min(*in_service or [first_charged(market)], month_of(today()).first - 1)
 
 
 def _closed(log: LogView, month: str, after: int, since: dict[str, Since]) -> ClosedMonth:

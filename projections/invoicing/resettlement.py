@@ -1,37 +1,31 @@
 """Closed months as they were issued, and as they are now worked out."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import NEVER, Day, date_of, month_end, month_named
+from ledger.core.days import NEVER, Day, month_end, month_named
 from ledger.core.errors import counted
 from ledger.core.money import dollars
-from ledger.invoicing.issued import closed_months, issues_in
 from ledger.store.view import LogView
-from projections.invoicing.accounts import interest_now
-from projections.invoicing.charges import Changed, changed_charges, tariff_charges
-from projections.invoicing.forward.books import Books
-from projections.invoicing.forward.following import books_after, closed_books
-from projections.invoicing.invoices import (
-    ClosedBy,
-    Payer,
-    Scope,
-    none_closed,
-    of_months,
-    period,
-)
-from projections.invoicing.saved_standing import NOTHING, Compared
+from ledger.subledger.issued import closed_months, issues_in
+from projections.crediting.credits import Payer
+from projections.invoicing.interest import interest_now
+from projections.invoicing.invoices import ClosedBy, none_closed, of_months, period
+from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.options import FromMonth, OneMonth, OnlyParty, OnlyUpgrade, ToMonth
 from projections.report.table import Column, Dollars, Table
-from projections.settlement.inputs import Market
+from projections.subledger.charges import waiting_warnings
+from projections.subledger.subledger import Subledger
+from projections.subledger.unbilled import ChargeDifference
+from projections.subledger.window import Scope
 
 _All = Annotated[bool, "Show the lines that agree too."]
 
 
 class Resettled(NamedTuple):
-    """A charge other than a credit has a `part` and no payee: it is owed to the provider."""
+    """A charge other than a credit has a `part`. With no payee, it is owed to the provider."""
 
     month: str
     upgrade: Annotated[str | None, Column(optional=True)]
@@ -71,16 +65,18 @@ def resettlement(
     months = [month for month in closed_months(log) if first <= month_end(month) <= last]
     rows, notes, warnings = [], [none_closed(month)], list[str]()
     if months:
-        books = Books(log, scope) if all_ else books_after(log, scope, known)
-        found = _credits_resettled(books, months, known, all_)
+        # A snapshot has only the lines that differ.
+        subledger = Subledger(log, known, scope, month_named(months[0]).first if all_ else NEVER)
         rows = [
-            Resettled(m, name, payer or None, payee, *_amounts(was, now))
-            for m, (name, payer, payee), was, now in found
-            if months[0] <= m <= months[-1]
+            Resettled(month, flow.item, flow.payer or None, flow.payee, *_amounts(*cents))
+            for month, flow, *cents in subledger.resettled(months[0], months[-1], agreeing=all_)
         ]
-        changed, warnings = charges_resettled(log, months, scope.party, known, all_)
-        changed = [one for one in changed if one.issued_cents or one.now_cents]
-        rows += [_charge_row(one) for one in changed if scope.upgrade in (None, one.which.item)]
+        charges, warnings = charges_resettled(log, months, scope.party, known, agreeing=all_)
+        rows += (
+            _charge_row(charge)
+            for charge in charges
+            if scope.upgrade in (None, charge.key.item) and _is_listed(charge, scope.party)
+        )
         rows.sort(key=lambda row: row.month)
         differing = sum(1 for row in rows if row.difference)
         note = f"The next close bills the difference on {counted(differing, 'line')}."
@@ -109,42 +105,36 @@ def resettlement_by_party(
 
 
 def charges_resettled(
-    log: LogView, months: list[str], party: str | None, known: Day = NEVER, agreeing: bool = False
-) -> tuple[list[Changed], list[str]]:
-    """The charges other than credits, and warnings. An unnumbered month has none."""
-    numbered = [month for month in months if month in issues_in(log)]
-    saved = NOTHING if agreeing else closed_books(log, Scope(party=party), known).saved
-    now = tariff_charges(log, numbered, party, saved)
-    now += interest_now(log, numbered, party)
-    found = changed_charges(
-        log,
-        now,
-        numbered,
-        now.unworked,
-        party=party,
-        last=known,
-        agreeing=agreeing,
-        saved=saved,
-    )
-    return found, [*now.unworked_warnings()]
+    log: LogView, months: list[str], party: str | None, known: Day, *, agreeing: bool
+) -> tuple[list[ChargeDifference], list[str]]:
+    """The charges other than credits, by the closes through `known`, and warnings on them."""
+    if not (numbered := [month for month in months if month in issues_in(log)]):
+        return [], []
+    first, last = month_named(numbered[0]).first, month_end(numbered[-1])
+    subledger = Subledger(log, known, Scope(party=party), first if agreeing else NEVER)
+    comparison = subledger.charge_comparison(last, first)
+    comparison.add_due(roll_in_charges(log, last, party))
+    comparison.add_due(interest_now(log, numbered, party))
+    rows = comparison.comparable(numbered) if agreeing else comparison.differing(numbered)
+    waiting = {key: cause for key, cause in comparison.waiting.items() if key.month in numbered}
+    return rows, [*waiting_warnings(waiting)]
 
 
-def _credits_resettled(
-    books: Books, months: list[str], known: Day, agreeing: bool
-) -> Iterable[Compared]:
-    """Later closes count too, through `known`, since they may have billed a difference already."""
-    first, last = month_named(months[0]).first, month_end(months[-1])
-    due = books.due(Market(books.log, date_of(last)), first)
-    return books.compared(books.closes(known, first), due, last, agreeing=agreeing)
+def _is_listed(charge: ChargeDifference, party: str | None) -> bool:
+    """A charge between two parties is on both their invoices, and is listed once."""
+    is_anything = bool(charge.issued_cents or charge.due_cents)
+    return is_anything and (party is not None or not charge.key.payer)
 
 
 def _amounts(was: int, now: int) -> tuple[Decimal, Decimal, Decimal]:
     return dollars(was), dollars(now), dollars(now - was)
 
 
-def _charge_row(changed: Changed) -> Resettled:
-    (month, party, part, item, _), _, was, now = changed
-    return Resettled(month, None, party, None, *_amounts(was, now), part, item or None)
+def _charge_row(charge: ChargeDifference) -> Resettled:
+    key, sign = charge.key, -1 if charge.key.payer else 1
+    payer, payee = (key.payer, key.party) if key.payer else (key.party, key.payee or None)
+    amounts = _amounts(sign * charge.issued_cents, sign * charge.due_cents)
+    return Resettled(key.month, None, payer, payee, *amounts, key.part, key.item or None)
 
 
 def _by_party(rows: list[Resettled], only: str | None) -> Iterator[PartyResettled]:

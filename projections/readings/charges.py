@@ -9,12 +9,11 @@ from ledger.core.money import to_cents
 from ledger.core.wording import Message, Run
 from ledger.cost_allocation.rules.readings import LATE_IN_SERVICE, UNSIGNED_REQUESTS
 from ledger.crediting.rules.readings import EARLY_END
-from ledger.invoicing.rules.readings import LATE_INTEREST
+from ledger.subledger.rules.readings import LATE_INTEREST
 from projections.cost_allocation.monthly_bill import monthly_bill
-from projections.invoicing.accounts import open_accounts
-from projections.invoicing.charges import first_charged
-from projections.invoicing.forward.accounts import late_days
 from projections.settlement.inputs import Market
+from projections.subledger.accounts import earning_replays
+from projections.subledger.charges import first_charged
 
 # Party, month and cents.
 _Lines = Iterator[tuple[str, str, int]]
@@ -37,17 +36,18 @@ class Charge(NamedTuple):
 
 def _upgrade_charges(market: Market, party: str | None) -> _Lines:
     """A month counts from its last day, as its charges do in `funded`."""
-    for month in months(first_charged(market.log, market), market.day + 1):
+    for month in months(first_charged(market), market.day + 1):
         if month.stop <= market.day + 1:
             for row in monthly_bill(market.log, month=month.label, customer=party):
                 yield row.customer, month.label, to_cents(row.amount)
 
 
 def _late_interest(market: Market, party: str | None) -> _Lines:
-    if late_days(market.log):
-        for name, account in open_accounts(market.log, party, earning=True).items():
-            for month, cents in account.advance(market.day).late_cents.items():
-                yield name, month, cents
+    for name, replay in earning_replays(market.log, party, market.day).items():
+        replay.through(market.day)
+        for month, earned in replay.interest.months.items():
+            if earned.late_cents:
+                yield name, month, earned.late_cents
 
 
 _UPGRADES = Charge(

@@ -14,13 +14,12 @@ from ledger.readings.aggregates import choices_in
 from ledger.readings.events import ReadingChosen, choice_conflicts
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
+from ledger.subledger.issued import unnumbered_months
 from projections.crediting.differences import compare, figures
 from projections.crediting.own_dealings import names_known_to
-from projections.invoicing.forward.accounts import unnumbered_months
-from projections.invoicing.invoices import month_range
 from projections.readings.charges import CHARGE_MOVED_BY, Charge
 from projections.report.choices import choice_notes
-from projections.report.options import AsOf, OnlyParty
+from projections.report.options import AsOf, OnlyParty, month_range
 from projections.report.table import Column, Table
 from projections.settlement.inputs import Market, require_upgrade
 from projections.settlement.staleness import touched_since

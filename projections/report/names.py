@@ -10,11 +10,8 @@ def party_named(log: LogView, name: str) -> str:
     """The ledger's spelling of a party's name. An unknown one is an error."""
     known = log.names("party")
     spellings = sorted(candidate for candidate in known if folded(candidate) == folded(name))
-    if len(spellings) > 1:
-        # All but one are left over from events that were reversed.
-        entries = log.streams(log.streams_naming("party", spellings))
-        named = {mention for entry in entries for mention in entry.event.mentions()}
-        spellings.sort(key=lambda spelling: ("party", spelling) not in named)
-    spelt = spellings[0] if spellings else name
+    # All but one are left over from events that were reversed.
+    in_force = log.spelling_in_force(spellings) if spellings[1:] else None
+    spelt = in_force or next(iter(spellings), name)
     require_known("party", spelt, known, Run("balances") + " shows the parties.")
     return spelt

@@ -60,3 +60,7 @@ TheMonth = Annotated[str, Kind("month"), "The month."]
 
 FromDay = Annotated[dt.date | None, "The first day. Default: the party's first movement."]
 ToDay = Annotated[dt.date | None, Message("The last day. Default: as for {}.", Option("as-of"))]
+
+
+def month_range(months: list[str]) -> str:
+    return months[0] if len(months) == 1 else f"{months[0]} to {months[-1]}"

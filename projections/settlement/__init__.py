@@ -2,5 +2,6 @@
 
 `inputs` reads what bears on some upgrades. `settle` starts each from its latest checkpoint, which
 is its accounts at a quarter's close. `staleness` says which checkpoints later events have spoilt.
-Upgrades settle independently, so `parallel` can share them among the cores.
+Upgrades settle independently, so `parallel` can share them among the cores. The other tariffs
+plug in through `tariffs`.
 """

@@ -1,7 +1,9 @@
 """Reading from the log just what bears on some upgrades, as of one day."""
 
 import datetime as dt
+from bisect import insort
 from collections.abc import Collection
+from operator import itemgetter
 
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day
@@ -26,6 +28,7 @@ from ledger.crediting.rules.model import Payment, Service, Upgrade
 from ledger.factors.aggregates import MissingFactor
 from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView
+from ledger.subledger.returns import taken_back
 from projections.report.names import party_named
 from projections.report.options import report_day
 
@@ -132,7 +135,13 @@ class Market:
         return read
 
     def payments(self, upgrade: str, first: Day = ALWAYS) -> list[Payment]:
-        return payments_in(self.log, upgrade, first, self.day)
+        """In order of date. What a returned sum takes back is a negative payment."""
+        payments = payments_in(self.log, upgrade, first, self.day)
+        for (day, flow, _, cents), is_charge, position in taken_back(self.log):
+            if flow.item == upgrade and not is_charge and first <= day <= self.day:
+                payment = day, flow.payee, flow.payer or None, cents, position
+                insort(payments, payment, key=itemgetter(0))
+        return payments
 
     def _upgrades_of(self, party: str) -> set[str]:
         """At least those on which the party can have an account."""

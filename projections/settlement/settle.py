@@ -1,10 +1,12 @@
 """Running the settlement of some upgrades, from their checkpoints."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 from ledger.core.days import ALWAYS, Day
 from ledger.core.progress import tracked
+from ledger.crediting.aggregates.payments import paid_by_hand
 from ledger.crediting.rules.journal import Journal
 from ledger.crediting.rules.settlement import Checkpoint, Inputs, Settlement
 from projections.settlement import parallel
@@ -39,7 +41,10 @@ def settle(
         for name in tracked("Settling", share):
             payments = market.payments(name, firsts[name]) if name in services else []
             upgrade, loading = market.upgrades[name], services.pop(name, [])
-            inputs = Inputs(upgrade, market.upgrades, loading, payments, market.rates, market.day)
+            by_hand = partial(paid_by_hand, market.log, name)
+            inputs = Inputs(
+                upgrade, market.upgrades, loading, payments, market.rates, market.day, by_hand
+            )
             settlement = Settlement(inputs, starts.get(name))
             settlement.advance(opening)
             result = finish(settlement)

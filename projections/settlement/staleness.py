@@ -4,11 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from ledger.core.days import ALWAYS, NEVER, Day
 from ledger.core.readings import upgrade_readings
-from ledger.core.streams import kind_of, name_of
-from ledger.cost_allocation.events.base_plan import BASE_PLAN, UNCOMPLETED
-from ledger.cost_allocation.events.resources import RESOURCE
-from ledger.cost_allocation.rules.readings import LATE_IN_SERVICE, UNSIGNED_REQUESTS
-from ledger.cost_allocation.rules.safe_harbor import LIMITS
+from ledger.core.streams import Stale, kind_of, made_stale_by, name_of
 from ledger.crediting.events import (
     PAYMENTS,
     ROUTED,
@@ -16,21 +12,19 @@ from ledger.crediting.events import (
     STUDY,
     UPGRADE,
     UpgradeFunded,
-    UpgradeTermsRevised,
 )
 from ledger.crediting.rules import readings
 from ledger.factors.events import FACTORS
 from ledger.factors.rules.constants import THRESHOLD
 from ledger.interest.events import INTEREST
 from ledger.parameters.events import PARAMETERS, ParameterSet
-from ledger.readings.aggregates import choices_in
 from ledger.readings.events import READINGS, ReadingChosen
 from ledger.store.entry import REVERSAL, Entry, voided
 from ledger.store.view import LogView
+from ledger.subledger.events.cash import RETURNS
+from ledger.subledger.returns import TakenBack, taken_back
 from projections.settlement.inputs import Market
-
-# What an avoided RR, or the cost that it is set against, is worked out from.
-_BEHIND_NET_COST = (BASE_PLAN, RESOURCE, STUDY, UNCOMPLETED)
+from projections.settlement.tariffs import Change, tariffs
 
 
 def touched_since(market: Market, position: int) -> dict[str, Day]:
@@ -38,34 +32,46 @@ def touched_since(market: Market, position: int) -> dict[str, Day]:
     return touched(market, market.log.changes_since(position), position)
 
 
-def touched(
-    market: Market, changes: Iterable[tuple[str, str, Day]], since: int | None = None
-) -> dict[str, Day]:
+def touched(market: Market, changes: Iterable[Change], since: int | None = None) -> dict[str, Day]:
     """From stream, type and day of each change. It may err early or wide, never late or narrow.
 
     With `since`, only the choices and parameters that differ from that position's are counted.
     """
     # An upgrade's terms hold from the start, whichever of its events gives them.
     from_the_start = {UpgradeFunded.type_name, REVERSAL}
+    changes = list(changes)
     first_days: dict[str, Day] = {}
     for stream, type_name, day in changes:
-        if UPGRADE.holds(stream) and (
-            type_name in from_the_start or _restates_study(market, stream, type_name)
-        ):
-            day = ALWAYS
-        first_days[stream] = min(day, first_days.get(stream, NEVER))
+        if Stale.CREDITS in made_stale_by(stream):
+            first = ALWAYS if UPGRADE.holds(stream) and type_name in from_the_start else day
+            first_days[stream] = min(first, first_days.get(stream, NEVER))
 
     settings = {stream for stream in first_days if kind_of(stream) in (PARAMETERS, READINGS)}
     found = [(name, first_days[s]) for name, s in _reach(market, first_days.keys() - settings)]
     if days := [first_days[stream] for stream in _by_points(market, first_days)]:
         found += _everywhere(market, min(days))
-    for entry in _differing(market.log, settings, since) if settings else ():
-        if entry.day >= first_days[entry.stream]:
-            found += _reach_of_setting(market, entry)
+    differing = _differing(market.log, settings, since) if settings else []
+    differing = [entry for entry in differing if entry.day >= first_days[entry.stream]]
+    for entry in differing:
+        found += _reach_of_setting(market, entry)
+    if of_tariffs := [change for change in changes if Stale.TARIFFS in made_stale_by(change[0])]:
+        for tariff in tariffs().values():
+            found += tariff.stale_upgrades(market, of_tariffs, differing)
+    found += _reach_of_returns(market.log, {stream for stream, _, _ in changes}, since)
     stale: dict[str, Day] = {}
     for upgrade, day in found:
         stale[upgrade] = min(day, stale.get(upgrade, NEVER))
     return stale
+
+
+def _reach_of_returns(log: LogView, streams: set[str], since: int | None) -> list[tuple[str, Day]]:
+    """Correcting a sum that came back changes what it takes back, as the return itself does."""
+    differing: set[TakenBack] = set()
+    if since is not None and any(Stale.PAYOUTS in made_stale_by(stream) for stream in streams):
+        differing = {*taken_back(log)} ^ {*taken_back(log.at(since))}
+    elif RETURNS.names_in(streams):
+        differing = {*taken_back(log)}
+    return [(one.line.flow.item, one.line.day) for one in differing if not one.is_charge]
 
 
 def _reach(market: Market, streams: Collection[str]) -> Iterable[tuple[str, str]]:
@@ -81,20 +87,16 @@ def _reach(market: Market, streams: Collection[str]) -> Iterable[tuple[str, str]
             upgrades = log.names("upgrade")
         elif kind == SERVICE and name in market.studies.requests:
             upgrades = market.studies.requests[name].impacts_mw
-        elif kind in (UPGRADE, UNCOMPLETED):
-            upgrades = _same_study(market, [name]) | _devices(market)
-        elif kind == RESOURCE:
-            upgrades = _devices(market)
+        elif kind == UPGRADE:
+            upgrades = same_study(market, [name]) | devices(market)
         elif kind == FACTORS:
-            upgrades = _beside_factors(market, stream)
+            upgrades = _founded_by(market, routed_studies(market, stream)) | devices(market)
         elif kind == STUDY:
             services = [SERVICE.of(service) for service, _ in log.named_in("service", [stream])]
             upgrades = {upgrade for upgrade, _ in log.named_in("upgrade", services)}
             if founded := _founded_by(market, {name}):
-                upgrades |= founded | _devices(market)
+                upgrades |= founded | devices(market)
         yield from ((upgrade, stream) for upgrade in upgrades)
-        if kind in _BEHIND_NET_COST:
-            yield from ((upgrade, stream) for upgrade in _on_net_cost(market))
 
 
 def _by_points(market: Market, streams: Collection[str]) -> set[str]:
@@ -116,17 +118,15 @@ def _everywhere(market: Market, day: Day) -> list[tuple[str, Day]]:
     return [(name, day) for name in market.log.names("upgrade")]
 
 
-def _beside_factors(market: Market, stream: str) -> set[str]:
-    """The other upgrades that one's factors reach: devices, and those of a study by points."""
+def routed_studies(market: Market, stream: str) -> set[str]:
+    """The studies with a request by points, on the upgrade that a stream of factors is for."""
     studies = market.studies
     requests = (
         studies.requests[service]
         for upgrade, _ in market.log.named_in("upgrade", [stream])
         for service in studies.services_on.get(upgrade, ())
     )
-    routed = {request.study for request in requests if request.route}
-    funded = _founded_by(market, routed) | _on_net_cost(market) if routed else set()
-    return funded | _devices(market)
+    return {request.study for request in requests if request.route}
 
 
 def _differing(log: LogView, streams: Collection[str], since: int | None) -> list[Entry]:
@@ -141,9 +141,6 @@ def _differing(log: LogView, streams: Collection[str], since: int | None) -> lis
 
 def _reach_of_setting(market: Market, entry: Entry) -> Iterator[tuple[str, Day]]:
     states, event = market.upgrade_states, entry.event
-    if isinstance(event, ParameterSet) and event.parameter in {one.name for one in LIMITS}:
-        designated = {name for name, state in states.items() if state.given.resource}
-        yield from ((name, entry.day) for name in designated | _on_net_cost(market))
     if isinstance(event, ParameterSet) and event.parameter == THRESHOLD.name:
         yield from _everywhere(market, entry.day)
     reading = next((r for r in upgrade_readings() if r.name == getattr(event, "reading", "")), None)
@@ -154,50 +151,25 @@ def _reach_of_setting(market: Market, entry: Entry) -> Iterator[tuple[str, Day]]
         for name in names & states.keys():
             yield from ((name, one.day) for one in states[name].roll_ins if one.day >= entry.day)
         return
-    if reading is readings.CREDITABLE_RR:
-        names &= _in_base_plan_events(market)
-    elif reading is readings.SHORT_TERM_CREDITS:
-        names |= _devices(market)
-    elif reading in (readings.EARLY_END, LATE_IN_SERVICE):
-        names = _same_study(market, names)
-    elif reading is UNSIGNED_REQUESTS:
-        # A request that is left out loses its impacts on earlier upgrades too.
-        names &= market.studies.services_on.keys()
-        names |= _same_study(market, names) | _devices(market)
-    yield from ((name, ALWAYS if reading is LATE_IN_SERVICE else entry.day) for name in names)
-
-
-def _restates_study(market: Market, stream: str, type_name: str) -> bool:
-    """Under `service_deferred`, a revised in-service date moves the charges before it too."""
-    if type_name != UpgradeTermsRevised.type_name:
-        return False
-    return bool(choices_in(market.log).bearing_on(name_of(stream)).change_days(LATE_IN_SERVICE))
+    if reading is readings.SHORT_TERM_CREDITS:
+        names |= devices(market)
+    elif reading is readings.EARLY_END:
+        names = same_study(market, names)
+    elif any(reading in tariff.readings for tariff in tariffs().values()):
+        return
+    yield from ((name, entry.day) for name in names)
 
 
 def _founded_by(market: Market, studies: set[str]) -> set[str]:
     return UPGRADE.names_in(market.log.streams_naming("study", studies))
 
 
-def _same_study(market: Market, upgrades: Iterable[str]) -> set[str]:
+def same_study(market: Market, upgrades: Iterable[str]) -> set[str]:
     """The upgrades of one study share their founders' starts, and a test (rule 6)."""
     funding = market.log.named_in("study", [*map(UPGRADE.of, upgrades)])
     return _founded_by(market, {study for study, _ in funding})
 
 
-def _devices(market: Market) -> set[str]:
+def devices(market: Market) -> set[str]:
     """They take what ordinary upgrades leave (rule 5)."""
     return {name for name, state in market.upgrade_states.items() if state.given.device}
-
-
-def _in_base_plan_events(market: Market) -> set[str]:
-    streams = [*map(BASE_PLAN.of, market.log.stream_names(BASE_PLAN))]
-    streams += filter(BASE_PLAN.holds, market.log.pending_by_stream)
-    return {name for name, _ in market.log.named_in("upgrade", streams)}
-
-
-def _on_net_cost(market: Market) -> set[str]:
-    """At least the upgrades whose credits rest on their cost net of an avoided RR."""
-    made = choices_in(market.log).made
-    chosen = {one.upgrade for one in made if one.reading == readings.CREDITABLE_RR.name}
-    requested = _in_base_plan_events(market) if chosen else set()
-    return {name for name in requested if None in chosen or name in chosen}

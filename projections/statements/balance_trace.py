@@ -7,12 +7,11 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_of, months
+from ledger.core.days import ALWAYS, Day, date_of, month_of, months
 from ledger.core.money import dollars
 from ledger.crediting.rules.journal import Journal
 from ledger.crediting.rules.model import Upgrade
 from ledger.crediting.rules.settlement import Settlement
-from ledger.invoicing.rules.open_items import Flow
 
 Point = tuple[dt.date, Decimal]
 
@@ -36,8 +35,7 @@ class Past(NamedTuple):
 class BalanceTrace:
     """Advances a settlement, and notes the balances on every day that a chart can need.
 
-    `due` sums the credit lines in the journals that it has made, from `due_from` on. No day
-    before `since` is noted.
+    No day before `since` is noted.
     """
 
     def __init__(
@@ -45,11 +43,8 @@ class BalanceTrace:
         settlement: Settlement,
         only: str | None,
         steps: set[Day],
-        due_from: Day = NEVER,
         since: Day = ALWAYS,
     ) -> None:
-        self.due_from = due_from
-        self.due: Counter[Flow] = Counter()
         self.settlement = settlement
         self._only = only
         self._steps, self._since = steps, since
@@ -70,12 +65,7 @@ class BalanceTrace:
     def journal_through(self, day: Day) -> Journal:
         self.settlement.open_journal()
         self.advance(day)
-        journal, upgrade = self.settlement.close_journal(), self.settlement.upgrade.name
-        for month in (month for month in journal.months if month.due >= self.due_from):
-            for payer, payee, cents in month.lines():
-                if self._only in (None, payer, payee):
-                    self.due[upgrade, payer or "", payee] += cents
-        return journal
+        return self.settlement.close_journal()
 
     def past(self, party: str) -> Past:
         return Past(self._days[party], self._changes[party], self._jumps)

@@ -5,7 +5,7 @@ chart that is only `drawn` needs less: its early years have a point a quarter, f
 """
 
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import groupby
@@ -19,10 +19,8 @@ from ledger.crediting.rules.journal import Movement
 from ledger.crediting.rules.net_rr import net_rr_cents
 from ledger.crediting.rules.settlement import Settlement
 from ledger.interest.rules.rates import MONTHLY_FACTORS
-from ledger.invoicing.rules.open_items import Flow
 from ledger.store.view import LogView
 from projections.crediting.net_rr import apportionments
-from projections.invoicing.unpaid import Dues, Unpaid
 from projections.report.options import AsOf, FromDay, OnlyUpgrade, ToDay
 from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
@@ -36,6 +34,7 @@ from projections.statements.statement import (
     walk,
     whole_statement,
 )
+from projections.subledger.unpaid import Unpaid, unpaid_credits
 
 # Before its last years, a drawn chart has no room to tell one month from the next.
 _YEARS_IN_DETAIL = 5
@@ -155,33 +154,25 @@ def _accounts(
     first = from_.toordinal() if from_ else ALWAYS
     net = {name: net_rr_cents(found) for name, found in apportionments(market, upgrades).items()}
     steps = jump_days(market.upgrades[name] for name in upgrades)
-    dues = Dues(market, upgrades, only)
-
     since = _detailed_since(first, market.day) if drawn else ALWAYS
 
-    def finish(settlement: Settlement) -> tuple[dict[str, AccountDetail], Counter[Flow], Closes]:
+    def finish(settlement: Settlement) -> tuple[dict[str, AccountDetail], Closes]:
         name = settlement.upgrade.name
-        trace = BalanceTrace(settlement, only, steps, dues.firsts[name], since)
+        trace = BalanceTrace(settlement, only, steps, since)
         accounts = dict(_on_upgrade(trace, only, first, market.day, net.get(name, {})))
-        return accounts, trace.due, closes_of(settlement.checkpoints, since)
+        return accounts, closes_of(settlement.checkpoints, since)
 
-    # Credits that no close has stated are worked out, however old they are.
-    behind = {name: day - 1 for name, day in dues.firsts.items() if day <= since}
-    found = settle(market, list(behind), min(behind.values()), finish) if behind else {}
-    if rest := [name for name in upgrades if name not in behind]:
-        found |= settle(market, rest, since, finish)
-    known = {name: closes for name, (accounts, _, closes) in found.items() if accounts}
+    found = settle(market, upgrades, since, finish)
+    known = {name: closes for name, (accounts, closes) in found.items() if accounts}
     earlier = completed(market, known, since)
 
-    by_party, due = defaultdict(list), Counter[Flow]()
-    for name in upgrades:
-        accounts, lines, _ = found[name]
-        due.update(lines)
+    by_party = defaultdict(list)
+    for name, (accounts, _) in found.items():
         for party, account in accounts.items():
             balances = {day: cents.get(party, 0) for day, cents in earlier[name].items()}
             past = account.past.after(balances, since)
             by_party[party].append(account._replace(past=past, since=since))
-    return by_party, dues.unpaid(due)
+    return by_party, unpaid_credits(market, upgrades, only)
 
 
 def _detailed_since(first: Day, last: Day) -> Day:
@@ -195,8 +186,7 @@ def _on_upgrade(
 ) -> Iterator[tuple[str, AccountDetail]]:
     settlement, upgrade = trace.settlement, trace.settlement.upgrade
     quarter_eve = quarter_span(month_of(first).quarter)[0] - 1
-    trace.advance(min(trace.due_from - 1, quarter_eve))
-    trace.journal_through(quarter_eve)
+    trace.advance(quarter_eve)
     before = trace.journal_through(first - 1)
     earlier_cents = {m.party: m.cents for m in before.movements if m.kind == "interest"}
     sharing = {party for party, cents in net_cents.items() if cents}

@@ -6,9 +6,9 @@ from ledger.core.days import Day, date_of
 from ledger.core.money import dollars, to_cents
 from ledger.crediting.rules.settlement import Settlement
 from ledger.invoicing.aggregates import sent_to
-from projections.invoicing.causes import NO_CAUSE, Causes
-from projections.invoicing.corrections import corrections_in
-from projections.invoicing.viewer import Viewer
+from projections.corrections.causes import NO_CAUSE, Causes
+from projections.corrections.corrections import corrections_in
+from projections.corrections.viewer import Viewer
 from projections.report.choices import choice_notes
 from projections.settlement.inputs import Market
 from projections.settlement.settle import settle

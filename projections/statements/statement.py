@@ -14,18 +14,20 @@ from ledger.crediting.rules.journal import Journal, Movement
 from ledger.crediting.rules.settlement import Settlement
 from ledger.interest.rules.rates import CONVENTIONS
 from ledger.invoicing.aggregates import issuer_in
-from ledger.invoicing.events.close import Details
 from ledger.store.view import LogView
+from ledger.subledger.events.close import Details
+from ledger.subledger.issued import closed_months
 from projections.crediting.balances import Balance, balance_row
-from projections.invoicing.unpaid import Unpaid, unpaid_credits
 from projections.report.options import AsOf, FromDay, OnlyUpgrade, ToDay, check_order
 from projections.report.table import Column, Table
 from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle
 from projections.statements.remarks import remarks
+from projections.subledger.unpaid import Unpaid, unpaid_credits
 
 Whose = Annotated[str, "The sponsor or customer."]
-# Summed over its upgrades: the history that a text statement will settle to name who owes it.
+# Summed over its upgrades: the history that a text statement will settle to name who owes it,
+# while no month is closed.
 _MOST_DAYS_FOR_UNPAID = 50 * 365
 
 
@@ -99,7 +101,10 @@ def statement(
     market = period_market(log, from_, to, as_of)
     made = _from_checkpoints(market, party, from_, upgrade)
     names = [account.closing.upgrade for account in made.accounts]
-    return made._replace(unpaid=unpaid_credits(market, names, made.party, _MOST_DAYS_FOR_UNPAID))
+    history_days = sum(market.day - market.upgrades[name].live_from for name in names)
+    if history_days > _MOST_DAYS_FOR_UNPAID and not closed_months(log):
+        return made
+    return made._replace(unpaid=unpaid_credits(market, names, made.party))
 
 
 def _from_checkpoints(

@@ -56,7 +56,7 @@ REPORTS = [
     for name, report in catalog.reports().items()
     if report.function.startswith(("projections.crediting.", "projections.cost_allocation."))
     and not name.startswith("explain")
-]
+] + ["balances"]
 MONTHLY = ("credits", "allocate monthly-bill", "allocate base-plan-credits")
 SHARES = "net-rr flows credits balances shares timeline"
 RATES = "base-plan cost-impacts"

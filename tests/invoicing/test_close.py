@@ -6,8 +6,8 @@ from freezegun import freeze_time
 from gridledger import Ledger, LedgerError, Refused
 from ledger.core.errors import Source
 from ledger.events.draft import Draft
-from ledger.invoicing.events import MonthClosed
 from ledger.posting.request import Request
+from ledger.subledger.events.close import MonthClosed
 from projections.settlement.inputs import Market
 from projections.settlement.staleness import touched
 from tests.support.events import case_events, case_rows, network, point_to_point
@@ -158,7 +158,7 @@ def test_closing_a_mistyped_ledger_creates_nothing(cli, tmp_path):
 
 def test_a_history_closed_at_once_gives_the_separately_computed_credits(ledger, cli):
     ledger.post(case_events("history-b"))
-    ledger.close_month("2014-07", catch_up=True)
+    ledger.close_month("2014-07", catch_up=True, accept="no-owner")
     fields = "month", "upgrade", "payer", "payee", "amount"
     issued = [tuple(row[name] or "" for name in fields) for row in cli.rows("invoices")]
     expected = [tuple(row[name] for name in fields) for row in case_rows("history-b", "credits")]

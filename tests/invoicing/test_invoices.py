@@ -61,7 +61,7 @@ def test_numbers_run_without_a_gap_by_party_name_and_a_negative_total_is_a_credi
     }
 
 
-def test_an_invoice_is_due_on_the_day_given_or_after_the_close_or_after_a_swept_month(market):
+def test_an_invoice_is_due_on_the_day_given_or_after_the_close_even_in_a_catch_up(market):
     with freeze_time("2007-04-03"):
         market.close_month("2007-02", catch_up=True, accept="clock")
         market.close_month("2007-03", due="2007-05-01")
@@ -70,7 +70,7 @@ def test_an_invoice_is_due_on_the_day_given_or_after_the_close_or_after_a_swept_
         market.post([{"type": "ParameterSet", **longer}])
         market.close_month("2007-04")
     due = [str(row.due) for row in market.report("invoices register", party="A")]
-    assert due == ["2007-02-20", "2007-04-23", "2007-05-01", "2007-06-01"]
+    assert due == ["2007-04-23", "2007-04-23", "2007-05-01", "2007-06-01"]
     with pytest.raises(LedgerError, match="cannot be due before"):
         market.close_month("2007-05", due="2007-05-30")
 
@@ -144,7 +144,7 @@ def test_a_charge_that_lacks_an_input_waits_for_a_later_close(ledger):
 def test_a_roll_in_payment_is_on_the_bill_and_the_credit_note_and_is_paid_out(market):
     market.post([roll_in("2007-01-31")])
     repaid = market.balances("2007-01-31", party="PS1")[0].rolled_in
-    market.close_month("2007-01")
+    market.close_month("2007-01", accept="no-owner")
     for rows in (
         market.report("bill", customer="PS1", month="2007-01"),
         market.report("invoice", party="PS1", month="2007-01"),
@@ -208,10 +208,11 @@ def test_each_invoice_carries_on_from_the_last_whenever_the_cash_was_posted(mark
     assert [row["amount"] for row in (*account["rows"], account["total"])] == [
         "60000.00",
         "-20000.00",
+        "-1000.00",
         "30000.00",
-        "70000.00",
+        "69000.00",
     ]
-    assert "Pay 69,000.00 by 2007-04-20" in how["how_to_pay"][1]
+    assert "Pay 69,000.00 by 2007-04-20" in how["how_to_pay"][0]
 
 
 def test_a_bill_says_that_it_is_no_invoice(market, cli):

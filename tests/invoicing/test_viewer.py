@@ -3,7 +3,7 @@
 import pytest
 
 from ledger.events.registry import event_types
-from projections.invoicing.viewer import Viewer
+from projections.corrections.viewer import Viewer
 
 # By type: a figure that only its own party may see.
 PRIVATE = {

@@ -21,7 +21,7 @@ SINCE = dt.date(2009, 3, 31)
 @pytest.fixture
 def closed(ledger, cli):
     ledger.post(case_events("history-a"))
-    cli("close", "2014-03", "--catch-up")
+    cli("close", "2014-03", "--catch-up", "--accept", "no-owner")
     return ledger
 
 

@@ -52,7 +52,7 @@ def test_no_page_shows_the_net_figure(owed):
 def test_read_from_invoices_it_is_what_a_replay_gives(ledger, day):
     ledger.post(case_events("history-b"))
     replayed = ledger.report("unpaid", as_of=day)
-    ledger.close_month("2012-06", catch_up=True)
+    ledger.close_month("2012-06", catch_up=True, accept="no-owner")
     assert ledger.report("unpaid", as_of=day) == replayed != []
     aged = {row[:3]: row.unpaid for row in ledger.report("aging", as_of=day) if row.unpaid}
     assert {row[:3]: row.unpaid - row.overpaid for row in replayed} == aged

@@ -13,20 +13,20 @@ from functools import partial
 import pytest
 
 from gridledger import Ledger, LedgerError, Refused
+from ledger.core.days import NEVER
 from ledger.events.draft import Draft
 from projections.audit.verification import passed
 from projections.crediting.balances import balances
 from projections.crediting.credits import credits
 from projections.crediting.service_life import service_life
-from projections.invoicing.accounts import accounts
-from projections.invoicing.aging import aging
 from projections.invoicing.closing import closing
-from projections.invoicing.forward.following import closed_books
-from projections.invoicing.invoices import EVERYTHING
-from projections.invoicing.payments import Order, plan_payment
-from projections.invoicing.payout import plan_payout
 from projections.invoicing.resettlement import resettlement
-from projections.invoicing.unpaid import unpaid
+from projections.payouts.direct import Order, plan_payment
+from projections.payouts.payout import plan_payout
+from projections.subledger.accounts import accounts
+from projections.subledger.aging import aging
+from projections.subledger.snapshot_store import snapshot_before
+from projections.subledger.unpaid import unpaid
 from tests.support import histories
 from tests.support.by_hand import CHOICES
 from tests.support.events import advance, network, point_to_point, rates, reversal, roll_in
@@ -123,7 +123,9 @@ class Desk:
         return [histories.some_choice(self.rng, self.rng.choice([*CHOICES]))]
 
     def close(self):
-        self.ledger.close_month(f"{2007 + self.closed // 12}-{self.closed % 12 + 1:02}")
+        self.ledger.close_month(
+            f"{2007 + self.closed // 12}-{self.closed % 12 + 1:02}", accept="no-owner"
+        )
         self.closed += 1
         return []
 
@@ -200,7 +202,7 @@ class BillingDesk(Desk):
 
     def close(self):
         self.closed = min(self.closed + self.rng.choice([0, 0, 0, 2]), 55)
-        self.ledger.close_month(self.month, catch_up=self.rng.random() < 0.6)
+        self.ledger.close_month(self.month, catch_up=self.rng.random() < 0.6, accept="no-owner")
         self.closed += 1
         return []
 
@@ -274,7 +276,7 @@ def test_what_is_brought_forward_equals_a_full_replay_after_every_step(db, cli, 
             for work in rng.sample(works, 3):
                 full = _told(work, ledger.view(known_at, cache="off"))
                 assert _told(work, ledger.view(known_at)) == full, (step, action, work, known_at)
-        used += bool(closed_books(ledger.view(), EVERYTHING).saved.upgrades)
+        used += bool(snapshot_before(ledger.view(), NEVER).credit_lines)
         if step % 8 == 7:
             assert passed(checks := ledger.verify()), (step, action, checks)
     desk.ledger.close()

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 
 from ledger.core.days import date_of, month_named, month_of
-from projections.invoicing.accounts import accounts
-from projections.invoicing.aging import aging
+from ledger.subledger.issued import closed_months
 from projections.invoicing.invoice import invoice_of
-from projections.invoicing.invoices import closed_months
 from projections.invoicing.resettlement import resettlement
+from projections.subledger.accounts import accounts
+from projections.subledger.aging import aging
 from tests.support.events import reversal
 
 WAYS = "posted", "reversed"
@@ -103,4 +103,4 @@ def check_standing(ledger, holding=""):
         assert report(ledger.view(), as_of=day) == report(ledger.view(cache="off"), as_of=day)
     checks = {check.check: check for check in ledger.verify()}
     assert {check.result for check in checks.values()} == {"ok"}, checks
-    assert re.search("standing saved at (.{7})", checks["cache"].detail)[1] >= holding
+    assert re.search("snapshot of (.{7})", checks["cache"].detail)[1] >= holding

@@ -39,6 +39,7 @@ PROBES += ["Founder oak", "Trader oak"]
 OWN_REPORTS = [name for name, report in catalog.reports().items() if report.own_rows]
 # Where the catalog's example finds nothing of PS1's.
 QUERIES = {
+    "aging by-invoice": {"as_of": "2009-02-10"},
     "explain credit": {"payer": "A", "month": "2009-01"},
     "explain invoice": {"month": "2009-02"},
     "forecast request": {"from": "2010-01-01", "impact_mw": "30"},
@@ -115,7 +116,8 @@ def twins(tmp_path_factory):
             ledger.post(
                 [paid("99000.00", "2009-02-15", upgrade=f"U-{word}", payee=f"Sponsor {word}")]
             )
-            ledger.post([received("PS1", "900000.00")])
+            ledger.post([received("PS1", "900000.00", "2009-02-15")])
+            ledger.post([received("PS1", "500.00", "2009-02-24", type="PaymentSent")])
             ledger.payout(date="2009-02-24")
             ledger.close_month("2009-02", due="2009-03-20")
             ledger.post([network("Later", 5, date="2009-02-01")])

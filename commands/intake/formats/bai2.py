@@ -15,7 +15,7 @@ from commands.intake.options import Unreadable
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import Source, counted, quoted
 from ledger.core.money import dollars
-from projections.invoicing.receipts import BankCredit
+from projections.bank.receipts import BankCredit
 
 _AGAIN = "Download the report again from the bank."
 _HEADER = re.compile(r"\s*01,[^,]*,[^,]*,\d{6},", re.ASCII)

@@ -24,6 +24,7 @@ from ledger.core.money import dollars, to_places
 from ledger.crediting.rules.account import Earning
 from ledger.interest.rules.rates import MONTHLY_FACTORS
 from projections.statements.detail import AccountDetail, QuarterInterest
+from projections.subledger.unpaid import GrossBalances
 
 _MOVEMENT_HEADINGS = [
     Heading("date", "Date"),
@@ -54,7 +55,9 @@ def movements_name(account: AccountDetail) -> str:
     return f"movements/{account.statement.closing.upgrade}"
 
 
-def account_section(account: AccountDetail, first: dt.date, last: dt.date) -> Section:
+def account_section(
+    account: AccountDetail, first: dt.date, last: dt.date, owing: GrossBalances
+) -> Section:
     closing, worksheet = account.statement.closing, _Worksheet(account)
     ends = f"Service life ends on {account.life_ends}."
     if account.is_advance:
@@ -67,13 +70,23 @@ def account_section(account: AccountDetail, first: dt.date, last: dt.date) -> Se
     elif closing.ends <= last:
         ends = f"Service life ended on {closing.ends}."
     since = f" since {account.compensated_on}" if account.compensated_on else ""
-    unpaid = f"Credits due and unpaid: {closing.receivable:,} to you, {closing.payable:,} from you."
     blocks: list[Block] = [
-        f"Status: {status_text(closing.status).lower()}{since}. {ends} {unpaid}",
+        f"Status: {status_text(closing.status).lower()}{since}. {ends} {_unpaid(owing)}",
         _movements(account, worksheet.interest_cells, first, last),
         worksheet.grid() if account.quarters else "No balance earned interest in this period.",
     ]
     return Section(f"Upgrade {closing.upgrade}", blocks, closing.upgrade)
+
+
+def _unpaid(owing: GrossBalances) -> str:
+    """The figures of page one, and those that it keeps apart."""
+    told = f"Credits due and unpaid: {owing.receivable:,} to you, {owing.payable:,} from you."
+    others = {
+        "Overpaid to you": owing.overpaid_to_it,
+        "Overpaid by you": owing.overpaid_by_it,
+        "Roll-in payment invoiced and unpaid": owing.roll_in_to_it,
+    }
+    return told + "".join(f" {label}: {amount:,}." for label, amount in others.items() if amount)
 
 
 def _movements(

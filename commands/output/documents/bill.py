@@ -18,7 +18,7 @@ from commands.output.documents.model import (
 )
 from ledger.store.view import LogView
 from projections.invoicing.bill import Line, bill
-from projections.invoicing.charges import RECEIVABLE
+from projections.invoicing.parts import RECEIVABLE
 from projections.report.names import party_named
 from projections.report.table import Table
 

@@ -23,9 +23,9 @@ from commands.output.documents.model import (
 from ledger.core.days import date_of
 from ledger.core.errors import counted
 from ledger.core.money import dollars
-from ledger.invoicing.events.close import Details, Invoice
+from ledger.subledger.events.close import Details, Invoice, SumDue
 from projections.invoicing.invoice import InvoiceRow, WholeInvoice, amount_due, kind_of_invoice
-from projections.invoicing.invoices import month_range
+from projections.report.options import month_range
 
 _ITEM, _AMOUNT = Heading("item", "Item", wrap=True), Heading("amount", "Amount", figures=True)
 _LINE_HEADINGS = [
@@ -71,6 +71,10 @@ def how_to_pay(whole: WholeInvoice) -> list[str]:
         ]
     if not due:
         return ["Nothing is due."]
+    remittance = _lines_of(issue.issuer.remittance if issue.issuer else None)
+    if _has_an_earlier_day(whole):
+        sums = (_when_due(one, whole) for one in invoice.sums_due)
+        return [f"Pay {due:,} in all, and quote {invoice.number}.", *sums, *remittance]
     lines = []
     if later := invoice.received_later:
         due -= later
@@ -80,11 +84,25 @@ def how_to_pay(whole: WholeInvoice) -> list[str]:
     if due <= 0:
         return [*lines, "Nothing is left to pay."]
     lines.append(f"Pay {due:,} by {issue.due}, and quote {invoice.number}.")
-    if invoice.brought_forward - invoice.received + invoice.paid_out - (later or 0) > (
-        invoice.deferred or 0
-    ):
+    lines += (_when_due(one, whole) for one in invoice.sums_due if one.due != issue.due)
+    # An earlier release recorded no other day.
+    if due > invoice.amount and not (invoice.sums_due or invoice.by_issue):
         lines.append("What is brought forward keeps its own due date.")
-    return [*lines, *_lines_of(issue.issuer.remittance if issue.issuer else None)]
+    return [*lines, *remittance]
+
+
+def _has_an_earlier_day(whole: WholeInvoice) -> bool:
+    """Paying all on the invoice's due date would then make a part of it overdue."""
+    dated = date_of(whole.issue.day())
+    return any(dated <= one.due < whole.issue.due for one in whole.invoice.sums_due)
+
+
+def _when_due(part: SumDue, whole: WholeInvoice) -> str:
+    if part.due < date_of(whole.issue.day()):
+        return (
+            f"Of that, {part.amount:,} is overdue, the oldest of it since {part.due}. Pay it now."
+        )
+    return f"Of that, {part.amount:,} is due by {part.due}."
 
 
 def _page_one(whole: WholeInvoice, rows: Sequence[InvoiceRow]) -> Iterator[Block]:
@@ -109,7 +127,11 @@ def _page_one(whole: WholeInvoice, rows: Sequence[InvoiceRow]) -> Iterator[Block
         if due < 0
         else Figure("amount_due", "Amount due", balance)
     )
-    yield Figures(figures + [Figure("due", "Due by", issue.due)] * (due > 0))
+    if _has_an_earlier_day(whole):
+        figures.append(Figure("due", "First part due", invoice.sums_due[0].due))
+    elif due > 0:
+        figures.append(Figure("due", "Due by", issue.due))
+    yield Figures(figures)
     yield by_part
     for cause in invoice.causes[:_MOST_CAUSES]:
         text = (
@@ -154,10 +176,17 @@ def _account(whole: WholeInvoice, this: Cell) -> Grid:
     invoice, due = whole.invoice, amount_due(whole.invoice)
     rows: list[list[Cell]] = [
         ["Brought forward", invoice.brought_forward],
-        ["Received from you since", 0 - invoice.received],
+        [_received(invoice.received, "since"), 0 - invoice.received],
     ]
     if invoice.paid_out:
-        rows.append(["Paid to you since", invoice.paid_out])
+        rows.append([_paid(invoice.paid_out, "since"), invoice.paid_out])
+    day = date_of(whole.issue.day())
+    if later := invoice.by_issue:
+        after, day = f"after {day}", whole.issue.issued
+        if later.received:
+            rows.append([_received(later.received, after), -later.received])
+        if later.paid_out:
+            rows.append([_paid(later.paid_out, after), later.paid_out])
     if invoice.deferred:
         rows.append(["Not yet due, under your payment plan", -invoice.deferred])
     rows.append([f"This {kind_of_invoice(invoice)}", this])
@@ -165,8 +194,15 @@ def _account(whole: WholeInvoice, this: Cell) -> Grid:
         "Balance, in your favour" if due < 0 else "Amount due",
         sum_of(due, "account", "amount", len(rows)),
     ]
-    title = f"Your account on {date_of(whole.issue.day())}"
-    return Grid(title, [_ITEM, _AMOUNT], rows, total, name="account")
+    return Grid(f"Your account on {day}", [_ITEM, _AMOUNT], rows, total, name="account")
+
+
+def _received(amount: Decimal, when: str) -> str:
+    return f"Received from you {when}" + (", less what the bank returned" if amount < 0 else "")
+
+
+def _paid(amount: Decimal, when: str) -> str:
+    return f"Paid to you {when}" + (", less what the bank returned" if amount < 0 else "")
 
 
 def _details(invoice: Invoice, rows: Sequence[InvoiceRow], summed: bool) -> Iterator[Block]:

@@ -11,7 +11,7 @@ from commands.output.documents import render
 from commands.output.documents.invoice import how_to_pay, render_invoice
 from commands.output.documents.statement import statement_document
 from ledger.core.days import date_of
-from ledger.invoicing.events.close import Details
+from ledger.subledger.events.close import Details
 from projections.invoicing.invoice import WholeInvoice, amount_due, kind_of_invoice
 from projections.statements.detail import StatementDetail
 
@@ -62,9 +62,8 @@ def _paragraphs(
     if due != invoice.amount:
         figures.append(f"The rest of your account: {due - invoice.amount:,} USD")
     if due:
-        figures.append(
-            f"Amount due by {issue.due}: {due:,} USD" if due > 0 else f"Due to you: {-due:,} USD"
-        )
+        by = "" if invoice.sums_due else f" by {issue.due}"
+        figures.append(f"Amount due{by}: {due:,} USD" if due > 0 else f"Due to you: {-due:,} USD")
     yield "\n".join(figures)
     if invoice.causes:
         yield "It corrects earlier months. Its first page says by how much, and why."

@@ -33,8 +33,8 @@ from commands.output.documents.wording import (
 from ledger.core.money import dollars
 from ledger.crediting.rules.journal import COLUMNS
 from ledger.store.view import LogView
-from projections.invoicing.unpaid import Unpaid, apart
 from projections.statements.detail import StatementDetail, statement_detail
+from projections.subledger.unpaid import GrossBalances, Unpaid, gross_balances
 
 _UPGRADE_HEADINGS = [
     Heading("upgrade", "Upgrade", wrap=True),
@@ -67,7 +67,10 @@ def render_statement(log: LogView, extension: str, **options: Any) -> Rendered:
 
 def statement_document(detail: StatementDetail) -> Document:
     made = detail.statement
-    sections = [account_section(account, made.first, made.last) for account in detail.accounts]
+    sections = [
+        account_section(account, made.first, made.last, owing)
+        for account, owing in zip(detail.accounts, _owing(detail), strict=True)
+    ]
     scope = f" · upgrade {detail.only_upgrade} only" if detail.only_upgrade else ""
     issuer = f" · Issued by {made.issuer.name}" if made.issuer else ""
     under = {"LGIA 11.4.1" if one.is_advance else "Attachment Z2" for one in detail.accounts}
@@ -88,7 +91,10 @@ def _summary(detail: StatementDetail) -> Iterator[Block]:
         return
     upgrades = _by_upgrade(detail)
     totals = dict(zip((h.key for h in _UPGRADE_HEADINGS), upgrades.total or (), strict=True))
-    yield Figures([Figure(key, label, totals[key]) for key, label in _HEADLINES.items()])
+    figures = [Figure(key, label, totals[key]) for key, label in _HEADLINES.items()]
+    if roll_in := gross_balances(made.unpaid or (), made.party).roll_in_to_it:
+        figures.insert(2, Figure("roll_in_unpaid", "Unpaid roll-in to you", roll_in))
+    yield Figures(figures)
     yield _how_it_moved(detail)
     yield from made.remarks
     points = detail.history
@@ -139,27 +145,32 @@ def _who_owes(party: str, unpaid: list[Unpaid], advances: set[str]) -> Grid:
         Heading("payee", "Owed to", wrap=True),
         Heading("unpaid", "Unpaid", figures=True),
         Heading("overpaid", "Overpaid", figures=True),
+        Heading("roll_in_unpaid", "Roll-in unpaid", figures=True),
     ]
-    rows: list[list[Cell]] = [
-        [upgrade, payer or (PROVIDER if upgrade in advances else NO_PAYER), payee, *amounts]
-        for upgrade, payer, payee, *amounts in sorted(unpaid, key=lambda row: row.payee != party)
-    ]
-    shown = len(headings) - all(row.unpaid for row in unpaid)
+    rows: list[list[Cell]] = []
+    for upgrade, payer, payee, *amounts in sorted(unpaid, key=lambda row: row.payee != party):
+        is_provider = upgrade in advances or not any(amounts[:2])
+        rows.append([upgrade, payer or (PROVIDER if is_provider else NO_PAYER), payee, *amounts])
+    shown = [at for at in range(len(headings)) if at <= 3 or any(row[at] for row in rows)]
     note = "A credit stays here until it is paid, even if its payer has paid its own invoice."
-    return Grid(
-        "Who owes the unpaid credits", headings[:shown], [row[:shown] for row in rows], None, note
-    )
+    cells = [[row[at] for at in shown] for row in rows]
+    return Grid("Who owes the unpaid credits", [headings[at] for at in shown], cells, None, note)
 
 
-def _by_upgrade(detail: StatementDetail) -> Grid:
+def _owing(detail: StatementDetail) -> list[GrossBalances]:
+    """On each of its upgrades in turn."""
     made, unpaid = detail.statement, defaultdict(list)
     for row in made.unpaid or ():
         unpaid[row.upgrade].append(row)
+    upgrades = (account.statement.closing.upgrade for account in detail.accounts)
+    return [gross_balances(unpaid[upgrade], made.party) for upgrade in upgrades]
+
+
+def _by_upgrade(detail: StatementDetail) -> Grid:
     rows: list[list[Cell]] = []
     amounts = []
-    for account in detail.accounts:
+    for account, owing in zip(detail.accounts, _owing(detail), strict=True):
         closing = account.statement.closing
-        owing = apart(unpaid[closing.upgrade], made.party)
         last_row = Ref(movements_name(account), "balance", len(account.statement.movements) + 1)
         amounts.append((account.net_rr, owing.receivable, owing.payable, closing.balance))
         about: list[Cell] = [closing.upgrade, status_text(closing.status), account.life_ends]

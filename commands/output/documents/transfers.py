@@ -1,10 +1,11 @@
 """The file that treasury pays from: a row of headings, a row for each sum, and nothing else."""
 
+import csv
 import io
 
-from commands.output.tables.data import write_csv
+from commands.output.tables.data import csv_cell
 from ledger.core.errors import LedgerError
-from projections.invoicing.payout import Transfer
+from projections.payouts.transfers import Transfer
 from projections.report.table import Table
 
 _TRIED = "DRY RUN: DO NOT PAY"
@@ -19,15 +20,18 @@ def is_workbook(extension: str) -> bool:
 
 def transfers_file(transfers: Table[Transfer], extension: str, *, dry_run: bool = False) -> bytes:
     rows = [row._replace(reference=_TRIED) if dry_run else row for row in transfers]
+    # A bank's importer may know only the usual columns.
+    fields = Transfer._fields if any(row.returned for row in rows) else Transfer._fields[:-1]
     if is_workbook(extension):
-        return _workbook(rows)
+        return _workbook(rows, fields)
     text = io.StringIO()
-    write_csv(Table(Transfer, rows, transfers.title), text)
+    cells = ([csv_cell(value) for value in row[: len(fields)]] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows([fields, *cells])
     # Excel needs the byte-order mark to read other letters, and a bank's importer may not know it.
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
-def _workbook(rows: list[Transfer]) -> bytes:
+def _workbook(rows: list[Transfer], fields: tuple[str, ...]) -> bytes:
     from xlsxwriter import Workbook
 
     from commands.output.documents.workbook import write_text
@@ -36,12 +40,14 @@ def _workbook(rows: list[Transfer]) -> bytes:
     with Workbook(out, {"in_memory": True}) as book:
         sheet = book.add_worksheet("Payout")
         money, day = (book.add_format({"num_format": f}) for f in ("#,##0.00", "yyyy-mm-dd"))
-        sheet.write_row(0, 0, Transfer._fields, book.add_format({"bold": True}))
+        sheet.write_row(0, 0, fields, book.add_format({"bold": True}))
         for at, row in enumerate(rows, 1):
             for column, text in ((0, row.party), (2, row.name), (4, row.reference or "")):
                 write_text(sheet, at, column, text, None)
+            if row.returned:
+                write_text(sheet, at, 5, row.returned, None)
             sheet.write_number(at, 1, row.amount, money)
             sheet.write_datetime(at, 3, row.date, day)
-        for column, width in enumerate((28, 18, 36, 12, 28)):
+        for column, width in enumerate((28, 18, 36, 12, 28, 72)):
             sheet.set_column(column, column, width)
     return out.getvalue()

@@ -8,7 +8,7 @@ from hashlib import sha256
 
 from ledger.core.days import Day, date_of
 from ledger.core.money import dollars
-from projections.audit.transactions import Account, Book
+from projections.general_ledger.transactions import Account, Book
 from projections.settlement.inputs import Market
 
 # ledger stops at a part of an account's name that is 256 bytes long.

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from commands.output.tables.text import text_table, wrapped
 from ledger.core.wording import Message, Run
-from projections.invoicing.unpaid import apart
 from projections.statements.statement import AccountStatement, Statement, as_table
+from projections.subledger.unpaid import gross_balances
 
 
 def statement_text(statement: Statement) -> Iterator[str]:
@@ -28,13 +28,16 @@ def statement_text(statement: Statement) -> Iterator[str]:
 def _unpaid_lines(statement: Statement, account: AccountStatement) -> Iterator[str]:
     closing, party = account.closing, statement.party
     rows = [row for row in statement.unpaid or () if row.upgrade == closing.upgrade]
-    sums = closing if statement.unpaid is None else apart(rows, party)
+    sums = closing if statement.unpaid is None else gross_balances(rows, party)
     yield from wrapped(
         f"{closing.upgrade}: {closing.status.replace('_', ' ')}, end date {closing.ends}. "
         f"Unpaid credits: {sums.receivable:,} to receive, {sums.payable:,} to pay."
     )
-    for _, payer, payee, unpaid, overpaid in rows:
-        verb = "owes" if unpaid else "has overpaid"
-        yield from wrapped(
-            f"{payer or 'The provider'} {verb} {payee} {unpaid or overpaid:,}.", "  "
-        )
+    for _, payer, payee, unpaid, overpaid, roll_in in rows:
+        who = payer or "The provider"
+        if unpaid or overpaid:
+            verb = "owes" if unpaid else "has overpaid"
+            yield from wrapped(f"{who} {verb} {payee} {unpaid or overpaid:,}.", "  ")
+        if roll_in:
+            verb = "owes" if roll_in > 0 else "has overpaid"
+            yield from wrapped(f"{who} {verb} {payee} {abs(roll_in):,} for the roll-in.", "  ")

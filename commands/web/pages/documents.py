@@ -19,9 +19,9 @@ from commands.web.pages import downloads, site
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging
 from commands.web.pages.party import last_quarter
 from commands.web.problems import Problem
-from ledger.invoicing.events.close import ISSUED
+from ledger.subledger.events.close import ISSUED
 from projections.invoicing.invoice import WholeInvoice, whole_invoices
-from projections.invoicing.payout import sums_of_payout
+from projections.payouts.transfers import sums_of_payout
 from projections.statements.detail import every_statement_detail
 
 MOST_IN_A_ZIP = 1000

@@ -12,7 +12,7 @@ from commands.web.pages import downloads
 from commands.web.pages.grid import Paging, grid
 from commands.web.problems import Problem
 from ledger.store.view import LogView
-from projections.invoicing.payout import Transfer
+from projections.payouts.transfers import Transfer
 from projections.report.table import Table
 
 _EVENTS_ON_A_PAGE = 10

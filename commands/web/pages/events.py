@@ -16,7 +16,7 @@ from ledger.events.registry import event_types
 from ledger.store.entry import REVERSAL
 from ledger.store.mapper import Record
 from ledger.store.view import LogView
-from projections.invoicing.corrections import corrections_in
+from projections.corrections.corrections import corrections_in
 
 _LOG_PAGE_SIZE = 25
 _MOST_VERSIONS = 30

@@ -20,7 +20,7 @@ from commands.web.pages.waiting import Section, with_sections
 from commands.web.problems import Problem
 from ledger.core.days import date_of, month_of
 from ledger.core.errors import LedgerError
-from ledger.invoicing.events.close import INVOICES
+from ledger.subledger.events.close import INVOICES
 from projections.invoicing.month import open_and_closed
 from projections.report.options import today
 

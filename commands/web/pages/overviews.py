@@ -19,9 +19,9 @@ from commands.web.pages.site import render
 from commands.web.pages.waiting import patiently
 from commands.web.problems import Problem
 from projections.crediting.balances import Balance
-from projections.invoicing.unpaid import Unpaid, apart
-from projections.invoicing.unpaid import unpaid as unpaid_report
 from projections.report.table import Column, Dollars, Table
+from projections.subledger.unpaid import Unpaid, gross_balances
+from projections.subledger.unpaid import unpaid as unpaid_report
 
 _SUMMED = ("funded", "credits_paid", "credits_received", "interest", "balance")
 _UNPAID = ("receivable", "payable")
@@ -114,7 +114,7 @@ def gross(reader: Reader, **options: Any) -> tuple[Table[Balance], Table[Unpaid]
         own[line.upgrade, line.payer].append(line)
         own[line.upgrade, line.payee].append(line)
     for at, row in enumerate(balances):
-        sums = apart(own[row.upgrade, row.party], row.party)
+        sums = gross_balances(own[row.upgrade, row.party], row.party)
         balances[at] = row._replace(receivable=sums.receivable, payable=sums.payable)
     return balances, unpaid
 

@@ -20,9 +20,9 @@ from commands.web.problems import as_problem
 from ledger.core.days import date_of, month_of, quarter_span
 from ledger.core.errors import LedgerError
 from projections.forecast.endings import forecast_and_balance
-from projections.invoicing.unpaid import apart
 from projections.report.table import Table
 from projections.statements.detail import balance_history
+from projections.subledger.unpaid import gross_balances
 
 # Each upgrade is run on for decades, so for more of them the forecast waits for a click.
 MOST_FORECAST_UNASKED = 20
@@ -65,7 +65,7 @@ class _Page:
         rows = [
             row._replace(unpaid=row.unpaid - row.overpaid, overpaid=Decimal("0.00"))
             for row in aging
-            if row.unpaid > row.overpaid
+            if row.unpaid + row.roll_in_unpaid > row.overpaid
         ]
         owed, owing = (
             Table(aging.row_type, [row for row in rows if (row.payee == self._name) is due], title)
@@ -73,7 +73,7 @@ class _Page:
         )
         return {
             "sums": overviews.sums_of(balances),
-            "overpaid": apart(unpaid, self._name),
+            "gross": gross_balances(unpaid, self._name),
             "owed": self._grid("aging", owed, "owed", omit="payee"),
             "owing": self._grid("aging", owing, "owing", omit="payer"),
         }

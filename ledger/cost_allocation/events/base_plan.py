@@ -8,14 +8,16 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AfterValidator
 
 from ledger.core.errors import quoted
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.crediting.events import PaidFromRates, Year
 from ledger.crediting.rules.model import BASE_PLAN_RATES
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 
-BASE_PLAN, FACILITY, UNCOMPLETED = map(StreamKind, ("base-plan", "facility", "uncompleted"))
-ZONE_LOAD = StreamKind("zone-load")
+BASE_PLAN = StreamKind("base-plan", Stale.TARIFFS)
+FACILITY = StreamKind("facility", Stale.TARIFFS)
+UNCOMPLETED = StreamKind("uncompleted", Stale.TARIFFS)
+ZONE_LOAD = StreamKind("zone-load", Stale.TARIFFS)
 
 MwMiles = Annotated[Decimal, f.within(-(10**9), 10**9), f.AS_DIGITS, f.Kind("number")]
 # The kind under which the index finds the upgrades whose credits base plan rates pay.

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Literal
 
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.cost_allocation.events.base_plan import Benefits, repeated
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event
 
-RESOURCE = StreamKind("resource")
+RESOURCE = StreamKind("resource", Stale.TARIFFS)
 
 # What is true of the resource, whichever of its upgrades an event is about.
 FACTS = ("customer", "commitment_years", "dependable_mw", "requested_mw", "existing_mw", "peak_mw")

@@ -1,12 +1,12 @@
 """The credits paid on one upgrade. A market has a million, so they are read in bulk."""
 
-from collections.abc import Iterable
 from operator import itemgetter
 
-from ledger.core.days import NEVER, Day
+from ledger.core.days import ALWAYS, Day
 from ledger.core.errors import RUN_VERIFY, LedgerError
 from ledger.crediting.events import PAYMENTS, CreditPaid
 from ledger.crediting.rules.model import Payment
+from ledger.events.batch import PAY, PAYOUT
 from ledger.events.shapes import shape_of
 from ledger.store import bulk
 from ledger.store.aggregate import Aggregate
@@ -48,11 +48,11 @@ def payments_in(log: LogView, upgrade: str, first: Day, last: Day) -> list[Payme
     return payments
 
 
-def given_back_from(log: LogView, upgrades: Iterable[str], first: Day) -> set[str]:
-    """Those of the upgrades that have a negative payment in force from that day on."""
-    streams = bulk.streams_with(log, [*map(PAYMENTS.of, upgrades)], first, '"-')
-    return {
-        name
-        for name in PAYMENTS.names_in(streams)
-        if any(cents < 0 for _, _, _, cents, _ in payments_in(log, name, first, NEVER))
-    }
+def paid_by_hand(log: LogView, upgrade: str, payee: str, last: Day) -> int:
+    """The cents that it received through a day in payments that no payout or `pay` posted."""
+    from_payout, from_pay = log.batches.has_origin(PAYOUT), log.batches.has_origin(PAY)
+    return sum(
+        cents
+        for _, paid_to, _, cents, position in payments_in(log, upgrade, ALWAYS, last)
+        if paid_to == payee and not from_payout(position) and not from_pay(position)
+    )

@@ -33,7 +33,7 @@ def check_payments(payments: PaymentsAggregate, batch: Batch) -> Iterator[Object
 
 
 def obstacles(
-    batch: Batch, upgrade: str, day: Day, payer: str | None, payee: str
+    batch: Batch, upgrade: str, day: Day, payer: str | None, payee: str | None
 ) -> Iterator[Conflict]:
     """Why a credit could not be paid on that day."""
     funded = batch.get(UpgradeAggregate, upgrade).first_funded
@@ -43,5 +43,5 @@ def obstacles(
         problem = f"It is before the upgrade was first funded, on {date_of(funded.day)}."
         yield Conflict("date", problem, "Check the date.")
     for field, party in (("payee", payee), ("payer", payer)):
-        if party is not None and not batch.knows_party(party):
+        if party is not None and not batch.keeps_party(party):
             yield from batch.stranger(field, "party", party, _INTRODUCE_IT)

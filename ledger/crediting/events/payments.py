@@ -3,15 +3,18 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
 
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event
 
-PAYMENTS = StreamKind("payments")
+PAYMENTS = StreamKind("payments", Stale.CREDITS | Stale.PAYOUTS)
 
 
 class CreditPaid(Event, name="CreditPaid"):
-    """Cash reached a payee: from a network customer, or else from point-to-point revenue."""
+    """Cash reached a payee: from a network customer, or else from point-to-point revenue.
+
+    `for_month` is the month whose line it pays. Without one it pays the oldest.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2007-02-15",
@@ -21,12 +24,14 @@ class CreditPaid(Event, name="CreditPaid"):
         "payer": "A",
     }
     indexed_by: ClassVar[tuple[str, ...]] = ("upgrade", "payee", "payer")
+    once_unread: ClassVar[tuple[str, ...]] = ("for_month",)
 
     date: f.Date
     upgrade: f.Name
     payee: f.Party
     amount: f.Money
     payer: f.Party | None = None
+    for_month: f.MonthLabel | None = None
 
     def conflicts(self) -> Iterator[Conflict]:
         if not self.amount:

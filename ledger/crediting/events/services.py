@@ -9,12 +9,12 @@ from pydantic import field_validator
 
 from ledger.core.days import NEVER, Day, month_named
 from ledger.core.errors import quoted
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.crediting.rules.model import LONG_TERM, NETWORK
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 
-SERVICE = StreamKind("service")
+SERVICE = StreamKind("service", Stale.TARIFFS)
 
 # In the index, it leads to the services and studies that load upgrades by their two points.
 ROUTED, BY_POINTS = "routed", "by points"

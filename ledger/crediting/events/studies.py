@@ -7,12 +7,12 @@ from typing import Annotated, Any, ClassVar
 from pydantic import field_validator
 
 from ledger.core.errors import quoted
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.crediting.events.services import BY_POINTS, ROUTED
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 
-STUDY = StreamKind("study")
+STUDY = StreamKind("study", Stale.TARIFFS)
 
 Year = Annotated[int, f.whole(f.FIRST_YEAR, f.LAST_YEAR), f.Kind("number")]
 

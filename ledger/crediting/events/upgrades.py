@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, Literal
 
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
-from ledger.events.base import Conflict, Event
+from ledger.events.base import PARTY_FIELDS, Conflict, Event
 
-UPGRADE = StreamKind("upgrade")
+UPGRADE = StreamKind("upgrade", Stale.TARIFFS | Stale.EARLIER)
 
 TERMS = (
     *("annual_rr", "in_service", "service_life_years", "rating_mw", "owner", "device"),
@@ -24,7 +24,8 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
     `repayment` of bill_credits or level, the payment is an advance that the provider repays.
     """
 
-    introduces = ("upgrade", "sponsor")
+    introduces = ("upgrade", "sponsor", "owner")
+    party_fields = PARTY_FIELDS | {"owner"}
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-03-01",
         "upgrade": "U1",
@@ -45,7 +46,7 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
     in_service: f.Date | None = None
     service_life_years: f.Years | None = None
     rating_mw: f.PositiveMw | None = None
-    owner: f.Name | None = None
+    owner: f.Party | None = None
     device: bool | None = None
     present_worth: f.Cost | None = None
     discount_rate_percent: f.Percent | None = None
@@ -88,8 +89,7 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
 
     def mentions(self) -> Iterator[tuple[str, str]]:
         yield "upgrade", self.upgrade
-        if self.sponsor is not None:
-            yield "party", self.sponsor
+        yield from (("party", name) for name in (self.sponsor, self.owner) if name)
         if self.study is not None:
             yield "study", self.study
         if self.resource is not None:
@@ -134,6 +134,8 @@ class RollIn(Event, name="RollIn"):
 class UpgradeTermsRevised(Event, name="UpgradeTermsRevised"):
     """New terms for an upgrade from a date. Terms left out stay as they were."""
 
+    introduces = ("owner",)
+    party_fields = PARTY_FIELDS | {"owner"}
     example: ClassVar[dict[str, Any]] = {
         "date": "2008-01-01",
         "upgrade": "U1",
@@ -146,7 +148,7 @@ class UpgradeTermsRevised(Event, name="UpgradeTermsRevised"):
     rating_mw: f.PositiveMw | None = None
     in_service: f.Date | None = None
     service_life_years: f.Years | None = None
-    owner: f.Name | None = None
+    owner: f.Party | None = None
 
     def conflicts(self) -> Iterator[Conflict]:
         if all(getattr(self, term) is None for term in REVISABLE):
@@ -155,8 +157,10 @@ class UpgradeTermsRevised(Event, name="UpgradeTermsRevised"):
     def stream(self) -> str:
         return UPGRADE.of(self.upgrade)
 
-    def mentions(self) -> Iterable[tuple[str, str]]:
-        return (("upgrade", self.upgrade),)
+    def mentions(self) -> Iterator[tuple[str, str]]:
+        yield "upgrade", self.upgrade
+        if self.owner is not None:
+            yield "party", self.owner
 
 
 class CreditsAssigned(Event, name="CreditsAssigned"):

@@ -1,5 +1,6 @@
 """Rule 9: closing an account's room on the end date."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ledger.core.money import Exact, round_half_up
@@ -23,10 +24,16 @@ def built_part_cents(room_cents: int, account: Account) -> int:
     return round_half_up(Exact(room_cents * account.built, account.built + account.billed))
 
 
-def close(account: Account, upgrade: Upgrade) -> Closing:
-    """The owner pays the built part at a roll-in; the rest is written off (Z2 II.3, VI)."""
+def close(account: Account, upgrade: Upgrade, paid_by_hand: Callable[[], int]) -> Closing:
+    """The owner pays the built part at a roll-in; the rest is written off (Z2 II.3, VI).
+
+    Cash beyond the credits due counts as due only if it was paid by hand. What a payout or `pay`
+    sent was for invoiced lines, and resettlement takes back any excess of that.
+    """
     before = account.totals()
     overpaid = min(max(0, account.received - account.due), account.room())
+    if overpaid:
+        overpaid = min(overpaid, max(0, paid_by_hand()))
     account.due += overpaid
     room = account.room()
     if upgrade.rolled_in:

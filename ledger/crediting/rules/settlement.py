@@ -2,7 +2,8 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -36,6 +37,8 @@ class Inputs(NamedTuple):
     payments: Sequence[Payment]
     rates: Rates
     through: Day
+    # What a payee received through a day, apart from payouts and `pay`. It is seldom needed.
+    paid_by_hand: Callable[[str, Day], int]
 
 
 class Settlement:
@@ -245,7 +248,8 @@ class Settlement:
     def _end(self) -> None:
         day, owner = self.day, self.upgrade.owner
         for party, account in self.accounts.items():
-            closing = ending.close(account, self.upgrade)
+            by_hand = partial(self.inputs.paid_by_hand, party, day)
+            closing = ending.close(account, self.upgrade, by_hand)
             self._record(Movement(day, party, "rolled_in", -closing.rolled_in_cents, owner))
             self._record(Movement(day, party, "written_off", -closing.written_off_cents))
             if self._journal is not None:

@@ -7,11 +7,12 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BeforeValidator
 
 from ledger.core.errors import quoted
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Event
 
-ISSUER, REGISTER = StreamKind("issuer"), StreamKind("register")
+ISSUER = StreamKind("issuer", Stale.NOTHING)
+REGISTER = StreamKind("register", Stale.NOTHING)
 # The issuer's only stream.
 ALL = "all"
 

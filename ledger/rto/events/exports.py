@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event
 from ledger.rto.events.rates import RtoTerm
 from ledger.rto.events.service import hour_conflicts
 
 # By agreement. No rate reads it.
-EXPORTS = StreamKind("rto-exports")
+EXPORTS = StreamKind("rto-exports", Stale.CHARGES | Stale.EARLIER)
 
 
 class ExternalAccessResold(RtoTerm, name="ExternalAccessResold"):

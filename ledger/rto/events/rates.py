@@ -11,12 +11,12 @@ from pydantic import PlainValidator
 
 from ledger.core.days import Day
 from ledger.core.errors import quoted
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 from ledger.rto.rules.form_1 import DEBT, OPERATING, RESERVE, group_of
 
-RTO = StreamKind("rto")
+RTO = StreamKind("rto", Stale.CHARGES | Stale.EARLIER)
 # Its only stream.
 TERMS = "terms"
 NOTHING = Decimal("0.00")

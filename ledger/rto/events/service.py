@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal
 
 from ledger.core.days import Day, month_named
-from ledger.core.streams import StreamKind
+from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event
 from ledger.rto.events.rates import Quantity, RtoTerm
 
 # Stream kinds, by agreement. Fees feed the pool, so every rate reads them. Use is read by month.
-FEES, USE = StreamKind("rto-fees"), StreamKind("rto-use")
+FEES = StreamKind("rto-fees", Stale.CHARGES | Stale.EARLIER)
+USE = StreamKind("rto-use", Stale.CHARGES)
 _MOST_YEARS = 100
 
 Strips = Annotated[int, f.whole(1, 10_000), f.Kind("number")]
@@ -177,6 +178,7 @@ class RtoUsageMetered(Event, name="RtoUsageMetered"):
     """A month's billing demand and scheduled energy. A later one replaces the earlier."""
 
     setting_for = ("month",)
+    is_restated = True
     example: ClassVar[dict[str, Any]] = {
         "month": "2001-04",
         "agreement": "NT-1",

@@ -1,11 +1,16 @@
 """From now on each batch has a record, which no earlier release can read.
 
 The events that are there stay as they are. An index finds their reversals, from which
-`ledger.store.unrecorded` works out the corrections that they prove.
+`ledger.store.unrecorded` works out the corrections that they prove. An upgrade's owner is now a
+party, so the index of names gains the owners.
 """
+
+import json
 
 from alembic import op
 from sqlalchemy import text
+
+from ledger.core.days import ALWAYS, NEVER
 
 revision = "3"
 down_revision = "2"
@@ -14,3 +19,20 @@ down_revision = "2"
 def upgrade() -> None:
     reversals = {f"{op.get_bind().dialect.name}_where": text("type = 'EventReversed'")}
     op.create_index("gridledger_events_reversals", "gridledger_events", ["position"], **reversals)  # type: ignore[arg-type]
+    _index_owners()
+
+
+def _index_owners() -> None:
+    connection = op.get_bind()
+    terms = text(
+        "SELECT stream, data FROM gridledger_events WHERE stream >= 'upgrade/' "
+        "AND stream < 'upgrade0' AND type IN ('UpgradeFunded', 'UpgradeTermsRevised')"
+    )
+    mention = text(
+        "INSERT INTO gridledger_mentions (kind, name, last_day, first_day, stream) "
+        "VALUES ('party', :owner, :last, :first, :stream) ON CONFLICT DO NOTHING"
+    )
+    for stream, data in connection.execute(terms).all():
+        if owner := json.loads(data).get("owner"):
+            row = {"owner": owner, "last": NEVER, "first": ALWAYS, "stream": stream}
+            connection.execute(mention, row)

@@ -1,0 +1,44 @@
+"""Which invoices were sent, and to whom."""
+
+from typing import Any, ClassVar, Literal
+
+from ledger.core.days import Day, month_end
+from ledger.core.streams import Stale, StreamKind
+from ledger.core.wording import Message, Option, Run
+from ledger.events import fields as f
+from ledger.events.base import Event
+from ledger.subledger.events.close import Count
+
+MAILED = StreamKind("mailed", Stale.NOTHING)
+
+
+class InvoiceSent(Event, name="InvoiceSent"):
+    """An invoice was mailed, or written to an outbox, with the month's statement.
+
+    That statement was made at the log position `known_at`, and closed with `balance`.
+    """
+
+    from_desk: ClassVar[bool] = False
+    instead: ClassVar[str] = Message("{} sends the invoice again.", Run("send", Option("again")))
+    example: ClassVar[dict[str, Any]] = {
+        "month": "2007-01",
+        "invoice": "INV-000001",
+        "party": "A",
+        "to": "payables@a.example",
+        "by": "smtp",
+        "known_at": 110,
+    }
+
+    month: f.MonthLabel
+    invoice: f.Name
+    party: f.Party
+    to: f.Text
+    by: Literal["smtp", "outbox"]
+    known_at: Count
+    balance: f.Money | None = None
+
+    def stream(self) -> str:
+        return MAILED.of(self.party)
+
+    def day(self) -> Day:
+        return month_end(self.month)

@@ -1,5 +1,0 @@
-"""Invoices and credit notes share one run of numbers, without a gap."""
-
-
-def invoice_number(serial: int) -> str:
-    return f"INV-{serial:06}"

@@ -1,0 +1,123 @@
+"""A month is closed once. Cash, returns and plans name things that exist."""
+
+from collections.abc import Iterator
+
+from ledger.core.days import date_of
+from ledger.core.errors import a_or_an, quoted
+from ledger.core.names import folded
+from ledger.core.wording import Message, Run
+from ledger.posting.batch import Batch, Objection
+from ledger.posting.far_ahead import doubt_far_ahead
+from ledger.posting.judging import Check
+from ledger.store.aggregate import Aggregate
+from ledger.store.entry import REVERSAL, Entry, where
+from ledger.subledger.aggregates import CashAggregate
+from ledger.subledger.events.cash import (
+    ALL,
+    CASH,
+    PLAN,
+    RETURNS,
+    PaymentPlanAgreed,
+    PaymentReceived,
+    PaymentReturned,
+    invoices_named,
+)
+from ledger.subledger.events.close import INVOICES, ISSUED
+from ledger.subledger.issued import invoice_numbered
+from ledger.subledger.returns import as_corrected, events_named_by
+
+RESETTLE_IT = Run("resettlement") + " shows what has changed since. The next close bills it."
+_NAME_A_PAYMENT = (
+    "Name a PaymentReceived or a PaymentSent. A credit that was paid directly and came back is a "
+    "negative CreditPaid."
+)
+_REGISTER_IT = "A party is known once it is registered, sponsors an upgrade, or has a service."
+
+
+def check_close(month: Aggregate, batch: Batch) -> Iterator[Objection]:
+    for entry in month.entries[1:]:
+        problem = f"{month.name} is already closed ({where(month.entries[0])})."
+        yield Objection(entry, "month", problem, RESETTLE_IT)
+
+
+def check_cash(cash: CashAggregate, batch: Batch) -> Iterator[Objection]:
+    doubt_far_ahead(cash.entries, batch)
+    if cash.entries and not batch.keeps_party(cash.name):
+        for entry in cash.entries:
+            yield from batch.unknown(entry, "party", "party", cash.name, _REGISTER_IT)
+        return
+    for entry, receipt in cash.events(PaymentReceived):
+        for number in invoices_named(receipt.invoice) if entry.source else ():
+            if (issued := invoice_numbered(batch.stored, number)) is None:
+                yield _no_invoice(entry, number)
+            elif folded(party := issued.invoice.party) != folded(receipt.party):
+                problem = f"{number} was issued to {quoted(party)}."
+                yield Objection(entry, "invoice", problem, "Check the party and the number.")
+
+
+def check_returns(returns: Aggregate, batch: Batch) -> Iterator[Objection]:
+    doubt_far_ahead(returns.entries, batch, "return")
+    earlier: dict[int, Entry] = {}
+    for entry, returned in returns.events(PaymentReturned):
+        name, named = quoted(returned.payment), events_named_by(batch.view, entry)
+        payments = [one for one in named if CASH.holds(one.stream) and one.type != REVERSAL]
+        if not named:
+            problem = f"No event has the id or position {name}."
+            yield Objection(entry, "payment", problem, Message("{} shows both.", Run("log")))
+        elif not payments:
+            problem = f"{name} is {a_or_an(named[0].type)}."
+            yield Objection(entry, "payment", problem, _NAME_A_PAYMENT)
+        elif payments[1:] and entry.source:
+            problem = f"{name} is both an id and the position of another payment."
+            yield Objection(
+                entry,
+                "payment",
+                problem,
+                f"Write #{payments[0].position} or #{payments[1].position}.",
+            )
+        elif (payment := as_corrected(batch.view, payments[0])) is None:
+            problem = f"The payment {name} is reversed, so it cannot have come back."
+            yield Objection(entry, "payment", problem, "Leave this row out.")
+        elif entry.day < payment.day:
+            problem = f"It is before the payment's own date, {date_of(payment.day)}."
+            yield Objection(entry, "date", problem, "Check the date.")
+        elif (first := earlier.setdefault(payment.position, entry)) is not entry:
+            problem = f"That payment is returned already ({where(first)})."
+            yield Objection(entry, "payment", problem, "Correct that return, if it is wrong.")
+
+
+def _returns(cash: CashAggregate, batch: Batch) -> list[str]:
+    """A payment that came back cannot be reversed, or dated after its return."""
+    return [RETURNS.of(ALL)] if batch.reversals else []
+
+
+def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
+    doubt_far_ahead(plans.entries, batch, "plan")
+    issued = invoice_numbered(batch.stored, plans.name)
+    for entry, _ in plans.events(PaymentPlanAgreed):
+        if issued is None:
+            yield _no_invoice(entry, plans.name)
+        elif issued.invoice.amount <= 0:
+            yield Objection(
+                entry, "invoice", f"{plans.name} asks for nothing.", "Check the number."
+            )
+        elif entry.day < issued.issue.day():
+            problem = f"It is before the invoice's date, {date_of(issued.issue.day())}."
+            yield Objection(entry, "date", problem, "Check the date.")
+        elif entry is not plans.entries[0]:
+            problem = f"{plans.name} has a plan already ({where(plans.entries[0])})."
+            yield Objection(entry, "invoice", problem, "Reverse that one to replace it.")
+
+
+def _no_invoice(entry: Entry, number: str) -> Objection:
+    remedy = Run("invoices register") + " lists them."
+    return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
+
+
+CHECKS = [
+    Check(INVOICES, check_close),
+    Check(ISSUED, check_close),
+    Check(CASH, check_cash, _returns),
+    Check(RETURNS, check_returns),
+    Check(PLAN, check_plan),
+]

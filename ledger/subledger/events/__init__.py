@@ -1,0 +1,5 @@
+"""What a close invoiced, and the cash that followed."""
+
+from ledger.subledger.events import cash, close
+
+__all__ = ["cash", "close"]

@@ -1,0 +1,1 @@
+"""Turning the credits on a bank's report into receipts."""

@@ -1,0 +1,7 @@
+"""Telling why a figure changed after it was issued.
+
+corrections      one correction in words: "80 → 78 MW", with who, when and why
+causes           which corrections bear on a line
+viewer           how much of that a party may be told
+invoice_causes   all three together, for an invoice
+"""

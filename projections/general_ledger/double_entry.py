@@ -1,0 +1,138 @@
+"""The movements as double entry. A party's account is a debit balance while it is owed money."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import chain
+from typing import Annotated, NamedTuple
+
+from ledger.core.days import Day, date_of
+from ledger.core.money import dollars
+from ledger.core.progress import tracked
+from ledger.crediting.rules.account import Totals
+from ledger.crediting.rules.journal import Journal, Movement
+from ledger.crediting.rules.settlement import Settlement
+from ledger.store.view import LogView
+from projections.general_ledger.provider_book import ProviderBook
+from projections.general_ledger.transactions import Account, Book, Transaction
+from projections.report.options import AsOf, OnlyUpgrade
+from projections.report.table import Column, Table
+from projections.settlement.inputs import Market
+from projections.settlement.settle import journal_through, settle
+
+__all__ = ["Book", "books", "journals", "trial_balance"]
+
+RECOVERABLE = "Assets:Recoverable"
+FUNDING = "Equity:Funding"
+POINT_TO_POINT = "Equity:PointToPointCredits"
+REPAID = "Equity:AdvanceRepayments"
+ROLLED_IN = "Equity:RolledIn"
+INTEREST = "Income:Interest"
+WRITTEN_OFF = "Expenses:WrittenOff"
+
+# Each kind of movement that has one party: how it is described, and its other side.
+_ONE_PARTY = {
+    "sponsor_payment": ("Sponsor payment", FUNDING),
+    "not_repayable": ("Not repayable", FUNDING),
+    "founding_charge": ("Founding charge", FUNDING),
+    "credit_received": ("Point-to-point credit paid", POINT_TO_POINT),
+    "interest": ("Interest", INTEREST),
+    "rolled_in": ("Roll-in payment", ROLLED_IN),
+    "written_off": ("Write-off", WRITTEN_OFF),
+}
+
+
+class UpgradeBook:
+    """One upgrade's accounts. Under RECOVERABLE, each party has its own."""
+
+    def __init__(self, market: Market, upgrade: str) -> None:
+        self.upgrade = upgrade
+        self.day = market.day
+        # A single upgrade is settled in this process, so the settlement itself can come back.
+        self._settlement: Settlement = settle(market, [upgrade], 0, lambda start: start)[upgrade]
+
+    def transactions(self) -> Iterator[Transaction]:
+        advance = self._settlement.upgrade.repayment is not None
+        for journal in journals(self._settlement, self.day):
+            yield from filter(None, (_transaction(one, advance) for one in journal.movements))
+
+    def closing(self) -> dict[Account, int]:
+        return _closing(self._settlement)
+
+
+def books(market: Market, upgrade: str | None) -> Iterator[Book]:
+    names, _ = market.select(upgrade, None)
+    provider = [ProviderBook(market.log, market.day)] if upgrade is None else []
+    return chain((UpgradeBook(market, name) for name in tracked("Writing", names)), provider)
+
+
+def journals(settlement: Settlement, day: Day) -> Iterator[Journal]:
+    """A year at a time, so that a long history is never held whole."""
+    while settlement.day < day:
+        year_end = dt.date(date_of(settlement.day + 1).year, 12, 31).toordinal()
+        yield journal_through(settlement, min(day, year_end))
+        settlement.checkpoints.clear()
+
+
+def _closing(settlement: Settlement) -> dict[Account, int]:
+    """From the running totals and not the movements, so that each is a check on the other."""
+    accounts, advance = settlement.totals(), settlement.upgrade.repayment is not None
+    used = {party: totals for party, totals in sorted(accounts.items()) if any(totals)}
+    every: Sequence[Totals] = list(used.values())
+    others = {
+        FUNDING: -sum(totals.funded for totals in every),
+        REPAID if advance else POINT_TO_POINT: sum(
+            totals.received - totals.paid for totals in every
+        ),
+        ROLLED_IN: sum(totals.rolled_in for totals in every),
+        INTEREST: -sum(totals.interest for totals in every),
+        WRITTEN_OFF: sum(totals.written_off for totals in every),
+    }
+    found: dict[Account, int] = {(RECOVERABLE, party): t.balance for party, t in used.items()}
+    return found | {(heading, None): cents for heading, cents in others.items() if cents}
+
+
+def _transaction(movement: Movement, advance: bool) -> Transaction | None:
+    """A movement between two parties is recorded for each. Only one of the pair is kept."""
+    day, party, kind, cents, counterparty, position = movement
+    other: Account = RECOVERABLE, counterparty
+    if movement.is_firm_credit:
+        description, other = "Point-to-point credit counted as paid", (POINT_TO_POINT, None)
+    elif kind == "credit_paid":
+        description = "Network credit paid"
+    elif kind == "assignment" and cents > 0:
+        description = "Credits assigned"
+    elif kind == "assignment" or (kind == "credit_received" and counterparty is not None):
+        return None
+    elif kind == "credit_received" and advance:
+        description, other = "Advance repaid", (REPAID, None)
+    else:
+        description, heading = _ONE_PARTY[kind]
+        other = heading, None
+    return Transaction(day, description, position, (RECOVERABLE, party), other, cents)
+
+
+class TrialBalance(NamedTuple):
+    upgrade: Annotated[str | None, Column(absent="The provider’s invoices and cash")]
+    account: str
+    party: str | None
+    debit: Annotated[Decimal, Column(total=True)]
+    credit: Annotated[Decimal, Column(total=True)]
+
+
+def trial_balance(
+    log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None
+) -> Table[TrialBalance]:
+    """Every account of the double-entry view with its debit or credit, for a general ledger."""
+    market = Market(log, as_of)
+    settled = settle(market, market.select(upgrade, None)[0], market.day, _closing)
+    closings: dict[str | None, dict[Account, int]] = dict(settled.items())
+    if upgrade is None:
+        closings[None] = ProviderBook(log, market.day).closing()
+    rows = (
+        TrialBalance(name, *account, dollars(max(cents, 0)), dollars(max(-cents, 0)))
+        for name, closing in closings.items()
+        for account, cents in closing.items()
+    )
+    title = f"Trial balance as of {date_of(market.day)}"
+    return Table(TrialBalance, rows, title, group_by="upgrade", notes=market.notes)

@@ -1,0 +1,83 @@
+"""The charges on a bill other than credits: as the tariffs now work them out, and as invoiced."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ledger.core.days import ALWAYS, NEVER, Day, month_end
+from ledger.core.errors import counted, quoted
+from ledger.core.money import to_cents
+from ledger.core.progress import tracked
+from ledger.store import bulk
+from ledger.store.view import LogView
+from ledger.subledger.events.close import ISSUED
+from ledger.subledger.issued import IssueHead, heads_in, issues_in
+from projections.report.spellings import speller
+from projections.settlement import parallel
+from projections.settlement.inputs import Market
+from projections.settlement.tariffs import Charge, ChargeKey, MonthsCharges, Waiting, tariffs
+
+# The part of a bill that repays funders at a roll-in. Its item is the upgrade.
+ROLL_IN = "roll-in payments"
+# For fewer months, starting workers costs more than it saves.
+_MANY_MONTHS = 24
+
+
+def charge_name(part: str, item: str, code: str = "") -> str:
+    """As a payout records it, and as the `item` of its flow."""
+    return ": ".join(filter(None, (part, item, code)))
+
+
+def charges_of(log: LogView, month: str, party: str | None = None) -> MonthsCharges:
+    charges = MonthsCharges()
+    for tariff in tariffs().values():
+        tariff.add_charges(log, month, party, charges)
+    return charges
+
+
+def charges_by_month(
+    log: LogView, months: Sequence[str], party: str | None = None
+) -> dict[str, MonthsCharges]:
+    def work(some: list[str]) -> dict[str, MonthsCharges]:
+        return {m: charges_of(log, m, party) for m in tracked("Working out charges", some)}
+
+    if len(months) < _MANY_MONTHS:
+        return work(list(months))
+    shares = parallel.spread(log, work, list(months))
+    return dict(sorted(pair for share in shares for pair in share.items()))
+
+
+def issued_charges(log: LogView, first: Day = ALWAYS, last: Day = NEVER) -> Iterator[Charge]:
+    """The lines of the invoices dated from `first` through `last`."""
+    spelt = speller(log)
+    for issue in heads_in(log, first, last):
+        for invoice in issue.invoices:
+            for line in invoice.charges:
+                what = line.part, line.item, line.code, spelt(line.payer), spelt(line.payee)
+                key = ChargeKey(line.month, spelt(invoice.party), *what)
+                yield Charge(key, line.description, to_cents(line.amount))
+
+
+def issues_with_roll_ins(log: LogView, last: Day = NEVER) -> list[IssueHead]:
+    """At least those that invoiced one. The database finds them, so the others are not read."""
+    streams = bulk.streams_with(log, [*map(ISSUED.of, issues_in(log))], ALWAYS, ROLL_IN)
+    days = sorted(day for day in map(month_end, ISSUED.names_in(streams)) if day <= last)
+    return [issue for day in days for issue in heads_in(log, day, day)]
+
+
+def first_charged(market: Market) -> Day:
+    """No credit or charge is for an earlier day."""
+    days = [min(upgrade.funded_on, upgrade.in_service) for upgrade in market.upgrades.values()]
+    days += (day for tariff in tariffs().values() for day in tariff.first_days(market))
+    return min(days, default=NEVER)
+
+
+def waiting_warnings(waiting: Mapping[Waiting, str]) -> Iterator[str]:
+    """One for each cause."""
+    by_cause: dict[str, list[Waiting]] = {}
+    for charges, cause in sorted(waiting.items()):
+        by_cause.setdefault(cause, []).append(charges)
+    for cause, (first, *rest) in by_cause.items():
+        more = f", and {counted(len(rest), 'other')}," if rest else ""
+        yield (
+            f"The {first.part} of {quoted(first.party)} for {first.month}{more} cannot be worked, "
+            f"and wait for a later close. {cause}"
+        )

@@ -1,0 +1,59 @@
+"""Unpaid invoices by the days since they were due.
+
+An invoice that is due on 20 March is not yet due on that day, and is one day overdue on the 21st.
+Each instalment of a plan has its own row.
+"""
+
+import datetime as dt
+from bisect import bisect_left
+from collections import Counter
+from decimal import Decimal
+from typing import Annotated, NamedTuple
+
+from ledger.core.days import Day, date_of
+from ledger.core.money import dollars
+from ledger.store.view import LogView
+from ledger.subledger.rules.account import WITH_NEXT_INVOICE
+from projections.report.options import OnlyParty, today
+from projections.report.table import Column, Dollars, Table
+from projections.subledger.accounts import AccountsDay
+from projections.subledger.aging import AGES_DAYS
+from projections.subledger.subledger import subledger_as_of
+from projections.subledger.window import Scope
+
+_COLUMNS_DAYS = (0, *AGES_DAYS)
+
+
+class InvoiceAged(NamedTuple):
+    """What a party was paid too much has no invoice and no due date until the next close."""
+
+    party: str
+    invoice: Annotated[str | None, Column(absent="(none)")]
+    instalment: Annotated[int | None, Column(optional=True)]
+    due: Annotated[dt.date | None, Column(absent="next invoice")]
+    not_yet_due: Dollars
+    days_1_30: Annotated[Decimal, Column("1-30 days", total=True)]
+    days_31_60: Annotated[Decimal, Column("31-60", total=True, optional=True)]
+    days_61_90: Annotated[Decimal, Column("61-90", total=True, optional=True)]
+    days_91_365: Annotated[Decimal, Column("91-365", total=True, optional=True)]
+    over_365: Annotated[Decimal, Column("Over 365", total=True, optional=True)]
+    unpaid: Dollars
+
+
+def aging_by_invoice(
+    log: LogView, *, as_of: AccountsDay = None, party: OnlyParty = None
+) -> Table[InvoiceAged]:
+    """What is unpaid of each invoice, by days since its due date."""
+    day, rows = as_of.toordinal() if as_of else today(), []
+    for name, account in subledger_as_of(log, day, Scope.of(log, None, party)).accounts.items():
+        unpaid = Counter[tuple[str | None, int, Day]]()
+        for item in account.items:
+            unpaid[item.invoice, item.instalment, item.due] += item.cents
+        for (invoice, instalment, due), cents in unpaid.items():
+            by_age = [0] * (len(_COLUMNS_DAYS) + 1)
+            by_age[bisect_left(_COLUMNS_DAYS, day - due)] = cents
+            date = None if due == WITH_NEXT_INVOICE else date_of(due)
+            amounts = map(dollars, (*by_age, cents))
+            rows.append(InvoiceAged(name, invoice, instalment or None, date, *amounts))
+    title = f"Unpaid invoices as of {date_of(day)}, by days since due"
+    return Table(InvoiceAged, rows, title, group_by="party")

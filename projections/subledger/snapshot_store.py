@@ -1,0 +1,143 @@
+"""Keeping the one snapshot in the database, with the position of the log that it was made at.
+
+A reader at any other position brings it up to date in memory. So posting never touches it, and dry
+runs and `--known-at` can use it too. Only a reader at the log's end stores the result.
+"""
+
+import threading
+from contextlib import nullcontext, suppress
+from hashlib import sha256
+from typing import NamedTuple
+
+import msgspec
+from sqlalchemy import Connection, false
+
+from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of, quarter_span
+from ledger.core.errors import LedgerError, StoreError
+from ledger.core.wording import Option, Run
+from ledger.store.tables import brought_forward
+from ledger.store.view import LogView, once_a_view
+from ledger.subledger.issued import closed_months, issues_in
+from projections.report.options import today
+from projections.report.spellings import spellings
+from projections.settlement.checkpoints import may_use, stamp, stamped
+from projections.subledger.snapshot import EMPTY, Snapshot
+from projections.subledger.snapshot_update import updated
+
+# Events are often posted some weeks after their dates. Those should make nothing stale.
+_LAG_DAYS = 59
+# A snapshot that is still true is stored again after so many events, so as not to list them again.
+_MOST_EVENTS_BEHIND = 20_000
+# Requests that come together wait for one of them to do the work. A writer waits for nobody.
+_updating = threading.Lock()
+
+
+class StoredSnapshot(NamedTuple):
+    """`snapshot` is None if the row is damaged."""
+
+    position: int
+    snapshot: Snapshot | None
+
+
+def snapshot_before(log: LogView, day: Day) -> Snapshot:
+    """One that is up to date and ends before a day. It is empty if there can be none."""
+    closed = closed_months(log)
+    latest = month_end(closed[-1]) if closed else min(day, today())
+    quarter_end = quarter_span(month_of(max(ALWAYS, latest - _LAG_DAYS + 1)).quarter)[0] - 1
+    if not (ALWAYS <= quarter_end < day and may_use(log) and log.through == NEVER):
+        return EMPTY
+    snapshot = _up_to_date(log, quarter_end)
+    return snapshot if snapshot.day < day else EMPTY
+
+
+@once_a_view
+def _up_to_date(log: LogView, day: Day) -> Snapshot:
+    # Whatever stops this work, such as a missing rate, is for the report itself to meet or not.
+    with suppress(LedgerError), nullcontext() if log.database.in_transaction else _updating:
+        with log.database.reading() as connection:
+            position, old = read(connection) or (log.position, None)
+        then, may_store = log.at(position), _is_at_the_end(log)
+        if old is None or not _can_update(old, then, log):
+            # Made for one report alone, it would cost more than it saves.
+            if not (may_store and _can_write(log)):
+                return EMPTY
+            old = EMPTY
+        new = updated(old, then, log, max(day, old.day))
+        if may_store and (new is not old or position < log.position - _MOST_EVENTS_BEHIND):
+            store(log, new)
+        return new
+    return EMPTY
+
+
+def _is_at_the_end(log: LogView) -> bool:
+    return log.cache == "use" and not log.pending and log.position == log.store.recorder.head()
+
+
+def _can_update(old: Snapshot, then: LogView, log: LogView) -> bool:
+    """Not once an old month is closed, or a party spelt anew. Each changes nearly all of it."""
+    closed = closed_months(log)
+    return (
+        old.spellings == spellings(log)
+        and _closed_by(log, old.day) == _closed_by(then, old.day)
+        and (not closed or old.day <= month_end(closed[-1]))
+    )
+
+
+def _closed_by(log: LogView, day: Day) -> list[list[str]]:
+    both = closed_months(log), issues_in(log)
+    return [[month for month in months if month_end(month) <= day] for months in both]
+
+
+def read(connection: Connection) -> StoredSnapshot | None:
+    """None if this release and this log did not make it."""
+    row = connection.execute(stamped(brought_forward, brought_forward.c.state)).first()
+    if row is None:
+        return None
+    # The state starts with the digest of the rest.
+    digest, _, text = str(row.state).encode().partition(b" ")
+    if digest.decode() == sha256(text).hexdigest():
+        with suppress(msgspec.DecodeError):
+            return StoredSnapshot(row.position, msgspec.json.decode(text, type=Snapshot))
+    return StoredSnapshot(row.position, None)
+
+
+def store(log: LogView, snapshot: Snapshot) -> None:
+    """Unless the ledger is busy or read-only, or has a later one."""
+    text = msgspec.json.encode(snapshot)
+    row = stamp(log) | {"state": f"{sha256(text).hexdigest()} {text.decode()}"}
+    with suppress(StoreError), log.database.writing(wait_seconds=0.1) as connection:
+        if (connection.scalar(stamped(brought_forward)) or 0) <= log.position:
+            connection.execute(brought_forward.delete())
+            connection.execute(brought_forward.insert().values(row))
+
+
+def _can_write(log: LogView) -> bool:
+    with suppress(StoreError), log.database.writing(wait_seconds=0.1) as connection:
+        connection.execute(brought_forward.delete().where(false()))
+        return True
+    return False
+
+
+def drop(connection: Connection, *, unless_whole: bool = False) -> None:
+    if not (unless_whole and (stored := read(connection)) and stored.snapshot):
+        connection.execute(brought_forward.delete())
+
+
+class Verdict(NamedTuple):
+    is_sound: bool
+    text: str
+
+
+def check(log: LogView, stored: StoredSnapshot) -> Verdict:
+    """Against a replay of the log to its position."""
+    position, snapshot = stored
+    remedy = Run("replay", Option("everything")) + " drops it."
+    if snapshot is None or not ALWAYS <= snapshot.day < NEVER:
+        return Verdict(False, "The subledger's snapshot is damaged. " + remedy)
+    what = f"The subledger's snapshot of {date_of(snapshot.day)}"
+    if snapshot.spellings != spellings(log):
+        return Verdict(True, f"{what} is out of use.")
+    with suppress(LedgerError):
+        if updated(EMPTY, log, log.at(position), snapshot.day) == snapshot:
+            return Verdict(True, f"{what} equals a replay to position {position}.")
+    return Verdict(False, f"{what} differs from a full replay. " + remedy)

@@ -1,0 +1,110 @@
+"""The `market` is closed through June 2008, so the months through March 2008 are in the snapshot.
+
+A owes PS1 18,000 a month, and has paid 50,000. The seeded simulation tries many more histories.
+"""
+
+from decimal import Decimal
+
+import pytest
+
+from ledger.store.tables import brought_forward
+from projections.subledger import snapshot_store
+from tests.support.events import funded, network, paid
+
+AS_OF = "2008-06-30"
+UNPAID = 18 * 18_000 - 50_000
+
+
+@pytest.fixture
+def closed(market):
+    market.post([paid("50000", "2007-04-15", payer="A", payee="PS1", id="old")])
+    market.post(
+        [
+            funded(upgrade="U2"),
+            network(service="on U2", impacts=[{"upgrade": "U2", "impact_mw": "10"}]),
+        ]
+    )
+    market.close_month("2008-06", catch_up=True)
+    return market
+
+
+def unpaid(ledger, upgrade="U1"):
+    rows = ledger.report("aging", as_of=AS_OF)
+    return next(r.unpaid for r in rows if (r.upgrade, r.payer, r.payee) == (upgrade, "A", "PS1"))
+
+
+def kept(ledger):
+    with ledger.database.reading() as connection:
+        return snapshot_store.read(connection)
+
+
+def forge(ledger, upgrade):
+    """Make A owe PS1 a cent more for March 2008, with a digest to match."""
+    snapshot = kept(ledger).snapshot
+    dict(snapshot.credit_lines)[upgrade, "A", "PS1"].unpaid["2008-03"] += 1
+    snapshot_store.store(ledger.view(), snapshot)
+
+
+def cache_check(ledger):
+    return next(check for check in ledger.verify() if check.check == "cache")
+
+
+@pytest.mark.both_databases
+def test_a_catch_up_leaves_the_old_months_brought_forward(closed):
+    assert "snapshot of 2008-03-31 equals a replay" in cache_check(closed).detail
+    assert unpaid(closed) == UNPAID
+
+
+def test_verify_finds_a_wrong_figure_and_replay_drops_it(closed, cli):
+    forge(closed, "U1")
+    assert unpaid(closed) == UNPAID + Decimal("0.01")
+    assert cache_check(closed)[1::2] == (
+        "FAILED",
+        "The subledger's snapshot of 2008-03-31 differs from a full replay. "
+        "`gridledger replay --everything` drops it.",
+    )
+    cli("replay", "--everything")
+    assert (unpaid(closed), cache_check(closed).result) == (UNPAID, "ok")
+
+
+@pytest.mark.parametrize("mend", [unpaid, lambda ledger: ledger.replay()])
+def test_a_damaged_row_is_reported_and_never_used(closed, mend):
+    with closed.database.writing() as connection:
+        state = connection.execute(brought_forward.select()).one().state
+        connection.execute(brought_forward.update().values(state=state.replace("1800000", "1")))
+    assert "is damaged" in cache_check(closed).detail
+    mend(closed)
+    assert (cache_check(closed).result, unpaid(closed)) == ("ok", UNPAID)
+
+
+def test_an_old_correction_has_its_own_upgrade_worked_again_and_no_other(closed):
+    on_u2 = unpaid(closed, "U2")
+    forge(closed, "U1")
+    forge(closed, "U2")
+    closed.reverse("old", reason="Returned by the bank")
+    assert (unpaid(closed), unpaid(closed, "U2")) == (18 * 18_000, on_u2 + Decimal("0.01"))
+
+
+def test_the_past_is_read_without_changing_what_is_kept(closed):
+    before = closed.view().position
+    (voided,) = closed.reverse("old", reason="Returned by the bank").positions
+    assert unpaid(closed) == 18 * 18_000
+    rows = closed.report("unpaid", as_of=AS_OF, party="PS1", known_at=before)
+    assert (rows[0].payer, rows[0].unpaid, kept(closed).position) == ("A", UNPAID, voided)
+
+
+def test_cash_given_back_reopens_a_month_that_was_brought_forward(closed):
+    closed.post([paid("-20000", "2008-06-15", payer="A", payee="PS1")])
+    plan = closed.pay(date="2008-07-01", payer="A", payee="PS1", to="2007-03", dry_run=True)
+    on_u1 = [(row.month, row.amount) for row in plan.lines if row.upgrade == "U1"]
+    # 30,000 is left paid: January's 18,000, and 12,000 of February's.
+    assert on_u1 == [("2007-02", 6000), ("2007-03", 18_000)]
+
+
+def test_a_position_inside_a_close_counts_as_its_end(market):
+    market.close_month("2008-06")
+    inside, end = market.close_month("2008-03").positions
+    market.report("accounts")
+    rows = market.report("accounts", as_of="2008-12-31", known_at=inside, party="A")
+    assert rows[0].invoiced == 2 * 30_000
+    assert market.view(inside).position == end
