@@ -64,21 +64,20 @@ class Issuer:
         self._latest = max([closes[-1].month, *closed_months(log)])
         self._causes = InvoiceCauses(log, month_end(closes[-1].month))
         self._serials = count(invoice_count(log) + 1)
-        replays, terms = subledger.replays().items(), interest_terms(log)
+        self._last_lines = self._lines(closes[-1], self._differences(of_interest=False))
+        # A bill that is cancelled takes its late interest back, in this same close.
+        day, terms = month_end(closes[-1].month), interest_terms(log)
+        bills = {party: Bill(day, None, due, own.parts) for party, own in self._last_lines.items()}
+        replays = subledger.replays(expecting=bills).items()
         self._accounts = defaultdict(
             lambda: InvoicedAccount(AccountReplay(terms=terms), today()),
             {party: InvoicedAccount(replay, today()) for party, replay in replays},
         )
 
     def issues(self) -> Iterator[InvoicesIssued]:
-        last = self._closes[-1]
-        corrected = self._lines(last, self._differences(of_interest=False))
-        # A bill that is cancelled takes its late interest back, in this same close.
-        for party, lines in corrected.items():
-            bill = Bill(month_end(last.month), None, self._due, lines.parts)
-            self._accounts[party].replay.expect(bill)
         for close in tracked("Issuing invoices", self._closes):
-            lines_by_party = corrected if close is last else self._lines(close, ())
+            is_last = close is self._closes[-1]
+            lines_by_party = self._last_lines if is_last else self._lines(close, ())
             self._add_interest(close, lines_by_party)
             yield self._issue(close.month, lines_by_party)
 

@@ -89,7 +89,7 @@ def refuse_if_unfunded(subledger: Subledger, payout: Funding) -> None:
                 f"cash, and {dollars(held):,} by its lines. Nothing was paid out. " + RUN_VERIFY
             )
     for party, left in payout.held_after.items():
-        if (short := min(0, subledger.held[party]) - left) > 0:
+        if (short := payout.held[party] - left - max(0, subledger.held[party])) > 0:
             raise LedgerError(
                 f"The payout would spend {dollars(short):,} more than is held for {quoted(party)}. "
                 "Nothing was paid out. " + RUN_VERIFY

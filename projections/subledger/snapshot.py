@@ -58,7 +58,7 @@ EMPTY = Snapshot()
 
 def stored_account(replay: AccountReplay) -> msgspec.Raw:
     account = msgspec.structs.replace(replay.account, applications=[])
-    return msgspec.Raw(msgspec.json.encode((account, replay.interest), order="sorted"))
+    return msgspec.Raw(msgspec.json.encode((account, replay.interest)))
 
 
 def stored_lines(*parts: Mapping[Flow, OpenLines]) -> FlowsLines:

@@ -127,7 +127,7 @@ def _corrected_in_between(then: LogView, log: LogView, day: Day) -> set[str]:
     return {
         party
         for party, bill in _later_bills(later, min(new_days, default=NEVER))
-        if bill.day in new_days and any(month_end(owing.month) <= day for owing in bill.parts)
+        if bill.day in new_days and bill.is_for_a_month_by(day)
     }
 
 

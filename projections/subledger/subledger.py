@@ -10,7 +10,7 @@ and each answer is worked out when it is first asked for. All figures are in cen
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from ledger.subledger.events.cash import ALL, CASH, PAYOUTS, RETURNS
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.issued import closed_months, issues_in
 from ledger.subledger.rules.account import Account
-from ledger.subledger.rules.entries import AccountEntry
+from ledger.subledger.rules.entries import AccountEntry, Bill
 from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines
 from ledger.subledger.rules.replay import AccountReplay
 from projections.report.spellings import speller
@@ -126,12 +126,25 @@ class Subledger:
             held[party] += sum(total.cents for total in self.totals(Figure.FROM_PAYOUTS, party))
         return held
 
-    def replays(self, *, earning: bool = True) -> dict[str, AccountReplay]:
-        """New ones, to be taken on to some day. Earning interest needs a rate for each day."""
+    def replays(
+        self, *, earning: bool = True, expecting: Mapping[str, Bill] = {}
+    ) -> dict[str, AccountReplay]:
+        """New ones, to be taken on to some day. Earning interest needs a rate for each day.
+
+        `expecting` has bills that are about to be issued. One that corrects an old month takes
+        back that month's late interest, so its party's replay starts from the beginning.
+        """
         start, terms = self._accounts_start, interest_terms(self.log) if earning else None
         entries = self._entries(start.first)
-        parties = entries.keys() | (start.accounts.keys() & self._parties)
-        return {party: start.replay(party, entries.get(party, ()), terms) for party in parties}
+        parties = entries.keys() | (start.accounts.keys() & self._parties) | expecting.keys()
+        replays = {party: start.replay(party, entries.get(party, ()), terms) for party in parties}
+        if terms and terms.late_periods:
+            old = {party for party, bill in expecting.items() if bill.is_for_a_month_by(start.day)}
+            history = self._entries(ALWAYS, old) if old else {}
+            replays |= {party: EMPTY.replay(party, history.get(party, ()), terms) for party in old}
+        for party, bill in expecting.items():
+            replays[party].expect(bill)
+        return replays
 
     def history(self) -> dict[str, list[AccountEntry]]:
         """Every entry of each account since the ledger began, in no order."""
@@ -255,7 +268,7 @@ class Subledger:
     def _parties(self) -> Collection[str]:
         return self.log.names("party") if self.scope.party is None else {self.scope.party}
 
-    def _entries(self, first: Day) -> dict[str, list[AccountEntry]]:
+    def _entries(self, first: Day, parties: Collection[str] = ()) -> dict[str, list[AccountEntry]]:
         def totals_of(figure: Figure, party: str) -> list[Total]:
             if not (self._closing or closed_months(self.log)):
                 return []
@@ -263,4 +276,4 @@ class Subledger:
                 return self._recent_totals[figure, party]
             return self.totals(figure, party)
 
-        return entries_by_party(self.log, self._parties, first, self.day, totals_of)
+        return entries_by_party(self.log, parties or self._parties, first, self.day, totals_of)

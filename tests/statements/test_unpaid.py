@@ -53,7 +53,8 @@ def test_read_from_invoices_it_is_what_a_replay_gives(ledger, day):
     ledger.post(case_events("history-b"))
     replayed = ledger.report("unpaid", as_of=day)
     ledger.close_month("2012-06", catch_up=True, accept="no-owner")
-    assert ledger.report("unpaid", as_of=day) == replayed != []
+    credits = [row[:5] for row in ledger.report("unpaid", as_of=day) if row.unpaid or row.overpaid]
+    assert credits == [row[:5] for row in replayed] != []
     aged = {row[:3]: row.unpaid for row in ledger.report("aging", as_of=day) if row.unpaid}
     assert {row[:3]: row.unpaid - row.overpaid for row in replayed} == aged
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
-from ledger.core.days import Day
+from ledger.core.days import Day, month_end
 
 
 class Kind(StrEnum):
@@ -51,6 +51,9 @@ class Bill(NamedTuple):
     @property
     def cents(self) -> int:
         return sum(self.parts.values())
+
+    def is_for_a_month_by(self, day: Day) -> bool:
+        return any(month_end(owing.month) <= day for owing in self.parts)
 
 
 class Receipt(NamedTuple):
