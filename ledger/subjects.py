@@ -7,6 +7,7 @@
                                   `rules.readings` its Readings
     ledger/NAME/opening           the events that a new ledger starts with
     projections/NAME              its reports
+    projections/NAME/tariff       its charges on the bill, as a `Tariff`
     commands/catalog/NAME.py      their names, for the command line, Python and the web
     tests/NAME
 

@@ -208,3 +208,15 @@ def test_the_desk_goes_on_where_it_stopped(stored, cli):
     paid = cli.rows("log")[-1]
     assert (paid["type"], paid["date"], paid["amount"]) == ("CreditPaid", "2010-01-02", "90.00")
     assert "equal to a replay" in cli("verify", "--anchor", ANCHOR).stdout
+
+
+@pytest.mark.both_databases
+def test_a_roll_in_that_it_invoiced_stays_the_providers_and_the_owner_becomes_a_party(stored, cli):
+    """Cascade owns Shifter, which was rolled in on 1 October 2009."""
+    cli("replay")
+    cli("migrate")
+    cli("verify")
+    assert cli.rows("accounts", "--party", "cascade") == []
+    assert [row for row in cli.rows("resettlement") if row["part"] == "roll-in payments"] == []
+    (row,) = cli.rows("unpaid", "--as-of", "2009-11-04", "--upgrade", "Shifter")[-1:]
+    assert (row["payer"], row["roll_in_unpaid"]) == (None, "201860.18")

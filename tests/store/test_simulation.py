@@ -234,13 +234,21 @@ class BillingDesk(Desk):
             for row in self.rng.sample(invoices, min(1, len(invoices)))
         ]
 
+    def bank_return(self):
+        banked = [*self.ledger.log(type="PaymentReceived"), *self.ledger.log(type="PaymentSent")]
+        return [
+            {"type": "PaymentReturned", "date": self._day(), "payment": row.position}
+            for row in self.rng.sample(banked, min(1, len(banked)))
+        ]
+
     def late_interest(self):
         chosen = {"reading": "late_interest", "choice": self.rng.choice(["ferc", "none"])}
         return [{"type": "ReadingChosen", "date": self._day(), **chosen}]
 
     def step(self):
         actions = {self.close: 12, self.receipts: 5, self.payout: 5, self.pay: 4, self.change: 4}
-        actions |= {self.replacement: 3, self.reversal: 2, self.choice: 2, self.late_interest: 0.3}
+        actions |= {self.replacement: 3, self.reversal: 2, self.choice: 2, self.late_interest: 1}
+        actions[self.bank_return] = 2
         actions |= dict.fromkeys([self.payment, self.short_service, self.refund, self.plan], 1)
         (action,) = self.rng.choices(list(actions), list(actions.values()))
         with suppress(LedgerError):

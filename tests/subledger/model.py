@@ -61,7 +61,10 @@ class Books:
         return self.invoiced[party] - total(self.received[party]) + total(self.paid_out[party])
 
     def owed_by_its_lines(self, party):
-        sides = (x * ((party == payer) - (party == payee)) for (_, payer, payee), x in self.unpaid.items())
+        sides = (
+            x * ((party == payer) - (party == payee))
+            for (_, payer, payee), x in self.unpaid.items()
+        )
         return sum(sides) - self.held[party]
 
     def _of(self, *types):
@@ -73,7 +76,9 @@ class Books:
         for day, name, sign in moves:
             payment = self._events[name]
             amount, is_receipt = sign * payment["amount"], payment["type"] == "PaymentReceived"
-            (self.received if is_receipt else self.paid_out)[payment["party"]].append((day, name, amount))
+            (self.received if is_receipt else self.paid_out)[payment["party"]].append(
+                (day, name, amount)
+            )
             self.bank += amount if is_receipt else -amount
             self.held[payment["party"]] += amount if is_receipt else -amount
 
@@ -84,7 +89,9 @@ class Books:
             steps.append((e["date"], 2 if "payout" in e else 1, flow_of(e), e["amount"]))
         steps += [(day, 2, flow, -amount) for day, flow, amount in self._taken_back()]
         ahead, direct = Counter(), Counter()
-        for day, step, flow, amount in sorted(steps, key=lambda one: (*one[:3], one[3] * (-1) ** one[1])):
+        for day, step, flow, amount in sorted(
+            steps, key=lambda one: (*one[:3], one[3] * (-1) ** one[1])
+        ):
             _, payer, payee = flow
             counted = 0
             if step == 0:
@@ -118,11 +125,17 @@ class Books:
             shares = pro_rata(min(sent["amount"], whole), [abs(e["amount"]) for e in lines])
             for line, share in zip(lines, shares, strict=True):
                 if now := self._events.get(line["id"]):
-                    yield returned["date"], flow_of(now), min(share, abs(now["amount"])).copy_sign(now["amount"])
+                    yield (
+                        returned["date"],
+                        flow_of(now),
+                        min(share, abs(now["amount"])).copy_sign(now["amount"]),
+                    )
 
     def overdue(self, party):
         """None where a plan, `pay` or a sum paid too much decides it. Table tests hold those."""
-        invoices = {one.day: one for one in self._invoices if one.party == party and one.day <= self.day}
+        invoices = {
+            one.day: one for one in self._invoices if one.party == party and one.day <= self.day
+        }
         numbers = {one.number for one in invoices.values()}
         if any(e["invoice"] in numbers for _, e in self._of("PaymentPlanAgreed")) or any(
             e.get("for_month") and "payout" not in e and e.get("payer") == party
@@ -130,12 +143,16 @@ class Books:
         ):
             return None
         debts, spare = [], []
-        for day in sorted({*invoices, *(day for day, _, _ in self.received[party] + self.paid_out[party])}):
+        for day in sorted(
+            {*invoices, *(day for day, _, _ in self.received[party] + self.paid_out[party])}
+        ):
             if day in invoices:
                 spare.append([None, self._bill(party, invoices[day], debts)])
             today = [(name, amount) for when, name, amount in self.received[party] if when == day]
             named = {name: self._events[name].get("invoice") for name, _ in today if name}
-            for name, amount in sorted(today, key=lambda x: (x[1] < 0, x[0] is not None, not named.get(x[0]))):
+            for name, amount in sorted(
+                today, key=lambda x: (x[1] < 0, x[0] is not None, not named.get(x[0]))
+            ):
                 if amount > 0:
                     left = settle([d for d in debts if d.invoice == named.get(name)], amount, name)
                     spare.append([name or "direct", left])

@@ -90,7 +90,11 @@ class ErringDesk(RuleBasedStateMachine):
 
     # The steps.
 
-    @initialize(late=st.booleans(), owner=st.sampled_from([None, "Birch", "North Grid"]), months=st.integers(1, 6))
+    @initialize(
+        late=st.booleans(),
+        owner=st.sampled_from([None, "Birch", "North Grid"]),
+        months=st.integers(1, 6),
+    )
     def start(self, late, owner, months):
         self.desk.post(*SERVICES, *([LATE_INTEREST] if late else []))
         self.late = late
@@ -111,24 +115,35 @@ class ErringDesk(RuleBasedStateMachine):
             flow = model.flow_of(line)
             self.lines.append(model.Line(str(last), line["month"], *flow, Decimal(line["amount"])))
         for one in issued["invoices"]:
-            self.invoices.append(model.Invoice(one["number"], one["party"], str(last), issued["due"]))
+            self.invoices.append(
+                model.Invoice(one["number"], one["party"], str(last), issued["due"])
+            )
             for line in (line for line in one.get("charges", ()) if "payer" not in line):
                 name = ": ".join(filter(None, (line["part"], line.get("item"))))
                 flow = name, one["party"], line.get("payee", model.PROVIDER)
-                self.lines.append(model.Line(str(last), line["month"], *flow, Decimal(line["amount"])))
+                self.lines.append(
+                    model.Line(str(last), line["month"], *flow, Decimal(line["amount"]))
+                )
         assert self.ledger.report("resettlement") == []
 
     @rule(days=st.integers(1, 20))
     def wait(self, days):
         self.day = min(self.day + dt.timedelta(days), dt.date(2026, 11, 30))
 
-    @rule(which=picks, how=st.sampled_from(["all", "all", "short", "double"]), named=st.booleans(), back=days_back)
+    @rule(
+        which=picks,
+        how=st.sampled_from(["all", "all", "short", "double"]),
+        named=st.booleans(),
+        back=days_back,
+    )
     def receive(self, which, how, named, back):
         invoice = pick(self.invoices[::-1], which % 9)
         owed = max(self.books(self.day).owed(invoice.party), Decimal(100))
         amount = {"all": owed, "short": round(owed / 3, 2), "double": 2 * owed}[how]
         number = {"invoice": invoice.number} if named else {}
-        self.post("PaymentReceived", date=self.date(back), party=invoice.party, amount=amount, **number)
+        self.post(
+            "PaymentReceived", date=self.date(back), party=invoice.party, amount=amount, **number
+        )
 
     @rule(party=st.sampled_from(PARTIES), amount=amounts, back=days_back)
     def send_back(self, party, amount, back):
@@ -155,7 +170,10 @@ class ErringDesk(RuleBasedStateMachine):
 
     @rule(back=st.sampled_from([0, 0, 0, 15]))
     def payout(self, back):
-        day, standing = self.date(back), [d for d, names in self.payouts.values() if names & self.events.keys()]
+        day, standing = (
+            self.date(back),
+            [d for d, names in self.payouts.values() if names & self.events.keys()],
+        )
         if day < max(standing, default="") and day not in standing:
             with pytest.raises(LedgerError, match="There is a payout dated"):
                 self.ledger.payout(date=day)
@@ -180,18 +198,22 @@ class ErringDesk(RuleBasedStateMachine):
             for paid in made.data.get("charges", ())
         ]
         self.events |= {charge["id"]: charge for charge in charges}
-        lines = [self.events[entry.id] for entry in payments if entry.type == "CreditPaid"] + charges
+        lines = [
+            self.events[entry.id] for entry in payments if entry.type == "CreditPaid"
+        ] + charges
         for entry in payments:
             self.events[entry.id]["lines"] = [dict(line) for line in lines]
         parts = {entry.id for entry in payments} or {charge["id"] for charge in charges}
         self.payouts[receipt.reference] = day, parts
 
     def check_nothing_more_could_be_paid(self, books, receipt):
-        """Cash stays with a debtor's lines only if it is its own, or later events or a plan hold it."""
+        """Cash stays held only if it is a party's own, or later events or a plan hold it back."""
         is_plain = not (self.of("PaymentPlanAgreed") or receipt.warnings)
         is_latest = all(event["date"] <= books.day for event in self.events.values())
         if is_plain and is_latest and all(line.day <= books.day for line in self.lines):
-            overpaid = {row.party: row.overpaid for row in self.ledger.report("accounts", as_of=books.day)}
+            overpaid = {
+                row.party: row.overpaid for row in self.ledger.report("accounts", as_of=books.day)
+            }
             for party in filter(None, books.held):
                 assert books.held[party] <= overpaid.get(party, 0), party
 
@@ -227,14 +249,27 @@ class ErringDesk(RuleBasedStateMachine):
     def correct_cash(self, which, field, amount, party, back):
         name = pick(self.events, which)
         event = self.events[name]
-        values = {"note": next(self.ids), "date": self.date(back), "amount": amount, "instalments": 7}
+        values = {
+            "note": next(self.ids),
+            "date": self.date(back),
+            "amount": amount,
+            "instalments": 7,
+        }
         values |= {"party": party, "payee": party, "payer": party}
-        values |= {"upgrade": pick(["Elm", "Yew"], field // 9), "invoice": pick(self.invoices, which).number}
+        values |= {
+            "upgrade": pick(["Elm", "Yew"], field // 9),
+            "invoice": pick(self.invoices, which).number,
+        }
         field = pick([key for key in values if key == "note" or key in event], field)
         new = event | {field: values[field]}
         if event["type"] == "ChargePaid" or new == event:
             return
-        if event["type"] == "CreditPaid" and event["amount"] < 0 and "payout" not in event and field != "note":
+        if (
+            event["type"] == "CreditPaid"
+            and event["amount"] < 0
+            and "payout" not in event
+            and field != "note"
+        ):
             return
         with pytest.raises(LedgerError) if self.is_wrong(name, new) else nullcontext():
             self.ledger.correct(name, {field: str(new[field])}, reason="It was wrong", accept=SURE)
@@ -248,8 +283,14 @@ class ErringDesk(RuleBasedStateMachine):
         if event["type"] == "PaymentPlanAgreed":
             others = (self.events[other] for other in self.of("PaymentPlanAgreed") if other != name)
             own = [line for line in self.lines if line.day == invoice.day]
-            asks = sum(x.amount * ((invoice.party == x.payer) - (invoice.party == x.payee)) for x in own)
-            return asks <= 0 or event["date"] < invoice.day or any(e["invoice"] == invoice.number for e in others)
+            asks = sum(
+                x.amount * ((invoice.party == x.payer) - (invoice.party == x.payee)) for x in own
+            )
+            return (
+                asks <= 0
+                or event["date"] < invoice.day
+                or any(e["invoice"] == invoice.number for e in others)
+            )
         return bool(
             (returned and returned["date"] < event["date"])
             or (payment and event["date"] < payment["date"])
@@ -260,10 +301,15 @@ class ErringDesk(RuleBasedStateMachine):
 
     def is_known(self, party):
         named = self.ledger.log(party=party)
-        introduced = (row.type in ("ServiceCommenced", "UpgradeFunded") and not row.reversed_by for row in named)
+        introduced = (
+            row.type in ("ServiceCommenced", "UpgradeFunded") and not row.reversed_by
+            for row in named
+        )
         return any(one.party == party for one in self.invoices) or any(introduced)
 
-    @rule(which=picks, field=picks, mw=st.integers(1, 40), party=st.sampled_from(["Alder", "Cedar"]))
+    @rule(
+        which=picks, field=picks, mw=st.integers(1, 40), party=st.sampled_from(["Alder", "Cedar"])
+    )
     def correct_service(self, which, field, mw, party):
         name = pick(SERVICES, which)["id"]
         changes = [{"impact_mw": str(mw)}, {"date": f"2025-02-{mw % 28 + 1:02}"}]
@@ -279,7 +325,9 @@ class ErringDesk(RuleBasedStateMachine):
         """Only a party that has cash, and has never had an invoice, cannot be corrected away."""
         named = {e.get(key) for e in self.events.values() for key in ("party", "payer", "payee")}
         try:
-            self.ledger.correct(name, changes | {"note": next(self.ids)}, reason="Wrong", accept=SURE)
+            self.ledger.correct(
+                name, changes | {"note": next(self.ids)}, reason="Wrong", accept=SURE
+            )
         except LedgerError as error:
             never_invoiced = named - {one.party for one in self.invoices}
             if not any(f"There is no party '{party}'" in str(error) for party in never_invoiced):
@@ -289,7 +337,9 @@ class ErringDesk(RuleBasedStateMachine):
     @rule(back=days_back)
     def roll_in(self, back):
         self.rolled_in = True
-        self.desk.post({"type": "RollIn", "date": max(self.date(back), "2025-01-20"), "upgrade": "Elm"})
+        self.desk.post(
+            {"type": "RollIn", "date": max(self.date(back), "2025-01-20"), "upgrade": "Elm"}
+        )
 
     @rule(which=picks, instalments=st.integers(1, 4), back=days_back)
     def agree_plan(self, which, instalments, back):
@@ -315,7 +365,11 @@ class ErringDesk(RuleBasedStateMachine):
                 own = aged.get(party)
                 shown = (own.cash_held, own.owed, own.overdue) if own else (0, 0, 0)
                 assert shown == (books.held[party], row.owed, row.overdue), (party, day)
-        rows = [row for row in self.ledger.report("trial-balance", as_of=END) if row.account == "Assets:Bank"]
+        rows = [
+            row
+            for row in self.ledger.report("trial-balance", as_of=END)
+            if row.account == "Assets:Bank"
+        ]
         assert sum(row.debit - row.credit for row in rows) == books.bank
 
     @invariant()

@@ -7,7 +7,11 @@ from decimal import Decimal
 
 import pytest
 
+from ledger.core.streams import DECLARED, kind_of
+from ledger.events.registry import event_types
+from ledger.events.reversal import EventReversed
 from ledger.store.tables import brought_forward
+from projections.invoicing.closing import closing
 from projections.subledger import snapshot_store
 from tests.support.events import funded, network, paid
 
@@ -108,3 +112,26 @@ def test_a_position_inside_a_close_counts_as_its_end(market):
     rows = market.report("accounts", as_of="2008-12-31", known_at=inside, party="A")
     assert rows[0].invoiced == 2 * 30_000
     assert market.view(inside).position == end
+
+
+def test_each_kind_of_event_declares_what_it_makes_stale():
+    for name, event_type in event_types().items():
+        if event_type is not EventReversed:
+            stream = event_type.model_validate(event_type.example).stream()
+            assert kind_of(stream) in DECLARED, f"Give the StreamKind of {name} a Stale."
+
+
+def test_late_interest_and_plans_go_on_from_the_snapshot(closed):
+    late = {"type": "ReadingChosen", "reading": "late_interest", "choice": "ferc"}
+    plan = {"type": "PaymentPlanAgreed", "date": "2007-03-01", "instalments": 12}
+    closed.post([late, plan | {"invoice": "INV-000002"}])
+    closed.close_month("2008-07", due="2008-08-20")
+    replay = kept(closed).snapshot.replay("B", (), None)
+    assert [len(one.instalments) for one in replay.interest.months.values()] == [1] * 4
+    assert replay.interest.plans["INV-000002"].compounded > 0
+    cached, full = (closing(closed.view(cache=cache), "2008-09") for cache in ("use", "off"))
+    assert cached == full
+    assert {line.part for one in full.issues[0].invoices for line in one.charges} == {
+        "late interest",
+        "instalments",
+    }
