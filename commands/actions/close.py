@@ -20,7 +20,7 @@ from projections.invoicing.invoice import issued_table
 from projections.invoicing.invoices import invoice_table
 from projections.invoicing.roll_ins import no_owner_doubts
 from projections.report.options import month_range
-from projections.subledger.subledger import subledger_as_of
+from projections.subledger.subledger import prepare_subledger
 
 _NO_ISSUER = "These invoices name no issuer. An IssuerSet puts yours on those of later closes."
 
@@ -31,7 +31,7 @@ def close_month(command: Close, door: Door) -> Receipt:
     if command.catch_up and receipt.entries and not command.dry_run:
         # It changed the old months, and the next command should not wait for their snapshot.
         give_back_memory()
-        subledger_as_of(door.ledger.view_at()).prepare()
+        prepare_subledger(door.ledger.view_at())
     issued = issued_table(issue for _, issue in of_type(receipt.entries, InvoicesIssued))
     return replace(receipt, invoices=issued)
 

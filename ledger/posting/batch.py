@@ -76,11 +76,12 @@ class Batch(Findings):
         """Whether an event in force, other than a payment, names this party."""
         if name not in self._parties:
             streams = self._party_streams.get(name, set())
-            streams = streams | self.stored.streams_naming("party", [name])
+            streams = streams | _streams_naming(self.stored, name)
             # Upgrades sort last and have the fewest events to read.
             self._parties[name] = any(
                 ("party", name) in entry.event.mentions()
-                for stream in sorted(filter(_introduces_parties, streams), reverse=True)
+                for stream in sorted(streams, reverse=True)
+                if _introduces_parties(stream)
                 for entry in self.whole(stream).entries
             )
         return self._parties[name]
@@ -153,6 +154,11 @@ class Batch(Findings):
                     if kind == "party":
                         found.setdefault(name, set()).add(stream)
         return found
+
+
+@once_a_view
+def _streams_naming(log: LogView, party: str) -> set[str]:
+    return log.streams_naming("party", [party])
 
 
 @once_a_view

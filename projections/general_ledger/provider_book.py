@@ -14,13 +14,11 @@ from ledger.store.view import LogView
 from ledger.subledger.events.cash import CASH
 from ledger.subledger.issued import ChargeHead, heads_in, issues_in
 from ledger.subledger.rules.entries import DirectCash, Kind, Receipt, Returned, SumSent, cash_in
-from ledger.subledger.rules.lines import PROVIDER
 from projections.general_ledger.transactions import Account, Transaction
 from projections.report.spellings import speller
 from projections.settlement.tariffs import tariffs
 from projections.subledger.charges import ROLL_IN
 from projections.subledger.subledger import subledger_as_of
-from projections.subledger.totals import Figure
 from projections.subledger.window import closes
 
 RECEIVABLE, BANK = "Assets:Receivable", "Assets:Bank"
@@ -72,7 +70,7 @@ class ProviderBook:
                 elif isinstance(entry, Receipt | SumSent | Returned):
                     told = _BANKED[type(entry)]
                     yield Transaction(entry.day, told, entry.position, own, (BANK, None), cents)
-        for day, _, cents in self._subledger.totals(Figure.PAID_BY_PROVIDER, PROVIDER):
+        for day, _, cents in self._subledger.paid_by_provider():
             told = "The provider's credits paid outside a payout"
             yield Transaction(day, told, None, (CLEARING, None), (BANK, None), cents)
 

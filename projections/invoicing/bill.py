@@ -23,7 +23,7 @@ from projections.report.options import check_order
 from projections.report.table import Column, Dollars, Prose, Table
 from projections.settlement.tariffs import Charge
 from projections.subledger.charges import charges_of, issued_charges
-from projections.subledger.unbilled import ChargeComparison
+from projections.subledger.differences import ChargeComparison
 from projections.subledger.window import Scope, closes
 
 NO_INVOICE = "This is no invoice. It shows the month as it is now known, and asks for no payment."

@@ -44,10 +44,10 @@ def closing(
     if not (labels := _left_to_close(log, month, roll_ins) if catch_up else [month]):
         return Closing([], [], [])
     first, last = month_named(labels[0]).first, month_end(labels[-1])
-    before = Subledger(log, looks_back_to=first)
+    unbilled = Subledger(log, looks_back_to=first).unbilled
     # A catch-up's warnings are of the months since the last close, however far back it goes.
     warn_from = max((month_end(m) + 1 for m in closed if m < labels[-1]), default=ALWAYS)
-    lines, warnings = before.due(last, warn_from if catch_up else first)
+    lines, warnings = unbilled.due(last, warn_from if catch_up else first)
     credits = {label: list(same) for label, same in groupby(lines, itemgetter(0))}
     charges = charges_by_month(log, labels)
     for roll_in in (charge for charge in roll_ins if charge.key.month in charges):
@@ -57,9 +57,9 @@ def closing(
     closes = [Close(label, 0, credits.get(label, [])) for label in labels if label >= start]
     if not closes:
         return Closing([], [], [])
-    differences = before.credit_differences(last, (line for line in lines if line[0] in closed))
+    differences = unbilled.differences_through(last, (line for line in lines if line[0] in closed))
     closes[-1].lines[:0] = [(one.month, *one.flow, one.cents) for one in differences]
-    earlier = before.charge_comparison(last)
+    earlier = unbilled.charge_comparison(last)
     earlier.add_due(roll_ins)
 
     after = Subledger(log, looks_back_to=first, closing=closes)
@@ -89,9 +89,9 @@ def _left_to_close(log: LogView, month: str, roll_ins: list[Charge]) -> list[str
     """Once there is a close, the subledger knows which months before it have anything to bill."""
     closed, last = closed_months(log), month_end(month)
     if closed:
-        subledger = subledger_as_of(log)
-        billable = {closed[0], *(total.month for total in subledger.left_open())}
-        billable.update(subledger.open_months_with_charges(month_named(closed[0]).first))
+        unbilled = subledger_as_of(log).unbilled
+        billable = {closed[0], *(total.month for total in unbilled.left_open())}
+        billable.update(unbilled.open_months_with_charges(month_named(closed[0]).first))
         first = month_named(min(billable | {charge.key.month for charge in roll_ins})).first
     else:
         first = first_charged(Market(log, date_of(last)))
@@ -100,12 +100,12 @@ def _left_to_close(log: LogView, month: str, roll_ins: list[Charge]) -> list[str
 
 def _left_open(subledger: Subledger, month: str, roll_ins: list[Charge]) -> list[str]:
     remedy = Message("{} issues them.", Run("close", month, Option("catch-up")))
-    if credits := [total for total in subledger.left_open() if total.month < month]:
+    if credits := [total for total in subledger.unbilled.left_open() if total.month < month]:
         labels, cents = sorted({one.month for one in credits}), sum(one.cents for one in credits)
         which = f"{counted(len(labels), 'earlier month')} ({month_range(labels)})"
         return [f"Credits of {dollars(cents):,} in {which} have no invoice. " + remedy]
     charged = {charge.key.month for charge in roll_ins} - {month, *closed_months(subledger.log)}
-    charged.add(next(subledger.open_months_with_charges(month_named(month).first), ""))
+    charged.add(next(subledger.unbilled.open_months_with_charges(month_named(month).first), ""))
     if label := max(charged):
         return [f"The charges of {label}, and of any open month before, have no invoice. " + remedy]
     return []

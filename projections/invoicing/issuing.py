@@ -28,9 +28,9 @@ from projections.invoicing.interest import interest_charges
 from projections.report.options import today
 from projections.report.spellings import speller
 from projections.settlement.tariffs import Charge, MonthsCharges
+from projections.subledger.differences import ChargeComparison, ChargeDifference
 from projections.subledger.entries import interest_terms
 from projections.subledger.subledger import Subledger
-from projections.subledger.unbilled import ChargeComparison, ChargeDifference
 from projections.subledger.window import Close
 
 

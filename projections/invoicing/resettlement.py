@@ -17,8 +17,8 @@ from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.options import FromMonth, OneMonth, OnlyParty, OnlyUpgrade, ToMonth
 from projections.report.table import Column, Dollars, Table
 from projections.subledger.charges import waiting_warnings
+from projections.subledger.differences import ChargeDifference
 from projections.subledger.subledger import Subledger
-from projections.subledger.unbilled import ChargeDifference
 from projections.subledger.window import Scope
 
 _All = Annotated[bool, "Show the lines that agree too."]
@@ -67,9 +67,10 @@ def resettlement(
     if months:
         # A snapshot has only the lines that differ.
         subledger = Subledger(log, known, scope, month_named(months[0]).first if all_ else NEVER)
+        credits = subledger.unbilled.differences_of(months[0], months[-1], agreeing=all_)
         rows = [
             Resettled(month, flow.item, flow.payer or None, flow.payee, *_amounts(*cents))
-            for month, flow, *cents in subledger.resettled(months[0], months[-1], agreeing=all_)
+            for month, flow, *cents in credits
         ]
         charges, warnings = charges_resettled(log, months, scope.party, known, agreeing=all_)
         rows += (
@@ -112,7 +113,7 @@ def charges_resettled(
         return [], []
     first, last = month_named(numbered[0]).first, month_end(numbered[-1])
     subledger = Subledger(log, known, Scope(party=party), first if agreeing else NEVER)
-    comparison = subledger.charge_comparison(last, first)
+    comparison = subledger.unbilled.charge_comparison(last, first)
     comparison.add_due(roll_in_charges(log, last, party))
     comparison.add_due(interest_now(log, numbered, party))
     rows = comparison.comparable(numbered) if agreeing else comparison.differing(numbered)

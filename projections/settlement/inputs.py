@@ -27,7 +27,7 @@ from ledger.crediting.rules.funding import loading_mw
 from ledger.crediting.rules.model import Payment, Service, Upgrade
 from ledger.factors.aggregates import MissingFactor
 from ledger.interest.aggregates import rates_in
-from ledger.store.view import LogView
+from ledger.store.view import LogView, once_a_view
 from ledger.subledger.returns import taken_back
 from projections.report.names import party_named
 from projections.report.options import report_day
@@ -38,6 +38,12 @@ _SERVICES_AT_ONCE = 1000
 
 def require_upgrade(name: str, known: Collection[str]) -> None:
     require_known("upgrade", name, known, Run("net-rr") + " shows them.")
+
+
+@once_a_view
+def _upgrades_as_of(log: LogView, day: Day) -> dict[str, Upgrade]:
+    read = (state.as_upgrade(log, day) for state in every_upgrade(log).values())
+    return {upgrade.name: upgrade for upgrade in read if upgrade is not None}
 
 
 class Market:
@@ -59,8 +65,7 @@ class Market:
 
     @cached_property
     def upgrades(self) -> dict[str, Upgrade]:
-        read = (state.as_upgrade(self.log, self.day) for state in self.upgrade_states.values())
-        return {upgrade.name: upgrade for upgrade in read if upgrade is not None}
+        return _upgrades_as_of(self.log, self.day)
 
     def select(self, upgrade: str | None, party: str | None) -> tuple[list[str], str | None]:
         """The upgrades to report on, by name, and the party as the ledger spells it."""

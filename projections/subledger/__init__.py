@@ -3,12 +3,12 @@
 It folds the log through the pure rules in `ledger.subledger.rules`:
 
     subledger         the `Subledger` for a day, and `subledger_as_of`
-    window            the closes and the credits due in some span of days
+    fold, window      where the fold starts, and the closes and credits that it reads from there
     lines             the lower level: each flow's unpaid lines
     totals            what those lines hand up to each party's account
     entries           the upper level: each party's invoices and cash
     charges           the other tariffs' charges, as due and as invoiced
-    unbilled          how closed months now differ from what was invoiced
+    unbilled          what is due and has no invoice, with the `differences` on closed months
 
 The snapshot only saves time, and nothing outside this package knows of it:
 
@@ -16,5 +16,6 @@ The snapshot only saves time, and nothing outside this package knows of it:
     snapshot_update   bringing it up to date
     snapshot_store    keeping it in the database, and checking it
 
-The reports are `accounts`, `aging`, `unpaid`, `balances` and `explanation`.
+The reports are `accounts`, `aging`, `invoice_aging`, `unpaid`, `balances` and `explanation`. They
+share `roll_ins`, and the `bridge` from lines to what is owed.
 """

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import Day, date_of
+from ledger.core.days import Day, date_of, month_end
 from ledger.core.errors import counted
 from ledger.core.money import dollars, to_cents
 from ledger.core.wording import Option, Run
@@ -93,8 +93,8 @@ def aging(
     rows = [_aged(market, f, credits.get(f, none), roll_ins.get(f, none)) for f in flows]
 
     notes = [*market.notes]
-    if subledger.differences:
-        count = counted(len(subledger.differences), "difference")
+    if subledger.unbilled.differences:
+        count = counted(len(subledger.unbilled.differences), "difference")
         notes.append(f"This counts {count} on closed months, which the next close will bill.")
     # The billing limit does not wait for an interest rate to be posted.
     warnings = list(_billing_limits(subledger, market.day if as_of else today()))
@@ -154,10 +154,13 @@ def _aged(market: Market, flow: Flow, credits: OpenLines, roll_in: OpenLines) ->
 
 
 def _billing_limits(subledger: Subledger, day: Day) -> Iterator[str]:
-    uninvoiced, unpaid, limits = Counter[str](), Counter[str](), dict[str, Day]()
-    for due, month, cents in sorted(subledger.uninvoiced()):
+    uninvoiced, unpaid, first_due = Counter[str](), Counter[str](), dict[str, Day]()
+    for due, month, cents in subledger.unbilled.left_open():
         uninvoiced[month] += cents
-        limits.setdefault(month, last_day_to_bill(due))
+        first_due[month] = min(due, first_due.get(month, due))
+    for month, _, cents in subledger.unbilled.for_the_next_close:
+        uninvoiced[month] += max(cents, 0)
+    limits = {m: last_day_to_bill(first_due.get(m) or month_end(m)) for m in sorted(+uninvoiced)}
     for lines in subledger.accrued_lines.values():
         unpaid.update(lines.uninvoiced)
 

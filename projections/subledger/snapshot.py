@@ -15,8 +15,8 @@ from ledger.subledger.rules.entries import AccountEntry
 from ledger.subledger.rules.interest import Interest, Terms
 from ledger.subledger.rules.lines import Flow, OpenLines
 from ledger.subledger.rules.replay import AccountReplay
+from projections.subledger.differences import CreditDifference, UnbilledCharges
 from projections.subledger.totals import StoredTotals
-from projections.subledger.unbilled import CreditDifference, UnbilledCharges
 
 
 class _StoredAccount(NamedTuple):

@@ -22,6 +22,12 @@ from projections.settlement.inputs import Market
 from projections.settlement.staleness import touched
 from projections.settlement.tariffs import Change, tariffs
 from projections.subledger.charges import charges_by_month, first_charged, issued_charges
+from projections.subledger.differences import (
+    ChargeComparison,
+    CreditDifference,
+    UnbilledCharges,
+    credit_differences,
+)
 from projections.subledger.entries import (
     ACCOUNT_FIGURES,
     bills,
@@ -31,12 +37,6 @@ from projections.subledger.entries import (
 from projections.subledger.lines import Folded, fold_charges, fold_credits, joined, tally_billed
 from projections.subledger.snapshot import EMPTY, Snapshot, stored_account, stored_lines
 from projections.subledger.totals import Tally, by_party
-from projections.subledger.unbilled import (
-    ChargeComparison,
-    CreditDifference,
-    UnbilledCharges,
-    credit_differences,
-)
 from projections.subledger.window import EVERYTHING, Window, closes
 
 

@@ -1,123 +1,117 @@
-"""How the lines of closed months now differ from what was invoiced. The next close bills that.
+"""What is due and has no invoice: the months that are open, and the differences on closed ones.
 
-January was invoiced at 30,000, and a correction makes it 10,000. Until a close bills −20,000, that
-line is a *difference*. Most lines agree, so a snapshot keeps only those that do not.
+With February closed, on 5 April that is all of March, and whatever a correction has since changed
+of January or February. The next close bills it.
 """
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-import msgspec
-
-from ledger.core.days import Day, month_end
+from ledger.core.caching import cached_property
+from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_named, month_of, months
 from ledger.crediting.rules.model import Line
-from ledger.subledger.rules.lines import Flow
-from projections.settlement.tariffs import Charge, ChargeKey, MonthsCharges, Waiting
-from projections.subledger.window import Window
+from ledger.subledger.issued import closed_months, issues_in
+from ledger.subledger.rules.lines import PROVIDER, Flow
+from projections.report.spellings import speller
+from projections.settlement.inputs import Market
+from projections.subledger.charges import (
+    charges_by_month,
+    charges_of,
+    first_charged,
+    issued_charges,
+)
+from projections.subledger.differences import (
+    ChargeComparison,
+    CreditDifference,
+    credit_differences,
+)
+from projections.subledger.fold import Fold
+from projections.subledger.totals import Figure, Total
 
 
-class CreditDifference(NamedTuple):
-    """Its parties are spelt as they were on the line."""
-
+class UnbilledLine(NamedTuple):
     month: str
     flow: Flow
-    issued_cents: int
-    due_cents: int
-
-    @property
-    def cents(self) -> int:
-        return self.due_cents - self.issued_cents
+    cents: int
 
 
-class ChargeDifference(NamedTuple):
-    key: ChargeKey
-    description: str
-    issued_cents: int
-    due_cents: int
+class Unbilled:
+    def __init__(self, fold: Fold) -> None:
+        self._fold, self._log, self._party = fold, fold.log, fold.scope.party
 
-    @property
-    def cents(self) -> int:
-        return self.due_cents - self.issued_cents
+    # The credits.
 
+    def due(self, last: Day, warn_from: Day = NEVER) -> tuple[list[Line], list[str]]:
+        """The credits through a day, at least from the one looked back to, and their warnings."""
+        return self._fold.window.due(ALWAYS, last, warn_from)
 
-# Month, upgrade, payer and payee.
-LineKey = tuple[str, str, str, str]
+    def left_open(self) -> list[Total]:
+        """The credits of the open months that a close has passed over, paid or not."""
+        if self._party is None:
+            return self._fold.totals(Figure.ALL_UNINVOICED, PROVIDER)
+        return self._fold.totals(Figure.UNINVOICED, self._party)
 
+    @cached_property
+    def for_the_next_close(self) -> list[UnbilledLine]:
+        """Each difference on a closed month, and each credit since the last close."""
+        spelt, last_taken_in = speller(self._log), month_of(self._fold.accruing).label
+        differences = [
+            UnbilledLine(month, Flow(upgrade, spelt(payer), spelt(payee)), due_cents - issued_cents)
+            for month, (upgrade, payer, payee), issued_cents, due_cents in self.differences
+        ]
+        return differences + [
+            UnbilledLine(month, Flow(upgrade, payer, payee), cents)
+            for month, upgrade, payer, payee, cents in self._due
+            if month > last_taken_in
+        ]
 
-def credit_differences(
-    window: Window,
-    opening: Iterable[CreditDifference],
-    due: Iterable[Line],
-    last: Day,
-    keep: Iterable[LineKey] | None = (),
-) -> list[CreditDifference]:
-    """On the closed months that ended by `last`. `due` are the window's credits through that day.
+    @cached_property
+    def differences(self) -> list[CreditDifference]:
+        """On every month that is closed by the subledger's day."""
+        return self.differences_through(self._fold.day, self._due)
 
-    The lines in `keep` are given though they agree, and with None, all are.
-    """
-    issued, owed = Counter[LineKey](), Counter[LineKey]()
-    for month, flow, issued_cents, due_cents in opening:
-        issued[month, *flow], owed[month, *flow] = issued_cents, due_cents
-    for close in window.closes:
-        for line in close.lines:
-            issued[line[:4]] += line[4]
-    for line in due:
-        owed[line[:4]] = line[4]
-    keys = issued.keys() | owed.keys()
-    if keep is not None:
-        keys = {key for key, _ in issued.items() ^ owed.items() if issued[key] != owed[key]}
-        keys.update(keep)
-    months = {month for month in window.closed if month_end(month) <= last}
-    return [
-        CreditDifference(key[0], Flow(*key[1:]), issued[key], owed[key])
-        for key in sorted(key for key in keys if key[0] in months)
-    ]
+    def differences_through(
+        self, last: Day, due: Iterable[Line], *, agreeing: bool = False
+    ) -> list[CreditDifference]:
+        """On the closed months that ended by `last`. `due` is what `due` gives for that day."""
+        spelt = speller(self._log)
+        opening = (
+            difference
+            for difference in self._fold.start.credit_differences
+            if self._party in (None, spelt(difference.flow.payer), spelt(difference.flow.payee))
+        )
+        return credit_differences(self._fold.window, opening, due, last, None if agreeing else ())
 
+    def differences_of(self, first: str, last: str, *, agreeing: bool) -> list[CreditDifference]:
+        """On some closed months. Later closes count too, since they may have billed one."""
+        due, _ = self._fold.window.due(month_named(first).first, month_end(last))
+        rows = self.differences_through(month_end(last), due, agreeing=agreeing)
+        return [row for row in rows if row.month >= first]
 
-class ChargeComparison:
-    """Charges as invoiced, beside the same as now due."""
+    @cached_property
+    def _due(self) -> list[Line]:
+        return self.due(self._fold.day)[0]
 
-    def __init__(self, opening: Iterable[ChargeDifference], waiting: Iterable[tuple[Waiting, str]]):
-        self.rows = {row.key: row for row in opening}
-        # What cannot be worked out, with the cause.
-        self.waiting = dict(waiting)
+    # The other charges.
 
-    def add_issued(self, charges: Iterable[Charge]) -> None:
-        for charge in charges:
-            row = self._row(charge)
-            self.rows[charge.key] = row._replace(issued_cents=row.issued_cents + charge.cents)
+    def charge_comparison(self, last: Day, first: Day = ALWAYS) -> ChargeComparison:
+        """The tariffs' charges for the closed months in a period, and all that was invoiced."""
+        log, party, start = self._log, self._party, self._fold.invoices_start
+        comparison = ChargeComparison(
+            (row for row in start.charges.rows if party in (None, row.key.party)),
+            ((key, cause) for key, cause in start.charges.waiting if party in (None, key.party)),
+        )
+        issued = issued_charges(log, start.first, self._fold.day)
+        comparison.add_issued(charge for charge in issued if party in (None, charge.key.party))
+        recent = [m for m in issues_in(log) if max(first, start.first) <= month_end(m) <= last]
+        comparison.add_months(charges_by_month(log, recent, party).values())
+        return comparison
 
-    def add_due(self, charges: Iterable[Charge]) -> None:
-        for charge in charges:
-            row = self._row(charge)
-            due_cents = row.due_cents + charge.cents
-            self.rows[charge.key] = row._replace(description=charge.in_words, due_cents=due_cents)
-
-    def add_months(self, months: Iterable[MonthsCharges]) -> None:
-        for month in months:
-            self.add_due(month.charges)
-            self.waiting |= month.waiting
-
-    def is_waiting(self, key: ChargeKey) -> bool:
-        return Waiting(key.month, key.party, key.part) in self.waiting
-
-    def comparable(self, months: Iterable[str]) -> list[ChargeDifference]:
-        """Those of some months, whether they differ or not."""
-        wanted = set(months)
-        rows = (row for key, row in self.rows.items() if key.month in wanted)
-        return sorted(row for row in rows if not self.is_waiting(row.key))
-
-    def differing(self, months: Iterable[str]) -> list[ChargeDifference]:
-        return [row for row in self.comparable(months) if row.cents]
-
-    def _row(self, charge: Charge) -> ChargeDifference:
-        return self.rows.get(charge.key) or ChargeDifference(charge.key, charge.description, 0, 0)
-
-
-class UnbilledCharges(msgspec.Struct):
-    """For a snapshot. `open_months` have charges, and no close."""
-
-    rows: list[ChargeDifference] = []
-    waiting: list[tuple[Waiting, str]] = []
-    open_months: list[str] = []
+    def open_months_with_charges(self, before: Day) -> Iterator[str]:
+        """Latest first. Each is worked out only when it is asked for."""
+        log, start = self._log, self._fold.invoices_start
+        first = max(start.first, first_charged(Market(log, date_of(before))))
+        for month in reversed([*months(first, before)]):
+            if month.label not in closed_months(log) and charges_of(log, month.label).is_billable:
+                yield month.label
+        yield from (m for m in reversed(start.charges.open_months) if month_end(m) < before)

@@ -121,8 +121,9 @@ class OpenLines(msgspec.Struct, array_like=True):
             cents -= self._apply(day, month, cents, self.unpaid, Route.NAMED)
         elif month in self.uninvoiced:
             cents -= self._apply(day, month, cents, self.uninvoiced, Route.UNINVOICED)
-        self.advance += cents
-        self._apply_advance(day)
+        if cents:
+            self.advance += cents
+            self._apply_advance(day)
 
     def give_back(self, day: Day, month: str, cents: int) -> None:
         """The payee pays the payer: a refund due, then an advance, then the months paid last."""
@@ -155,9 +156,9 @@ class OpenLines(msgspec.Struct, array_like=True):
             rising[month] = rising.get(month, 0) + cents
 
     def _apply_advance(self, day: Day) -> None:
-        for months, route in ((self.unpaid, Route.DIRECT), (self.uninvoiced, Route.UNINVOICED)):
-            while self.advance > 0 and months:
-                self.advance -= self._apply(day, min(months), self.advance, months, route)
+        while self.advance > 0 and (months := self.unpaid or self.uninvoiced):
+            route = Route.DIRECT if self.unpaid else Route.UNINVOICED
+            self.advance -= self._apply(day, min(months), self.advance, months, route)
 
     def _apply(self, day: Day, month: str, most: int, months: dict[str, int], route: Route) -> int:
         cents = _take(months, month, most)
