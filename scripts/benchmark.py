@@ -48,6 +48,8 @@ RATIOS = [
     ("verify", "replay before verify"),
     ("all statements", "replay"),
     *((work, "billed replay") for work in ("close", "close and invoices", *MONTHLY)),
+    ("close with late interest", "billed replay"),
+    ("first aging after a close", "billed replay"),
     *((f"{work} after correction", "billed replay") for work in ("close", *MONTHLY)),
     *((work, "billed replay") for work in ("aging by API", "home page", "party's page")),
     ("with its forecast", "billed replay"),
@@ -166,6 +168,8 @@ def month(bench: Bench) -> None:
     old = _busiest(bench, billed)[1][-1]
     bench.copy(billed, "corrected.db")
     bench.run(bench.on("corrected.db", "reverse", old["position"], "--reason", "Benchmark"))
+    bench.copy(billed, "late.db")
+    billing.charge_interest(bench.folder / "late.db", 2025)
     invoices = ["invoice", "--all", "--month", "2025-12", "--output", bench.folder / "invoices"]
     for _ in range(bench.runs):
         bench.copy(billed, "work.db")
@@ -180,6 +184,9 @@ def month(bench: Bench) -> None:
         for label, command in (*MONTHLY.items(), ("close", close)):
             bench.copy("corrected.db", "work.db")
             bench.time(f"{label} after correction", bench.on("work.db", *command))
+        bench.copy("late.db", "work.db")
+        bench.time("close with late interest", bench.on("work.db", *close))
+        bench.time("first aging after a close", bench.on("work.db", *MONTHLY["aging"]))
         bench.copy(young, "work.db")
         bench.time("close after 2 years", bench.on("work.db", "close", "2007-12"))
         bench.copy(billed, "work.db")

@@ -49,3 +49,15 @@ def run_year(db: Path | str, year: int, seed: int = 1) -> None:
                 ledger.payout(date=day)
                 last = date_of(month_named(f"{day:%Y-%m}").stop - 1)
                 ledger.close_month(f"{day:%Y-%m}", due=last + dt.timedelta(20))
+
+
+def charge_interest(db: Path | str, year: int) -> None:
+    """After `run_year`: late interest from the start, and plans on a tenth of March's invoices."""
+    with Ledger(db) as ledger:
+        invoices = ledger.report("invoices register", month=f"{year}-03")
+        plan = {"type": "PaymentPlanAgreed", "date": f"{year}-04-10", "instalments": 8}
+        plans = [plan | {"invoice": row.number} for row in invoices if row.amount > 0][::10]
+        ledger.post(
+            [{"type": "ReadingChosen", "reading": "late_interest", "choice": "ferc"}, *plans]
+        )
+        ledger.report("accounts")

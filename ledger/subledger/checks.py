@@ -61,7 +61,10 @@ def check_returns(returns: Aggregate, batch: Batch) -> Iterator[Objection]:
     for entry, returned in returns.events(PaymentReturned):
         name, named = quoted(returned.payment), events_named_by(batch.view, entry)
         payments = [one for one in named if CASH.holds(one.stream) and one.type != REVERSAL]
-        if not named:
+        if not named and batch.stored.batches.with_reference(str(returned.payment)):
+            remedy = Message("Name the one sum that came back. {} has each.", Run("payouts"))
+            yield Objection(entry, "payment", f"{name} stands for several events.", remedy)
+        elif not named:
             problem = f"No event has the id or position {name}."
             yield Objection(entry, "payment", problem, Message("{} shows both.", Run("log")))
         elif not payments:
@@ -78,6 +81,11 @@ def check_returns(returns: Aggregate, batch: Batch) -> Iterator[Objection]:
         elif (payment := as_corrected(batch.view, payments[0])) is None:
             problem = f"The payment {name} is reversed, so it cannot have come back."
             yield Objection(entry, "payment", problem, "Leave this row out.")
+        elif entry.day < payment.day and entry.source is None:
+            problem = f"It is after the payment's return, on {date_of(entry.day)} ({where(entry)})."
+            yield Objection(
+                payment, "date", problem, "Check the date, or correct the return first."
+            )
         elif entry.day < payment.day:
             problem = f"It is before the payment's own date, {date_of(payment.day)}."
             yield Objection(entry, "date", problem, "Check the date.")

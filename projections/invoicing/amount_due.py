@@ -41,6 +41,14 @@ class InvoicedAccount:
         self.replay, self._issued = replay, issued
         self._cash_by_issue = _cash_through(replay.account, replay.ahead, issued)
 
+    def was_paid_too_much(self) -> bool:
+        """By the day of issue, and no invoice has asked for it back."""
+        account, by_issue = self.replay.account, self._cash_by_issue
+        if account.items and account.items[-1].due == WITH_NEXT_INVOICE:
+            return True
+        covered = account.in_its_favour + max(0, by_issue.received - account.received)
+        return by_issue.paid_out - account.paid_out > covered
+
     def issue(self, bill: Bill, *, is_latest: bool) -> AccountFigures:
         """Later cash may be for later invoices, so only the latest invoice counts it all."""
         account = self.replay.up_to_invoicing(bill.day)

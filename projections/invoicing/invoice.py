@@ -218,7 +218,7 @@ def _rows(log: LogView, month: str, party: str | None) -> dict[str, list[Invoice
 
 
 def _account_notes(issue: InvoicesIssued, own: Invoice) -> Iterator[str]:
-    due = amount_due(own)
+    due, dated = amount_due(own), date_of(issue.day())
     cash = f"{own.received:,} received and {own.paid_out:,} paid out since"
     if later := own.by_issue:
         cash += (
@@ -227,9 +227,12 @@ def _account_notes(issue: InvoicesIssued, own: Invoice) -> Iterator[str]:
     deferred = f", and {own.deferred:,} not yet due under a plan" if own.deferred else ""
     result = f"{due:,} is due by {issue.due}" if due > 0 else f"{abs(due):,} is due to {own.party}"
     if own.sums_due:
-        result = " and ".join(f"{one.amount:,} is due by {one.due}" for one in own.sums_due)
+        result = " and ".join(
+            f"{one.amount:,} is {'overdue' if one.due < dated else f'due by {one.due}'}"
+            for one in own.sums_due
+        )
     yield (
-        f"Dated {date_of(issue.day())}. With {own.brought_forward:,} brought forward, "
+        f"Dated {dated}. With {own.brought_forward:,} brought forward, "
         f"{cash}{deferred}, {result if due else 'nothing is due'}."
     )
 

@@ -17,7 +17,6 @@ from ledger.events.faults import refusing
 from ledger.invoicing.aggregates import details_of, issuer_in
 from ledger.subledger.events.close import ChargeLine, Details, Invoice, InvoicesIssued
 from ledger.subledger.issued import closed_months, invoice_count, issues_in
-from ledger.subledger.rules.account import WITH_NEXT_INVOICE
 from ledger.subledger.rules.entries import Bill, Kind, Owing, kind_of_part
 from ledger.subledger.rules.lines import PROVIDER
 from ledger.subledger.rules.numbers import invoice_number
@@ -106,16 +105,15 @@ class Issuer:
     def _add_interest(self, close: Close, by_party: dict[str, _Lines]) -> None:
         is_last = close is self._closes[-1]
         for party, invoiced in self._accounts.items():
-            account = invoiced.replay.up_to_invoicing(month_end(close.month))
+            invoiced.replay.up_to_invoicing(month_end(close.month))
             for charge in interest_charges(self._log, party, invoiced.replay, [close.month]):
                 by_party[party].add(charge)
             if is_last:
                 self._earlier.add_due(
                     interest_charges(self._log, party, invoiced.replay, self._numbered)
                 )
-            owes_back = account.items and account.items[-1].due == WITH_NEXT_INVOICE
-            if owes_back and close.month == self._latest:
-                # It was paid too much, and must be asked for that even if it has no line.
+            if close.month == self._latest and invoiced.was_paid_too_much():
+                # It must be asked for that, even if it has no line.
                 by_party.setdefault(party, _Lines())
         for charge in self._differences(of_interest=True) if is_last else ():
             by_party[charge.key.party].add(charge)

@@ -5,7 +5,7 @@ dated before others of its payer takes the oldest months, and those others move 
 """
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from hashlib import sha256
@@ -119,6 +119,8 @@ def plan_payment(log: LogView, order: Order) -> tuple[Draft, Table[Any]]:
         notice_value_date(order.date, Source(reference), draft)
     else:
         draft.notes.append(f"No credit invoiced by {order.date} is left to pay.")
+    if funder := _funder_owed(subledger, order):
+        draft.notes.append(_roll_in_remedy(order, funder))
 
     def add(kind: type[Event], fields: dict[str, Any], note: str) -> None:
         own = part_id(reference, next(numbers))
@@ -183,6 +185,8 @@ def _lump_sum(
         both = with_later_sums, with_later_sums.at_the_end
         owed = min(one.accounts[order.payer].owed for one in both)
         for_charges = max(0, min(cents - net_unpaid, cents, owed - net_unpaid))
+    if for_charges and (funder := _funder_owed(subledger, order)):
+        raise LedgerError(_roll_in_remedy(order, funder))
     lump = spread(cents - for_charges, _months_in_order(subledger, lines), refunds_by_flow(lines))
     rows = _rows(None, _REFUND, {flow: -part for flow, part in lump.set_off.items()})
     rows += (row for month, paid in lump.paid for row in _rows(month, _INVOICE, paid))
@@ -203,13 +207,31 @@ def _lump_sum(
     return rows
 
 
+def _funder_owed(subledger: Subledger, order: Order) -> str | None:
+    """A party that the payer owes for a roll-in. That is no credit, so no CreditPaid can pay it."""
+    flows = subledger.charge_lines.items() if order.payer else ()
+    return next(
+        (f.payee for f, own in flows if f.payer == order.payer and f.payee and own.unpaid), None
+    )
+
+
+def _roll_in_remedy(order: Order, funder: str) -> str:
+    return Message(
+        "{} owes {} for a roll-in, which {} does not record. Post a PaymentReceived for what it "
+        "paid of that. If it paid the funder directly, post a PaymentSent to the funder too.",
+        *(quoted(order.payer), quoted(funder), Run("pay")),
+    )
+
+
 def _months_in_order(subledger: Subledger, lines: Mapping[UnpaidLine, int]) -> list[MonthsLines]:
-    """The oldest first, but what the payer's cash with the provider is for, or is not due, last."""
-    ranks = list(in_order(subledger, {one: c for one, c in lines.items() if not one.is_refund}))
-    ranks.sort(key=lambda pair: pair[0].priority is not Priority.DUE)
-    return [
-        (rank.month, {line.flow: cents for line, cents in part.items()}) for rank, part in ranks
-    ]
+    """The oldest first, and the instalments that are not yet due last."""
+    months: dict[tuple[bool, str], Counter[Flow]] = defaultdict(Counter)
+    for rank, part in in_order(
+        subledger, {one: c for one, c in lines.items() if not one.is_refund}
+    ):
+        is_deferred = rank.priority is Priority.DEFERRED
+        months[is_deferred, rank.month].update({line.flow: cents for line, cents in part.items()})
+    return [(month, months[is_deferred, month]) for is_deferred, month in sorted(months)]
 
 
 def _latest_lines(subledger: Subledger, order: Order) -> MonthsLines:

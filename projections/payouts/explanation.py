@@ -59,7 +59,7 @@ def _as_posted(log: LogView, payout: Payout, party: str) -> Iterator[Step]:
 
 
 def _steps(payout: Funding, party: str) -> Iterator[Step]:
-    yield Step("Its unspent cash", "Received from it, and not yet used.", usd(payout.held[party]))
+    yield Step("Its unspent cash", "Held for it before the payout.", usd(payout.held[party]))
     lines = sorted(payout.unpaid, key=lambda line: (line.debtor, line.month, line.creditor, line))
     for line in sorted(lines, key=lambda line: line.creditor != party):
         unpaid, paid = payout.unpaid[line], payout.paid[line]

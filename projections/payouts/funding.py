@@ -11,7 +11,7 @@ neither spent nor sent.
 from collections import Counter
 from typing import NamedTuple, cast
 
-from ledger.core.days import Day
+from ledger.core.days import Day, date_of
 from ledger.core.errors import RUN_VERIFY, LedgerError, quoted
 from ledger.core.money import dollars
 from ledger.payouts.rules.clearing import Debt, clear
@@ -56,6 +56,11 @@ def funding(log: LogView, day: Day) -> Funding:
     warnings = leave_out_unpayable(now, unpaid)
     # A receipt that is known to come back, or to be sent back, is not there to spend.
     held = Counter({party: min(cents, at_the_end.held[party]) for party, cents in now.held.items()})
+    warnings += (
+        f"{dollars(cents):,} of the cash held for {quoted(party)} is left out, since the log has "
+        f"it returned or sent back after {date_of(day)}."
+        for party, cents in sorted((+now.held - +held).items())
+    )
     its_own = Counter({p: max(0, min(held[p], one.overpaid)) for p, one in now.accounts.items()})
 
     debts = {

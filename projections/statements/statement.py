@@ -100,7 +100,7 @@ def statement(
 ) -> Statement:
     market = period_market(log, from_, to, as_of)
     made = _from_checkpoints(market, party, from_, upgrade)
-    names = [account.closing.upgrade for account in made.accounts]
+    names, _ = market.select(upgrade, party)
     history_days = sum(market.day - market.upgrades[name].live_from for name in names)
     if history_days > _MOST_DAYS_FOR_UNPAID and not closed_months(log):
         return made

@@ -72,11 +72,13 @@ def gross_balances(rows: Iterable[Unpaid], party: str) -> GrossBalances:
     rows, nothing = list(rows), dollars(0)
     to_it = [row for row in rows if row.payee == party]
     from_it = [row for row in rows if row.payer == party]
+    # A roll-in that was paid and then corrected down is owed back.
+    roll_ins = [*(row.roll_in_unpaid for row in to_it), *(-row.roll_in_unpaid for row in from_it)]
     return GrossBalances(
         receivable=sum((row.unpaid for row in to_it), nothing),
         payable=sum((row.unpaid for row in from_it), nothing),
         overpaid_to_it=sum((row.overpaid for row in to_it), nothing),
         overpaid_by_it=sum((row.overpaid for row in from_it), nothing),
-        roll_in_to_it=sum((max(row.roll_in_unpaid, nothing) for row in to_it), nothing),
-        roll_in_from_it=sum((max(row.roll_in_unpaid, nothing) for row in from_it), nothing),
+        roll_in_to_it=sum((amount for amount in roll_ins if amount > 0), nothing),
+        roll_in_from_it=sum((-amount for amount in roll_ins if amount < 0), nothing),
     )

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from gridledger import Refused
-from tests.subledger.desk import LATE_INTEREST, service
+from tests.subledger.desk import LATE_INTEREST, TERMS, service
+from tests.support.events import funded
 from tests.support.rows import picked, summed
 
 CASH = "received paid_out owed overdue"
@@ -221,3 +222,22 @@ def test_what_the_provider_pays_directly_leaves_the_bank_on_its_own_day(desk):
     desk.close(1)
     desk.paid_by_hand(700, "02-05", payer=None)
     assert [desk.bank(day) for day in ("02-04", "02-05")] == [0, -700]
+
+
+def test_a_net_invoice_that_is_paid_by_its_number_pays_all_of_its_months_lines(desk):
+    """Mesa skips January, when it owes Bluff. In February it owes Cedar 30,000, less Alder's."""
+    desk.post(funded(upgrade="Oak", sponsor="Cedar", **TERMS), service("Alder", 10))
+    desk.post(service("Mesa", 30, 1, 1, "Yew"), service("Mesa", 30, 2, 2, "Oak"))
+    desk.close(1)
+    desk.close(2)
+    for party, amount in (("Mesa", 20000), ("Alder", 10000)):
+        desk.receive(party, amount, "03-05", invoice=desk.invoice(party, 2).number)
+    assert desk.payout("03-06") == {"Cedar": 30000}
+
+
+@pytest.mark.parametrize("day", ["02-27", "02-28", "03-01"])
+def test_a_sum_sent_twice_is_asked_back_by_the_next_close(desk, day):
+    desk.january_paid()
+    desk.event("PaymentSent", day, party="Mesa", amount="30000")
+    assert picked(desk.close(2).invoices, "party amount amount_due") == [("Mesa", 0, 30000)]
+    assert [desk.account("Mesa", on)[1] for on in ("03-20", "03-21")] == [0, 30000]

@@ -57,7 +57,9 @@ def test_a_payout_does_not_spend_a_receipt_that_is_known_to_come_back(desk):
     desk.close(1)
     (position,) = desk.receive("Alder", 30000, "02-10").positions
     desk.event("PaymentReturned", "02-25", payment=position)
-    assert desk.payout("02-21") == {}
+    receipt = desk.ledger.payout(date="2025-02-21")
+    assert receipt.entries == []
+    assert "30,000.00 of the cash held for 'Alder' is left out" in receipt.warnings[0]
 
 
 def test_a_payout_stands_though_a_return_is_later_dated_before_it(desk):
@@ -132,6 +134,7 @@ def test_a_dry_run_of_a_returned_sum_shows_the_balance_that_it_moves(desk):
     [
         ("02-26", "NOTHING", "No event has the id or position 'NOTHING'"),
         ("02-26", "PAYOUT-2025-02-21/1", "is a CreditPaid"),
+        ("02-26", "PAYOUT-2025-02-21", "Name the one sum that came back"),
         ("02-20", SUM, "before the payment's own date, 2025-02-21"),
         ("02-27", "WIRE", "returned already"),
         ("02-26", "SLIP", "is reversed"),
@@ -149,12 +152,10 @@ def test_a_return_that_cannot_be_is_refused(desk, day, payment, message):
 def test_a_payment_that_came_back_is_not_reversed_or_redated_from_under_its_return(desk):
     desk.january_paid()
     desk.event("PaymentReturned", "02-25", payment="WIRE", id="BACK")
-    for undermine in (
-        lambda: desk.reverse("WIRE"),
-        lambda: desk.correct("WIRE", date="2025-02-26"),
-    ):
-        with pytest.raises(Refused, match="the PaymentReturned at position"):
-            undermine()
+    with pytest.raises(Refused, match="the PaymentReturned at position"):
+        desk.reverse("WIRE")
+    with pytest.raises(Refused, match="date: It is after the payment's return, on 2025-02-25"):
+        desk.correct("WIRE", date="2025-02-26")
     desk.reverse("WIRE", "BACK")
     assert desk.account("Alder", "02-22") == (30000, 30000)
 

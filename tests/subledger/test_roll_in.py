@@ -5,7 +5,7 @@ Elm is rolled in on 1 March, when Mesa has 6,000,000 and 60 days' interest to re
 
 import pytest
 
-from gridledger import Refused
+from gridledger import LedgerError, Refused
 from tests.subledger.desk import service
 from tests.support.portal import Portal, text_of
 from tests.support.rows import picked
@@ -108,3 +108,20 @@ def test_an_owner_sees_its_own_debt_and_no_customer_of_the_upgrade(rolled_in):
     for path, query in asked:
         answer = client.get(path, params=query | day)
         assert (answer.status_code, "Alder" in page + answer.text) == (200, False), path
+
+
+def test_an_owner_that_paid_a_funder_directly_is_told_how_to_record_it(rolled_in):
+    desk = rolled_in
+    desk.close(3)
+    with pytest.raises(LedgerError, match="post a PaymentSent to the funder too"):
+        desk.pay("04-10", payer="North Grid", amount=SUM)
+    desk.receive("North Grid", SUM, "04-10")
+    desk.event("PaymentSent", "04-10", party="Mesa", amount=SUM)
+    assert (desk.payout("04-21"), desk.balance("Mesa", "04-21").roll_in_unpaid) == ({}, 0)
+
+
+def test_the_owners_statement_has_its_debt(rolled_in, cli):
+    rolled_in.close(3)
+    assert "North Grid Mesa 0.00 6,072,000.00" in rolled_in.statement("North Grid", "03-31")[0]
+    text = cli("statement", "North Grid", "--to", "2025-03-31").stdout
+    assert "North Grid owes Mesa 6,072,000.00 for the roll-in of Elm." in text

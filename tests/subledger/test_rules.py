@@ -169,9 +169,9 @@ def test_an_instalment_falls_due_three_months_on(start, due):
         ),
         (
             [Receipt(day("03-05"), 300, 1, ("1",))],
-            [("NAMED", JAN, 300), ("DUE", JAN, 30), ("DUE", FEB, 200)],
+            [("NAMED", JAN, 300), ("SETTLED", JAN, 30), ("DUE", FEB, 200)],
         ),
-        ([PLAN], [("DUE", JAN, 30), ("DUE", FEB, 200), ("DEFERRED", JAN, 300)]),
+        ([PLAN], [("SETTLED", JAN, 30), ("DUE", FEB, 200), ("DEFERRED", JAN, 300)]),
     ],
 )
 def test_the_order_of_a_partys_lines(entries, order):

@@ -84,7 +84,8 @@ def _unpaid(owing: GrossBalances) -> str:
     others = {
         "Overpaid to you": owing.overpaid_to_it,
         "Overpaid by you": owing.overpaid_by_it,
-        "Roll-in payment invoiced and unpaid": owing.roll_in_to_it,
+        "Unpaid roll-in to you": owing.roll_in_to_it,
+        "Unpaid roll-in from you": owing.roll_in_from_it,
     }
     return told + "".join(f" {label}: {amount:,}." for label, amount in others.items() if amount)
 

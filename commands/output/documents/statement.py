@@ -88,12 +88,18 @@ def _summary(detail: StatementDetail) -> Iterator[Block]:
     made = detail.statement
     if not detail.accounts:
         yield f"There is no balance, movement or unpaid credit through {made.last}."
+        if made.unpaid:
+            yield _who_owes(made.party, made.unpaid, set())
         return
     upgrades = _by_upgrade(detail)
     totals = dict(zip((h.key for h in _UPGRADE_HEADINGS), upgrades.total or (), strict=True))
     figures = [Figure(key, label, totals[key]) for key, label in _HEADLINES.items()]
-    if roll_in := gross_balances(made.unpaid or (), made.party).roll_in_to_it:
-        figures.insert(2, Figure("roll_in_unpaid", "Unpaid roll-in to you", roll_in))
+    owing = gross_balances(made.unpaid or (), made.party)
+    roll_ins = [
+        Figure("roll_in_unpaid", "Unpaid roll-in to you", owing.roll_in_to_it),
+        Figure("roll_in_payable", "Unpaid roll-in from you", owing.roll_in_from_it),
+    ]
+    figures[-1:-1] = (figure for figure in roll_ins if figure.value)
     yield Figures(figures)
     yield _how_it_moved(detail)
     yield from made.remarks

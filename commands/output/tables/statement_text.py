@@ -13,6 +13,14 @@ def statement_text(statement: Statement) -> Iterator[str]:
     yield ""
     for account in statement.accounts:
         yield from _unpaid_lines(statement, account)
+    for row in statement.unpaid or ():
+        if row.roll_in_unpaid:
+            verb, who = (
+                "owes" if row.roll_in_unpaid > 0 else "has overpaid",
+                row.payer or "The provider",
+            )
+            what = f"{abs(row.roll_in_unpaid):,} for the roll-in of {row.upgrade}"
+            yield from wrapped(f"{who} {verb} {row.payee} {what}.")
     if statement.unpaid is None:
         yield Message(
             "Unpaid credits are net of any overpayment. {} shows who owes them.", Run("aging")
@@ -33,11 +41,6 @@ def _unpaid_lines(statement: Statement, account: AccountStatement) -> Iterator[s
         f"{closing.upgrade}: {closing.status.replace('_', ' ')}, end date {closing.ends}. "
         f"Unpaid credits: {sums.receivable:,} to receive, {sums.payable:,} to pay."
     )
-    for _, payer, payee, unpaid, overpaid, roll_in in rows:
-        who = payer or "The provider"
-        if unpaid or overpaid:
-            verb = "owes" if unpaid else "has overpaid"
-            yield from wrapped(f"{who} {verb} {payee} {unpaid or overpaid:,}.", "  ")
-        if roll_in:
-            verb = "owes" if roll_in > 0 else "has overpaid"
-            yield from wrapped(f"{who} {verb} {payee} {abs(roll_in):,} for the roll-in.", "  ")
+    for row in (row for row in rows if row.unpaid or row.overpaid):
+        verb, who = "owes" if row.unpaid else "has overpaid", row.payer or "The provider"
+        yield from wrapped(f"{who} {verb} {row.payee} {row.unpaid or row.overpaid:,}.", "  ")

@@ -73,6 +73,7 @@ class _Page:
         )
         return {
             "sums": overviews.sums_of(balances),
+            "held": sum(row.cash_held or 0 for row in self._report("aging by-party")),
             "gross": gross_balances(unpaid, self._name),
             "owed": self._grid("aging", owed, "owed", omit="payee"),
             "owing": self._grid("aging", owing, "owing", omit="payer"),

@@ -1,7 +1,8 @@
 """The order in which one party's cash pays its lines.
 
 1. Cash that named an invoice pays that invoice's months.
-2. All else pays the oldest month first. A refund ranks by the month that it is for.
+2. All else pays the oldest month first. A refund ranks by the month that it is for. But what a
+   named invoice had set off is paid before an earlier month that the party has skipped.
 3. An instalment that is not yet due comes last, and a payout leaves it alone.
 
 Alder owes 30,000 for each of January and February, and has paid February's invoice by its number:
@@ -27,8 +28,9 @@ from ledger.subledger.rules.account import Account
 
 class Priority(IntEnum):
     NAMED = 1
-    DUE = 2
-    DEFERRED = 3
+    SETTLED = 2
+    DUE = 3
+    DEFERRED = 4
 
 
 class Rank(NamedTuple):
@@ -50,13 +52,17 @@ def ranked(
         unpaid[item.owing.month] += item.cents
         if item.is_deferred(account.day):
             deferred[item.owing.month] += item.cents
-    ranks = []
+    oldest_due, ranks = min(unpaid - deferred, default=None), []
     for month, lines in owes.items():
-        left, whole = dict(lines), sum(lines.values())
-        # The party has paid this much of the month, and no payout has passed it on yet.
-        held = whole - is_owed.get(month, 0) - unpaid[month]
-        named = min(held, account.named.get(month, 0))
-        for priority, cents in ((Priority.NAMED, named), (Priority.DEFERRED, deferred[month])):
+        left, settled = dict(lines), sum(lines.values()) - unpaid[month]
+        # What is settled and was not set off is cash that no payout has passed on yet.
+        named = max(0, min(settled - is_owed.get(month, 0), account.named.get(month, 0)))
+        is_ahead = oldest_due is None or month < oldest_due or month in account.named
+        for priority, cents in (
+            (Priority.NAMED, named),
+            (Priority.DEFERRED, deferred[month]),
+            (Priority.SETTLED, settled - named if is_ahead else 0),
+        ):
             if (cents := min(cents, sum(left.values()))) > 0:
                 parts = split(cents, left)
                 left = {line: left[line] - part for line, part in parts.items()}

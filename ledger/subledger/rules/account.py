@@ -97,6 +97,15 @@ class Plan(NamedTuple):
     principals: list[int]
 
 
+class LatestBill(msgspec.Struct, array_like=True):
+    """It asks back what was paid out on its own day, and `told_cents` more. See `Bill`."""
+
+    day: Day = ALWAYS
+    number: str | None = None
+    due: Day = WITH_NEXT_INVOICE
+    told_cents: int = 0
+
+
 class Account(msgspec.Struct):
     """`enter` each day's entries, and then `settle`. `items` are in order of their due days."""
 
@@ -118,7 +127,7 @@ class Account(msgspec.Struct):
     returnable: dict[int, list[OpenItem]] = {}
     # What the latest invoice told the party of its cash. See `Bill`.
     stated: CashTotals = CashTotals()
-    told_of_payout: OpenItem | None = None
+    latest: LatestBill = msgspec.field(default_factory=LatestBill)
     # What was paid out today beyond the sources so far.
     _uncovered: int = 0
 
@@ -181,9 +190,7 @@ class Account(msgspec.Struct):
         for item in [item for item in self.items if item.due == WITH_NEXT_INVOICE]:
             self.items.remove(item)
             self._open(replace(item, invoice=bill.number, due=bill.due, earns_after=bill.due))
-        self.told_of_payout = None
-        if bill.paid_out_by_issue:
-            self.told_of_payout = _item_of(bill, Owing(""), bill.paid_out_by_issue)
+        self.latest = LatestBill(bill.day, bill.number, bill.due, bill.paid_out_by_issue)
 
         credit, opened = Source(bill.day, 0, False, invoice=bill.number), []
         for owing, cents in sorted(bill.parts.items(), key=_principal_first):
@@ -239,9 +246,10 @@ class Account(msgspec.Struct):
             covered = min(cents, source.cents)
             source.cents -= covered
             cents -= covered
-        if (told := self.told_of_payout) and (asked := min(cents, told.cents)):
-            self._open(replace(told, cents=asked))
-            told.cents -= asked
+        latest = self.latest
+        if asked := cents if self.day == latest.day else min(cents, latest.told_cents):
+            self._open(OpenItem(latest.number, Owing(""), latest.due, latest.due, asked))
+            latest.told_cents -= asked if self.day > latest.day else 0
             cents -= asked
         if cents:
             self._open(OpenItem(None, Owing(""), WITH_NEXT_INVOICE, WITH_NEXT_INVOICE, cents))
