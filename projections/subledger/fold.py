@@ -52,7 +52,7 @@ class Fold:
     @cached_property
     def credits(self) -> Folded:
         work = partial(fold_credits, opening=dict(self.start.credit_lines), accruing=self.accruing)
-        return joined(self.window.in_parts(work))
+        return self.window.in_parts(work, joined)
 
     @cached_property
     def charges(self) -> Folded:

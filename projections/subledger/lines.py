@@ -50,6 +50,10 @@ class Folded(NamedTuple):
     lines: dict[Flow, OpenLines]
     tally: Tally
 
+    def add(self, other: "Folded") -> None:
+        self.lines.update(other.lines)
+        self.tally.update(other.tally)
+
 
 @shape_of(CreditPaid)
 class _Paid:
@@ -64,8 +68,7 @@ class _Paid:
 def joined(parts: Iterable[Folded]) -> Folded:
     whole = Folded({}, Tally())
     for part in parts:
-        whole.lines.update(part.lines)
-        whole.tally.update(part.tally)
+        whole.add(part)
     return whole
 
 

@@ -4,7 +4,7 @@ It holds what the fold holds and nothing else: the open lines, their totals, eac
 interest and plans, and the differences not yet billed. The fold from an empty one is a full replay.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import msgspec
@@ -61,6 +61,5 @@ def stored_account(replay: AccountReplay) -> msgspec.Raw:
     return msgspec.Raw(msgspec.json.encode((account, replay.interest)))
 
 
-def stored_lines(*parts: Mapping[Flow, OpenLines]) -> FlowsLines:
-    lines: Iterator[tuple[Flow, OpenLines]] = (pair for part in parts for pair in part.items())
-    return sorted(lines, key=lambda pair: pair[0])
+def stored_lines(lines: Mapping[Flow, OpenLines]) -> FlowsLines:
+    return [(flow, lines[flow]) for flow in sorted(lines)]

@@ -138,36 +138,42 @@ def _later_bills(log: LogView, first: Day) -> Iterable[tuple[str, Bill]]:
     return bills(log, log.names("party"), first, NEVER, lambda *key: totals[key])
 
 
-class _UpgradesState(NamedTuple):
+class _Credits(NamedTuple):
     folded: Folded
     differences: list[CreditDifference]
+
+
+def _joined(parts: Iterable[_Credits]) -> _Credits:
+    whole = _Credits(Folded({}, Tally()), [])
+    for part in parts:
+        whole.folded.add(part.folded)
+        whole.differences.extend(part.differences)
+    return whole
 
 
 def _update_credits(
     old: Snapshot, new: Snapshot, then: LogView, log: LogView, stale: frozenset[str]
 ) -> Tally:
     """It gives the change in the totals. A stale upgrade's old part is folded again to go out."""
-    sound, states = frozenset(log.names("upgrade")) - stale, list[_UpgradesState]()
     if new.day > old.day:
-        window = Window(log, first=old.first, last=new.day, only=sound if stale else None)
-        states += window.in_parts(lambda part: _state(part, old))
+        sound = frozenset(log.names("upgrade")) - stale if stale else None
+        window = Window(log, first=old.first, last=new.day, only=sound)
+        credits = window.in_parts(lambda part: _credits(part, old), _joined)
     else:
         lines = {flow: lines for flow, lines in old.credit_lines if flow.item not in stale}
         differences = [one for one in old.credit_differences if one.flow.item not in stale]
-        states.append(_UpgradesState(Folded(lines, Tally()), differences))
-    taken_out: list[Folded] = []
+        credits = _Credits(Folded(lines, Tally()), differences)
     if stale:
-        states += Window(log, last=new.day, only=stale).in_parts(lambda part: _state(part, EMPTY))
-        before = Window(then, last=old.day, only=stale)
-        taken_out = before.in_parts(lambda part: fold_credits(part, {}, old.day))
-    folded = joined(state.folded for state in states)
-    folded.tally.subtract(joined(taken_out).tally)
-    new.credit_lines = stored_lines(folded.lines)
-    new.credit_differences = sorted(one for state in states for one in state.differences)
-    return folded.tally
+        now, before = Window(log, last=new.day, only=stale), Window(then, last=old.day, only=stale)
+        credits = _joined([credits, now.in_parts(lambda part: _credits(part, EMPTY), _joined)])
+        taken_out = before.in_parts(lambda part: fold_credits(part, {}, old.day), joined)
+        credits.folded.tally.subtract(taken_out.tally)
+    new.credit_lines = stored_lines(credits.folded.lines)
+    new.credit_differences = sorted(credits.differences)
+    return credits.folded.tally
 
 
-def _state(window: Window, start: Snapshot) -> _UpgradesState:
+def _credits(window: Window, start: Snapshot) -> _Credits:
     """A line that agrees is kept too if a later close corrects it, since that builds on it."""
     day, later = window.last, closes(window.log, EVERYTHING, window.last + 1, among=window.only)
     corrected = (line[:4] for close in later for line in close.lines if line[0] != close.month)
@@ -175,7 +181,7 @@ def _state(window: Window, start: Snapshot) -> _UpgradesState:
     due = window.due(ALWAYS, day)[0] if any(month_end(m) <= day for m in window.closed) else []
     differences = credit_differences(window, opening, due, day, corrected)
     del due
-    return _UpgradesState(fold_credits(window, dict(start.credit_lines), day), differences)
+    return _Credits(fold_credits(window, dict(start.credit_lines), day), differences)
 
 
 def _update_charge_lines(

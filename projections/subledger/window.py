@@ -4,7 +4,7 @@ With a snapshot of 30 September, December's close looks through a window that op
 Without one, the window opens with the ledger, and is read some upgrades at a time.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -23,7 +23,7 @@ from projections.settlement.inputs import Market, require_upgrade
 
 Result = TypeVar("Result")
 # All the lines and payments of so many upgrades are in memory together.
-_UPGRADES_AT_ONCE = 20
+_UPGRADES_AT_ONCE = 16
 # For a shorter span, starting workers costs more than it saves.
 _LONG_DAYS = 366
 
@@ -121,19 +121,18 @@ class Window:
         upgrades = self.upgrades(market)
         return credit_lines(market, upgrades, first, self.scope.party, warn_from=warn_from)
 
-    def in_parts(self, work: Callable[["Window"], Result]) -> list[Result]:
-        """A long span is shared among the cores. A short one is its own only part."""
+    def in_parts(
+        self, work: Callable[["Window"], Result], join: Callable[[Iterable[Result]], Result]
+    ) -> Result:
+        """A long span is shared among the cores, unless it is of one party's few lines."""
         latest = min(self.last, month_end(max(self.closed))) if self.closed else self.last
         names = sorted(filter(self.has, self.log.names("upgrade")))
-        if latest - self.first <= _LONG_DAYS or len(names) <= _UPGRADES_AT_ONCE:
-            return [work(self)]
+        if latest - self.first <= _LONG_DAYS or len(names) <= _UPGRADES_AT_ONCE or self.scope.party:
+            return work(self)
 
-        def share(own: list[str]) -> list[Result]:
+        def share(own: list[str]) -> Result:
             starts = tracked("Matching payments", range(0, len(own), _UPGRADES_AT_ONCE))
             parts = (frozenset(own[start : start + _UPGRADES_AT_ONCE]) for start in starts)
-            return [work(replace(self, only=part)) for part in parts]
+            return join(work(replace(self, only=part)) for part in parts)
 
-        if self.scope.party is not None:
-            # One party's lines are few, and each part would read every close for them.
-            return [work(self)]
-        return [result for results in parallel.spread(self.log, share, names) for result in results]
+        return join(parallel.spread(self.log, share, names))
