@@ -2,7 +2,8 @@
 
 import datetime as dt
 from bisect import insort
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import lru_cache
 from operator import itemgetter
 
 from ledger.core.caching import cached_property
@@ -41,9 +42,15 @@ def require_upgrade(name: str, known: Collection[str]) -> None:
 
 
 @once_a_view
-def _upgrades_as_of(log: LogView, day: Day) -> dict[str, Upgrade]:
-    read = (state.as_upgrade(log, day) for state in every_upgrade(log).values())
-    return {upgrade.name: upgrade for upgrade in read if upgrade is not None}
+def _upgrades_by_day(log: LogView) -> Callable[[Day], dict[str, Upgrade]]:
+    """A month's work asks for a few days many times, and a catch-up for hundreds of days once."""
+
+    @lru_cache(maxsize=4)
+    def as_of(day: Day) -> dict[str, Upgrade]:
+        read = (state.as_upgrade(log, day) for state in every_upgrade(log).values())
+        return {upgrade.name: upgrade for upgrade in read if upgrade is not None}
+
+    return as_of
 
 
 class Market:
@@ -65,7 +72,7 @@ class Market:
 
     @cached_property
     def upgrades(self) -> dict[str, Upgrade]:
-        return _upgrades_as_of(self.log, self.day)
+        return _upgrades_by_day(self.log)(self.day)
 
     def select(self, upgrade: str | None, party: str | None) -> tuple[list[str], str | None]:
         """The upgrades to report on, by name, and the party as the ledger spells it."""

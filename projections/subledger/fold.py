@@ -17,7 +17,7 @@ from projections.subledger.entries import entries_by_party
 from projections.subledger.lines import Folded, fold_charges, fold_credits, joined
 from projections.subledger.snapshot import EMPTY, Snapshot
 from projections.subledger.snapshot_store import snapshot_before
-from projections.subledger.totals import Figure, Total, by_party
+from projections.subledger.totals import Figure, Total
 from projections.subledger.window import Close, Scope, Window
 
 
@@ -80,4 +80,4 @@ class Fold:
 
     @cached_property
     def _recent_totals(self) -> dict[tuple[Figure, str], list[Total]]:
-        return by_party(joined([self.credits, self.charges]).tally)
+        return joined([self.credits, self.charges]).tally.by_party()

@@ -52,7 +52,7 @@ class Folded(NamedTuple):
 
     def add(self, other: "Folded") -> None:
         self.lines.update(other.lines)
-        self.tally.update(other.tally)
+        self.tally.merge(other.tally)
 
 
 @shape_of(CreditPaid)
@@ -122,8 +122,8 @@ def tally_billed(tally: Tally, window: Window) -> None:
         day, stated = month_end(close.month), "" if close.month in unnumbered else close.month
         for month, _, payer, payee, cents in close.lines:
             if month != stated:
-                tally[Figure.BILLED, spelt(payer), day, month] += cents
-                tally[Figure.BILLED, spelt(payee), day, month] -= cents
+                tally.add(Figure.BILLED, spelt(payer), day, month, cents)
+                tally.add(Figure.BILLED, spelt(payee), day, month, -cents)
 
 
 # One upgrade's or charge's flows, by payer and payee.
@@ -155,13 +155,13 @@ def _closed(item: str, flows: _Flows, first: Day, tally: Tally) -> dict[Flow, Op
             if day < first:
                 continue
             if route in _SETTLE_INVOICES:
-                tally[paid, payer, day, month if route is Route.NAMED else ""] += cents
-                tally[received, payee, day, ""] += cents
+                tally.add(paid, payer, day, month if route is Route.NAMED else "", cents)
+                tally.add(received, payee, day, "", cents)
             elif route is Route.PAYOUT:
                 from_payouts += cents
         if from_payouts:
-            tally[Figure.FROM_PAYOUTS, payee, ALWAYS, ""] += from_payouts
-            tally[Figure.FROM_PAYOUTS, payer, ALWAYS, ""] -= from_payouts
+            tally.add(Figure.FROM_PAYOUTS, payee, ALWAYS, "", from_payouts)
+            tally.add(Figure.FROM_PAYOUTS, payer, ALWAYS, "", -from_payouts)
         if lines.is_open:
             lines.applications, lines.is_overdrawn = [], False
             still_open[Flow(item, payer, payee)] = lines
@@ -204,9 +204,9 @@ def _uninvoiced(window: Window, market: Market) -> list[Line]:
 def _tally_uninvoiced(tally: Tally, movements: Iterable[_Movement]) -> None:
     for day, step, month, cents, payer, payee in movements:
         if step == _FALL_DUE:
-            tally[Figure.ALL_UNINVOICED, PROVIDER, day, month] += cents
-            tally[Figure.UNINVOICED, payer, day, month] += cents
-            tally[Figure.UNINVOICED, payee, day, month] += cents
+            tally.add(Figure.ALL_UNINVOICED, PROVIDER, day, month, cents)
+            tally.add(Figure.UNINVOICED, payer, day, month, cents)
+            tally.add(Figure.UNINVOICED, payee, day, month, cents)
 
 
 def _payments(window: Window, upgrade: str, tally: Tally) -> Iterator[_Movement]:
@@ -226,7 +226,7 @@ def _payments(window: Window, upgrade: str, tally: Tally) -> Iterator[_Movement]
             yield day, _PAY_OUT, paid.for_month, cents, paid.payer, paid.payee
             continue
         if paid.payer == PROVIDER:
-            tally[Figure.PAID_BY_PROVIDER, PROVIDER, day, ""] += cents
+            tally.add(Figure.PAID_BY_PROVIDER, PROVIDER, day, "", cents)
         step = _PAY_DIRECTLY if cents > 0 else _GIVE_BACK
         yield day, step, paid.for_month, abs(cents), paid.payer, paid.payee
 

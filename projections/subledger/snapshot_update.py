@@ -36,7 +36,7 @@ from projections.subledger.entries import (
 )
 from projections.subledger.lines import Folded, fold_charges, fold_credits, joined, tally_billed
 from projections.subledger.snapshot import EMPTY, Snapshot, stored_account, stored_lines
-from projections.subledger.totals import Tally, by_party
+from projections.subledger.totals import Tally
 from projections.subledger.window import EVERYTHING, Window, closes
 
 
@@ -55,14 +55,15 @@ def updated(old: Snapshot, then: LogView, log: LogView, day: Day) -> Snapshot:
     stale = Staleness() if old is EMPTY else _staleness(old, then, log)
     if day == old.day and stale == Staleness():
         return old
-    new, tally = Snapshot(day + 1, spellings=spellings(log)), Tally()
-    tally.update(_update_credits(old, new, then, log, frozenset(stale.upgrades)))
-    tally.update(_update_charge_lines(old, new, then, log, stale.charge_lines))
-    new.totals = old.totals.plus(tally)
+    new = Snapshot(day + 1, spellings=spellings(log))
+    tally = _update_credits(old, new, then, log, frozenset(stale.upgrades))
+    tally.merge(_update_charge_lines(old, new, then, log, stale.charge_lines))
+    changes = tally.by_party()
+    new.totals = old.totals.plus(changes)
     if closed_months(log):
         new.charges = _unbilled_charges(old, log, day, stale.charges)
-    for (figure, party, when, _), cents in tally.items():
-        if cents and when <= old.day and figure in ACCOUNT_FIGURES:
+    for (figure, party), totals in changes.items():
+        if figure in ACCOUNT_FIGURES and any(total.day <= old.day for total in totals):
             stale.parties.add(party)
     _update_accounts(old, new, log, stale.parties - {PROVIDER})
     return new
@@ -134,7 +135,7 @@ def _corrected_in_between(then: LogView, log: LogView, day: Day) -> set[str]:
 def _later_bills(log: LogView, first: Day) -> Iterable[tuple[str, Bill]]:
     tally = Tally()
     tally_billed(tally, Window(log, first=first))
-    totals = by_party(tally)
+    totals = tally.by_party()
     return bills(log, log.names("party"), first, NEVER, lambda *key: totals[key])
 
 
@@ -167,7 +168,7 @@ def _update_credits(
         now, before = Window(log, last=new.day, only=stale), Window(then, last=old.day, only=stale)
         credits = _joined([credits, now.in_parts(lambda part: _credits(part, EMPTY), _joined)])
         taken_out = before.in_parts(lambda part: fold_credits(part, {}, old.day), joined)
-        credits.folded.tally.subtract(taken_out.tally)
+        credits.folded.tally.merge(taken_out.tally, -1)
     new.credit_lines = stored_lines(credits.folded.lines)
     new.credit_differences = sorted(credits.differences)
     return credits.folded.tally
@@ -192,7 +193,7 @@ def _update_charge_lines(
         Window(log, first=start.first, last=new.day), dict(start.charge_lines)
     )
     if is_stale:
-        tally.subtract(fold_charges(Window(then, last=old.day), {}).tally)
+        tally.merge(fold_charges(Window(then, last=old.day), {}).tally, -1)
     new.charge_lines = stored_lines(lines)
     return tally
 

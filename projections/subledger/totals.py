@@ -6,6 +6,7 @@ be replaced without reading the others.
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -35,17 +36,31 @@ class Total(NamedTuple):
     cents: int
 
 
-# Cents by figure, party, day and month. It is a plain tuple because a fold makes millions.
-Tally = Counter[tuple[Figure, str, Day, str]]
 _TOTALS = msgspec.json.Decoder(list[Total])
 
 
-def by_party(tally: Tally) -> dict[tuple[Figure, str], list[Total]]:
-    totals: dict[tuple[Figure, str], list[Total]] = defaultdict(list)
-    for (figure, party, day, month), cents in tally.items():
-        if cents:
-            totals[figure, party].append(Total(day, month, cents))
-    return totals
+class Tally:
+    """Totals while they are being added up."""
+
+    def __init__(self) -> None:
+        self._cents: dict[tuple[Figure, str, str], dict[Day, int]] = defaultdict(dict)
+
+    def add(self, figure: Figure, party: str, day: Day, month: str, cents: int) -> None:
+        by_day = self._cents[figure, party, month]
+        by_day[day] = by_day.get(day, 0) + cents
+
+    def merge(self, other: "Tally", sign: int = 1) -> None:
+        for key, added in other._cents.items():
+            by_day = self._cents[key]
+            for day, cents in added.items():
+                by_day[day] = by_day.get(day, 0) + sign * cents
+
+    def by_party(self) -> dict[tuple[Figure, str], list[Total]]:
+        """Without those that come to nothing."""
+        totals: dict[tuple[Figure, str], list[Total]] = defaultdict(list)
+        for (figure, party, month), by_day in self._cents.items():
+            totals[figure, party] += (Total(day, month, c) for day, c in by_day.items() if c)
+        return totals
 
 
 class StoredTotals(msgspec.Struct):
@@ -60,9 +75,9 @@ class StoredTotals(msgspec.Struct):
         stored = self.lists.get(figure, {}).get(party)
         return _TOTALS.decode(stored) if stored else []
 
-    def plus(self, tally: Tally) -> "StoredTotals":
+    def plus(self, changes: Mapping[tuple[Figure, str], list[Total]]) -> "StoredTotals":
         lists = {figure: dict(self.lists.get(figure, {})) for figure in Figure}
-        for (figure, party), added in by_party(tally).items():
+        for (figure, party), added in changes.items():
             sums = Counter[tuple[Day, str]]()
             for day, month, cents in (*self.of(figure, party), *added):
                 sums[day, month] += cents

@@ -23,7 +23,7 @@ from projections.settlement.inputs import Market, require_upgrade
 
 Result = TypeVar("Result")
 # All the lines and payments of so many upgrades are in memory together.
-_UPGRADES_AT_ONCE = 16
+_UPGRADES_AT_ONCE = 20
 # For a shorter span, starting workers costs more than it saves.
 _LONG_DAYS = 366
 
