@@ -123,7 +123,7 @@ def memory(bench: Bench) -> None:
 
 
 def verifying(bench: Bench) -> None:
-    """It follows `posting`. There are checkpoints to check, and no saved standing."""
+    """It follows `posting`. There are checkpoints to check, and no snapshot."""
     for _ in range(bench.runs):
         bench.time("replay before verify", bench.on("market.db", "replay", "--everything", *AS_OF))
         bench.time("verify", bench.on("market.db", "verify"))

@@ -11,7 +11,7 @@ from commands.cli.reporting import report_command
 
 
 @click.option("--steps", is_flag=True, help="Show what each event changed, for a party or upgrade.")
-@click.option("--everything", is_flag=True, help="Also drop the saved standing of old months.")
+@click.option("--everything", is_flag=True, help="Also drop the subledger's snapshot.")
 def _run(
     steps: bool,
     everything: bool,

@@ -97,7 +97,7 @@ def check_cause(ledger, party, month, positions):
 
 
 def check_standing(ledger, holding=""):
-    """What is brought forward, which holds that month, gives what the cache off gives."""
+    """The snapshot, which holds that month, gives what the cache off gives."""
     day = date_of(month_named(closed_months(ledger.view())[-1]).stop - 1)
     for report in (resettlement, accounts, aging):
         assert report(ledger.view(), as_of=day) == report(ledger.view(cache="off"), as_of=day)
