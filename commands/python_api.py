@@ -14,7 +14,7 @@ from commands.actions.views import readable_view
 from commands.catalog.action import Action
 from commands.catalog.factors import ImportFactors
 from commands.catalog.imbalance import ImportHours
-from commands.catalog.interest import ImportRates
+from commands.catalog.interest import ImportRates, UpdateRates
 from commands.catalog.month import BankImport, Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options
 from commands.catalog.posting import Correct, PostEvents, PostFiles, Reverse
@@ -29,6 +29,7 @@ from projections.report.table import Table
 if TYPE_CHECKING:
     from commands.actions.receipt import Receipt
     from commands.output.documents import Rendered
+    from projections.audit.verification import Anchor
     from projections.statements.statement import Statement
 
 DEFAULT_PATH = "gridledger.db"
@@ -95,6 +96,7 @@ class Ledger(LedgerApplication):
     payout = _method(Payout)
     pay = _method(Pay)
     import_rates = _method(ImportRates)
+    update_rates = _method(UpdateRates)
     import_hours = _method(ImportHours)
     import_factors = _method(ImportFactors)
     _send = _method(Send, "month")
@@ -165,9 +167,15 @@ class Ledger(LedgerApplication):
 
     def verify(self, *anchors: str) -> Table[Any]:
         """One row for each check. The ledger is sound if every row's `result` is "ok"."""
-        from projections.audit.verification import read_anchor, verify
+        from projections.audit.verification import read_anchors, verify
 
-        return verify(self, [read_anchor(anchor) for anchor in anchors])
+        return verify(self, [anchor for written in anchors for anchor in read_anchors(written)])
+
+    def backup(self, path: str | Path) -> "Anchor":
+        """Copy the whole ledger to a SQLite file. Gives its last `position` and `hash`."""
+        from commands.backup import backup
+
+        return backup(self, Path(path))
 
     def view(self, known_at: KnownAt = None, *, cache: str = "use") -> LogView:
         """The log at a position or a time. For gridledger's own use: it may change."""

@@ -71,7 +71,7 @@ RUNS = [
     (
         Run("payouts", Option("date", "2009-02-24")),
         "`gridledger payouts --date 2009-02-24`",
-        "the report “Payouts”",
+        "the report “Sums paid out”",
     ),
     (Run("close", "2009-01"), "`gridledger close 2009-01`", "closing the month"),
     (

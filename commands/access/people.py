@@ -16,8 +16,9 @@ from sqlalchemy import select
 
 from commands.access import tables, tokens
 from commands.access.tables import grants
-from commands.access.tokens import Holder
+from commands.access.tokens import Holder, Token
 from ledger.core.errors import LedgerError, nearest, quoted
+from ledger.core.names import folded
 from ledger.events.fields import read_name
 from ledger.posting.application import LedgerApplication
 from ledger.store.database import Database
@@ -87,8 +88,8 @@ def listed(database: Database) -> Table[Grant]:
     return Table(Grant, _grants(database), "People who may sign in")
 
 
-def revoke(database: Database, which: str) -> Grant:
-    """By name, number or email address. Returns the grant as it was before."""
+def revoke(database: Database, which: str) -> tuple[Grant, list[Token]]:
+    """By name, number or email address. Gives the grant and that name's tokens, as they were."""
     known = listed(database)
     found = [each for each in known if str(each.id) == which] or [
         each for each in known if which.casefold() in (each.name.casefold(), each.email)
@@ -103,8 +104,13 @@ def revoke(database: Database, which: str) -> Grant:
         numbers = ", ".join(str(each.id) for each in active)
         raise LedgerError(f"{quoted(which)} has the grants {numbers}. Give one number.")
     chosen = (active or found)[-1]
-    tokens.end(database, chosen.id)
-    return chosen
+    held = [
+        token
+        for token in tokens.listed(database)
+        if token.status == "active" and folded(token.holder) == folded(chosen.name)
+    ]
+    tokens.end(database, chosen.id, *(token.id for token in held))
+    return chosen, held
 
 
 def holder_of(database: Database, identity: Identity) -> Holder | None:

@@ -1,10 +1,10 @@
 """The environment variables that turn on sign-in by OpenID Connect."""
 
-import ipaddress
 import os
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
+from commands.urls import is_private
 from ledger.core.errors import LedgerError
 
 ISSUER = "GRIDLEDGER_OIDC_ISSUER"
@@ -23,6 +23,10 @@ class Settings:
     portal_url: str
 
 
+def portal_url() -> str:
+    return os.environ.get(PORTAL_URL, "").strip()
+
+
 def from_environment() -> Settings | None:
     names = ISSUER, CLIENT_ID, CLIENT_SECRET, PORTAL_URL
     given = {name: os.environ.get(name, "").strip() for name in names}
@@ -31,10 +35,10 @@ def from_environment() -> Settings | None:
     if missing := [f"${name}" for name in names if not given[name]]:
         raise LedgerError(f"Company sign-in is half set up. Set {' and '.join(missing)} too.")
     issuer = read_url(given[ISSUER], f"${ISSUER}")
-    portal_url = read_url(given[PORTAL_URL], f"${PORTAL_URL}").rstrip("/")
-    if urlsplit(portal_url).path:
+    portal = read_url(given[PORTAL_URL], f"${PORTAL_URL}").rstrip("/")
+    if urlsplit(portal).path:
         raise LedgerError(f"${PORTAL_URL} has a path. The portal needs a host name of its own.")
-    return Settings(issuer, given[CLIENT_ID], given[CLIENT_SECRET], portal_url)
+    return Settings(issuer, given[CLIENT_ID], given[CLIENT_SECRET], portal)
 
 
 def read_url(text: str, where: str) -> str:
@@ -45,17 +49,3 @@ def read_url(text: str, where: str) -> str:
             "query. Plain http:// will do only on this machine."
         )
     return text
-
-
-def is_private(url: str) -> bool:
-    """Whether what is sent there is hidden from the network."""
-    try:
-        parts = urlsplit(url)
-        host = parts.hostname
-        if not (host and url.isprintable()) or parts.port == 0 or "@" in parts.netloc or "#" in url:
-            return False
-        if parts.scheme == "http":
-            return host == "localhost" or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return False
-    return parts.scheme == "https"

@@ -105,12 +105,12 @@ def revoke(database: Database, which: str) -> Token:
     return token
 
 
-def end(database: Database, number: int) -> None:
+def end(database: Database, *numbers: int) -> None:
     with tables.writing(database) as connection:
-        standing = tokens.c.id == number, tokens.c.revoked_at.is_(None)
+        standing = tokens.c.id.in_(numbers), tokens.c.revoked_at.is_(None)
         connection.execute(tokens.update().where(*standing).values(revoked_at=tables.now()))
         for table in (tables.sessions, tables.uploads):
-            connection.execute(table.delete().where(table.c.token == number))
+            connection.execute(table.delete().where(table.c.token.in_(numbers)))
 
 
 def holder_of(database: Database, secret: str) -> Holder | None:

@@ -76,14 +76,17 @@ class Door:
         """Post what the planner works out from the log, with no other posting in between."""
         request, log = request or request_for(command, self.approval), self.view(command)
         plans: list[Plan] = []
+        instalments: list[Table[Any] | None] = []
 
         def check(log: LogView) -> Checked:
             _refuse_a_second_time(log, request.key)
             plans.append(planner(log))
             try:
-                return self.ledger.check(plans[-1].draft, log, request)
+                checked = self.ledger.check(plans[-1].draft, log, request)
             except Refused as refusal:
                 raise Refused(effects.with_stakes(self.ledger, log, refusal.faults)) from None
+            instalments.append(effects.instalments(log, checked.entries))
+            return checked
 
         try:
             # Working it out first keeps the lock short, and lets it store checkpoints.
@@ -94,7 +97,8 @@ class Door:
                     checked = self.ledger.append(checked, check, self.posted_by, self.guard)
         except _DoneAlready as done:
             return _receipt_of_a_retry(command, done.posting)
-        receipt = replace(_receipt(checked, plans[-1]), dry_run=command.dry_run, created=created)
+        receipt = replace(_receipt(checked, plans[-1]), instalments=instalments[-1])
+        receipt = replace(receipt, dry_run=command.dry_run, created=created)
         if not command.dry_run:
             return effects.posted(self.ledger, receipt)
         return effects.tried(log, receipt, with_moves=command.moves_balances)

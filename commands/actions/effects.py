@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from operator import attrgetter
+from typing import Any
 
 from commands.actions.receipt import Receipt
 from ledger.core.days import date_of, month_of
@@ -14,8 +15,9 @@ from ledger.events.reversal import EventReversed
 from ledger.interest.aggregates import rates_in
 from ledger.posting.application import LedgerApplication
 from ledger.posting.request import Request
+from ledger.store.entry import Entry
 from ledger.store.view import LogView
-from ledger.subledger.events.cash import PaymentSent, PayoutMade
+from ledger.subledger.events.cash import PaymentPlanAgreed, PaymentSent, PayoutMade
 from projections.crediting.differences import Difference, compare, differences, figures
 from projections.crediting.overpayments import overpayments, unchecked
 from projections.report.table import Table
@@ -38,6 +40,15 @@ def tried(log: LogView, receipt: Receipt, *, with_moves: bool) -> Receipt:
     check_readable(log)
     after = log.trying(receipt.entries)
     return _with_overpayments(after, _with_moves(log, after, receipt) if with_moves else receipt)
+
+
+def instalments(log: LogView, entries: list[Entry]) -> Table[Any] | None:
+    """Only the subledger knows what a plan would spread, so a plan is judged here."""
+    if PaymentPlanAgreed.type_name not in set(map(attrgetter("type"), entries)):
+        return None
+    from projections.subledger.plans import schedule_of
+
+    return schedule_of(log.trying(entries), entries)
 
 
 def with_stakes(ledger: LedgerApplication, view: LogView, faults: list[Fault]) -> list[Fault]:

@@ -11,7 +11,7 @@ from ledger.events.draft import Draft
 from ledger.store.view import LogView
 from projections.payouts.direct import Order, plan_payment
 from projections.payouts.payout import plan_payout
-from projections.payouts.transfers import sums_of_payout
+from projections.payouts.transfers import sums_as_listed
 
 _MAX_REFERENCE_LENGTH = 150
 
@@ -33,7 +33,7 @@ def payout(command: Payout, door: Door) -> Receipt:
     if receipt.entries or receipt.reference is None:
         return receipt
     # Its request key was used before, and whoever sends it again may never have seen the sums.
-    return replace(receipt, lines=sums_of_payout(door.view(command), receipt.reference))
+    return replace(receipt, lines=sums_as_listed(door.view(command), receipt.reference))
 
 
 def pay(command: Pay, door: Door) -> Receipt:

@@ -26,6 +26,8 @@ class Receipt:
     moves: Table[Difference] | None = None
     lines: Table[Any] | None = None
     invoices: Table[Any] | None = None
+    # Those of the payment plans in the batch.
+    instalments: Table[Any] | None = None
     summary: str = ""
     batch: int | None = None
     # That of a payout, or of a run of `pay`.

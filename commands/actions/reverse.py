@@ -11,6 +11,6 @@ from ledger.events.reversal import EventReversed
 def reverse(command: Reverse, door: Door) -> Receipt:
     draft = Draft()
     for given in dict.fromkeys(command.events):
-        fields = {"reverses": given, "reason": command.reason}
+        fields = {"reverses": given, "reason": command.reason, "told": command.told or None}
         draft.add_as(EventReversed, Source(f"reverse {quoted(given)}"), fields)
     return door.post(command, lambda _: Plan(draft))

@@ -1,38 +1,44 @@
-"""Mailing each party its invoice and its statement."""
+"""Mailing each party its invoice and its statement: claim the message, deliver it, record it."""
 
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from commands.actions.door import Door, Plan, Planner, request_for
+from commands.actions import outbox
+from commands.actions.door import Door, Plan, request_for
+from commands.actions.outbox import CLAIMED, WAITING, Attempts
 from commands.actions.receipt import Receipt
-from commands.actions.views import readable_view
 from commands.catalog.month import Send
-from commands.output.documents.mail import invoice_mail
-from commands.output.mailing import Outbox, Smtp, Undelivered
+from commands.output.documents.mail import Letter, invoice_mail
+from commands.output.mailing import FAILED, MAYBE_SENT, SENT, Folder, Mail, Outcome, Smtp
+from ledger.core.caching import cached_property
 from ledger.core.days import date_of, month_named
-from ledger.core.errors import LedgerError, Refused, Source
+from ledger.core.errors import LedgerError, Refused, Source, StoreError
 from ledger.core.progress import tracked
+from ledger.core.wording import Message, Option, joined
 from ledger.events.draft import Draft
-from ledger.invoicing.aggregates import details_of, issuer_in, sent_to
+from ledger.invoicing.aggregates import details_of, issuer_in, sent_for
 from ledger.invoicing.events.mail import InvoiceSent
 from ledger.posting.clock import clock_doubt
-from ledger.posting.request import Request, RequestKey
+from ledger.posting.request import Request
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
 from projections.invoicing.invoice import WholeInvoice, whole_invoices
 from projections.report.spellings import speller
 from projections.report.table import Prose, Table
-from projections.statements.detail import StatementDetail, every_statement_detail
+from projections.statements.detail import StatementDetail, every_statement_detail, statement_detail
 
 DEFAULT_OUTBOX = "outbox"
-SENT, WRITTEN, BEFORE, NO_ADDRESS = "sent", "written", "already sent", "no address"
-FAILED, WOULD = "failed", "would be sent"
+WRITTEN, BEFORE, NO_ADDRESS, WOULD = "written", "already sent", "no address", "would be sent"
+# A message's result is the first of these that any of its recipients has.
+_WORST_FIRST = FAILED, MAYBE_SENT, CLAIMED, WAITING, SENT
+_INTERRUPTED = Outcome(MAYBE_SENT, "Its sender was stopped before the server answered.")
 
 
 class Sent(NamedTuple):
-    """`detail` is the file written, or why it failed."""
+    """`to` are the recipients with that result. `detail` is the file written, or the trouble."""
 
     party: str
     to: str | None
@@ -42,113 +48,217 @@ class Sent(NamedTuple):
 
 
 def send(command: Send, door: Door) -> Receipt:
-    """Its lines have a row for each invoice. Each is recorded as it goes, in a batch of its own.
-
-    A message that was only written to an outbox is still sent by a run with a mail server.
-    """
-    log, month, request = door.view(command), command.month, request_for(command, door.approval)
+    """Its lines have a row for each invoice. Each is recorded as it goes, in a batch of its own."""
+    log = door.view(command)
     # Mail cannot be taken back, so whatever would stop its record must stop it first.
     if (doubt := clock_doubt(log)) and doubt.kind not in command.accept:
         raise Refused([doubt])
-    smtp, outbox = command.smtp, Path(command.outbox or DEFAULT_OUTBOX)
-    carrier = Outbox(outbox) if smtp is None else Smtp(smtp)
-    invoices, issuer = whole_invoices(log, month, command.party), issuer_in(log)
-    table = Table(Sent, [], f"Invoices of {month}, by email")
+    run, issuer = _Run(command, door, log), issuer_in(log)
+    invoices = whole_invoices(log, command.month, command.party)
     if issuer is None or issuer.email is None:
         problem = "The issuer has no email address to send from. Post an IssuerSet with one."
-        if smtp is not None:
+        if command.smtp is not None:
             raise LedgerError(problem)
-        table.warnings.append(problem)
-    statements: dict[str, StatementDetail] | None = None
-    entries: list[Entry] = []
-    with closing(carrier):
-        for whole in tracked("Sending", invoices):
-            name, number = speller(log)(whole.invoice.party), whole.invoice.number
-            details = details_of(log, name)
-            # Read afresh, since another run may be sending the same month.
-            now, key = readable_view(door.ledger), _key_for(request, number)
-            is_retry = key and now.batches.with_request_key(key.key)
-            earlier = (
-                _earlier(now, name, number, carrier.kind) if is_retry or not command.again else []
+        run.warnings.append(problem)
+    with closing(run.carrier):
+        rows = [run.send(whole) for whole in tracked("Sending", invoices)]
+    table = Table(Sent, rows, f"Invoices of {command.month}, by email")
+    warnings = [*dict.fromkeys(run.warnings), *_left(rows)]
+    return Receipt(run.entries, warnings=warnings, dry_run=command.dry_run, lines=table)
+
+
+class _Run:
+    """It goes by what was sent and tried at its start, and leaves whatever has changed since."""
+
+    def __init__(self, command: Send, door: Door, log: LogView) -> None:
+        self._command, self._door, self._log = command, door, log
+        self._database, self._request = log.database, request_for(command, door.approval)
+        smtp = command.smtp
+        self.carrier = (
+            Folder(Path(command.outbox or DEFAULT_OUTBOX)) if smtp is None else Smtp(smtp)
+        )
+        self._attempts, self._sent = outbox.attempts_in(log.database), sent_for(log, command.month)
+        self.entries: list[Entry] = []
+        self.warnings: list[str] = []
+
+    def send(self, whole: WholeInvoice) -> Sent:
+        party, number = speller(self._log)(whole.invoice.party), whole.invoice.number
+        request, is_retry = self._request_for(number)
+        states = self._states(party, self._sent.get(number, ()), self._attempts[number])
+        recipients = [a for a, one in states.items() if one.state in (WAITING, FAILED)]
+        if self._command.again and not is_retry:
+            recipients = details_of(self._log, party).addresses
+        if not recipients or any(one.state == CLAIMED for one in states.values()):
+            return _row(party, number, states, BEFORE)
+        if self._command.dry_run:
+            trouble = _details({a: one for a, one in states.items() if a in recipients})
+            return Sent(
+                party, ", ".join(recipients), WOULD, number, trouble and f"Last time: {trouble}"
             )
-            if earlier or details.email is None or command.dry_run:
-                result = BEFORE if earlier else WOULD if details.email else NO_ADDRESS
-                table.append(
-                    Sent(name, earlier[-1].to if earlier else details.email, result, number, "")
+
+        statement = self._statements.get(party)
+        letter = Letter(whole, statement, issuer_in(self._log), details_of(self._log, party))
+        mail = self._mail(letter, recipients)
+        if (meanwhile := self._claim(party, number, recipients)) is not None:
+            return _row(party, number, meanwhile, BEFORE)
+        outcomes = dict.fromkeys(recipients, _INTERRUPTED)
+        try:
+            if isinstance(mail, Mail):
+                outcomes = self.carrier.deliver(mail)
+            else:
+                outcomes = dict.fromkeys(recipients, mail)
+        finally:
+            self._record(letter, party, outcomes, request)
+        doubtful = {a: one for a, one in states.items() if one.state == MAYBE_SENT}
+        return _row(party, number, doubtful | outcomes, SENT if self._command.smtp else WRITTEN)
+
+    def _request_for(self, number: str) -> tuple[Request, bool]:
+        """A request that was cut short and is sent again goes on with what is left."""
+        key = self._request.key and self._request.key._replace(
+            key=f"{self._request.key.key} {number}"
+        )
+        is_retry = bool(key and self._log.batches.with_request_key(key.key))
+        return self._request._replace(key=None if is_retry else key), is_retry
+
+    def _states(
+        self, party: str, sent: Sequence[InvoiceSent], tried: Attempts
+    ) -> dict[str, Outcome]:
+        """A message that was only written to a folder is still sent by a mail server."""
+        counted = (one for one in sent if one.by in (self.carrier.kind, Smtp.kind))
+        reached = [address for one in counted for address in one.to.split(", ")]
+        return outbox.states(details_of(self._log, party).addresses, reached, tried)
+
+    @cached_property
+    def _statements(self) -> dict[str, StatementDetail]:
+        return _statements(self._log, self._command.month, self._command.party)
+
+    def _mail(self, letter: Letter, recipients: Sequence[str]) -> Mail | Outcome:
+        try:
+            mail, warnings = invoice_mail(letter, recipients, self.carrier.most_bytes())
+        except LedgerError as error:
+            return Outcome(FAILED, f"The message cannot be made. {error}")
+        self.warnings += warnings
+        return mail
+
+    def _claim(self, party: str, number: str, to: Sequence[str]) -> dict[str, Outcome] | None:
+        """If another sender has been at the message meanwhile, this gives its states instead."""
+        month = self._command.month
+        try:
+            with self._database.writing() as connection:
+                now = self._log.at(self._log.store.recorder.head())
+                sent = sent_for(now, month, party).get(number, [])
+                tried = outbox.attempts_in(self._database, number)[number]
+                earlier = self._sent.get(number, [])
+                if tried != self._attempts[number] or sent != [
+                    e for e in earlier if e.party == party
+                ]:
+                    return self._states(party, [*earlier, *sent], tried)
+                outbox.claim(self._database, connection, month, number, to)
+        except StoreError as error:
+            told = f"{number} was not sent, nor any after it, since it could not be recorded."
+            raise StoreError(Message("{}\n{}", told, error.cause)) from None
+        return None
+
+    def _record(
+        self, letter: Letter, party: str, outcomes: Mapping[str, Outcome], request: Request
+    ) -> None:
+        number = letter.whole.invoice.number
+        try:
+            if reached := [address for address, one in outcomes.items() if one.state == SENT]:
+                plan = Plan(self._draft(letter, party, reached))
+                door = replace(self._door, guard=lambda c, _: outbox.settle(c, number, outcomes))
+                self.entries += door.post(self._command, lambda _: plan, request).entries
+            else:
+                with self._database.writing() as connection:
+                    outbox.settle(connection, number, outcomes)
+        except LedgerError as error:
+            unrecorded = Outcome(MAYBE_SENT, "The server took it, but that could not be recorded.")
+            with suppress(StoreError), self._database.writing(1) as connection:
+                outbox.settle(
+                    connection, number, {**outcomes, **dict.fromkeys(reached, unrecorded)}
                 )
-                continue
-            statements = _statements(log, month) if statements is None else statements
-            statement = statements.get(name)
-            try:
-                message, warnings = invoice_mail(whole, statement, issuer, details)
-                detail = carrier.deliver(message, number, name)
-            except Undelivered as error:
-                table.append(Sent(name, details.email, FAILED, number, str(error)))
-                continue
-            draft = _record(log, whole, name, details.email, carrier.kind, statement)
-            entries += door.post(command, _always(draft), request._replace(key=key)).entries
-            table.append(Sent(name, details.email, SENT if smtp else WRITTEN, number, detail))
-            table.warnings += [one for one in warnings if one not in table.warnings]
-    warnings, table.warnings = [*table.warnings, *_left(table)], []
-    return Receipt(entries, warnings=warnings, dry_run=command.dry_run, lines=table)
+            raise LedgerError(
+                Message(
+                    "{} {}, but that could not be recorded, so sending has stopped. The next run "
+                    "leaves it as “may have been sent”, and sends the rest.\n{}",
+                    *(
+                        number,
+                        "was sent" if reached else "was tried",
+                        getattr(error, "cause", error),
+                    ),
+                )
+            ) from None
+
+    def _draft(self, letter: Letter, party: str, reached: Sequence[str]) -> Draft:
+        draft, number, statement = Draft(), letter.whole.invoice.number, letter.statement
+        fields = {"month": self._command.month, "invoice": number, "party": party}
+        fields |= {"to": ", ".join(reached), "by": self.carrier.kind}
+        balance = statement and statement.statement.closing_balance
+        draft.add_as(
+            InvoiceSent,
+            Source(number),
+            fields | {"known_at": self._log.position, "balance": balance},
+        )
+        return draft
 
 
-def _key_for(request: Request, invoice: str) -> RequestKey | None:
-    """A request that was cut short and is sent again goes on with the invoices that are left."""
-    return request.key and request.key._replace(key=f"{request.key.key} {invoice}")
+def prepared_messages(
+    log: LogView, month: str, first: int = 0, last: int | None = None
+) -> Iterator[Mail]:
+    """Those that were written for the desk to send, and recorded between two positions.
+
+    Each has the statement that was recorded, and the addresses and the bank of today.
+    """
+    statements: dict[int, dict[str, StatementDetail]] = {}
+    sent = sent_for(log if last is None else log.at(min(last, log.position)), month, first=first)
+    for whole in whole_invoices(log, month):
+        party = speller(log)(whole.invoice.party)
+        written = [one for one in sent.get(whole.invoice.number, ()) if one.by == Folder.kind]
+        details = details_of(log, party)
+        if written and details.addresses:
+            if (known_at := written[-1].known_at) not in statements:
+                statements[known_at] = _statements(log.at(known_at), month)
+            letter = Letter(whole, statements[known_at].get(party), issuer_in(log), details)
+            yield invoice_mail(letter, details.addresses)[0]
 
 
-def _always(draft: Draft) -> Planner:
-    return lambda _: Plan(draft)
-
-
-def messages(log: LogView, month: str, folder: Path) -> None:
-    """Write each party's message to a folder, and record nothing."""
-    outbox = Outbox(folder)
-    invoices, statements = whole_invoices(log, month), _statements(log, month)
-    for whole in invoices:
-        name = speller(log)(whole.invoice.party)
-        if (details := details_of(log, name)).email is not None:
-            message, _ = invoice_mail(whole, statements.get(name), issuer_in(log), details)
-            outbox.deliver(message, whole.invoice.number, name)
-
-
-def _earlier(log: LogView, party: str, number: str, kind: str) -> list[InvoiceSent]:
-    return [
-        one for one in sent_to(log, party) if one.invoice == number and one.by in (kind, Smtp.kind)
-    ]
-
-
-def _statements(log: LogView, month: str) -> dict[str, StatementDetail]:
+def _statements(log: LogView, month: str, party: str | None = None) -> dict[str, StatementDetail]:
     span = month_named(month)
-    found = every_statement_detail(
-        log, drawn=True, from_=date_of(span.first), to=date_of(span.stop - 1)
-    )
-    return {detail.statement.party: detail for detail in found}
+    first, last = date_of(span.first), date_of(span.stop - 1)
+    if party is None:
+        details = every_statement_detail(log, drawn=True, from_=first, to=last)
+    else:
+        details = [statement_detail(log, drawn=True, party=party, from_=first, to=last)]
+    return {detail.statement.party: detail for detail in details if detail.accounts}
 
 
-def _record(
-    log: LogView,
-    whole: WholeInvoice,
-    party: str,
-    to: str,
-    kind: str,
-    statement: StatementDetail | None,
-) -> Draft:
-    draft, number = Draft(), whole.invoice.number
-    fields = {"month": whole.issue.month, "invoice": number, "party": party, "to": to, "by": kind}
-    balance = statement and statement.statement.closing_balance
-    draft.add_as(
-        InvoiceSent, Source(number), fields | {"known_at": log.position, "balance": balance}
-    )
-    return draft
+def _row(party: str, number: str, states: Mapping[str, Outcome], if_sent: str) -> Sent:
+    if not states:
+        return Sent(party, None, NO_ADDRESS, number, "")
+    worst = min((one.state for one in states.values()), key=_WORST_FIRST.index)
+    to = ", ".join(address for address, one in states.items() if one.state == worst)
+    reached = [address for address, one in states.items() if one.state == SENT != worst]
+    detail = joined(" ", [f"Sent to {', '.join(reached)}." if reached else "", _details(states)])
+    return Sent(party, to, if_sent if worst == SENT else worst, number, f"{detail}")
+
+
+def _details(states: Mapping[str, Outcome]) -> str:
+    return " ".join(dict.fromkeys(one.detail for one in states.values() if one.detail))
 
 
 def _left(rows: list[Sent]) -> Iterator[str]:
-    if names := [row.party for row in rows if row.result == NO_ADDRESS]:
-        yield (
-            f"There is no email address for {', '.join(names)}. Post a PartyRegistered with one, "
-            "and send again."
+    def parties(result: str) -> str:
+        return ", ".join(row.party for row in rows if row.result == result)
+
+    if names := parties(NO_ADDRESS):
+        remedy = "Post a PartyRegistered with one, and send again."
+        yield f"There is no email address for {names}. {remedy}"
+    if parties(FAILED):
+        yield "Some were not sent. Send again, and only those go."
+    if names := parties(MAYBE_SENT):
+        yield Message(
+            "The message to {} may have been sent. If it did not come, send with {} and {}.",
+            *(names, Option("party"), Option("again")),
         )
-    if any(row.result == FAILED for row in rows):
-        yield "Some were not sent. Run this again, and it sends only those."
+    if names := parties(CLAIMED):
+        yield f"Someone else is sending to {names} just now."

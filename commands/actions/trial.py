@@ -11,7 +11,7 @@ from ledger.crediting.events import ServiceCommenced
 from ledger.events.draft import Draft
 from ledger.posting.application import LedgerApplication
 from ledger.store.view import LogView
-from projections.forecast.credits import FlowChange, forecast_changes
+from projections.forecast.credits import FlowChange, OwnChange, forecast_changes
 from projections.forecast.endings import AssumedRate, Start
 from projections.report.names import party_named
 from projections.report.options import OnlyParty, TheUpgrade
@@ -33,7 +33,7 @@ def forecast_request(
     as_of: Start = None,
     rate_percent: AssumedRate = None,
     party: OnlyParty = None,
-) -> Table[FlowChange]:
+) -> Table[FlowChange] | Table[OwnChange]:
     """Estimate how one more request for service would change who owes whom."""
     if own and party is None:
         raise LedgerError(Message("Say whose request it is, with {}.", Option("party")))

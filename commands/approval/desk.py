@@ -179,6 +179,7 @@ def _outcome(proposal: Proposal, receipt: Receipt) -> Outcome:
     }
     if proposal.is_mail:
         outcome["sent"] = [[*row] for row in rows]
+        outcome["party"] = getattr(proposal.command, "party", None)
     if proposal.command.name == PAYOUT and rows:
         outcome["payout"] = receipt.reference
     return outcome

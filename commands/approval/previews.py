@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import secrets
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, select
@@ -12,10 +13,12 @@ from commands.access.tables import uploads
 from commands.access.tokens import Holder
 from commands.approval.errors import Decided, NoSuchPosting
 from commands.approval.proposals import Proposal
+from commands.catalog.values import File
 from ledger.store.database import Database
 
 LIFETIME = dt.timedelta(hours=1)
 MOST_FOR_A_TOKEN = 10
+_FILE = "file-"
 
 
 class Upload(NamedTuple):
@@ -27,7 +30,18 @@ class Upload(NamedTuple):
 
 
 def keep(database: Database, holder: Holder, proposal: Proposal) -> str:
-    upload_id, (how, content) = secrets.token_hex(16), proposal.written()
+    return _keep(database, holder, secrets.token_hex(16), proposal.title, *proposal.written())
+
+
+def keep_file(database: Database, holder: Holder, file: File, form: Mapping[str, str]) -> str:
+    """One that is only read, with the form that says how. Its id is never a preview's."""
+    file_id = _FILE + secrets.token_hex(16)
+    return _keep(database, holder, file_id, file.name, json.dumps(form), file.content or b"")
+
+
+def _keep(
+    database: Database, holder: Holder, upload_id: str, title: str, how: str, content: bytes
+) -> str:
     own = select(uploads.c.id).where(uploads.c.token == holder.token)
     oldest = own.order_by(uploads.c.expires_at.desc()).offset(MOST_FOR_A_TOKEN - 1)
     with tables.writing(database, tables.BROWSER_WAIT_SECONDS) as connection:
@@ -38,7 +52,7 @@ def keep(database: Database, holder: Holder, proposal: Proposal) -> str:
                 id=upload_id,
                 token=holder.token,
                 expires_at=tables.now(LIFETIME),
-                filename=proposal.title,
+                filename=title,
                 how=how,
                 content=content,
             )
@@ -47,13 +61,23 @@ def keep(database: Database, holder: Holder, proposal: Proposal) -> str:
 
 
 def find(database: Database, holder: Holder, upload_id: str) -> Upload:
-    """Only the token that asked for it finds it."""
-    own = uploads.c.token == holder.token, uploads.c.expires_at > tables.now()
-    query = select(uploads).where(uploads.c.id == upload_id, *own)
-    for row in tables.read(database, query) if upload_id.isalnum() else ():
+    for row in _rows(database, holder, upload_id) if upload_id.isalnum() else ():
         outcome = json.loads(row.outcome) if row.outcome else None
         return Upload(row.id, Proposal.read(row.how, row.content), outcome)
     raise NoSuchPosting("That preview was discarded, or is over an hour old. Start it again.")
+
+
+def find_file(database: Database, holder: Holder, file_id: str) -> tuple[File, dict[str, str]]:
+    is_an_id = file_id.startswith(_FILE) and file_id.removeprefix(_FILE).isalnum()
+    for row in _rows(database, holder, file_id) if is_an_id else ():
+        return File(row.filename, row.content), json.loads(row.how)
+    raise NoSuchPosting("That file was sent over an hour ago. Choose it again.")
+
+
+def _rows(database: Database, holder: Holder, upload_id: str) -> list[Any]:
+    """Only the token that sent it finds it."""
+    own = uploads.c.token == holder.token, uploads.c.expires_at > tables.now()
+    return tables.read(database, select(uploads).where(uploads.c.id == upload_id, *own))
 
 
 def revise(database: Database, upload: Upload, proposal: Proposal) -> None:

@@ -130,7 +130,7 @@ def _run(door: Door, proposal: Proposal, smtp: str | None, *, dry_run: bool) -> 
 
 
 def _send(door: Door, command: Send, smtp: str | None) -> Receipt:
-    """With no mail server the messages are only recorded. `send.messages` makes them again."""
+    """With no mail server the messages are only recorded. `prepared_messages` makes them again."""
     from commands.actions.send import WRITTEN
 
     with tempfile.TemporaryDirectory() as folder:

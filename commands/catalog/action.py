@@ -194,7 +194,7 @@ class Action(Answering):
             readings += (Option("column", (name, heading)) for heading in headings)
         readings += (Option("ignore", heading) for heading in given.get("ignore", ()))
         kinds = frozenset(self.accept), frozenset(self.apply), frozenset(self.skip)
-        return Answers(*kinds, self.amend, given.get("reason"), tuple(readings))
+        return Answers(*kinds, self.amend, given.get("reason"), tuple(readings), given.get("told"))
 
     def titled(self, day: object) -> str:
         """`day` is the date that it takes if it has none."""

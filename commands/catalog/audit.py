@@ -11,7 +11,8 @@ ENTRIES = [
     Command("export beancount", "commands.cli.export:beancount"),
     Command("export trial-balance", "commands.cli.export:trial_balance"),
     Command("migrate", "commands.cli.migrate:migrate"),
-    Command("restore", "commands.cli.export:restore"),
+    Command("backup", "commands.cli.backup:backup"),
+    Command("restore", "commands.cli.backup:restore"),
     Command("reconcile", "commands.cli.reconcile:reconcile"),
     Report(
         "trial-balance",

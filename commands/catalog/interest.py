@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from commands.catalog import Command, Report
-from commands.catalog.action import Action, TableReading
+from commands.catalog.action import COMMAND_LINE, Action, TableReading, Text
 from commands.catalog.topics import RULES
 from commands.catalog.values import File
 from ledger.events.fields import Kind
@@ -26,8 +26,26 @@ class ImportRates(
     path: Annotated[File, Kind("file")]
 
 
+class UpdateRates(Action, name="interest update", handler="commands.actions.rates:update_rates"):
+    """Download the prime rate, and post the interest rate of each quarter that has none.
+
+    It shows each quarter's arithmetic, which is FERC's. A rate that is in force stays as it is.
+    """
+
+    title = "Add the quarters that the prime rate gives"
+    examples = "interest update --dry-run", "interest update"
+    front_ends = (COMMAND_LINE,)
+    local, internal = ("url",), ("series",)
+    has_lines, creates_ledger = True, True
+
+    url: Annotated[Text, "Another address for the monthly series MPRIME. Default: FRED's."] = None
+    # The portal downloads it once, so that its preview and its posting have the same.
+    series: Annotated[File | None, Kind("file")] = None
+
+
 ENTRIES = [
     ImportRates,
+    UpdateRates,
     Command("interest rates", "commands.cli.interest:rates"),
     Command("interest calc", "commands.cli.interest:calc"),
     Report(

@@ -54,8 +54,8 @@ class Close(Action, name=CLOSE, handler="commands.actions.close:close_month"):
 class Send(Action, name="send", handler="commands.actions.send:send"):
     """Mail each party its invoice and its statement for a month.
 
-    What is sent is recorded, so a second run sends only the rest. A message that fails is a row's
-    result.
+    Each message is claimed and then recorded, so a second run sends only the rest. A message that
+    fails, or may have been sent, is a row's result.
     """
 
     heading, title = "Send invoices", "Send the invoices of {month}"
@@ -65,14 +65,14 @@ class Send(Action, name="send", handler="commands.actions.send:send"):
 
     month: Annotated[_Month, "A month that is closed."]
     party: Annotated[str | None, "Only this party."] = None
-    again: Annotated[bool, "Also those that were sent before."] = False
+    again: Annotated[bool, "Also those that were sent before, or may have been."] = False
     outbox: Annotated[
         str | None, Kind("path"), "The folder to write .eml files to. Default: outbox."
     ] = None
     smtp: Annotated[
         Text,
         "Send through smtp://USER@HOST:PORT or smtps://, always over TLS. The password is taken "
-        "from $GRIDLEDGER_SMTP_PASSWORD.",
+        "from $GRIDLEDGER_SMTP_PASSWORD. The manual has the settings for OAuth 2.",
     ] = None
 
     def conflicts(self) -> Iterator[str]:

@@ -11,7 +11,8 @@ from commands.catalog.values import File
 from ledger.events.batch import POST
 from ledger.events.fields import Kind
 
-_Reason = Annotated[str, Kind("text"), "Why, for the auditor."]
+_Reason = Annotated[str, Kind("text"), "Why, for the auditor. No party sees it."]
+_Told = Annotated[Text, "A sentence for the parties whose figures change."]
 _WhyAmended = Annotated[Text, "Why events are amended, for the auditor."]
 _Rows = Annotated[tuple[dict[str, str], ...], Kind("rows")]
 
@@ -40,6 +41,7 @@ class PostFiles(
 
     files: Annotated[tuple[File, ...], Kind("files")]
     reason: _WhyAmended = None
+    told: _Told = None
     save_layout: Annotated[Text, "Keep these options under this name, for files like this."] = None
 
 
@@ -59,6 +61,7 @@ class PostEvents(
 
     events: Annotated[File | list[Any], Kind("events")]
     reason: _WhyAmended = None
+    told: _Told = None
 
 
 class Enter(Action, Typing, name="enter", handler="commands.actions.post:enter", recorded_as=POST):
@@ -102,6 +105,7 @@ class Correct(Action, Typing, name="correct", handler="commands.actions.correct:
         "A field's right value. An empty one clears it.",
     ]
     reason: _Reason
+    told: _Told = None
     # The rows that take the place of all those in its list.
     parts: Annotated[tuple[dict[str, str], ...] | None, Kind("rows")] = None
 
@@ -118,6 +122,7 @@ class Reverse(Action, name="reverse", handler="commands.actions.reverse:reverse"
 
     events: Annotated[tuple[int | str, ...], Kind("references"), "Ids, positions or references."]
     reason: _Reason
+    told: _Told = None
 
     def titled(self, day: object) -> str:
         first, *rest = self.events

@@ -47,7 +47,10 @@ def action_parameters(action: type[Action]) -> list[click.Parameter]:
 
 
 def perform(action: type[Action], options: Mapping[str, Any]) -> Receipt:
-    return Door(open_ledger()).perform(made(action, options))
+    """The receipt is kept, so that it can still be told if the output fails."""
+    receipt = Door(open_ledger()).perform(made(action, options))
+    click.get_current_context().meta["receipt"] = receipt
+    return receipt
 
 
 def made(declared: type[O], options: Mapping[str, Any]) -> O:

@@ -1,4 +1,4 @@
-"""`gridledger export ...` and `gridledger restore`."""
+"""`gridledger export ...`."""
 
 import datetime as dt
 import sys
@@ -9,14 +9,14 @@ from typing import Any, TextIO
 
 import click
 
-from commands.actions.restore import restore as restore_log
+from commands.backup import check_exports_place
 from commands.cli.common import Value, example, known_at_option, open_ledger
 from commands.output.exports import plain_text
-from commands.output.exports.log_file import write_log
+from commands.output.exports.log_file import whole_batches, write_log
 from commands.output.files import replacing
 from commands.output.tables.data import write_csv
 from ledger.core.days import date_of
-from ledger.core.errors import LedgerError, counted
+from ledger.core.errors import counted
 from projections.general_ledger.double_entry import Book, books
 from projections.settlement.inputs import Market
 
@@ -43,18 +43,15 @@ def _tell(output: Path, what: str, notes: Iterable[str] = ()) -> None:
         click.echo(line, err=True)
 
 
-@click.command("export log", epilog=example("export log --output backup.jsonl"))
+@click.command("export log", epilog=example("export log --output log.jsonl"))
 @_output_option
 @known_at_option
 def log(output: Path, known_at: int | dt.datetime | None) -> None:
-    """Write the whole log, with its times and hashes, for a backup or another database."""
-    # Not `Ledger.view`: a backup must also keep events that only a later release can read.
+    """Write the whole log, with its times and hashes, as text that an auditor can check."""
+    # Not `Ledger.view`: an export must also keep events that only a later release can read.
     view = open_ledger().view_at(known_at)
-    # A record must be followed by all of its events, so the file ends where a batch does.
-    if known_at is not None and (posting := view.batches.containing(view.position)):
-        view = view.at(posting.last if view.position in posting.positions else view.position - 1)
-    if not view.position:
-        raise LedgerError("The log held no event then, so there is nothing to export.")
+    view = view if known_at is None else whole_batches(view)
+    check_exports_place(view, output)
     with _opened(output) as out:
         out.writelines(write_log(view))
     _tell(output, counted(view.position, "event"), [f"Anchor {view.position}:{view.hash}"])
@@ -103,23 +100,3 @@ def trial_balance(output: Path, **options: Any) -> None:
     with _opened(output) as out:
         write_csv(table, out)
     _tell(output, counted(len(table), "account"), table.notes)
-
-
-@click.command(epilog=example("--db new.db restore backup.jsonl"))
-@click.argument("file", type=click.Path(allow_dash=True))
-def restore(file: str) -> None:
-    """Fill an empty ledger from `export log`, with the same positions, times and hashes.
-
-    Empty means that there is no ledger at --db yet, or that it holds only the interest rates
-    which `init` posted. The file's own rates then take their place. A damaged file restores
-    nothing. FILE may be - for standard input.
-    """
-    ledger = open_ledger()
-    try:
-        opened: Any = click.open_file(file, "rb")
-    except OSError as error:
-        raise LedgerError(f"{file} cannot be read: {error.strerror}. Check its name.") from None
-    with opened as stream:
-        head = restore_log(ledger, stream, "standard input" if file == "-" else file)
-    click.echo(f"Restored {counted(head.position, 'event')} into {ledger.database.address.label}.")
-    click.echo(f"Anchor {head.position}:{head.hash}")

@@ -76,6 +76,20 @@ class _Catalogued(click.Group):
                 return super().invoke(ctx)
         except LedgerError as error:
             raise click.ClickException(str(error)) from None
+        except OSError as error:
+            # A failure that names no file is the output's. A pipe that `head` closed is no trouble.
+            if error.filename or (isinstance(error, BrokenPipeError) and "receipt" not in ctx.meta):
+                raise
+            raise click.ClickException(_output_failed(ctx, error)) from None
+
+
+def _output_failed(ctx: click.Context, error: OSError) -> str:
+    from commands.cli.receipt import what_was_done
+
+    # Or Python would try the rest again on its way out.
+    sys.stdout = io.StringIO()
+    done = what_was_done(ctx.meta["receipt"]) if "receipt" in ctx.meta else ()
+    return "\n".join([f"The output cannot be written: {error.strerror}.", *done])
 
 
 @click.group(

@@ -11,9 +11,10 @@ from commands.actions.receipt import Receipt
 from commands.catalog.month import BankImport, Close, Payout, Send
 from commands.cli.acting import action_command, perform
 from commands.cli.common import say, show, warn
-from commands.cli.receipt import show_lines
+from commands.cli.receipt import show_lines, what_was_done
 from commands.cli.treasury import OUTPUT, write_transfers
 from ledger.core.errors import LedgerError
+from ledger.core.wording import joined
 from projections.report.table import Table
 
 
@@ -25,13 +26,13 @@ def _close(format_: str, **options: Any) -> None:
 
 
 def _send(format_: str, **options: Any) -> None:
-    from commands.actions.send import FAILED
+    from commands.output.mailing import FAILED, MAYBE_SENT
 
     receipt = perform(Send, options)
     assert receipt.lines is not None
     show(receipt.lines, format_)
     warn(receipt.warnings)
-    if any(row.result == FAILED for row in receipt.lines):
+    if any(row.result in (FAILED, MAYBE_SENT) for row in receipt.lines):
         raise click.exceptions.Exit(1)
 
 
@@ -48,15 +49,13 @@ def _payout(output: Path | None, format_: str, **options: Any) -> None:
             raise LedgerError(f"{output} cannot be written. Check the folder. Nothing was posted.")
     receipt = perform(Payout, options)
     assert receipt.lines is not None
-    _show_every_line(receipt, format_)
-    if output is not None and not receipt.lines and output.exists():
-        click.echo(f"{output} is left as it was: there is nothing new to send.", err=True)
-    elif output is not None:
-        try:
+    # The file comes first, so that it is there even if nothing can be printed.
+    try:
+        if output is not None:
             write_transfers(receipt.lines, output, dry_run=receipt.dry_run)
-        except LedgerError as error:
-            made = "The payout is posted. `gridledger payouts --date DATE --output FILE` writes it."
-            raise LedgerError(str(error) if receipt.dry_run else f"{error}\n{made}") from None
+    except LedgerError as error:
+        raise LedgerError(joined("\n", [error, *what_was_done(receipt)])) from None
+    _show_every_line(receipt, format_)
 
 
 def _show_every_line(receipt: Receipt, format_: str) -> None:

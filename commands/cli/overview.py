@@ -6,9 +6,10 @@ _SECTIONS = {
     "To begin": "demo init migrate template",
     "Reports": "net-rr flows credits balances service-life shares timeline readings",
     "For the desk": "post correct reverse review close send bank payout accounts "
-    "invoice payouts unpaid invoices pay resettlement aging interest factors",
+    "invoice payouts plans unpaid invoices pay resettlement aging interest factors",
     "For sponsors": "statement forecast serve token person",
-    "For auditors": "log explain replay steps diff verify reconcile trial-balance export restore",
+    "For auditors": "log explain replay steps diff verify reconcile trial-balance export "
+    "backup restore",
 }
 _REST = "Other tariffs"
 

@@ -2,8 +2,8 @@
 
 import click
 
-from commands.access import people, settings, tokens
-from commands.cli.common import Value, example, format_option, open_ledger, say, show, warn
+from commands.access import people, settings
+from commands.cli.common import Value, example, format_option, open_ledger, say, show
 from commands.cli.token import role_options, role_text
 
 
@@ -56,18 +56,11 @@ def list_(format_: str) -> None:
 @click.command(epilog=example('person revoke "Desk 1"', "person revoke 3"))
 @click.argument("person", type=Value("name"))
 def revoke(person: str) -> None:
-    """End a person's grant and browser sessions at once, on every server.
+    """End a person's grant, tokens and browser sessions at once, on every server.
 
     PERSON is a name, an email address or a number in `person list`.
     """
-    database = open_ledger().database
-    was = people.revoke(database, person)
+    was, held = people.revoke(open_ledger().database, person)
     done = "was revoked already" if was.status == "revoked" else "is revoked"
     say([f"Grant {was.id} for {was.name} {done}."])
-    warn(
-        [
-            f"{was.name} still holds token {token.id}. Run `gridledger token revoke {token.id}`."
-            for token in tokens.listed(database)
-            if token.status == "active" and token.holder.casefold() == was.name.casefold()
-        ]
-    )
+    say(f"Token {token.id} for {token.holder} is revoked." for token in held)

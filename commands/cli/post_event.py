@@ -37,6 +37,9 @@ def event_command(event_type: type[Event]) -> click.Command:
         options = {one.name: given.pop(one.name) for one in own if one.name}
         parts = [_part(layout, text) for text in given.pop(layout.list_field or "", ())]
         fields = {name: str(value) for name, value in given.items() if value is not None}
+        # In a table a blank cell is left out, but an option that is given as "" was meant.
+        if emptied := [name for name, value in fields.items() if not value.strip()]:
+            fields |= _clearing(event_type, emptied, fields)
         rows = [fields | part for part in parts or [{}]]
         receipt = perform(Enter, options | {"type": event_type.type_name, "rows": rows})
         show_receipt(receipt)
@@ -50,6 +53,16 @@ def event_command(event_type: type[Event]) -> click.Command:
         help=inspect.getdoc(event_type),
         epilog=example(_example(layout)),
     )
+
+
+def _clearing(event_type: type[Event], names: list[str], fields: dict[str, str]) -> dict[str, str]:
+    """Only where a field that is left out would keep its value."""
+    names = [name for name in names if name not in (*Event.model_fields, "clear")]
+    if not (names and event_type.keeps_the_rest):
+        return {}
+    if "clear" not in event_type.model_fields:
+        raise click.BadParameter("It is empty. Give its new value.", param_hint=_flag(names[0]))
+    return {"clear": ";".join([*names, fields.get("clear", "")])}
 
 
 def _flag(name: str) -> str:

@@ -14,6 +14,7 @@ from ledger.core.errors import counted
 from ledger.interest.opening import opening_events
 from ledger.posting.changes import Skipped
 from ledger.store.entry import Entry
+from ledger.subledger.events.cash import PayoutMade
 from projections.report.table import Column
 
 _MOST_LISTED = 20
@@ -41,9 +42,10 @@ def show_receipt(receipt: Receipt, *, list_events: bool = True) -> None:
     say(_posted(receipt))
     say(_listed(receipt) if receipt.dry_run and list_events else ())
     say(_skipped(receipt.skipped))
-    if receipt.moves is not None:
-        say([""])
-        show(receipt.moves)
+    for table in (receipt.instalments, receipt.moves):
+        if table is not None:
+            say([""])
+            show(table)
     warn(receipt.warnings)
 
 
@@ -70,6 +72,18 @@ def show_lines(receipt: Receipt, format_: str, listed_by: str = "log") -> None:
             say([""])
             show(receipt.moves)
     warn(receipt.warnings)
+
+
+def what_was_done(receipt: Receipt) -> Iterator[str]:
+    """For a command that posted, and then could not give its results."""
+    if receipt.entries and not receipt.dry_run:
+        yield from _posted(receipt)
+        types = {entry.type for entry in receipt.entries}
+        if PayoutMade.type_name in types:
+            again = f"gridledger payouts --reference {receipt.reference} --output FILE"
+            yield f"{receipt.reference} is posted. `{again}` writes its file for treasury."
+        elif receipt.invoices is not None:
+            yield "The close is posted. `gridledger invoices register` lists its invoices."
 
 
 def _posted(receipt: Receipt) -> Iterator[str]:

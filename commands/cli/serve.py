@@ -53,8 +53,15 @@ _GC_THRESHOLDS = (200_000, 10, 10)
     metavar="URL",
     help="The mail server for invoices, as for `send`. Default: the desk gets a zip.",
 )
+@click.option("--rates-url", metavar="URL", help="Where to get the prime rate. Default: FRED.")
 def serve(
-    host: str, port: int, proxy: str, max_upload_mb: int, max_downloads: int, smtp: str | None
+    host: str,
+    port: int,
+    proxy: str,
+    max_upload_mb: int,
+    max_downloads: int,
+    smtp: str | None,
+    rates_url: str | None,
 ) -> None:
     """Run the web portal and the JSON API, until Ctrl-C.
 
@@ -85,6 +92,7 @@ def serve(
         max_downloads=max_downloads,
         company=company,
         smtp=smtp,
+        rates_url=rates_url,
     )
     logs.start()
     with listening(host, port) as listener, suppress(KeyboardInterrupt):

@@ -10,7 +10,7 @@ from projections.report.table import Table
 
 def _anchors(_: click.Context, __: click.Parameter, given: list[str]) -> list[verification.Anchor]:
     try:
-        return [verification.read_anchor(written) for written in given]
+        return [anchor for written in given for anchor in verification.read_anchors(written)]
     except LedgerError as error:
         raise click.BadParameter(str(error)) from None
 

@@ -192,6 +192,8 @@ class _Splitter:
     def _first_block(self, rows: Iterator[tuple[int, Row]]) -> Block | None:
         filled = (pair for pair in rows if not all(map(is_blank, pair[1])))
         for line, row in islice(filled, MAX_TITLE_ROWS + 1):
+            if self.grid.delimiter:
+                self._check_width(line, row)
             known = self._known(row)
             if known >= 4 or (known >= 2 and not any(map(_is_data, row))):
                 for above, title in self.titles:
@@ -208,10 +210,13 @@ class _Splitter:
         keys = {key_among(cell, self.kinds) for cell in row if isinstance(cell, str)}
         return len(keys & self.kinds.keys())
 
-    def _open(self, line: int, row: Row) -> Block:
+    def _check_width(self, line: int, row: Row) -> None:
         if len(row) > MAX_COLUMNS:
             source = self.grid.source._replace(line=line)
             raise Unreadable(source, f"It has over {MAX_COLUMNS:,} columns.", "Delete the unused.")
+
+    def _open(self, line: int, row: Row) -> Block:
+        self._check_width(line, row)
         headings = [" ".join(str(cell).split()) for cell in row]
         block = Block(self.grid.source._replace(line=line), headings, self.grid.delimiter)
         if self.blocks and self.blocks[-1].keys == block.keys:

@@ -55,6 +55,8 @@ class FileRates(NamedTuple):
     # Where they come from, for each event's note.
     origin: str
     notes: list[str]
+    # The monthly prime rates that they were worked out from, if any.
+    prime_percent: Mapping[str, Decimal] = {}
 
 
 def read_rates(path: str, content: bytes | None = None, **file_options: Any) -> FileRates:
@@ -65,8 +67,10 @@ def read_rates(path: str, content: bytes | None = None, **file_options: Any) -> 
         )
     else:
         _require_monthly(path, table)
-        found = FileRates({}, "Derived from a table of monthly prime rates", table.notes)
-        _derive(path, _by_period(table, "month" if "month" in table.headings else "date"), found)
+        months = _by_period(table, "month" if "month" in table.headings else "date")
+        prime = {month: rate for month, (rate, _) in months.items()}
+        found = FileRates({}, "Derived from a table of monthly prime rates", table.notes, prime)
+        _derive(path, months, found)
     if not found.by_quarter:
         remedy = (
             "A quarter needs the prime rates of the fourth, third and second months before it. "
@@ -124,11 +128,7 @@ def _by_period(table: Rows, field: str) -> dict[str, tuple[Decimal, Source]]:
 def _derive(path: str, months: Mapping[str, tuple[Decimal, Source]], found: FileRates) -> None:
     if not months:
         return
-    prime, first, last = (
-        {month: rate for month, (rate, _) in months.items()},
-        min(months),
-        max(months),
-    )
+    prime, first, last = found.prime_percent, min(months), max(months)
     found.notes.append(
         f"{path}: read as monthly prime rates, {first} to {last}. A quarter's rate is the mean of "
         "the fourth, third and second months before it."

@@ -1,4 +1,7 @@
-"""Streaming text into a file that appears whole or not at all, and is never a ledger."""
+"""Streaming text into a file that appears whole or not at all, and is never a ledger.
+
+A new file is readable by its owner alone. One that is replaced keeps its mode.
+"""
 
 import os
 import secrets
@@ -25,10 +28,11 @@ def replacing(path: Path) -> Iterator[TextIO]:
             with path.open("w", encoding="utf-8", newline="") as out:
                 yield out
             return
-        if any(map(_is_database, {str(target).removesuffix(end) for end in _SIDE_FILES})):
+        if any(map(is_database, {str(target).removesuffix(end) for end in _SIDE_FILES})):
             problem = f"{path} is a ledger, or part of one."
             raise LedgerError(Message("{} Choose another {}.", problem, Option("output")))
-        with temporary.open("x", encoding="utf-8", newline="") as out:
+        temporary.touch(0o600, exist_ok=False)
+        with temporary.open("w", encoding="utf-8", newline="") as out:
             if target.exists():
                 shutil.copymode(target, temporary)
             yield out
@@ -46,7 +50,7 @@ def replacing(path: Path) -> Iterator[TextIO]:
             temporary.unlink()
 
 
-def _is_database(name: str) -> bool:
+def is_database(name: str) -> bool:
     if not Path(name).is_file():
         return False
     with Path(name).open("rb") as file:

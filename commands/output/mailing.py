@@ -3,47 +3,68 @@
 import os
 import smtplib
 import ssl
+from collections.abc import Sequence
 from contextlib import suppress
 from email.message import EmailMessage
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
-from commands.output.documents.naming import file_stems
 from commands.output.files import replacing
+from commands.output.mail_sign_in import PASSWORD, CannotSignIn, SignIn
 from ledger.core.errors import LedgerError
 from ledger.core.wording import Message, Option
 
-PASSWORD = "GRIDLEDGER_SMTP_PASSWORD"
+SENT, FAILED, MAYBE_SENT = "sent", "failed", "may have been sent"
+# As it travels, with its files encoded. Few mail servers take less.
+MOST_BYTES = 10_000_000
 _SMTP = Option("smtp")
 _PORTS = {"smtp": 587, "smtps": 465}
 _TIMEOUT_SECONDS = 60
 
 
-class Undelivered(LedgerError):
-    """One message was not taken."""
+class Outcome(NamedTuple):
+    """What became of a message for one recipient. `detail` is the file written, or the trouble."""
+
+    state: str
+    detail: str = ""
 
 
-class Outbox:
+class Mail(NamedTuple):
+    """`name` is that of its file, without .eml."""
+
+    name: str
+    message: EmailMessage
+    recipients: Sequence[str]
+
+    def as_draft(self) -> bytes:
+        """Outlook opens it with a Send button."""
+        return b"X-Unsent: 1\r\n" + self.message.as_bytes()
+
+
+class Folder:
     kind = "outbox"
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 
-    def deliver(self, message: EmailMessage, number: str, party: str) -> str:
-        path = self._folder / f"{number}-{file_stems([party])[party]}.eml"
-        # Outlook then opens it as a draft, with a Send button.
-        message["X-Unsent"] = "1"
+    def most_bytes(self) -> int:
+        return MOST_BYTES
+
+    def deliver(self, mail: Mail) -> dict[str, Outcome]:
+        path = self._folder / f"{mail.name}.eml"
+        outcome = Outcome(SENT, str(path))
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
+            self._folder.mkdir(0o700, parents=True, exist_ok=True)
             with replacing(path) as out:
-                out.buffer.write(message.as_bytes())
+                out.buffer.write(mail.as_draft())
         except OSError as error:
-            raise Undelivered(
-                f"The folder {self._folder} cannot be made: {error.strerror}."
-            ) from None
+            outcome = Outcome(
+                FAILED, f"The folder {self._folder} cannot be made: {error.strerror}."
+            )
         except LedgerError as error:
-            raise Undelivered(str(error)) from None
-        return str(path)
+            outcome = Outcome(FAILED, str(error))
+        return dict.fromkeys(mail.recipients, outcome)
 
     def close(self) -> None:
         """Nothing is held open."""
@@ -67,24 +88,38 @@ class Smtp:
             raise LedgerError(
                 Message("Leave the password out of {}. Put it in ${}.", _SMTP, PASSWORD)
             )
-        self._at_once, self._user = parts.scheme == "smtps", unquote(parts.username or "")
-        self._password = os.environ.get(PASSWORD, "")
-        if self._user and not self._password:
-            raise LedgerError(_SMTP + f" names a user. Put the password in ${PASSWORD}.")
-        if not (self._user + self._password).isascii():
-            raise LedgerError("The mail server's user and password must be in ASCII.")
+        self._at_once = parts.scheme == "smtps"
+        self._sign_in = SignIn(unquote(parts.username or ""), os.environ)
         self._server: smtplib.SMTP | None = None
-        self._unreachable: Undelivered | None = None
+        self._unreachable = ""
 
-    def deliver(self, message: EmailMessage, number: str, party: str) -> str:
-        server = self._server or self._connect()
+    def most_bytes(self) -> int:
+        server = self._connected()
+        stated = server.esmtp_features.get("size", "") if server else ""
+        return min(MOST_BYTES, int(stated) if stated.isdecimal() and int(stated) else MOST_BYTES)
+
+    def deliver(self, mail: Mail) -> dict[str, Outcome]:
+        if (server := self._connected()) is None:
+            return dict.fromkeys(mail.recipients, Outcome(FAILED, self._unreachable))
+        content, refused, is_under_way = mail.message.as_bytes(), dict[str, Outcome](), False
         try:
-            refused = server.send_message(message)
+            _require(server.mail(mail.message["From"].addresses[0].addr_spec))
+            for address in mail.recipients:
+                code, words = server.rcpt(address)
+                if code not in (250, 251):
+                    told = f"The server refused {address}: {_answer(code, words)}"
+                    refused[address] = Outcome(FAILED, told)
+            if is_under_way := len(refused) < len(mail.recipients):
+                _require(server.data(content))
+            outcome = Outcome(SENT)
         except OSError as error:
+            outcome = Outcome(FAILED, f"The server did not take it: {_told(error)}")
+            if is_under_way and not _is_an_answer(error):
+                outcome = Outcome(MAYBE_SENT, f"The server gave no answer to it: {_told(error)}")
+        if refused or outcome.state != SENT:
             # The next message gets a connection of its own.
             self.close()
-            raise Undelivered(f"The server did not take it: {_told(error)}") from None
-        return f"The server refused {', '.join(refused)}." if refused else ""
+        return dict.fromkeys(mail.recipients, outcome) | refused
 
     def close(self) -> None:
         if self._server is not None:
@@ -93,37 +128,49 @@ class Smtp:
             self._server.close()
         self._server = None
 
-    def _connect(self) -> smtplib.SMTP:
-        """It is tried once, since a wrong password given again may lock the account."""
-        if self._unreachable:
-            raise self._unreachable
+    def _connected(self) -> smtplib.SMTP | None:
+        """A failure is not tried again, since a wrong password given often may lock the account."""
+        if self._server or self._unreachable:
+            return self._server
         context, where = ssl.create_default_context(), (self._host, self._port)
+        trouble = "cannot be reached"
         try:
             if self._at_once:
                 self._server = smtplib.SMTP_SSL(*where, timeout=_TIMEOUT_SECONDS, context=context)
             else:
                 self._server = smtplib.SMTP(*where, timeout=_TIMEOUT_SECONDS)
+                trouble = "gave no TLS session to send in"
                 self._server.starttls(context=context)
-            if self._user:
-                self._server.login(self._user, self._password)
+            self._server.ehlo_or_helo_if_needed()
+            trouble = "refused the sign-in"
+            self._sign_in.to(self._server)
         except OSError as error:
+            self._unreachable = f"{self._host}:{self._port} {trouble}: {_told(error)}"
+        except CannotSignIn as error:
+            self._unreachable = str(error)
+        if self._unreachable:
             self.close()
-            problem = f"{self._host}:{self._port} gave no TLS session to send in: {_told(error)}"
-            self._unreachable = Undelivered(problem)
-            raise self._unreachable from None
         return self._server
 
 
+def _require(answer: tuple[int, bytes]) -> None:
+    if answer[0] != 250:
+        raise smtplib.SMTPResponseException(*answer)
+
+
+def _is_an_answer(error: OSError) -> bool:
+    """smtplib gives the code -1 to a line that was cut short."""
+    return isinstance(error, smtplib.SMTPResponseException) and error.smtp_code >= 400
+
+
+def _answer(code: int, words: bytes | str) -> str:
+    text = words.decode(errors="replace") if isinstance(words, bytes) else words
+    return f"{code} {''.join(filter(str.isprintable, ' '.join(text.split())))[:500]}"
+
+
 def _told(error: OSError) -> str:
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        code, text = next(iter(error.recipients.values()))
-        return f"{code} {text.decode(errors='replace')}"
-    if isinstance(error, smtplib.SMTPAuthenticationError):
-        return f"it refused the user or the password in ${PASSWORD}."
     if isinstance(error, smtplib.SMTPResponseException):
-        said = error.smtp_error
-        said = said.decode(errors="replace") if isinstance(said, bytes) else said
-        return f"{error.smtp_code} {said}"
+        return _answer(error.smtp_code, error.smtp_error)
     if isinstance(error, ssl.SSLCertVerificationError):
         return f"{error.verify_message}. $SSL_CERT_FILE can name your own authority's certificate."
     return error.strerror or str(error)

@@ -4,7 +4,7 @@ from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from commands.access.settings import Settings
+from commands.access.settings import Settings, portal_url
 from commands.approval.desk import Desk
 from commands.python_api import Ledger
 from commands.web import health
@@ -19,9 +19,11 @@ from commands.web.pages import (
     audit,
     documents,
     events,
+    exports,
     month,
     overviews,
     party,
+    payouts,
     preview,
     reports,
     sign_in,
@@ -39,6 +41,7 @@ def create_app(
     max_downloads: int = 2,
     company: Settings | None = None,
     smtp: str | None = None,
+    rates_url: str | None = None,
 ) -> FastAPI:
     app = FastAPI(
         # FastAPI's own documentation pages load scripts from another site.
@@ -46,7 +49,12 @@ def create_app(
         redirect_slashes=False,
         dependencies=[Depends(gate.check_role)],
     )
-    app.state.ledger = ledger
+    app.state.auditors_ledger = ledger.with_own_cache()
+    app.state.ledger = ledger if ledger.database.may_post() else app.state.auditors_ledger
+    app.state.is_https = (
+        (company.portal_url if company else portal_url()).lower().startswith("https:")
+    )
+    app.state.rates_url = rates_url
     app.state.limiter = Limiter(ledger.database)
     app.state.provider = Provider(company) if company else None
     app.state.link = OneTimeLink()
@@ -57,7 +65,7 @@ def create_app(
     app.add_middleware(gate.Gate, refuse=_refuse)
     for kind in (HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
-    reading = overviews, party, reports, documents, events, audit
+    reading = overviews, party, reports, documents, payouts, events, audit, exports
     for module in (health, sign_in, month, actions, preview, approvals, *reading, routes):
         module.add_routes(app)
     return app

@@ -70,7 +70,8 @@ class Pager:
         keep: bool = False,
     ) -> Table[Any]:
         """Every row. It is kept if it has more than `size`, or if asked."""
-        key = reader.holder.party, reader.hash, today(), name, frozenset(options.items())
+        whose = reader.holder.role, reader.holder.party
+        key = whose, reader.hash, today(), name, frozenset(options.items())
         # Reloading a slow page then waits for the work that is under way, and does not repeat it.
         with self._lock:
             turn = self._working.setdefault(key, threading.Semaphore())

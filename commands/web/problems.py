@@ -7,7 +7,15 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from commands.approval.errors import LedgerBusy, NoSuchPosting, OwnProposal, TooManyWaiting
-from ledger.core.errors import Fault, LedgerError, Refused, StoreError, UnreadableEvent, tally
+from ledger.core.errors import (
+    Fault,
+    LedgerError,
+    MissingRate,
+    Refused,
+    StoreError,
+    UnreadableEvent,
+    tally,
+)
 
 _log = logging.getLogger("uvicorn.error")
 _OF_APPROVAL = {NoSuchPosting: 404, OwnProposal: 403, TooManyWaiting: 409}
@@ -23,12 +31,14 @@ class Problem(Exception):
         message: str,
         headers: Mapping[str, str] | None = None,
         faults: Sequence[Fault] = (),
+        lacks_a_rate: bool = False,
     ) -> None:
         super().__init__(message)
         self.status = status
         self.message = message
         self.headers = dict(headers or {})
         self.faults = faults
+        self.lacks_a_rate = lacks_a_rate
 
 
 def as_problem(error: Exception) -> Problem:
@@ -50,6 +60,8 @@ def as_problem(error: Exception) -> Problem:
             return Problem(503, str(error), {"Retry-After": "10"})
         case NoSuchPosting() | OwnProposal() | TooManyWaiting():
             return Problem(_OF_APPROVAL[type(error)], str(error))
+        case MissingRate():
+            return Problem(400, str(error), lacks_a_rate=True)
         case LedgerError():
             return Problem(400, str(error))
         case HTTPException(status_code=status):

@@ -138,6 +138,8 @@ class Answers(NamedTuple):
     amend: bool = False
     reason: str | None = None
     readings: tuple[Option, ...] = ()
+    # What the parties are told of the events that are replaced.
+    told: str | None = None
 
     def skips(self, doubt: Doubt) -> bool:
         is_offered = any(answer.option.name == "skip" for answer in doubt.answers)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ledger.core.days import Day, quarter_span
 from ledger.core.wording import Message, Option, Run, joined
 
+FERC_RATES_PAGE = "https://www.ferc.gov/interest-calculation-rates-and-methodology"
 RUN_VERIFY = Message("Run {}.", Run("verify"))
 
 
@@ -15,7 +16,11 @@ class LedgerError(Exception):
 
 
 class StoreError(LedgerError):
-    """The database cannot be opened, read or written."""
+    """The database cannot be opened, read or written. `advice` is on what to do about a posting."""
+
+    def __init__(self, cause: str, advice: str = "") -> None:
+        super().__init__(cause + advice if advice else cause)
+        self.cause = cause
 
 
 class NoLedger(StoreError):
@@ -53,9 +58,10 @@ class MissingRate(CannotSettle):
     def __str__(self) -> str:
         given = Option("quarter", self.quarter), Option("rate-percent", "RATE")
         return Message(
-            "No interest rate is posted for {}. Leave that quarter out, or post FERC's rate with "
-            "{}. In a file, that is an InterestRateSet event.",
-            *(self.quarter, Run("post interest-rate-set", *given)),
+            "No interest rate is posted for {}. Work it out from the prime rate with {}, or post "
+            "FERC's own figure with {}. FERC publishes it at {}",
+            *(self.quarter, Run("interest update"), Run("post interest-rate-set", *given)),
+            FERC_RATES_PAGE,
         )
 
 

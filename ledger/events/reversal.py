@@ -20,6 +20,7 @@ EventName = Annotated[int | str, PlainValidator(_reference, int | str), f.Kind("
 class EventReversed(Event, name="EventReversed"):
     """An earlier event is void, as if it had never been posted.
 
+    `reason` is the desk's own. `told` is a sentence for the parties whose figures change.
     It is stored in the stream of the event that it reverses, with that event's position.
     """
 
@@ -27,6 +28,7 @@ class EventReversed(Event, name="EventReversed"):
 
     reverses: EventName
     reason: f.Text
+    told: f.Text | None = None
 
     def conflicts(self) -> Iterator[Conflict]:
         if not self.reason:

@@ -1,5 +1,8 @@
 """The issuer's and the parties' details, and what each party was sent."""
 
+from collections import defaultdict
+
+from ledger.core.days import month_end
 from ledger.invoicing.events import parties
 from ledger.invoicing.events.mail import MAILED, InvoiceSent
 from ledger.invoicing.events.parties import ISSUER, REGISTER, IssuerSet, PartyRegistered
@@ -25,9 +28,11 @@ class RegisterAggregate(Aggregate, kind=REGISTER):
 
     def apply(self, entry: Entry) -> None:
         if isinstance(event := entry.event, PartyRegistered):
-            was = self.details
+            was, clear = self.details, event.clear or ()
             self.details = Details(
-                event.legal_name or was.name, event.address or was.address, event.email or was.email
+                self.name if "legal_name" in clear else event.legal_name or was.name,
+                None if "address" in clear else event.address or was.address,
+                None if "email" in clear else event.email or was.email,
             )
             self.aliases += event.aliases or ()
 
@@ -48,3 +53,15 @@ def details_of(log: LogView, party: str) -> Details:
 
 def sent_to(log: LogView, party: str) -> list[InvoiceSent]:
     return [event for _, event in of_type(log.streams([MAILED.of(party)]), InvoiceSent)]
+
+
+def sent_for(
+    log: LogView, month: str, party: str | None = None, first: int = 0
+) -> dict[str, list[InvoiceSent]]:
+    """By invoice, oldest first, from the position `first` on."""
+    parties, day = log.stream_names(MAILED) if party is None else [party], month_end(month)
+    sent = defaultdict(list)
+    for entry, event in of_type(log.streams([*map(MAILED.of, parties)], day, day), InvoiceSent):
+        if entry.position >= first:
+            sent[event.invoice].append(event)
+    return sent

@@ -95,7 +95,10 @@ def _replace(edits: list[Edit], changes: Changes, log: LogView, request: Request
 
 def _void(old: Entry, source: Source, told: str, changes: Changes, request: Request) -> None:
     reason = request.answers.reason or "Amended by a later posting"
-    changes.voiding.append((source, EventReversed(reverses=old.position, reason=reason)))
+    reversal = EventReversed(
+        reverses=old.position, reason=reason, told=request.answers.told or None
+    )
+    changes.voiding.append((source, reversal))
     if len(changes.notes) < _MOST_TOLD:
         changes.notes.append(f"{source}: {told}")
     elif len(changes.notes) == _MOST_TOLD:

@@ -1,8 +1,9 @@
 """The eventsourcing application: it checks a draft, and appends the batch that results."""
 
+import copy
 import datetime as dt
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, NoReturn
+from collections.abc import Callable
+from typing import Any, NamedTuple, NoReturn, Self
 
 from eventsourcing.application import Application
 from eventsourcing.persistence import InfrastructureFactory
@@ -10,10 +11,10 @@ from eventsourcing.popo import POPOFactory
 from eventsourcing.utils import Environment, EnvType
 from sqlalchemy import Connection
 
+from ledger.core.caching import cached_property
 from ledger.core.errors import LedgerError, Refused, Source
 from ledger.events.batch import INIT, BatchPosted
 from ledger.events.draft import MAX_FAULTS, Draft
-from ledger.posting import restoring
 from ledger.posting.amending import amend
 from ledger.posting.batch import Batch
 from ledger.posting.changes import Changes, Skipped
@@ -31,7 +32,7 @@ from ledger.store.aggregate import StreamRepository
 from ledger.store.database import Database
 from ledger.store.entry import Entry
 from ledger.store.known_at import position_at
-from ledger.store.mapper import POST_INSTEAD, EntryMapper, Record
+from ledger.store.mapper import POST_INSTEAD, EntryMapper
 from ledger.store.recorder import ChainRecorder, head_of
 from ledger.store.view import LogView
 from ledger.subjects import parts
@@ -71,6 +72,19 @@ class LedgerApplication(Application[str]):
         self.database = database
         self.posted_by = posted_by
         super().__init__()
+
+    @cached_property
+    def cache_database(self) -> Database | None:
+        """Where the cache is. Whoever may only read does not rest on what a desk can write."""
+        return self.database if self.database.may_post() else None
+
+    def with_own_cache(self) -> Self:
+        """The same ledger, for a reader who trusts only a cache in this process's memory."""
+        reader = copy.copy(self)
+        reader.cache_database = memory = Database(IN_MEMORY)
+        with memory.writing() as connection:
+            tables.metadata.create_all(connection, tables.CACHE, checkfirst=False)
+        return reader
 
     def check(self, draft: Draft, log: LogView, request: Request) -> Checked:
         """Raise Refused with every fault and doubt, or give the batch. Nothing is posted."""
@@ -128,13 +142,9 @@ class LedgerApplication(Application[str]):
         with self.database.writing() as connection:
             if self.database.holds_ledger(connection):
                 return False
-            tables.create(connection)
+            self.database.create_tables(connection)
             self._store(connection, record_of(entries, Request(INIT), Draft(), Changes()), entries)
         return True
-
-    def restore_records(self, records: Iterable[tuple[Source, Record]]) -> Record:
-        """Fill an empty ledger with another's events, as they were. Gives the last."""
-        return restoring.restore(self.database, self.mapper, records)
 
     def view_at(self, known_at: int | dt.datetime | None = None, cache: str = "use") -> LogView:
         """The log at a position or a time, or else at its head."""

@@ -1,12 +1,13 @@
 """Putting another ledger's events into an empty one, whole or not at all."""
 
 import os
-import tempfile
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from glob import escape
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Table, select
 
 from ledger.core.errors import DamagedExport, LedgerError, Source, UnreadableEvent
 from ledger.core.wording import Message, Option, Run
@@ -25,19 +26,49 @@ _CHUNK = 5000
 _DB = Option("db")
 
 
-def restore(database: Database, mapper: EntryMapper, records: Records) -> Record:
+class Contents(NamedTuple):
+    """A ledger's events, and the rows of the tables beside its log. An exported log has none."""
+
+    records: Records
+    beside: Mapping[Table, Sequence[Any]] = {}
+
+
+def restore(database: Database, contents: Contents) -> Record:
     """A ledger that has only what `init` posted counts as empty. Gives the last record."""
     path = database.address.path
     if path is None or os.path.lexists(path):
-        return _fill(database, mapper, records)
-    # A new file is built under another name, so that a failure leaves none behind.
-    with tempfile.TemporaryDirectory(prefix=".restoring-", dir=path.parent) as folder:
-        draft = Path(folder, path.name)
-        address = locate(draft)._replace(label=database.address.label)
-        with closing(Database(address)) as building:
-            last = _fill(building, mapper, records)
+        return _fill(database, contents)
+    with built_beside(path, database.address.label, contents) as (draft, last):
         _put_in_place(draft, path)
     return last
+
+
+@contextmanager
+def built_beside(path: Path, label: str, contents: Contents) -> Iterator[tuple[Path, Record]]:
+    """A new SQLite ledger, whole, under the name NAME.partial-PID, for the caller to put in place.
+
+    What a killed run left under such a name goes with the next run.
+    """
+    _remove_drafts(path)
+    draft = path.with_name(f"{path.name}.partial-{os.getpid()}")
+    try:
+        with closing(Database(locate(draft)._replace(label=label))) as building:
+            last = _fill(building, contents)
+        yield draft, last
+    finally:
+        _remove_drafts(path)
+
+
+def _remove_drafts(path: Path) -> None:
+    """This process's own, and those of a process that is gone."""
+    import psutil
+
+    prefix = f"{path.name}.partial-"
+    for draft in path.parent.glob(f"{escape(prefix)}*"):
+        with suppress(OSError, ValueError):
+            owner = int(draft.name.removeprefix(prefix).partition("-")[0])
+            if owner == os.getpid() or not psutil.pid_exists(owner):
+                draft.unlink()
 
 
 def _put_in_place(draft: Path, path: Path) -> None:
@@ -55,7 +86,7 @@ def _put_in_place(draft: Path, path: Path) -> None:
         draft.rename(path)
 
 
-def _fill(database: Database, mapper: EntryMapper, records: Records) -> Record:
+def _fill(database: Database, contents: Contents) -> Record:
     # Asked before the write lock too, because taking that alters a file that is no ledger.
     database.holds_ledger()
     with database.writing() as connection:
@@ -71,8 +102,15 @@ def _fill(database: Database, mapper: EntryMapper, records: Records) -> Record:
                 )
             tables.empty(connection)
         else:
-            tables.create(connection)
-        return _insert(connection, mapper, records)
+            database.create_tables(connection)
+        if contents.beside:
+            # A session names its token by a number, which is about to be another's.
+            connection.execute(tables.sessions.delete())
+        for table, rows in contents.beside.items():
+            connection.execute(table.delete())
+            for row in rows:
+                connection.execute(table.insert().values(tuple(row)))
+        return _insert(connection, EntryMapper(), contents.records)
 
 
 def _insert(connection: Connection, mapper: EntryMapper, records: Records) -> Record:

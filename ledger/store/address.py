@@ -1,5 +1,6 @@
 """Where a ledger is: a SQLite file or a PostgreSQL URL."""
 
+import ipaddress
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -40,6 +41,13 @@ def locate(target: str | Path) -> Address:
         raise StoreError("The URL has a stray @. In a password, write @ as %40 and / as %2F.")
     public = URL.create("postgresql", url.username, None, url.host, url.port, url.database)
     return Address(url.set(drivername="postgresql+psycopg"), public.render_as_string(), None)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host.lower() == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
 
 
 def _file(name: str) -> Address:

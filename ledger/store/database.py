@@ -43,6 +43,8 @@ class Database:
         self.format_version = tables.FORMAT_VERSION
         self._driver_error = sqlite3.Error if self.is_sqlite else postgresql.driver_error()
         self._in_use = _InUse()
+        # Held by the thread that brings the cache here up to date.
+        self.updating_cache = threading.Lock()
         self.engine = (sqlite if self.is_sqlite else postgresql).engine_for(address)
         self.every.add(self)
 
@@ -68,6 +70,11 @@ class Database:
     def in_transaction(self) -> bool:
         return self._in_use.connection is not None
 
+    def may_post(self) -> bool:
+        if self.is_sqlite:
+            return self.address.path is None or sqlite.may_write(self.address.path)
+        return bool(self.rows(postgresql.MAY_POST)[0][0])
+
     def holds_ledger(self, connection: Connection | None = None) -> bool:
         """False for a missing file or an empty database; an error for anything else."""
         label, path = self.address.label, self.address.path
@@ -81,6 +88,8 @@ class Database:
         if tables.ledger_format.name not in present:
             if present if self.is_sqlite else set(present) & tables.metadata.tables.keys():
                 raise StoreError(f"{label} is not a gridledger ledger. " + failures.CHECK_DB)
+            if not self.is_sqlite:
+                postgresql.refuse_a_ledger_out_of_sight(connection, label)
             return False
         version = connection.scalar(select(tables.ledger_format.c.version))
         if version not in range(1, tables.FORMAT_VERSION + 1):
@@ -99,6 +108,11 @@ class Database:
                     *(self.address.label, Option("db"), Run("init")),
                 )
             )
+
+    def create_tables(self, connection: Connection) -> None:
+        if not self.is_sqlite:
+            postgresql.require_unicode(connection, self.address.label)
+        tables.create(connection)
 
     def migrate(self, wait_seconds: float = LOCK_WAIT_SECONDS) -> int:
         """Bring the ledger to the present format in one transaction. Gives the format it had."""

@@ -5,13 +5,13 @@ import sqlite3
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
 
 from sqlalchemy import Connection, Engine, create_engine
-from sqlalchemy.pool import StaticPool
+from sqlalchemy.pool import QueuePool
 
 from ledger.store.address import Address
 
@@ -33,7 +33,9 @@ class _Opened(sqlite3.Connection):
 def engine_for(address: Address) -> Engine:
     path = address.path
     if path is None:
-        return create_engine(address.url, connect_args=_OPTIONS, poolclass=StaticPool)
+        # A database in memory lives in its one connection, so threads take turns with that.
+        one = {"poolclass": QueuePool, "pool_size": 1, "max_overflow": 0}
+        return create_engine(address.url, connect_args=_OPTIONS, **one)
     return create_engine(address.url, creator=lambda: _connect(path), max_overflow=-1)
 
 
@@ -87,8 +89,11 @@ def lock(connection: Connection, wait_ms: int) -> None:
 
 def _connect(path: Path) -> _Opened:
     if not path.is_file():
+        # Its side files take this mode too. SQLite has the better words for a failure.
+        with suppress(OSError):
+            path.resolve().touch(0o600, exist_ok=False)
         return _open(path, "")
-    if _may_write(path):
+    if may_write(path):
         try:
             return _open(path, "")
         except sqlite3.OperationalError as error:
@@ -121,7 +126,9 @@ def _open(path: Path, query: str) -> _Opened:
     return opened
 
 
-def _may_write(path: Path) -> bool:
+def may_write(path: Path) -> bool:
+    if not path.exists():
+        return True
     if sys.platform != "win32":
         # Opening it to find out would give up this process's locks on it.
         return os.access(path.parent, os.W_OK) and os.access(path, os.W_OK)

@@ -1,4 +1,4 @@
-"""Every table. `events` is the only truth about money, and all else can be made again or lost.
+"""Every table. `events` is the only truth about money.
 
 They are created once, by `init` or a migration, and never dropped. A PostgreSQL database may be
 shared, so there every name begins with "gridledger_". A SQLite file is ours alone and has the
@@ -73,6 +73,7 @@ checkpoints = Table(
     Column("upgrade", Key, primary_key=True),
     Column("day", Integer, primary_key=True),
     Column("accounts", Text, nullable=False),
+    Column("digest", Text),
 )
 checkpoint_basis = Table(
     "gridledger_checkpoint_basis",
@@ -166,6 +167,21 @@ unmatched = Table(
     Column("content", LargeBinary, nullable=False),
 )
 
+# Each recipient of an invoice whose message is claimed, has failed or may have been sent. The log
+# alone says what was sent.
+outbox = Table(
+    "gridledger_outbox",
+    metadata,
+    Column("invoice", Text, primary_key=True),
+    Column("recipient", Text, primary_key=True),
+    Column("month", Text, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("sender", Text, nullable=False),
+    Column("changed_at", Text, nullable=False),
+    Column("detail", Text, nullable=False),
+)
+# What a desk would miss beside the log, by the format that first had it. A backup holds these.
+BESIDE_THE_LOG = {tokens: 1, grants: 2, uploads: 2, pending: 2, unmatched: 2, outbox: 3}
 
 _REFUSAL = "events are never changed or deleted: post an EventReversed"
 _SQLITE_TRIGGERS = {

@@ -38,6 +38,9 @@ class Store(Protocol):
     mapper: EntryMapper
 
     @property
+    def cache_database(self) -> Database | None: ...
+
+    @property
     def repository(self) -> Repository[str]: ...
 
     @property

@@ -10,7 +10,6 @@ from ledger.core.days import ALWAYS, NEVER, Day, date_of
 from ledger.core.errors import CannotSettle, StoreError, counted, quoted
 from ledger.core.wording import Run
 from ledger.crediting.rules.settlement import Checkpoint, Settlement
-from ledger.store.database import Database
 from ledger.store.tables import checkpoint_basis
 from ledger.store.view import LogView
 from projections.audit.chain import Flaw
@@ -33,18 +32,19 @@ class CacheCopy(NamedTuple):
     snapshot: snapshot_store.StoredSnapshot | None = None
 
 
-def copy_cache(database: Database) -> CacheCopy:
+def copy_cache(log: LogView) -> CacheCopy:
     """Empty where reports do without it: in an earlier format, or for want of the right to it."""
-    if database.is_current:
-        with suppress(StoreError), database.reading() as connection:
-            return _copy(connection)
+    if log.database.is_current:
+        with suppress(StoreError), log.database.reading() as connection:
+            return _copy(connection, log)
     return CacheCopy(None, [], {})
 
 
-def _copy(connection: Connection) -> CacheCopy:
+def _copy(connection: Connection, log: LogView) -> CacheCopy:
     rows = connection.execute(select(checkpoint_basis.c.position, checkpoint_basis.c.hash))
     made_at = [(at, digest) for at, digest in rows]
-    copy = CacheCopy(checkpoints.basis(connection), made_at, {}, snapshot_store.read(connection))
+    snapshot = snapshot_store.read(connection, log)
+    copy = CacheCopy(checkpoints.basis(connection, log), made_at, {}, snapshot)
     if copy.position is not None:
         for row in checkpoints.stored(connection):
             digests = copy.digests.setdefault(row.upgrade, {})

@@ -125,7 +125,7 @@ def steps(
         onward = Option("after", str(_before(log, following[0].position)))
         notes.append(Message("There are more events. Go on with {}.", onward))
     whose = " on ".join(filter(None, (party, upgrade)))
-    title = f"What each event changed for {whose}, as of {date_of(market.day)}"
+    title = f"What each event changed for {whose}, as of {market.day_in_a_title}"
     return Table(Change, rows, title, group_by="event", notes=notes)
 
 

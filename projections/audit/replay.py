@@ -21,7 +21,7 @@ def start_afresh(log: LogView, everything: bool = False) -> tuple[LogView, list[
         with log.database.writing() as connection:
             mended = wanted is not None and index.replace(whole, connection, wanted)
             checkpoints.clear(connection)
-            snapshot_store.drop(connection, unless_whole=not (everything or mended))
+            snapshot_store.drop(connection, log, unless_whole=not (everything or mended))
     except StoreError as error:
         with log.database.reading() as connection:
             if wanted and index.lacking(log, wanted, index.stored_mentions(connection)):

@@ -49,18 +49,20 @@ class Anchor(NamedTuple):
     hash: str
 
 
-def read_anchor(written: str) -> Anchor:
-    match = re.fullmatch(r"(\d{1,18}):([0-9a-f]{64})", written.strip().lower(), re.ASCII)
-    if not match:
+def read_anchors(written: str) -> list[Anchor]:
+    """Each POSITION:HASH in a text, and each footer's "Log position 120, hash HASH"."""
+    found = re.findall(r"(\d[\d,]{0,22})(?::|,\s+hash\s+)(\w*)", written.lower(), re.ASCII)
+    hashes = re.findall(r"\b[0-9a-f]{64}\b", written.lower(), re.ASCII)
+    if not found or [digest for _, digest in found] != hashes:
         raise LedgerError(
             Message(
                 "{} is not an anchor. Write POSITION:HASH, with all 64 characters of the hash, "
-                "as an earlier {} or a statement gave them.",
+                "as an earlier {} gave them, or paste a statement's footer.",
                 quoted(written),
                 Run("verify"),
             )
         )
-    return Anchor(int(match[1]), match[2])
+    return [Anchor(int(position.replace(",", "")[:18]), digest) for position, digest in found]
 
 
 def passed(checks: Sequence[Check]) -> bool:
@@ -74,7 +76,7 @@ def verify(ledger: Store, anchors: Sequence[Anchor] = ()) -> Table[Check]:
     with database.reading() as connection:
         log = LogView(ledger, head_of(connection), cache="off")
         lowest = connection.scalar(select(func.min(tables.events.c.position)))
-        index, cache = stored_mentions(connection), copy_cache(database)
+        index, cache = stored_mentions(connection), copy_cache(log)
         protection = _check_protection(database, connection)
     walked = _walk(log, lowest)
     found = _walk_results(log, walked)

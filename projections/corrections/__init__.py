@@ -2,6 +2,6 @@
 
 corrections      one correction in words: "80 → 78 MW", with who, when and why
 causes           which corrections bear on a line
-viewer           how much of that a party may be told
+viewer           the same correction, as a party is told it
 invoice_causes   all three together, for an invoice
 """

@@ -1,25 +1,24 @@
 """Telling what an event put right: "80 → 78 MW", with who, when and why.
 
 The log holds a reversal and a replacement as two events, and their batch's record pairs them. This
-puts the pair into words, for `explain`, `diff`, `log`, invoices and statements alike.
+puts the pair into words for the desk and the auditor. A party's words are in `viewer`.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.core.caching import cached_property
 from ledger.core.days import date_of
 from ledger.core.streams import kind_of
-from ledger.crediting.events import PAYMENTS, SERVICE, ServiceCommenced
-from ledger.events.base import Event, Part
+from ledger.crediting.events import PAYMENTS, ServiceCommenced
+from ledger.events.base import Part
 from ledger.events.reversal import EventReversed
 from ledger.store.entry import REVERSAL, Entry, type_of, voided
 from ledger.store.mapper import Record
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.events.cash import CASH
-from projections.corrections.viewer import Viewer
 
 _UNCOMPARED = {"id", "note", "revision", "row_marks"}
 # The fields that say which row of a list it is.
@@ -27,8 +26,28 @@ _ROW_NAMES = "upgrade", "service", "customer", "hour", "account"
 _UNITS = {"mw": " MW", "mwh": " MWh", "percent": "%"}
 _MOST_CHANGES, _LONGEST_REASON = 6, 500
 
-# The row, as its naming fields and their values, and the field.
-_Where = tuple[tuple[tuple[str, object], ...], str]
+_NAMED_BY = "service", "agreement", "study", "upgrade", "quarter", "parameter", "reading", "id"
+
+# A row of an event's list, as its naming fields and their values.
+_Row = tuple[tuple[str, object], ...]
+
+
+class Change(NamedTuple):
+    row: _Row
+    field: str
+    was: object
+    now: object
+
+    @property
+    def is_name(self) -> bool:
+        return isinstance(self.was, str) or isinstance(self.now, str)
+
+    def __str__(self) -> str:
+        *first, last = self.field.split("_")
+        unit = _UNITS.get(last, "")
+        words = first if unit else [*first, "RR" if last == "rr" else last]
+        words += (f"in hour {value}" if of == "hour" else f"on {value}" for of, value in self.row)
+        return " ".join([*words, f"{_value(self.was)} → {_value(self.now)}{unit}"])
 
 
 class Correction(NamedTuple):
@@ -57,16 +76,21 @@ class Correction(NamedTuple):
         event = self.reversal and self.reversal.event
         return event.reason if isinstance(event, EventReversed) else self.subject.event.note or ""
 
-    def changes(self, viewer: Viewer | None = None) -> str:
+    @property
+    def told(self) -> str:
+        """What the desk wrote for the parties."""
+        event = self.reversal and self.reversal.event
+        return event.told or "" if isinstance(event, EventReversed) else ""
+
+    def changes(self) -> list[Change]:
         if self.old is None or self.new is None:
-            return ""
-        told = [
-            _change(where, was, now, viewer, (self.old.event, self.new.event))
-            for where, was, now in _differences(self.old.event, self.new.event)
-            if viewer is None or _on_its_upgrades(where, viewer)
+            return []
+        was, now = _flat(self.old.event), _flat(self.new.event)
+        return [
+            Change(*where, was.get(where), now.get(where))
+            for where in (now if self.new.event.restates_rows else was | now)
+            if was.get(where) != now.get(where)
         ]
-        more = f", and {len(told) - _MOST_CHANGES:,} more" if told[_MOST_CHANGES:] else ""
-        return ", ".join(told[:_MOST_CHANGES]) + more
 
 
 class Corrections:
@@ -110,22 +134,24 @@ class Corrections:
         """Each once, in the order posted."""
         return list({one.position: one for one in map(self.made_by, records)}.values())
 
-    def who_and_when(self, correction: Correction) -> str:
+    def told(self, correction: Correction) -> str:
+        """In sentences: what changed, who posted it and when, and why."""
+        told = [self.done(named(correction.subject), correction, correction.changes())]
+        if correction.reason:
+            told.append(f"Reason: {sentence(correction.reason)}")
+        if correction.told:
+            told.append(f"The parties are told: {sentence(correction.told)}")
+        return " ".join(told)
+
+    def done(self, what: str, correction: Correction, changes: Sequence[Change]) -> str:
         record = self._log.record(correction.position)
         assert record is not None
-        return f"{record.posted_by} on {record.recorded_at[:10]}"
-
-    def told(self, correction: Correction, viewer: Viewer | None = None) -> str:
-        """In sentences: what changed, who posted it and when, and why."""
-        event, changes = correction.subject.event, correction.changes(viewer)
         done = "posted" if not correction.old else "corrected" if correction.new else "reversed"
-        what = f"{_named(correction.subject, viewer)} was {done} by {self.who_and_when(correction)}"
-        reason = correction.reason[:_LONGEST_REASON].rstrip(".")
-        if viewer and not viewer.may_read(reason, event):
-            reason = ""
-        return (
-            f"{what}{f': {changes}' if changes else ''}.{f' Reason: {reason}.' if reason else ''}"
-        )
+        listed = ", ".join(map(str, changes[:_MOST_CHANGES]))
+        if more := changes[_MOST_CHANGES:]:
+            listed += f", and {len(more):,} more"
+        who_and_when = f"{record.posted_by} on {record.recorded_at[:10]}"
+        return f"{what} was {done} by {who_and_when}{listed and f': {listed}'}."
 
     def _undoing(self, position: int) -> Correction:
         if position not in self._undone:
@@ -155,8 +181,8 @@ def corrections_in(log: LogView) -> Corrections:
     return Corrections(log)
 
 
-def _flat(part: Part, row: tuple[tuple[str, object], ...] = ()) -> dict[_Where, object]:
-    found: dict[_Where, object] = {}
+def _flat(part: Part, row: _Row = ()) -> dict[tuple[_Row, str], object]:
+    found: dict[tuple[_Row, str], object] = {}
     for name, value in part:
         if isinstance(value, tuple) and value and isinstance(value[0], Part):
             for one in value:
@@ -166,59 +192,25 @@ def _flat(part: Part, row: tuple[tuple[str, object], ...] = ()) -> dict[_Where, 
     return found
 
 
-def _differences(old: Event, new: Event) -> Iterator[tuple[_Where, object, object]]:
-    was, now = _flat(old), _flat(new)
-    for where in now if new.restates_rows else was | now:
-        if was.get(where) != now.get(where):
-            yield where, was.get(where), now.get(where)
-
-
-def _on_its_upgrades(where: _Where, viewer: Viewer) -> bool:
-    return all(name != "upgrade" or value in viewer.upgrades for name, value in where[0])
-
-
-def _change(
-    where: _Where, was: object, now: object, viewer: Viewer | None, both: Iterable[Event]
-) -> str:
-    row, name = where
-    *first, last = name.split("_")
-    unit = _UNITS.get(last, "")
-    label = " ".join(first if unit else [*first, last]).replace(
-        "rr", "RR" if last == "rr" else "rr"
-    )
-    shown = [pair for pair in row if viewer is None or pair[0] in ("upgrade", "hour")]
-    places = [f"in hour {value}" if of == "hour" else f"on {value}" for of, value in shown]
-    label = " ".join(filter(None, [label, *places]))
-    is_name = isinstance(was, str) or isinstance(now, str)
-    if viewer and not all(viewer.may_see(event, name, is_name) for event in both):
-        return f"its {label}"
-    return f"{label} {_value(was)} → {_value(now)}{unit}".strip()
-
-
 def _value(value: object) -> str:
     return "none" if value is None else f"{value:,f}" if isinstance(value, Decimal) else str(value)
 
 
-def _named(entry: Entry, viewer: Viewer | None) -> str:
+def sentence(text: str) -> str:
+    text = text[:_LONGEST_REASON]
+    return text if not text or text.endswith((".", "?", "!")) else f"{text}."
+
+
+def named(entry: Entry, by_fields: Sequence[str] = _NAMED_BY) -> str:
+    """Such as "Service NITS-A, dated 2007-01-01,"."""
     event = entry.event
-    fields = ("service", "agreement", "study", "upgrade", "quarter", "parameter", "reading", "id")
-    names = [(field, getattr(event, field, None)) for field in fields]
-    if viewer and not viewer.owns(event):
-        public = ("quarter", "parameter", "reading")
-        names = [
-            (f, n) for f, n in names if f in public or (f == "upgrade" and n in viewer.upgrades)
-        ]
-    name = next((f" {name}" for _, name in names if name), "")
-    if SERVICE.holds(entry.stream) and entry.type == ServiceCommenced.type_name:
-        kind = "Service" if name else "A service"
+    name = next((f" {name}" for field in by_fields if (name := getattr(event, field, None))), "")
+    if entry.type == ServiceCommenced.type_name:
+        kind = "Service"
     else:
         words = re.sub("(?<=[a-z])(?=[A-Z])", " ", entry.type).lower().replace("rto ", "RTO ")
         kind = f"The entry “{words}”{' for' if name else ''}"
     when = getattr(event, "month", None) or (getattr(event, "date", None) and date_of(entry.day))
-    if _is_cash(entry) and (viewer is None or viewer.owns(event)):
+    if kind_of(entry.stream) in (PAYMENTS, CASH):
         name += f" of {getattr(event, 'amount', 0):,}"
     return f"{kind}{name}{f', dated {when},' if when else ''}"
-
-
-def _is_cash(entry: Entry) -> bool:
-    return kind_of(entry.stream) in (PAYMENTS, CASH)

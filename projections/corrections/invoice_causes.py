@@ -7,7 +7,7 @@ from ledger.core.days import Day
 from ledger.store.view import LogView
 from ledger.subledger.events.close import Cause
 from projections.corrections.causes import NO_CAUSE, Causes, last_stated
-from projections.corrections.corrections import Correction, corrections_in
+from projections.corrections.corrections import Correction
 from projections.corrections.viewer import Viewer
 from projections.settlement.tariffs import ChargeKey
 
@@ -39,7 +39,7 @@ class InvoiceCauses:
         for number, (cause, labels) in enumerate(months.items()):
             text = "Other corrections, too many to list."
             if number < _MOST_CAUSES:
-                text = corrections_in(self._log).told(cause, viewer) if cause else NO_CAUSE
+                text = viewer.told(cause) if cause else NO_CAUSE
             by_text[text[:_LONGEST_TEXT]] |= labels
         return tuple(Cause(months=tuple(sorted(m)), text=text) for text, m in by_text.items())
 

@@ -1,23 +1,45 @@
-"""What a party may be told of an event that changed its figures.
+"""What a party is told of an event that changed its figures.
 
-It may see its own events, and those that are nobody's, such as an interest rate or a filing. Of
-another party's it sees only the figures listed here, so a new field is hidden until it is listed.
+The sentence is built from what the party may see, and never from the desk's with words taken out.
+The desk corrects Osier's impact from 54 to 47 MW, with the reason "Osier misreported":
+
+    Osier reads      Service NITS-O, dated 2025-01-01, was corrected by desk on 2025-03-04:
+                     impact on U1 54 → 47 MW.
+    Others read      Another customer's service was corrected by desk on 2025-03-04.
+
+A party sees its own events, and those that are nobody's, such as an interest rate. Of another
+party's it sees only the fields listed here, so a new field is hidden until it is listed. It never
+sees a `reason` or a `note`, and it does see what the desk wrote for it in `told`.
 """
 
-import re
 from collections.abc import Collection
 
+from ledger.core.streams import kind_of
+from ledger.crediting.events import PAYMENTS, SERVICE, STUDY, UPGRADE
 from ledger.events.base import PARTY_FIELDS, Event
+from ledger.store.entry import Entry
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.events.cash import CASH, RETURNS
+from projections.corrections.corrections import Change, Correction, corrections_in, named, sentence
 from projections.settlement.tariffs import tariffs
 
-# An event with one of these fields is about one party's dealings.
-_HOLDINGS = PARTY_FIELDS | {"agreement", "contract", "facility", "impacts", "resource", "service"}
-# What a party's own credits are worked from: the upgrade's terms, and who loads it, when.
-_SHARED = {
-    *("date", "end", "month", "requested", "mw", "impact_mw", "response_factor"),
+# An event with one of these fields is about some party's dealings.
+_HOLDINGS = PARTY_FIELDS | {
+    *("agreement", "contract", "facility", "impacts", "payment", "resource", "service")
+}
+_UPGRADE_TERMS = {
     *("annual_rr", "present_worth", "discount_rate_percent", "rating_mw"),
     *("in_service", "service_life_years"),
+}
+# What an event that is nobody's may be named by.
+_PUBLIC_NAMES = "quarter", "parameter", "reading"
+_OF_ANOTHER: dict[str, str] = {
+    SERVICE: "Another customer's service",
+    STUDY: "A study",
+    UPGRADE: "Another party's stake in an upgrade",
+    PAYMENTS: "Another party's payment",
+    CASH: "Another party's payment",
+    RETURNS: "A returned payment",
 }
 
 
@@ -27,44 +49,54 @@ class Viewer:
     def __init__(self, log: LogView, party: str, upgrades: Collection[str]) -> None:
         self._log, self.party, self.upgrades = log, party, upgrades
 
-    def owns(self, event: Event) -> bool:
-        named = {name for kind, name in event.mentions() if kind == "party"}
-        if not named and (agreement := getattr(event, "agreement", None)):
+    def told(self, correction: Correction) -> str:
+        events = [entry.event for entry in (correction.old, correction.new) if entry]
+        seen = [
+            change._replace(
+                row=tuple(pair for pair in change.row if pair[0] in ("upgrade", "hour"))
+            )
+            for change in correction.changes()
+            if all(self._may_see_change(event, change) for event in events)
+        ]
+        what = corrections_in(self._log).done(self._named(correction.subject), correction, seen)
+        return f"{what} {sentence(correction.told)}".strip()
+
+    def may_see(self, event: Event, field: str, is_name: bool) -> bool:
+        if self._owns(event):
+            return not (is_name and field in (*event.party_fields, "upgrade", "reason"))
+        if is_name or hasattr(event, "agreement"):
+            return False
+        return field != "amount" if _is_nobodys(event) else field in _UPGRADE_TERMS
+
+    def _may_see_change(self, event: Event, change: Change) -> bool:
+        """A row of a list, as in a study, may be its own though the event is not."""
+        row = dict(change.row)
+        if "upgrade" in row and row["upgrade"] not in self.upgrades:
+            return False
+        if "customer" in row:
+            return row["customer"] == self.party and not change.is_name
+        return self.may_see(event, change.field, change.is_name)
+
+    def _owns(self, event: Event) -> bool:
+        parties = {name for kind, name in event.mentions() if kind == "party"}
+        if not parties and (agreement := getattr(event, "agreement", None)):
             return _customers(self._log).get(agreement) == self.party
-        return named == {self.party} or any(
+        return parties == {self.party} or any(
             getattr(event, field, None) == self.party for field in PARTY_FIELDS
         )
 
-    def may_see(self, event: Event, field: str, is_name: bool) -> bool:
-        """Whether it may be told a field's value, and not only that it changed."""
-        if self.owns(event):
-            return not (is_name and field in (*event.party_fields, "upgrade"))
-        if is_name or hasattr(event, "agreement"):
-            return False
-        if _HOLDINGS.isdisjoint(type(event).model_fields):
-            return field != "amount"
-        return field in _SHARED
-
-    def may_read(self, reason: str, event: Event) -> bool:
-        """Not if the reason for an event names another party, or something of another's."""
-        if not reason:
-            return True
-        names = _names(self._log) - {self.party, *self.upgrades}
-        names |= {name for name, whose in _customers(self._log).items() if whose != self.party}
-        if not self.owns(event):
-            fields = "id", "service", "agreement", "resource", "facility"
-            names |= {name for field in fields if (name := getattr(event, field, None))}
-        # A name of a letter or two, in another case, is more likely a word.
-        return not any(
-            re.search(rf"(?<!\w){re.escape(name)}(?!\w)", reason, re.I if name[2:] else 0)
-            for name in names
-            if name.casefold() in reason.casefold()
-        )
+    def _named(self, entry: Entry) -> str:
+        event = entry.event
+        if self._owns(event):
+            return named(entry)
+        if not _is_nobodys(event):
+            return _OF_ANOTHER.get(kind_of(entry.stream), "An entry of another party")
+        is_on_its_upgrade = getattr(event, "upgrade", None) in self.upgrades
+        return named(entry, ("upgrade", *_PUBLIC_NAMES) if is_on_its_upgrade else _PUBLIC_NAMES)
 
 
-@once_a_view
-def _names(log: LogView) -> set[str]:
-    return log.names("party") | log.names("upgrade")
+def _is_nobodys(event: Event) -> bool:
+    return _HOLDINGS.isdisjoint(type(event).model_fields)
 
 
 @once_a_view

@@ -30,7 +30,7 @@ def annual_rr(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
 ) -> Table[ConvertedRr]:
     """Each up-front present worth, as an annual RR over the upgrade's service life."""
-    market, rows = Market(log, as_of), []
+    market, rows = Market(log, as_of, needs_rate=False), []
     for name in market.select(upgrade, party)[0]:
         given = _given(market, name)
         if level := given.conversion:
@@ -43,7 +43,7 @@ def annual_rr(
 
 def explain_annual_rr(log: LogView, *, upgrade: TheUpgrade, as_of: AsOf = None) -> Table[Step]:
     """How the annual RR that crediting uses follows from a present worth or a designation."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     steps = list(_steps(market, funded_upgrade(market, upgrade).name))
     if not steps:
         raise nothing_to_explain(upgrade, "has no present worth or designation to convert", market)

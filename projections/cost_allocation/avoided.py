@@ -59,7 +59,7 @@ class SponsorCost(NamedTuple):
 
 def avoided(log: LogView, *, as_of: AsOf = None, upgrade: EitherUpgrade = None) -> Table[AvoidedRr]:
     """The Base Plan Avoided Revenue Requirement of each deferred or displaced upgrade."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     cases, void = _in_effect(market, _cases(market, upgrade))
     rows = (
         AvoidedRr(
@@ -81,7 +81,7 @@ def avoided_zones(
     log: LogView, *, as_of: AsOf = None, upgrade: EitherUpgrade = None
 ) -> Table[ZonalAvoidedRr]:
     """Each avoided revenue requirement, divided between the region and the zones."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     cases, void = _in_effect(market, _cases(market, upgrade))
     rows = (
         ZonalAvoidedRr(case.event.upgrade, zone, dollars(cents))
@@ -96,7 +96,7 @@ def sponsor_cost(
     log: LogView, *, as_of: AsOf = None, upgrade: EitherUpgrade = None
 ) -> Table[SponsorCost]:
     """What a requested upgrade's sponsors bear, net of the revenue requirements that it avoids."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     cases = _cases(market, upgrade)
     rows = [
         SponsorCost(name, *map(dollars, (cost.worth_cents, cost.avoided_cents, cost.net_cents)))
@@ -117,7 +117,7 @@ def explain_avoided(
     as_of: AsOf = None,
 ) -> Table[Step]:
     """An avoided revenue requirement year by year, its caps, its zones and the net cost."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     cases = _cases(market, upgrade)
     standing, void = _in_effect(market, cases)
     steps = [

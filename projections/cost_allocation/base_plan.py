@@ -73,7 +73,7 @@ class RatesMonth(NamedTuple):
 
 def base_plan(log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None) -> Table[ZonalRr]:
     """Each base plan upgrade's annual RR, and each avoided RR, for the region and the zones."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     divided, left_out = _divided(market, upgrade)
     named = [(planned.upgrade, "", division) for planned, division in divided]
     named += [(c.event.requested_upgrade, c.event.upgrade, d) for c, d in in_rates(market, upgrade)]
@@ -91,7 +91,7 @@ def base_plan(log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None) 
 
 def explain_base_plan(log: LogView, *, upgrade: TheUpgrade, as_of: AsOf = None) -> Table[Step]:
     """How a base plan upgrade's annual RR is divided, step by step."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     divided, left_out = _divided(market, upgrade)
     steps = [Step("Left out", why, "", "J II, VI") for why in left_out]
     for planned, division in divided:
@@ -193,7 +193,7 @@ def _credits(
     upgrade: OnlyUpgrade,
 ) -> Table[Credit]:
     if BASE_PLAN_RATES not in log.names("party"):
-        check_upgrade(Market(log, as_of), upgrade)
+        check_upgrade(Market(log, as_of, needs_rate=False), upgrade)
         return Table(Credit, [], "Credits due")
     period = {"month": month, "from_": from_, "to": to}
     return credits(log, **period, as_of=as_of, upgrade=upgrade, party=BASE_PLAN_RATES)

@@ -40,7 +40,7 @@ def contract_limits(
     log: LogView, *, as_of: AsOf = None, study: OnlyStudy = None, party: OnlyParty = None
 ) -> Table[ContractShare]:
     """Each request's part of a contractually limited facility, first come, first served."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     rows = (
         ContractShare(
             *(name, limit.facility, grant.claim.service, grant.claim.customer),
@@ -60,7 +60,7 @@ def explain_contract_limits(
     party: OnlyParty = None,
 ) -> Table[Step]:
     """What the earlier requests leave to each request on a contractually limited facility."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     steps = [_step(limit, grant) for _, limit, grant in _grants(market, study, party)]
     if not steps:
         raise nothing_to_explain(study, "has no such request on a contractual limit", market)

@@ -39,7 +39,7 @@ def cost_impacts(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
 ) -> Table[CostImpact]:
     """Each customer's part, by its load, of the base plan's region-wide and zonal annual RR."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     party, (plan, borne) = spelt(market, party), _borne(market, upgrade)
     rows = (
         CostImpact(customer, one.zone, trimmed(one.loads_mw[customer]), dollars(cents))
@@ -71,7 +71,7 @@ def explain_cost_impacts(
     upgrade: OnlyUpgrade = None,
 ) -> Table[Step]:
     """How a customer's load gives its part of the base plan's annual RR."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     party, (plan, borne) = party_named(log, party), _borne(market, upgrade)
     own = [one for one in borne if party in one.parts]
     if not own:

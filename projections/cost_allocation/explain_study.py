@@ -37,7 +37,7 @@ def explain_calendar(
     party: OnlyParty = None,
 ) -> Table[Step]:
     """Where each of a study's deadlines comes from."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     found = deadlines(market, study, spelt(market, party))
     if not found:
         raise nothing_to_explain(study, "has no open season or delivered impact study", market)
@@ -54,7 +54,7 @@ def explain_study(
     party: OnlyParty = None,
 ) -> Table[Step]:
     """How a study's impacts and an upgrade's estimate give each request's monthly charge."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     party, steps = spelt(market, party), []
     for name, assessment in assessments(market, study, upgrade):
         closed = assessed_in(market.log, market.day)[name]
@@ -77,7 +77,7 @@ def explain_estimates(
     party: OnlyParty = None,
 ) -> Table[Step]:
     """How the impact study gives each request's estimated monthly charge for an upgrade."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     party, steps = spelt(market, party), []
     for name, delivered in delivered_studies(market, study).items():
         if one := delivered.upgrades.get(upgrade):

@@ -82,7 +82,7 @@ def safe_harbor(
     party: OnlyParty = None,
 ) -> Table[SafeHarbor]:
     """How much of each designated resource's upgrades is base plan, and how much is assigned."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     check_upgrade(market, upgrade)
     rows, notes = [], [*market.notes]
     for one, _ in designated(market, resource, party):
@@ -98,7 +98,7 @@ def waivers(
     log: LogView, *, as_of: AsOf = None, resource: OnlyResource = None, party: OnlyParty = None
 ) -> Table[WaiverStep]:
     """Each waiver's two clocks, whether they were met, and the board's decision."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     rows, breaches = [], []
     for one, clocks in designated(market, resource, party):
         decided = {decision.condition: _outcome(decision) for decision in one.decisions}
@@ -120,7 +120,7 @@ def explain_safe_harbor(
     log: LogView, *, resource: Annotated[str, "The designated resource."], as_of: AsOf = None
 ) -> Table[Step]:
     """A resource's three conditions, its waivers, and the monthly charge for what is assigned."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     for one, clocks in designated(market, resource):
         found = classify(one, market.day)
         steps = [

@@ -138,7 +138,7 @@ def calendar(
     log: LogView, *, as_of: AsOf = None, study: OnlyStudy = None, party: OnlyParty = None
 ) -> Table[CalendarStep]:
     """Each study's deadlines, and whether they were met. Withdrawn requests are left out."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     found = deadlines(market, study, spelt(market, party))
     rows = (
         CalendarStep(
@@ -161,7 +161,7 @@ def commitments(
     log: LogView, *, as_of: AsOf = None, study: OnlyStudy = None, upgrade: OnlyUpgrade = None
 ) -> Table[Commitment]:
     """Each studied upgrade's Commitment Date, amortization period and present worth."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     found, notes = _assessed(market, study, upgrade)
     rows = (
         Commitment(
@@ -183,7 +183,7 @@ def requests(
     log: LogView, *, as_of: AsOf = None, study: OnlyStudy = None, party: OnlyParty = None
 ) -> Table[StudiedRequest]:
     """Each request of a closed study: its start after any deferral, and its monthly charge."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     party, streams, rows = spelt(market, party), aggregates_of(market, StudyAggregate, study), []
     found, notes = _assessed(market, study, None, party)
     for name, closed in closed_studies(market, study).items():
@@ -204,7 +204,7 @@ def cost_shares(
     party: OnlyParty = None,
 ) -> Table[CostShare]:
     """Each request's share of each upgrade of a study, as a present worth and by the month."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     party = spelt(market, party)
     found, notes = _assessed(market, study, upgrade, party)
     title = as_of_title("Shares of studied upgrades", market)
@@ -220,7 +220,7 @@ def estimates(
     party: OnlyParty = None,
 ) -> Table[CostShare]:
     """Each request's estimated share of each upgrade, from the impact study before the close."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     check_upgrade(market, upgrade)
     found, notes = [], [*market.notes, "These are estimates. Nothing is billed on them."]
     abandoned = abandonments(market.log, market.day)

@@ -46,7 +46,7 @@ def uncompleted(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None
 ) -> Table[Uncompleted]:
     """What owners spent on upgrades that were not completed, and what is still to reimburse."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     found = list(_abandoned(market, upgrade))
     notes = [*market.notes, *(why for _, event, _ in found if (why := _not_owed(event)))]
     title = as_of_title("Uncompleted upgrades", market)
@@ -55,7 +55,7 @@ def uncompleted(
 
 def explain_uncompleted(log: LogView, *, upgrade: TheUpgrade, as_of: AsOf = None) -> Table[Step]:
     """What the owner of an uncompleted upgrade is owed, and why."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     for row, event, entries in _abandoned(market, upgrade):
         spent = (f"{cost:,} for {name}" for name, cost in zip(_COSTS, event.costs, strict=True))
         paid = [f"Less {e.amount:,} on {e.date}" for _, e in of_type(entries, OwnerReimbursed)]

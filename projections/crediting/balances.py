@@ -95,5 +95,5 @@ def balances(
     found = accounts(market, names, party)
     notes = [note for name in names for note in not_repayable_notes(market.upgrades[name], party)]
     rows = (balance_row(*account, market.day) for account in found)
-    title = f"Balances as of {date_of(market.day)}"
+    title = f"Balances as of {market.day_in_a_title}"
     return Table(Balance, rows, title, group_by="upgrade", notes=[*notes, *market.notes])

@@ -100,7 +100,9 @@ def credits(
     rows = (
         Credit(m, u, payer or None, payee, dollars(cents)) for m, u, payer, payee, cents in lines
     )
-    title = f"Credits due {f'from {date_of(first)} ' if from_ else ''}through {date_of(market.day)}"
+    title = (
+        f"Credits due {f'from {date_of(first)} ' if from_ else ''}through {market.day_in_a_title}"
+    )
     notes = list(market.notes)
     if advances := sorted(u for u in {line[1] for line in lines} if market.upgrades[u].repayment):
         notes.append(f"On {', '.join(advances)}, the provider is repaying an advance.")

@@ -50,7 +50,7 @@ def net_rr(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
 ) -> Table[NetRr]:
     """Each party's share of each upgrade's annual revenue requirement."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     names, party = market.select(upgrade, party)
     rows = (
         row
@@ -66,7 +66,7 @@ def flows(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
 ) -> Table[Flow]:
     """Who pays whom: network credits a year, before the limit on recovery."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     names, party = market.select(upgrade, party)
     rows = (
         Flow(name, payer, payee, dollars(round_half_up(cents)))

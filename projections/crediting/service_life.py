@@ -4,6 +4,8 @@ import datetime as dt
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import date_of
+from ledger.crediting.rules.account import Totals
+from ledger.crediting.rules.funding import funding_shares
 from ledger.crediting.rules.recovery_limit import status
 from ledger.store.view import LogView
 from projections.crediting.balances import accounts
@@ -26,10 +28,19 @@ def service_life(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
 ) -> Table[ServiceLife]:
     """Each upgrade's end date and its cause, and the day each account was fully compensated."""
-    market = Market(log, as_of)
+    market, rated = Market(log, as_of, needs_rate=False), Market(log, as_of)
+    names, party = market.select(upgrade, party)
+    # Only the day of compensation needs interest. A funder since the last rate has none yet.
+    found: dict[str, dict[str, Totals]] = {name: {} for name in names}
+    for terms, holder, totals in accounts(rated, [n for n in names if n in rated.upgrades], party):
+        found[terms.name][holder] = totals
+    for name, holders in found.items():
+        for funder in sorted(funding_shares(market.upgrades[name], market.day, market.day)):
+            if party in (None, funder):
+                holders.setdefault(funder, Totals())
     rows = (
         ServiceLife(
-            upgrade=terms.name,
+            upgrade=name,
             party=holder,
             in_service=date_of(terms.in_service),
             ends=date_of(terms.end_date),
@@ -37,7 +48,10 @@ def service_life(
             status=status(terms, market.day, totals),
             fully_compensated_on=date_of(totals.compensated_on) if totals.compensated_on else None,
         )
-        for terms, holder, totals in accounts(market, *market.select(upgrade, party))
+        for name, holders in found.items()
+        for terms in [market.upgrades[name]]
+        for holder, totals in holders.items()
     )
     title = f"Service life as of {date_of(market.day)}"
+    title += f", with compensation through {rated.day_in_a_title}" if rated.fell_back else ""
     return Table(ServiceLife, rows, title, group_by="upgrade", notes=market.notes)

@@ -45,7 +45,7 @@ def shares(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
 ) -> Table[Share]:
     """Each party's share and net RR a year, for every period in which they stood still."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     names, party = market.select(upgrade, party)
     rows = (
         row
@@ -61,7 +61,7 @@ def timeline(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
 ) -> Table[Milestone]:
     """Each upgrade's funding, long-term services and changes of terms, and its end date."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     names, party = market.select(upgrade, party)
     rows = []
     for terms, uses in _with_uses(market, names):

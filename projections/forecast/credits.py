@@ -61,6 +61,25 @@ class FlowChange(NamedTuple):
     estimate: Estimate = True
 
 
+class OwnChange(NamedTuple):
+    """A `FlowChange` as one party reads it. A cost is negative where the party gets more.
+
+    Its total is the party's net cost. The changes alone would add what it pays to what it gets.
+    """
+
+    payer: _Payer
+    upgrade: str
+    payee: str
+    from_: str
+    first_year: Annotated[Decimal, Column(hidden=True)]
+    change: Annotated[Decimal, Column(hidden=True)]
+    without: Annotated[Decimal, Column(hidden=True)]
+    with_: Annotated[Decimal, Column(hidden=True)]
+    estimate: Estimate
+    first_year_cost: Annotated[Decimal, Column("Net cost, first 12 months", total=True)]
+    cost: Annotated[Decimal, Column("Net cost, to the end", total=True)]
+
+
 def forecast_credits(
     log: LogView,
     *,
@@ -131,7 +150,7 @@ def forecast_changes(
     rate_percent: AssumedRate = None,
     upgrade: OnlyUpgrade = None,
     party: OnlyParty = None,
-) -> Table[FlowChange]:
+) -> Table[FlowChange] | Table[OwnChange]:
     """Estimate how much more or less each payer would owe each payee with the events tried."""
     tried = Outlook(log, as_of, rate_percent)
     # The same start, even if a rate being tried would move the default.
@@ -151,6 +170,15 @@ def forecast_changes(
     notes = [] if rows else ["No credit would change. A request owes none until it commences."]
     if any(row.payer is None for row in rows):
         notes.append("The provider pays point-to-point credits out of the service's revenue.")
+    if party is not None and any(row.payer == party for row in rows):
+        own = (
+            OwnChange(*row, sign * row.first_year, sign * row.change)
+            for row in rows
+            for sign in [(row.payer == party) - (row.payee == party)]
+        )
+        notes.append("A negative cost is a credit that it would receive, or no longer pay.")
+        title = f"Estimate: the net cost to {party} of the events tried"
+        return Table(OwnChange, own, title, notes=notes + tried.notes)
     title = "Estimate: how much more each payer would owe with the events tried"
     return Table(FlowChange, rows, title, group_by="payer", notes=notes + tried.notes)
 

@@ -134,5 +134,5 @@ def trial_balance(
         for name, closing in closings.items()
         for account, cents in closing.items()
     )
-    title = f"Trial balance as of {date_of(market.day)}"
+    title = f"Trial balance as of {market.day_in_a_title}"
     return Table(TrialBalance, rows, title, group_by="upgrade", notes=market.notes)

@@ -84,7 +84,7 @@ class _Story:
 
     def _corrections(self, found: list[Correction]) -> Iterator[Step]:
         for one in found[:_MOST_CAUSES]:
-            told = corrections_in(self._log).told(one, self._viewer)
+            told = (self._viewer or corrections_in(self._log)).told(one)
             yield Step("Correction", told, "", positions=one.positions)
         if not found or found[_MOST_CAUSES:]:
             yield Step(

@@ -28,6 +28,7 @@ from ledger.subledger.payouts import payouts_in
 from ledger.subledger.rules.lines import PROVIDER
 from projections.payouts.direct import payment_fields
 from projections.payouts.funding import Funding, funding, refuse_if_unfunded
+from projections.payouts.register import REVERSED, payouts_register
 from projections.payouts.transfers import Transfer, last_return
 from projections.payouts.unpaid_lines import UnpaidLine
 from projections.report.table import Table
@@ -42,14 +43,14 @@ def plan_payout(log: LogView, date: dt.date) -> tuple[Draft, Table[Any]]:
         last = date_of(max(days))
         if day not in days:
             raise LedgerError(f"There is a payout dated {last}. Date this one that day or later.")
-        draft.notes.append(f"The payout of {date} is made, and a later one. " + _listed(date))
+        draft.notes.append(f"The payout of {date} is made, and a later one. " + _listed(log, date))
         return draft, table
 
     payout = funding(log, day)
     refuse_if_unfunded(subledger_as_of(log, day), payout)
     table.warnings += payout.warnings
     if not (payout.paid or payout.sent):
-        made = " " + _listed(date) if day in days else ""
+        made = " " + _listed(log, date) if day in days else ""
         draft.notes.append(f"Nothing more can be paid out on {date}." + made)
         return draft, table
 
@@ -69,7 +70,10 @@ def plan_payout(log: LogView, date: dt.date) -> tuple[Draft, Table[Any]]:
         amount, returned = dollars(cents), last_return(log, party, day)
         sent = {"id": own_id, "date": date, "party": party, "amount": amount}
         draft.add_as(PaymentSent, Source(own_id), sent)
-        table.append(Transfer(party, amount, details_of(log, party).name, date, own_id, returned))
+        table.append(
+            Transfer(party, amount, details_of(log, party).name, date, own_id, returned, reference)
+        )
+    table.sort()
     draft.notes += _summary(payout, reference)
     notice_value_date(date, Source(reference), draft)
     return draft, table
@@ -91,8 +95,15 @@ def _reference(log: LogView, date: dt.date) -> str:
     )
 
 
-def _listed(date: dt.date) -> str:
-    return Message("{} lists what was to be sent.", Run("payouts", Option("date", str(date))))
+def _listed(log: LogView, date: dt.date) -> str:
+    """A run that was cut short after posting has still to get its file."""
+    made = [row.payout for row in payouts_register(log, date=date) if row.status != REVERSED]
+    again = Run(
+        "payouts", Option("reference", made[-1] if made else "REFERENCE"), Option("output", "FILE")
+    )
+    return Message(
+        "That day has {}. {} gives the file for treasury.", ", ".join(made) or "a payout", again
+    )
 
 
 def _summary(payout: Funding, reference: str) -> Iterator[str]:

@@ -77,7 +77,7 @@ def compare_reading(
         warnings += unbilled
     notes += ["No figure would change."] * (not rows)
     title = f"With {reading} as {choice}" + (f" on {upgrade}" if upgrade else "")
-    title += (f" from {from_}" if from_ else "") + f", as of {date_of(now.day)}"
+    title += (f" from {from_}" if from_ else "") + f", as of {now.day_in_a_title}"
     return Table(Comparison, rows, title, group_by="upgrade", notes=notes, warnings=warnings)
 
 

@@ -11,7 +11,7 @@ from ledger.interest.rules.rates import Rates
 
 AsOf = Annotated[
     dt.date | None,
-    "The close of this day. Default: today, or the last day with an interest rate if earlier.",
+    "The close of this day. Default: today, or for a balance the last day with an interest rate.",
 ]
 OnlyUpgrade = Annotated[str | None, "Only this upgrade."]
 OnlyParty = Annotated[str | None, "Only this sponsor or customer."]
@@ -24,11 +24,11 @@ def today() -> Day:
     return dt.date.today().toordinal()
 
 
-def report_day(as_of: dt.date | None, rates: Rates) -> tuple[Day, list[str]]:
+def report_day(as_of: dt.date | None, rates: Rates | None) -> tuple[Day, list[str]]:
     """The day to report on, with a note if it was chosen for the user."""
     if as_of is not None:
         return as_of.toordinal(), []
-    if rates.by_quarter and rates.last_day < today():
+    if rates and rates.by_quarter and rates.last_day < today():
         last = date_of(rates.last_day)
         return rates.last_day, [f"As of {last}, the last day that has an interest rate."]
     return today(), [f"As of today, {date_of(today())}."]

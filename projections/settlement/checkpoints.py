@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import msgspec
-from sqlalchemy import Column, Connection, Select, Table, bindparam, select
+from sqlalchemy import Column, Connection, Table, bindparam, select
 
 from ledger import subjects
 from ledger.core.days import NEVER, Day
@@ -21,25 +21,35 @@ from ledger.core.errors import StoreError
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.settlement import Checkpoint
 from ledger.store import bulk
-from ledger.store.tables import checkpoint_basis, checkpoints, events
+from ledger.store.database import Database
+from ledger.store.tables import checkpoint_basis, checkpoints
 from ledger.store.view import LogView
 from projections.settlement.inputs import Market
 from projections.settlement.staleness import touched_since
 
 
 class Stored(NamedTuple):
+    """The digest shows a row that was damaged, or edited by hand."""
+
     upgrade: str
     day: Day
     accounts: str
+    digest: str | None
 
     @classmethod
     def of(cls, upgrade: str, checkpoint: Checkpoint) -> "Stored":
-        text = msgspec.json.encode(checkpoint.accounts, order="sorted")
-        return cls(upgrade, checkpoint.day, text.decode())
+        text = msgspec.json.encode(checkpoint.accounts, order="sorted").decode()
+        return cls(upgrade, checkpoint.day, text, _digest(upgrade, checkpoint.day, text))
 
     def checkpoint(self) -> Checkpoint:
+        if self.digest != _digest(self.upgrade, self.day, self.accounts):
+            raise ValueError("The checkpoint is damaged.")
         accounts = msgspec.json.decode(self.accounts).items()
         return Checkpoint(self.day, {party: Totals._make(totals) for party, totals in accounts})
+
+
+def _digest(upgrade: str, day: Day, accounts: str) -> str:
+    return sha256(f"{upgrade} {day} {accounts}".encode()).hexdigest()[:32]
 
 
 class Cache:
@@ -48,20 +58,21 @@ class Cache:
     def __init__(self, market: Market) -> None:
         self._market = market
         self._log = market.log
+        self._database = cache_of(market.log)
         self._position: int | None = None
         self._stale: Mapping[str, Day] = {}
 
     def latest(self, upgrades: Sequence[str], day: Day) -> dict[str, Checkpoint]:
         """Each upgrade's last sound checkpoint on or before `day`."""
         found: dict[str, Checkpoint] = {}
-        if not may_use(self._log):
+        if self._database is None:
             return found
         query = select(checkpoints).where(checkpoints.c.upgrade == bindparam("name"))
         query = query.where(checkpoints.c.day <= bindparam("last"))
         query = query.order_by(checkpoints.c.day.desc()).limit(1)
         # A role that may not read the cache does without it.
-        with suppress(StoreError), self._log.database.reading() as connection:
-            self._position = basis(connection)
+        with suppress(StoreError), self._database.reading() as connection:
+            self._position = basis(connection, self._log)
             if self._position is None:
                 return found
             self._stale = touched_since(self._market, self._position)
@@ -75,10 +86,10 @@ class Cache:
 
     def every(self, upgrades: Sequence[str], stop: Day) -> Iterator[tuple[str, list[Checkpoint]]]:
         """Each upgrade's sound checkpoints before `stop`, unless one of them is damaged."""
-        if not upgrades or not may_use(self._log):
+        if not upgrades or self._database is None:
             return
-        with suppress(StoreError), self._log.database.reading() as connection:
-            if (position := basis(connection)) is None:
+        with suppress(StoreError), self._database.reading() as connection:
+            if (position := basis(connection, self._log)) is None:
                 return
             stale = touched_since(self._market, position)
             for name in upgrades:
@@ -93,14 +104,14 @@ class Cache:
     def keep(self, rows: Sequence[Stored]) -> None:
         """Store new checkpoints, unless the ledger is busy or read-only: a report never waits."""
         log = self._log
-        if log.cache != "use" or not may_use(log):
+        if log.cache != "use" or self._database is None:
             return
         if log.pending or log.position < (self._position or 0):
             return
         if not rows and self._position in (None, log.position):
             return
-        with suppress(StoreError), log.database.writing(wait_seconds=0.1) as connection:
-            current = basis(connection)
+        with suppress(StoreError), self._database.writing(wait_seconds=0.1) as connection:
+            current = basis(connection, log)
             if current is None:
                 connection.execute(checkpoints.delete())
             elif current == self._position:
@@ -121,10 +132,10 @@ class Cache:
             connection.execute(checkpoints.delete().where(*stale), rows)
 
 
-def basis(connection: Connection) -> int | None:
+def basis(connection: Connection, log: LogView) -> int | None:
     """The position that the cache is true of. None if this release and log did not make it."""
-    position: int | None = connection.scalar(stamped(checkpoint_basis))
-    return position
+    row = stamped(connection, log, checkpoint_basis)
+    return None if row is None else int(row.position)
 
 
 def stamp(log: LogView) -> dict[str, object]:
@@ -132,19 +143,21 @@ def stamp(log: LogView) -> dict[str, object]:
     return {"release": rules_version(), "position": log.position, "hash": log.hash}
 
 
-def stamped(table: Table, *more: Column[Any]) -> Select[Any]:
-    """The position in a row's stamp, and `more` of it, if this release and this log made it."""
-    same_log = (events.c.position == table.c.position) & (events.c.hash == table.c.hash)
-    query = select(table.c.position, *more).join_from(table, events, same_log)
-    return query.where(table.c.release == rules_version())
+def stamped(connection: Connection, log: LogView, table: Table, *more: Column[Any]) -> Any:
+    """A row's position, and `more` of it, if this release and this log made it. Else None."""
+    query = select(table.c.position, table.c.hash, *more).where(table.c.release == rules_version())
+    row = connection.execute(query).first()
+    return (
+        row if row and type(row.position) is int and log.at(row.position).hash == row.hash else None
+    )
 
 
 def check_readable(log: LogView) -> None:
     """Stop at an event of unknown type. Those up to the cache's position were seen before."""
     seen = None
-    if may_use(log):
-        with suppress(StoreError), log.database.reading() as connection:
-            seen = basis(connection)
+    if database := cache_of(log):
+        with suppress(StoreError), database.reading() as connection:
+            seen = basis(connection, log)
     bulk.check_readable(log, seen or 0)
 
 
@@ -159,9 +172,9 @@ def clear(connection: Connection) -> None:
         connection.execute(table.delete())
 
 
-def may_use(log: LogView) -> bool:
+def cache_of(log: LogView) -> Database | None:
     """A report never migrates a ledger, so one of an earlier format goes without."""
-    return log.cache != "off" and log.database.is_current
+    return log.store.cache_database if log.cache != "off" and log.database.is_current else None
 
 
 @cache

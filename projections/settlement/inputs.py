@@ -7,7 +7,7 @@ from functools import lru_cache
 from operator import itemgetter
 
 from ledger.core.caching import cached_property
-from ledger.core.days import ALWAYS, NEVER, Day
+from ledger.core.days import ALWAYS, NEVER, Day, date_of
 from ledger.core.errors import require_known
 from ledger.core.progress import tracked
 from ledger.core.streams import name_of
@@ -31,7 +31,7 @@ from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.returns import taken_back
 from projections.report.names import party_named
-from projections.report.options import report_day
+from projections.report.options import report_day, today
 
 # An event as read takes several times the memory of the Service made from it.
 _SERVICES_AT_ONCE = 1000
@@ -54,12 +54,24 @@ def _upgrades_by_day(log: LogView) -> Callable[[Day], dict[str, Upgrade]]:
 
 
 class Market:
-    """Upgrades, studies and rates as of `day`. Services and payments are read on demand."""
+    """Upgrades, studies and rates as of `day`. Services and payments are read on demand.
 
-    def __init__(self, log: LogView, as_of: dt.date | None = None) -> None:
+    With no `as_of` that is today, or for figures that need interest, the last day that has a rate.
+    """
+
+    def __init__(
+        self, log: LogView, as_of: dt.date | None = None, *, needs_rate: bool = True
+    ) -> None:
         self.log = log
         self.rates = rates_in(log)
-        self.day, self.notes = report_day(as_of, self.rates)
+        self.day, self.notes = report_day(as_of, self.rates if needs_rate else None)
+        self.fell_back = as_of is None and self.day < today()
+
+    @property
+    def day_in_a_title(self) -> str:
+        return (
+            f"{date_of(self.day)}{', the last day with an interest rate' if self.fell_back else ''}"
+        )
 
     @property
     def studies(self) -> Studies:

@@ -109,7 +109,9 @@ def _pickled(message: object) -> bytes:
     class Sender(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, value: object) -> Any:
             if isinstance(value, LedgerApplication):
-                return _reopened, (value.database.address, value.database.format_version)
+                database = value.database
+                has_stored_cache = value.cache_database is database
+                return _reopened, (database.address, database.format_version, has_stored_cache)
             if isinstance(value, LogView):
                 return LogView, tuple(getattr(value, field.name) for field in fields(value))
             return super().reducer_override(value)
@@ -118,10 +120,11 @@ def _pickled(message: object) -> bytes:
     return pickle.dumps(sent.getvalue())
 
 
-def _reopened(address: Address, format_version: int) -> LedgerApplication:
-    database = Database(address)
-    database.format_version = format_version
-    return LedgerApplication(database, "a worker")
+def _reopened(address: Address, format_version: int, has_stored_cache: bool) -> LedgerApplication:
+    ledger = LedgerApplication(Database(address), "a worker")
+    ledger.database.format_version = format_version
+    ledger.cache_database = ledger.database if has_stored_cache else None
+    return ledger
 
 
 def _work(job: Job, share: list[Any], lifeline: int, answers: IO[bytes]) -> None:

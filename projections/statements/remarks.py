@@ -7,7 +7,6 @@ from ledger.core.money import dollars, to_cents
 from ledger.crediting.rules.settlement import Settlement
 from ledger.invoicing.aggregates import sent_to
 from projections.corrections.causes import NO_CAUSE, Causes
-from projections.corrections.corrections import corrections_in
 from projections.corrections.viewer import Viewer
 from projections.report.choices import choice_notes
 from projections.settlement.inputs import Market
@@ -47,6 +46,6 @@ def _moved_since_sent(
     )
     causes = Causes(log, last.known_at, day).of_balance(upgrades, party, day)
     for cause in causes[:_MOST_CAUSES]:
-        yield corrections_in(log).told(cause, Viewer(log, party, upgrades))
+        yield Viewer(log, party, upgrades).told(cause)
     if not causes or causes[_MOST_CAUSES:]:
         yield f"And {len(causes) - _MOST_CAUSES:,} more." if causes else NO_CAUSE

@@ -17,12 +17,13 @@ from ledger.core.wording import Option, Run
 from ledger.store.view import LogView
 from ledger.subledger.rules.lines import NOTICE_DAYS, PROVIDER, Flow, OpenLines, last_day_to_bill
 from projections.crediting.credits import Payer
-from projections.report.options import AsOf, OnlyParty, OnlyUpgrade, month_range, today
+from projections.report.options import AsOf, OnlyParty, OnlyUpgrade, month_range
 from projections.report.table import Column, Dollars, Table
 from projections.settlement.inputs import Market
 from projections.subledger.bridge import Bridge, bridges
 from projections.subledger.roll_ins import roll_in_lines
 from projections.subledger.subledger import Subledger, subledger_as_of
+from projections.subledger.unpaid import due_through, in_title, left_out
 from projections.subledger.window import Scope, due_day
 
 # The greatest age in each column but the last.
@@ -81,8 +82,9 @@ def aging(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
 ) -> Table[Aged]:
     """Unpaid credits by days since their month's end. Warns of months long without an invoice."""
-    market, scope = Market(log, as_of), Scope.of(log, upgrade, party)
-    subledger = subledger_as_of(log, market.day, scope)
+    market, rated = Market(log, as_of, needs_rate=False), Market(log, as_of)
+    scope = Scope.of(log, upgrade, party)
+    subledger = subledger_as_of(log, market.day, scope, due_through(rated))
     upgrades = [upgrade] if upgrade else log.names("upgrade")
     credits, roll_ins = (
         subledger.accrued_lines,
@@ -92,17 +94,18 @@ def aging(
     none = OpenLines()
     rows = [_aged(market, f, credits.get(f, none), roll_ins.get(f, none)) for f in flows]
 
-    notes = [*market.notes]
+    notes = [*market.notes, *left_out(rated, rows)]
     if subledger.unbilled.differences:
         count = counted(len(subledger.unbilled.differences), "difference")
         notes.append(f"This counts {count} on closed months, which the next close will bill.")
-    # The billing limit does not wait for an interest rate to be posted.
-    warnings = list(_billing_limits(subledger, market.day if as_of else today()))
+    warnings = list(_billing_limits(subledger, market.day))
     if warnings:
         catch_up = Run("close", "MONTH", Option("catch-up"))
         notes.append(catch_up + " invoices everything through MONTH.")
-    notes += _not_in_arrears(rows, subledger_as_of(log, market.day, Scope(party=scope.party)))
+    whole = subledger_as_of(log, market.day, Scope(party=scope.party), due_through(rated))
+    notes += _not_in_arrears(rows, whole)
     title = f"Unpaid credits as of {date_of(market.day)}, by days since the month's end"
+    title += in_title(rated)
     return Table(Aged, rows, title, group_by="payer", notes=notes, warnings=warnings)
 
 
@@ -112,7 +115,8 @@ def aging_by_party(
     """Unpaid credits summed by party: to pay by age, to receive, and from those what it owes."""
     lines = aging(log, as_of=as_of, upgrade=upgrade, party=party)
     scope = Scope.of(log, None, party)
-    subledger = subledger_as_of(log, Market(log, as_of).day, scope)
+    day = Market(log, as_of, needs_rate=False).day
+    subledger = subledger_as_of(log, day, scope, due_through(Market(log, as_of)))
     sums: dict[str, Counter[str]] = defaultdict(Counter)
     for row in lines:
         paying, owed = sums[row.payer or PROVIDER], row.unpaid + row.roll_in_unpaid - row.overpaid

@@ -4,7 +4,6 @@ A reader at any other position brings it up to date in memory. So posting never 
 runs and `--known-at` can use it too. Only a reader at the log's end stores the result.
 """
 
-import threading
 from contextlib import nullcontext, suppress
 from hashlib import sha256
 from typing import NamedTuple
@@ -15,12 +14,14 @@ from sqlalchemy import Connection, false
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of, quarter_span
 from ledger.core.errors import LedgerError, StoreError
 from ledger.core.wording import Option, Run
+from ledger.interest.aggregates import rates_in
+from ledger.store.database import Database
 from ledger.store.tables import brought_forward
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.issued import closed_months, issues_in
 from projections.report.options import today
 from projections.report.spellings import spellings
-from projections.settlement.checkpoints import may_use, stamp, stamped
+from projections.settlement.checkpoints import cache_of, stamp, stamped
 from projections.subledger.snapshot import EMPTY, Snapshot
 from projections.subledger.snapshot_update import updated
 
@@ -28,8 +29,6 @@ from projections.subledger.snapshot_update import updated
 _LAG_DAYS = 59
 # A snapshot that is still true is stored again after so many events, so as not to list them again.
 _MOST_EVENTS_BEHIND = 20_000
-# Requests that come together wait for one of them to do the work. A writer waits for nobody.
-_updating = threading.Lock()
 
 
 class StoredSnapshot(NamedTuple):
@@ -44,27 +43,30 @@ def snapshot_before(log: LogView, day: Day) -> Snapshot:
     closed = closed_months(log)
     latest = month_end(closed[-1]) if closed else min(day, today())
     quarter_end = quarter_span(month_of(max(ALWAYS, latest - _LAG_DAYS + 1)).quarter)[0] - 1
-    if not (ALWAYS <= quarter_end < day and may_use(log) and log.through == NEVER):
+    quarter_end, cache = min(quarter_end, rates_in(log).last_day), cache_of(log)
+    if not (ALWAYS <= quarter_end < day and cache and log.through == NEVER):
         return EMPTY
-    snapshot = _up_to_date(log, quarter_end)
+    snapshot = _up_to_date(log, cache, quarter_end)
     return snapshot if snapshot.day < day else EMPTY
 
 
 @once_a_view
-def _up_to_date(log: LogView, day: Day) -> Snapshot:
+def _up_to_date(log: LogView, cache: Database, day: Day) -> Snapshot:
+    # Requests that come together wait for one of them to do the work. A writer waits for nobody.
+    turn = nullcontext() if log.database.in_transaction else cache.updating_cache
     # Whatever stops this work, such as a missing rate, is for the report itself to meet or not.
-    with suppress(LedgerError), nullcontext() if log.database.in_transaction else _updating:
-        with log.database.reading() as connection:
-            position, old = read(connection) or (log.position, None)
+    with suppress(LedgerError), turn:
+        with cache.reading() as connection:
+            position, old = read(connection, log) or (log.position, None)
         then, may_store = log.at(position), _is_at_the_end(log)
         if old is None or not _can_update(old, then, log):
             # Made for one report alone, it would cost more than it saves.
-            if not (may_store and _can_write(log)):
+            if not (may_store and _can_write(cache)):
                 return EMPTY
             old = EMPTY
         new = updated(old, then, log, max(day, old.day))
         if may_store and (new is not old or position < log.position - _MOST_EVENTS_BEHIND):
-            store(log, new)
+            store(cache, log, new)
         return new
     return EMPTY
 
@@ -88,9 +90,9 @@ def _closed_by(log: LogView, day: Day) -> list[list[str]]:
     return [[month for month in months if month_end(month) <= day] for months in both]
 
 
-def read(connection: Connection) -> StoredSnapshot | None:
+def read(connection: Connection, log: LogView) -> StoredSnapshot | None:
     """None if this release and this log did not make it."""
-    row = connection.execute(stamped(brought_forward, brought_forward.c.state)).first()
+    row = stamped(connection, log, brought_forward, brought_forward.c.state)
     if row is None:
         return None
     # The state starts with the digest of the rest.
@@ -101,25 +103,26 @@ def read(connection: Connection) -> StoredSnapshot | None:
     return StoredSnapshot(row.position, None)
 
 
-def store(log: LogView, snapshot: Snapshot) -> None:
+def store(cache: Database, log: LogView, snapshot: Snapshot) -> None:
     """Unless the ledger is busy or read-only, or has a later one."""
     text = msgspec.json.encode(snapshot)
     row = stamp(log) | {"state": f"{sha256(text).hexdigest()} {text.decode()}"}
-    with suppress(StoreError), log.database.writing(wait_seconds=0.1) as connection:
-        if (connection.scalar(stamped(brought_forward)) or 0) <= log.position:
+    with suppress(StoreError), cache.writing(wait_seconds=0.1) as connection:
+        earlier = stamped(connection, log, brought_forward)
+        if earlier is None or earlier.position <= log.position:
             connection.execute(brought_forward.delete())
             connection.execute(brought_forward.insert().values(row))
 
 
-def _can_write(log: LogView) -> bool:
-    with suppress(StoreError), log.database.writing(wait_seconds=0.1) as connection:
+def _can_write(cache: Database) -> bool:
+    with suppress(StoreError), cache.writing(wait_seconds=0.1) as connection:
         connection.execute(brought_forward.delete().where(false()))
         return True
     return False
 
 
-def drop(connection: Connection, *, unless_whole: bool = False) -> None:
-    if not (unless_whole and (stored := read(connection)) and stored.snapshot):
+def drop(connection: Connection, log: LogView, *, unless_whole: bool = False) -> None:
+    if not (unless_whole and (stored := read(connection, log)) and stored.snapshot):
         connection.execute(brought_forward.delete())
 
 

@@ -33,9 +33,11 @@ from projections.subledger.window import EVERYTHING, Close, Scope
 
 
 @once_a_view
-def subledger_as_of(log: LogView, day: Day = NEVER, scope: Scope = EVERYTHING) -> "Subledger":
+def subledger_as_of(
+    log: LogView, day: Day = NEVER, scope: Scope = EVERYTHING, due_through: Day = NEVER
+) -> "Subledger":
     """With no day, it has every event, whatever its date. Callers share it, and change nothing."""
-    return Subledger(log, day, scope)
+    return Subledger(log, day, scope, due_through=due_through)
 
 
 def prepare_subledger(log: LogView) -> None:
@@ -47,7 +49,8 @@ class Subledger:
     """A scope with an upgrade has only lines, since an account is of all upgrades.
 
     `looks_back_to` is the first day that its replays will stop at, or whose credits are wanted.
-    `closing` are closes that are about to be posted.
+    `closing` are closes that are about to be posted. Credits that fall due after `due_through` are
+    left out, since working them out needs an interest rate.
     """
 
     def __init__(
@@ -57,10 +60,11 @@ class Subledger:
         scope: Scope = EVERYTHING,
         looks_back_to: Day = NEVER,
         closing: Sequence[Close] = (),
+        due_through: Day = NEVER,
     ) -> None:
         self.log, self.day, self.scope = log, day, scope
         self._fold = Fold(log, day, scope, looks_back_to, closing)
-        self.unbilled = Unbilled(self._fold)
+        self.unbilled = Unbilled(self._fold, due_through)
 
     @cached_property
     def at_the_end(self) -> "Subledger":

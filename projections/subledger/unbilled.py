@@ -36,7 +36,8 @@ class UnbilledLine(NamedTuple):
 
 
 class Unbilled:
-    def __init__(self, fold: Fold) -> None:
+    def __init__(self, fold: Fold, due_through: Day) -> None:
+        self._due_through = min(fold.day, due_through)
         self._fold, self._log, self._party = fold, fold.log, fold.scope.party
 
     # The credits.
@@ -90,7 +91,7 @@ class Unbilled:
 
     @cached_property
     def _due(self) -> list[Line]:
-        return self.due(self._fold.day)[0]
+        return self.due(self._due_through)[0]
 
     # The other charges.
 

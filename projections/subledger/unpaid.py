@@ -4,11 +4,11 @@ Alder owes Mesa 3,000, and Birch has paid Mesa 500 too much. Mesa's `receivable`
 the net 2,500, in which one payer's excess hides another's arrears. Here each has its own row.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from ledger.core.days import date_of
+from ledger.core.days import NEVER, Day, date_of
 from ledger.core.money import dollars
 from ledger.store.view import LogView
 from ledger.subledger.rules.lines import OpenLines
@@ -47,17 +47,34 @@ def unpaid(
     log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
 ) -> Table[Unpaid]:
     """Who owes whom the credits that are unpaid, and who has paid whom too much."""
-    market = Market(log, as_of)
-    rows = unpaid_credits(market, *market.select(upgrade, party))
-    return Table(Unpaid, rows, f"Unpaid credits as of {date_of(market.day)}", notes=market.notes)
+    market, rated = Market(log, as_of, needs_rate=False), Market(log, as_of)
+    rows = unpaid_credits(market, *market.select(upgrade, party), due_through(rated))
+    title = f"Unpaid credits as of {date_of(market.day)}{in_title(rated)}"
+    return Table(Unpaid, rows, title, notes=[*market.notes, *left_out(rated, rows)])
 
 
-def unpaid_credits(market: Market, upgrades: Sequence[str], party: str | None) -> list[Unpaid]:
+def due_through(rated: Market) -> Day:
+    """Cash counts through today, but a credit cannot be worked out beyond the last rate."""
+    return rated.day if rated.fell_back else NEVER
+
+
+def in_title(rated: Market) -> str:
+    return f", of those due through {rated.day_in_a_title}" if rated.fell_back else ""
+
+
+def left_out(rated: Market, rows: Iterable[Any]) -> Iterator[str]:
+    if rated.fell_back and any(row.overpaid for row in rows):
+        yield "A payment for a later month shows as overpaid until that month has an interest rate."
+
+
+def unpaid_credits(
+    market: Market, upgrades: Sequence[str], party: str | None, last_due: Day = NEVER
+) -> list[Unpaid]:
     """On the market's day."""
     if not upgrades:
         return []
     scope, wanted = Scope(upgrades[0] if len(upgrades) == 1 else None, party), set(upgrades)
-    credits = subledger_as_of(market.log, market.day, scope).accrued_lines
+    credits = subledger_as_of(market.log, market.day, scope, last_due).accrued_lines
     roll_ins, none = roll_in_lines(market.log, market.day, wanted, party), OpenLines()
     rows = []
     for flow in sorted(flow for flow in credits.keys() | roll_ins.keys() if flow.item in wanted):

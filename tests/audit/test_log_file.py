@@ -125,8 +125,8 @@ def test_a_file_that_windows_saved_again_still_restores(source, ledger, cli, enc
 def test_an_unknown_event_is_backed_up_but_stops_a_restore(source, cli):
     at = places_in(source).of_2000
     tamper(source, f"UPDATE events SET version = 9 WHERE position = {at}", rehash=True)
-    Cli("source.db")("export", "log", "-o", "log.jsonl")
-    assert f"position {at} cannot be read" in cli("restore", "log.jsonl", status=1).stderr
+    Cli("source.db")("export", "log", "-o", "later.jsonl")
+    assert f"position {at} cannot be read" in cli("restore", "later.jsonl", status=1).stderr
 
 
 def test_a_broken_chain_does_not_replace_a_good_backup(source):

@@ -137,8 +137,8 @@ def test_a_false_cache_is_found_and_replay_mends_it(posted, places, cli):
         ("index", "INSERT INTO mentions VALUES ('party', 'Nobody', 9, 1, 'payments/U1')"),
         ("cache", "UPDATE checkpoints SET accounts = replace(accounts, '640000000', '640000001')"),
         ("cache", "UPDATE checkpoints SET accounts = 'rubbish' WHERE day = 732766"),
-        ("cache", "INSERT INTO checkpoints VALUES ('U9', 732766, '{}')"),
-        ("cache", "INSERT INTO checkpoints VALUES ('U1', 742766, '{}')"),
+        ("cache", "INSERT INTO checkpoints VALUES ('U9', 732766, '{}', '')"),
+        ("cache", "INSERT INTO checkpoints VALUES ('U1', 742766, '{}', '')"),
         ("cache", f"UPDATE checkpoint_basis SET position = {places.reversal + 1}"),
     ]:
         run(posted, statement)

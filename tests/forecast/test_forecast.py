@@ -192,7 +192,7 @@ def test_a_tried_request_shows_what_it_would_owe_and_changes_nothing(ledger, cli
 
     assert ledger.view().position == position
     with ledger.database.reading() as connection:
-        assert checkpoints.basis(connection) is None
+        assert checkpoints.basis(connection, ledger.view()) is None
     cli("post", request)
     assert cli.rows("forecast", "--as-of", "2008-06-30") == tried
 
@@ -219,7 +219,8 @@ def test_every_report_is_labelled_confined_to_its_party_and_opens_no_file(lived,
     request = {"upgrade": "U1", "impact_mw": "5", "from_": "2027-01-01"}
     options |= request if "request" in name else {}
     whole, own = ledger.report(name, **options), ledger.report(name, party="B", **options)
-    assert own == [row for row in whole if "B" in row] != []
+    # A payer's own rows end with its net cost.
+    assert [row[: len(whole[0])] for row in own] == [row for row in whole if "B" in row] != []
     assert own.title.startswith("Estimate")
     assert all(row.estimate for row in own)
     labels = {option.label for option in options_of(catalog.reports()[name].load())}

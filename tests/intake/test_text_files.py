@@ -235,3 +235,14 @@ def test_any_table_is_read_into_typed_rows_by_alias_or_mapping():
     ]
     assert places(table) == [(3, "mw")]
     assert "ignored the column 'Extra'" in told(table)
+
+
+def test_a_heading_or_a_bank_record_past_its_limit_is_refused(market, cli):
+    Path("wide.csv").write_text(",".join(f"c{number}" for number in range(2_000_000)) + "\n1\n")
+    assert "line 1: It has over 1,000 columns" in cli("post", "wide.csv", status=1).stderr
+    start = "01,B,C,070215,0800,1,,,2/\n02,C,B,1,070215,,USD,/\n03,1,USD/\n16,195,100,Z,R1,,A\n"
+    Path("long.bai2").write_text(
+        start + "88,more\n" * 200_000 + "49,100,3/\n98,100,1,5/\n99,100,1,7/\n"
+    )
+    told = cli("bank", "import", "long.bai2", status=1).stderr
+    assert "line 4: The record has over 1,000 continuations" in told

@@ -190,7 +190,7 @@ def test_page_one_has_all_that_a_clerk_needs_however_much_there_is(market, cli):
         "2008-08-20",
         "Brought forward",
         "Corrections of 2007-02 to 2008-03",
-        "2007-03 to 2008-06: A service, dated 2007-03-01, was posted",
+        "to 2008-06: Another customer's service was posted",
         "Amount due",
         "How to pay",
     ):
@@ -295,12 +295,15 @@ def test_the_audit_reaches_a_corrected_line(market, cli):
     log = market.log(after=unreserved)
     for texts in (
         [step.working for step in market.report("explain credit", **line)],
-        [step.working for step in market.report("explain invoice", party="PS1", month="2007-01")],
-        market.report("invoice", party="PS1", month="2007-02").notes,
         market.report("diff", since=str(before), as_of="2007-12-31").notes,
         [row.correction or "" for row in log],
     ):
         assert told in " ".join(texts)
+    for texts in (
+        [step.working for step in market.report("explain invoice", party="PS1", month="2007-01")],
+        market.report("invoice", party="PS1", month="2007-02").notes,
+    ):
+        assert "Another customer's service was corrected by desk on 2099-03-02." in " ".join(texts)
     assert [row.reversed_by for row in log if row.type == "ServiceCommenced"] == [
         voiding.position,
         None,
@@ -328,7 +331,8 @@ def test_a_cause_tells_a_party_no_other_partys_name(market):
     )
     market.close_month("2007-02")
     notes = " ".join(market.report("invoice", party="PS1", month="2007-02").notes)
-    assert "80 → 78 MW" in notes
+    assert "Another customer's service was corrected" in notes
+    assert "MW" not in notes
     assert "cedar" not in notes.lower()
     assert "900" not in notes
 
@@ -343,3 +347,18 @@ def test_resettlement_and_aging_sum_by_party(market):
     rows = market.report("aging by-party", as_of="2007-07-01")
     assert picked(rows[1:2], "party to_pay overpaid") == [("B", 24000, -164000)]
     assert summed(rows, "to_pay") == summed(rows, "to_receive") == 6 * 45000 - 36000
+
+
+def test_the_remittance_is_copied_from_the_pdf_as_it_was_given(market, cli):
+    given = [
+        "IBAN GB29NWBK60161331926819 for all wires",
+        "settlements.receivables@prairie-transmission.example",
+    ]
+    too_wide = "https://pay.example/" + "0123456789" * 14
+    market.post([ISSUER | {"remittance": "\n".join([*given, too_wide]), "email": given[1]}])
+    market.close_month("2007-01")
+    cli("invoice", "A", "--month", "2007-01", "--output", "A.pdf")
+    first = pages("A.pdf")[0]
+    assert [line for line in first.splitlines() if line in given][-2:] == given
+    assert too_wide in first.replace("\n", "")
+    assert "\u200b" not in first

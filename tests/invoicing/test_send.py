@@ -1,100 +1,19 @@
 """Mailing invoices: to a folder, and to a real server on loopback."""
 
-import email
-import email.policy
 import io
-import socket
-import ssl
-import subprocess
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from aiosmtpd.controller import Controller
-from aiosmtpd.smtp import AuthResult
 from pypdf import PdfReader
 
 from gridledger import LedgerError
-from tests.invoicing.inputs import ISSUER, registered, three_parties
-from tests.support.cli import require_tool
+from tests.invoicing.inputs import ISSUER, registered
+from tests.invoicing.mail import MONTH, read, server
 from tests.support.events import paid
 from tests.support.portal import Portal, hidden_fields
 from tests.support.rows import picked
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore:Requiring AUTH")
-MONTH = "2007-01"
-
-
-@pytest.fixture
-def invoiced(ledger):
-    known = [
-        registered(name, email=f"ap@{name.lower()}.example") for name in ("Alder", "Birch", "Mesa")
-    ]
-    ledger.post([*three_parties(), ISSUER, *known])
-    ledger.close_month(MONTH, due="2007-02-20")
-    return ledger
-
-
-@pytest.fixture(scope="module")
-def certificate(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tls")
-    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=test"
-    files = "-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem"
-    command = [require_tool("openssl"), *request.split(), *files.split()]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return folder / "cert.pem", folder / "key.pem"
-
-
-class Mailbox:
-    def __init__(self):
-        self.taken, self.refusing, self.logins = [], set(), 0
-
-    async def handle_RCPT(self, server, session, envelope, address, options):
-        if address in self.refusing:
-            return "450 Try later"
-        envelope.rcpt_tos.append(address)
-        return "250 OK"
-
-    async def handle_DATA(self, server, session, envelope):
-        self.taken += envelope.rcpt_tos
-        return "250 OK"
-
-    def log_in(self, server, session, envelope, mechanism, given):
-        self.logins += 1
-        return AuthResult(
-            success=(given.login, given.password) == (b"desk", b"secret"), handled=False
-        )
-
-
-@contextmanager
-def server(certificate, scheme="smtp"):
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
-    box, options = Mailbox(), {"auth_require_tls": False}
-    if certificate:
-        context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-        context.load_cert_chain(*certificate)
-        options["tls_context" if scheme == "smtp" else "ssl_context"] = context
-    controller = Controller(
-        box, "127.0.0.1", port, server_hostname="test", authenticator=box.log_in, **options
-    )
-    controller.start()
-    try:
-        yield box, f"{scheme}://desk@127.0.0.1:{port}"
-    finally:
-        controller.stop()
-
-
-@pytest.fixture
-def trusted(certificate, monkeypatch):
-    monkeypatch.setenv("SSL_CERT_FILE", str(certificate[0]))
-    monkeypatch.setenv("GRIDLEDGER_SMTP_PASSWORD", "secret")
-    return certificate
-
-
-def read(path):
-    return email.message_from_bytes(Path(path).read_bytes(), policy=email.policy.default)
 
 
 def text_of(attachment):
@@ -193,7 +112,8 @@ def test_a_statement_says_when_its_opening_balance_is_not_the_one_last_sent(invo
         assert "a difference of -500.00" in moved
         assert "of 500.00, dated 2007-01-31, was posted by desk" in why
     cli("statement", "Mesa", "--from", "2007-02-01", "--to", "2007-02-28", "-o", "s.html")
-    assert "Found late" in Path("s.html").read_text()
+    page = Path("s.html").read_text()
+    assert ("a difference of -500.00" in page, "Found late" in page) == (True, False)
 
 
 def test_the_portal_mails_through_its_own_server_once(invoiced, trusted):

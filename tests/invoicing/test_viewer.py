@@ -7,6 +7,7 @@ from projections.corrections.viewer import Viewer
 
 # By type: a figure that only its own party may see.
 PRIVATE = {
+    "AggregateStudyClosed": "impact_mw",
     "CreditPaid": "amount",
     "ExternalAccessPurchased": "mw",
     "EnergyMetered": "taken_mw",
@@ -15,16 +16,14 @@ PRIVATE = {
     "LongTermContractExpired": "reference_revenue",
     "ResourceDesignated": "peak_mw",
     "RtoUsageMetered": "scheduled_mwh",
-    "ServiceCommenced": "rate",
+    "ServiceCommenced": "mw",
     "UpgradeFunded": "repayable_cap",
     "WaiverDecided": "amount",
     "ZoneLoadSet": "load_mw",
 }
 SHARED = {
-    "AggregateStudyClosed": "impact_mw",
     "CompanyCostsFiled": "company_costs",
     "InterestRateSet": "rate_percent",
-    "ServiceCommenced": "response_factor",
     "UpgradeFunded": "annual_rr",
 }
 
@@ -52,9 +51,3 @@ def test_a_party_sees_its_own_figures(ledger):
     ledger.init()
     event = example("ResourceDesignated")
     assert Viewer(ledger.view(), event.customer, []).may_see(event, "peak_mw", is_name=False)
-
-
-def test_a_reason_that_names_anothers_resource_is_left_out(stranger):
-    event = example("ResourceDesignated")
-    assert stranger.may_read("The peak was misread", event)
-    assert not stranger.may_read(f"The peak of {event.resource} was misread", event)

@@ -174,4 +174,4 @@ def test_a_payout_that_is_sent_again_with_its_key_writes_the_same_file(ledger, c
     (sent,) = ledger.report("payouts", party="Mesa Wind")
     ledger.correct(sent.reference, {"amount": "17000"}, reason="Less was wired")
     again = ledger.payout(date="2025-02-24", request_key="K")
-    assert [row.amount for row in again.lines] == [12_000, 17_000]
+    assert [row.amount for row in again.lines] == [12_000, 18_000]

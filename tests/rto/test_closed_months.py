@@ -128,6 +128,6 @@ def test_a_transfer_charge_is_told_to_its_own_customer_and_no_other(ledger):
     ledger.post([event | {"id": "T"} if event == charge else event for event in HISTORY])
     ledger.close_month(MONTH)
     ledger.correct("T", {"annual_amount": 744_000}, reason="PT was misread")
-    assert cause_told_to(ledger, "Birch").endswith(": its annual amount.")
-    own = "annual amount 372,000.00 → 744,000.00. Reason: PT was misread."
+    assert ":" not in cause_told_to(ledger, "Birch")
+    own = "annual amount 372,000.00 → 744,000.00."
     assert cause_told_to(ledger, "Alder").endswith(own)

@@ -76,7 +76,7 @@ def test_a_late_event_in_an_old_closed_month_is_warned_of_until_it_is_billed(mar
 def test_the_year_runs_on_while_interest_rates_are_missing(market):
     with freeze_time("2150-01-01"):
         aged = market.report("aging")
-    assert "the last day that has an interest rate" in aged.notes[0]
+    assert "due through 2026-09-30, the last day with an interest rate" in aged.title
     (warning,) = aged.warnings
     assert "passed a year" in warning
 

@@ -77,9 +77,9 @@ def test_2_payout_refuses_while_the_two_levels_disagree(desk):
     for month in range(2, 8):
         desk.close(month)
     with desk.ledger.database.reading() as connection:
-        snapshot = snapshot_store.read(connection).snapshot
+        snapshot = snapshot_store.read(connection, desk.ledger.view()).snapshot
     dict(snapshot.credit_lines)["Elm", "Birch", "Mesa"].unpaid["2025-02"] += 500
-    snapshot_store.store(desk.ledger.view(), snapshot)
+    snapshot_store.store(desk.ledger.database, desk.ledger.view(), snapshot)
     with pytest.raises(LedgerError, match=r"0\.00 for 'Birch' by its cash, and 5\.00 by its lines"):
         desk.payout("08-21")
 

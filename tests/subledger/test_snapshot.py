@@ -39,14 +39,14 @@ def unpaid(ledger, upgrade="U1"):
 
 def kept(ledger):
     with ledger.database.reading() as connection:
-        return snapshot_store.read(connection)
+        return snapshot_store.read(connection, ledger.view())
 
 
 def forge(ledger, upgrade):
     """Make A owe PS1 a cent more for March 2008, with a digest to match."""
     snapshot = kept(ledger).snapshot
     dict(snapshot.credit_lines)[upgrade, "A", "PS1"].unpaid["2008-03"] += 1
-    snapshot_store.store(ledger.view(), snapshot)
+    snapshot_store.store(ledger.database, ledger.view(), snapshot)
 
 
 def cache_check(ledger):

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.servers import free_port
 from tests.support.waiting import wait_until
 
 PASSWORD = "invented-Pa55word"
@@ -21,12 +22,6 @@ def _programs():
     if found[-1] is None:
         pytest.skip("PostgreSQL's initdb is not installed")
     return Path(found[-1]).parent
-
-
-def _free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def _listens(port):
@@ -50,7 +45,7 @@ class Server:
         self._names = itertools.count()
         # The server refuses to run as root.
         self._user = "nobody" if os.geteuid() == 0 else None
-        self.port = _free_port()
+        self.port = free_port()
         (folder / "password").write_text(PASSWORD)
         if self._user:
             shutil.chown(folder, self._user)
@@ -79,18 +74,18 @@ class Server:
         return url.replace("//desk:", f"//{role}:")
 
     @contextmanager
-    def pooled(self, url, connections):
+    def pooled(self, url, connections, wait_seconds=60):
         """The same database through PgBouncer in transaction mode."""
         program = shutil.which("pgbouncer", path=f"{os.defpath}:/usr/sbin:/usr/local/bin")
         if program is None:
             pytest.skip("pgbouncer is not installed")
-        port = _free_port()
+        port = free_port()
         (self.folder / "users").write_text(f'"desk" "{PASSWORD}"\n')
         (self.folder / "pooler.ini").write_text(
             f"[databases]\n* = host=127.0.0.1 port={self.port}\n[pgbouncer]\n"
             f"listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
             "auth_type = plain\nauth_file = users\npool_mode = transaction\n"
-            f"default_pool_size = {connections}\nquery_wait_timeout = 60\n"
+            f"default_pool_size = {connections}\nquery_wait_timeout = {wait_seconds}\n"
         )
         command = [program, "--quiet", "pooler.ini"]
         with subprocess.Popen(command, cwd=self.folder, user=self._user) as pooler:

@@ -177,3 +177,18 @@ def test_a_slow_posting_shows_its_progress_and_then_its_result(chromium, portal,
         expect(page.get_by_text("Storing: 50%")).to_be_visible(timeout=30_000)
         release.set()
         expect(page.get_by_role("main")).to_contain_text("Posted 2 events", timeout=30_000)
+
+
+@pytest.mark.parametrize("width", [360, 800, 1200])
+def test_a_figure_never_breaks(page, site, width):
+    page.set_viewport_size({"width": width, "height": 900})
+    sign_in(page, site.tokens["auditor"], "/party?name=PS1")
+    expect(page.locator(".tiles dd").first).to_be_visible()
+    fits = """tiles => tiles.map(tile => {
+        tile.textContent = "$1,213,195,689.97";
+        const range = document.createRange();
+        range.selectNodeContents(tile);
+        const { width } = range.getBoundingClientRect();
+        return [range.getClientRects().length, width < tile.clientWidth];
+    })"""
+    assert {tuple(one) for one in page.locator(".tiles dd").evaluate_all(fits)} == {(1, True)}

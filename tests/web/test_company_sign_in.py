@@ -15,7 +15,8 @@ from commands.web.access import provider
 from commands.web.app import create_app
 from gridledger import Ledger
 from tests.support.cli import require_tool
-from tests.support.portal import serving
+from tests.support.events import paid
+from tests.support.portal import hidden_fields, serving
 from tests.support.provider import CLIENT_SECRET, providing
 
 pytestmark = pytest.mark.slow
@@ -224,3 +225,30 @@ def test_a_wrong_issuer_is_logged_once_and_tokens_go_on(portal, company, caplog,
     assert {browser.get("/sign-in/start").status_code for _ in range(3)} == {503}
     assert caplog.text.count(logged) == 1
     assert browser.post("/sign-in", data={"token": portal.tokens["desk"]}).status_code == 303
+
+
+@pytest.mark.both_databases
+@pytest.mark.parametrize("flavour", ["okta", "entra"])
+def test_an_approver_signs_in_by_a_verified_email(portal, flavour):
+    portal.ledger.post([{"type": "ApprovalRequired", "required": True}])
+    number = portal.client("desk").post("/api/v1/events", json=[paid("7.00")]).json()["pending"]
+    with providing("http://127.0.0.1:9", flavour) as company:
+        people.grant(
+            portal.ledger, "Desk 2", "desk", issuer=company.issuer, email="d2@prairie.example"
+        )
+        app = create_app(portal.ledger, company=company)
+        assert sign_in(app, "unverified~d2")[1].status_code == 403
+        browser, _ = sign_in(app, "77~d2")
+    page = browser.get(f"/approvals/{number}")
+    browser.post(f"/approvals/{number}/approve", data=hidden_fields(page))
+    (payment,) = portal.ledger.log(type="CreditPaid")
+    assert (payment.posted_by, "Desk 2" in payment.approval) == ("the desk", True)
+
+
+@pytest.mark.parametrize(("address", "secure"), [("https://ledger.example", True), ("", False)])
+def test_the_cookie_is_secure_if_the_portals_address_is_https(portal, monkeypatch, address, secure):
+    """The request itself is plain, as from a proxy that sets no X-Forwarded-Proto."""
+    monkeypatch.setenv(settings.PORTAL_URL, address)
+    browser = portal.client(app=create_app(portal.ledger))
+    answer = browser.post("/sign-in", data={"token": portal.tokens["desk"]})
+    assert ("Secure" in answer.headers["set-cookie"]) is secure

@@ -26,7 +26,7 @@ PUBLIC |= {"GET /health", "HEAD /health"}
 WAYS_IN = {"GET /sign-in/start": 404, "GET /sign-in/return": 404, "GET /sign-in/link": 401}
 STATEMENT = {"party": "PS1", "to": "2007-03-31", "format": "csv"}
 INVOICE = {"party": "PS1", "month": "2009-01", "format": "csv"}
-IN_PATHS = {"upload_id": "0" * 32, "digest": "0", "action": "close", "number": 1}
+IN_PATHS = {"upload_id": "0" * 32, "digest": "0", "action": "close", "number": 1, "file_id": "0"}
 # Who may use each route, a query for it, and the answer to those who may.
 ROUTES = {
     "GET /": (ALL, {"as_of": "2009-12-31"}, 200),
@@ -36,6 +36,11 @@ ROUTES = {
     "GET /reports": (ALL, {}, 200),
     "GET /api-reference": (ALL, {}, 200),
     "GET /log": (STAFF, {}, 200),
+    "GET /month": (DESK, {"as_of": "2009-12-31"}, 200),
+    "POST /rates/update": (DESK, {}, 400),
+    "GET /payout": (STAFF, {"reference": "PAYOUT-2009-02-24"}, 200),
+    "GET /audit/reconcile/{file_id}": (STAFF, {}, 404),
+    "GET /audit/books": (STAFF, {"as_of": "2009-01-31"}, 200),
     "GET /upload": (DESK, {}, 200),
     "POST /upload": (DESK, {}, 400),
     "GET /bank": (DESK, {}, 200),
@@ -107,7 +112,8 @@ def portal(tmp_path_factory):
         ledger.payout(date="2009-02-24")
         meter = SAMPLES / "imbalance.csv", "--customer", "Mesa", "--timezone", "America/Denver"
         Cli(ledger.database.address.label)("imbalance", "import", *meter)
-        yield Portal(ledger)
+        # It is no address, so nothing is asked of any server.
+        yield Portal(ledger, rates_url="nowhere")
 
 
 @pytest.fixture(scope="module")

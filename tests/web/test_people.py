@@ -90,12 +90,15 @@ def test_a_grant_expires(grant, ledger):
             assert name_of(ledger, "s1") == name
 
 
-def test_a_grant_is_no_token_and_revoking_it_tells_of_those_left(grant, ledger, cli):
+def test_a_grant_is_no_token_and_revoking_it_ends_those_in_its_name(grant, ledger, cli, portal):
     grant("the desk", "--subject", "s1")
     assert [row["id"] for row in cli.rows("token", "list")] == [1, 2, 3]
     assert {tokens.holder_of(ledger.database, text) for text in ("", "grant:4", "None")} == {None}
     assert "no grant for" in cli("person", "revoke", "1", status=1).stderr
-    assert "still holds token 1" in cli("person", "revoke", "4").stderr
+    other_spelling = portal.clerk("The  Desk")
+    assert "Token 1 for the desk is revoked" in cli("person", "revoke", "4").stdout
+    clients = portal.client("desk"), other_spelling, portal.client("auditor")
+    assert [client.get("/api/v1/me").status_code for client in clients] == [401, 401, 200]
     assert "revoked already" in cli("person", "revoke", "the desk").stdout
 
 

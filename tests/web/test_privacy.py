@@ -116,6 +116,9 @@ def twins(tmp_path_factory):
             ledger.post(
                 [paid("99000.00", "2009-02-15", upgrade=f"U-{word}", payee=f"Sponsor {word}")]
             )
+            (first,) = ledger.report("invoices register", month="2009-01", party="PS1")
+            plan = {"date": "2009-02-12", "invoice": first.number, "instalments": 2}
+            ledger.post([{"type": "PaymentPlanAgreed", **plan}])
             ledger.post([received("PS1", "900000.00", "2009-02-15")])
             ledger.post([received("PS1", "500.00", "2009-02-24", type="PaymentSent")])
             ledger.payout(date="2009-02-24")

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from commands.intake.options import Unreadable
+from commands.intake.options import MAX_CONTINUATIONS, Unreadable
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import Source, counted, quoted
 from ledger.core.money import dollars
@@ -146,6 +146,9 @@ def _records(name: str, text: str) -> Iterator[_Record]:
             elif record and (coded or record.code == "16"):
                 # Some banks break a transaction's text with no 88.
                 record.lines.append(part[3:] if coded else part)
+                if len(record.lines) > MAX_CONTINUATIONS + 1:
+                    problem = f"The record has over {MAX_CONTINUATIONS:,} continuations."
+                    raise Unreadable(record.source, problem, _AGAIN)
             else:
                 raise Unreadable(Source(name, number), "It is not a BAI2 record.", _AGAIN)
     if record:

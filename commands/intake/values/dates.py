@@ -95,7 +95,11 @@ class DateReader:
         return f"{when.year:04}-{when.month:02}"
 
     def quarter(self, cell: Cell) -> str:
-        text = re.sub(r"[-/,. ]|(?<=\d)(ST|ND|RD|TH)|UARTER|TR", "", str(cell)[:80].upper())
+        text = str(cell)[:80].upper()
+        # FERC writes "Fourth Quarter 2026".
+        for number, word in enumerate(("FIRST", "SECOND", "THIRD", "FOURTH"), 1):
+            text = text.replace(word, str(number))
+        text = re.sub(r"[-/,.\s]|(?<=\d)(ST|ND|RD|TH)|UARTER|TR|OF", "", text)
         if match := re.fullmatch(r"(\d{4})Q(\d)", text):
             return match[0]
         if match := re.fullmatch(r"(?:Q(\d)|(\d)Q)(\d{4}|\d\d)", text):

@@ -13,9 +13,14 @@
 #show heading.where(level: 2): set text(size: 12pt, fill: ink, weight: "semibold")
 #show heading.where(level: 2): set block(above: 17pt, below: 7pt)
 
-// Lets a very long word break instead of running over its neighbours.
+// A word that is wider than its place breaks between boxes, which add nothing to copied text.
 #let fitted(string) = if string.len() < 18 { string } else {
-  string.replace(regex("\S{18,}"), word => word.text.clusters().chunks(6).map(array.join).join("\u{200b}"))
+  show regex("\S{18,}"): word => box(layout(place => {
+    if measure(word).width <= place.width { word } else {
+      word.text.clusters().chunks(6).map(letters => box(letters.join())).join()
+    }
+  }))
+  string
 }
 
 #let clipped(string) = {
@@ -98,7 +103,7 @@
   ..item.panels.map(panel => {
     set par(leading: 0.5em)
     block(below: 7pt, text(size: 12pt, fill: ink, weight: "semibold", panel.label))
-    panel.lines.map(line => if line.len() > 36 { fitted(line) } else { line }).join(linebreak())
+    panel.lines.map(fitted).join(linebreak())
   }),
 ))
 

@@ -63,7 +63,7 @@ def invoice_document(whole: WholeInvoice, summed: bool = False) -> Document:
     )
 
 
-def how_to_pay(whole: WholeInvoice) -> list[str]:
+def how_to_pay(whole: WholeInvoice, issuer: Details | None) -> list[str]:
     issue, invoice, due = whole.issue, whole.invoice, amount_due(whole.invoice)
     if due < 0:
         return [
@@ -71,7 +71,7 @@ def how_to_pay(whole: WholeInvoice) -> list[str]:
         ]
     if not due:
         return ["Nothing is due."]
-    remittance = _lines_of(issue.issuer.remittance if issue.issuer else None)
+    remittance = _lines_of(issuer.remittance if issuer else None)
     if _has_an_earlier_day(whole):
         sums = (_when_due(one, whole) for one in invoice.sums_due)
         return [f"Pay {due:,} in all, and quote {invoice.number}.", *sums, *remittance]
@@ -141,7 +141,8 @@ def _page_one(whole: WholeInvoice, rows: Sequence[InvoiceRow]) -> Iterator[Block
     if invoice.causes[_MOST_CAUSES:]:
         yield "The last page lists every cause."
     yield account
-    yield Panels([Panel("how_to_pay", "How to pay" if due > 0 else "Payment", how_to_pay(whole))])
+    payment = how_to_pay(whole, issue.issuer)
+    yield Panels([Panel("how_to_pay", "How to pay" if due > 0 else "Payment", payment)])
 
 
 def _address(details: Details) -> list[str]:

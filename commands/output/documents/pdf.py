@@ -20,10 +20,14 @@ _MOST_ROWS_KEPT = 500
 _PROBE = b'#set document(date: datetime(year: 2000, month: 1, day: 1))\n#sys.inputs.at("text")'
 
 
+class TooManyRows(LedgerError):
+    """The other formats have no such limit."""
+
+
 def write_pdf(document: Document) -> Rendered:
     rows = sum(len(block.rows) for block in document.blocks() if isinstance(block, Grid))
     if rows > MOST_ROWS:
-        raise LedgerError(
+        raise TooManyRows(
             f"The PDF for {quoted(document.subject)} would have {rows:,} rows, and the limit is "
             f"{MOST_ROWS:,}. Choose a shorter period or one upgrade, or write XLSX."
         )

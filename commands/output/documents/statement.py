@@ -71,24 +71,36 @@ def statement_document(detail: StatementDetail) -> Document:
         account_section(account, made.first, made.last, owing)
         for account, owing in zip(detail.accounts, _owing(detail), strict=True)
     ]
+    summary = Section("", list(_summary(detail, by_payer=True)), "Summary")
+    return _document(detail, "Revenue credit statement", [summary, *sections])
+
+
+def summary_document(detail: StatementDetail) -> Document:
+    """For a PDF. It has one row for each upgrade, however many parties pay."""
+    summary = Section("", list(_summary(detail, by_payer=False)), "Summary")
+    return _document(detail, "Summary of a revenue credit statement", [summary])
+
+
+def _document(detail: StatementDetail, title: str, sections: list[Section]) -> Document:
+    made = detail.statement
     scope = f" · upgrade {detail.only_upgrade} only" if detail.only_upgrade else ""
     issuer = f" · Issued by {made.issuer.name}" if made.issuer else ""
     under = {"LGIA 11.4.1" if one.is_advance else "Attachment Z2" for one in detail.accounts}
     tariffs = " and ".join(sorted(under)) or "Attachment Z2"
     return Document(
-        title="Revenue credit statement",
+        title=title,
         subject=made.party,
         subtitle=f"{made.first} to {made.last} · {tariffs} · US dollars{scope}{issuer}",
-        sections=[Section("", list(_summary(detail)), "Summary"), *sections],
+        sections=sections,
         foot=[f"Interest: {made.convention}.", f"Log position {made.position}, hash {made.hash}"],
     )
 
 
-def _summary(detail: StatementDetail) -> Iterator[Block]:
+def _summary(detail: StatementDetail, *, by_payer: bool) -> Iterator[Block]:
     made = detail.statement
     if not detail.accounts:
         yield f"There is no balance, movement or unpaid credit through {made.last}."
-        if made.unpaid:
+        if made.unpaid and by_payer:
             yield _who_owes(made.party, made.unpaid, set())
         return
     upgrades = _by_upgrade(detail)
@@ -108,7 +120,7 @@ def _summary(detail: StatementDetail) -> Iterator[Block]:
     has_past = any(balance for date, balance in points if date < made.first)
     yield Chart("Balance over time", points, made.first if has_past else None)
     yield upgrades
-    if made.unpaid:
+    if made.unpaid and by_payer:
         advances = {one.statement.closing.upgrade for one in detail.accounts if one.is_advance}
         yield _who_owes(made.party, made.unpaid, advances)
     yield _TERMS

@@ -1,6 +1,7 @@
 """The file that treasury pays from: a row of headings, a row for each sum, and nothing else."""
 
 import csv
+import datetime as dt
 import io
 
 from commands.output.tables.data import csv_cell
@@ -8,6 +9,7 @@ from ledger.core.errors import LedgerError
 from projections.payouts.transfers import Transfer
 from projections.report.table import Table
 
+_COLUMNS = "party", "amount", "name", "date", "reference"
 _TRIED = "DRY RUN: DO NOT PAY"
 
 
@@ -21,7 +23,7 @@ def is_workbook(extension: str) -> bool:
 def transfers_file(transfers: Table[Transfer], extension: str, *, dry_run: bool = False) -> bytes:
     rows = [row._replace(reference=_TRIED) if dry_run else row for row in transfers]
     # A bank's importer may know only the usual columns.
-    fields = Transfer._fields if any(row.returned for row in rows) else Transfer._fields[:-1]
+    fields = (*_COLUMNS, "returned") if any(row.returned for row in rows) else _COLUMNS
     if is_workbook(extension):
         return _workbook(rows, fields)
     text = io.StringIO()
@@ -38,6 +40,9 @@ def _workbook(rows: list[Transfer], fields: tuple[str, ...]) -> bytes:
 
     out = io.BytesIO()
     with Workbook(out, {"in_memory": True}) as book:
+        # Or the time of writing would make each copy differ.
+        day_made = rows[0].date if rows else dt.date(2000, 1, 1)
+        book.set_properties({"created": dt.datetime.combine(day_made, dt.time())})
         sheet = book.add_worksheet("Payout")
         money, day = (book.add_format({"num_format": f}) for f in ("#,##0.00", "yyyy-mm-dd"))
         sheet.write_row(0, 0, fields, book.add_format({"bold": True}))

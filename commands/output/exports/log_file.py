@@ -4,6 +4,7 @@ import codecs
 import io
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 import msgspec
@@ -14,6 +15,7 @@ from ledger.core.wording import Message, Run
 from ledger.store.mapper import Record
 from ledger.store.view import LogView
 from projections.audit.chain import follows, name_break, time_flaw
+from projections.audit.verification import Anchor
 
 FORMAT = "gridledger-log"
 VERSION = 1
@@ -28,17 +30,40 @@ _EVENT = {
 
 
 def write_log(log: LogView) -> Iterator[str]:
-    """A broken chain stops the export, so that it cannot take the place of a good backup."""
     yield _line({"format": FORMAT, "version": VERSION, "events": log.position, "hash": log.hash})
+    for record in unbroken(log):
+        yield _line(dict(zip(_EVENT, record, strict=False)))
+
+
+def unbroken(log: LogView) -> Iterator[Record]:
+    """A broken chain stops a copy, so that it cannot take the place of a good one."""
     previous = None
     for record in log.records():
         if not follows(record, previous):
             detail = name_break(log, record, previous).detail
             raise LedgerError(
-                Message("The log cannot be exported. {} Run {}.", detail, Run("verify"))
+                Message("The log cannot be copied. {} Run {}.", detail, Run("verify"))
             )
-        yield _line(dict(zip(_EVENT, record, strict=False)))
+        yield record
         previous = record
+
+
+def whole_batches(log: LogView) -> LogView:
+    """A record must be followed by all of its events, so a copy ends where a batch does."""
+    if posting := log.batches.containing(log.position):
+        log = log.at(posting.last if log.position in posting.positions else log.position - 1)
+    if not log.position:
+        raise LedgerError("The log held no event then, so there is nothing to export.")
+    return log
+
+
+def anchor_in(file: BinaryIO, name: str) -> Anchor | None:
+    """The last position and hash, as its first line has them. None if it is no exported log."""
+    with suppress(LedgerError):
+        source, heading = next(_lines(file, name), (Source(name), None))
+        if isinstance(heading, dict) and heading.get("format") == FORMAT:
+            return Anchor(*_fields(source, heading, _HEADING)[2:])
+    return None
 
 
 def read_log(file: BinaryIO, name: str) -> Iterator[tuple[Source, Record]]:
@@ -120,9 +145,10 @@ def _fields(source: Source, row: Any, types: dict[str, type]) -> list[Any]:
 def _not_an_export(name: str) -> LedgerError:
     return LedgerError(
         Message(
-            "{} does not begin as a file from {} does, so nothing was restored. "
+            "{} does not begin as a file from {} or {} does, so nothing was restored. "
             "If it is compressed, unpack it. For a file of new events, use {}.",
             name,
+            Run("backup"),
             Run("export log"),
             Run("post"),
         )

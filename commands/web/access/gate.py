@@ -92,7 +92,8 @@ def cookie_name(request: Request) -> str:
 
 
 def is_secure(request: Request) -> bool:
-    return bool(request.scope["scheme"] == "https")
+    """A proxy may not say that it has taken TLS off, so the portal's own address counts too."""
+    return bool(request.app.state.is_https or request.scope["scheme"] == "https")
 
 
 def address_of(request: Request) -> str:

@@ -23,7 +23,8 @@ from joserfc.jwk import KeySet
 
 from commands.access import tables
 from commands.access.people import EMAIL, SUBJECT, Identity
-from commands.access.settings import ISSUER, Settings, is_private
+from commands.access.settings import ISSUER, Settings
+from commands.urls import is_private
 from commands.web.problems import Problem
 
 RETURN_PATH = "/sign-in/return"
@@ -36,6 +37,8 @@ _RETRY_SECONDS = 5
 # Public keys only: never "none", and never a shared secret.
 _ALGORITHMS = [f"{kind}{bits}" for kind in ("RS", "PS", "ES") for bits in (256, 384, 512)]
 _ENDPOINTS = "authorization_endpoint", "token_endpoint", "jwks_uri"
+# The standard claim that an address is verified, and Entra ID's in its place.
+_VERIFIED = "email_verified", "xms_edov"
 _log = logging.getLogger("uvicorn.error")
 
 
@@ -80,7 +83,8 @@ class Provider:
                 raise _unavailable(f"it did not answer as it should ({_kind(error)})") from None
             except (AuthlibBaseError, JoseError, KeyError, TypeError, ValueError) as error:
                 raise refused(_kind(error)) from None
-            details = claims if "email" in claims else _user_info(metadata, answer, claims["sub"])
+            is_whole = "email" in claims and not claims.keys().isdisjoint(_VERIFIED)
+            details = claims if is_whole else _user_info(metadata, answer, claims["sub"])
         return Identity(self.settings.issuer, claims["sub"], _verified_email(details))
 
     def _trade(self, client: Any, metadata: dict[str, Any], attempt: Attempt, code: str) -> Any:
@@ -184,7 +188,7 @@ def _fetch(url: str, headers: dict[str, str] | None = None) -> dict[str, Any]:
 
 
 def _user_info(metadata: dict[str, Any], answer: Any, subject: str) -> dict[str, Any]:
-    """Some providers give the email only here. A grant by subject works without it."""
+    """Okta says only here that the email is verified. A grant by subject works without it."""
     if "userinfo_endpoint" not in metadata:
         return {}
     try:
@@ -200,7 +204,8 @@ def _verified_email(details: dict[str, Any]) -> str | None:
     email = details.get("email")
     usable = isinstance(email, str) and EMAIL.fullmatch(email)
     # Some providers write it as text.
-    verified = details.get("email_verified") is True or details.get("email_verified") == "true"
+    said = next((details[claim] for claim in _VERIFIED if claim in details), None)
+    verified = said is True or said in ("true", "True", "1")
     return str(email).lower() if usable and verified else None
 
 

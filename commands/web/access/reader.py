@@ -20,7 +20,14 @@ from commands.python_api import Ledger
 from commands.web.problems import Problem
 from ledger.core.caching import cached_property
 from ledger.core.days import date_of
-from ledger.core.errors import LedgerError, StoreError, UnreadableEvent, nearest, quoted
+from ledger.core.errors import (
+    CannotSettle,
+    LedgerError,
+    StoreError,
+    UnreadableEvent,
+    nearest,
+    quoted,
+)
 from ledger.core.names import folded
 from ledger.core.streams import StreamKind, kind_of
 from ledger.events.base import PARTY_FIELDS
@@ -31,6 +38,7 @@ from projections.report.names import party_named
 from projections.report.table import Table
 from projections.settlement.inputs import Market
 
+_MOST_LISTED = 30
 _HINT = re.compile(r"\s*Did you mean .*", re.DOTALL)
 
 
@@ -74,13 +82,14 @@ class Reader:
 
     def __init__(self, request: Request) -> None:
         self.holder: Holder = request.state.holder
-        self._ledger: Ledger = request.app.state.ledger
+        state = request.app.state
+        self.ledger: Ledger = state.auditors_ledger if self.holder.role == AUDITOR else state.ledger
         self._query = query_of(request)
 
     @cached_property
     def view(self) -> LogView:
         """The whole log. What a party is shown of it must go through `call` or `party_named`."""
-        return self._ledger.view(self._query.get("known_at"))
+        return self.ledger.view(self._query.get("known_at"))
 
     @property
     def position(self) -> int:
@@ -88,20 +97,28 @@ class Reader:
 
     @property
     def is_latest(self) -> bool:
-        return self.position == self._ledger.view_at().position
+        return self.position == self.ledger.view_at().position
 
     @property
     def hash(self) -> str:
         return self.view.hash
 
     @cached_property
-    def day(self) -> dt.date:
-        """The day that the request asks for, or else the one that reports choose."""
+    def as_of(self) -> dt.date | None:
         try:
-            as_of = read_date(self._query["as_of"]) if "as_of" in self._query else None
+            return read_date(self._query["as_of"]) if "as_of" in self._query else None
         except Invalid as error:
             raise Problem(400, f"As of: {error}") from None
-        return date_of(Market(self.view, as_of).day)
+
+    @cached_property
+    def day(self) -> dt.date:
+        """The day that the request asks for, or else the one that balances choose."""
+        return date_of(Market(self.view, self.as_of).day)
+
+    @property
+    def lacks_a_rate(self) -> bool:
+        """Whether balances stop short of today, for want of an interest rate."""
+        return Market(self.view, self.as_of).fell_back
 
     def reports(self) -> dict[str, Report]:
         found = sorted(catalog.reports().items())
@@ -119,7 +136,7 @@ class Reader:
     def party_named(self, name: str) -> str:
         """The ledger's spelling of it, if the caller may see that party."""
         self._require_own(name)
-        with _without_hints() if self.holder.party else nullcontext():
+        with _in_a_partys_words() if self.holder.party else nullcontext():
             return party_named(self.view, name)
 
     def report(self, name: str, /, **query: Any) -> Table[Any]:
@@ -141,7 +158,7 @@ class Reader:
         for name, value in options.items():
             if name != own_rows and isinstance(value, str):
                 self._require_known(party, name, value)
-        with _without_hints():
+        with _in_a_partys_words():
             return function(self.view, **options)
 
     def _require_own(self, name: str) -> None:
@@ -153,10 +170,22 @@ class Reader:
         kind = "party" if option in PARTY_FIELDS else option
         known = names_known_to(self.view, party, kind)
         if known is not None and name not in known:
-            raise Problem(404, f"Your accounts have no {option} {quoted(name)}.")
+            names = sorted(known, key=lambda one: (folded(one) != folded(name), one))
+            listed = ", ".join(names[:_MOST_LISTED]) + (" and more" if names[_MOST_LISTED:] else "")
+            others = f" They have: {listed}." if names else ""
+            raise Problem(404, f"Your accounts have no {option} {quoted(name)}.{others}")
+
+
+class _AtTheLatest(Reader):
+    """For the pages that post. They only hand the view on."""
+
+    @cached_property
+    def view(self) -> LogView:
+        return self.ledger.view()
 
 
 CallersReader = Annotated[Reader, Depends(Reader)]
+LatestReader = Annotated[Reader, Depends(_AtTheLatest)]
 
 
 def _by_keyword(function: Callable[..., Any], query: Mapping[str, Any]) -> dict[str, Any]:
@@ -168,11 +197,17 @@ def _by_keyword(function: Callable[..., Any], query: Mapping[str, Any]) -> dict[
 
 
 @contextmanager
-def _without_hints() -> Iterator[None]:
+def _in_a_partys_words() -> Iterator[None]:
+    """With no hint at another's name, and no advice that only the desk could follow."""
     try:
         yield
     except (StoreError, UnreadableEvent):
         raise
+    except CannotSettle as error:
+        raise LedgerError(
+            f"That cannot be worked out yet, since {error.lack}. Choose a day up to "
+            f"{date_of(error.first_day - 1)}, or ask the settlement desk when it will have one."
+        ) from None
     except LedgerError as error:
         told = str(error)
         raise LedgerError(_HINT.sub("", told) if _HINT.search(told) else told) from None

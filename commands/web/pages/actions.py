@@ -15,7 +15,7 @@ from commands.catalog.topics import TOPICS, in_words
 from commands.intake.kinds import desk_type_named, desk_types
 from commands.intake.templates import csv_template, xlsx_template
 from commands.web.access.gate import allow, check_form_key
-from commands.web.access.reader import CallersReader, Reader, query_of
+from commands.web.access.reader import LatestReader, Reader, query_of
 from commands.web.batches import Uploaded
 from commands.web.pages import downloads, forms
 from commands.web.pages.site import redirect, render
@@ -56,7 +56,7 @@ def start(request: Request, proposal: Proposal) -> Response:
 
 
 @allow(DESK)
-def choose_event(request: Request, reader: CallersReader) -> Response:
+def choose_event(request: Request, reader: LatestReader) -> Response:
     used, unused = _event_groups(reader)
     return render(request, "enter.html", used=used, unused=unused)
 
@@ -72,7 +72,7 @@ def template(request: Request) -> Response:
 
 
 @allow(DESK)
-def file_form(request: Request, reader: CallersReader) -> Response:
+def file_form(request: Request, reader: LatestReader) -> Response:
     limit_mb = f"{request.app.state.max_upload_bytes / 2**20:g}"
     used, unused = _event_groups(reader)
     imports = {name: one.heading for name, one in forms.declared().items() if one.file_options()}
@@ -94,13 +94,13 @@ def receive(request: Request, uploaded: Uploaded, form: Filled) -> Response:
 
 
 @allow(DESK)
-def show_form(request: Request, reader: CallersReader, action: str) -> Response:
+def show_form(request: Request, reader: LatestReader, action: str) -> Response:
     return _form_page(request, reader, action, query_of(request))
 
 
 @allow(DESK)
 def propose(
-    request: Request, reader: CallersReader, action: str, form: Filled, uploaded: Uploaded
+    request: Request, reader: LatestReader, action: str, form: Filled, uploaded: Uploaded
 ) -> Response:
     if form.pop("more", None):
         return _form_page(request, reader, action, form, more_rows=5)

@@ -23,7 +23,7 @@ _MOST_TABLES = 12
 _KINDS = "accept", "apply", "skip"
 _WORTH_KEEPING = "columns", "ignore", "words", "type", "day_first", "decimal", "sheet", "encoding"
 _SETTINGS = "day_first", "decimal", "sheet", "encoding", "words"
-_FOR_EVENTS = "timezone", "amend", "reason"
+_FOR_EVENTS = "timezone", "amend", "reason", "told"
 
 
 class Question(NamedTuple):

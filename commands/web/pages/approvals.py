@@ -8,7 +8,7 @@ from commands.access.tokens import AUDITOR, DESK
 from commands.approval import pending
 from commands.approval.proposals import Proposal
 from commands.web.access.gate import allow
-from commands.web.access.reader import CallersReader, query_of
+from commands.web.access.reader import LatestReader, query_of
 from commands.web.pages import actions, effects
 from commands.web.pages.actions import GUARDED, Filled
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging
@@ -29,7 +29,7 @@ def add_routes(app: FastAPI) -> None:
 
 
 @allow(DESK, AUDITOR)
-def index(request: Request, reader: CallersReader) -> Response:
+def index(request: Request, reader: LatestReader) -> Response:
     database = request.app.state.ledger.database
     return render(
         request,
@@ -41,7 +41,7 @@ def index(request: Request, reader: CallersReader) -> Response:
 
 
 @allow(DESK, AUDITOR)
-def show(request: Request, reader: CallersReader, number: str) -> Response:
+def show(request: Request, reader: LatestReader, number: str) -> Response:
     database = request.app.state.ledger.database
     row = pending.find(database, number)
 

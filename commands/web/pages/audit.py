@@ -1,24 +1,22 @@
-"""The auditor's tools: verify the ledger, reconcile a file with it, and export its log."""
+"""The auditor's tools: verify the ledger, and reconcile a file with it."""
 
-import tempfile
-from collections.abc import Iterator
-from typing import IO, Any
+from typing import Any
 
 from fastapi import FastAPI, Request, Response, UploadFile
-from fastapi.responses import StreamingResponse
 
 from commands.access.tokens import AUDITOR, DESK
 from commands.actions import reconcile as reconciling
+from commands.approval import previews
 from commands.catalog.action import TableReading
-from commands.output.exports.log_file import write_log
+from commands.catalog.values import File
 from commands.web import batches
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of, query_options
 from commands.web.pages import downloads, forms
 from commands.web.pages.actions import GUARDED, Filled
-from commands.web.pages.grid import ROWS_ON_A_PAGE, grid
+from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging, grid
 from commands.web.pages.links import Links
-from commands.web.pages.site import render
+from commands.web.pages.site import clocks, render
 from commands.web.pages.waiting import patiently
 from commands.web.problems import as_problem
 from ledger.core.errors import LedgerError
@@ -39,18 +37,18 @@ def add_routes(app: FastAPI) -> None:
     app.get("/audit")(index)
     app.get("/audit/verify")(verify)
     app.post("/audit/reconcile", dependencies=GUARDED)(reconcile)
-    app.get("/audit/log.jsonl")(export)
+    app.get("/audit/reconcile/{file_id}")(reconcile_again)
 
 
 @allow(DESK, AUDITOR)
 def index(request: Request, reader: CallersReader) -> Response:
-    return render(request, "audit.html", reader=reader, **_reconcile_form(reader, {}))
+    return render(request, "audit.html", reader=reader, **_reconcile_form(reader, clocks(request)))
 
 
 @allow(DESK, AUDITOR)
 def verify(request: Request) -> Response:
     """It reads the log itself, so that it can report on a ledger that no other page can read."""
-    anchors = query_of(request).get("anchors", "").split()
+    anchors = filter(None, [query_of(request).get("anchors")])
 
     def work() -> Response:
         with request.app.state.downloads.take():
@@ -65,59 +63,51 @@ def verify(request: Request) -> Response:
 
 @allow(DESK, AUDITOR)
 def reconcile(request: Request, reader: CallersReader, file: UploadFile, form: Filled) -> Response:
-    name, content = batches.plain_filename(file.filename or ""), file.file.read()
+    given = File(batches.plain_filename(file.filename or ""), file.file.read())
+    return _compared(request, reader, given, form, None)
+
+
+@allow(DESK, AUDITOR)
+def reconcile_again(request: Request, reader: CallersReader, file_id: str) -> Response:
+    file, form = previews.find_file(reader.ledger.database, reader.holder, file_id)
+    return _compared(
+        request, reader, file, form | {"format": query_of(request).get("format", "")}, file_id
+    )
+
+
+def _compared(
+    request: Request, reader: Reader, file: File, form: dict[str, str], file_id: str | None
+) -> Response:
+    """A file whose differences fill more than a page is kept for the pages that follow."""
 
     def compare() -> Table[Any]:
-        reading = TableReading.of(
-            {box.name: form.get(box.name) or None for box in _READING}
-        ).values()
+        reading = TableReading.of({box.name: form.get(box.name) or None for box in _READING})
         options = query_options(reconciling.options)
         return reconciling.reconcile(
-            request.app.state.ledger,
-            name,
+            reader.ledger,
+            file.name,
             known_at=reader.position,
-            file_options=reading | {"content": content},
+            file_options=reading.values() | {"content": file.content},
             **{option.name: form.get(key) or None for key, option in options.items()},
         )
 
     def work() -> Response:
-        context = {"name": name, "grid": None, "problem": None, **_reconcile_form(reader, form)}
+        context = {"name": file.name, "problem": None, **_reconcile_form(reader, form)}
         try:
-            context["grid"] = grid(compare(), Links(request, reader), None, size=ROWS_ON_A_PAGE)
+            table = compare()
         except LedgerError as error:
-            problem = as_problem(error)
-            return render(
-                request, "reconciled.html", problem.status, **context | {"problem": problem}
-            )
-        return render(request, "reconciled.html", reader=reader, **context)
+            context["problem"] = problem = as_problem(error)
+            return render(request, "reconciled.html", problem.status, **context)
+        kept = file_id
+        if kept is None and len(table) > ROWS_ON_A_PAGE:
+            kept = previews.keep_file(reader.ledger.database, reader.holder, file, form)
+        paging = Paging(request, path=f"/audit/reconcile/{kept}") if kept else None
+        shown = grid(table, Links(request, reader), paging, size=ROWS_ON_A_PAGE)
+        return render(request, "reconciled.html", reader=reader, grid=shown, kept=kept, **context)
 
     if form.get("format"):
         return downloads.table_file(request, compare, "differences", form)
     return patiently(request, "Comparing", work)
-
-
-@allow(DESK, AUDITOR)
-def export(request: Request) -> Response:
-    """It is made whole first, so that a broken chain gives an error and not a short file."""
-    view = request.app.state.ledger.view_at()
-    file = tempfile.TemporaryFile()  # noqa: SIM115
-    try:
-        with request.app.state.downloads.take():
-            file.writelines(line.encode() for line in write_log(view))
-    except BaseException:
-        file.close()
-        raise
-    headers = {
-        "Content-Disposition": f'attachment; filename="log-{view.position}.jsonl"',
-        "Content-Length": str(file.tell()),
-    }
-    return StreamingResponse(_emptied(file), 200, headers, "application/x-ndjson")
-
-
-def _emptied(file: IO[bytes]) -> Iterator[bytes]:
-    with file:
-        file.seek(0)
-        yield from iter(lambda: file.read(2**20), b"")
 
 
 def _reconcile_form(reader: Reader, values: dict[str, str]) -> dict[str, Any]:

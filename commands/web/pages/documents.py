@@ -1,10 +1,8 @@
-"""Invoices, statements, messages and payouts as files, one by one or as a zip."""
+"""Invoices, statements and messages as files, one by one or as a zip."""
 
 import io
-import tempfile
 import zipfile
 from collections.abc import Iterable
-from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
 
@@ -12,16 +10,17 @@ from commands.access.tokens import AUDITOR, DESK, ROLES
 from commands.catalog.options import read_value
 from commands.output.documents import Rendered, render
 from commands.output.documents.naming import file_stems
-from commands.output.documents.transfers import transfers_file
+from commands.output.mailing import Folder
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of
 from commands.web.pages import downloads, site
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging
 from commands.web.pages.party import last_quarter
 from commands.web.problems import Problem
-from ledger.subledger.events.close import ISSUED
+from ledger.core.days import NEVER, month_end
+from ledger.invoicing.aggregates import sent_for
+from ledger.subledger.issued import issues_in
 from projections.invoicing.invoice import WholeInvoice, whole_invoices
-from projections.payouts.transfers import sums_of_payout
 from projections.statements.detail import every_statement_detail
 
 MOST_IN_A_ZIP = 1000
@@ -34,15 +33,16 @@ def add_routes(app: FastAPI) -> None:
     app.get("/invoice")(invoice)
     app.get("/invoices.zip")(invoices_zip)
     app.get("/messages.zip")(messages_zip)
-    app.get("/payout-file")(payout_file)
 
 
 @allow(DESK, AUDITOR)
 def index(request: Request, reader: CallersReader) -> Response:
-    months = sorted(reader.view.stream_names(ISSUED), reverse=True)
+    last = reader.as_of.toordinal() if reader.as_of else NEVER
+    months = sorted((m for m in issues_in(reader.view) if month_end(m) <= last), reverse=True)
     month = query_of(request).get("month", max(months, default=None))
     register = reader.report("invoices register", month=month) if month else []
-    first, last = last_quarter(reader.day)
+    sent = sent_for(reader.view, month).values() if month in months else ()
+    first_day, last_day = last_quarter(reader.day)
     return site.render(
         request,
         "documents.html",
@@ -51,8 +51,9 @@ def index(request: Request, reader: CallersReader) -> Response:
         month=month,
         invoices=Paging(request).cut(register, ROWS_ON_A_PAGE),
         parties=sorted(reader.view.names("party")),
-        first=first,
-        last=last,
+        first=first_day,
+        last=last_day,
+        prepared=any(one.by == Folder.kind for some in sent for one in some),
     )
 
 
@@ -74,7 +75,9 @@ def invoice(request: Request, reader: CallersReader) -> Response:
 def invoices_zip(request: Request, reader: CallersReader) -> Response:
     """Those of a month, of a party, or both."""
     query = query_of(request)
-    options = {name: query[name] for name in ("month", "from", "to", "party") if name in query}
+    options = {
+        name: query[name] for name in ("month", "from", "to", "party", "as_of") if name in query
+    }
     party, extension = query.get("party", reader.holder.party), downloads.format_in(query)
     with request.app.state.downloads.take():
         register = reader.report("invoices register", **options)
@@ -95,7 +98,9 @@ def statements_zip(request: Request, reader: CallersReader) -> Response:
     from commands.output.documents.statement import statement_document
 
     query = query_of(request)
-    options = {name: text for name, text in query.items() if name in ("from", "to", "upgrade")}
+    options = {
+        name: text for name, text in query.items() if name in ("from", "to", "upgrade", "as_of")
+    }
     extension = downloads.format_in(query)
     with request.app.state.downloads.take():
         details = reader.call(downloads.as_file(every_statement_detail, extension), None, options)
@@ -110,26 +115,16 @@ def statements_zip(request: Request, reader: CallersReader) -> Response:
 
 @allow(DESK)
 def messages_zip(request: Request, reader: CallersReader) -> Response:
-    """Each party's message, to open in a mail program."""
-    from commands.actions.send import messages
+    """The messages that were prepared for a mail program: a month's, or one run's."""
+    from commands.actions.send import prepared_messages
 
-    month = read_value("month", "month", query_of(request).get("month", ""))
-    with request.app.state.downloads.take(), tempfile.TemporaryDirectory() as folder:
-        messages(reader.view, month, Path(folder))
-        paths = sorted(Path(folder).iterdir())
-        files = [(path.stem, Rendered(path.read_bytes(), [])) for path in paths]
-    return _zip(request, f"messages {month}", files, "eml")
-
-
-@allow(DESK, AUDITOR)
-def payout_file(request: Request, reader: CallersReader) -> Response:
-    """One payout's sums alone: an earlier one of the same day must not be sent again."""
     query = query_of(request)
-    reference, extension = query.get("payout", ""), downloads.format_in(query, ("xlsx", "csv"))
-    table = sums_of_payout(reader.view, reference)
-    if not table:
-        raise Problem(404, "That payout has nothing to send.")
-    return downloads.attachment(transfers_file(table, extension), reference, extension)
+    month = read_value("month", "month", query.get("month", ""))
+    first, last = (read_value("count", name, query.get(name)) for name in ("first", "last"))
+    with request.app.state.downloads.take():
+        mails = prepared_messages(reader.view, month, first or 0, last)
+        files = [(mail.name, Rendered(mail.as_draft(), [])) for mail in mails]
+    return _zip(request, f"messages {month}", files, "eml")
 
 
 def _invoices(reader: Reader, month: str, party: str | None) -> list[WholeInvoice]:

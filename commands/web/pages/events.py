@@ -54,7 +54,7 @@ def log(request: Request, reader: CallersReader) -> Response:
         types=sorted(event_types()),
         known={kind: forms.known_names(reader.view, kind) for kind in ("party", "upgrade")},
         previous=url("/log", **earlier) if before else None,
-        next=page.next and url("/log", **page.next),
+        next=page.next and url("/log", **page.next | {"known_at": query.get("known_at")}),
     )
 
 

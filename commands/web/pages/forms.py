@@ -17,12 +17,13 @@ from commands.intake.kinds import Layout, Slot, desk_type_named, layout_of
 from commands.web.pages.wording import label_of
 from commands.web.problems import Problem
 from ledger.core.parameters import all_parameters
-from ledger.core.readings import all_readings, open_readings
+from ledger.core.readings import open_readings
 from ledger.core.streams import StreamKind
 from ledger.events.base import PARTY_FIELDS
 from ledger.posting.references import reference_at
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
+from projections.payouts.transfers import payout_named
 
 MOST_ROWS, _SPARE_ROWS, _MOST_NAMES = 60, 2, 1000
 _ROW_BOX = re.compile(r"(\d{1,3})\.(\w+)", re.ASCII)
@@ -67,13 +68,30 @@ def box(name: str, kind: str, required: bool = False, help: str = "") -> Box:
 
 def known_names(log: LogView, kind: str) -> list[str]:
     """None if there are too many to pick from."""
-    if kind in ("parameter", "reading"):
-        return sorted(all_parameters() if kind == "parameter" else open_readings())
-    if kind == "choice":
-        return sorted({choice for one in all_readings().values() for choice in one.choices})
+    if kind == "parameter":
+        return sorted(all_parameters())
     if log.more_streams_than(StreamKind(kind), _MOST_NAMES):
         return []
     return sorted({*log.names(kind), *log.stream_names(StreamKind(kind))})[:_MOST_NAMES]
+
+
+def with_readings(boxes: list[Box], chosen: str) -> list[Box]:
+    """A Reading and its choice as lists in words. Once a Reading is chosen, only its choices."""
+    readings = open_readings()
+    names = {name: f"{in_words(name)} ({one.clause})" for name, one in readings.items()}
+    choices: dict[str, list[str]] = {}
+    for name, reading in readings.items():
+        for choice in reading.choices if chosen not in readings or name == chosen else ():
+            choices.setdefault(choice, []).append(in_words(name))
+    lists = {
+        "reading": names,
+        "choice": {c: f"{in_words(c)}, for “{'” or “'.join(of)}”" for c, of in choices.items()},
+    }
+    return [
+        one._replace(choices=lists[field], names="") if field in lists else one
+        for one in boxes
+        for field in [one.name.removeprefix("0.")]
+    ]
 
 
 def box_for(option: OptionSpec) -> Box:
@@ -102,7 +120,7 @@ def _asked(action: type[Action]) -> list[OptionSpec]:
     return [*action.file_options(), *(one for one in action.offered() if not is_shared(one))]
 
 
-(_REASON,) = boxes_for(Reverse, "reason")
+_WHY = boxes_for(Reverse, "reason", "told")
 
 
 def form_of(log: LogView, action: str, given: Mapping[str, str], more_rows: int = 0) -> Form:
@@ -118,20 +136,26 @@ def form_of(log: LogView, action: str, given: Mapping[str, str], more_rows: int 
         form = Form(action, in_words(name), about, [], given, {"type": name})
         form = form._replace(is_setting=layout.event_type.setting_for is not None)
         return _with_fields(form, layout, more_rows)
+    if action == Reverse.name and "payout" in given:
+        reference = payout_named(log, given["payout"]).reference or ""
+        about = (
+            "All its payments become void, and stay in the log. Do this only if treasury sent none."
+        )
+        return Form(action, f"Reverse {reference}", about, _WHY, given, {"payout": reference})
     entry = _target(log, given)
     what, fixed = f"event {entry.position}: {in_words(entry.type)}", {"event": str(entry.position)}
     if action == "reverse":
         about = "It becomes void, and stays in the log. The next close bills any difference."
         whole = reference_at(log, entry.position)
         others = [Box("whole", f"Reverse every event of {whole}", "flag")] if whole else []
-        return Form(action, f"Reverse {what}", about, [_REASON, *others], given, fixed)
+        return Form(action, f"Reverse {what}", about, [*_WHY, *others], given, fixed)
     layout = layout_of(type(entry.event))
     values = given if "reason" in given else _values(layout, rows_of(layout, entry))
     about = "Change what is wrong. The event is reversed and posted again in one step."
     form = _with_fields(
         Form(action, f"Correct {what}", about, [], values, fixed), layout, more_rows
     )
-    boxes = [*(one for one in form.boxes if one.name != "0.id"), _REASON]
+    boxes = [*(one for one in form.boxes if one.name != "0.id"), *_WHY]
     too_long = len(rows_of(layout, entry)) > MOST_ROWS
     return form._replace(boxes=boxes, rows=() if too_long else form.rows)
 
@@ -152,17 +176,20 @@ def command_of(
                 raise WrongOption(f"Fill in “{box_for(option).label}”.")
             values[option.name] = value or None
         return made.of(values)
-    own = {one.name[2:]: given.get(one.name, "") for one in form.boxes if one is not _REASON}
+    own = {one.name[2:]: given.get(one.name, "") for one in form.boxes if one not in _WHY}
     rows = [{b.name.partition(".")[2]: given.get(b.name, "") for b in row} for row in form.rows]
     rows = [row for row in rows if any(row.values())]
     if action == Enter.name:
         return Enter(type=form.fixed["type"], rows=tuple([own | row for row in rows] or [own]))
-    position, reason = int(form.fixed["event"]), given.get("reason", "")
+    reason, told = given.get("reason", ""), given.get("told")
+    if "payout" in form.fixed:
+        return Reverse(events=(form.fixed["payout"],), reason=reason, told=told)
+    position = int(form.fixed["event"])
     if action == Reverse.name:
         whole = reference_at(log, position) if given.get("whole") else None
-        return Reverse(events=(whole or position,), reason=reason)
+        return Reverse(events=(whole or position,), reason=reason, told=told)
     parts = tuple(rows) if form.rows else None
-    return Correct(what=position, changes=own, reason=reason, parts=parts)
+    return Correct(what=position, changes=own, reason=reason, told=told, parts=parts)
 
 
 def filled_in(log: LogView, proposal: Proposal) -> Form | None:
@@ -205,7 +232,9 @@ def _with_fields(form: Form, layout: Layout, more_rows: int) -> Form:
     listed = [slot for slot in layout.slots if slot.in_list]
     rows = [[_box(slot, n, example) for slot in listed] for n in range(1, count + 1) if listed]
     boxes = [_box(slot, 0, example) for slot in layout.slots if not slot.in_list]
-    return form._replace(boxes=boxes, rows=rows, rows_title=in_words(layout.list_field or ""))
+    return form._replace(
+        boxes=with_readings(boxes, ""), rows=rows, rows_title=in_words(layout.list_field or "")
+    )
 
 
 def _box(slot: Slot, row: int, example: Mapping[str, str]) -> Box:

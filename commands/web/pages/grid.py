@@ -62,15 +62,15 @@ class Grid(NamedTuple):
 class Paging:
     """A table's part of the query. Each table of a page has its own `key` before those names."""
 
-    def __init__(self, request: Request, key: str = "", **pinned: Any) -> None:
-        self._path, self.anchor = request.scope["path"], key or "rows"
+    def __init__(self, request: Request, key: str = "", path: str = "") -> None:
+        self._path, self.anchor = path or request.scope["path"], key or "rows"
         self._query: Mapping[str, str] = {k: v for k, v in request.query_params.items() if v}
-        self._pinned, self._prefix = pinned, f"{key}_" if key else ""
+        self._prefix = f"{key}_" if key else ""
         self.sort = self._query.get(f"{self._prefix}sort", "")
 
     def link(self, **changes: Any) -> str:
         own = {self._prefix + name: value for name, value in changes.items()}
-        return url(self._path, **{**self._query, **self._pinned, **own}) + f"#{self.anchor}"
+        return url(self._path, **{**self._query, **own}) + f"#{self.anchor}"
 
     def cut(self, rows: Sequence[Any], size: int) -> Slice:
         number = count_in(self._query, f"{self._prefix}page", 1, 10**9)

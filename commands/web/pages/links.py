@@ -7,7 +7,8 @@ from fastapi import Request
 from commands import catalog
 from commands.catalog import Report
 from commands.web.access.reader import Reader, query_options
-from commands.web.pages.site import clocks, url
+from commands.web.pages.site import CLOCKS, clocks, url
+from ledger.core.days import month_of
 from ledger.events.base import PARTY_FIELDS
 
 
@@ -28,6 +29,8 @@ class Links:
 
     def of(self, row: Any, field: str) -> str | None:
         value = getattr(row, field)
+        if field == "reference" and getattr(row, "payout", None):
+            return self.named("payout", row.payout)
         if field not in self._explained:
             return self.named(field, value)
         # A net RR of nothing has a reason. Other zeros have none to show.
@@ -36,7 +39,9 @@ class Links:
             return None
         name, options = target
         if name == "explain credit" and "month" not in options:
-            options |= {"month": f"{self._reader.day:%Y-%m}", "as_of": None}
+            # The month under way has no credit due yet, so it is the last one that is over.
+            last_over = month_of(month_of(self._reader.day.toordinal() + 1).first - 1)
+            options["month"] = last_over.label
         if name == "explain invoice":
             options["month"] = self._month
         if self._reader.holder.party is not None:
@@ -55,11 +60,13 @@ class Links:
         if field in (*PARTY_FIELDS, "counterparty") and own in (None, value):
             return url("/party", name=value, **self._clocks)
         if field in ("position", "reverses") and isinstance(value, int) and own is None:
-            return url(f"/event/{value}", known_at=self._clocks.get("known_at"))
+            return url(f"/event/{value}", **self._clocks)
+        if field == "payout" and own is None:
+            return url("/payout", reference=value, **self._clocks)
         return None
 
     def report(self, name: str, **query: Any) -> str:
         report = catalog.report_named(name)
-        taken = {"known_at", *query_options(report.load())}
+        taken = {*CLOCKS, *query_options(report.load())}
         given = self._clocks | query
         return url(page_of(report), **{key: given[key] for key in given if key in taken})

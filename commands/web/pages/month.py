@@ -1,5 +1,6 @@
 """The desk's first page: the month's steps, and what needs attention."""
 
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
@@ -9,14 +10,17 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 
 from commands.access.tokens import DESK, ROLES
+from commands.actions.outbox import attempts_in
 from commands.approval import pending, unmatched
+from commands.approval.proposals import Proposal
+from commands.catalog.interest import UpdateRates
 from commands.catalog.month import BankImport
 from commands.catalog.options import read_value
 from commands.web.access.gate import allow
-from commands.web.access.reader import CallersReader, Reader, query_of
+from commands.web.access.reader import CallersReader, LatestReader, Reader, query_of
 from commands.web.pages import actions, overviews
 from commands.web.pages.site import clocks, redirect
-from commands.web.pages.waiting import Section, with_sections
+from commands.web.pages.waiting import Section, patiently, with_sections
 from commands.web.problems import Problem
 from ledger.core.days import date_of, month_of
 from ledger.core.errors import LedgerError
@@ -29,6 +33,8 @@ _DECIDED_LOOKED_AT = 10
 
 def add_routes(app: FastAPI) -> None:
     app.get("/")(home)
+    app.get("/month")(month)
+    app.post("/rates/update", dependencies=actions.GUARDED)(update_rates)
     for step in (match, dismiss):
         app.post(f"/unmatched/{{digest}}/{step.__name__}", dependencies=actions.GUARDED)(step)
 
@@ -40,6 +46,11 @@ def home(request: Request, reader: CallersReader) -> Response:
         return redirect("/party", **clocks(request))
     if reader.holder.role != DESK or clocks(request):
         return overviews.overview(request, reader)
+    return month(request, reader)
+
+
+@allow(DESK)
+def month(request: Request, reader: LatestReader) -> Response:
     log, database = reader.view, request.app.state.ledger.database
     opened, closed = open_and_closed(
         log, read_value("month", "month", query_of(request).get("month"))
@@ -67,7 +78,19 @@ def home(request: Request, reader: CallersReader) -> Response:
         last_over=month_of(month_of(today()).first - 1).label,
         today=date_of(today()),
         by_mail=bool(request.app.state.desk.smtp),
+        troubled={one.month for some in attempts_in(database).values() for one in some.values()},
     )
+
+
+@allow(DESK)
+def update_rates(request: Request) -> Response:
+    from commands.intake.download import prime_rate_series
+
+    def work() -> Response:
+        series = prime_rate_series(request.app.state.rates_url)
+        return actions.start(request, Proposal.of(UpdateRates(series=series)))
+
+    return patiently(request, "Getting the prime rate", work)
 
 
 @allow(DESK)
@@ -94,6 +117,12 @@ def _attention(request: Request, reader: Reader) -> list[Section]:
         overpaid = [row for row in accounts if row.overpaid]
         return {"overdue": overdue, "overpaid": overpaid, "unmatched": _unmatched(request)}
 
+    def mail() -> dict[str, Any]:
+        unsent = Counter(row.month for row in report("invoices unsent"))
+        tried = sorted(attempts_in(reader.view.database).items())
+        trouble = [(n, to, one) for n, attempts in tried for to, one in attempts.items()]
+        return {"unsent": sorted(unsent.items(), reverse=True), "trouble": trouble}
+
     def section(label: str, work: Callable[[], dict[str, Any]]) -> Section:
         def noted() -> dict[str, Any]:
             concerns = work()
@@ -105,6 +134,7 @@ def _attention(request: Request, reader: Reader) -> list[Section]:
 
     sections = [
         section("Checking accounts and cash", cash),
+        section("Looking for unsent invoices", mail),
         section("Looking for corrections", lambda: {"corrections": report("resettlement")}),
         section("Looking for old months", lambda: {"late_months": report("aging").warnings}),
     ]

@@ -55,7 +55,7 @@ def add_routes(app: FastAPI) -> None:
 @allow(DESK, AUDITOR)
 def overview(request: Request, reader: CallersReader) -> Response:
     def tables() -> tuple[dict[str, Table[Any]], Table[Balance]]:
-        balances = gross(reader, as_of=reader.day)[0]
+        balances = gross(reader, as_of=reader.as_of)[0]
         upgrades = [
             UpgradeSum(name, len(rows), ends=rows[0].ends, **_sums(rows, *UpgradeSum._fields[2:-1]))
             for name, rows in _by(balances, "upgrade")
@@ -80,11 +80,15 @@ def overview(request: Request, reader: CallersReader) -> Response:
 @allow(*ROLES)
 def upgrade(request: Request, reader: CallersReader) -> Response:
     name = name_in(request, None)
+    if query_of(request).get("table") == "balances":
+        return downloads.table_file(
+            request, lambda: gross(reader, upgrade=name, as_of=reader.as_of)[0], f"balances {name}"
+        )
     return patiently(request, "Adding up the accounts", lambda: _upgrade(request, reader, name))
 
 
 def _upgrade(request: Request, reader: Reader, name: str) -> Response:
-    options = {"upgrade": name, "as_of": reader.day}
+    options = {"upgrade": name, "as_of": reader.as_of}
     tables: dict[str, Table[Any]] = {"balances": gross(reader, **options)[0]}
     names = "net-rr", "flows", "timeline", "shares"
     tables |= {report: reader.report(report, **options) for report in names}

@@ -11,18 +11,20 @@ from commands.access.tokens import ROLES
 from commands.output.documents import MEDIA_TYPES
 from commands.output.documents.chart import balance_chart
 from commands.web.access.gate import allow
-from commands.web.access.reader import CallersReader, Reader
-from commands.web.pages import overviews
+from commands.web.access.reader import CallersReader, Reader, query_of
+from commands.web.pages import downloads, overviews
 from commands.web.pages.grid import ROWS_IN_A_SECTION, Grid, Paging, grid
 from commands.web.pages.links import Links
 from commands.web.pages.waiting import Section, with_sections
-from commands.web.problems import as_problem
+from commands.web.problems import Problem, as_problem
+from ledger.core.caching import cached_property
 from ledger.core.days import date_of, month_of, quarter_span
 from ledger.core.errors import LedgerError
+from projections.crediting.balances import Balance
 from projections.forecast.endings import forecast_and_balance
 from projections.report.table import Table
 from projections.statements.detail import balance_history
-from projections.subledger.unpaid import gross_balances
+from projections.subledger.unpaid import Unpaid, gross_balances
 
 # Each upgrade is run on for decades, so for more of them the forecast waits for a click.
 MOST_FORECAST_UNASKED = 20
@@ -36,6 +38,8 @@ def add_routes(app: FastAPI) -> None:
 def party(request: Request, reader: CallersReader) -> Response:
     name = reader.party_named(overviews.name_in(request, reader.holder.party))
     page = _Page(request, reader, name)
+    if wanted := query_of(request).get("table"):
+        return downloads.table_file(request, lambda: page.table(wanted), f"{wanted} {name}")
     sections = [
         Section("Adding up what is owed", "party_owed.html", page.owed),
         Section("Listing the invoices", "party_invoices.html", page.invoices),
@@ -55,42 +59,34 @@ def last_quarter(day: dt.date) -> tuple[dt.date, dt.date]:
 class _Page:
     def __init__(self, request: Request, reader: Reader, name: str) -> None:
         self._request, self._reader, self._name = request, reader, name
-        self._options = {"party": name, "as_of": reader.day}
-        self._balances: Table[Any] | None = None
+        self._options = {"party": name, "as_of": reader.as_of}
+
+    def table(self, key: str) -> Table[Any]:
+        """One that the page makes for itself, and no report gives."""
+        if key not in ("owed", "owing", "balances"):
+            raise Problem(404, "That page has no such table.")
+        return self._gross[0] if key == "balances" else self._aged(key)
 
     def owed(self) -> dict[str, Any]:
-        balances, unpaid = overviews.gross(self._reader, **self._options)
-        self._balances, aging = balances, self._report("aging")
-        # Its notes are advice to the desk, and its totals would let overpayments hide arrears.
-        rows = [
-            row._replace(unpaid=row.unpaid - row.overpaid, overpaid=Decimal("0.00"))
-            for row in aging
-            if row.unpaid + row.roll_in_unpaid > row.overpaid
-        ]
-        owed, owing = (
-            Table(aging.row_type, [row for row in rows if (row.payee == self._name) is due], title)
-            for due, title in ((True, "Credits owed"), (False, "Credits to pay"))
-        )
+        balances, unpaid = self._gross
         return {
             "sums": overviews.sums_of(balances),
             "held": sum(row.cash_held or 0 for row in self._report("aging by-party")),
             "gross": gross_balances(unpaid, self._name),
-            "owed": self._grid("aging", owed, "owed", omit="payee"),
-            "owing": self._grid("aging", owing, "owing", omit="payer"),
+            "owed": self._grid("aging", self._aged("owed"), "owed", omit="payee"),
+            "owing": self._grid("aging", self._aged("owing"), "owing", omit="payer"),
         }
 
     def invoices(self) -> dict[str, Any]:
-        # The day of the page stops at the last interest rate, and invoices and cash do not.
-        options = self._options | {"as_of": self._request.query_params.get("as_of") or None}
-        register = self._reader.report("invoices register", **options)
-        accounts = self._reader.report("accounts", **options)
+        register = self._report("invoices register")
         return {
             "invoices": Paging(self._request, "invoices").cut(register[::-1], ROWS_IN_A_SECTION),
-            "accounts": self._grid("accounts", accounts, "accounts"),
+            "accounts": self._grid("accounts", self._report("accounts"), "accounts"),
+            "plans": self._grid("plans", self._report("plans"), "plans"),
         }
 
     def ahead(self) -> dict[str, Any]:
-        balances = self._report("balances") if self._balances is None else self._balances
+        balances, _ = self._gross
         upgrades = sorted({row.upgrade for row in balances})
         wanted = len(upgrades) <= MOST_FORECAST_UNASKED or "ahead" in self._request.query_params
         return {
@@ -100,6 +96,26 @@ class _Page:
             "upgrades": upgrades,
             "tomorrow": self._reader.day + dt.timedelta(1),
         }
+
+    @cached_property
+    def _gross(self) -> tuple[Table[Balance], Table[Unpaid]]:
+        return overviews.gross(self._reader, **self._options)
+
+    @cached_property
+    def _aging(self) -> Table[Any]:
+        return self._report("aging")
+
+    def _aged(self, key: str) -> Table[Any]:
+        """The report's notes are for the desk, and its totals let overpayments hide arrears."""
+        rows = [
+            row._replace(unpaid=row.unpaid - row.overpaid, overpaid=Decimal("0.00"))
+            for row in self._aging
+            if row.unpaid + row.roll_in_unpaid > row.overpaid
+            if (row.payee == self._name) is (key == "owed")
+        ]
+        return Table(
+            self._aging.row_type, rows, "Credits owed" if key == "owed" else "Credits to pay"
+        )
 
     def _forecast(self) -> dict[str, Any]:
         reader, forecast, estimate, no_forecast = self._reader, None, [], None

@@ -16,7 +16,7 @@ from commands.catalog.month import BankImport
 from commands.catalog.posting import PostFiles
 from commands.intake.kinds import desk_types
 from commands.web.access.gate import allow
-from commands.web.access.reader import CallersReader, Reader, query_of
+from commands.web.access.reader import LatestReader, Reader, query_of
 from commands.web.pages import answers, effects, forms
 from commands.web.pages.actions import GUARDED, Filled
 from commands.web.pages.site import redirect, render
@@ -36,7 +36,7 @@ def add_routes(app: FastAPI) -> None:
 
 
 @allow(DESK)
-def show(request: Request, reader: CallersReader, upload_id: str) -> Response:
+def show(request: Request, reader: LatestReader, upload_id: str) -> Response:
     upload = _find(request, upload_id)
     if upload.outcome is not None:
         if "pending" in upload.outcome:
@@ -48,7 +48,7 @@ def show(request: Request, reader: CallersReader, upload_id: str) -> Response:
 
 
 @allow(DESK)
-def revise(request: Request, reader: CallersReader, upload_id: str, form: Filled) -> Response:
+def revise(request: Request, reader: LatestReader, upload_id: str, form: Filled) -> Response:
     upload = _find(request, upload_id)
     if upload.outcome is None:
         proposal, asked = upload.proposal, []

@@ -15,7 +15,7 @@ from commands.web.access.reader import CallersReader, Reader, query_of, query_op
 from commands.web.pages import downloads, forms
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging, grid
 from commands.web.pages.links import Links, page_of
-from commands.web.pages.site import render, url
+from commands.web.pages.site import clocks, render, url
 from commands.web.pages.waiting import patiently
 from commands.web.problems import as_problem
 from ledger.core.errors import LedgerError
@@ -65,6 +65,9 @@ def _report_route(report: Report) -> Callable[..., Response]:
     def show(request: Request, reader: CallersReader) -> Response:
         query = query_of(request)
         options = {name: value for name, value in query.items() if name not in _OF_THE_PAGE}
+        # A report that has no day only hands the view on.
+        if "as_of" not in query_options(report.load()):
+            options.pop("as_of", None)
         if "format" in query:
             return downloads.table_file(
                 request, lambda: reader.report(report.name, **options), report.name
@@ -81,6 +84,7 @@ def _page(request: Request, reader: Reader, report: Report, options: dict[str, s
         for name, option in query_options(report.load()).items()
         if not (reader.holder.party and option.name == report.own_rows)
     ]
+    boxes = forms.with_readings(boxes, options.get("reading", ""))
     context: dict[str, Any] = {"table": None, "problem": None}
     if all(box.name in options for box in boxes if box.required):
         try:
@@ -106,10 +110,11 @@ def _results(
     request: Request, reader: Reader, report: Report, options: dict[str, str]
 ) -> dict[str, Any]:
     pager, path, onward = request.app.state.pager, page_of(report), None
-    paging: Paging | None = Paging(request, known_at=reader.position)
+    paging: Paging | None = Paging(request)
     if report.name == "log" and "limit" not in options:
         page = pager.page(reader, "log", options, ROWS_ON_A_PAGE)
-        table, paging, onward = page.table, None, page.next and url(path, **page.next)
+        table, paging = page.table, None
+        onward = page.next and url(path, **page.next | {"known_at": None} | clocks(request))
     else:
         table = pager.whole(reader, report.name, options)
     links, explains = Links(request, reader, report.name), table.row_type is Step
@@ -120,7 +125,7 @@ def _results(
         "steps": paging.cut(table, ROWS_ON_A_PAGE) if paging and explains else None,
         "grid": None if explains else grid(table, links, paging, size=ROWS_ON_A_PAGE),
         "onward": onward,
-        "file": url(path, **options, known_at=reader.position),
+        "file": url(path, **clocks(request) | options | {"known_at": reader.position}),
     }
 
 

@@ -13,7 +13,7 @@ from commands.catalog.topics import in_words
 from commands.web.pages.wording import code_in_quotes, in_portal_words, plainly
 from commands.web.problems import Problem
 from ledger.core.days import date_of
-from ledger.core.errors import counted
+from ledger.core.errors import FERC_RATES_PAGE, counted
 from ledger.core.wording import from_data
 
 FOLDER = Path(__file__).parent
@@ -71,6 +71,8 @@ def html(request: Request, template: str, /, **context: Any) -> str:
         path=request.scope["path"],
         query=dict(request.query_params),
         url=url,
+        clocks=chosen,
+        ferc_rates_page=FERC_RATES_PAGE,
         link=link,
         most_listed=MOST_LISTED,
         **{"reader": None} | context,

@@ -1,7 +1,7 @@
 """Who issues the invoices, and who gets them."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator
@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 from ledger.core.errors import quoted
 from ledger.core.streams import Stale, StreamKind
 from ledger.events import fields as f
-from ledger.events.base import Event
+from ledger.events.base import Conflict, Event
 
 ISSUER = StreamKind("issuer", Stale.NOTHING)
 REGISTER = StreamKind("register", Stale.NOTHING)
@@ -19,6 +19,7 @@ ALL = "all"
 _MAILBOX = re.compile(
     r"[\w!#$%&'*+/=^`{|}~-]+(\.[\w!#$%&'*+/=^`{|}~-]+)*@[a-z0-9-]+(\.[a-z0-9-]+)*", re.A | re.I
 )
+_CLEARABLE = "legal_name", "address", "email"
 _ACCOUNT_NUMBER = re.compile(r"\d{8,}")
 
 
@@ -42,6 +43,15 @@ def _read_aliases(value: object) -> tuple[str, ...]:
     return aliases
 
 
+def _read_cleared(value: object) -> tuple[str, ...]:
+    given = value if isinstance(value, list | tuple) else re.split("[,;]", f.read_text(value))
+    names = {"_".join(str(one).lower().replace("-", " ").split()) for one in given} - {""}
+    for name in names - {*_CLEARABLE}:
+        raise f.Invalid(f"{quoted(name)} cannot be cleared.", f"Give {', '.join(_CLEARABLE)}.")
+    return tuple(sorted(names))
+
+
+Cleared = Annotated[tuple[str, ...], BeforeValidator(_read_cleared), f.Kind("text")]
 Emails = Annotated[str, BeforeValidator(_read_emails), f.Kind("text")]
 Aliases = Annotated[tuple[str, ...], BeforeValidator(_read_aliases), f.Kind("text")]
 
@@ -69,7 +79,8 @@ class IssuerSet(Event, name="IssuerSet"):
 class PartyRegistered(Event, name="PartyRegistered"):
     """A party's details for invoices. Those left out stay as they were, and aliases add up.
 
-    An alias is a name that the bank uses for the party.
+    An alias is a name that the bank uses for the party. `clear` names the details that it has no
+    longer: legal_name, address or email.
     """
 
     setting_for = ("party",)
@@ -86,10 +97,18 @@ class PartyRegistered(Event, name="PartyRegistered"):
     address: f.Text | None = None
     email: Emails | None = None
     aliases: Aliases | None = None
+    clear: Cleared | None = None
+
+    def conflicts(self) -> Iterator[Conflict]:
+        for name in self.clear or ():
+            if getattr(self, name):
+                yield Conflict("clear", f"The {name} is both given and cleared.", "Choose one.")
 
     def sets(self) -> dict[tuple[Hashable, ...], Hashable]:
         details = super().sets()
         details.pop((self.party, "aliases"), None)
+        details.pop((self.party, "clear"), None)
+        details |= {(self.party, name): None for name in self.clear or ()}
         return details | {(self.party, "aliases", alias): True for alias in self.aliases or ()}
 
     def stream(self) -> str:

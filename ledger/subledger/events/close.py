@@ -67,6 +67,11 @@ class Details(NamedTuple):
     email: str | None = None
     remittance: str | None = None
 
+    @property
+    def addresses(self) -> list[str]:
+        """Those of `email`, one by one."""
+        return list(dict.fromkeys(self.email.split(", "))) if self.email else []
+
 
 class ChargeLine(Part):
     """What a party owes the provider for `month`, or for a month closed before, the difference.

@@ -33,7 +33,7 @@ def explain_net_rr(
     as_of: AsOf = None,
 ) -> Table[Step]:
     """How an upgrade's annual revenue requirement is shared, step by step."""
-    market = Market(log, as_of)
+    market = Market(log, as_of, needs_rate=False)
     terms, day = funded_upgrade(market, upgrade), date_of(market.day)
     party = party and party_named(log, party)
     apportionment = apportionments(market, [upgrade]).get(upgrade)

@@ -1,12 +1,12 @@
 """The steps of a credit from one network customer to one payee."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ledger.core.days import date_of
 from ledger.core.money import ZERO, Exact, total
 from ledger.crediting.rules import readings
 from ledger.crediting.rules.journal import MonthDue
-from ledger.crediting.rules.net_rr import Apportionment
+from ledger.crediting.rules.net_rr import Apportionment, Use
 from ledger.crediting.rules.network_credits import Cohort, Span, cohorts
 from ledger.crediting.rules.recovery_limit import Reoffer
 from projections.crediting.explain.month import SettledMonth
@@ -14,6 +14,8 @@ from projections.crediting.explain.net_rr import denominator_step, funding_step,
 from projections.crediting.explain.route import impact_steps
 from projections.crediting.explain.wording import room_working
 from projections.report.steps import Step, cited, days, lines, number, usd
+
+_THEIR_MW = "their MW"
 
 
 def network_steps(
@@ -27,7 +29,7 @@ def network_steps(
         apportionment, every = span.apportionment, cohorts(span.apportionment)
         own = [cohort for cohort in every if _mw(cohort, payer)]
         steps = [denominator_step(upgrade, apportionment, viewer)]
-        steps.append(_price_step(apportionment, every[every.index(own[0]) :]))
+        steps.append(_price_step(apportionment, every[every.index(own[0]) :], viewer))
         if payee in apportionment.funding_shares and viewer != payer:
             steps.append(funding_step(upgrade, span.first, due.due, payee))
         steps.append(_flow_step(span, every, payer, payee, viewer))
@@ -44,7 +46,20 @@ def _mw(cohort: Cohort, party: str | None = None) -> Exact:
     return total(use.impact_mw for use in cohort.paying if party in (None, use.service.customer))
 
 
-def _price_step(apportionment: Apportionment, from_payers: Sequence[Cohort]) -> Step:
+def _as_a_sum(mw: Exact, uses: Iterable[Use], viewer: str | None) -> str:
+    """The MW of some requests are no sum if they are all one other party's."""
+    customers = {use.service.customer for use in uses}
+    return _THEIR_MW if viewer and len(customers) == 1 and viewer not in customers else number(mw)
+
+
+def _equals(formula: str) -> str:
+    """An equals sign promises a formula that can be keyed in."""
+    return formula + (" comes to " if _THEIR_MW in formula else " = ")
+
+
+def _price_step(
+    apportionment: Apportionment, from_payers: Sequence[Cohort], viewer: str | None
+) -> Step:
     """`from_payers` holds the payer's oldest cohort and every newer one."""
     newer, *older = reversed(from_payers)
     annual = f"{usd(apportionment.terms.annual_rr_cents)} ÷ {number(apportionment.denominator_mw)}"
@@ -59,10 +74,11 @@ def _price_step(apportionment: Apportionment, from_payers: Sequence[Cohort]) -> 
         )
     for cohort in older:
         price = usd(newer.pays_per_mw)
-        passed = f"{price} × {number(_mw(newer))} ÷ {number(newer.older_denominator_mw)}"
+        newer_mw = _as_a_sum(_mw(newer), newer.paying, viewer)
+        passed = f"{price} × {newer_mw} ÷ {number(newer.older_denominator_mw)}"
+        formula = _equals(f"{price} + {passed}")
         working.append(
-            f"Requests of {date_of(cohort.requested)}: {price} + {passed} = "
-            f"{usd(cohort.pays_per_mw)}"
+            f"Requests of {date_of(cohort.requested)}: {formula}{usd(cohort.pays_per_mw)}"
         )
         newer = cohort
     return Step(
@@ -77,20 +93,19 @@ def _flow_step(
     span: Span, every: Sequence[Cohort], payer: str, payee: str, viewer: str | None
 ) -> Step:
     funding = span.apportionment.funding_shares.get(payee)
-    working, terms, payees_mw = [], [], ZERO
+    working, terms, payees_mw, older = [], [], ZERO, list[Use]()
     for cohort in every:
         if payers_mw := _mw(cohort, payer):
             before, parts, part = number(cohort.older_denominator_mw), [], ZERO
             if funding:
-                parts.append(
-                    f"(1 − {number(cohort.older_payees_mw)} ÷ {before}) × {number(funding)}"
-                )
+                older_mw = _as_a_sum(cohort.older_payees_mw, (*older, *cohort.older_firm), viewer)
+                parts.append(f"(1 − {older_mw} ÷ {before}) × {number(funding)}")
                 part += cohort.funders_share * funding
             firm = (use.impact_mw for use in cohort.older_firm if use.service.customer == payee)
             if own_mw := payees_mw + total(firm):
                 parts.append(f"{number(own_mw)} ÷ {before}")
                 part += own_mw / cohort.older_denominator_mw
-            formula = f"{' + '.join(parts)} = " if parts and viewer != payer else ""
+            formula = _equals(" + ".join(parts)) if parts and viewer != payer else ""
             working.append(
                 f"Share of {payee} before the requests of {date_of(cohort.requested)}: "
                 f"{formula}{number(part)}"
@@ -98,6 +113,7 @@ def _flow_step(
             mw = number(payers_mw) if viewer != payee else "its MW"
             terms.append(f"{mw} × {usd(cohort.pays_per_mw)} × {number(part)}")
         payees_mw += _mw(cohort, payee)
+        older += cohort.paying
     flow = usd(span.flows[payer, payee])
     joined = " + ".join(terms) + (" comes to " if viewer == payee else " = ")
     services = (

@@ -96,17 +96,17 @@ def upgrade() -> None:
         op.execute("ALTER FUNCTION events_refuse_change RENAME TO gridledger_events_refuse_change")
     for name, columns in _optional_tables():
         if _columns_of(name) != [column.name for column in columns]:
-            _add(name, columns)
+            add_table(name, columns)
         elif name.startswith("checkpoint"):
             if shared:
                 _replace_cache(name, columns)
         elif shared:
             _rename(name)
     for name, columns in _new_tables():
-        _add(name, columns)
+        add_table(name, columns)
 
 
-def _add(table: str, columns: list[Column[Any]]) -> None:
+def add_table(table: str, columns: list[Column[Any]]) -> None:
     op.create_table(f"gridledger_{table}", *columns)
     if op.get_bind().dialect.name == "postgresql":
         _grant_as_for_the_log(f"gridledger_{table}")
@@ -116,7 +116,7 @@ def _replace_cache(table: str, columns: list[Column[Any]]) -> None:
     """Format 1's cache belongs to whichever role made it last. Another role's is left behind."""
     if op.get_bind().scalar(_OWNS, {"table": table}):
         op.drop_table(table)
-    _add(table, columns)
+    add_table(table, columns)
 
 
 def _columns_of(table: str) -> list[str]:

@@ -2,15 +2,16 @@
 
 The events that are there stay as they are. An index finds their reversals, from which
 `ledger.store.unrecorded` works out the corrections that they prove. An upgrade's owner is now a
-party, so the index of names gains the owners.
+party, so the index of names gains the owners. Checkpoints gain a digest, and mail an outbox.
 """
 
 import json
 
 from alembic import op
-from sqlalchemy import text
+from sqlalchemy import Column, Text, text
 
 from ledger.core.days import ALWAYS, NEVER
+from ledger.store.migrations.versions.format_2 import add_table, key, required
 
 revision = "3"
 down_revision = "2"
@@ -20,6 +21,9 @@ def upgrade() -> None:
     reversals = {f"{op.get_bind().dialect.name}_where": text("type = 'EventReversed'")}
     op.create_index("gridledger_events_reversals", "gridledger_events", ["position"], **reversals)  # type: ignore[arg-type]
     _index_owners()
+    op.add_column("gridledger_checkpoints", Column("digest", Text))
+    facts = map(required, ("month", "state", "sender", "changed_at", "detail"))
+    add_table("outbox", [key("invoice", Text), key("recipient", Text), *facts])
 
 
 def _index_owners() -> None:

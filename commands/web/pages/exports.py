@@ -1,0 +1,68 @@
+"""The auditor's exports: the log, and the books for another accounting program."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import StreamingResponse
+
+from commands.access.tokens import AUDITOR, DESK
+from commands.catalog.options import read_known_at
+from commands.output.exports import plain_text
+from commands.output.exports.log_file import whole_batches, write_log
+from commands.web.access.gate import allow
+from commands.web.access.reader import CallersReader, query_of
+from commands.web.pages import downloads
+from ledger.core.days import date_of
+from projections.general_ledger.double_entry import books
+from projections.settlement.inputs import Market
+
+_BOOKS = {"journal": plain_text.journal, "beancount": plain_text.beancount}
+
+
+def add_routes(app: FastAPI) -> None:
+    app.get("/audit/log.jsonl")(export_log)
+    app.get("/audit/books")(export_books)
+
+
+@allow(DESK, AUDITOR)
+def export_log(request: Request) -> Response:
+    """It also keeps events that only a later release can read, so it takes no reader."""
+    known_at = read_known_at(query_of(request).get("known_at"))
+    log = request.app.state.ledger.view_at(known_at)
+    log = log if known_at is None else whole_batches(log)
+    name = f"log-{log.position}.jsonl"
+    return _whole(request, lambda: write_log(log), name, "application/x-ndjson")
+
+
+@allow(DESK, AUDITOR)
+def export_books(request: Request, reader: CallersReader) -> Response:
+    kind = downloads.format_in(query_of(request), _BOOKS)
+    market = Market(reader.view.with_cache("off"), reader.as_of)
+    name = f"books-{date_of(market.day)}.{kind}"
+    return _whole(request, lambda: _BOOKS[kind](market, books(market, None)), name, "text/plain")
+
+
+def _whole(
+    request: Request, lines: Callable[[], Iterable[str]], name: str, media_type: str
+) -> Response:
+    """It is made first, so that a failure gives an error and not a short file."""
+    file = tempfile.TemporaryFile()  # noqa: SIM115
+    try:
+        with request.app.state.downloads.take():
+            file.writelines(line.encode() for line in lines())
+    except BaseException:
+        file.close()
+        raise
+    headers = {
+        "Content-Disposition": f'attachment; filename="{name}"',
+        "Content-Length": str(file.tell()),
+    }
+    return StreamingResponse(_emptied(file), 200, headers, media_type)
+
+
+def _emptied(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        yield from iter(lambda: file.read(2**20), b"")
