@@ -4,12 +4,18 @@ Every company, upgrade and figure is invented. Months are counted from the prese
 """
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from commands.actions.door import Door, Plan
+from commands.catalog.month import Send
 from commands.python_api import Ledger
 from ledger.core.days import date_of
+from ledger.core.errors import Source
+from ledger.events.draft import Draft
 from ledger.interest.opening import opening_events
+from ledger.invoicing.aggregates import details_of
+from ledger.invoicing.events.mail import InvoiceSent
 from projections.report.options import today
 
 _FIRST_MONTH, _WAITING_MONTH = -36, -1
@@ -63,8 +69,19 @@ def waiting_month() -> str:
     return f"{_day(_WAITING_MONTH):%Y-%m}"
 
 
+def _record_as_sent(ledger: Ledger, command: Send, invoices: Iterable[Any]) -> None:
+    """Making three years of messages would keep the demo waiting."""
+    log, draft = ledger.view(), Draft()
+    for one in invoices:
+        fields = {"month": command.month, "invoice": one.number, "party": one.party, "by": "outbox"}
+        rest = {"to": details_of(log, one.party).email, "known_at": log.position}
+        draft.add_as(InvoiceSent, Source(one.number), fields | rest)
+    Door(ledger).post(command, lambda _: Plan(draft))
+
+
 def _run_month(ledger: Ledger, month: int) -> None:
     closed = ledger.close_month(f"{_day(month):%Y-%m}", due=_day(month + 1, _DUE))
+    _record_as_sent(ledger, Send(month=f"{_day(month):%Y-%m}"), closed.invoices or ())
     debtor, since = _STOPS_PAYING
     ledger.post(
         {

@@ -13,14 +13,17 @@
 #show heading.where(level: 2): set text(size: 12pt, fill: ink, weight: "semibold")
 #show heading.where(level: 2): set block(above: 17pt, below: 7pt)
 
+#let whole-or(word, pieces) = box(layout(place => {
+  if measure(word).width <= place.width { word } else { pieces.join() }
+}))
+
 // A word that is wider than its place breaks between boxes, which add nothing to copied text.
+// It breaks before its punctuation if that is enough.
 #let fitted(string) = if string.len() < 18 { string } else {
-  show regex("\S{18,}"): word => box(layout(place => {
-    if measure(word).width <= place.width { word } else {
-      word.text.clusters().chunks(6).map(letters => box(letters.join())).join()
-    }
-  }))
-  string
+  let by-letters(part) = whole-or(part, part.clusters().chunks(6).map(letters => box(letters.join())))
+  let by-parts(word) = whole-or(word, word.matches(regex(".[^-@./_]*")).map(part => by-letters(part.text)))
+  let words = string.matches(regex("\S+|\s+")).map(found => found.text)
+  words.map(word => if word.len() < 18 or word.trim() == "" { word } else { by-parts(word) }).join()
 }
 
 #let clipped(string) = {
