@@ -6,12 +6,13 @@ one are the same work, which is to fill an empty ledger from another.
 """
 
 import os
+import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from sqlalchemy import select
+from sqlalchemy import select, text
 
 from commands.access import tables
 from commands.output.exports.log_file import anchor_in, read_log, unbroken
@@ -27,6 +28,8 @@ from ledger.store.tables import BESIDE_THE_LOG
 from ledger.store.view import LogView
 from projections.audit.verification import Anchor
 
+# In the file's header. It tells a backup from a restored ledger, with tokens of its own.
+_MARK = int.from_bytes(b"glbk")
 _CHECK_DB = Message("Check {}, or choose another file.", Option("db"))
 
 
@@ -38,9 +41,13 @@ def backup(ledger: LedgerApplication, path: Path) -> Anchor:
         _check_backups_place(ledger, target, path)
         with restoring.built_beside(target, str(path), contents) as (draft, last):
             _check_backups_place(ledger, target, path, last.position)
+            with closing(sqlite3.connect(draft)) as connection:
+                connection.execute(f"PRAGMA application_id = {_MARK}")
             draft.replace(target)
-    except OSError as error:
-        raise LedgerError(f"{path} cannot be written: {error.strerror}.") from None
+    except (OSError, sqlite3.Error) as error:
+        raise LedgerError(
+            f"{path} cannot be written: {getattr(error, 'strerror', error)}."
+        ) from None
     return Anchor(last.position, last.hash)
 
 
@@ -100,6 +107,8 @@ def _check_backups_place(
     with _opened(path) as earlier:
         held = earlier.view_at()
         _require_its_past(ledger.view_at(position), Anchor(held.position, held.hash), path)
+        if earlier.database.rows(text("PRAGMA application_id")) != [(_MARK,)]:
+            raise LedgerError(f"{path} is a ledger, and no backup. Choose another file.")
 
 
 def _require_its_past(log: LogView, held: Anchor, path: Path) -> None:

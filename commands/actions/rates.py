@@ -9,10 +9,11 @@ from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
 from commands.catalog.action import TableReading
 from commands.catalog.interest import ImportRates, UpdateRates
+from commands.catalog.values import File
 from commands.intake.rates import FileRates, rate_changes, read_rates
 from commands.intake.sources import loaded, source_files
 from ledger.core.days import NEVER, date_of, month_of
-from ledger.core.errors import FERC_RATES_PAGE, LedgerError
+from ledger.core.errors import FERC_RATES_PAGE, LedgerError, Refused
 from ledger.interest.aggregates import rates_in
 from ledger.interest.rules.rates import prime_months
 from ledger.store.view import LogView
@@ -37,9 +38,7 @@ def update_rates(command: UpdateRates, door: Door) -> Receipt:
     from commands.intake.download import prime_rate_series
 
     file = command.series or prime_rate_series(command.url)
-    rates, files = read_rates(*file), source_files(file)
-    if not rates.prime_percent:
-        raise LedgerError("That is no monthly series of prime rates. Nothing was posted.")
+    rates, files = _prime_rates_in(file), source_files(file)
 
     def plan(log: LogView) -> Plan:
         in_force = rates_in(log).by_quarter
@@ -57,6 +56,20 @@ def update_rates(command: UpdateRates, door: Door) -> Receipt:
         return Plan(draft, table, summary)
 
     return door.post(command, plan)
+
+
+def _prime_rates_in(file: File) -> FileRates:
+    """Nobody can mend a download, so a table's usual remedies would be of no use."""
+    cause = "It has quarters in place of months."
+    try:
+        if (rates := read_rates(*file)).prime_percent:
+            return rates
+    except Refused as refusal:
+        cause = refusal.faults[0].problem
+    raise LedgerError(
+        f"What was downloaded is no monthly series of prime rates. {cause} Nothing was posted. "
+        f"FERC's own figures are at {FERC_RATES_PAGE}"
+    )
 
 
 def _differences(log: LogView, rates: FileRates) -> Iterator[str]:

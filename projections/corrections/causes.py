@@ -20,9 +20,11 @@ from projections.corrections.corrections import Correction, corrections_in
 from projections.settlement.inputs import Market
 from projections.settlement.staleness import touched
 from projections.settlement.tariffs import ChargeKey, tariffs
-from projections.subledger.charges import ROLL_IN
+from projections.subledger.charges import ROLL_IN, charges_of
 
 _CASH_ON_LINES = PAYMENTS, RETURNS
+# Each takes two workings of a party's month.
+_MOST_TRIED = 10
 NO_CAUSE = "No event changed it. It was worked out again, by a later release."
 
 
@@ -49,6 +51,7 @@ class Causes:
         for stream in self._by_stream:
             self._by_kind[kind_of(stream)].append(stream)
         self._found: dict[tuple[str, Day, Day], list[Correction]] = {}
+        self._charges: dict[tuple[int, str, str], dict[ChargeKey, int]] = {}
 
     def of_credit(self, upgrade: str, month: str) -> list[Correction]:
         """A payment changes a line only through interest and the limit, so it is told last."""
@@ -78,7 +81,25 @@ class Causes:
         if key.part not in tariffs():
             return self._of_interest(key.party, key.month)
         suspects = tariffs()[key.part].suspects(key, self)
-        return next(filter(None, (self._among(*some) for some in suspects)), [])
+        likeliest, *others = [*filter(None, (self._among(*some) for some in suspects))] or [[]]
+        rest = [*dict.fromkeys(one for some in others for one in some if one not in likeliest)]
+        return likeliest + [one for one in rest[:_MOST_TRIED] if self._moves(one, key)]
+
+    def _moves(self, correction: Correction, key: ChargeKey) -> bool:
+        """Whether the charge is another after the correction's batch than before it."""
+        posting = self._log.batches.containing(correction.position)
+        span = posting.positions if posting else range(correction.position, correction.position + 1)
+        before, after = (
+            self._charges_at(position, key.month, key.party).get(key)
+            for position in (span.start - 1, min(span[-1], self._log.position))
+        )
+        return before != after
+
+    def _charges_at(self, position: int, month: str, party: str) -> dict[ChargeKey, int]:
+        if (position, month, party) not in self._charges:
+            charges = charges_of(self._log.at(position), month, party).charges
+            self._charges[position, month, party] = {one.key: one.cents for one in charges}
+        return self._charges[position, month, party]
 
     def of_kinds(self, *kinds: str) -> list[str]:
         return [stream for kind in kinds for stream in self._by_kind.get(kind, ())]

@@ -15,7 +15,7 @@ sees a `reason` or a `note`, and it does see what the desk wrote for it in `told
 from collections.abc import Collection
 
 from ledger.core.streams import kind_of
-from ledger.crediting.events import PAYMENTS, SERVICE, STUDY, UPGRADE
+from ledger.crediting.events import PAYMENTS, SERVICE, STUDY, UPGRADE, ServiceCommenced
 from ledger.events.base import PARTY_FIELDS, Event
 from ledger.store.entry import Entry
 from ledger.store.view import LogView, once_a_view
@@ -89,8 +89,10 @@ class Viewer:
         event = entry.event
         if self._owns(event):
             return named(entry)
+        if SERVICE.holds(entry.stream) and not isinstance(event, ServiceCommenced):
+            return "A change to a service"
         if not _is_nobodys(event):
-            return _OF_ANOTHER.get(kind_of(entry.stream), "An entry of another party")
+            return _OF_ANOTHER.get(kind_of(entry.stream), "A figure of another party")
         is_on_its_upgrade = getattr(event, "upgrade", None) in self.upgrades
         return named(entry, ("upgrade", *_PUBLIC_NAMES) if is_on_its_upgrade else _PUBLIC_NAMES)
 

@@ -169,7 +169,7 @@ def explain_invoice(
             causes = partial(Causes.of_credit, upgrade=flow[0], month=label)
             told = story.steps(label, signed, sign * now[label][flow], party, causes)
             steps += _headed(f"{flow[0]}, {label}", f"{part.capitalize()}. {description}.", told)
-    charges = _issued_charges(log, party, last)
+    charges, as_issued = _issued_charges(log, party, last)
     for key, description, _, cents in charges_resettled(log, months, party, last, agreeing=True)[0]:
         if not (cents or charges[key]):
             continue
@@ -177,7 +177,7 @@ def explain_invoice(
             causes = partial(Causes.of_charge, key=key)
             told = story.steps(key.month, charges[key], cents, party, causes)
             heading = f"{key.item or key.part.capitalize()}, {key.month}"
-            steps += _headed(heading, f"{description}.", told)
+            steps += _headed(heading, f"{as_issued.get(key, description)}.", told)
             if kind_of_part(key.part) is not Kind.PRINCIPAL:
                 steps += interest_steps(log, key)
     if item is None:
@@ -198,11 +198,16 @@ def _headed(heading: str, description: str, steps: Iterable[Step]) -> list[Step]
     return [first._replace(step=heading, working=issued), *rest]
 
 
-def _issued_charges(log: LogView, party: str, last: Day) -> dict[ChargeKey, Counter[str]]:
-    """Each charge's cents, by the month of the close that issued them."""
+def _issued_charges(
+    log: LogView, party: str, last: Day
+) -> tuple[dict[ChargeKey, Counter[str]], dict[ChargeKey, str]]:
+    """Each charge's cents by the month of the close that issued them, and its own month's words."""
     issued: dict[ChargeKey, Counter[str]] = defaultdict(Counter)
+    descriptions = {}
     for month in issues_in(log):
         for charge in issued_charges(log, month_end(month), min(last, month_end(month))):
             if charge.key.party == party:
                 issued[charge.key][month] += charge.cents
-    return issued
+                if charge.key.month == month:
+                    descriptions[charge.key] = charge.description
+    return issued, descriptions

@@ -1,9 +1,10 @@
-"""The invoices that have gone to nobody, whatever their month."""
+"""The invoices that the log does not have as sent, whatever their month."""
 
 import datetime as dt
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
+from ledger.core.wording import Message, Run
 from ledger.events.shapes import shape_of
 from ledger.invoicing.aggregates import details_of
 from ledger.invoicing.events.mail import MAILED, InvoiceSent
@@ -41,4 +42,8 @@ def unsent_invoices(log: LogView) -> Table[Unsent]:
         if one.number not in sent
         for party in [spelt(one.party)]
     )
-    return Table(Unsent, rows, "Invoices not yet sent", group_by="month")
+    table = Table(Unsent, rows, "Invoices not yet sent", group_by="month")
+    if table:
+        doubt = "One that may have been sent is here too. Use {}, which knows which those are."
+        table.notes.append(Message(doubt, Run("send")))
+    return table

@@ -112,7 +112,10 @@ class Tariff:
         raise NotImplementedError
 
     def suspects(self, key: ChargeKey, changed: ChangedStreams) -> Iterator[Suspects]:
-        """What can have changed a charge, likeliest first. The first that has an event is told."""
+        """What can have changed a charge, likeliest first.
+
+        The first that has an event is told. A later one's events are told if they move the charge.
+        """
         raise NotImplementedError
 
     def stale_days(self, market: Market, changes: Sequence[Change], since: int) -> Iterable[Day]:

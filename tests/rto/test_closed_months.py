@@ -4,6 +4,7 @@ import pytest
 
 from tests.rto import inputs as i
 from tests.support.back_dating import WAYS, check_back_dated
+from tests.support.events import ROOT
 
 MONTH, FIRST, LAST = "2003-03", "2003-03-01", "2003-03-31"
 
@@ -131,3 +132,25 @@ def test_a_transfer_charge_is_told_to_its_own_customer_and_no_other(ledger):
     assert ":" not in cause_told_to(ledger, "Birch")
     own = "annual amount 372,000.00 → 744,000.00."
     assert cause_told_to(ledger, "Alder").endswith(own)
+
+
+def test_two_corrections_of_one_agreement_are_each_told_with_their_own_charge(ledger):
+    """The manual's Basin pays a Transfer Charge of 1,500,000 a year, and for what it schedules."""
+    ledger.post_files(*sorted((ROOT / "docs/samples/rto").glob("*.csv")))
+    ledger.close_month("2009-11")
+    rows = {
+        row.type: row for row in reversed(ledger.log()) if row.fields.get("agreement") == "PT-2"
+    }
+    ledger.correct(rows["RtoUsageMetered"].position, {"scheduled_mwh": "41777"}, reason="Meter")
+    ledger.correct(
+        rows["TransferChargeSet"].position,
+        {"annual_amount": "1577700"},
+        reason="Secret",
+        told="Repriced",
+    )
+    ledger.close_month("2009-12")
+    causes = " ".join(ledger.report("invoice", party="Basin", month="2009-12").notes)
+    assert ("41,777 MWh" in causes, "1,577,700.00. Repriced." in causes) == (True, True)
+    steps = ledger.report("explain invoice", party="Basin", month="2009-11")
+    (issued,) = (step for step in steps if step.working.startswith("Transfer Charge"))
+    assert (issued.result, "125,000" in issued.working) == ("125,000.00", True)

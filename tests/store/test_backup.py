@@ -130,6 +130,7 @@ def test_a_backup_replaces_neither_the_ledger_nor_another_kind_of_file(market, c
     assert "is no backup" in cli("backup", "log.jsonl", status=1).stderr
     assert "in use" in cli("backup", db, status=1).stderr
     assert "An exported log lacks tokens" in Cli("copy.db")("restore", "log.jsonl").stderr
+    assert "is a ledger, and no backup" in cli("backup", "copy.db", status=1).stderr
 
 
 @pytest.mark.slow

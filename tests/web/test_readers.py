@@ -77,6 +77,7 @@ def test_downloads_are_of_the_view_and_sorting_pins_none(billed):
     assert len(auditor.get(exports["Download the log"]).text.splitlines()) == then + 1
     assert "2007-02-24" not in auditor.get(exports["Journal, for hledger and Ledger"]).text
     assert "known_at" not in links_in(auditor.get("/reports/balances"))["Funded"]
+    assert "as_of" not in links_in(auditor.get("/reports/shares"))["360,000.00"]
 
 
 def test_an_auditor_has_every_export(billed, cli):

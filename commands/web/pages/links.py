@@ -8,8 +8,9 @@ from commands import catalog
 from commands.catalog import Report
 from commands.web.access.reader import Reader, query_options
 from commands.web.pages.site import CLOCKS, clocks, url
-from ledger.core.days import month_of
+from ledger.core.days import date_of, month_of
 from ledger.events.base import PARTY_FIELDS
+from projections.report.options import today
 
 
 def page_of(report: Report) -> str:
@@ -42,6 +43,9 @@ class Links:
             # The month under way has no credit due yet, so it is the last one that is over.
             last_over = month_of(month_of(self._reader.day.toordinal() + 1).first - 1)
             options["month"] = last_over.label
+        if options.get("as_of") == date_of(today()) and "as_of" not in self._clocks:
+            # Naming the default would make it the view, and balances may not reach it.
+            del options["as_of"]
         if name == "explain invoice":
             options["month"] = self._month
         if self._reader.holder.party is not None:

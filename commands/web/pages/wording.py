@@ -43,6 +43,7 @@ LABELS = {
 COMMANDS = {
     "close": "closing the month",
     "close --catch-up": f"a close with “{LABELS['catch-up']}”",
+    "send": "“Send invoices”",
     "send --again": f"“Send invoices” with “{LABELS['again']}”",
     "interest update": "“Get the rate” on the month’s page",
     "payouts --reference --output": "the payout’s page",
