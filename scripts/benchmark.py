@@ -190,6 +190,8 @@ def month(bench: Bench) -> None:
         bench.copy(young, "work.db")
         bench.time("close after 2 years", bench.on("work.db", "close", "2007-12"))
         bench.copy(billed, "work.db")
+        bench.time("backup", bench.on("work.db", "backup", bench.target("backup.db")))
+        bench.remove("backup.db")
         bench.time("billed verify", bench.on("work.db", "verify"))
         bench.run(bench.on("work.db", "replay", "--everything", *AS_OF))
         bench.time("aging with no cache", bench.on("work.db", *MONTHLY["aging"]))
