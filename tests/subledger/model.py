@@ -132,6 +132,10 @@ class Books:
                     )
 
     def overdue(self, party):
+        debts = self.debts(party)
+        return None if debts is None else sum(debt.amount for debt in debts if debt.due < self.day)
+
+    def debts(self, party):
         """None where a plan, `pay` or a sum paid too much decides it. Table tests hold those."""
         invoices = {
             one.day: one for one in self._invoices if one.party == party and one.day <= self.day
@@ -172,7 +176,7 @@ class Books:
                 return None
             for one in spare:
                 one[1] = settle(sorted(debts, key=lambda debt: debt.due), one[1], one[0])
-        return sum(debt.amount for debt in debts if debt.due < self.day)
+        return debts
 
     def _bill(self, party, invoice, debts):
         """Add an invoice's debts, and give what is left of its credit. A month cancels itself."""

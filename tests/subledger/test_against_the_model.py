@@ -8,7 +8,7 @@ A refusal fails the test unless the step expected it. For a long run with new hi
 import datetime as dt
 import os
 import tempfile
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from decimal import Decimal
 from itertools import count
 
@@ -76,9 +76,27 @@ class ErringDesk(RuleBasedStateMachine):
 
     def post(self, type_name, refused=False, **fields):
         event = {"type": type_name, "id": next(self.ids), **fields}
-        with pytest.raises(LedgerError) if refused else nullcontext():
+        with self.expecting(refused, event):
             self.ledger.post([event], accept=SURE)
             self.events[event["id"]] = event
+
+    @contextmanager
+    def expecting(self, refused, event):
+        """A plan on a paid invoice is refused too. The model cannot always tell which are paid."""
+        debts = []
+        if event["type"] == "PaymentPlanAgreed" and not refused:
+            others = {name: one for name, one in self.events.items() if name != event["id"]}
+            (party,) = (one.party for one in self.invoices if one.number == event["invoice"])
+            debts = model.Books(self.lines, self.invoices, others, event["date"]).debts(party)
+            refused = debts is not None and not any(
+                debt.amount for debt in debts if debt.invoice == event["invoice"]
+            )
+        try:
+            with pytest.raises(LedgerError) if refused else nullcontext():
+                yield
+        except LedgerError as error:
+            if debts is not None or "Nothing is unpaid" not in str(error):
+                raise
 
     def note(self, entries, **more):
         for entry in entries:
@@ -271,7 +289,7 @@ class ErringDesk(RuleBasedStateMachine):
             and field != "note"
         ):
             return
-        with pytest.raises(LedgerError) if self.is_wrong(name, new) else nullcontext():
+        with self.expecting(self.is_wrong(name, new), new):
             self.ledger.correct(name, {field: str(new[field])}, reason="It was wrong", accept=SURE)
             self.events[name] = new
 
@@ -377,6 +395,39 @@ class ErringDesk(RuleBasedStateMachine):
         for report in (accounts, aging_by_party, resettlement):
             cached, full = (self.ledger.view(cache=cache) for cache in ("use", "off"))
             assert report(cached, as_of=self.day) == report(full, as_of=self.day)
+
+
+def test_every_step_in_one_history():
+    """A short run of Hypothesis may never reach a step that needs several others before it."""
+    desk, amount = ErringDesk(), Decimal("999.99")
+    steps = [
+        (desk.start, True, "North Grid", 3),
+        *((desk.receive, which, "all", which % 2, 9) for which in range(4)),
+        (desk.receive, 3, "short", True, 40),
+        (desk.bank_returns, 4, 0),
+        (desk.payout, 0),
+        (desk.wait, 5),
+        (desk.bank_returns, 5, 0),
+        (desk.bank_returns, 3, 0),
+        (desk.correct_cash, 2, 2, amount, "Birch", 0),
+        (desk.agree_plan, 1, 2, 0),
+        (desk.pay_by_hand, 0, amount, 0),
+        (desk.correct_service, 0, 0, 12, "Alder"),
+        (desk.correct_funding, 1, "Dune", 6),
+        (desk.roll_in, 0),
+        (desk.close, 3),
+        (desk.pay, "Alder"),
+        (desk.send_back, "Mesa", amount, 0),
+        (desk.payout, 0),
+        (desk.reverse_payout, 1),
+        (desk.reverse_one, 0),
+    ]
+    for step, *arguments in steps:
+        step(*arguments)
+        desk.the_ledger_has_the_models_figures()
+        desk.the_snapshot_changes_no_figure()
+    assert len(desk.of("PaymentReturned")) == 3
+    desk.teardown()
 
 
 TestErringDesk = ErringDesk.TestCase
