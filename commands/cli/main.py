@@ -1,5 +1,6 @@
 """The `gridledger` command: finds the subcommand, and turns refusals into exit status 1."""
 
+import errno
 import gc
 import io
 import sys
@@ -14,6 +15,7 @@ from commands.cli.progress import progress_bar
 from commands.cli.repeated_options import refuse_repeats
 from ledger.core.errors import LedgerError, nearest
 
+_NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 _HELP = """A ledger of revenue credits for grid upgrades, under SPP's Attachment Z2.
 
 \b
@@ -77,8 +79,9 @@ class _Catalogued(click.Group):
         except LedgerError as error:
             raise click.ClickException(str(error)) from None
         except OSError as error:
-            # A failure that names no file is the output's. A pipe that `head` closed is no trouble.
-            if error.filename or (isinstance(error, BrokenPipeError) and "receipt" not in ctx.meta):
+            # A pipe that `head` has closed is no trouble, unless it was to tell of a posting.
+            is_untold = error.errno == errno.EPIPE and "receipt" in ctx.meta
+            if error.filename or not (is_untold or error.errno in _NO_ROOM):
                 raise
             raise click.ClickException(_output_failed(ctx, error)) from None
 

@@ -33,7 +33,8 @@ class Invoice(NamedTuple):
 @dataclass
 class Debt:
     invoice: str
-    month: str
+    # Whether it is late interest, and its month.
+    what: tuple[bool, str]
     due: str
     amount: Decimal
     # What each receipt has paid of it.
@@ -180,14 +181,15 @@ class Books:
 
     def _bill(self, party, invoice, debts):
         """Add an invoice's debts, and give what is left of its credit. A month cancels itself."""
-        by_month, credit, own = Counter(), 0, []
+        sums, credit, own = Counter(), 0, []
         for line in (line for line in self._lines if line.day == invoice.day):
-            by_month[line.month] += line.amount * ((party == line.payer) - (party == line.payee))
-        for month, amount in sorted(by_month.items()):
+            sign = (party == line.payer) - (party == line.payee)
+            sums[line.item == "late interest", line.month] += sign * line.amount
+        for what, amount in sorted(sums.items()):
             if amount < 0:
-                credit += settle([debt for debt in debts[::-1] if debt.month == month], -amount)
+                credit += settle([debt for debt in debts[::-1] if debt.what == what], -amount)
             else:
-                own.append(Debt(invoice.number, month, invoice.due, amount))
+                own.append(Debt(invoice.number, what, invoice.due, amount))
         debts += own
         return settle(own, credit)
 
