@@ -53,9 +53,9 @@ def send(command: Send, door: Door) -> Receipt:
     # Mail cannot be taken back, so whatever would stop its record must stop it first.
     if (doubt := clock_doubt(log)) and doubt.kind not in command.accept:
         raise Refused([doubt])
-    run, issuer = _Run(command, door, log), issuer_in(log)
+    run = _Run(command, door, log)
     invoices = whole_invoices(log, command.month, command.party)
-    if issuer is None or issuer.email is None:
+    if run.issuer is None or run.issuer.email is None:
         problem = "The issuer has no email address to send from. Post an IssuerSet with one."
         if command.smtp is not None:
             raise LedgerError(problem)
@@ -78,6 +78,7 @@ class _Run:
             Folder(Path(command.outbox or DEFAULT_OUTBOX)) if smtp is None else Smtp(smtp)
         )
         self._attempts, self._sent = outbox.attempts_in(log.database), sent_for(log, command.month)
+        self.issuer = issuer_in(log)
         self.entries: list[Entry] = []
         self.warnings: list[str] = []
 
@@ -97,7 +98,7 @@ class _Run:
             )
 
         statement = self._statements.get(party)
-        letter = Letter(whole, statement, issuer_in(self._log), details_of(self._log, party))
+        letter = Letter(whole, statement, self.issuer, details_of(self._log, party))
         mail = self._mail(letter, recipients)
         if (meanwhile := self._claim(party, number, recipients)) is not None:
             return _row(party, number, meanwhile, BEFORE)
@@ -149,9 +150,8 @@ class _Run:
                 sent = sent_for(now, month, party).get(number, [])
                 tried = outbox.attempts_in(self._database, number)[number]
                 earlier = self._sent.get(number, [])
-                if tried != self._attempts[number] or sent != [
-                    e for e in earlier if e.party == party
-                ]:
+                in_its_stream = [one for one in earlier if one.party == party]
+                if tried != self._attempts[number] or sent != in_its_stream:
                     return self._states(party, [*earlier, *sent], tried)
                 outbox.claim(self._database, connection, month, number, to)
         except StoreError as error:
@@ -209,7 +209,7 @@ def prepared_messages(
 
     Each has the statement that was recorded, and the addresses and the bank of today.
     """
-    statements: dict[int, dict[str, StatementDetail]] = {}
+    issuer, statements = issuer_in(log), dict[int, dict[str, StatementDetail]]()
     sent = sent_for(log if last is None else log.at(min(last, log.position)), month, first=first)
     for whole in whole_invoices(log, month):
         party = speller(log)(whole.invoice.party)
@@ -218,7 +218,7 @@ def prepared_messages(
         if written and details.addresses:
             if (known_at := written[-1].known_at) not in statements:
                 statements[known_at] = _statements(log.at(known_at), month)
-            letter = Letter(whole, statements[known_at].get(party), issuer_in(log), details)
+            letter = Letter(whole, statements[known_at].get(party), issuer, details)
             yield invoice_mail(letter, details.addresses)[0]
 
 

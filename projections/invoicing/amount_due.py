@@ -104,11 +104,7 @@ def _deferred(account: Account, due: Day) -> int:
 
 def _instalments(account: Account) -> Iterator[Instalment]:
     for plan in account.plans:
-        unpaid = Counter[int]()
-        for item in account.items:
-            if item.instalment and item.invoice == plan.invoice:
-                unpaid[item.instalment] += item.cents
-        for number, cents in unpaid.items():
+        for number, cents in account.unpaid_of(plan).items():
             yield Instalment(
                 invoice=plan.invoice,
                 number=number,

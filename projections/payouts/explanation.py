@@ -12,7 +12,7 @@ from ledger.subledger.events.cash import PaymentSent
 from ledger.subledger.payouts import Payout, payouts_in
 from ledger.subledger.returns import as_corrected
 from projections.payouts.funding import Funding, funding
-from projections.payouts.unpaid_lines import unpaid_lines
+from projections.payouts.unpaid_lines import as_listed, unpaid_lines
 from projections.report.as_of import takes_as_of
 from projections.report.names import party_named
 from projections.report.options import TheParty
@@ -60,8 +60,7 @@ def _as_posted(log: LogView, payout: Payout, party: str) -> Iterator[Step]:
 
 def _steps(payout: Funding, party: str) -> Iterator[Step]:
     yield Step("Its unspent cash", "Held for it before the payout.", usd(payout.held[party]))
-    lines = sorted(payout.unpaid, key=lambda line: (line.debtor, line.month, line.creditor, line))
-    for line in sorted(lines, key=lambda line: line.creditor != party):
+    for line in sorted(as_listed(payout.unpaid), key=lambda line: line.creditor != party):
         unpaid, paid = payout.unpaid[line], payout.paid[line]
         part = (
             "paid in full"

@@ -30,7 +30,7 @@ from projections.payouts.direct import payment_fields
 from projections.payouts.funding import Funding, funding, refuse_if_unfunded
 from projections.payouts.register import REVERSED, payouts_register
 from projections.payouts.transfers import Transfer, last_return
-from projections.payouts.unpaid_lines import UnpaidLine
+from projections.payouts.unpaid_lines import UnpaidLine, as_listed
 from projections.report.table import Table
 from projections.subledger.subledger import subledger_as_of
 
@@ -56,7 +56,7 @@ def plan_payout(log: LogView, date: dt.date) -> tuple[Draft, Table[Any]]:
 
     reference = draft.reference = _reference(log, date)
     ids = (part_id(reference, number) for number in count(1))
-    lines = sorted(payout.paid, key=lambda line: (line.debtor, line.month, line.creditor, line))
+    lines = as_listed(payout.paid)
     credits = [line for line in lines if not line.is_charge]
     charges = [_charge_paid(line, payout.paid[line]) for line in lines if line.is_charge]
     made_fields = {"date": date, "credits": len(credits), "charges": charges}

@@ -5,7 +5,7 @@ already, then a payment dated 15 February finds nothing to pay.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from ledger.core.errors import quoted
@@ -94,6 +94,11 @@ def in_order(
         is_owed[line.creditor][line.month] += cents
     for debtor, by_month in owes.items():
         yield from ranked(by_month, is_owed[debtor], subledger.accounts.get(debtor, Account()))
+
+
+def as_listed(lines: Iterable[UnpaidLine]) -> list[UnpaidLine]:
+    """In the order in which a payout posts them, and its explanation tells them."""
+    return sorted(lines, key=lambda line: (line.debtor, line.month, line.creditor, line))
 
 
 def refunds_by_flow(lines: Mapping[UnpaidLine, int]) -> Counter[Flow]:

@@ -1,7 +1,6 @@
 """The schedule of each payment plan."""
 
 import datetime as dt
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -57,10 +56,8 @@ def schedule_of(log: LogView, entries: Sequence[Entry]) -> Table[Instalment]:
 
 
 def _instalments(party: str, account: Account) -> Iterator[Instalment]:
-    unpaid = Counter[tuple[str | None, int]]()
-    for item in account.items:
-        unpaid[item.invoice, item.instalment] += item.cents
     for plan in account.plans:
+        unpaid = account.unpaid_of(plan)
         for number, (due, cents) in enumerate(zip(plan.due_days, plan.principals, strict=True), 1):
-            left = dollars(unpaid[plan.invoice, number])
+            left = dollars(unpaid[number])
             yield Instalment(party, plan.invoice, number, date_of(due), dollars(cents), left)

@@ -96,10 +96,6 @@ class Reader:
         return self.view.position
 
     @property
-    def is_latest(self) -> bool:
-        return self.position == self.ledger.view_at().position
-
-    @property
     def hash(self) -> str:
         return self.view.hash
 
@@ -111,14 +107,18 @@ class Reader:
             raise Problem(400, f"As of: {error}") from None
 
     @cached_property
+    def _market(self) -> Market:
+        return Market(self.view, self.as_of)
+
+    @property
     def day(self) -> dt.date:
         """The day that the request asks for, or else the one that balances choose."""
-        return date_of(Market(self.view, self.as_of).day)
+        return date_of(self._market.day)
 
     @property
     def lacks_a_rate(self) -> bool:
         """Whether balances stop short of today, for want of an interest rate."""
-        return Market(self.view, self.as_of).fell_back
+        return self._market.fell_back
 
     def reports(self) -> dict[str, Report]:
         found = sorted(catalog.reports().items())

@@ -10,7 +10,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 
 from commands.access.tokens import DESK, ROLES
-from commands.actions.outbox import attempts_in
+from commands.actions.outbox import Attempts, attempts_in
 from commands.approval import pending, unmatched
 from commands.approval.proposals import Proposal
 from commands.catalog.interest import UpdateRates
@@ -56,13 +56,13 @@ def month(request: Request, reader: LatestReader) -> Response:
         log, read_value("month", "month", query_of(request).get("month"))
     )
     decided = pending.latest(database, _DECIDED_LOOKED_AT)
-    waiting = pending.waiting(database)
+    waiting, attempts = pending.waiting(database), attempts_in(database)
     # One that was proposed again has a later row with the same title.
     newest = {row.title: row for row in [*decided[::-1], *waiting]}
     return with_sections(
         request,
         "month.html",
-        _attention(request, reader),
+        _attention(request, reader, attempts),
         reader=reader,
         open=opened,
         is_closed=bool(log.existing([INVOICES.of(opened.month.label)])),
@@ -78,7 +78,7 @@ def month(request: Request, reader: LatestReader) -> Response:
         last_over=month_of(month_of(today()).first - 1).label,
         today=date_of(today()),
         by_mail=bool(request.app.state.desk.smtp),
-        troubled={one.month for some in attempts_in(database).values() for one in some.values()},
+        troubled={one.month for some in attempts.values() for one in some.values()},
     )
 
 
@@ -107,7 +107,7 @@ def dismiss(request: Request, digest: str) -> Response:
     return redirect("/")
 
 
-def _attention(request: Request, reader: Reader) -> list[Section]:
+def _attention(request: Request, reader: Reader, attempts: dict[str, Attempts]) -> list[Section]:
     """The quickest come first. Their reports are kept until the log or the day changes."""
     report, found = partial(request.app.state.pager.whole, reader, options={}, keep=True), []
 
@@ -119,8 +119,7 @@ def _attention(request: Request, reader: Reader) -> list[Section]:
 
     def mail() -> dict[str, Any]:
         unsent = Counter(row.month for row in report("invoices unsent"))
-        tried = sorted(attempts_in(reader.view.database).items())
-        trouble = [(n, to, one) for n, attempts in tried for to, one in attempts.items()]
+        trouble = [(n, to, one) for n in sorted(attempts) for to, one in attempts[n].items()]
         return {"unsent": sorted(unsent.items(), reverse=True), "trouble": trouble}
 
     def section(label: str, work: Callable[[], dict[str, Any]]) -> Section:

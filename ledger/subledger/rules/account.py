@@ -19,6 +19,7 @@ pays February by its number:
 import datetime as dt
 from bisect import insort
 from calendar import monthrange
+from collections import Counter
 from collections.abc import Iterable
 from operator import attrgetter
 from typing import NamedTuple
@@ -154,6 +155,14 @@ class Account(msgspec.Struct):
 
     def plan_of(self, invoice: str | None) -> Plan:
         return next(plan for plan in self.plans if plan.invoice == invoice)
+
+    def unpaid_of(self, plan: Plan) -> Counter[int]:
+        """The cents of each of its instalments that is open, by number."""
+        unpaid = Counter[int]()
+        for item in self.items:
+            if item.instalment and item.invoice == plan.invoice:
+                unpaid[item.instalment] += item.cents
+        return unpaid
 
     def enter(self, entry: AccountEntry) -> None:
         self.day = entry.day
