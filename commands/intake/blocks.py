@@ -64,6 +64,7 @@ class Block:
     struck: Collection[tuple[int, int]] = ()
     labels: Mapping[tuple[int, str], list[int]] = field(default_factory=dict)
     from_1904: bool = False
+    hidden: bool = False
     # The columns that the user has mapped, and those that give no field but have had an effect.
     mapped: set[int] = field(default_factory=set)
     applied: set[int] = field(default_factory=set)
@@ -182,7 +183,7 @@ class _Splitter:
         footnotes = [text for line, text in self._remarks if line > last][:MAX_TITLE_ROWS]
         for block in self.blocks:
             block.titles, block.remarks, block.footnotes = titles, remarks, footnotes
-            block.struck, block.labels, block.from_1904 = self.grid[3:]
+            block.struck, block.labels, block.from_1904, block.hidden = self.grid[3:]
         for what, lines in self._skipped.items():
             listed = ", ".join(map(str, lines[:8])) + (" and more" if len(lines) > 8 else "")
             unit = ("line" if self.grid.delimiter else "row") + "s" * (len(lines) > 1)

@@ -38,6 +38,7 @@ class Grid(NamedTuple):
     labels: Mapping[tuple[int, str], list[int]] = {}
     # Whether the workbook counts its days from 1904.
     from_1904: bool = False
+    hidden: bool = False
 
 
 def text_in(cell: Cell) -> str:

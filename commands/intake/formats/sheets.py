@@ -146,6 +146,7 @@ def grid_of(source: Source, sheet: Sheet) -> Grid:
         struck,
         labels,
         marks.from_1904,
+        marks.hidden,
     )
 
 
