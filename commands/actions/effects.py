@@ -7,8 +7,9 @@ from operator import attrgetter
 from typing import Any
 
 from commands.actions.receipt import Receipt
+from ledger.core.answers import Answers
 from ledger.core.days import date_of, month_of
-from ledger.core.doubts import Answers, Doubt, DoubtKind
+from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import CannotSettle, Fault, LedgerError
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed

@@ -51,7 +51,7 @@ def send(command: Send, door: Door) -> Receipt:
     """Its lines have a row for each invoice. Each is recorded as it goes, in a batch of its own."""
     log = door.view(command)
     # Mail cannot be taken back, so whatever would stop its record must stop it first.
-    if (doubt := clock_doubt(log)) and doubt.kind not in command.accept:
+    if (doubt := clock_doubt(log)) and not command.answers().to(doubt):
         raise Refused([doubt])
     run = _Run(command, door, log)
     invoices = whole_invoices(log, command.month, command.party)

@@ -18,7 +18,7 @@ from dataclasses import dataclass, field, fields
 from typing import Annotated, Any, ClassVar, Literal, Self, dataclass_transform
 
 from commands.catalog.options import Called, OptionSpec, WrongOption, options_of, read_options
-from ledger.core.doubts import Answers
+from ledger.core.answers import Answers, RowAnswer
 from ledger.core.wording import Message, Option
 from ledger.events.batch import POST
 from ledger.events.fields import Kind
@@ -55,11 +55,16 @@ class Options:
 
 
 class Answering(Options):
-    """The answers that hold for every doubt of a kind."""
+    """The answers to doubts: for every doubt of a kind, or for one row."""
 
     accept: Annotated[Kinds, "Take doubts of this kind as read. Each doubt names its kind."] = ()
     apply: Annotated[Kinds, "Make the change that these doubts propose."] = ()
     skip: Annotated[Kinds, "Leave out the rows with these doubts."] = ()
+    answer: Annotated[
+        Mapping[str, tuple[str, ...]],
+        Kind("answers"),
+        "Answer one row with accept, apply, skip or amend. Each doubt gives its place.",
+    ] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -67,6 +72,11 @@ class Answering(Options):
         if twice := [kind for kind in kinds if kinds.count(kind) > 1]:
             options = Option("accept"), Option("apply"), Option("skip")
             raise WrongOption(Message("Give {} to only one of {}, {} and {}.", twice[0], *options))
+
+    def answers(self) -> Answers:
+        kinds = frozenset(self.accept), frozenset(self.apply), frozenset(self.skip)
+        rows = (RowAnswer.read(at, one) for at, given in self.answer.items() for one in given)
+        return Answers(*kinds, rows=tuple(rows))
 
 
 class Rewording(Options):
@@ -193,8 +203,8 @@ class Action(Answering):
         for name, headings in given.get("columns", {}).items():
             readings += (Option("column", (name, heading)) for heading in headings)
         readings += (Option("ignore", heading) for heading in given.get("ignore", ()))
-        kinds = frozenset(self.accept), frozenset(self.apply), frozenset(self.skip)
-        return Answers(*kinds, self.amend, given.get("reason"), tuple(readings), given.get("told"))
+        by_kind = super().answers()._replace(amend=self.amend, readings=tuple(readings))
+        return by_kind._replace(reason=given.get("reason"), told=given.get("told"))
 
     def titled(self, day: object) -> str:
         """`day` is the date that it takes if it has none."""

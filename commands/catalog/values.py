@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ledger.core.doubts import read_kinds
+from ledger.core.answers import VERBS, read_kinds
 from ledger.core.errors import quoted
 from ledger.events import fields as f
 
@@ -103,6 +103,18 @@ def _read_matches(value: object) -> dict[str, str]:
     return _once_each((asked, f.read_name(party)) for asked, party in pairs)
 
 
+def _read_answers(value: object) -> dict[str, tuple[str, ...]]:
+    """A row with two doubts may have an answer to each, such as "apply:sign"."""
+    answers: dict[str, tuple[str, ...]] = {}
+    for place, given in _pairs(value, "PLACE=ANSWER, such as a.csv:3=skip", at_last_sign=True):
+        for answer in map(f.read_text, _several(given)):
+            verb, _, kind = answer.lower().partition(":")
+            if verb not in VERBS:
+                raise f.Invalid(f"{quoted(answer)} is no answer.", f"Use {' or '.join(VERBS)}.")
+            answers[place] = (*answers.get(place, ()), ":".join([verb, *read_kinds(kind)]))
+    return answers
+
+
 def _read_headings(value: object) -> dict[str, tuple[str, ...]]:
     """A field may have another heading on each sheet."""
     form, headings = "FIELD=HEADING, such as 'payee=Paid to'", dict[str, tuple[str, ...]]()
@@ -162,6 +174,7 @@ READERS: dict[str, Callable[[object], Any]] = {
     "lines": _read_lines,
     "words": _read_words,
     "matches": _read_matches,
+    "answers": _read_answers,
     "headings": _read_headings,
     "changes": _read_changes,
     "events": _read_events,
@@ -173,6 +186,7 @@ REPEATED = {
     "lines": "HEADING",
     "words": "TEXT=MEANING",
     "matches": "WORDS=PARTY",
+    "answers": "PLACE=ANSWER",
     "headings": "FIELD=HEADING",
     "changes": "FIELD=VALUE",
 }

@@ -26,7 +26,7 @@ from commands.intake.sources import source_file
 from commands.intake.table import Field, Rows, read_table
 from commands.intake.values.cells import CellReader
 from commands.memory import give_back_memory
-from ledger.core.doubts import weigh
+from ledger.core.answers import weigh
 from ledger.core.errors import Fault, Source, counted, quoted
 from ledger.core.progress import watched
 from ledger.events.base import Event
@@ -135,7 +135,7 @@ class _Batch:
         self.read_blocks(name, blocks, file_options)
         if file_options.layout:
             # A layout's answers hold for its own file, and not for the rest of the batch.
-            draft.doubts[raised:], notes = weigh(draft.doubts[raised:], file_options.accept)
+            draft.doubts[raised:], notes = weigh(draft.doubts[raised:], file_options.answers())
             draft.notes += notes
 
     def _by_layout(self, name: str, content: bytes) -> FileOptions:

@@ -70,7 +70,7 @@ def read_bank_report(
 ) -> tuple[list[BankCredit], Rows]:
     """The credits, and the notes and accepted doubts of the reading. Raises Refused."""
     name, file_options = str(path), FileOptions(**options)
-    rows = Rows(accept=frozenset(file_options.accept))
+    rows = Rows(answers=file_options.answers())
     try:
         data = decoding.content_of(name, content, file_options.encoding, rows.notes)
         if isinstance(data, str) and is_bai2(data):

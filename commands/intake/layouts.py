@@ -81,8 +81,8 @@ def with_layout(given: FileOptions, layout: LayoutSaved) -> FileOptions:
         given,
         **merged,
         day_first=given.day_first or "day_first" in saved,
-        columns={**columns, **given.columns},
-        ignore=[*given.ignore, *(h for h in saved.get("ignore", ()) if key_of(h) not in taken)],
+        columns={**{k: tuple(v) for k, v in columns.items()}, **given.columns},
+        ignore=(*given.ignore, *(h for h in saved.get("ignore", ()) if key_of(h) not in taken)),
         words={**words, **given.words},
     )
 

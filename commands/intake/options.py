@@ -1,14 +1,15 @@
 """The reading options, and the limits on what is read."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from typing import Annotated
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from commands.catalog.action import EventReading, Text
 from ledger.core.caching import cached_property
-from ledger.core.doubts import read_kinds
 from ledger.core.errors import Fault, LedgerError, Source, quoted
 from ledger.core.names import folded
 from ledger.core.progress import tell
+from ledger.events.fields import Kind
 from ledger.events.layouts import LayoutSaved
 
 MAX_FILE_BYTES = 2**30
@@ -25,49 +26,26 @@ MAX_TITLE_ROWS = 50
 MAX_JSON_DEPTH = 20
 
 
-@dataclass(frozen=True)
-class FileOptions:
+class FileOptions(EventReading):
     """The options of `gridledger post`. `columns` maps a field to the file's headings for it."""
 
-    type: str | None = None
-    day_first: bool = False
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    timezone: str | None = None
-    columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
-    ignore: Collection[str] = ()
-    # A cell's text, or a sheet's name, and what to read in its place.
-    words: Mapping[str, str] = field(default_factory=dict)
-    # Kinds of doubt: those to take as read, to change as they propose, and to leave out.
-    accept: Collection[str] = ()
-    apply: Collection[str] = ()
-    skip: Collection[str] = ()
-    layout: str | None = None
-    save_layout: str | None = None
+    save_layout: Text = None
     # The ledger's layouts, newest first.
-    saved: Sequence[LayoutSaved] = ()
+    saved: Annotated[Sequence[LayoutSaved], Kind("events")] = ()
 
     def __post_init__(self) -> None:
-        if self.decimal not in (None, "point", "comma"):
-            raise LedgerError(f"{quoted(self.decimal)} is no decimal mark. Use point or comma.")
+        super().__post_init__()
         try:
             b" ".decode(self.encoding or "utf-8", "ignore")
         except (LookupError, ValueError):
             problem = f"There is no encoding {quoted(self.encoding)}."
             raise LedgerError(f"{problem} Use a name such as cp1250.") from None
         self.zone()
-        for name in ("accept", "apply", "skip"):
-            object.__setattr__(self, name, read_kinds(getattr(self, name)))
 
     @property
     def mapped(self) -> list[tuple[str, str]]:
         """Each field with each heading that is mapped to it."""
-        return [
-            (name, heading)
-            for name, given in self.columns.items()
-            for heading in ([given] if isinstance(given, str) else given)
-        ]
+        return [(name, heading) for name, given in self.columns.items() for heading in given]
 
     def reworded(self, text: str) -> str:
         return self._words.get(folded(text), text)

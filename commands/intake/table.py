@@ -13,7 +13,8 @@ from commands.intake.nearby import Column, Screening, screen
 from commands.intake.nearby.signs import SIDES, join_sides
 from commands.intake.options import FileOptions, Unreadable
 from commands.intake.values.cells import CellReader
-from ledger.core.doubts import Doubt, weigh
+from ledger.core.answers import Answers, weigh
+from ledger.core.doubts import Doubt
 from ledger.core.errors import Fault, Refused, Source, quoted
 from ledger.events import fields as f
 from ledger.events.draft import MAX_FAULTS, Draft
@@ -67,14 +68,13 @@ class Rows:
     notes: list[str] = field(default_factory=list)
     # The file's own heading for each field that it has.
     headings: dict[str, str] = field(default_factory=dict)
-    # The kinds of doubt that the user accepts.
-    accept: frozenset[str] = frozenset()
+    answers: Answers = field(default_factory=Answers)
     # The text above the table.
     titles: list[str] = field(default_factory=list)
 
     def doubt(self, *doubts: Doubt) -> None:
         """Raise doubts. Each joins the faults, or the notes if the user has accepted its kind."""
-        unanswered, notes = weigh(doubts, self.accept)
+        unanswered, notes = weigh(doubts, self.answers)
         self.faults += unanswered
         self.notes += notes
 
@@ -106,7 +106,7 @@ def read_table(
     known = headings.with_mapped(
         {word: kinds[key] for word, key in (fallbacks | aliases).items()} | kinds, file_options
     )
-    found = Rows([], draft.faults, draft.notes, accept=frozenset(file_options.accept))
+    found = Rows([], draft.faults, draft.notes, answers=file_options.answers())
     try:
         data = decoding.content_of(name, content, file_options.encoding, draft.notes)
         blocks = blocks_in(

@@ -7,17 +7,18 @@ A *warning* is only for a true fact that someone should know, and a *note* only 
 was read. Neither may be the only guard against a wrong figure, lost data or a leak.
 """
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
-from ledger.core.errors import Fault, LedgerError, Source, nearest, quoted
+from ledger.core.errors import Fault, Source
+from ledger.core.places import place_of, rows_in_words
 from ledger.core.wording import Message, Option, joined
 
-_MOST_NOTED = 3
+# What can be said to a doubt. `ledger.core.answers` holds what was said.
+ACCEPT, APPLY, SKIP, AMEND = "accept", "apply", "skip", "amend"
 
 
 class DoubtKind(StrEnum):
@@ -53,26 +54,49 @@ class Answer(NamedTuple):
     effect: str
 
     @property
+    def verb(self) -> str | None:
+        """None for an answer that says how to read, and so takes the doubt's cause away."""
+        match self.option.name, self.option.value:
+            case "answer", (_, verb):
+                return verb
+            case name, _ if name in (ACCEPT, APPLY, SKIP, AMEND):
+                return name
+        return None
+
+    @property
     def arguments(self) -> dict[str, Any]:
         """As keywords of a method of `Ledger`, such as {"accept": ["sign"]}."""
         name, value = self.option.name, self.option.value
         if isinstance(value, tuple):
-            return {name if name == "match" else f"{name}s": dict([value])}
-        if name in ("accept", "apply", "skip", "ignore"):
+            return {name if name in ("match", "answer") else f"{name}s": dict([value])}
+        if name in (ACCEPT, APPLY, SKIP, "ignore"):
             return {name: [value]}
         return {name.replace("-", "_"): True if value is None else value}
 
 
 def skipping(kind: DoubtKind, effect: str = "leaves this row out") -> Answer:
-    return Answer(Option("skip", str(kind)), effect)
+    return Answer(Option(SKIP, str(kind)), effect)
+
+
+class CellChange(NamedTuple):
+    """One cell of an edited row. `in_ledger` is set where a correction has changed it since."""
+
+    field: str
+    was: str
+    now: str
+    in_ledger: str | None = None
 
 
 class Doubt(Fault):
-    """A fault that an option can answer. `problem` is its cause, and the last answer accepts it."""
+    """A fault that an option can answer. `problem` is its cause."""
 
     kind: DoubtKind
     at_stake: Decimal | None
     answers: tuple[Answer, ...]
+    # The lines of all the rows that have this cause, in its source's table.
+    lines: Sequence[int]
+    # For an edited row.
+    cells: Sequence[CellChange] = ()
     # The position of a posted event whose reversal would show the money at stake.
     about: int | None = None
 
@@ -84,31 +108,52 @@ class Doubt(Fault):
         cause: str,
         at_stake: Decimal | None = None,
         answers: Iterable[Answer] = (),
-        accepting: str = "takes it as read",
+        accepting: str | None = "takes it as read",
+        lines: Sequence[int] = (),
     ) -> Self:
-        """`at_stake` is in dollars, if it is known. `accepting` is what that does."""
-        answers = (*answers, Answer(Option("accept", str(kind)), accepting))
+        """`at_stake` is in dollars, if it is known.
+
+        `accepting` says what it does to accept the whole kind, or is None if that is no answer.
+        """
+        if accepting is not None:
+            answers = (*answers, Answer(Option(ACCEPT, str(kind)), accepting))
+        answers = tuple(answers)
         stake = "" if at_stake is None else f"At stake: {abs(at_stake):,.2f}. "
         remedy = stake + joined(" ", (Message("{} {}.", *answer) for answer in answers))
         doubt = tuple.__new__(cls, (source, field, cause, remedy))
-        doubt.kind, doubt.answers = kind, answers
+        doubt.kind, doubt.answers, doubt.lines = kind, answers, lines or [source.line]
         doubt.at_stake = None if at_stake is None else round(abs(at_stake), 2)
         return doubt
 
-    def __getnewargs__(self) -> tuple[Any, ...]:
-        *others, last = self.answers
-        return self.kind, *self[:3], self.at_stake, others, last.effect
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple.__new__, (Doubt, tuple(self)), vars(self)
 
     def __str__(self) -> str:
-        stake = [] if self.at_stake is None else [f"At stake: {self.at_stake:,.2f}."]
-        answers = [f"{option} {effect}." for option, effect in self.answers]
-        return "\n    ".join([f"{self.place}: {self.problem}", *stake, *answers])
+        return "\n    ".join([f"{self.place}: {self.problem}", *self._details()])
+
+    def _details(self) -> Iterator[str]:
+        if len(self.lines) > 1:
+            yield f"That holds for {rows_in_words(self.source, self.lines)}."
+        if self.at_stake is not None:
+            yield f"At stake: {self.at_stake:,.2f}."
+        yield from (f"{option} {effect}." for option, effect in self.answers)
+        if self.source.line and self.verbs:
+            first, *others = self.verbs
+            own = Option("answer", (place_of(self.source), first))
+            yield f"For one row alone: {' or ='.join([own, *others])}"
+
+    @property
+    def verbs(self) -> list[str]:
+        """What can be said to one of its rows."""
+        return [answer.verb for answer in self.answers if answer.verb]
+
+    @property
+    def verbs_for_all(self) -> list[str]:
+        """What can be said to its whole kind."""
+        return [one.verb for one in self.answers if one.verb and one.option.name != "answer"]
 
     def costing(self, at_stake: Decimal) -> "Doubt":
-        *others, last = self.answers
-        return Doubt(
-            self.kind, self.source, self.field, self.problem, at_stake, others, last.effect
-        )
+        return Doubt(self.kind, *self[:3], at_stake, self.answers, None, self.lines)
 
     @property
     def noun(self) -> str:
@@ -123,65 +168,3 @@ class Findings:
     doubts: list[Doubt] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-
-class Answers(NamedTuple):
-    """The kinds of doubt to take as read, to change as they propose, and to leave out.
-
-    With `amend`, an edited row replaces its posted event, for `reason`. `readings` are the answers
-    that say how a word or a column is read.
-    """
-
-    accept: frozenset[str] = frozenset()
-    apply: frozenset[str] = frozenset()
-    skip: frozenset[str] = frozenset()
-    amend: bool = False
-    reason: str | None = None
-    readings: tuple[Option, ...] = ()
-    # What the parties are told of the events that are replaced.
-    told: str | None = None
-
-    def skips(self, doubt: Doubt) -> bool:
-        is_offered = any(answer.option.name == "skip" for answer in doubt.answers)
-        return is_offered and doubt.kind in self.skip
-
-    def options(self) -> Iterator[Option]:
-        for name in ("accept", "apply", "skip"):
-            yield from (Option(name, str(kind)) for kind in sorted(getattr(self, name)))
-        if self.amend:
-            yield Option("amend")
-        yield from self.readings
-
-
-class Weighed(NamedTuple):
-    unanswered: list[Doubt]
-    notes: list[str]
-
-
-def weigh(doubts: Iterable[Doubt], accept: Collection[str]) -> Weighed:
-    """`accept` has the kinds that the user accepts. The notes tell of those doubts."""
-    weighed, accepted = Weighed([], []), Counter[str]()
-    for doubt in dict.fromkeys(doubts):
-        if doubt.kind not in accept:
-            weighed.unanswered.append(doubt)
-            continue
-        accepted[doubt.kind] += 1
-        if accepted[doubt.kind] <= _MOST_NOTED:
-            weighed.notes.append(f"Accepted ({doubt.kind}) at {doubt.source}: " + doubt.problem)
-    weighed.notes.extend(
-        f"Accepted ({kind}) in {count - _MOST_NOTED:,} more places."
-        for kind, count in accepted.items()
-        if count > _MOST_NOTED
-    )
-    return weighed
-
-
-def read_kinds(given: str | Iterable[str]) -> frozenset[str]:
-    """Kinds as users give them: one or several, perhaps with commas between."""
-    text = given if isinstance(given, str) else ",".join(given)
-    kinds = frozenset(text.lower().replace("_", "-").replace(",", " ").split())
-    known = [kind.value for kind in DoubtKind]
-    for kind in sorted(kinds.difference(known)):
-        hint = nearest(kind, known) or f"The kinds are {', '.join(known)}."
-        raise LedgerError(f"There is no kind of doubt {quoted(kind)}. {hint}".strip())
-    return kinds

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ledger.core.doubts import Answers
+from ledger.core.answers import Answers
 from ledger.events.batch import POST, Approval, GivenOption
 
 

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ledger.core.doubts import Answers, Doubt, weigh
+from ledger.core.answers import Answers, weigh
+from ledger.core.doubts import SKIP, Doubt
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
@@ -29,8 +30,11 @@ class Verdict(NamedTuple):
         faulty = {fault.source for fault in faults}
         doubts = [doubt for doubt in (*changes.doubts, *batch.doubts) if doubt.source not in faulty]
         left_out = {doubt.source for doubt in doubts if answers.skips(doubt)}
+        if answers.rows:
+            # Whoever says to leave a row out means it, even if nothing is asked of that row.
+            left_out |= {new.row for new in changes.new if answers.for_row(new.row, "", [SKIP])}
         asked = [*draft.doubts, *doubts, *filter(None, [clock])]
-        unanswered, accepted = weigh(asked, answers.accept)
+        unanswered, accepted = weigh(asked, answers)
         told = [
             _or_amend(fault) if fault.source in changes.amendable else fault for fault in faults
         ]

@@ -40,6 +40,7 @@ def test_a_doubt_stops_the_batch_until_its_kind_is_accepted(tmp_path):
         "    At stake: 1,200.00.",
         "    --ignore Side leaves the column out.",
         "    --accept sign takes it as read.",
+        "    For one row alone: --answer f.csv:2=accept",
     ]
     assert pickle.loads(pickle.dumps(refusal.value)).faults[0].answers == DOUBT.answers
     assert not (tmp_path / "l.db").exists()

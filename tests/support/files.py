@@ -4,7 +4,7 @@ import openpyxl
 
 from commands.catalog.values import File
 from commands.intake import read_files
-from ledger.core.doubts import read_kinds, weigh
+from ledger.core.answers import Answers, read_kinds, weigh
 
 PAYMENT = "type,date,upgrade,payee,amount\n"
 
@@ -24,7 +24,8 @@ def read(content, name="f.csv", **file_options):
     """Its `doubts` are those that `accept` leaves open."""
     file = File(name, content.encode() if isinstance(content, str) else content)
     draft = read_files([file], **file_options)
-    draft.doubts = weigh(draft.doubts, read_kinds(file_options.get("accept", ()))).unanswered
+    answers = Answers(read_kinds(file_options.get("accept", ())))
+    draft.doubts = weigh(draft.doubts, answers).unanswered
     return draft
 
 

@@ -14,6 +14,7 @@ from commands.web import problems
 from commands.web.api.rows import row_model
 from ledger.core import doubts
 from ledger.core.errors import Source
+from ledger.core.places import place_of
 from projections.crediting.differences import Difference
 
 Row = TypeVar("Row")
@@ -74,6 +75,7 @@ class Doubt(Place):
     cause: str
     at_stake: Annotated[str | None, Field(description="Dollars, where that is known.")]
     answers: list[Answer]
+    place: Annotated[str, Field(description="All its rows, as the parameter `answer` names them.")]
 
 
 @dataclass
@@ -170,7 +172,8 @@ def problem_response(problem: problems.Problem) -> Response:
 def _doubt(doubt: doubts.Doubt) -> Doubt:
     at_stake = None if doubt.at_stake is None else f"{doubt.at_stake:.2f}"
     offered = [Answer(one.option, one.effect, _as_parameters(one)) for one in doubt.answers]
-    return Doubt(*_place(doubt.source), doubt.field, doubt.kind, doubt.problem, at_stake, offered)
+    where, rows = _place(doubt.source), place_of(doubt.source, doubt.lines)
+    return Doubt(*where, doubt.field, doubt.kind, doubt.problem, at_stake, offered, rows)
 
 
 def _as_parameters(answer: doubts.Answer) -> dict[str, Any]:
