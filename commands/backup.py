@@ -1,7 +1,7 @@
 """Backing a ledger up, and restoring it.
 
 A backup is a SQLite ledger like any other. It has the log and all that a desk would miss beside
-it: tokens, grants, postings that wait, their files, and the outbox. So making one and restoring
+it: tokens, grants, postings that wait, source files and the outbox. So making one and restoring
 one are the same work, which is to fill an empty ledger from another.
 """
 

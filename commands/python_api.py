@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from commands import catalog
 from commands.actions.views import readable_view
 from commands.catalog.action import Action
+from commands.catalog.audit import EraseSource
 from commands.catalog.factors import ImportFactors
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
@@ -99,6 +100,7 @@ class Ledger(LedgerApplication):
     update_rates = _method(UpdateRates)
     import_hours = _method(ImportHours)
     import_factors = _method(ImportFactors)
+    erase_source = _method(EraseSource)
     _send = _method(Send, "month")
 
     def send(self, month: str, **options: Any) -> Table[Any]:
@@ -176,6 +178,12 @@ class Ledger(LedgerApplication):
         from commands.backup import backup
 
         return backup(self, Path(path))
+
+    def source(self, sha256: str) -> bytes:
+        """A posted file as it was, by its SHA-256 or the first 8 digits of that."""
+        from commands.actions.sources import source_file
+
+        return source_file(self.view(), sha256).content or b""
 
     def view(self, known_at: KnownAt = None, *, cache: str = "use") -> LogView:
         """The log at a position or a time. For gridledger's own use: it may change."""

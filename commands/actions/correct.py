@@ -15,6 +15,8 @@ from ledger.core.errors import LedgerError, nearest, quoted
 from ledger.core.wording import Message, Run
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.events.fields import Invalid, read_name
+from ledger.events.row_marks import unmarked
+from ledger.events.stored import text_of
 from ledger.posting import references
 from ledger.posting.differences import said
 from ledger.posting.edits import stands
@@ -37,11 +39,9 @@ def correct(command: Correct, door: Door) -> Receipt:
             raise LedgerError(str(error)) from None
         reading = command.values(Typing) | command.values(Answering)
         draft = read_typed_in(old.type, _corrected_rows(old, command), door.place, **reading)
-        kept = {"row_marks": old.event.row_marks}
-        draft.events = [(source, event.model_copy(update=kept)) for source, event in draft.rows()]
-        if [event for _, event in draft.events] == [old.event]:
+        if [text_of(event) for _, event in draft.rows()] == [unmarked(old.text)]:
             raise LedgerError(f"The {old.type} at position {old.position} is like that already.")
-        draft.corrects = old.position
+        draft.corrects = (old.position,)
         return Plan(draft)
 
     return door.post(command, plan)

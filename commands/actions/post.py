@@ -9,15 +9,12 @@ from commands.catalog.action import Answering, EventReading, Typing
 from commands.catalog.posting import Enter, PostEvents, PostFiles
 from commands.catalog.values import File
 from ledger.core.doubts import DoubtKind
-from ledger.posting.layouts import layouts_in
 
 
 def post_files(command: PostFiles, door: Door) -> Receipt:
-    saved = layouts_in(door.view(command)) if door.ledger.database.holds_ledger() else []
+    log = door.view(command) if door.ledger.database.holds_ledger() else None
     reading = command.values(EventReading)
-    draft = intake.read_files(
-        command.files, saved=saved, save_layout=command.save_layout, **reading
-    )
+    draft = intake.read_files(command.files, log, command.save_layout, **reading)
     return door.post(command, lambda _: Plan(draft))
 
 

@@ -104,7 +104,7 @@ class TableReading(Typing, Answering):
         Mapping[str, tuple[str, ...]],
         Kind("headings"),
         Called("column"),
-        "Take a field from the column with this heading.",
+        "Take a field from the column with this heading. Sheet!HEADING is for one sheet.",
     ] = field(default_factory=dict)
     ignore: Annotated[tuple[str, ...], Kind("lines"), "Leave a column or a sheet out."] = ()
     sheet: Annotated[Text, "Read only this sheet of a workbook."] = None
@@ -115,9 +115,13 @@ class EventReading(TableReading):
     """How a table of events is read."""
 
     type: Annotated[Text, "The event type of rows that name none."] = None
-    timezone: Annotated[
-        Text, "The provider's time zone, for an OASIS export whose times are in another."
-    ] = None
+    fixed: Annotated[
+        Mapping[str, str],
+        Kind("values"),
+        Called("value", in_requests=True),
+        "Give every row this value, in tables with no column for the field.",
+    ] = field(default_factory=dict)
+    timezone: Annotated[Text, "The provider's time zone, for times that are in another."] = None
     layout: Annotated[Text, "Read by this saved layout."] = None
 
 
@@ -202,6 +206,7 @@ class Action(Answering):
         readings = [Option("word", pair) for pair in given.get("words", {}).items()]
         for name, headings in given.get("columns", {}).items():
             readings += (Option("column", (name, heading)) for heading in headings)
+        readings += (Option("value", pair) for pair in given.get("fixed", {}).items())
         readings += (Option("ignore", heading) for heading in given.get("ignore", ()))
         by_kind = super().answers()._replace(amend=self.amend, readings=tuple(readings))
         return by_kind._replace(reason=given.get("reason"), told=given.get("told"))

@@ -1,9 +1,35 @@
 """The log itself, replay, verification and exports."""
 
+from typing import Annotated
+
 from commands.catalog import Command, Report
+from commands.catalog.action import Action
 from commands.catalog.topics import BOOKS
+from ledger.events.fields import Kind
+
+
+class EraseSource(Action, name="sources erase", handler="commands.actions.sources:erase_source"):
+    """Erase a kept source file for good. Its events stay, and so does its SHA-256."""
+
+    heading, title = "Erase a source file", "Erase the source file {sha256:.12}"
+    examples = ('sources erase 5f1c0a9b --reason "It has account numbers"',)
+    arguments = ("sha256",)
+    moves_balances = False
+
+    sha256: Annotated[str, Kind("text"), "The file's SHA-256, or its first 8 digits."]
+    reason: Annotated[str, Kind("text"), "Why, for the auditor."]
+
 
 ENTRIES = [
+    EraseSource,
+    Command("sources get", "commands.cli.sources:get"),
+    Report(
+        "sources list",
+        "projections.audit.sources:posted_files",
+        "",
+        title="Source files",
+        topic=BOOKS,
+    ),
     Command("replay", "commands.cli.replay:replay"),
     Command("verify", "commands.cli.verify:verify"),
     Command("export log", "commands.cli.export:log"),

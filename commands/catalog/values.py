@@ -125,9 +125,12 @@ def _read_headings(value: object) -> dict[str, tuple[str, ...]]:
     return headings
 
 
+def _read_values(value: object) -> dict[str, str]:
+    return _once_each((name, as_cell(given)) for name, given in _pairs(value, "FIELD=VALUE"))
+
+
 def _read_changes(value: object) -> dict[str, str]:
-    changes = _once_each((name, as_cell(given)) for name, given in _pairs(value, "FIELD=VALUE"))
-    if not changes:
+    if not (changes := _read_values(value)):
         raise f.Invalid("It is empty.", "Give a field and its right value.")
     return changes
 
@@ -176,6 +179,7 @@ READERS: dict[str, Callable[[object], Any]] = {
     "matches": _read_matches,
     "answers": _read_answers,
     "headings": _read_headings,
+    "values": _read_values,
     "changes": _read_changes,
     "events": _read_events,
     "rows": _read_rows,
@@ -188,5 +192,6 @@ REPEATED = {
     "matches": "WORDS=PARTY",
     "answers": "PLACE=ANSWER",
     "headings": "FIELD=HEADING",
+    "values": "FIELD=VALUE",
     "changes": "FIELD=VALUE",
 }

@@ -11,7 +11,7 @@ from commands.output.files import is_database
 from commands.output.tables.text import wrapped
 from ledger.core.errors import LedgerError, counted
 
-_WITH = "tokens, grants, postings that wait for approval, and the outbox"
+_WITH = "tokens, grants, postings that wait for approval, source files and the outbox"
 _SINCE = (
     "Whatever was done after it was made is missing. Before a payout or a send, follow “After a "
     "restore” in the manual."
@@ -23,8 +23,8 @@ _SINCE = (
 def backup(file: Path) -> None:
     """Copy the whole ledger to a SQLite file, while others go on working.
 
-    It has the log, tokens, grants, postings that wait and the outbox, and opens like any ledger. It
-    replaces only an earlier backup of the same ledger.
+    It has the log, tokens, grants, postings that wait, source files and the outbox, and opens like
+    any ledger. It replaces only an earlier backup of the same ledger.
     """
     head = open_ledger().backup(file)
     say(wrapped(f"Wrote {file}: {counted(head.position, 'event')}, with {_WITH}."))

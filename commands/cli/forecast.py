@@ -15,7 +15,6 @@ from commands.cli.reporting import report_command
 from commands.intake import read_files
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import counted
-from ledger.posting.layouts import layouts_in
 from ledger.posting.request import Request
 from ledger.store.view import LogView
 
@@ -54,7 +53,7 @@ def _command(report: Report) -> click.Command:
 
 
 def _trying(log: LogView, tried: PostFiles) -> LogView:
-    draft = read_files(tried.files, saved=layouts_in(log), **tried.values(EventReading))
+    draft = read_files(tried.files, log, **tried.values(EventReading))
     # What is tried in a forecast is meant to lie ahead, and is never recorded.
     ahead = {DoubtKind.FUTURE, DoubtKind.CLOCK}
     answers = tried.answers()

@@ -9,7 +9,7 @@ _SECTIONS = {
     "invoice payouts plans unpaid invoices pay resettlement aging interest factors",
     "For sponsors": "statement forecast serve token person",
     "For auditors": "log explain replay steps diff verify reconcile trial-balance export "
-    "backup restore",
+    "sources backup restore",
 }
 _REST = "Other tariffs"
 

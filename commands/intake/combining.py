@@ -2,19 +2,23 @@
 
 import re
 from collections import Counter, deque
-from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from commands.intake.formats.oasis import USUAL_RATE_PER, firm_kind
-from commands.intake.kinds import FIGURES, NAMES, Layout
+from commands.intake.asking import Asker
+from commands.intake.inference import no_column
+from commands.intake.kinds import FIGURES, NAMES, Layout, Slot
+from commands.intake.oasis import USUAL_RATE_PER, firm_kind
 from commands.intake.reservations import Reservations
+from commands.intake.short_services import settle_rate_per
 from commands.intake.vocabulary import FIRM
+from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import Fault, Source, counted, quoted
 from ledger.core.names import folded
 from ledger.core.progress import tracked
-from ledger.crediting.events import ServiceCommenced
+from ledger.cost_allocation.events.studies import ImpactStudyDelivered, ServiceRequested
+from ledger.crediting.events import AggregateStudyClosed, ServiceCommenced, UpgradeFunded
 from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.events.fields import Invalid, read_moment, read_number
@@ -68,11 +72,17 @@ class _Group:
 
 
 class Combiner:
-    def __init__(self, draft: Draft, skip: Collection[str] = ()) -> None:
-        self.draft = draft
-        self.reservations = Reservations(draft, skip)
+    def __init__(self, draft: Draft, asker: Asker) -> None:
+        self.draft, self._asker = draft, asker
+        self.reservations = Reservations(draft, asker.answers)
+        # By upgrade, the rows that give only its terms.
+        self._terms: dict[str, _Group] = {}
         self._groups: dict[tuple[Any, ...], _Group] = {}
         self._latest: dict[tuple[Any, ...], _Group] = {}
+
+    def takes(self, layout: Layout) -> bool:
+        """Whether another row may have a part of a row's event."""
+        return layout.list_field is not None or layout.event_type is UpgradeFunded
 
     def add(self, layout: Layout, source: Source, cells: dict[str, Any], segment: int = 0) -> None:
         """Take a row's values, by the heading of each slot. A later `segment` is its own event."""
@@ -80,6 +90,18 @@ class Combiner:
             s.field: cells.pop(s.heading) for s in layout.slots if s.in_list and s.heading in cells
         }
         group = self._group(layout, source, cells, segment)
+        self._merge(group, source, cells)
+        if row:
+            group.rows.append((source, row))
+
+    def add_terms(self, layout: Layout, source: Source, cells: dict[str, Any]) -> None:
+        """Take an upgrade's terms, for each of its payments."""
+        terms = {name: value for name, value in cells.items() if name not in ("id", "note")}
+        group = self._terms.setdefault(_name_in(cells, "upgrade"), _Group(layout, source, 0))
+        self._merge(group, source, terms)
+
+    def _merge(self, group: _Group, source: Source, cells: dict[str, Any]) -> None:
+        layout = group.layout
         for name, value in cells.items():
             earlier = group.fields.setdefault(name, value)
             where = group.sources.setdefault(name, source)
@@ -94,13 +116,40 @@ class Combiner:
                 problem = f"It is {quoted(value)} here, but {quoted(earlier)} at {where}."
                 remedy = "These rows make one event. Make them agree, or leave one cell blank."
                 self.draft.faults.append(Fault(source, name, problem, remedy))
-        if row:
-            group.rows.append((source, row))
 
     def finish(self) -> None:
         """Add the events to the draft, each where its first row stood."""
+        self._join_terms()
+        self._join_customers()
         self._add_events()
         self.reservations.finish()
+
+    def _join_terms(self) -> None:
+        unused = dict(self._terms)
+        for group in self._groups.values() if self._terms else ():
+            name = _name_in(group.fields, "upgrade")
+            if group.layout.event_type is UpgradeFunded and (terms := self._terms.get(name)):
+                self._merge(group, terms.source, terms.fields)
+                unused.pop(name, None)
+        for name, terms in unused.items():
+            cause = f"It has the terms of {quoted(name)}, but no row of this batch has a payment."
+            about = DoubtKind.UNREAD, terms.source, "upgrade", cause
+            self.draft.doubts.append(Doubt(*about, accepting="leaves these terms out"))
+
+    def _join_customers(self) -> None:
+        """A table of impacts may leave each request's customer to the table of requests."""
+        rows = [
+            row
+            for group in self._groups.values()
+            if group.layout.event_type in (AggregateStudyClosed, ImpactStudyDelivered)
+            for _, row in group.rows
+            if "customer" not in row
+        ]
+        requests = (event for event in self.draft.samples() if type(event) is ServiceRequested)
+        customers = {request.service: request.customer for request in requests} if rows else {}
+        for row in rows:
+            if customer := customers.get(_name_in(row, "service")):
+                row["customer"] = customer
 
     def _add_events(self) -> None:
         draft, taken, unneeded = self.draft, 0, 0
@@ -155,13 +204,13 @@ class Combiner:
     def _group(self, layout: Layout, source: Source, cells: dict[str, Any], segment: int) -> _Group:
         needed = [s for s in layout.slots if s.required and not s.in_list and s.kind not in FIGURES]
         first = next((s.field for s in needed if s.kind in NAMES), None)
-        name = layout.event_type, " ".join(str(cells.get(first or "")).split())
+        name = layout.event_type, _name_in(cells, first or "")
         # Rows that share such an event's name must agree on everything else. Rows of any other
         # type are one event only if they share every required name and date.
         by_name = layout.event_type.once_in_its_stream
         identity = [] if by_name else [cells.get(slot.field) for slot in needed]
         key = (*name, *identity, *[segment] * bool(segment))
-        if first is not None and not isinstance(cells.get(first), str):
+        if layout.list_field is None or (first and not isinstance(cells.get(first), str)):
             key = (source, len(self._groups))
         elif None in identity and name in self._latest:
             return self._latest[name]
@@ -181,6 +230,10 @@ class Combiner:
             with suppress(Invalid):
                 last = read_moment(fields["end"]) if "end" in fields else None
                 fields["kind"] = firm_kind(read_moment(fields.get("date")), last)
+        if group.layout.event_type is ServiceCommenced:
+            settle_rate_per(
+                fields, group.sources.get("rate", group.source), self._asker, self.draft
+            )
         rows, files = [], dict[tuple[Any, ...], str]()
         for source, row in group.rows:
             if files.setdefault(tuple(row.items()), source.file) == source.file:
@@ -198,8 +251,21 @@ class Combiner:
                 faults[at] = fault._replace(source=rows[int(match[1]) - 1][0], field=match[2])
             elif fault.field == group.layout.list_field and rows and at - start < _MOST_TRACED:
                 faults[at] = fault._replace(source=_blamed(fault, rows))
+            elif rows and (slot := _unfilled(group, fault.field)):
+                remedy = no_column(home, group.layout.event_type, slot).remedy
+                faults[at] = fault._replace(source=home, remedy=remedy)
             else:
                 faults[at] = fault._replace(source=group.sources.get(fault.field, home))
+
+
+def _name_in(fields: dict[str, Any], name: str) -> str:
+    return " ".join(str(fields.get(name)).split())
+
+
+def _unfilled(group: _Group, name: str) -> Slot | None:
+    """A field that the event needs, and none of its rows gives."""
+    slots = (slot for slot in group.layout.slots if slot.field == name and not slot.in_list)
+    return next((slot for slot in slots if slot.required and name not in group.fields), None)
 
 
 def _drop_unused_points(fields: dict[str, Any], rows: list[dict[str, Any]]) -> None:

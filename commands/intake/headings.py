@@ -1,10 +1,12 @@
 """Matching a table's headings to fields. No column is left out without a word."""
 
 import re
-from collections.abc import Collection, Container, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
+from functools import partial
 
-from commands.intake.blocks import Block
+from commands.intake.blocks import IGNORED, Block
 from commands.intake.grid import column_letters, key_of, text_in
 from commands.intake.labels import key_among
 from commands.intake.options import FileOptions
@@ -12,53 +14,91 @@ from ledger.core.errors import Fault, LedgerError, nearest, quoted
 from ledger.core.wording import Message, Option
 from ledger.events.base import PARTY_FIELDS
 
-# The key of a column that the user has asked to leave out.
-IGNORED = "-"
+
+def unscoped(text: str) -> str:
+    return text.rpartition("!")[2] or text
 
 
 def with_mapped(kinds: Mapping[str, str], file_options: FileOptions) -> dict[str, str]:
     """The known headings, and those that the user has mapped to a field."""
-    for name in file_options.columns:
+    for name in map(unscoped, file_options.columns):
         if key_of(name) not in kinds:
             hint = nearest(key_of(name), kinds)
             raise LedgerError(f"There is no field {quoted(name)} to map. {hint}".strip())
-    mapped = {key_of(heading): kinds[key_of(name)] for name, heading in file_options.mapped}
-    return {**kinds, **mapped}
+    pairs = ((unscoped(name), unscoped(heading)) for name, heading in file_options.mapped)
+    return {**kinds, **{key_of(heading): kinds[key_of(name)] for name, heading in pairs}}
 
 
-def apply_mapping(
-    block: Block, file_options: FileOptions, aliases: Mapping[str, str], known: Container[str] = ()
-) -> None:
+def take_options(name: str, blocks: Sequence[Block], given: FileOptions) -> list[str]:
+    """Give each table its own options. The notes tell of those that found no column.
+
+    "Studies!MW" is for the sheet Studies, and "a.csv!MW" for that file. "MW" holds for all.
+    """
+    for block in blocks:
+        own = partial(_for_table, block)
+        columns: dict[str, tuple[str, ...]] = {}
+        # What names its table comes before what holds for all.
+        scoped = {key_of(own(h) or "") for pair in given.mapped for h in pair[1:] if "!" in h}
+        scoped |= {key_of(own(text) or "") for text in given.ignore if "!" in text}
+        for pair in given.mapped:
+            field, heading = map(own, pair)
+            if field and heading and ("!" in "".join(pair) or key_of(heading) not in scoped):
+                columns[field] = (*columns.get(field, ()), heading)
+        block.options = replace(
+            given,
+            columns=columns,
+            ignore=tuple(filter(None, map(own, given.ignore))),
+            words=_own_values(block, given.words),
+            fixed=_own_values(block, given.fixed),
+        )
+    seen = {key_of(heading) for block in blocks for heading in block.headings}
+    sheets = {key_of(block.source.sheet) for block in blocks}
+    return [
+        f"{name}: no column is headed {quoted(heading)}, which was mapped to {field}."
+        for field, heading in given.mapped
+        if key_of(unscoped(heading)) not in seen and "!" not in heading
+    ] + [
+        f"{name}: no column or table is named {quoted(text)}, which was to be left out."
+        for text in given.ignore
+        if key_of(text) not in seen | sheets and "!" not in text
+    ]
+
+
+def _for_table(block: Block, text: str) -> str | None:
+    """Without the table's own name before it, or None if it has another's."""
+    file, sheet = block.source.file, block.source.sheet
+    splits = [(table, rest) for table, _, rest in (text.partition("!"), text.rpartition("!"))]
+    for table, rest in splits:
+        if table and rest and key_of(table) in map(key_of, (sheet, file, f"{file}:{sheet}")):
+            return rest
+    return None if all(splits[0]) and text not in block.headings else text
+
+
+def _own_values(block: Block, given: Mapping[str, str]) -> dict[str, str]:
+    ordered = sorted(given.items(), key=lambda pair: "!" in pair[0])
+    return {own: value for text, value in ordered if (own := _for_table(block, text))}
+
+
+def apply_mapping(block: Block, aliases: Mapping[str, str], known: Container[str]) -> None:
     """Give each column the key of its field, and each cell the meaning that the user gave it.
 
     The user's mapping beats a heading of that name. A `known` heading may carry a unit.
     """
-    mapped = {key_of(heading): key_of(name) for name, heading in file_options.mapped}
+    options = block.options
+    mapped = {key_of(heading): key_of(name) for name, heading in options.mapped}
     taken = {mapped[key] for key in block.keys if key in mapped}
-    ignored = {key_of(heading) for heading in file_options.ignore}
+    ignored = {key_of(heading) for heading in options.ignore}
     block.mapped = {at for at, key in enumerate(block.keys) if key in mapped}
     written = [*block.keys]
     for at, key in enumerate(written):
         bare = key_among(block.headings[at], known)
         usual = key if aliases.get(bare, bare) in written else aliases.get(bare, bare)
         block.keys[at] = mapped.get(key, IGNORED if key in ignored or usual in taken else usual)
-    for at, distinct in enumerate(block.distinct) if file_options.words else ():
+    for at, distinct in enumerate(block.distinct) if options.words else ():
         texts = {cell: text_in(cell) for cell in distinct}
-        new = {
-            c: word for c, text in texts.items() if (word := file_options.reworded(text)) != text
-        }
+        new = {c: word for c, text in texts.items() if (word := options.reworded(text)) != text}
         if new:
             block.put(at, {n: new[cell] for n, cell in enumerate(block.columns[at]) if cell in new})
-
-
-def unmapped(name: str, blocks: Iterable[Block], file_options: FileOptions) -> list[str]:
-    """Notes on mappings that found no column."""
-    seen = {key_of(heading) for block in blocks for heading in block.headings}
-    return [
-        f"{name}: no column is headed {quoted(heading)}, which was mapped to {field}."
-        for field, heading in file_options.mapped
-        if key_of(heading) not in seen
-    ]
 
 
 def doubled(block: Block, fields: Mapping[int, str]) -> list[Fault]:
@@ -88,8 +128,8 @@ def account_for(
             remedy = Message(
                 "Did you mean {}? Rename it, or give {}. To leave it out, give {}.",
                 quoted(meant),
-                Option("column", (meant, heading), quoted),
-                Option("ignore", heading, quoted),
+                Option("column", (meant, block.scoped(heading)), quoted),
+                Option("ignore", block.scoped(heading), quoted),
             )
             faults.append(Fault(block.source, "", f"There is no field {quoted(heading)}.", remedy))
         elif heading or not empty:

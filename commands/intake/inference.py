@@ -2,23 +2,68 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
-from commands.intake.blocks import Block
-from commands.intake.grid import is_blank, key_of
-from commands.intake.headings import IGNORED
-from commands.intake.kinds import DATES, FIGURES, Slot, desk_types, layout_of
+from commands.intake.blocks import IGNORED, Block
+from commands.intake.grid import Cell, is_blank, key_of
+from commands.intake.kinds import DATES, FIGURES, Slot, desk_type_named, desk_types, layout_of
 from commands.intake.labels import key_among
-from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS
-from ledger.core.errors import Fault, quoted
+from commands.intake.nearby.signs import is_signs
+from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS, choice_in
+from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
+from ledger.cost_allocation.events.studies import ServiceRequested
+from ledger.crediting.events import ServiceCommenced
 from ledger.events.base import Event
+from ledger.events.draft import Draft
 from ledger.events.faults import LIST_OF_TYPES
 
-_DATE = re.compile(r"\s*(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ]\w{1,9}[-/. ]\d{2,4})\b")
+_DATE = re.compile(
+    r"\s*(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ]\w{1,9}[-/. ]\d{2,4}"
+    r"|[A-Za-z]{3,9}\.? \d\d?,? \d{4})(\b|T)"
+)
 _FIGURE = re.compile(r"[\s$(-]*\d[\d.,]*[\s)%]*")
 _MOST_NAMED = 12
+
+
+def type_column(block: Block) -> int | None:
+    """A column headed Type may hold debits and credits, or kinds of service, instead."""
+    if "type" not in block.keys:
+        return None
+    at = block.keys.index("type")
+    cells = [str(cell) for cell in block.distinct[at] if not is_blank(cell)]
+    if not cells or any(key_of(cell) in desk_types() for cell in cells):
+        return at
+    kinds = layout_of(ServiceCommenced).by_key["kind"].choices
+    if is_signs(cells):
+        block.keys[at] = "drcr"
+    elif "kind" not in block.keys and any(choice_in(cell, kinds) for cell in cells):
+        block.keys[at] = "kind"
+    return at if block.keys[at] == "type" else None
+
+
+def named_type(block: Block) -> type[Event] | None:
+    """The type that the table's name, or an option, gives."""
+    options, (file, _, sheet) = block.options, block.source
+    is_mapped = not sheet and options.reworded(file) != file
+    named = desk_types().get(key_of(options.reworded(file if is_mapped else sheet)))
+    return named or (desk_type_named(options.type) if options.type else None)
+
+
+def usual_type(block: Block, notes: list[str], *, is_typed: bool) -> type[Event] | None:
+    """That of the rows which name none. `is_typed` says that some rows do."""
+    named = named_type(block)
+    if named and not (named is ServiceRequested and block.event_type):
+        return named
+    if event_type := block.event_type or (None if is_typed else inferred(block)):
+        if not block.applied:
+            notes.append(f"{block.place}: its headings are those of {event_type.type_name}.")
+        return event_type
+    fields = {slot.heading for slot in matched(ServiceCommenced, block, roles=False).values()}
+    others = {*fields, *block.keys} & {"date", "month", "study", "customer"}
+    # Rates and impacts for the services of another table.
+    return ServiceCommenced if "service" in fields and not others else None
 
 
 def hinted(event_type: type[Event], block: Block) -> bool:
@@ -39,6 +84,7 @@ def matched(event_type: type[Event], block: Block, *, roles: bool) -> dict[int, 
             for at in free
             if at not in found and at not in block.mapped
             if key_among(block.headings[at], words) in words
+            if slot.kind not in FIGURES or _may_be_figures(block, at)
         ]
         if len(columns) == 1 and slot not in found.values():
             found[columns[0]] = slot
@@ -98,9 +144,9 @@ def no_type(block: Block) -> Fault:
 
 def not_understood(block: Block, unknown: list[int], lacking: Collection[Slot]) -> Fault:
     """One fault for a table, in place of one for each field of each row."""
+    proposed = _proposed(block, unknown, lacking)
     options = [
-        Option("column", (slot.heading, block.headings[at]))
-        for slot, at in _proposed(block, unknown, lacking)
+        Option("column", (slot.heading, block.scoped(block.headings[at]))) for slot, at in proposed
     ]
     named = ", ".join(quoted(block.headings[at]) for at in unknown[:_MOST_NAMED])
     columns = "columns {} were" if len(unknown) > 1 else "column {} was"
@@ -113,8 +159,39 @@ def not_understood(block: Block, unknown: list[int], lacking: Collection[Slot]) 
         remedy = Message("If this is right, give {}.", joined(" ", options))
         if len(options) < len(lacking):
             remedy += " Map the rest likewise."
+    remedy += _or_one_value(block.source, [s for s in lacking if s not in dict(proposed)])
     remedy += Message(" {} keeps the mapping.", Option("save-layout", "NAME"))
     return Fault(block.source, "", problem, remedy)
+
+
+def no_column(source: Source, event_type: type[Event], slot: Slot) -> Fault:
+    told = "Every {} needs it. Add one, or map it with {}."
+    remedy = Message(told, event_type.type_name, Option("column")) + _or_one_value(source, [slot])
+    return Fault(source, slot.heading, "No column has this heading.", remedy)
+
+
+def _or_one_value(source: Source, lacking: Iterable[Slot]) -> str:
+    """A sum of money is never the same for all rows, as a study's closing day may be."""
+    scope = f"{source.sheet}!" if source.sheet else ""
+    options = [
+        Option("value", (scope + slot.heading, "DATE" if slot.kind in DATES else "VALUE"))
+        for slot in lacking
+        if slot.kind != "money"
+    ]
+    return Message(" If all rows have the same, give {}.", joined(" ", options)) if options else ""
+
+
+def lead_with_headings(
+    block: Block, unknown: list[int], absent: Mapping[str, Slot], draft: Draft
+) -> None:
+    """Where columns were not understood, replace the faults that only follow from that."""
+    sources = set(map(block.at, block.lines))
+    following = {f for f in draft.faults if f.field in absent and f.source in sources}
+    fields = {fault.field for fault in following}
+    if lacking := [slot for name, slot in absent.items() if name in fields]:
+        draft.faults[:] = [fault for fault in draft.faults if fault not in following]
+        draft.faults.append(not_understood(block, unknown, lacking))
+        draft.misread = True
 
 
 def _proposed(block: Block, unknown: list[int], lacking: Iterable[Slot]) -> list[tuple[Slot, int]]:
@@ -141,6 +218,18 @@ def _proposed(block: Block, unknown: list[int], lacking: Iterable[Slot]) -> list
 
 def _sort_of(block: Block, at: int) -> str:
     cell = next((cell for cell in block.distinct[at] if not is_blank(cell)), "")
-    if isinstance(cell, dt.date) or _DATE.match(str(cell)):
-        return "date"
-    return "figure" if _FIGURE.fullmatch(str(cell)[:60]) else "text"
+    return "date" if is_date(cell) else "figure" if _FIGURE.fullmatch(str(cell)[:60]) else "text"
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, dt.date) or bool(_DATE.match(str(cell)))
+
+
+def has_dates(block: Block, at: int) -> bool:
+    return _sort_of(block, at) == "date"
+
+
+def _may_be_figures(block: Block, at: int) -> bool:
+    """A column headed Funding may hold sums, or words such as "Base Plan"."""
+    cells = (str(cell) for cell in block.distinct[at] if not is_blank(cell))
+    return block.is_empty(at) or not all(cell.replace(" ", "").isalpha() for cell in cells)

@@ -104,6 +104,13 @@ def desk_types() -> dict[str, type[Event]]:
     return {key_of(name): t for name, t in sorted(event_types().items()) if t.from_desk}
 
 
+@cache
+def field_kinds() -> dict[str, str]:
+    """The kind of value in each field that any of those types has, by the key of its heading."""
+    layouts = map(layout_of, desk_types().values())
+    return {key: slot.kind for layout in layouts for key, slot in layout.by_key.items()}
+
+
 def desk_type_named(name: str) -> type[Event]:
     if key_of(name) not in desk_types():
         known = [event_type.type_name for event_type in desk_types().values()]

@@ -42,7 +42,7 @@ _RATE_HEADINGS = (
     *("MPRIME", "RIFSPBLP_N.M", "prime", "prime rate", "rate", "percent", "annual rate"),
     *("annual rate %", "interest rate", "interest rate %", "prime rate %", *_OTHER_SERIES),
 )
-_FIELDS = {
+FIELDS = {
     "quarter": Field("quarter", required=False),
     "month": Field("month", False, ("time period",), read=lambda text: _day(f"{text}-01")),
     "date": Field("date", False, ("observation_date",), read=_day),
@@ -60,7 +60,7 @@ class FileRates(NamedTuple):
 
 
 def read_rates(path: str, content: bytes | None = None, **file_options: Any) -> FileRates:
-    table = read_table(path, _FIELDS, content=content, **file_options).checked()
+    table = read_table(path, FIELDS, content=content, **file_options).checked()
     if "quarter" in table.headings:
         found = FileRates(
             _by_period(table, "quarter"), "Imported from a table of rates", table.notes

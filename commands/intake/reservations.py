@@ -6,13 +6,14 @@ none. A redirect moves capacity from its parent to another path.
 """
 
 import datetime as dt
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from commands.intake.formats import oasis
+from commands.intake import oasis
 from commands.intake.grid import key_of
+from ledger.core.answers import Answers
 from ledger.core.doubts import Answer, Doubt, DoubtKind, skipping
 from ledger.core.errors import Fault, Source, counted, quoted
 from ledger.core.wording import BARE, Message, Option, Run
@@ -38,9 +39,8 @@ class Stretch(NamedTuple):
 
 
 class Reservations:
-    def __init__(self, draft: Draft, skip: Collection[str]) -> None:
-        """`skip` has the kinds of doubt whose rows are to be left out."""
-        self._draft, self._skip = draft, skip
+    def __init__(self, draft: Draft, answers: Answers) -> None:
+        self._draft, self._answers = draft, answers
         # The reservations that are not posted, whose impacts and rates are not needed.
         self.unneeded: set[str] = set()
         self.segments: dict[str, dict[tuple[str, str], int]] = {}
@@ -123,11 +123,12 @@ class Reservations:
 
     def _skips(self, source: Source, cause: str, accepting: str, *answers: Answer) -> bool:
         kind = DoubtKind.RESERVATION
-        if kind in self._skip:
+        offered = (*answers, skipping(kind, "leaves it out"))
+        doubt = Doubt(kind, source, "", cause, None, offered, accepting)
+        if self._answers.skips(doubt):
             self._draft.notes.append(Message("{}: left out. {}", source, cause))
             return True
-        offered = (*answers, skipping(kind, "leaves it out"))
-        self._draft.doubts.append(Doubt(kind, source, "", cause, None, offered, accepting))
+        self._draft.doubts.append(doubt)
         return False
 
     def _ask_about_ended(self) -> None:

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from commands.intake import headings
-from commands.intake.blocks import Block, NoHeadings, blocks_in
+from commands.intake.asking import Asker
+from commands.intake.blocks import Block
 from commands.intake.formats import decoding
 from commands.intake.grid import key_of
-from commands.intake.nearby import Column, Screening, screen
-from commands.intake.nearby.signs import SIDES, join_sides
+from commands.intake.nearby import Column, Screening
+from commands.intake.nearby.signs import SIDES
 from commands.intake.options import FileOptions, Unreadable
+from commands.intake.pipeline import Importer, Vocabulary, open_tables, read_tables
+from commands.intake.splitting import NoHeadings, blocks_in
 from commands.intake.values.cells import CellReader
 from ledger.core.answers import Answers, weigh
 from ledger.core.doubts import Doubt
@@ -98,54 +101,72 @@ def read_table(
     `content` stands in for the file. `options` are those of `FileOptions`, such as
     `columns={"taken_mw": "Demand (MW)"}`.
     """
-    name, file_options, draft = str(path), FileOptions(**options), Draft()
-    wanted = {n: Field(spec) if isinstance(spec, str) else spec for n, spec in fields.items()}
-    aliases = {key_of(alias): key_of(n) for n, spec in wanted.items() for alias in spec.aliases}
-    kinds = {key_of(n): spec.kind for n, spec in wanted.items()}
-    fallbacks = {key_of(word): key_of(n) for n, spec in wanted.items() for word in spec.fallbacks}
-    known = headings.with_mapped(
-        {word: kinds[key] for word, key in (fallbacks | aliases).items()} | kinds, file_options
-    )
-    found = Rows([], draft.faults, draft.notes, answers=file_options.answers())
+    name, given, draft = str(path), FileOptions(**options), Draft()
+    found = Rows([], draft.faults, draft.notes, answers=given.answers())
     try:
-        data = decoding.content_of(name, content, file_options.encoding, draft.notes)
-        blocks = blocks_in(
-            name, data, (SIDES if "amount" in kinds else {}) | known, file_options, draft
-        )
+        data = decoding.content_of(name, content, given.encoding, draft.notes)
+        importers = importers_of(name, data, fields, given, draft, found)
     except Unreadable as error:
-        needed = ", ".join(n for n, spec in wanted.items() if spec.required)
-        told = isinstance(error, NoHeadings) and needed
-        found.faults.append(
-            error.fault._replace(remedy=f"Head its columns {needed}.") if told else error.fault
-        )
+        needed = [n for n, spec in fields.items() if isinstance(spec, str) or spec.required]
+        fault = error.fault
+        if isinstance(error, NoHeadings) and needed:
+            fault = fault._replace(remedy=f"Head its columns {', '.join(needed)}.")
+        found.faults.append(fault)
         return found
-    found.notes += headings.unmapped(name, blocks, file_options)
-    for block in blocks:
-        headings.apply_mapping(block, file_options, aliases, known)
-        for word, key in fallbacks.items():
-            if word in block.keys and key not in block.keys:
-                block.keys[block.keys.index(word)] = key
-        found.faults += join_sides(block, kinds)
-        found.titles += block.titles
-    cells = CellReader(blocks, kinds, file_options)
-    for block in blocks:
-        screen(Screening(block, _screened(block, wanted), cells, file_options, draft))
-        if columns := _columns(block, wanted, found):
-            _read_block(block, columns, wanted, cells, found)
-            found.notes += cells.check_totals(block, kinds)
-    found.notes += cells.notes(name)
+    read_tables(name, importers, _vocabulary(fields), Asker(found.answers, draft), draft)
     found.doubt(*draft.doubts)
     if not found.rows and not found.faults:
         found.faults.append(Fault(Source(name), "", "It has no rows.", "Check the file."))
     return found
 
 
-def _screened(block: Block, wanted: Mapping[str, Field]) -> dict[int, Column]:
-    columns = {
-        key_of(name): Column(name, spec.kind, spec.kind == "money" and spec.read is None)
-        for name, spec in wanted.items()
-    }
-    return {at: columns[key] for at, key in enumerate(block.keys) if key in columns}
+class FieldImporter(Importer):
+    """Reads a table of the wanted fields into `found`."""
+
+    def __init__(self, block: Block, wanted: Mapping[str, Field], found: Rows) -> None:
+        self.block, self._wanted, self._found = block, wanted, found
+        for name, spec in wanted.items():
+            fallbacks = (key for key in map(key_of, spec.fallbacks) if key in block.keys)
+            if key_of(name) not in block.keys and (key := next(fallbacks, None)):
+                block.keys[block.keys.index(key)] = key_of(name)
+        columns = {
+            key_of(name): Column(name, spec.kind, spec.kind == "money" and spec.read is None)
+            for name, spec in wanted.items()
+        }
+        self.columns = {at: columns[key] for at, key in enumerate(block.keys) if key in columns}
+
+    def read(self, table: Screening, tell: Callable[[int], None]) -> None:
+        self._found.titles += self.block.titles
+        if columns := _columns(self.block, self._wanted, self._found):
+            _read_block(self.block, columns, self._wanted, table.cells, self._found)
+
+
+def importers_of(
+    name: str,
+    data: bytes | str,
+    fields: Mapping[str, Field | str],
+    given: FileOptions,
+    draft: Draft,
+    found: Rows,
+    first_rows: int | None = None,
+) -> list[FieldImporter]:
+    wanted, words = _specs(fields), _vocabulary(fields)
+    fallbacks = {key_of(word): spec.kind for spec in wanted.values() for word in spec.fallbacks}
+    aliases = {alias: words.kinds[key] for alias, key in words.aliases.items()}
+    known = (SIDES if "amount" in wanted else {}) | fallbacks | aliases | {**words.kinds}
+    blocks = blocks_in(name, data, headings.with_mapped(known, given), given, draft, first_rows)
+    draft.notes += headings.take_options(name, blocks, given)
+    return [FieldImporter(block, wanted, found) for block in open_tables(blocks, words, draft)]
+
+
+def _specs(fields: Mapping[str, Field | str]) -> dict[str, Field]:
+    return {name: Field(spec) if isinstance(spec, str) else spec for name, spec in fields.items()}
+
+
+def _vocabulary(fields: Mapping[str, Field | str]) -> Vocabulary:
+    wanted = {key_of(name): spec for name, spec in _specs(fields).items()}
+    aliases = {key_of(alias): key for key, spec in wanted.items() for alias in spec.aliases}
+    return Vocabulary({key: spec.kind for key, spec in wanted.items()}, aliases)
 
 
 def _columns(block: Block, wanted: Mapping[str, Field], found: Rows) -> dict[str, int]:

@@ -79,6 +79,8 @@ class Event(Part):
     keeps_the_rest: ClassVar[bool] = False
     # True where a stream has only one event of the type, which is so known by the stream's name.
     once_in_its_stream: ClassVar[bool] = False
+    # A row of a file this many days from a posted event with its names may be an edit of that.
+    edited_within_days: ClassVar[int] = 0
     # The fields, its lists' too, that bring a name into the ledger for other events to use.
     introduces: ClassVar[tuple[str, ...]] = ()
     # The fields that hold a party, at any depth.
@@ -97,7 +99,7 @@ class Event(Part):
 
     id: Name | None = None
     note: Text | None = None
-    # Set by the reader of a file, never by its user. See `row_marks`.
+    # Only format 2 stored it. See `row_marks`.
     row_marks: SkipJsonSchema[Text | None] = None
 
     def __init_subclass__(cls, *, name: str | None = None, **kwargs: Any) -> None:

@@ -9,10 +9,10 @@ from pydantic import ValidationError
 from ledger.core.doubts import Findings
 from ledger.core.errors import Fault, Source, a_or_an, counted
 from ledger.events.base import Event, row_type
-from ledger.events.batch import SourceFile
 from ledger.events.faults import faults_of, unknown_type
 from ledger.events.packed import Packed, Packer, share_field_names
 from ledger.events.registry import event_types
+from ledger.events.sources import ReadFile, SheetFacts
 
 MAX_FAULTS = 10_000
 
@@ -37,12 +37,14 @@ class Draft(Findings):
     # In a large batch, one item may be many rows. `rows` gives them one by one.
     events: list[tuple[Source, Event | Packed]] = field(default_factory=list)
     # The files that were read, by the name that their rows' sources give.
-    files: dict[str, SourceFile] = field(default_factory=dict)
+    files: dict[str, ReadFile] = field(default_factory=dict)
+    # What the reader of a table knows beside its events, by the table's place.
+    sheets: dict[Source, SheetFacts] = field(default_factory=dict)
     # True where typed values went into the events too, so that the files do not say it all.
     partly_typed: bool = False
     withdrawn: list[Withdrawal] = field(default_factory=list)
-    # The position of the event that its only event replaces.
-    corrects: int | None = None
+    # The positions of the events that its own replace, in their order.
+    corrects: tuple[int, ...] = ()
     # What a payout or a run of `pay` will be known by.
     reference: str | None = None
     # Names on faulty rows. Rows that rely on them are not faulted for that as well.
@@ -55,6 +57,12 @@ class Draft(Findings):
     def too_many_faults(self) -> bool:
         """Readers stop here, so that a wrong file is refused quickly."""
         return len(self.faults) >= MAX_FAULTS
+
+    def facts_at(self, source: Source) -> SheetFacts:
+        return self.sheets.get(source._replace(line=0)) or SheetFacts()
+
+    def marks_at(self, source: Source) -> str | None:
+        return self.facts_at(source).marks_at(source.line) if self.sheets else None
 
     def without(self, doubted: Collection[Source]) -> "Draft":
         note = f"Left out {counted(len(doubted), 'doubted row')}, from {min(doubted)}."

@@ -10,18 +10,24 @@ from ledger.events.base import Event, Part
 LAYOUT = StreamKind("layout", Stale.NOTHING)
 
 
-class SavedTable(Part):
-    # A digest of the set of its headings.
-    headings: f.Text
-
-
 class SavedOption(Part):
+    """An answer's option is its verb, and its value the very cause that it answered."""
+
     option: f.Name
     value: f.Text
 
 
+class SavedTable(Part):
+    # A digest of the set of its headings, and their keys with spaces between.
+    headings: f.Text
+    columns: f.Text | None = None
+    sheet: f.Text | None = None
+    # They are added to those of the whole layout.
+    options: tuple[SavedOption, ...] = ()
+
+
 class LayoutSaved(Event, name="LayoutSaved"):
-    """The options that read files with certain headings. A later one replaces its namesake."""
+    """The options that read tables with certain headings. A later one replaces its namesake."""
 
     from_desk: ClassVar[bool] = False
     instead: ClassVar[str] = "Save another layout under its name."

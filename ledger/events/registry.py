@@ -6,6 +6,7 @@ from ledger.events.base import DEFINED, Event
 from ledger.events.batch import BatchPosted
 from ledger.events.layouts import LayoutSaved
 from ledger.events.reversal import EventReversed
+from ledger.events.sources import SourceErased
 from ledger.subjects import parts
 
 
@@ -13,7 +14,7 @@ from ledger.subjects import parts
 def event_types() -> dict[str, type[Event]]:
     """By subject. Those that belong to none come first."""
     parts("ledger.{}.events")
-    shared: list[type[Event]] = [EventReversed, LayoutSaved, BatchPosted]
+    shared: list[type[Event]] = [EventReversed, LayoutSaved, SourceErased, BatchPosted]
     order = shared + sorted(DEFINED, key=lambda defined: defined.__module__)
     return {defined.type_name: defined for defined in order}
 

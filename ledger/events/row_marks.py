@@ -1,6 +1,7 @@
-"""What an event keeps of its row's ignored cells: enough to tell two rows apart, and no text.
+"""What is kept of a row's ignored cells: enough to tell two rows apart, and no text.
 
 Marks are written "Bank ref:1a2b3c4d|Memo:5e6f7a8b": each column's heading, and its cell's checksum.
+They are kept with the source file, and erased with it. Format 2 stored them in the event.
 """
 
 import re
@@ -22,10 +23,13 @@ def unmarked(text: str) -> str:
     return _IN_JSON.sub("", text, 1) if FIELD in text else text
 
 
-def compared(ours: str | None, theirs: str | None) -> dict[str, bool]:
-    """For each column that both rows filled, whether they agree in it."""
+def differing_column(ours: str | None, theirs: str | None) -> str | None:
+    """The heading of the first column that both rows filled, and in which they disagree."""
+    if not (ours and theirs) or ours == theirs:
+        return None
     one, other = (
-        {re.sub(r"[\W_]", "", mark[:-9].casefold()): mark for mark in marks.split("|") if mark}
-        for marks in (ours or "", theirs or "")
+        {re.sub(r"[\W_]", "", mark[:-9].casefold()): mark for mark in marks.split("|")}
+        for marks in (ours, theirs)
     )
-    return {mark[:-9]: mark[-8:] == other[key][-8:] for key, mark in one.items() if key in other}
+    shared = ((mark, other[key]) for key, mark in one.items() if key in other)
+    return next((mark[:-9] for mark, same in shared if mark[-8:] != same[-8:]), None)

@@ -20,13 +20,14 @@ from ledger.posting.batch import Batch
 from ledger.posting.changes import Changes, Skipped
 from ledger.posting.clock import clock_doubt
 from ledger.posting.judging import judge
+from ledger.posting.keeping import tell_of_changes, upload_of
 from ledger.posting.record import record_of
 from ledger.posting.request import Request
 from ledger.posting.reversals import add_reversals
 from ledger.posting.sorting import drop_repeats
 from ledger.posting.spelling import notice_new_names, respell
 from ledger.posting.verdict import Verdict
-from ledger.store import bulk, tables
+from ledger.store import bulk, sources, tables
 from ledger.store.address import IN_MEMORY
 from ledger.store.aggregate import StreamRepository
 from ledger.store.database import Database
@@ -34,6 +35,7 @@ from ledger.store.entry import Entry
 from ledger.store.known_at import position_at
 from ledger.store.mapper import POST_INSTEAD, EntryMapper
 from ledger.store.recorder import ChainRecorder, head_of
+from ledger.store.sources import Upload
 from ledger.store.view import LogView
 from ledger.subjects import parts
 
@@ -50,6 +52,7 @@ class Checked(NamedTuple):
     skipped: list[Skipped]
     notes: list[str]
     warnings: list[str]
+    upload: Upload
 
 
 # Called under the write lock, just before a batch is appended. If it raises, nothing is.
@@ -94,6 +97,7 @@ class LedgerApplication(Application[str]):
         changes = drop_repeats(draft, log, request)
         amend(changes, draft, log, request)
         add_reversals(changes, log)
+        tell_of_changes(changes, log)
 
         entries = changes.entries()
         batch = Batch(log, entries, changes.reversals, frozenset(draft.faulty_names))
@@ -108,8 +112,8 @@ class LedgerApplication(Application[str]):
             raise Refused(verdict.faults[:MAX_FAULTS])
         wrong_time = clock.wrong_time if clock else None
         record = record_of(entries, request, draft, changes, wrong_time) if entries else None
-        told = verdict.notes, verdict.warnings
-        return Checked(log.position, record, entries, changes.skipped(), *told)
+        told, upload = (verdict.notes, verdict.warnings), upload_of(draft, changes)
+        return Checked(log.position, record, entries, changes.skipped(), *told, upload)
 
     def append(
         self,
@@ -129,6 +133,8 @@ class LedgerApplication(Application[str]):
                 if guard is not None:
                     guard(connection, checked)
                 self._store(connection, checked.record, checked.entries, posted_by)
+                sources.keep(connection, checked.entries[-1].position, checked.upload)
+                sources.erase(connection, checked.entries)
         return checked
 
     def init(self) -> bool:

@@ -1,5 +1,6 @@
 """How a row differs from a posted event, field by field."""
 
+from ledger.core.doubts import CellChange
 from ledger.core.errors import quoted
 from ledger.events import row_marks
 from ledger.store.entry import Entry
@@ -25,11 +26,41 @@ def differences_told(old: Entry, new: Entry, *without: str) -> str:
     return "its " + "; ".join(_change(name, *values) for name, values in changed.items())
 
 
+def cell_changes(last: Entry, row: Entry, posted: Entry) -> list[CellChange]:
+    """The cells that differ between a row's last upload, the row, and the ledger's event."""
+    edited, corrected = differences(last, row), differences(last, posted, "id")
+    was, now, changes = said(last), said(row), []
+    for name in edited | corrected:
+        ledger = _apart(*corrected[name])[1] if name in corrected else None
+        changes.append(CellChange(name, *_apart(was.get(name), now.get(name)), ledger))
+    return changes
+
+
+def edits_told(last: Entry, row: Entry, posted: Entry) -> str:
+    """Like `differences_told`, with what the ledger has if that is neither."""
+    cells = cell_changes(last, row, posted)
+    corrected = [f"{one.field} {one.in_ledger}" for one in cells if one.in_ledger is not None]
+    aside = f" (the ledger now has {', '.join(corrected)})" if corrected else ""
+    return differences_told(last, row) + aside
+
+
+def described(entry: Entry) -> str:
+    return ", ".join(f"{name} {_shown(value)}" for name, value in said(entry).items())
+
+
 def _change(name: str, old: object, new: object) -> str:
+    was, now = _apart(old, new)
     if isinstance(old, list) and isinstance(new, list):
-        old, new = [r for r in old if r not in new], [r for r in new if r not in old]
-        return f"{name} were {_shown(old)} and are {_shown(new)}"
-    return f"{name} was {_shown(old)} and is {_shown(new)}"
+        return f"{name} were {was} and are {now}"
+    return f"{name} was {was} and is {now}"
+
+
+def _apart(old: object, new: object) -> tuple[str, str]:
+    """Two lists are shown without the rows that they share."""
+    if isinstance(old, list) and isinstance(new, list):
+        shared = set(map(str, old)) & set(map(str, new))
+        old, new = ([row for row in rows if str(row) not in shared] for rows in (old, new))
+    return _shown(old), _shown(new)
 
 
 def _shown(value: object) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ledger.core.errors import Source
+from ledger.core.places import spans_of
 from ledger.events.batch import (
     CLOSE,
     PAYOUT,
@@ -15,10 +16,11 @@ from ledger.events.batch import (
 )
 from ledger.events.draft import Draft
 from ledger.events.fields import printable
+from ledger.events.sources import ReadFile
 from ledger.posting.changes import Changes
 from ledger.posting.request import Request
 from ledger.store.entry import Entry
-from ledger.store.packed import source_lines
+from ledger.store.packed import runs_of
 
 
 def record_of(
@@ -59,37 +61,30 @@ def record_of(
 
 @dataclass
 class _Run:
-    """Events in a row from one sheet. Each of `spans` is a first and a last line."""
+    """Events in a row from one sheet."""
 
     file: str
     sheet: str
     first: int
-    spans: list[list[int]] = field(default_factory=list)
-
-    def add(self, lines: list[int]) -> None:
-        is_unbroken = lines == list(range(lines[0], lines[0] + len(lines)))
-        for first, last in (
-            [(lines[0], lines[-1])] if is_unbroken else zip(lines, lines, strict=True)
-        ):
-            if self.spans and self.spans[-1][1] + 1 == first:
-                self.spans[-1][1] = last
-            else:
-                self.spans.append([first, last])
+    lines: list[int] = field(default_factory=list)
 
     def rows(self) -> SourceRows:
-        spans = (str(first) if first == last else f"{first}-{last}" for first, last in self.spans)
-        return SourceRows(sheet=printable(self.sheet), first=self.first, rows=" ".join(spans))
+        spans = " ".join(spans_of(self.lines))
+        return SourceRows(sheet=printable(self.sheet), first=self.first, rows=spans)
 
 
-def _with_rows(files: Mapping[str, SourceFile], entries: Sequence[Entry]) -> tuple[SourceFile, ...]:
+def _with_rows(files: Mapping[str, ReadFile], entries: Sequence[Entry]) -> tuple[SourceFile, ...]:
     runs: list[_Run] = []
-    position = entries[0].position
-    for source, lines in source_lines(entries) if files else ():
+    for source, lines, some in runs_of(entries) if files else ():
         if not runs or (runs[-1].file, runs[-1].sheet) != (source.file, source.sheet):
-            runs.append(_Run(source.file, source.sheet, position))
-        runs[-1].add(lines)
-        position += len(lines)
+            runs.append(_Run(source.file, source.sheet, some[0].position))
+        runs[-1].lines += lines
     return tuple(
-        file.model_copy(update={"tables": tuple(run.rows() for run in runs if run.file == name)})
+        SourceFile(
+            name=file.name,
+            sha256=file.sha256,
+            layout=file.layout,
+            tables=tuple(run.rows() for run in runs if run.file == name),
+        )
         for name, file in files.items()
     )

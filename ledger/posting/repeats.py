@@ -10,38 +10,35 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from ledger.core.progress import tracked
-from ledger.events import row_marks
-from ledger.events.row_marks import compared, unmarked
+from ledger.events.row_marks import unmarked
 from ledger.posting.changes import Clash, Repeat
 from ledger.posting.differences import said
 from ledger.posting.references import versions
 from ledger.store.entry import Entry, type_of, voided
 from ledger.store.view import LogView, by_stream
 
-# Of events that differ only in their marks, how many a row with other columns is tried against.
-_MOST_VARIANTS = 50
-
 
 class Deduplicated(NamedTuple):
     new: list[Entry]
     repeats: list[Repeat]
     clashes: list[Clash]
-    # The log's events in the rows' streams and days, and the positions of those that are void.
-    stored: list[Entry]
-    void: set[int | None]
     # The new rows that are settings. Their content alone does not say whether they are repeats.
     settings: list[Entry]
     # The repeats that say more than their events, in fields that were `once_unread`.
     fuller: list[Entry]
 
 
-def deduplicate(log: LogView, rows: Sequence[Entry], *, as_before: bool = False) -> Deduplicated:
+def history_around(log: LogView, rows: Sequence[Entry]) -> list[Entry]:
+    """The log's events in the rows' streams and days."""
+    days = set(map(attrgetter("day"), rows))
+    return log.history(set(map(attrgetter("stream"), rows)), min(days), max(days)) if rows else []
+
+
+def deduplicate(
+    log: LogView, rows: Sequence[Entry], stored: list[Entry], *, as_before: bool = False
+) -> Deduplicated:
     """With `as_before`, a row also repeats the event that an earlier release made of it."""
-    if not rows:
-        return Deduplicated([], [], [], [], set(), [], [])
-    streams, days = by_stream(rows), set(map(attrgetter("day"), rows))
-    stored = log.history(streams, min(days), max(days))
-    void = set(voided(stored))
+    streams, void = by_stream(rows), set(voided(stored))
     # A row that was reversed and then put back repeats the event that is in force.
     posted = by_stream(sorted(stored, key=lambda entry: (entry.position in void, entry.position)))
     types = {name: type_of(name) for name in set(map(attrgetter("type"), rows))}
@@ -63,8 +60,6 @@ def deduplicate(log: LogView, rows: Sequence[Entry], *, as_before: bool = False)
         new=new,
         repeats=[Repeat(row, twins[row]) for row in rows if row in twins] if twins else [],
         clashes=clashes,
-        stored=stored,
-        void=void,
         settings=[row for row in new if row.type in settings] if settings else [],
         fuller=list(fuller),
     )
@@ -108,61 +103,31 @@ def _as_posted_before(
 
 def _twins(rows: Sequence[Entry], posted: Sequence[Entry]) -> dict[Entry, Entry]:
     """The rows of one stream that repeat an event, or an earlier row of another file."""
-    texts = {entry.text for entry in (*posted, *rows)} if rows else set()
-    marked = row_marks.FIELD in "".join(texts)
-    if not rows or len(set(map(unmarked, texts)) if marked else texts) == len(posted) + len(rows):
+    if not rows or len({unmarked(one.text) for one in (*posted, *rows)}) == len(posted) + len(rows):
         return {}
-    by_content = _ByContent(posted, marked)
+    by_content = _ByContent(posted)
     return {row: twin for row in rows if (twin := by_content.twin(row)) is not row}
 
 
 class _ByContent:
     """Events without ids. Most contents occur once, so only the others get a list."""
 
-    def __init__(self, stored: Iterable[Entry], marked: bool) -> None:
-        """`marked` says whether any event or row has row marks."""
+    def __init__(self, stored: Iterable[Entry]) -> None:
         self._first: dict[str, dict[str, Entry]] = defaultdict(dict)
         self._later: dict[Entry, list[Entry]] = defaultdict(list)
         self._met: Counter[tuple[Entry, str]] = Counter()
-        self._variants: dict[tuple[str, str], list[Entry]] | None = {} if marked else None
         for entry in stored:
-            first = self._first[entry.type].setdefault(entry.text, entry)
+            first = self._first[entry.type].setdefault(unmarked(entry.text), entry)
             if first is not entry:
                 self._later[first].append(entry)
-            elif self._variants is not None:
-                self._variants.setdefault((entry.type, unmarked(entry.text)), []).append(entry)
 
     def twin(self, entry: Entry) -> Entry:
         """The event that this row repeats, or the row itself if it is new."""
-        if self._variants is not None and (other := self._variant(entry, self._variants)):
-            return self._next(other, entry)
-        first = self._first[entry.type].setdefault(entry.text, entry)
-        return entry if first is entry else self._next(first, entry)
-
-    def _variant(self, entry: Entry, variants: dict[tuple[str, str], list[Entry]]) -> Entry | None:
-        """An event that this file has not met yet, and whose marks differ but do not disagree."""
-        same = self._first[entry.type].get(entry.text)
-        if same and self._is_spare(same, entry):
-            return None
-        alike = variants.setdefault((entry.type, unmarked(entry.text)), [])
-        for other in alike[:_MOST_VARIANTS]:
-            if self._is_spare(other, entry) and all(
-                compared(entry.event.row_marks, other.event.row_marks).values()
-            ):
-                return other
-        alike += [] if same else [entry]
-        return None
-
-    def _is_spare(self, first: Entry, entry: Entry) -> bool:
-        return self._before(first, entry) <= len(self._later.get(first, ()))
-
-    def _before(self, first: Entry, entry: Entry) -> int:
-        file = entry.row.file
-        return self._met[first, file] + (first.source is not None and first.source.file == file)
-
-    def _next(self, first: Entry, entry: Entry) -> Entry:
-        before = self._before(first, entry)
-        self._met[first, entry.row.file] += 1
+        first, file = self._first[entry.type].setdefault(entry.text, entry), entry.row.file
+        if first is entry:
+            return entry
+        before = self._met[first, file] + (first.source is not None and first.source.file == file)
+        self._met[first, file] += 1
         if before == 0:
             return first
         later = self._later[first]

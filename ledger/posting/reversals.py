@@ -9,7 +9,7 @@ from ledger.events.fields import Invalid
 from ledger.events.reversal import EventReversed
 from ledger.posting.changes import Changes, Clash, Reversal
 from ledger.posting.references import part_id, parts, versions
-from ledger.posting.repeats import deduplicate
+from ledger.posting.repeats import deduplicate, history_around
 from ledger.store.entry import REVERSAL, Entry, of_type, voided, where
 from ledger.store.view import LogView
 
@@ -29,10 +29,11 @@ def add_reversals(changes: Changes, log: LogView) -> None:
     if not changes.voiding:
         return
     targets = _targets(changes, log)
-    own = deduplicate(log, list(targets))
+    stored = history_around(log, list(targets))
+    own = deduplicate(log, list(targets), stored)
     changes.repeats += own.repeats
     changes.clashes += own.clashes
-    voided_by = voided(own.stored)
+    voided_by = voided(stored)
     for position, entry in enumerate(own.new, first + len(changes.new)):
         entry.position = position
         earlier = voided_by.setdefault(targets[entry].position, entry)

@@ -5,6 +5,7 @@ may be an old file sent again, or a wish to go back:
 
     typed by a person                     it is posted
     in a file that was posted before      it is skipped, so a retry never undoes a correction
+    unchanged since its last upload       it is skipped too
     in any other file, or from a program  it is the doubt `superseded`
 """
 
@@ -15,7 +16,7 @@ from typing import NamedTuple
 from ledger.core.doubts import Doubt, DoubtKind, skipping
 from ledger.core.errors import counted
 from ledger.core.wording import Message, Option
-from ledger.events.batch import SourceFile
+from ledger.events.sources import ReadFile
 from ledger.posting.differences import differences_told, said
 from ledger.posting.request import Request
 from ledger.store.entry import REVERSAL, Entry, in_force
@@ -52,6 +53,7 @@ class Retry(NamedTuple):
 SAME_FILE = Retry(
     "of a file that was posted before", "To have it back, type it in, or post it from another file."
 )
+UNCHANGED = Retry("unchanged since the last upload", "To have it back, type it in.")
 OLD_FILE = Retry(
     "that an earlier release posted",
     Message("{} puts it back.", Option("accept", str(DoubtKind.SUPERSEDED))),
@@ -157,7 +159,7 @@ def still_replaced(log: LogView, replacements: Mapping[Entry, Entry]) -> Iterato
             yield f"{new.row}: The {new.type} at {at} was posted later, and stays in force."
 
 
-def is_typed(row: Entry, files: Mapping[str, SourceFile], request: Request) -> bool:
+def is_typed(row: Entry, files: Mapping[str, ReadFile], request: Request) -> bool:
     """So is what a batch of files adds on the poster's word, such as a layout to save."""
     return request.typed or bool(files and row.row.file not in files)
 

@@ -1,21 +1,26 @@
 """Sorting a draft's rows into those that are new, and those that the ledger has already."""
 
 from collections.abc import Iterator
+from pathlib import PurePath
 
-from ledger.core.doubts import DoubtKind
-from ledger.core.errors import counted
+from ledger.core.answers import Answers
+from ledger.core.doubts import SKIP, Answer, Doubt, DoubtKind, skipping
+from ledger.core.errors import counted, quoted
 from ledger.core.progress import tracked
 from ledger.core.wording import Message, Option
 from ledger.events.batch import POST
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
+from ledger.events.row_marks import differing_column
 from ledger.posting import settings
-from ledger.posting.changes import Changes, Repeat
-from ledger.posting.repeats import deduplicate
+from ledger.posting.changes import Changes, Edit, Repeat
+from ledger.posting.comparing import Comparer
+from ledger.posting.last_upload import LastRow, LastUploads
+from ledger.posting.repeats import deduplicate, history_around
 from ledger.posting.request import Request
 from ledger.posting.reversals import aimed_at
 from ledger.posting.settings import Retry, Superseded
-from ledger.store.entry import Entry
+from ledger.store.entry import Entry, voided
 from ledger.store.packed import entries_of
 from ledger.store.view import LogView
 
@@ -26,13 +31,51 @@ def drop_repeats(draft: Draft, log: LogView, request: Request) -> Changes:
         row for row in tracked("Preparing", draft.events) if type(row[1]) is not EventReversed
     )
     rows = list(entries_of(others))
-    if draft.corrects is not None:
+    if draft.corrects:
         # A correction may well make its event just like another.
         return Changes(rows=rows, new=rows)
+    stored = history_around(log, rows)
+    changes = Changes(rows=rows, voiding=voiding, stored=stored, void=set(voided(stored)))
+    if request.action == POST and (draft.files or request.answers.amend):
+        comparer = Comparer(draft, log, LastUploads(log))
+        changes.comparisons = comparer.compare(rows, stored, changes.void)
+    settings_among = _drop_posted_rows(changes, draft, log, request)
+    if request.typed:
+        changes.warnings += _no_longer_in_force(changes.repeats, log)
+    if settings_among:
+        _drop_repeated_settings(settings_among, changes, draft, log, request)
+    _tie_to_last_uploads(changes, draft, log, request.answers)
+    return changes
+
+
+def _drop_posted_rows(
+    changes: Changes, draft: Draft, log: LogView, request: Request
+) -> list[Entry]:
+    """Rows that no last upload has are sought in the log. Gives the settings among the new ones."""
+    compared = [one for one in changes.comparisons if not one.is_of_settings]
+    matched = {row: last for one in compared for row, last in one.matched().items()}
+    rest, stored = changes.rows, changes.stored
+    if matched:
+        taken = {last.event.place for last in matched.values()}
+        rest = [row for row in rest if row not in matched]
+        stored = [event for event in stored if event.place not in taken] if rest else []
     # Whoever amends or reverses means to replace what was posted.
-    known = deduplicate(log, rows, as_before=not (request.answers.amend or voiding))
-    changes = Changes(rows=rows, voiding=voiding, stored=known.stored, void=known.void)
-    changes.new, changes.repeats, changes.clashes = known.new, known.repeats, known.clashes
+    as_before = not (request.answers.amend or changes.voiding)
+    known = deduplicate(log, rest, stored, as_before=as_before)
+    same = {row: last.event for one in compared for row, last in one.same.items()}
+    changes.repeats = [*map(Repeat._make, same.items()), *known.repeats]
+    changes.new, changes.clashes, changes.fuller = known.new, known.clashes, known.fuller
+    # The same row of another file in the batch is another event, if an ignored cell says so.
+    apart = {
+        row
+        for row, twin in known.repeats
+        if twin.source and not row.id
+        if differing_column(draft.marks_at(row.row), draft.marks_at(twin.source))
+    }
+    if apart or len(matched) > len(same):
+        new = {*known.new, *apart, *(matched.keys() - same.keys())}
+        changes.new = [row for row in changes.rows if row in new]
+        changes.repeats = [repeat for repeat in changes.repeats if repeat.row not in apart]
     if known.fuller:
         first = known.fuller[0]
         lacking = " and ".join(first.event.once_unread)
@@ -40,11 +83,47 @@ def drop_repeats(draft: Draft, log: LogView, request: Request) -> Changes:
         changes.notes.append(
             Message("{}, first at {}. {} adds them.", told, first.row, Option("amend"))
         )
-    if request.typed:
-        changes.warnings += _no_longer_in_force(changes.repeats, log)
-    if known.settings:
-        _drop_repeated_settings(known.settings, changes, draft, log, request)
-    return changes
+    return known.settings
+
+
+def _tie_to_last_uploads(changes: Changes, draft: Draft, log: LogView, answers: Answers) -> None:
+    """Find the edits and the look-alikes among the new rows."""
+    if not changes.comparisons:
+        return
+    repeated = {twin.place for _, twin in changes.repeats}
+    look_alikes = {
+        row: last for one in changes.comparisons for row, last in one.look_alikes.items()
+    }
+    new = set(changes.new) - look_alikes.keys()
+    edited: dict[Entry, LastRow] = {}
+    for comparison in changes.comparisons:
+        comparison.gone = [one for one in comparison.gone if one.event.place not in repeated]
+        comparison.pair_with_gone_rows(new)
+        edited |= {} if comparison.is_of_settings else comparison.edited
+    latest = {row: log.batches.versions_of(last.event.position)[-1] for row, last in edited.items()}
+    events = {event.position: event for event in log.entries_at(set(latest.values()))}
+    changes.edits = [Edit(events[latest[row]], row, last.row) for row, last in edited.items()]
+    for row, last in look_alikes.items():
+        doubt = _look_alike(row, last, draft)
+        if answers.to(doubt) == SKIP:
+            changes.left_out[row] = last.event
+        else:
+            changes.look_alikes[row] = last.event
+            changes.doubts.append(doubt)
+
+
+def _look_alike(row: Entry, last: LastRow, draft: Draft) -> Doubt:
+    column = differing_column(draft.marks_at(row.row), last.marks) or ""
+    posted, kind = f"the {row.type} at position {last.event.position}", DoubtKind.LOOK_ALIKE
+    cause = f"It is just like {posted}, but the ignored column {quoted(column)} differs."
+    scoped = f"{row.row.sheet}!{column}" if row.row.sheet else column
+    answers = [
+        Answer(Option("column", ("id", scoped)), "tells rows apart by that column"),
+        Answer(Option("ignore", scoped), "takes them for one, and skips this row"),
+        skipping(kind),
+    ]
+    stake = row.event.at_stake()
+    return Doubt(kind, row.row, "", cause, stake, answers, "posts it as a second event")
 
 
 def _no_longer_in_force(repeats: list[Repeat], log: LogView) -> Iterator[str]:
@@ -66,7 +145,8 @@ def _drop_repeated_settings(
     with_news = {row.row.file for row in changes.new if row not in seen} if untyped else set()
     skipped: dict[Retry, list[Superseded]] = {}
     for one in untyped:
-        if retry := _retry(one, draft, log, request, one.row.row.file in with_news):
+        retry = _retry(one, draft, log, request, one.row.row.file in with_news)
+        if retry := retry or _unchanged(one, changes, log):
             skipped.setdefault(retry, []).append(one)
             twins[one.row] = one.earlier
         else:
@@ -95,3 +175,18 @@ def _retry(
     is_old = not (file_has_news or log.batches.is_recorded(one.earlier.position))
     is_wanted = DoubtKind.SUPERSEDED in request.answers.accept
     return settings.OLD_FILE if is_old and not is_wanted else None
+
+
+def _unchanged(one: Superseded, changes: Changes, log: LogView) -> Retry | None:
+    """One shared row alone does not show that two files are one table, so their names must."""
+    row = one.row
+    own = [table for table in changes.comparisons if table.rows[0].row.file == row.row.file]
+    same = next((table.same for table in own if row in table.same), {})
+    kept = [last.table for last in same.values() if last.source]
+    if not same or (source := same[row].source) is None or same[row].table != min(kept):
+        return None
+    if sum(len(table.same) for table in own) > 1:
+        return settings.UNCHANGED
+    is_edited_back = one.standing is not None and log.batches.source_of(one.standing.position)
+    is_namesake = source.file == PurePath(row.row.file).name
+    return settings.UNCHANGED if is_namesake and not is_edited_back else None

@@ -7,9 +7,9 @@ from ledger.core.doubts import SKIP, Doubt
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
-from ledger.events.row_marks import unmarked
 from ledger.posting.batch import Batch
 from ledger.posting.changes import Changes, Clash
+from ledger.posting.differences import differences_told
 from ledger.store.entry import where
 
 
@@ -25,9 +25,10 @@ class Verdict(NamedTuple):
     def of(
         cls, draft: Draft, changes: Changes, batch: Batch, clock: Doubt | None, answers: Answers
     ) -> "Verdict":
-        faults = [*draft.faults, *changes.faults, *map(_id_clash, changes.clashes), *batch.faults]
+        faults = [*draft.faults, *changes.faults, *map(_id_clash, changes.clashes)]
+        faults += (fault for fault in batch.faults if fault.source not in changes.undecided)
         # A row with a fault must be mended whatever the answer.
-        faulty = {fault.source for fault in faults}
+        faulty = {fault.source for fault in faults} - changes.undecided
         doubts = [doubt for doubt in (*changes.doubts, *batch.doubts) if doubt.source not in faulty]
         left_out = {doubt.source for doubt in doubts if answers.skips(doubt)}
         if answers.rows:
@@ -45,12 +46,12 @@ class Verdict(NamedTuple):
 
 def _id_clash(clash: Clash) -> Fault:
     row, holder = clash
-    problem = (
-        f"The id {quoted(row.id)} belongs to another event.\n"
-        f"    At {where(holder)}: {holder.type} {unmarked(holder.text)[:1000]}\n"
-        f"    Here: {row.type} {unmarked(row.text)[:1000]}"
-    )
-    remedy = "Give this row a new id. If it corrects the other, reverse that in the same batch."
+    problem = f"The id {quoted(row.id)} belongs to the {holder.type} at {where(holder)}."
+    remedy = "Give this row a new id."
+    if holder.type == row.type:
+        problem += f" From that to this row, {differences_told(holder, row, 'id')}."
+    if holder.type == row.type and holder.source is None:
+        remedy += Message(" If it corrects that event, give {}.", Option("amend"))
     return Fault(row.row, "id", problem, remedy)
 
 

@@ -12,6 +12,7 @@ import msgspec
 from sqlalchemy import bindparam, select
 
 from ledger.core.caching import cached_property
+from ledger.core.errors import Source
 from ledger.events import batch
 from ledger.events.batch import BATCH, Approval, BatchPosted, Replacement, stream_at
 from ledger.events.shapes import shape_of
@@ -29,11 +30,11 @@ _LATEST = (
     .order_by(events.c.stream.desc())
     .limit(1)
 )
-_NAMING = (
-    select(events)
-    .join(mentions, mentions.c.stream == events.c.stream)
-    .where(mentions.c.kind == bindparam("kind"), mentions.c.name == bindparam("name"), KNOWN)
+_MENTIONING = select(events).join(mentions, mentions.c.stream == events.c.stream).where(KNOWN)
+_NAMING = _MENTIONING.where(
+    mentions.c.kind == bindparam("kind"), mentions.c.name == bindparam("name")
 )
+_OF_FILES = _MENTIONING.where(mentions.c.kind == batch.BY_FILE)
 
 
 @shape_of(Replacement)
@@ -77,15 +78,20 @@ class Batches:
         posting = self.containing(position)
         return posting.approval if posting else None
 
-    def came_together(self, one: int, other: int) -> bool:
-        """Whether two events came from one file's sheet."""
-        if unrecorded := self._unrecorded_at(min(one, other)):
-            return unrecorded.came_together(one, other)
-        posting = self.containing(one)
-        if posting is None or other not in posting.positions:
-            return False
-        sources = posting.source_of(one), posting.source_of(other)
-        return len({source and (source.file, source.sheet) for source in sources}) == 1
+    def action_of(self, position: int) -> str | None:
+        posting = self.containing(position)
+        return posting.action if posting else None
+
+    def source_of(self, position: int) -> Source | None:
+        posting = self.containing(position)
+        return posting.source_of(position) if posting else None
+
+    def posted_with(self, position: int) -> list[int]:
+        """The events that came from the same sheet of a file, with it."""
+        if unrecorded := self._unrecorded_at(position):
+            return unrecorded.posted_with(position)
+        posting = self.containing(position)
+        return posting.from_table_of(position) if posting else []
 
     def whole(self, position: int) -> int:
         """A position inside a correction, a close or a payout counts as its end."""
@@ -123,6 +129,11 @@ class Batches:
     def has_file(self, sha256: str) -> bool:
         return bool(self._naming(batch.BY_FILE, sha256))
 
+    def with_files(self) -> list[tuple[Record, Posting]]:
+        """Oldest first, each with its record."""
+        rows = self._recorder.database.rows(_OF_FILES, {"known": self._position})
+        return [(row, _posting(row)) for row in sorted({Record(*row) for row in rows})]
+
     def clock_resets(self) -> list[int]:
         """The positions at which recorded times start again from the true time."""
         return [row.position for row in self._naming(batch.BY_FEATURE, batch.CLOCK_RESET)]
@@ -142,6 +153,13 @@ class Batches:
     @cached_property
     def replaced_by(self) -> dict[int, int]:
         return {old: new for new, old in self.replaces.items()}
+
+    def versions_of(self, position: int) -> list[int]:
+        """An event and all its corrections, oldest first."""
+        positions = [self.place_of(position)]
+        while following := self.replaced_by.get(positions[-1]):
+            positions.append(following)
+        return positions
 
     def place(self, entries: Iterable[Entry]) -> None:
         """Give each stored replacement the place of the event that it stems from."""

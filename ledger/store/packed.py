@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import count, groupby, repeat
 from operator import attrgetter
-from typing import cast
+from typing import NamedTuple
 
 from ledger.core.errors import Source
 from ledger.events.base import Event
@@ -57,11 +57,20 @@ def entries_of(rows: Iterable[tuple[Source, Event | Packed]]) -> Iterator[Entry]
         yield from map(_PackedEntry, repeat(event), count(), samples, named, dated, ids)
 
 
-def source_lines(entries: Iterable[Entry]) -> Iterator[tuple[Source, list[int]]]:
-    """The lines of new entries, in order, a pack at a time. Each source gives a file and sheet."""
+class Run(NamedTuple):
+    """New entries of one type, with their lines. `source` gives their file and sheet."""
+
+    source: Source
+    lines: list[int]
+    entries: list[Entry]
+
+
+def runs_of(entries: Iterable[Entry]) -> Iterator[Run]:
+    """In order, a pack at a time."""
     for pack, run in groupby(entries, attrgetter("pack")):
         if pack is None:
-            yield from ((entry.row, [entry.row.line]) for entry in run)
+            yield from (Run(entry.row, [entry.row.line], [entry]) for entry in run)
         else:
-            places = map(attrgetter("at"), cast("Iterable[_PackedEntry]", run))
-            yield pack.source(0), list(map(pack.lines.__getitem__, places))
+            packed = list(run)
+            lines = map(pack.lines.__getitem__, map(attrgetter("at"), packed))
+            yield Run(pack.source(0), list(lines), packed)

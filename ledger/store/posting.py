@@ -42,6 +42,12 @@ class Posting:
             return None
         return source._replace(line=source.line + position - positions.start)
 
+    def from_table_of(self, position: int) -> list[int]:
+        """The events that came from the same file and sheet as this one."""
+        own = self.source_of(position)
+        runs = (run for run, at in self._runs if own and at._replace(line=own.line) == own)
+        return [position for run in runs for position in run]
+
     @cached_property
     def _runs(self) -> list[tuple[range, Source]]:
         """Positions that came from one row after another, each with the first of those rows."""

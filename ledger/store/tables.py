@@ -180,8 +180,27 @@ outbox = Table(
     Column("changed_at", Text, nullable=False),
     Column("detail", Text, nullable=False),
 )
+
+# Each posted file, and how its tables were read. `position` is the last of its batch.
+sources = Table(
+    "gridledger_sources",
+    metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("position", BigInteger, nullable=False),
+    Column("answered", Text, nullable=False),
+    Column("compressed", LargeBinary, nullable=False),
+)
+source_tables = Table(
+    "gridledger_source_tables",
+    metadata,
+    Column("position", BigInteger, primary_key=True, autoincrement=False),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    *(Column(name, Text, nullable=False) for name in ("sha256", "file", "sheet", "type", "texts")),
+    Column("compressed_rows", LargeBinary, nullable=False),
+)
 # What a desk would miss beside the log, by the format that first had it. A backup holds these.
-BESIDE_THE_LOG = {tokens: 1, grants: 2, uploads: 2, pending: 2, unmatched: 2, outbox: 3}
+BESIDE_THE_LOG = {tokens: 1, grants: 2, uploads: 2, pending: 2, unmatched: 2}
+BESIDE_THE_LOG |= {outbox: 3, sources: 3, source_tables: 3}
 
 _REFUSAL = "events are never changed or deleted: post an EventReversed"
 _SQLITE_TRIGGERS = {

@@ -91,9 +91,10 @@ class UnrecordedLog:
         posting = _containing(self._approved, position)
         return posting.approval if posting else None
 
-    def came_together(self, one: int, other: int) -> bool:
+    def posted_with(self, position: int) -> list[int]:
         """A batch had one time. Where a clock stood still, several had the same."""
-        return len({row.recorded_at for row in self._recorder.select_at({one, other})}) == 1
+        (record,) = self._recorder.select_at([position])
+        return [row.position for step in (-1, 1) for row in self._run_from(record, step)]
 
     def whole(self, position: int) -> int:
         """The end of the close, payout or possible correction that a position is inside."""
@@ -101,13 +102,13 @@ class UnrecordedLog:
         if posting:
             return posting.last
         block = self._reversals_from(position)
-        if not block or not self.came_together(position, block[0][0].position):
+        if not block or not self._came_together(position, block[0][0].position):
             return position
         # The events that may have replaced what the block reverses are the last of their types.
         unmatched = Counter(target.type for _, target in block)
         oldest = min(target.position for _, target in block)
         first = block[0][0].position
-        for row in self._back_from(block[0][0]):
+        for row in self._run_from(block[0][0], -1):
             if first <= position or row.position <= oldest or not unmatched.total():
                 break
             if unmatched[row.type]:
@@ -128,10 +129,14 @@ class UnrecordedLog:
             run.append((reversal, target))
         return run if run and run[-1][0].position >= position else []
 
-    def _back_from(self, record: Record) -> Iterator[Record]:
-        """The events before it that have its time, latest first."""
-        for stop in range(record.position, 0, -_PAGE):
-            page = sorted(self._recorder.select_at(range(stop - _PAGE, stop)), reverse=True)
+    def _came_together(self, one: int, other: int) -> bool:
+        return len({row.recorded_at for row in self._recorder.select_at({one, other})}) == 1
+
+    def _run_from(self, record: Record, step: int) -> Iterator[Record]:
+        """The events that have its time, nearest first: those before it for a `step` of -1."""
+        beyond = range(record.position + step, self.end + 1 if step > 0 else 0, step)
+        for start in range(0, len(beyond), _PAGE):
+            page = sorted(self._recorder.select_at(beyond[start : start + _PAGE]), reverse=step < 0)
             same = list(takewhile(lambda row: row.recorded_at == record.recorded_at, page))
             yield from same
             if len(same) < _PAGE:

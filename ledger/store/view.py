@@ -22,6 +22,7 @@ from ledger.store.entry import RECORD, Entry, in_force
 from ledger.store.mapper import EntryMapper, Record
 from ledger.store.mentions import Mention, mentions_of, samples_in
 from ledger.store.recorder import KNOWN, ChainRecorder, of_kind
+from ledger.store.sources import Sources
 from ledger.store.tables import events, mentions
 
 A = TypeVar("A", bound=Aggregate)
@@ -86,6 +87,10 @@ class LogView:
     @cached_property
     def batches(self) -> Batches:
         return Batches(self.store.recorder, self.position, self.pending)
+
+    @property
+    def sources(self) -> Sources:
+        return Sources(self.database, self.position)
 
     # In the order posted, from the notification log.
 

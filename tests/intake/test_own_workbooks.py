@@ -100,7 +100,7 @@ def test_a_failure_leads_with_the_columns_and_not_their_consequences(ledger):
         ledger.post_files("w.xlsx")
     (fault,) = refusal.value.faults
     assert "'Flavour', 'Live from' were not understood" in fault.problem
-    assert "--column 'date=Live from' --column kind=Flavour" in fault.remedy
+    assert "--column 'date=Services!Live from' --column 'kind=Services!Flavour'" in fault.remedy
 
 
 @pytest.mark.both_databases

@@ -56,7 +56,7 @@ def test_a_later_redirect_takes_from_its_parent_and_gives_back_if_annulled(ledge
     post(parent)
     with pytest.raises(Refused, match="is not in this batch"):
         post(redirect.replace(",,REDIRECT", ",1000,REDIRECT"))
-    with pytest.raises(Refused, match="give --amend"):
+    with pytest.raises(Refused, match="its end was 2009-08-31 and is 2009-06-30"):
         post(parent, redirect)
     post(parent, redirect, amend=True)
     assert earned(ledger) == [10_000, 30 * 200 + 20 * 50, 10_000]

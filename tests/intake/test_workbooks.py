@@ -146,7 +146,7 @@ def test_a_merged_name_covers_its_rows_and_what_is_hidden_is_pointed_out():
     book.active = 1
     book["CreditPaid"].sheet_state = "hidden"
     book.save("w.xlsx")
-    draft = read_files(["w.xlsx"])
+    draft = read_files(["w.xlsx"], accept="state")
     assert [event["payer"] for event in fields_of(draft)] == ["A", "A"]
     assert "sheet is hidden" in told(draft)
     assert "filtered rows were read too (1)" in told(draft)

@@ -40,7 +40,6 @@ def kinds(call, *arguments, **options):
     [
         ("03-04,5,,checked", ("03-04", 5)),
         ("03-04,5,P1,", ("03-04", 5)),
-        ("04-03,5,,", ("04-03", 5)),
         ("03-04,6,,", ("03-04", 6)),
     ],
 )
@@ -53,7 +52,7 @@ def test_an_edited_row_is_a_doubt_and_amend_replaces_its_event(ledger, post, edi
     assert post(edited).entries == post(edited, amend=True).entries == []
 
 
-def test_a_rows_neighbours_show_that_its_date_was_edited(ledger, post):
+def test_a_row_that_is_gone_shows_that_its_date_was_edited(ledger, post):
     post("02-15,1,,", "03-15,2,,", "04-15,3,,")
     edited = "02-15,1,,", "03-20,2,,", "04-15,3,,", "05-15,3,,"
     assert kinds(post, *edited) == ["seen-before"]
@@ -63,7 +62,7 @@ def test_a_rows_neighbours_show_that_its_date_was_edited(ledger, post):
 
 def test_further_payments_raise_no_doubt(ledger, post):
     post("02-15,5,,", "02-20,5,A1,")
-    post("02-15,5,,", "02-15,6,,", "02-20,5,A2,")
+    post("02-15,5,,", "02-15,6,,", "02-20,5,A1,", "02-20,5,A2,")
     post("03-15,5,,")
     assert len(payments(ledger)) == 5
     post("02-20,5,A2,", "04-15,5,,")

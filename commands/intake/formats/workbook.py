@@ -55,8 +55,6 @@ def workbook_grids(
 
 def _tell(source: Source, sheet: Sheet, draft: Draft) -> None:
     marks = sheet.marks
-    if marks.hidden:
-        draft.notes.append(f"{source}: this sheet is hidden, and was read like the others.")
     if marks.hidden_rows:
         draft.notes.append(
             f"{source}: hidden or filtered rows were read too ({marks.hidden_rows:,})."

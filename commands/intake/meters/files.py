@@ -57,7 +57,7 @@ _WHEN = {
 _BEGINNING = re.compile(r"(?i)^hb$|(hour|interval|time|period|stamp)[\W_]*(beginning|start)")
 _UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]|\s*[-+−]\s*\d)")
 _IN_UTC, _BY_UTC_DAYS = Option("utc"), Option("timezone", "UTC")
-_METER = _WHEN | {
+FIELDS = _WHEN | {
     "taken_mw": Field("number", aliases=("mw_energy_taken", "taken_mwh", "taken"), read=read_mw),
     "scheduled_mw": Field(
         "number", aliases=("mw_scheduled", "scheduled_mwh", "scheduled"), read=read_mw
@@ -79,7 +79,7 @@ class Sheet(NamedTuple):
 def read_meter(
     path: str | Path, customer: str, timing: Timing, file_options: Mapping[str, Any]
 ) -> Sheet:
-    table = _read(path, _METER, file_options, "column")
+    table = _read(path, FIELDS, file_options, "column")
     if "customer" in table.headings:
         _keep_only(customer, table, Source(str(path)))
     _require_filled(table, [name for name in (*INDEXES, "hour") if name in table.headings])

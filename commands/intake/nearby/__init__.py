@@ -5,19 +5,21 @@ A title may give a scale, a column a sign, and a cell's format a state. Every ta
 The rest is raised as a doubt, with the change that `--apply` would make.
 """
 
-from commands.intake.nearby import plausibility, signs, states, units
-from commands.intake.nearby.screening import Column, Screening
+from commands.intake.nearby import plausibility, signs, states, totals, units
+from commands.intake.nearby.screening import Column, Question, Screening
 
-__all__ = ["Column", "Screening", "screen"]
+__all__ = ["Column", "Question", "Screening", "screen"]
 
 
 def screen(table: Screening) -> None:
     """Each step sees the values that the steps before it have left."""
+    disagreeing = totals.disagreeing(table)
     for step in (
         states.leave_out_balances,
         plausibility.split_figures,
         plausibility.missing_values,
         plausibility.swapped_dates,
+        plausibility.order_of_dates,
         units.from_headings,
         units.from_columns,
         units.from_titles,
@@ -30,3 +32,4 @@ def screen(table: Screening) -> None:
     ):
         step(table)
         table.drop_rows()
+    totals.doubt_them(table, disagreeing)

@@ -7,9 +7,11 @@ from functools import partial
 
 from commands.intake.grid import Cell
 from commands.intake.kinds import DATES
-from commands.intake.nearby.screening import Adjustment, Screening
-from ledger.core.doubts import DoubtKind
+from commands.intake.nearby.screening import Adjustment, Question, Rows, Screening
+from ledger.core.doubts import Answer, DoubtKind
 from ledger.core.errors import quoted
+from ledger.core.wording import Option
+from ledger.events.sources import SheetFacts
 
 _CENT, _DUST = Decimal("0.01"), Decimal("0.000001")
 # 1.234 is left to the reader, since its point may be a thousands mark.
@@ -39,12 +41,10 @@ def missing_values(table: Screening) -> None:
     for at, column in table.figures.items():
         distinct = table.block.distinct[at]
         marks = [m for m in (_NO_SUM if column.in_cents else _NO_READING) if m in distinct]
-        if rows := table.rows_with(at, marks):
+        for rows in table.rows_by_cell(at, marks).values():
             cause = f"{table.number(at, rows[0])} is how many systems mark a missing value."
-            stake = table.stake(rows, at)
-            table.ask(
-                DoubtKind.MISSING_VALUE, rows, cause, stake, field=column.field, skippable=True
-            )
+            question = Question(DoubtKind.MISSING_VALUE, cause, field=column.field, skippable=True)
+            table.ask(rows, question._replace(stake=partial(table.stake, at=at)))
 
 
 def split_figures(table: Screening) -> None:
@@ -66,16 +66,20 @@ def split_figures(table: Screening) -> None:
         if not rows or (after is None and len(rows) < len(rests)):
             continue
         whole = {row: f"{figures[row]},{others[row]}" for row in rows}
-        gain = (abs(_joined(whole[row])) - table.size(at, row) for row in rows)
-        table.ask(
+        question = Question(
             DoubtKind.SPLIT_FIGURE,
-            rows,
             f"It is {figures[rows[0]]}, and {table.heading(at + 1)} has "
             f"{quoted(others[rows[0]])}. A comma may have split {whole[rows[0]]}.",
-            sum(gain, Decimal(0)) if column.in_cents else None,
             field=column.field,
+            stake=partial(_gain, table, at, whole),
             adjustment=Adjustment("joins the two", partial(_join, table, at, whole)),
         )
+        table.ask(rows, question)
+
+
+def _gain(table: Screening, at: int, whole: dict[int, str], rows: Rows) -> Decimal | None:
+    gains = (abs(_joined(whole[row])) - table.size(at, row) for row in rows)
+    return sum(gains, Decimal(0)) if table.columns[at].in_cents else None
 
 
 def _joined(text: str) -> Decimal:
@@ -84,12 +88,35 @@ def _joined(text: str) -> Decimal:
     return -number if "-" in text or "(" in text else number
 
 
-def _join(table: Screening, at: int, whole: dict[int, str]) -> None:
+def _join(table: Screening, at: int, whole: dict[int, str], rows: Rows) -> None:
     columns = table.block.columns
-    table.put(at, {row: _joined(text) for row, text in whole.items()})
+    table.put(at, {row: _joined(whole[row]) for row in rows})
     for later in range(at + 1, len(columns)):
         last = later + 1 == len(columns)
-        table.put(later, {row: "" if last else columns[later + 1][row] for row in whole})
+        table.put(later, {row: "" if last else columns[later + 1][row] for row in rows})
+
+
+def order_of_dates(table: Screening) -> None:
+    """Where figures have a decimal comma, 03/02/2025 is usually 3 February."""
+    block, dates = table.block, table.cells.dates
+    for at, column in table.columns.items():
+        unproven = [t for t in table.texts(at) if dates.unproven(t)] if column.kind in DATES else []
+        if not unproven:
+            continue
+        table.draft.sheets.setdefault(block.place, SheetFacts()).has_unproven_dates = True
+        slashed = [text for text in unproven if dates.unproven(text) != "."]
+        is_european = block.delimiter == ";" or table.cells.has_decimal_commas
+        if slashed and is_european and not block.options.day_first:
+            question = Question(
+                DoubtKind.DATE,
+                f"Nothing shows whether {quoted(slashed[0])} has the day or the month first, and "
+                "a file with semicolons or decimal commas often has the day first.",
+                topic="month first",
+                field=column.field,
+                readings=[Answer(Option("day-first"), "reads the day first")],
+                accepting="reads the month first",
+            )
+            table.ask_of_the_table(question, None, table.stake(table.rows_with(at, slashed)))
 
 
 def swapped_dates(table: Screening) -> None:
@@ -108,18 +135,22 @@ def swapped_dates(table: Screening) -> None:
         }
         if rows := table.rows_with(at, other):
             cells = table.block.columns[at]
-            swap = partial(table.put, at, {row: other[cells[row]] for row in rows})
-            table.ask(
+            question = Question(
                 DoubtKind.DATE,
-                rows,
                 f"The spreadsheet made this the date {cells[rows[0]]:%Y-%m-%d}, but left "
                 f"{quoted(left[0])} as text. It has probably swapped day and month.",
-                table.stake(rows),
+                topic=f"swapped {column.field}",
                 field=column.field,
                 adjustment=Adjustment(
-                    f"swaps them back, to {other[cells[rows[0]]]:%Y-%m-%d}", swap
+                    f"swaps them back, to {other[cells[rows[0]]]:%Y-%m-%d}",
+                    partial(_replace, table, at, other),
                 ),
             )
+            table.ask(rows, question)
+
+
+def _replace(table: Screening, at: int, others: dict[Cell, Cell], rows: Rows) -> None:
+    table.put(at, {row: others[table.block.columns[at][row]] for row in rows})
 
 
 def _has_a_late_day(text: str) -> bool:
@@ -143,12 +174,16 @@ def fractions_of_a_cent(table: Screening) -> None:
         if cents:
             table.put(at, cents)
         if rows:
-            effect = f"rounds it to {cents[rows[0]]:,}"
-            table.ask(
+            question = Question(
                 DoubtKind.ROUNDING,
-                rows,
                 f"{exact[rows[0]]} has a fraction of a cent.",
-                max(_CENT, sum((abs(cents[n] - exact[n]) for n in rows), Decimal(0))),
+                topic=column.field,
                 field=column.field,
-                accepting=effect,
+                stake=partial(_rounded_off, {n: abs(cents[n] - exact[n]) for n in rows}),
+                accepting=f"rounds it to {cents[rows[0]]:,}",
             )
+            table.ask(rows, question)
+
+
+def _rounded_off(fractions: dict[int, Decimal], rows: Rows) -> Decimal:
+    return max(_CENT, sum((fractions[row] for row in rows), Decimal(0)))

@@ -5,17 +5,20 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from decimal import Decimal
 from typing import NamedTuple
 
-from commands.intake.blocks import Block
-from commands.intake.grid import Cell, column_letters
-from commands.intake.headings import IGNORED
+from commands.intake.asking import Asker, Decision
+from commands.intake.blocks import IGNORED, Block
+from commands.intake.grid import Cell, column_letters, key_of, text_in
 from commands.intake.kinds import FIGURES
-from commands.intake.options import FileOptions
 from commands.intake.values.cells import CellReader
-from ledger.core.doubts import Answer, Doubt, DoubtKind, skipping
+from ledger.core.doubts import ACCEPT, APPLY, SKIP, Answer, Doubt, DoubtKind, skipping
 from ledger.core.errors import counted, quoted
+from ledger.core.places import place_of, rows_in_words
 from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
 from ledger.events.fields import Invalid, read_number
+
+# Past this, rows are doubted for what their table says, and a layout keeps the answer.
+_MOST_REMEMBERED = 10_000
 
 
 class Column(NamedTuple):
@@ -26,11 +29,35 @@ class Column(NamedTuple):
     in_cents: bool = False
 
 
+Rows = Sequence[int]
+
+
 class Adjustment(NamedTuple):
-    """What `--apply` does: in words, and in deed."""
+    """What `--apply` does: in words, and in deed to some of the doubted rows."""
 
     effect: str
-    make: Callable[[], None]
+    make: Callable[[Rows], None]
+
+
+class Question(NamedTuple):
+    """A doubt about some rows, and what can be done about it."""
+
+    kind: DoubtKind
+    cause: str
+    # The cause without its wording, by which a layout keeps the answer. Without one it keeps none.
+    topic: str = ""
+    field: str = ""
+    # The dollars at stake in some of the rows. By default it is their amounts.
+    stake: Callable[[Rows], Decimal | None] | None = None
+    adjustment: Adjustment | None = None
+    # True where it is about each row for itself, which can then be left out.
+    skippable: bool = False
+    # Answers that take the cause away, and the spare column that is the cause.
+    readings: Sequence[Answer] = ()
+    column: int | None = None
+    accepting: str = "takes it as read"
+    # True where the file marks the rows as void. Each then needs an answer of its own.
+    is_void: bool = False
 
 
 class Screening:
@@ -41,11 +68,11 @@ class Screening:
         block: Block,
         columns: Mapping[int, Column],
         cells: CellReader,
-        file_options: FileOptions,
+        asker: Asker,
         draft: Draft,
     ) -> None:
         self.block, self.columns, self.cells = block, columns, cells
-        self.file_options, self.draft = file_options, draft
+        self._asker, self.draft = asker, draft
         self.figures = {at: c for at, c in columns.items() if c.kind in FIGURES}
         self.amount = next((at for at, c in self.figures.items() if c.field == "amount"), None)
         # The columns that give no field, unless the user has left them out.
@@ -85,6 +112,13 @@ class Screening:
         return (
             [n for n, cell in enumerate(self.block.columns[at]) if cell in wanted] if wanted else []
         )
+
+    def rows_by_cell(self, at: int, values: Collection[Cell]) -> dict[Cell, list[int]]:
+        """Each of these values is a cause of its own."""
+        rows: dict[Cell, list[int]] = {}
+        for row in self.rows_with(at, values):
+            rows.setdefault(self.block.columns[at][row], []).append(row)
+        return rows
 
     def texts(self, at: int) -> Iterator[str]:
         return (cell for cell in self.block.distinct[at] if isinstance(cell, str))
@@ -130,42 +164,78 @@ class Screening:
         """A spare column has been applied, and so is not ignored."""
         self.block.applied.add(at)
 
-    def ask(
-        self,
-        kind: DoubtKind,
-        rows: Sequence[int],
-        cause: str,
-        stake: Decimal | None,
-        *,
-        field: str = "",
-        adjustment: Adjustment | None = None,
-        skippable: bool = False,
-        column: int | None = None,
-        accepting: str = "takes it as read",
-    ) -> None:
-        """Raise one doubt for all these rows, unless an option answers it.
-
-        `column` is the spare column that causes it.
-        """
+    def ask(self, rows: Rows, question: Question) -> None:
+        """Do to each row what its answer says, and raise one doubt for those that have none."""
         if not rows:
             return
-        source = self.block.at(self.block.lines[rows[0]])
-        if 1 < len(rows) < len(self.block.lines):
-            cause += f" The same goes for {counted(len(rows) - 1, 'later row')}."
-        these = counted(len(rows), "row") if len(rows) > 1 else "this row"
-        answers = [Answer(Option("apply", kind), adjustment.effect)] if adjustment else []
-        answers += [skipping(kind, f"leaves {these} out")] if skippable else []
-        if adjustment and kind in self.file_options.apply:
-            adjustment.make()
-        elif skippable and kind in self.file_options.skip:
-            self.leave_out(rows)
-            del answers[:-1]
-        else:
-            if column is not None and (heading := self.block.headings[column]):
-                answers.append(Answer(Option("ignore", heading), "disregards the column"))
-            self.draft.doubts.append(Doubt(kind, source, field, cause, stake, answers, accepting))
+        topic = question.topic and f"{question.kind}: {key_of(question.topic)}"
+        by_decision = self._decided(rows, question, self.block.saved_answers.get(topic))
+        verbs = {decision.verb for decision in by_decision}
+        if topic and len(verbs) == 1 and (verb := verbs.pop()):
+            self.block.saved_answers[topic] = verb
+        for decision, some in by_decision.items():
+            doubt = self._doubt(some, question)
+            if decision.verb is None:
+                self.draft.doubts.append(doubt)
+                continue
+            if decision.verb == APPLY and question.adjustment:
+                question.adjustment.make(some)
+            elif decision.verb == SKIP:
+                self.leave_out(some)
+            self.draft.notes.append(_told(doubt, decision))
+
+    def ask_of_the_table(
+        self, question: Question, line: int | None = None, stake: Decimal | None = None
+    ) -> None:
+        """A doubt at its headings, or at another line that is none of its rows."""
+        block, topic = self.block, f"{question.kind}: {key_of(question.topic)}"
+        source = block.source if line is None else block.at(line)
+        about = question.kind, source, question.field, question.cause, stake
+        doubt = Doubt(*about, self._readings(question), question.accepting)
+        decision = self._asker.decide(doubt, source, saved=block.saved_answers.get(topic))
+        if decision.verb is None:
+            self.draft.doubts.append(doubt)
             return
-        self.draft.notes.append(Message("{}: {} {} {}.", source, cause, *answers[0]))
+        self.draft.notes.append(_told(doubt, decision))
+        if question.topic:
+            block.saved_answers[topic] = decision.verb
+
+    def _decided(self, rows: Rows, question: Question, saved: str | None) -> dict[Decision, Rows]:
+        doubt, block = self._doubt(rows[:1], question), self.block
+        is_remembered = question.skippable and len(rows) <= _MOST_REMEMBERED
+        if not (is_remembered or self._asker.answers.rows):
+            return {self._asker.decide(doubt, doubt.source, saved=saved): rows}
+        by_decision: dict[Decision, list[int]] = {}
+        for row in rows:
+            cells = sorted(filter(None, (text_in(column[row]) for column in block.columns)))
+            known_by = f"{question.topic} {cells}" if is_remembered else None
+            source = block.at(block.lines[row])
+            decision = self._asker.decide(doubt, source, cells=known_by, saved=saved)
+            by_decision.setdefault(decision, []).append(row)
+        return {**by_decision}
+
+    def _doubt(self, rows: Rows, question: Question) -> Doubt:
+        kind, lines = question.kind, list(dict.fromkeys(self.block.lines[row] for row in rows))
+        source, answers = self.block.at(lines[0]), []
+        if question.adjustment:
+            answers.append(Answer(Option(APPLY, str(kind)), question.adjustment.effect))
+        if question.skippable:
+            these = counted(len(lines), "row") if len(lines) > 1 else "this row"
+            answers.append(skipping(kind, f"leaves {these} out"))
+        answers += self._readings(question)
+        if question.is_void:
+            answers.append(Answer(Option("answer", (place_of(source), ACCEPT)), question.accepting))
+        accepting = None if question.is_void else question.accepting
+        stake = (question.stake or self.stake)(rows)
+        return Doubt(kind, source, question.field, question.cause, stake, answers, accepting, lines)
+
+    def _readings(self, question: Question) -> list[Answer]:
+        """To disregard a column of states would post its void rows unasked."""
+        heading = "" if question.column is None else self.block.headings[question.column]
+        if not heading or question.is_void:
+            return [*question.readings]
+        ignoring = Answer(Option("ignore", self.block.scoped(heading)), "disregards the column")
+        return [*question.readings, ignoring]
 
     def leave_out(self, rows: Iterable[int]) -> None:
         self._left_out.update(rows)
@@ -174,3 +244,20 @@ class Screening:
         if self._left_out:
             self.block.drop(self._left_out)
             self._left_out = set()
+
+
+def _told(doubt: Doubt, decision: Decision) -> str:
+    """For the receipt, which lists what each answer covered."""
+    source = doubt.source
+    place = (
+        f"{source._replace(line=0)}, {rows_in_words(source, doubt.lines)}"
+        if source.line
+        else source
+    )
+    done = {ACCEPT: "Accepted", APPLY: "Applied", SKIP: "Left out"}[str(decision.verb)]
+    told = f"{done} ({doubt.kind}) at {place}: " + doubt.problem
+    if decision.verb == APPLY:
+        told += Message(" {} {}.", *doubt.answers[0])
+    if decision.is_earlier:
+        told += Message(" That was answered before, and {} changes it.", Option("answer"))
+    return told

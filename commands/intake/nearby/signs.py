@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from functools import partial
+from operator import neg
 
-from commands.intake.blocks import Block
+from commands.intake.blocks import IGNORED, Block
 from commands.intake.grid import Cell, is_blank, key_of
-from commands.intake.headings import IGNORED
 from commands.intake.labels import split_heading
-from commands.intake.nearby.screening import Adjustment, Screening
+from commands.intake.nearby.screening import Adjustment, Question, Rows, Screening
 from commands.intake.values.cells import FLAGS
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import Fault, quoted
@@ -99,9 +99,23 @@ def from_columns(table: Screening) -> None:
             backwards = [cell for cell in signs if FLAGS.get(_word(cell))]
         elif headed and any(signs.values()):
             backwards = [cell for cell in signs if signs[cell] <= 0]
-        if rows := _positive(table, amount, table.rows_with(at, backwards)):
-            cell = table.block.columns[at][rows[0]]
-            _ask(table, amount, rows, f"{quoted(cell)} under {table.heading(at)}", at)
+        if key in _DEBITS:
+            _ask(
+                table,
+                amount,
+                _positive(table, amount, table.rows_with(at, backwards)),
+                f"A figure under {table.heading(at)}",
+                at,
+            )
+            continue
+        for cell, rows in table.rows_by_cell(at, backwards).items():
+            _ask(
+                table,
+                amount,
+                _positive(table, amount, rows),
+                f"{quoted(cell)} under {table.heading(at)}",
+                at,
+            )
 
 
 def _apply(table: Screening, amount: int, at: int, signs: dict[Cell, int]) -> None:
@@ -112,19 +126,20 @@ def _apply(table: Screening, amount: int, at: int, signs: dict[Cell, int]) -> No
     odd = [
         n for n in (*credits, *(debits if unsigned else ())) if (table.number(amount, n) or 0) < 0
     ]
-    table.change(amount, unsigned, lambda number: -number)
+    table.change(amount, unsigned, neg)
     table.understood(at)
     table.note("read credits as positive, and debits as negative.")
-    table.ask(
+    question = Question(
         DoubtKind.SIGN,
-        sorted(odd),
         "The amount has a minus of its own, besides being marked as a debit or a credit.",
-        _twice(table, odd),
+        topic="minus",
         field="amount",
-        adjustment=Adjustment("makes it positive", partial(table.change, amount, odd, abs)),
+        stake=partial(_twice, table),
+        adjustment=Adjustment("makes it positive", lambda rows: table.change(amount, rows, abs)),
         skippable=True,
         accepting="takes it as negative",
     )
+    table.ask(sorted(odd), question)
 
 
 def from_titles(table: Screening) -> None:
@@ -147,7 +162,7 @@ def from_titles(table: Screening) -> None:
             _ask(table, amount, rows, f"The cell's format, with {quoted(text)},", None)
 
 
-def _twice(table: Screening, rows: list[int]) -> Decimal | None:
+def _twice(table: Screening, rows: Rows) -> Decimal | None:
     """A wrong sign costs the amount twice over."""
     stake = table.stake(rows)
     return stake and 2 * stake
@@ -158,14 +173,14 @@ def _positive(table: Screening, amount: int, rows: Sequence[int]) -> list[int]:
 
 
 def _ask(table: Screening, amount: int, rows: list[int], what: str, column: int | None) -> None:
-    turn = partial(table.change, amount, rows, lambda number: -number)
-    table.ask(
+    question = Question(
         DoubtKind.SIGN,
-        rows,
         f"{what} suggests that the money went the other way.",
-        _twice(table, rows),
+        topic=what,
         field="amount",
-        adjustment=Adjustment("turns the sign", turn),
+        stake=partial(_twice, table),
+        adjustment=Adjustment("turns the sign", lambda some: table.change(amount, some, neg)),
         skippable=True,
         column=column,
     )
+    table.ask(rows, question)

@@ -2,20 +2,27 @@
 
 import re
 
-from commands.intake.blocks import BALANCE
 from commands.intake.grid import Cell, is_blank, key_of
-from commands.intake.nearby.screening import Screening
+from commands.intake.nearby.screening import Question, Rows, Screening
+from commands.intake.splitting import BALANCE
 from commands.intake.values.cells import FLAGS
-from ledger.core.doubts import DoubtKind
+from ledger.core.doubts import Answer, DoubtKind
 from ledger.core.errors import counted, quoted
+from ledger.core.wording import Option
 
 _VOID = r"void(ed)?|cancell?ed|do not (post|use|pay)|don'?t post"
-_NOT_SO = (
-    rf"{_VOID}|pending|reversed|failed|rejected|returned|bounced|draft|deleted|duplicate|on hold"
-    r"|unpaid|not (yet )?(paid|cleared|received|approved)|uncleared|superseded|withdrawn|annulled"
-    r"|refused|declined|disputed|stopped|nsf|tentative|invalid|suspect"
-    r"|stop payment|recalled|dishonou?red|insufficient funds"
+# A row with one of these is posted only by an answer of its own.
+_NEVER = (
+    rf"{_VOID}|reversed|failed|rejected|returned|bounced|deleted|duplicate|superseded|withdrawn"
+    r"|annulled|refused|declined|stopped|nsf|invalid|stop payment|recalled|dishonou?red"
+    r"|insufficient funds"
 )
+_NOT_SO = (
+    rf"{_NEVER}|pending|draft|on hold|unpaid|not (yet )?(paid|cleared|received|approved)"
+    r"|uncleared|disputed|tentative|suspect"
+)
+_MARKS_VOID = re.compile(rf"\b({_NEVER})\b|^({_NEVER.replace(' ', '')})(date|on|flag)?$", re.I)
+_NOT_YET = re.compile(r"(?i)\W*(scheduled|planned|expected|forecast|awaiting \w+|in progress)\W*$")
 # In a note, only the plainest words count: "returned overpayment" describes a real one.
 _IN_NOTE = re.compile(rf"\W*({_VOID}|pending|bounced|on hold)\s*($|[^\w\s])", re.IGNORECASE)
 _IN_COLUMN = re.compile(
@@ -28,11 +35,14 @@ _IN_STATUS = re.compile(
     r"\W*(queued|study|counteroffer|rebid|displaced|retracted|proposed|planned|hold|inactive|bad)\W*$",
     re.IGNORECASE,
 )
-_STATUS_HEADING = re.compile(r"\w*status|(payment|transaction)state|(data)?quality(flag|code)?")
+_FLAGS_A_STATE = re.compile(rf"({_NOT_SO.replace(' ', '')}|exclude|ignore)(date|on|flag)?")
+_STATUS_HEADING = re.compile(
+    r"\w*(status|outcome|result|disposition)|(payment|transaction)state|(data)?quality(flag|code)?"
+)
 _SO = r"paid|cleared|posted|approved|confirmed|settled|valid|active|received|booked"
 _DONE = re.compile(
     rf"\W*({_SO}|ok|okay|complete|final|actual|done|processed|sent|reconciled|success|checked"
-    r"|verified|good|closed|executed|credited|deposited|matched|book|funded|yes|y$|true)",
+    r"|verified|good|closed|executed|credited|deposited|matched|book|funded|applied|yes|y$|true)",
     re.IGNORECASE,
 )
 _LEAVES_IN = "posts it all the same"
@@ -48,7 +58,7 @@ def leave_out_balances(table: Screening) -> None:
         if rows := table.matching(at, BALANCE.fullmatch):
             if at in table.columns and table.columns[at].field == "note":
                 cause = f"Its note is {quoted(table.block.columns[at][rows[0]])}."
-                _ask(table, rows, f"{cause} It may be a balance, and no payment.")
+                _ask(table, rows, f"{cause} It may be a balance, and no payment.", "balance")
                 continue
             line = table.block.lines[rows[0]]
             table.note(f"skipped {counted(len(rows), 'row')} with a balance, from line {line}.")
@@ -63,23 +73,32 @@ def from_columns(table: Screening) -> None:
         words = (
             list(filter(_IN_NOTE.match, table.texts(at))) if at in notes else _doubted(table, at)
         )
-        if rows := table.rows_with(at, words):
-            cell = quoted(table.block.columns[at][rows[0]])
-            cause = f"It has {cell} under {table.heading(at)}, so it may not be meant to count."
-            _ask(table, rows, cause, None if at in notes else at)
+        for cell, rows in table.rows_by_cell(at, words).items():
+            cause = (
+                f"It has {quoted(cell)} under {table.heading(at)}, so it may not be meant to count."
+            )
+            # Under a heading such as Void, any cell is a mark, and the heading is the cause.
+            is_flag = _FLAGS_A_STATE.fullmatch(_heading_key(table, at))
+            word = _heading_key(table, at) if is_flag else str(cell)
+            _ask(table, rows, cause, word, column=None if at in notes else at)
+
+
+def _heading_key(table: Screening, at: int) -> str:
+    return key_of(table.block.headings[at]).removeprefix("is").removesuffix("yn")
 
 
 def _doubted(table: Screening, at: int) -> list[Cell]:
-    key = key_of(table.block.headings[at]).removeprefix("is").removesuffix("yn")
+    key = _heading_key(table, at)
     cells = [cell for cell in table.block.distinct[at] if not is_blank(cell)]
-    if re.fullmatch(rf"({_NOT_SO.replace(' ', '')}|exclude|ignore)(date|on|flag)?", key):
+    if _FLAGS_A_STATE.fullmatch(key):
         return [cell for cell in cells if _flag(cell) is not False]
     if re.fullmatch(rf"{_SO}|include", key):
         return [cell for cell in cells if _flag(cell) is False or _IN_COLUMN.match(str(cell))]
     found: list[Cell] = [*filter(_IN_COLUMN.match, table.texts(at))]
+    # An upgrade's status has too many words to know. A payment's has few.
+    paying = table.amount is not None and "sponsor" not in table.block.keys
+    found += [text for text in table.texts(at) if paying and _NOT_YET.match(text)]
     if _STATUS_HEADING.fullmatch(key):
-        # An upgrade's status has too many words to know. A payment's has few.
-        paying = table.amount is not None and "sponsor" not in table.block.keys
         found += [
             text
             for text in table.texts(at)
@@ -96,14 +115,21 @@ def from_appearance(table: Screening) -> None:
     block = table.block
     if struck := {line for line, at in block.struck if at in table.columns}:
         rows = [row for row, line in enumerate(block.lines) if line in struck]
-        _ask(table, rows, "It is struck through.")
+        table.ask(rows, _question("It is struck through.", "struck")._replace(is_void=True))
+    if block.hidden:
+        leaving = [Answer(Option("ignore", block.source.sheet), "leaves this sheet out")]
+        question = _question("Its sheet is hidden.", f"hidden {block.source.sheet}")
+        table.ask(table.every_row, question._replace(readings=leaving))
     for text, under in table.captions():
-        if _IN_TITLE.search(text):
-            _ask(table, [*under], f"It stands under {quoted(text)}, and may not be meant to count.")
+        if match := _IN_TITLE.search(text):
+            cause = f"It stands under {quoted(text)}, and may not be meant to count."
+            _ask(table, under, cause, match[0])
 
 
-def _ask(table: Screening, rows: list[int], cause: str, column: int | None = None) -> None:
-    stake = table.stake(rows)
-    table.ask(
-        DoubtKind.STATE, rows, cause, stake, skippable=True, column=column, accepting=_LEAVES_IN
-    )
+def _ask(table: Screening, rows: Rows, cause: str, word: str, column: int | None = None) -> None:
+    is_void = bool(_MARKS_VOID.search(word))
+    table.ask(rows, _question(cause, word)._replace(column=column, is_void=is_void))
+
+
+def _question(cause: str, topic: str) -> Question:
+    return Question(DoubtKind.STATE, cause, topic, skippable=True, accepting=_LEAVES_IN)

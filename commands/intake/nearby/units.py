@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import partial
 
 from commands.intake.grid import Percentage, is_blank, key_of, text_in
 from commands.intake.labels import Label, label_in_prose, label_of, split_heading
-from commands.intake.nearby.screening import Adjustment, Column, Screening
+from commands.intake.nearby.screening import Adjustment, Column, Question, Rows, Screening
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import quoted
 
@@ -123,16 +122,17 @@ def _take(
     field, cells = table.columns[at], table.block.columns[at]
     if label.currency and field.kind == "money":
         cause = f"{what} gives the currency as {label.currency}, and the ledger is in US dollars."
-        table.ask(
+        question = Question(
             DoubtKind.CURRENCY,
-            rows,
             cause,
-            table.stake(rows, at),
+            topic=what,
             field=field.field,
+            stake=lambda some: table.stake(some, at),
             skippable=True,
             column=column,
             accepting="takes the figures as US dollars",
         )
+        table.ask(rows, question)
     if label.period and field.field == "rate":
         _set_period(table, at, rows, label.period, what)
     if (factor := _factor(field, label)) == 1:
@@ -152,47 +152,50 @@ def _take(
         certain = False
     example = f"{first:,f} is {(first * factor).normalize():,f}"
 
-    def scale() -> None:
-        table.change(at, rows, lambda number: number * factor)
-        table.scaled.update((table.block.lines[n], at) for n in rows)
+    def scale(some: Rows) -> None:
+        table.change(at, some, lambda number: number * factor)
+        table.scaled.update((table.block.lines[n], at) for n in some)
+
+    def stake(some: Rows) -> Decimal | None:
+        unscaled = table.stake(some, at)
+        return unscaled and unscaled * (factor - 1)
 
     if certain:
-        scale()
+        scale(rows)
         table.note(f"{what[0].lower()}{what[1:]} scales {field.field}: {example}.")
         return
-    kind = DoubtKind.SCALE if label.scale else DoubtKind.UNIT
-    stake = table.stake(rows, at)
-    table.ask(
-        kind,
-        rows,
+    question = Question(
+        DoubtKind.SCALE if label.scale else DoubtKind.UNIT,
         f"{what} suggests that the figures are to be multiplied by {factor.normalize():,f}.",
-        stake and stake * (factor - 1),
+        topic=f"{field.field} times {factor}",
         field=field.field,
+        stake=stake,
         adjustment=Adjustment(f"does so: {example}", scale),
         column=column,
     )
+    table.ask(rows, question)
 
 
 def _set_period(table: Screening, at: int, rows: Sequence[int], period: str, what: str) -> None:
     block = table.block
     if "rateper" not in block.keys:
-        block.add_column("rate_per")
+        block.add_column("rate_per", "")
     per = block.keys.index("rateper")
     given, rows = block.columns[per], [n for n in rows if not is_blank(block.columns[at][n])]
     word = period[:2] if period == "day" else period
     other = [n for n in rows if not is_blank(given[n]) and word not in _period_in(str(given[n]))]
     table.put(per, {n: period for n in rows if is_blank(given[n])})
-    table.ask(
+    question = Question(
         DoubtKind.UNIT,
-        other,
         f"{what} makes the rate one for a {period}, but rate_per gives another period.",
-        None,
+        topic=f"rate per {period}",
         field="rate_per",
         adjustment=Adjustment(
-            f"makes it {period}", partial(table.put, per, dict.fromkeys(other, period))
+            f"makes it {period}", lambda some: table.put(per, dict.fromkeys(some, period))
         ),
         accepting="goes by rate_per",
     )
+    table.ask(other, question)
 
 
 def _period_in(text: str) -> str:

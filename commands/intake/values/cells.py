@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from itertools import filterfalse, starmap
 from typing import Any
@@ -11,14 +11,13 @@ from commands.intake.blocks import Block
 from commands.intake.grid import UNCALCULATED, Cell, text_in
 from commands.intake.kinds import DATES, FIGURES, NAMES, PERIODS
 from commands.intake.labels import label_of
-from commands.intake.options import FileOptions
 from commands.intake.values import numbers
-from commands.intake.values.dates import ISO, DateReader
+from commands.intake.values.dates import ISO, DateReader, in_zone
 from commands.intake.vocabulary import choice_in
 from ledger.core.caching import cached_property
 from ledger.core.errors import Source, quoted
 from ledger.core.wording import Message, Option
-from ledger.events.fields import Invalid, read_number
+from ledger.events.fields import Invalid
 
 _ERROR = re.compile(r"#(N/A|NAME\?|GETTING_DATA|[A-Z/0]{3,12}!|#{2,})|Err:\d{3}")
 # By kind, the cells that an event can take as they stand.
@@ -43,21 +42,20 @@ class CellReader:
     A blank cell becomes None, and one that cannot be read becomes an `Invalid`.
     """
 
-    def __init__(
-        self, blocks: Sequence[Block], kinds: Mapping[str, str], file_options: FileOptions
-    ) -> None:
-        self._how = file_options
+    def __init__(self, blocks: Sequence[Block], kinds: Mapping[str, str]) -> None:
+        """The tables have one `style` among their options."""
+        self._how = blocks[0].options
         self._figures = [
             (block, at) for block in blocks for at in _columns_of(block, kinds, FIGURES)
         ]
-        self._dates = DateReader(
+        self.dates = DateReader(
             (
                 cell
                 for block in blocks
                 for at in _columns_of(block, kinds, DATES | PERIODS)
                 for cell in block.distinct[at]
             ),
-            file_options.day_first,
+            self._how.day_first,
             any(block.from_1904 for block in blocks),
         )
         self._used: dict[str, str] = {}
@@ -65,7 +63,7 @@ class CellReader:
         self._marks: dict[tuple[Source, int], set[str]] = {}
 
     def notes(self, file: str) -> list[str]:
-        used = self._dates.used | self._used
+        used = self.dates.used | self._used
         return [Message("{}: read {}: {}.", file, how, example) for how, example in used.items()]
 
     def changes(
@@ -91,36 +89,14 @@ class CellReader:
                 elif kind in FIGURES:
                     found[cell] = self._figure(value, kind, mark, firm)
                 else:
-                    found[cell] = self._other(value, kind, choices)
+                    found[cell] = self._other(block, value, kind, choices)
             except Invalid as error:
                 found[cell] = error.with_traceback(None)
         return found
 
-    def column(self, block: Block, index: int, kind: str) -> list[Any]:
-        changes = self.changes(block, index, kind, block.distinct[index])
-        return changed(block.columns[index], changes)
-
-    def check_totals(self, block: Block, kinds: Mapping[str, str]) -> Iterator[str]:
-        """Notes on a totals row that is not the sum of the money above it."""
-        for line, row in block.totals if len(block.totals) == 1 else ():
-            for index, (key, cell) in enumerate(zip(block.keys, row, strict=False)):
-                if kinds.get(key) != "money":
-                    continue
-                stated = self.changes(block, index, "money", [cell]).get(cell, cell)
-                if not isinstance(stated, str):
-                    continue
-                values = self.column(block, index, "money")
-                try:
-                    added = sum((read_number(v) for v in values if v is not None), Decimal(0))
-                    differs = added != read_number(stated)
-                except Invalid:
-                    continue
-                if differs:
-                    yield (
-                        f"{block.at(line)}: the total of {quoted(block.headings[index])} is "
-                        f"{Decimal(stated):,.2f}, but its rows add up to {added:,.2f}. Check that "
-                        "none is missing."
-                    )
+    @property
+    def has_decimal_commas(self) -> bool:
+        return self._how.decimal == numbers.COMMA or numbers.COMMA in self._shown_in_file
 
     def _odd(self, block: Block, kind: str, cells: Collection[Any]) -> list[Cell]:
         plain = _PLAIN.get(kind)
@@ -163,13 +139,15 @@ class CellReader:
                 self._used.setdefault("the point as the decimal mark", f"{cell} is {number}")
         return number
 
-    def _other(self, cell: Cell, kind: str, choices: Collection[str]) -> str | bool:
-        if kind == "date":
-            return self._dates.day(cell).isoformat()
+    def _other(self, block: Block, cell: Cell, kind: str, choices: Collection[str]) -> str | bool:
         if kind in DATES:
-            return self._dates.moment(cell).isoformat()
+            when = self.dates.moment(cell)
+            if block.zone and isinstance(when, dt.datetime) and when.tzinfo:
+                when, block.has_zoned_times = in_zone(when, block.zone), True
+                self._used.setdefault(f"times in {block.zone}", f"{cell} is {when.isoformat()}")
+            return (self.dates.day(cell, when) if kind == "date" else when).isoformat()
         if kind in PERIODS:
-            return self._dates.month(cell) if kind == "month" else self._dates.quarter(cell)
+            return self.dates.month(cell) if kind == "month" else self.dates.quarter(cell)
         text = self._name(cell) if kind in NAMES else text_in(cell)
         if kind == "flag":
             return FLAGS.get(text.lower(), text)

@@ -68,9 +68,15 @@ class DateReader:
             remedy = "Write it as 2007-01-31, 1/31/2007 or 31 Jan 2007."
             raise Invalid(f"{quoted(text)} is not a date.", remedy) from None
 
-    def day(self, cell: Cell) -> dt.date:
-        """The date as it is written, whatever time of day comes with it."""
-        when = self.moment(cell)
+    def unproven(self, cell: Cell) -> str | None:
+        """The separator of a date such as 03/04/2025, if no date of the file shows the order."""
+        match = _YEAR_LAST.match(cell) if isinstance(cell, str) else None
+        if match is None or int(match[1]) == int(match[3]) or self._proof[match[2] == "."]:
+            return None
+        return match[2]
+
+    def day(self, cell: Cell, when: dt.date) -> dt.date:
+        """The date of a cell's `moment`, whatever time of day comes with it."""
         if not isinstance(when, dt.datetime):
             return when
         if when.time() != dt.time():
@@ -168,6 +174,11 @@ class DateReader:
             year += 1900 if year >= FIRST_YEAR % 100 else 2000
             self.used.setdefault("two-digit years as 1970 to 2069", f"{text} is in {year}")
         return year
+
+
+def in_zone(when: dt.datetime, zone: dt.tzinfo | None) -> dt.datetime:
+    """With a fixed offset, since Python subtracts two times of one zone by their wall clocks."""
+    return dt.datetime.fromisoformat(when.astimezone(zone).isoformat())
 
 
 def _month_number(word: str) -> int:

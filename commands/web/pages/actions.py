@@ -8,10 +8,13 @@ from fastapi import Depends, FastAPI, Request, Response
 from commands.access.tokens import DESK
 from commands.approval import previews
 from commands.approval.proposals import Proposal
+from commands.catalog.imbalance import ImportHours
+from commands.catalog.interest import ImportRates
 from commands.catalog.month import BankImport
 from commands.catalog.options import WrongOption
 from commands.catalog.posting import PostFiles
 from commands.catalog.topics import TOPICS, in_words
+from commands.intake import preview
 from commands.intake.kinds import desk_type_named, desk_types
 from commands.intake.templates import csv_template, xlsx_template
 from commands.web.access.gate import allow, check_form_key
@@ -80,7 +83,7 @@ def file_form(request: Request, reader: LatestReader) -> Response:
 
 
 @allow(DESK)
-def receive(request: Request, uploaded: Uploaded, form: Filled) -> Response:
+def receive(request: Request, reader: LatestReader, uploaded: Uploaded, form: Filled) -> Response:
     files = uploaded.get("file", [])
     if request.scope["path"] == "/bank":
         if len(files) != 1:
@@ -88,6 +91,10 @@ def receive(request: Request, uploaded: Uploaded, form: Filled) -> Response:
         return start(request, Proposal.of(BankImport(path=files[0])))
     if not files:
         raise Problem(400, "Choose a file to upload.")
+    holds = preview.holds(files[0], reader.view) if len(files) == 1 else None
+    if holds is not None:
+        importing = ImportHours if holds is preview.METER else ImportRates
+        return start(request, Proposal.of(importing.of({"path": files[0]})))
     offered = (one for one in PostFiles.options() if one.name not in ("files", "dry_run"))
     given = {one.name: form[one.key] for one in offered if form.get(one.key)}
     return start(request, Proposal.of(PostFiles.of(given | {"files": files})))

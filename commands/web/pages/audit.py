@@ -6,6 +6,7 @@ from fastapi import FastAPI, Request, Response, UploadFile
 
 from commands.access.tokens import AUDITOR, DESK
 from commands.actions import reconcile as reconciling
+from commands.actions.sources import source_file
 from commands.approval import previews
 from commands.catalog.action import TableReading
 from commands.catalog.values import File
@@ -20,6 +21,7 @@ from commands.web.pages.site import clocks, render
 from commands.web.pages.waiting import patiently
 from commands.web.problems import as_problem
 from ledger.core.errors import LedgerError
+from projections.audit.sources import posted_files
 from projections.audit.verification import passed
 from projections.report.table import Table
 
@@ -36,6 +38,8 @@ _READING = [
 def add_routes(app: FastAPI) -> None:
     app.get("/audit")(index)
     app.get("/audit/verify")(verify)
+    app.get("/audit/sources")(sources)
+    app.get("/audit/source")(source)
     app.post("/audit/reconcile", dependencies=GUARDED)(reconcile)
     app.get("/audit/reconcile/{file_id}")(reconcile_again)
 
@@ -59,6 +63,23 @@ def verify(request: Request) -> Response:
         return render(request, "verified.html", head=head, grid=grid(table, None, None, size=99))
 
     return patiently(request, "Verifying the ledger", work)
+
+
+@allow(DESK, AUDITOR)
+def sources(request: Request, reader: CallersReader) -> Response:
+    files = Paging(request).cut(posted_files(reader.view)[::-1], ROWS_ON_A_PAGE)
+    return render(request, "sources.html", reader=reader, files=files)
+
+
+@allow(DESK, AUDITOR)
+def source(request: Request, reader: CallersReader) -> Response:
+    name, content = source_file(reader.view, query_of(request).get("sha256", ""))
+    stem, _, extension = name.rpartition(".")
+    is_plain = extension.isascii() and extension.isalnum() and stem
+    response = downloads.attachment(content or b"", stem or name, extension if is_plain else "txt")
+    # A user's file may hold a page of its own, which no browser must take for ours.
+    response.headers["Content-Type"] = "application/octet-stream"
+    return response
 
 
 @allow(DESK, AUDITOR)

@@ -1,11 +1,14 @@
 """The page that shows an action's effect, takes answers about its file, and confirms it."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import FastAPI, Form, Request, Response
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import RedirectResponse
 
 from commands.access.tokens import DESK
+from commands.actions import stored
 from commands.actions.receipt import Receipt
 from commands.approval import previews, unmatched
 from commands.approval.desk import Desk
@@ -17,16 +20,18 @@ from commands.catalog.posting import PostFiles
 from commands.intake.kinds import desk_types
 from commands.web.access.gate import allow
 from commands.web.access.reader import LatestReader, Reader, query_of
-from commands.web.pages import answers, effects, forms
+from commands.web.batches import Uploaded
+from commands.web.pages import effects, forms, questions, reading
 from commands.web.pages.actions import GUARDED, Filled
 from commands.web.pages.site import redirect, render
 from commands.web.pages.waiting import patiently
 from commands.web.problems import as_problem
 from ledger.approval.aggregates import approval_required
 from ledger.core.errors import LedgerError, Refused, StoreError
-from ledger.posting.layouts import layouts_in
 
 _MOST_TO_MATCH = 40
+# The hidden box that says which form Confirm was sent with.
+_SCREEN, _READING = "screen", "reading"
 
 
 def add_routes(app: FastAPI) -> None:
@@ -51,21 +56,30 @@ def show(request: Request, reader: LatestReader, upload_id: str) -> Response:
 def revise(request: Request, reader: LatestReader, upload_id: str, form: Filled) -> Response:
     upload = _find(request, upload_id)
     if upload.outcome is None:
-        proposal, asked = upload.proposal, []
-        if any(name.startswith("answer.") for name in form):
-            try:
-                request.app.state.desk.preview(proposal)
-            except Refused as refusal:
-                asked = answers.questions(proposal.command, refusal.faults)
-        proposal = answers.revised(proposal, form, layouts_in(reader.view), asked)
-        previews.revise(reader.view.database, upload, proposal)
+        previews.revise(reader.view.database, upload, _revised(request, reader, upload, form))
     return redirect(f"/preview/{upload.id}")
 
 
 @allow(DESK)
-def confirm(request: Request, upload_id: str, shown: Annotated[str, Form()]) -> Response:
-    """Do it, if it would still do what the desk was shown."""
+def confirm(
+    request: Request, reader: LatestReader, upload_id: str, form: Filled, uploaded: Uploaded
+) -> Response:
+    """Do it, if it would still do what the desk was shown, and nothing on the page was changed."""
     database, upload = request.app.state.ledger.database, _find(request, upload_id)
+    shown = form.get("shown", "")
+    if upload.outcome is None and form.get(_SCREEN) == _READING:
+        revised = _revised(request, reader, upload, form)
+        if (
+            stored.store(revised.command).arguments
+            != stored.store(upload.proposal.command).arguments
+        ):
+            previews.revise(database, upload, revised)
+            return redirect(f"/preview/{upload.id}", edited="yes")
+    elif upload.outcome is None and form.get(_SCREEN):
+        details = forms.filled_in(reader.view, upload.proposal)
+        if details and (uploaded or _differs(details, form)):
+            # The same request goes on to the form's own address, and so to a new preview.
+            return RedirectResponse(f"/do/{details.action}?edited=yes", status_code=307)
 
     def work() -> Response:
         try:
@@ -100,6 +114,44 @@ def _find(request: Request, upload_id: str) -> Upload:
     return previews.find(request.app.state.ledger.database, request.state.holder, upload_id)
 
 
+def _differs(details: forms.Form, form: Mapping[str, str]) -> bool:
+    for box in (box for boxes in (details.boxes, *details.rows) for box in boxes):
+        was, now = details.values.get(box.name, "").strip(), form.get(box.name, "")
+        if box.kind == "flag":
+            was = "true" if was.lower() in ("true", "1", "on") else ""
+        if box.kind != "file" and was != now:
+            return True
+    return False
+
+
+def _revised(request: Request, reader: Reader, upload: Upload, form: Mapping[str, str]) -> Proposal:
+    """With all that the preview's form says."""
+    proposal, log = upload.proposal, reader.view
+    command, values = proposal.command, proposal.command.values()
+    if reading.has_tables(command):
+        if "afresh" in form:
+            files = {option.name: values[option.name] for option in command.file_options()}
+            return proposal._replace(command=command.of(files))
+        values = reading.as_read(command, form, log)
+    if any(name.startswith(questions.FIELD) for name in form):
+        try:
+            request.app.state.desk.preview(proposal)
+        except Refused as refusal:
+            questions.add_answers(values, questions.questions(command, refusal.faults), form)
+    if isinstance(command, BankImport):
+        lines = {k[6:]: v for k, v in form.items() if k.startswith("match.") and k[6:].isdecimal()}
+        values["match"] = {
+            line: party for line, party in {**command.match, **lines}.items() if party
+        }
+        values["remember"] = bool(form.get("remember"))
+    if isinstance(command, PostFiles):
+        keeps = form.get("keep") and reading.says_how_to_read(command.of(values))
+        name = form.get("layout_name") or reading.layout_name(command, log)
+        values["save_layout"] = name if keeps else None
+        proposal = proposal._replace(form={} if form.get("keep") else {"forget": "true"})
+    return proposal._replace(command=command.of(values))
+
+
 def _to_match(proposal: Proposal, receipt: Receipt | None, *, anew: bool = False) -> list[Any]:
     """A bank's credits that have no party, and unless `anew` those that the desk gave one."""
     if receipt is None or not isinstance(proposal.command, BankImport):
@@ -111,7 +163,7 @@ def _to_match(proposal: Proposal, receipt: Receipt | None, *, anew: bool = False
 
 def _page(request: Request, reader: Reader, upload: Upload) -> Response:
     proposal, log, changed = upload.proposal, reader.view, "changed" in query_of(request)
-    context: dict[str, Any] = {"seen": None, "problem": None, "form": None, "glimpses": None}
+    context: dict[str, Any] = {"seen": None, "problem": None, "form": None, "tables": None}
     status, receipt = 409 if changed else 200, None
     try:
         seen = request.app.state.desk.preview(proposal, log.position)
@@ -119,12 +171,11 @@ def _page(request: Request, reader: Reader, upload: Upload) -> Response:
     except LedgerError as error:
         context["problem"] = problem = as_problem(error)
         status = problem.status
-    if answers.has_tables(command := proposal.command):
-        saved = layouts_in(log)
-        context["glimpses"] = answers.glimpses(command, saved)
-        context["settings"], context["values"] = answers.settings(command)
+    if reading.has_tables(command := proposal.command):
+        context["tables"] = picks = reading.picks_of(command, log)
+        context["settings"], context["values"] = reading.settings(command, picks)
         if isinstance(command, PostFiles):
-            context["layout_name"] = answers.layout_name(command, saved)
+            context["layout_name"] = reading.layout_name(command, log)
     elif form := forms.filled_in(log, proposal):
         context |= {"form": form, "known": form.known_names(log)}
     faults = context["problem"].faults if context["problem"] else ()
@@ -137,13 +188,14 @@ def _page(request: Request, reader: Reader, upload: Upload) -> Response:
         action=command.name,
         options=command.values(),
         forgets_layout="forget" in proposal.form,
-        is_answered=answers.is_answered(command),
+        is_answered=bool(command.answer) or reading.says_how_to_read(command),
         changed=changed,
         needs_approval=approval_required(log),
-        questions=answers.questions(command, faults),
+        edited="edited" in query_of(request),
+        questions=questions.questions(command, faults),
+        missing=questions.missing_values(faults) if isinstance(command, PostFiles) else (),
         to_match=_to_match(proposal, receipt),
         parties=forms.known_names(log, "party"),
         event_types=[kind.type_name for kind in desk_types().values()],
-        picked=answers.picked,
         **context,
     )

@@ -25,6 +25,7 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
     """
 
     introduces = ("upgrade", "sponsor", "owner")
+    edited_within_days = 20
     party_fields = PARTY_FIELDS | {"owner"}
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-03-01",

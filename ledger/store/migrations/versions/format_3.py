@@ -2,13 +2,14 @@
 
 The events that are there stay as they are. An index finds their reversals, from which
 `ledger.store.unrecorded` works out the corrections that they prove. An upgrade's owner is now a
-party, so the index of names gains the owners. Checkpoints gain a digest, and mail an outbox.
+party, so the index of names gains the owners. Checkpoints gain a digest, mail an outbox, and
+posted files two tables.
 """
 
 import json
 
 from alembic import op
-from sqlalchemy import Column, Text, text
+from sqlalchemy import BigInteger, Column, Integer, LargeBinary, Text, text
 
 from ledger.core.days import ALWAYS, NEVER
 from ledger.store.migrations.versions.format_2 import add_table, key, required
@@ -24,6 +25,11 @@ def upgrade() -> None:
     op.add_column("gridledger_checkpoints", Column("digest", Text))
     facts = map(required, ("month", "state", "sender", "changed_at", "detail"))
     add_table("outbox", [key("invoice", Text), key("recipient", Text), *facts])
+    kept = required("position", BigInteger), required("answered")
+    add_table("sources", [key("sha256", Text), *kept, required("compressed", LargeBinary)])
+    place = key("position", BigInteger), key("number", Integer)
+    facts = map(required, ("sha256", "file", "sheet", "type", "texts"))
+    add_table("source_tables", [*place, *facts, required("compressed_rows", LargeBinary)])
 
 
 def _index_owners() -> None:

@@ -1,0 +1,136 @@
+"""Finding how a table stood when it was last uploaded.
+
+A row of today's file leads to an event, by its content or its id. That event leads to the latest
+kept table that had a row for it, whatever the file was called. If no table is kept, because the
+file was erased or an earlier release posted it, the events that came with it stand in.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ledger.core.errors import Source
+from ledger.events.batch import POST
+from ledger.events.row_marks import FIELD, unmarked
+from ledger.events.stored import reader_of
+from ledger.store.entry import Entry, type_of
+from ledger.store.sources import KeptRows, KeptTable
+from ledger.store.view import LogView
+
+
+@dataclass(eq=False, slots=True)
+class LastRow:
+    """A row as it was last uploaded. `event` has been corrected since if it has a later version."""
+
+    event: Entry
+    # The row in an event's stored form. It differs from its event if an edit was left out.
+    text: str
+    # Which table has it. The kept ones count up from 0, newest first, and the others are negative.
+    table: int
+    marks: str | None = None
+    source: Source | None = None
+
+    @property
+    def row(self) -> Entry:
+        if self.text == self.event.text:
+            return self.event
+        return Entry.of(reader_of(type_of(self.event.type))(self.text), Source("the last upload"))
+
+
+class _Kept(NamedTuple):
+    table: KeptTable
+    rows: KeptRows
+
+
+class LastRows:
+    """For one type of event. It reads the kept tables newest first, as far back as it must.
+
+    An event and its corrections share a *place*, which is the position of the first of them.
+    """
+
+    def __init__(self, log: LogView, type_name: str) -> None:
+        self._log, self._type = log, type_name
+        self._older = log.sources.tables(type_name)
+        # The last position of the oldest batch whose table has been read.
+        self._reached = log.position
+        self._tables: list[_Kept] = []
+        # By place: the number of the latest table with a row for it, and the index of that row.
+        self._latest: dict[int, tuple[int, int]] = {}
+
+    def rows_around(self, events: Collection[Entry], *, whole: bool) -> dict[int, LastRow]:
+        """By place: the rows of these events, and with `whole` all the others of their tables."""
+        kept = {event.place: at for event in events if (at := self._find(event.place))}
+        # By place, the shared table that has a row for it.
+        tables = {place: number for place, (number, _) in kept.items()}
+        for number in sorted(set(tables.values())) if whole else ():
+            for place in map(self._log.batches.place_of, self._tables[number].rows.positions):
+                kept[place] = self._latest[place]
+                tables.setdefault(place, number)
+        positions = {self._tables[number].rows.positions[at] for number, at in kept.values()}
+        known = {event.position: event for event in events}
+        known |= {e.position: e for e in self._log.entries_at(positions - known.keys())}
+        rows = {place: self._kept_row(*at, known, tables[place]) for place, at in kept.items()}
+        unkept = [event for event in events if event.place not in rows]
+        for event, table in self._posted_with(unkept, whole):
+            if event.place not in rows and not self._find(event.place):
+                rows[event.place] = self._in_place_of_a_row(event, table)
+        return rows
+
+    def marks_of(self, event: Entry) -> str | None:
+        return self.rows_around([event], whole=False)[event.place].marks
+
+    def had_unproven_dates(self, event: Entry) -> bool:
+        """An earlier release did not record that, so any of its dates may have been misread."""
+        if at := self._find(event.place):
+            return self._tables[at[0]].rows.has_unproven_dates
+        return not self._log.batches.is_recorded(event.place)
+
+    def _find(self, place: int) -> tuple[int, int] | None:
+        while place not in self._latest and self._reached >= place:
+            self._reached, table = next(self._older, (0, None))
+            if table is not None:
+                rows, place_of = table.rows(), self._log.batches.place_of
+                for index, position in enumerate(rows.positions):
+                    self._latest.setdefault(place_of(position), (len(self._tables), index))
+                self._tables.append(_Kept(table, rows))
+        return self._latest.get(place)
+
+    def _kept_row(self, number: int, index: int, events: dict[int, Entry], shared: int) -> LastRow:
+        table, rows = self._tables[number]
+        event = events[rows.positions[index]]
+        text = table.texts.get(event.position) or unmarked(event.text)
+        source = Source(table.file, rows.lines[index], table.sheet)
+        return LastRow(event, text, shared, rows.marks[index] if rows.marks else None, source)
+
+    def _posted_with(self, events: list[Entry], whole: bool) -> Iterator[tuple[Entry, int]]:
+        """The events themselves first, and then the others, each with a number for its table."""
+        tables: dict[int, int] = {}
+        for event in events:
+            if event.position not in tables:
+                together = self._log.batches.posted_with(event.position) if whole else ()
+                tables |= dict.fromkeys([event.position, *together], -event.position)
+            yield event, tables[event.position]
+        others = self._log.entries_at(tables.keys() - {event.position for event in events})
+        yield from ((one, tables[one.position]) for one in others if one.type == self._type)
+
+    def _in_place_of_a_row(self, event: Entry, table: int) -> LastRow:
+        """The latest version that came from a row, which one made by `correct` did not."""
+        batches, text = self._log.batches, unmarked(event.text)
+        if len(positions := batches.versions_of(event.position)) > 1:
+            first, *_ = versions = self._log.entries_at(positions)
+            posted = [one for one in versions if batches.action_of(one.position) == POST]
+            event = posted[-1] if posted else event
+            row = event.event.model_copy(update={"id": first.id or event.id, "row_marks": None})
+            text = Entry.of(row, Source("the last upload")).text
+        marks = event.event.row_marks if FIELD in event.text else None
+        return LastRow(event, text, table, marks)
+
+
+class LastUploads(dict[str, LastRows]):
+    """By the name of a type of event."""
+
+    def __init__(self, log: LogView) -> None:
+        self._log = log
+
+    def __missing__(self, type_name: str) -> LastRows:
+        return self.setdefault(type_name, LastRows(self._log, type_name))
