@@ -37,6 +37,8 @@ SUBJECTS = (
 )
 # What hands crediting the costs that it does not work out itself.
 COSTS = "ledger.cost_allocation.costs:AllocatedCosts"
+# What tells posting the legal names and aliases of parties.
+OTHER_NAMES = "ledger.invoicing.aggregates:other_names"
 # What tells posting that a party has had an invoice.
 WAS_INVOICED = "ledger.subledger.issued:was_invoiced"
 

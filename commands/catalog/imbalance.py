@@ -21,15 +21,17 @@ class ImportHours(
     name="imbalance import",
     handler="commands.actions.import_hours:import_hours",
 ):
-    """Post a customer's hourly meter data from CSV or a workbook.
+    """Post hourly meter data from CSV or a workbook.
 
     The columns are date, hour (ending), taken_mw, scheduled_mw, index_1 and index_2. A date with
-    a time of day needs no hour. Hours that the ledger has are restated if they differ.
+    a time of day needs no hour. With a customer column, every customer is imported. Hours that
+    the ledger has are restated if they differ.
     """
 
-    heading, title = "Import meter hours", "Import the hours of {customer} in {path}"
+    heading, title = "Import meter hours", "Import the meter hours in {path}"
     examples = (
         "imbalance import meter.csv --customer Mesa --timezone America/Denver",
+        "imbalance import all-customers.csv --prices prices.csv",
         "imbalance import eia.csv --customer Mesa --timezone America/Denver --utc \\\n"
         "    --column 'taken_mw=Demand' --column 'scheduled_mw=Forecast' --prices prices.csv",
     )
@@ -37,10 +39,12 @@ class ImportHours(
     moves_balances, lists_events, creates_ledger = False, False, True
 
     path: Annotated[File, Kind("file")]
-    customer: Annotated[str, "Whose hours they are."]
+    customer: Annotated[
+        str | None, "Whose hours they are. Default: every customer in the file's customer column."
+    ] = None
     timezone: Annotated[
         Text,
-        "The clock to bill by, such as America/Denver. Default: the customer's last, or else "
+        "The clock to bill by, such as America/Denver. Default: each customer's last, or else "
         "days of 24 hours.",
     ] = None
     utc: Annotated[bool, "Times of day in the files are UTC."] = False
@@ -57,7 +61,7 @@ class ImportHours(
     ] = field(default_factory=dict)
     index_1: Annotated[Decimal | None, "The first index, for every hour."] = None
     index_2: Annotated[Decimal | None, "The second index, for every hour."] = None
-    replace: Annotated[bool, "Drop the customer's other hours in these months."] = False
+    replace: Annotated[bool, "Drop each customer's other hours in its months."] = False
 
 
 ENTRIES = [

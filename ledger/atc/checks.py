@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ledger.atc import events as atc
-from ledger.atc.aggregates import PathAggregate, RolloverAggregate, SchedulesAggregate
+from ledger.atc.aggregates import PathAggregate, RolloverAggregate, SchedulesAggregate, path_in
 from ledger.core.clock import clock_of
 from ledger.core.days import date_of
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import nearest, quoted
+from ledger.core.names import folded
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.crediting.checks.service import COMMENCE_IT
@@ -30,7 +31,8 @@ from ledger.store.entry import Entry, where
 RATE_IT = "Post its PathRated first, or in the same batch."
 
 
-def check_path(path: PathAggregate, batch: Batch) -> Iterator[Objection]:
+def check_path(stream: PathAggregate, batch: Batch) -> Iterator[Objection]:
+    path = path_in(batch.view, stream.name)
     if not path.ratings:
         for entry in path.entries:
             yield from batch.unknown(entry, "path", "path", path.name, RATE_IT)
@@ -92,7 +94,7 @@ def _upgrades_are_known(path: PathAggregate, batch: Batch) -> Iterator[Objection
 
 
 def check_schedules(schedules: SchedulesAggregate, batch: Batch) -> Iterator[Objection]:
-    path = batch.get(PathAggregate, schedules.name)
+    path = path_in(batch.view, schedules.name)
     if not path.ratings:
         for entry in schedules.entries:
             yield from batch.unknown(entry, "path", "path", schedules.name, RATE_IT)
@@ -144,7 +146,7 @@ def _within_its_service(
     service = _commenced(name, batch)
     if service is None:
         yield from batch.unknown(entry, "service", "service", name, COMMENCE_IT)
-    elif service.path != event.path or service.mw is None:
+    elif folded(service.path or "") != folded(event.path) or service.mw is None:
         actual = f"It is on {quoted(service.path)}." if service.path else "It names no path."
         yield Objection(entry, "path", f"{quoted(name)} is not on this path.", actual)
     elif event.mw > service.mw:

@@ -13,7 +13,7 @@ from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
 from ledger.imbalance.aggregates import FIGURES, MeteredMonthAggregate, metered_months
-from ledger.imbalance.events import IMBALANCE, EnergyMetered
+from ledger.imbalance.events import EnergyMetered
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
 
@@ -21,16 +21,26 @@ Key = tuple[Day, int]
 Figures = dict[str, Decimal]
 
 
-class Import(NamedTuple):
-    """With `keeps_prices`, an index that the file lacks stays as the ledger has it."""
-
+class CustomerHours(NamedTuple):
     customer: str
     zone: str | None
     # By day and hour: where the row is, and its figures. One that is left out is None.
     hours: Mapping[Key, tuple[Source, Mapping[str, Any]]]
+
+
+class Import(NamedTuple):
+    """With `keeps_prices`, an index that the file lacks stays as the ledger has it."""
+
+    customers: list[CustomerHours]
     notes: list[str]
     replace: bool
     keeps_prices: bool
+
+
+class _Unpriced(NamedTuple):
+    key: Key
+    source: Source
+    field: str
 
 
 def zone_of(log: LogView, customer: str) -> str | None:
@@ -40,61 +50,69 @@ def zone_of(log: LogView, customer: str) -> str | None:
     return next((first.timezone for first in firsts if first), None)
 
 
-class Restatement:
-    """`draft` has an event for each day in which the file changes something."""
+def restate(log: LogView, wanted: Import) -> Draft:
+    """An event for each customer's day in which the file changes something."""
+    restatement = _Restatement(log, wanted)
+    for customer in wanted.customers:
+        restatement.add(customer)
+    if restatement.unpriced:
+        restatement.draft.faults.append(_no_price(restatement.unpriced, wanted.keeps_prices))
+    return restatement.draft
 
+
+class _Restatement:
     def __init__(self, log: LogView, wanted: Import) -> None:
         self.log, self.wanted = log, wanted
         self.draft = Draft(notes=[*wanted.notes])
-        self._counts: Counter[str] = Counter()
-        self._unpriced: list[Key] = []
-        for month, keys in groupby(sorted(wanted.hours), lambda key: month_of(key[0]).label):
-            self._month(list(keys), IMBALANCE.of(monthly(month, wanted.customer)))
-        if self._unpriced:
-            self.draft.faults.append(self._no_price())
-        hours, zone = counted(len(wanted.hours), "hour"), wanted.zone
-        parts = ", ".join(f"{count:,} {what}" for what, count in self._counts.items() if count)
-        clock = f" in {zone}" if zone else ""
-        self.draft.notes.append(f"Read {hours} of {wanted.customer}{clock}: {parts}.")
+        self.unpriced: list[_Unpriced] = []
 
-    def _month(self, keys: list[Key], stream: str) -> None:
-        history = self.log.history([stream])
-        metered = MeteredMonthAggregate.of(stream, history)
+    def add(self, read: CustomerHours) -> None:
+        counts: Counter[str] = Counter()
+        for month, keys in groupby(sorted(read.hours), lambda key: month_of(key[0]).label):
+            counts.update(self._add_month(read, month, list(keys)))
+        hours = counted(len(read.hours), "hour")
+        parts = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+        clock = f" in {read.zone}" if read.zone else ""
+        self.draft.notes.append(f"Read {hours} of {read.customer}{clock}: {parts}.")
+
+    def _add_month(self, read: CustomerHours, month: str, keys: list[Key]) -> dict[str, int]:
+        """It gives how many hours are new, restated and unchanged."""
+        metered = self.log.get(MeteredMonthAggregate, monthly(month, read.customer))
         held = {
             key: {name: getattr(row, name) for name in FIGURES}
             for key, (_, row) in metered.rows.items()
         }
-        same_clock = metered.first is None or metered.first.timezone == self.wanted.zone
+        same_clock = metered.first is None or metered.first.timezone == read.zone
         comparable = held if same_clock else {}
-        given = {key: row for key in keys if (row := self._figures(key, comparable.get(key)))}
+        given = {key: row for key in keys if (row := self._figures(read, key, comparable.get(key)))}
         changed = [key for key in given if given[key] != comparable.get(key)]
-        restated = sum(key in held for key in changed)
-        self._counts.update(
-            new=len(changed) - restated, restated=restated, unchanged=len(given) - len(changed)
-        )
+        restated, unchanged = sum(key in held for key in changed), len(given) - len(changed)
+        counts = {"new": len(changed) - restated, "restated": restated, "unchanged": unchanged}
         if self.wanted.replace and given != comparable:
             if removed := len(held.keys() - given.keys()):
-                month = month_of(keys[0][0]).label
                 lost = f"{counted(removed, 'hour')} of {month} that the file lacks"
+                lost += f" for {read.customer}" if self.wanted.customers[1:] else ""
                 self.draft.warnings.append(Message("{} removes {}.", Option("replace"), lost))
-            self._reverse(metered.entries, Source(self._source(keys[0]).file))
+            self._reverse(metered.entries, Source(read.hours[keys[0]][0].file))
             changed = list(given)
 
         for day, (*of_day,) in groupby(changed, lambda key: key[0]):
             fields: dict[str, Any] = {
                 "date": date_of(day),
-                "customer": self.wanted.customer,
-                "timezone": self.wanted.zone,
+                "customer": read.customer,
+                "timezone": read.zone,
                 "hours": [{"hour": key[1], **given[key]} for key in of_day],
             }
-            self.draft.add_as(EnergyMetered, self._source(of_day[0]), fields)
+            self.draft.add_as(EnergyMetered, read.hours[of_day[0]][0], fields)
+        return counts
 
-    def _figures(self, key: Key, held: Figures | None) -> Figures | None:
-        row = self.wanted.hours[key][1]
+    def _figures(self, read: CustomerHours, key: Key, held: Figures | None) -> Figures | None:
+        source, row = read.hours[key]
         kept = held if held and self.wanted.keeps_prices else {}
         figures = kept | {name: row[name] for name in FIGURES if row[name] is not None}
         if len(figures) < len(FIGURES):
-            self._unpriced.append(key)
+            field = next(name for name in FIGURES if name not in figures)
+            self.unpriced.append(_Unpriced(key, source, field))
             return None
         return figures
 
@@ -103,21 +121,18 @@ class Restatement:
             fields = {"reverses": entry.position, "reason": "Replaced by a new import"}
             self.draft.add_as(EventReversed, file, fields)
 
-    def _source(self, key: Key) -> Source:
-        return self.wanted.hours[key][0]
 
-    def _no_price(self) -> Fault:
-        first, others = self._unpriced[0], len(self._unpriced) - 1
-        row = self.wanted.hours[first][1]
-        field = next(name for name in FIGURES if row[name] is None)
-        more = f", nor for {counted(others, 'later hour')}" if others else ""
-        problem = f"There is none for hour {first[1]} of {date_of(first[0])}{more}."
-        remedy = (
-            Message(
-                "Add columns index_1 and index_2, or give {}, or {} and {}.",
-                *(Option("prices", "FILE"), Option("index-1"), Option("index-2")),
-            )
-            if self.wanted.keeps_prices
-            else "Add them to the file of prices."
+def _no_price(unpriced: list[_Unpriced], keeps_prices: bool) -> Fault:
+    (day, hour), source, field = min(unpriced)
+    others = len({one.key for one in unpriced}) - 1
+    more = f", nor for {counted(others, 'later hour')}" if others else ""
+    problem = f"There is none for hour {hour} of {date_of(day)}{more}."
+    remedy = (
+        Message(
+            "Add columns index_1 and index_2, or give {}, or {} and {}.",
+            *(Option("prices", "FILE"), Option("index-1"), Option("index-2")),
         )
-        return Fault(self._source(first), field, problem, remedy)
+        if keeps_prices
+        else "Add them to the file of prices."
+    )
+    return Fault(source, field, problem, remedy)

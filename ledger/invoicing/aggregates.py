@@ -1,8 +1,11 @@
 """The issuer's and the parties' details, and what each party was sent."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from ledger.core.days import month_end
+from ledger.core.names import LEGAL_NAME, OtherName, folded
+from ledger.events.base import Event
 from ledger.invoicing.events import parties
 from ledger.invoicing.events.mail import MAILED, InvoiceSent
 from ledger.invoicing.events.parties import ISSUER, REGISTER, IssuerSet, PartyRegistered
@@ -49,6 +52,24 @@ def register_in(log: LogView) -> dict[str, RegisterAggregate]:
 def details_of(log: LogView, party: str) -> Details:
     registered = register_in(log).get(party)
     return registered.details if registered else Details(name=party)
+
+
+def other_names(log: LogView, coming: Iterable[Event] = ()) -> list[OtherName]:
+    """Every legal name and alias, as the register will stand after the `coming` events."""
+    events = [
+        event for one in register_in(log).values() for _, event in one.events(PartyRegistered)
+    ]
+    events += (event for event in coming if type(event) is PartyRegistered)
+    legal: dict[str, OtherName] = {}
+    others: list[OtherName] = []
+    for event in events:
+        party = folded(event.party)
+        if party in legal and (event.legal_name or "legal_name" in (event.clear or ())):
+            others.append(legal.pop(party)._replace(role="a former legal name"))
+        if event.legal_name:
+            legal[party] = OtherName(event.legal_name, event.party, LEGAL_NAME)
+        others += (OtherName(alias, event.party, "an alias") for alias in event.aliases or ())
+    return [*legal.values(), *others]
 
 
 def sent_to(log: LogView, party: str) -> list[InvoiceSent]:

@@ -36,7 +36,7 @@ class Holders:
         self._customers: dict[str, str] = {}
         self._long_term_starts: dict[tuple[str, Instant], str] = {}
         log = path.log
-        names = SERVICE.names_in(log.streams_naming("path", [path.name], *self._days))
+        names = SERVICE.names_in(log.streams_naming("path", path.spellings, *self._days))
         services = log.get_each(ServiceAggregate, names)
         rollovers = log.get_each(RolloverAggregate, services)
         for name, service in services.items():
@@ -49,7 +49,7 @@ class Holders:
     def uses(self) -> Iterator[Span]:
         """Postbacks, scheduled CBM and counterflows."""
         path, first = self.path, self._days[0] - atc.MOST_SCHEDULE_DAYS
-        entries = path.log.streams([atc.SCHEDULES.of(path.name)], first, self._days[1])
+        entries = path.log.streams([*map(atc.SCHEDULES.of, path.spellings)], first, self._days[1])
         scheduled = of_type(entries, atc.CapacityScheduled)
         released = of_type(path.entries, atc.CapacityReleased)
         releases = self._named(Term.RELEASED_FIRM, ((at, e.service, e.mw) for at, e in released))
@@ -98,7 +98,7 @@ class Holders:
     def _read(self, state: ServiceAggregate, rolls_over: bool) -> None:
         service, commenced, clock = state.as_service({}), state.commencements, self.path.clock
         # The index still names the path of a service that was reversed and posted anew elsewhere.
-        if service is None or commenced[0][1].path != self.path.name:
+        if service is None or commenced[0][1].path not in self.path.spellings:
             return
         span = self.path.span(term_of(service.kind), service.name, commenced[0][0], service.mw)
         if ended := state.endings:

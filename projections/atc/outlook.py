@@ -14,9 +14,7 @@ from ledger.core.clock import Instant
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import exact
-from ledger.core.names import folded
 from ledger.core.wording import Message, Option
-from ledger.crediting.events import ServiceCommenced
 from ledger.parameters.aggregates import parameters_in
 from ledger.store.entry import of_type
 from projections.atc.holders import Holders
@@ -57,7 +55,7 @@ class Outlook:
         capability = list(path.capability())
         self.spans = [*capability, *holders.held(), *holders.uses(), *self._observed(capability)]
         self.notes += path.notes
-        self.warnings = [*path.warnings, *holders.warnings(), *self._misspelt()]
+        self.warnings = [*path.warnings, *holders.warnings()]
 
     def stretches(self) -> Iterator[Stretch]:
         outages = bool(self.parameters.on(constants.OUTAGES_IN_PLANNING, self.today))
@@ -129,12 +127,3 @@ class Outlook:
             name = f"the greatest of {len(found)} above ETC since {date_of(self.clock.day(since))}"
             mw, positions = max(found).mw, tuple(excess.position for excess in found)
             yield Span(Term.OBSERVED_LOOP_FLOW, name, self.start, self.stop, mw, positions)
-
-    def _misspelt(self) -> Iterator[str]:
-        """A service may name a path that is not rated, so nothing refused the slip."""
-        log, name = self.path.log, self.path.name
-        for other in sorted(log.names("path") - {name}):
-            if folded(other) == folded(name):
-                entries = log.streams(log.streams_naming("path", [other]))
-                if any(event.path == other for _, event in of_type(entries, ServiceCommenced)):
-                    yield f"Services on {quoted(other)} are not counted on {quoted(name)}."

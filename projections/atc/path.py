@@ -6,12 +6,13 @@ from decimal import Decimal
 from typing import cast
 
 from ledger.atc import events as atc
-from ledger.atc.aggregates import PathAggregate
+from ledger.atc.aggregates import PathAggregate, path_in, spellings_of
 from ledger.atc.rules.spans import Span, Term, last_begun, lowest, prevailing, restated
 from ledger.core.clock import clock_of
 from ledger.core.days import NEVER, Day, date_of
 from ledger.core.errors import LedgerError, nearest, quoted
 from ledger.core.money import ZERO, Exact, exact
+from ledger.core.names import folded
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
@@ -20,7 +21,8 @@ RATED_CBM = "requested with the rating"
 
 
 def rated_paths(log: LogView) -> list[str]:
-    return [name for name, path in log.get_all(PathAggregate).items() if path.ratings]
+    names = [name for name, path in log.get_all(PathAggregate).items() if path.ratings]
+    return sorted({folded(name): name for name in reversed(names)}.values())
 
 
 def by_name(spans: Iterable[Span]) -> dict[str, list[Span]]:
@@ -35,8 +37,8 @@ class Path:
 
     def __init__(self, log: LogView, name: str) -> None:
         self.log = log
-        self.name = name
-        path = log.get(PathAggregate, name)
+        self.spellings = spellings_of(log, name)
+        path = path_in(log, name)
         self.entries = path.entries
         self.notes: list[str] = []
         self.warnings: list[str] = []
@@ -44,6 +46,7 @@ class Path:
         if not self._ratings:
             hint = nearest(name, rated_paths(log)) or "Post a PathRated event for it."
             raise LedgerError(f"There is no rated path {quoted(name)}. {hint}".strip())
+        self.name = min(rated.path for _, rated in self._ratings)
         self.rated_from: Day = self._ratings[0][0].day
         self.clock = clock_of(next((e.timezone for _, e in self._ratings if e.timezone), None))
 

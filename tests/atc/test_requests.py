@@ -76,11 +76,10 @@ def test_a_term_is_checked_past_the_planning_horizon(ledger):
 def test_a_service_may_name_a_path_before_it_is_rated_and_known_at_shows_the_past(ledger):
     ledger.post([service("S", 100, id="S")])
     before = ledger.post([rated()]).positions[-1]
-    ledger.post([reversal("S"), service("S", 100, id="S2") | {"path": "p"}])
+    ledger.post([reversal("S"), service("S", 100, id="S2") | {"path": "Q"}])
     assert atc_at(ledger, LATER, known_at=before).firm_atc == 900
     table = ledger.report("atc", at=LATER, now=NOW)
     assert table[0].firm_atc == 1000
-    assert table.warnings == ["Services on 'p' are not counted on 'P'."]
 
 
 def test_no_event_of_a_path_stales_a_checkpoint(ledger):

@@ -11,7 +11,7 @@ from ledger.core.clock import HOUR, Clock
 from ledger.core.days import Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.wording import Message, Option
-from ledger.events.fields import Invalid, read_date
+from ledger.events.fields import Invalid
 
 _LABEL = re.compile(
     r"(?P<edge>HE|HB|HS|HR|H|HOUR(?: ENDING| BEGINNING)?)?[ _-]?(?P<number>\d\d?)"
@@ -156,16 +156,6 @@ class Timing:
                 "If the clocks changed that day, give {}, such as America/Denver.", _ZONE
             )
         return f"Check the row, and that the file's clock is that of {self.clock.zone}."
-
-
-def day_alone(when: dt.date) -> Day:
-    try:
-        return read_date(when).toordinal()
-    except Invalid as error:
-        remedy = Message(
-            "Give the date alone, or leave out the column of hours with {}.", Option("ignore")
-        )
-        raise Invalid(error.problem, remedy) from None
 
 
 def _start(day: Day, ending: int) -> dt.datetime:
