@@ -1,7 +1,9 @@
 """Posting the hours of a file that differ from the ledger's, and telling what that did."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 from commands.actions.door import Door, Plan, request_for
 from commands.actions.receipt import Receipt
@@ -12,6 +14,7 @@ from commands.intake import FileOptions, Rows
 from commands.intake.meters.customers import name_customers
 from commands.intake.meters.files import (
     INDEXES,
+    about_prices,
     read_index,
     read_meter,
     read_prices,
@@ -20,7 +23,6 @@ from commands.intake.meters.files import (
 from commands.intake.meters.placing import (
     ALL_DAY,
     UTC_END,
-    Hours,
     Placed,
     place_meter,
     place_prices,
@@ -73,35 +75,48 @@ def _read(command: ImportHours, log: LogView, meter: File, prices: File | None) 
     table = read_meter(meter.name, reading | {"content": meter.content})
     name_customers(table, Source(meter.name), only or None, log)
     require_filled(table, "taken_mw", "scheduled_mw", *INDEXES, "hour", UTC_END)
-    by_customer: dict[str, Rows] = {}
-    for source, row in table.rows:
-        if row["customer"] not in by_customer:
-            by_customer[row["customer"]] = replace(table, rows=[])
-        by_customer[row["customer"]].rows.append((source, row | flat))
-    zones = {customer: zone or zone_of(log, customer) for customer in sorted(by_customer)}
-    placed = {
-        customer: place_meter(meter.name, by_customer[customer], _timing(command, its_zone))
-        for customer, its_zone in zones.items()
-    }
-    for customer, its_zone in zones.items():
-        if its_zone is None and any(zones.values()):
-            placed[customer].faults[:] = [_alone(one, customer) for one in placed[customer].faults]
-    notes = _checked(table, placed.values())
+    for _, row in table.rows:
+        row |= flat
+    customers = _placed(command, meter.name, table, zone, log)
     _refuse_an_index_twice(table, flat, prices)
-
-    customers = [CustomerHours(name, zones[name], placed[name].hours) for name in zones]
-    if prices is not None:
-        alike = {name: reading[name] for name in _FOR_PRICES_TOO}
-        own = {"columns": command.price_columns, "content": prices.content}
-        priced = read_prices(prices.name, alike | own)
-        by_zone = {
-            one: place_prices(prices.name, priced, _timing(command, one))
-            for one in dict.fromkeys(zones.values())
-        }
-        notes += _checked(priced, by_zone.values())
-        for one in customers:
-            _add_prices(placed[one.customer].hours, by_zone[one.zone].hours)
+    notes = table.notes + (_add_prices(command, prices, customers) if prices else [])
     return Import(customers, notes, command.replace, keeps_prices=prices is None)
+
+
+def _placed(
+    command: ImportHours, file: str, table: Rows, zone: str | None, log: LogView
+) -> list[CustomerHours]:
+    """Each customer's rows, on the clock that is given or else on its own."""
+    rows: dict[str, list[tuple[Source, dict[str, Any]]]] = defaultdict(list)
+    for source, row in table.rows:
+        rows[row["customer"]].append((source, row))
+    zones = {customer: zone or zone_of(log, customer) for customer in sorted(rows)}
+    customers, placings, some_have_zones = [], [], any(zones.values())
+    for customer, own in zones.items():
+        placed = place_meter(file, replace(table, rows=rows[customer]), _timing(command, own))
+        if own is None and some_have_zones:
+            placed = placed._replace(faults=[_alone(fault, customer) for fault in placed.faults])
+        customers.append(CustomerHours(customer, own, placed.hours))
+        placings.append(placed)
+    _gather(table, placings).checked()
+    return customers
+
+
+def _add_prices(command: ImportHours, prices: File, customers: list[CustomerHours]) -> list[str]:
+    """It gives the notes on how the file was read."""
+    alike = {name: getattr(command, name) for name in _FOR_PRICES_TOO}
+    own = {"columns": command.price_columns, "ignore": command.price_ignore}
+    table = read_prices(prices.name, alike | own | {"content": prices.content})
+    zones = dict.fromkeys(one.zone for one in customers)
+    placed = {zone: place_prices(prices.name, table, _timing(command, zone)) for zone in zones}
+    table.faults = [*map(about_prices, _gather(table, placed.values()).faults)]
+    table.checked()
+    for _, zone, hours in customers:
+        priced = placed[zone].hours
+        for (day, number), (_, row) in hours.items():
+            if price := priced.get((day, number)) or priced.get((day, ALL_DAY)):
+                row.update((name, price[1][name]) for name in INDEXES)
+    return table.notes
 
 
 def _timing(command: ImportHours, zone: str | None) -> Timing:
@@ -119,15 +134,14 @@ def _alone(fault: Fault, customer: str) -> Fault:
     return fault._replace(remedy=remedy)
 
 
-def _checked(table: Rows, placed: Collection[Placed]) -> list[str]:
-    """Raise a file's faults, or give its notes."""
-    # A missing option would fault every row in the same words.
+def _gather(table: Rows, placed: Collection[Placed]) -> Rows:
+    """Each fault and note is added once. A missing option faults every row in the same words."""
     distinct: dict[tuple[str, str], Fault] = {}
     for fault in (fault for one in placed for fault in one.faults):
         distinct.setdefault((fault.problem, fault.remedy), fault)
     table.faults += distinct.values()
-    table.checked()
-    return [*table.notes, *dict.fromkeys(note for one in placed for note in one.notes)]
+    table.notes += dict.fromkeys(note for one in placed for note in one.notes)
+    return table
 
 
 def _refuse_an_index_twice(table: Rows, flat: Collection[str], prices: File | None) -> None:
@@ -140,12 +154,6 @@ def _refuse_an_index_twice(table: Rows, flat: Collection[str], prices: File | No
                 *(Option("prices"), Option("index-1"), Option("index-2"), Option("ignore")),
             )
         )
-
-
-def _add_prices(hours: Hours, prices: Hours) -> None:
-    for (day, number), (_, row) in hours.items():
-        if priced := prices.get((day, number)) or prices.get((day, ALL_DAY)):
-            row |= {name: priced[1][name] for name in INDEXES}
 
 
 def _with_bills(before: LogView, wanted: Import, receipt: Receipt) -> Receipt:

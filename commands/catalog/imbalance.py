@@ -59,6 +59,9 @@ class ImportHours(
         Called("price-column"),
         "Take a field from the column with this heading, in the file of prices.",
     ] = field(default_factory=dict)
+    price_ignore: Annotated[
+        tuple[str, ...], Kind("lines"), "Leave a column or a sheet out of the file of prices."
+    ] = ()
     index_1: Annotated[Decimal | None, "The first index, for every hour."] = None
     index_2: Annotated[Decimal | None, "The second index, for every hour."] = None
     replace: Annotated[bool, "Drop each customer's other hours in its months."] = False

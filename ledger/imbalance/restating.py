@@ -25,7 +25,7 @@ class CustomerHours(NamedTuple):
     customer: str
     zone: str | None
     # By day and hour: where the row is, and its figures. One that is left out is None.
-    hours: Mapping[Key, tuple[Source, Mapping[str, Any]]]
+    hours: Mapping[Key, tuple[Source, dict[str, Any]]]
 
 
 class Import(NamedTuple):

@@ -24,22 +24,23 @@ def name_customers(table: Rows, file: Source, only: str | None, log: LogView) ->
         table.faults.append(Fault(file, "customer", "No column has this heading.", remedy))
         table.checked()
     require_filled(table, "customer")
-    written = Counter(row["customer"] or only for _, row in table.rows)
+    if only and _is_one_unnamed_customer(table):
+        table.rows = [(source, row | {"customer": only}) for source, row in table.rows]
+    written = Counter[str](row["customer"] for _, row in table.rows)
     names = [name for name, _ in written.most_common()]
     parties = party_spellings(log, [only, *names] if only else names)
-    if only and len(names) == 1 and key_of(table.headings.get("customer", "")) == key_of(AUTHORITY):
-        # The ledger need not know a balancing authority by its code.
-        if parties[names[0]] != parties[only]:
-            table.notes.append(f"{file}: took the hours of {quoted(names[0])} for {quoted(only)}.")
-        parties, names = {**parties, names[0]: parties[only]}, []
     for _, row in table.rows:
-        row["customer"] = parties[row["customer"] or only]
+        row["customer"] = parties[row["customer"]]
     if only:
         _keep_only(parties[only], table, file)
         names = [name for name in names if parties[name] == parties[only]]
-    table.notes += (
-        read_as("party", name, parties[name]) for name in names if parties[name] != name
-    )
+    table.notes += (read_as("party", one, parties[one]) for one in names if parties[one] != one)
+
+
+def _is_one_unnamed_customer(table: Rows) -> bool:
+    """The ledger need not know a balancing authority by its code."""
+    heading = key_of(table.headings.get("customer", AUTHORITY))
+    return heading == key_of(AUTHORITY) and len({row["customer"] for _, row in table.rows}) == 1
 
 
 def _keep_only(customer: str, table: Rows, file: Source) -> None:

@@ -14,8 +14,8 @@ from ledger.events import fields as f
 from ledger.imbalance.events import MOST_DOLLARS_PER_MWH
 
 INDEXES = ("index_1", "index_2")
-# What EIA-930 heads its customers with.
-AUTHORITY = "balancing_authority"
+# Headings of EIA-930.
+AUTHORITY, _LOCAL_END = "balancing_authority", "local_time_at_end_of_hour"
 
 
 def _up_to(most: int) -> Callable[[object], Decimal]:
@@ -44,7 +44,7 @@ _WHEN = {
     "date": Field(
         "moment",
         aliases=("date_time", "timestamp", "operating_date", "day"),
-        fallbacks=(*_DAYS, *_TIMES, "local_time_at_end_of_hour"),
+        fallbacks=(*_DAYS, *_TIMES, _LOCAL_END),
     ),
     "hour": Field("text", False, ("hr", "he", "hour_ending"), read=read_label, fallbacks=_HOURS),
     "repeated": Field("flag", False, ("dst_flag", "repeated_hour_flag", "repeated_hour")),
@@ -57,15 +57,18 @@ _METER = _WHEN | {
     "scheduled_mw": _MW._replace(aliases=("mw_scheduled", "scheduled_mwh", "scheduled")),
     **{name: Field("money", False, read=read_index) for name in INDEXES},
     "customer": Field("party", False, fallbacks=(AUTHORITY,)),
+    # Beside a date, these say the same again. The local time is ambiguous once a year.
     UTC_END: Field("moment", False),
+    _LOCAL_END: Field("text", False),
 }
 _PRICES = _WHEN | {name: Field("money", read=read_index) for name in INDEXES}
 
 
 def read_meter(file: str, file_options: Mapping[str, Any]) -> Rows:
     """Every customer's rows. Faults in them are returned, and those in the headings raised."""
-    table = _read(file, _METER, file_options, "column")
-    if "date" in file_options["columns"]:
+    table = _read(file, _METER, file_options)
+    if "date" in file_options["columns"] and "hour" in table.headings:
+        # The user has chosen the day and the hour.
         table.headings.pop(UTC_END, None)
     if table.rows and is_daily(table) and UTC_END not in table.headings:
         mapping = Option("column", ("hour", "HEADING"))
@@ -76,7 +79,7 @@ def read_meter(file: str, file_options: Mapping[str, Any]) -> Rows:
 
 
 def read_prices(file: str, file_options: Mapping[str, Any]) -> Rows:
-    table = _read(file, _PRICES, file_options, "price-column")
+    table = _read(file, _PRICES, file_options)
     require_filled(table, "hour")
     return table
 
@@ -93,24 +96,25 @@ def require_filled(table: Rows, *fields: str) -> None:
     table.rows = [pair for pair in table.rows if all(pair[1][name] is not None for name in names)]
 
 
-def _read(
-    file: str, fields: Mapping[str, Field], file_options: Mapping[str, Any], option: str
-) -> Rows:
-    """A fault in the headings is told with the `option` that maps them."""
+def _read(file: str, fields: Mapping[str, Field], file_options: Mapping[str, Any]) -> Rows:
     table = read_table(file, fields, **file_options)
     for at, fault in enumerate(table.faults):
-        if isinstance(fault, Doubt):
-            continue
-        remedy = Message.of(_mapping_with(option, part) for part in parts_of(fault.remedy))
-        if remedy.startswith(("Head its columns", "The headings are")):
-            remedy += Message(
-                " To use the file's own, give {}.", Option(option, ("FIELD", "HEADING"))
+        if fault.remedy.startswith(("Head its columns", "The headings are")):
+            hint = Message(
+                " To use the file's own, give {}.", Option("column", ("FIELD", "HEADING"))
             )
-        table.faults[at] = fault._replace(remedy=remedy)
+            table.faults[at] = fault._replace(remedy=fault.remedy + hint)
     return table
 
 
-def _mapping_with(option: str, part: str) -> str:
-    if isinstance(part, Option) and part.name == "column":
-        return Option(option, part.value, part.quote)
-    return part
+def about_prices(fault: Fault) -> Fault:
+    """The file of prices has its own options for columns."""
+
+    def own(part: str) -> str:
+        if isinstance(part, Option) and part.name in ("column", "ignore"):
+            return Option(f"price-{part.name}", part.value, part.quote)
+        return part
+
+    if isinstance(fault, Doubt):
+        return fault
+    return fault._replace(remedy=Message.of(map(own, parts_of(fault.remedy))))

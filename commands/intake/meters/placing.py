@@ -1,5 +1,6 @@
 """Placing a table's rows on the hours of one clock."""
 
+import datetime as dt
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,7 +12,7 @@ from ledger.core.days import Day, date_of
 from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
-from ledger.events.fields import Invalid, read_date
+from ledger.events.fields import Invalid
 
 # The number under which a file of daily prices keeps each day's.
 ALL_DAY = 0
@@ -44,10 +45,9 @@ def is_daily(table: Rows) -> bool:
 def place_meter(file: str, table: Rows, timing: Timing) -> Placed:
     """One customer's rows. A time in UTC is the surest, where there is a clock to bill by."""
     numbered = "hour" in table.headings
-    if UTC_END in table.headings and (timing.clock.zone or timing.utc or not numbered):
+    if UTC_END in table.headings and (timing.clock.zone or timing.utc or is_daily(table)):
         rows = [(source, row | {"date": row[UTC_END]}) for source, row in table.rows]
         table = replace(table, rows=rows, headings={"date": table.headings[UTC_END]})
-        timing = replace(timing, hour_beginning=False)
     elif numbered and timing.utc and timing.clock.zone != "UTC":
         problem = _IN_UTC + " is for a date with a time of day, and this file numbers its hours."
         remedy = Message("Leave it out. If those are the hours of UTC, give {}.", _BY_UTC_DAYS)
@@ -64,12 +64,15 @@ def _place(file: str, table: Rows, timing: Timing, *, daily: bool) -> Placed:
     table = replace(table, faults=[], notes=[])
     hours: Hours = {}
     numbered = "hour" in table.headings
+    for source, row in table.rows if numbered else ():
+        if isinstance(when := row["date"], dt.datetime) and when.time() != dt.time():
+            return Placed({}, [_told_twice(source, table)], [])
     timing = _as_headed(file, table, timing)
     by_clock = _numbering(file, table, timing) if numbered else {}
     for source, row in table.rows:
         try:
             if numbered:
-                day = _day_alone(row, table)
+                day = row["date"].toordinal()
                 key = day, timing.of_label(day, _label(row), by_clock[day])
             elif daily:
                 key = row["date"].toordinal(), ALL_DAY
@@ -86,17 +89,14 @@ def _place(file: str, table: Rows, timing: Timing, *, daily: bool) -> Placed:
     return Placed(hours, table.faults, table.notes)
 
 
-def _day_alone(row: Mapping[str, Any], table: Rows) -> Day:
-    try:
-        return read_date(row["date"]).toordinal()
-    except Invalid:
-        dates, hours = table.headings["date"], table.headings["hour"]
-        problem = f"{quoted(dates)} has a time of day, and {quoted(hours)} gives the hour too."
-        remedy = Message(
-            "To go by the times, give {}. To go by the hours, give the dates alone.",
-            Option("ignore", hours),
-        )
-        raise Invalid(problem, remedy) from None
+def _told_twice(source: Source, table: Rows) -> Fault:
+    dates, hours = table.headings["date"], table.headings["hour"]
+    problem = f"{quoted(dates)} has a time of day, and {quoted(hours)} gives the hour too."
+    remedy = Message(
+        "To go by the times, give {}. To go by the hours, give the dates alone.",
+        Option("ignore", hours),
+    )
+    return Fault(source, "hour", problem, remedy)
 
 
 def _as_headed(file: str, table: Rows, timing: Timing) -> Timing:
