@@ -97,7 +97,9 @@ def _found(log: LogView, what: str | int) -> Entry:
 
 def rows_of(layout: Layout, entry: Entry) -> list[Row]:
     """The event as a file would have it."""
-    data: dict[str, Any] = said(entry)
+    # A choice that has its default was made too, though it is not stored.
+    choices = (slot.field for slot in layout.slots if slot.choices and not slot.in_list)
+    data: dict[str, Any] = {name: getattr(entry.event, name) for name in choices} | said(entry)
     return [
         {
             slot.heading: as_cell(value)

@@ -7,7 +7,7 @@ from typing import Any
 
 from commands.actions.door import Door, Plan, request_for
 from commands.actions.receipt import Receipt
-from commands.catalog.action import TableReading
+from commands.catalog.action import Answering, TableReading
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.values import File
 from commands.intake import FileOptions, Rows
@@ -42,7 +42,7 @@ from ledger.store.view import LogView
 from projections.imbalance.months import billed_months
 from projections.settlement.checkpoints import check_readable
 
-_FOR_PRICES_TOO = "day_first", "decimal", "encoding", "accept", "apply", "skip"
+_FOR_PRICES_TOO = "day_first", "decimal", "encoding", *Answering.__annotations__
 
 
 def import_hours(command: ImportHours, door: Door) -> Receipt:

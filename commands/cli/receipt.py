@@ -112,7 +112,9 @@ def _skipped(skipped: list[Skipped]) -> Iterator[str]:
     if not skipped:
         return
     yield f"Skipped {counted(len(skipped), 'event')} already posted:"
-    numbered = enumerate(sorted(skipped))
+    # A tracker's row gives several events, and is listed once.
+    rows = {row.source: row for row in reversed(skipped)}.values()
+    numbered = enumerate(sorted(rows, key=lambda row: (row.source.file, row.source.sheet, row)))
     runs = [
         [row for _, row in run]
         for _, run in groupby(

@@ -44,9 +44,10 @@ class Block:
     saved_answers: dict[str, str] = field(default_factory=dict)
     # The headings that its layout lacks.
     new_headings: set[str] = field(default_factory=set)
-    # The zone that its times are moved to, and whether any of them had a zone to be moved from.
+    # The zone that its times are moved to.
     zone: ZoneInfo | None = None
-    has_zoned_times: bool = False
+    # The words and the fields that options have named to some effect, and "timezone" if that had.
+    used_options: set[str] = field(default_factory=set)
     # What its shape shows: the type of its rows, whether they are only parts of other tables'
     # events, and the field of each column that gives rows of its own.
     event_type: type[Event] | None = None
@@ -106,8 +107,9 @@ class Block:
         """A heading or a field as an option names it for this sheet alone."""
         return f"{self.source.sheet}!{text}" if self.source.sheet else text
 
-    def is_filled_under(self, heading: str) -> bool:
-        return not self.is_empty(self.headings.index(heading))
+    def emptied(self) -> "Block":
+        """Without its cells, which a large file must not keep once it is read."""
+        return replace(self, headings=self.written_headings, lines=[], totals=[], struck=())
 
     def is_empty(self, index: int) -> bool:
         return all(map(is_blank, self.distinct[index]))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from commands.intake.asking import Asker
-from commands.intake.inference import no_column
+from commands.intake.inference import no_value
 from commands.intake.kinds import FIGURES, NAMES, Layout, Slot
 from commands.intake.oasis import USUAL_RATE_PER, firm_kind
 from commands.intake.reservations import Reservations
@@ -17,7 +17,11 @@ from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import Fault, Source, counted, quoted
 from ledger.core.names import folded
 from ledger.core.progress import tracked
-from ledger.cost_allocation.events.studies import ImpactStudyDelivered, ServiceRequested
+from ledger.cost_allocation.events.studies import (
+    ImpactStudyDelivered,
+    ServiceRequested,
+    UpgradeEstimated,
+)
 from ledger.crediting.events import AggregateStudyClosed, ServiceCommenced, UpgradeFunded
 from ledger.events.base import Event
 from ledger.events.draft import Draft
@@ -82,7 +86,10 @@ class Combiner:
 
     def takes(self, layout: Layout) -> bool:
         """Whether another row may have a part of a row's event."""
-        return layout.list_field is not None or layout.event_type is UpgradeFunded
+        return layout.list_field is not None or layout.event_type in (
+            UpgradeFunded,
+            UpgradeEstimated,
+        )
 
     def add(self, layout: Layout, source: Source, cells: dict[str, Any], segment: int = 0) -> None:
         """Take a row's values, by the heading of each slot. A later `segment` is its own event."""
@@ -121,6 +128,7 @@ class Combiner:
         """Add the events to the draft, each where its first row stood."""
         self._join_terms()
         self._join_customers()
+        self._join_closing_days()
         self._add_events()
         self.reservations.finish()
 
@@ -150,6 +158,19 @@ class Combiner:
         for row in rows:
             if customer := customers.get(_name_in(row, "service")):
                 row["customer"] = customer
+
+    def _join_closing_days(self) -> None:
+        """An estimate with no date of its own is as its study found it, on the closing day."""
+        for key, group in list(self._groups.items()):
+            if group.layout.event_type is UpgradeEstimated and "date" not in group.fields:
+                study = self._groups.get((AggregateStudyClosed, _name_in(group.fields, "study")))
+                if study and isinstance(closed := study.fields.get("date"), str):
+                    group.fields["date"] = closed
+                    place = group.source._replace(line=0)
+                    self.draft.notes.append(f"{place}: dated its estimates {closed}, as the study.")
+                elif study:
+                    # The study's own fault asks for that day.
+                    del self._groups[key]
 
     def _add_events(self) -> None:
         draft, taken, unneeded = self.draft, 0, 0
@@ -251,9 +272,8 @@ class Combiner:
                 faults[at] = fault._replace(source=rows[int(match[1]) - 1][0], field=match[2])
             elif fault.field == group.layout.list_field and rows and at - start < _MOST_TRACED:
                 faults[at] = fault._replace(source=_blamed(fault, rows))
-            elif rows and (slot := _unfilled(group, fault.field)):
-                remedy = no_column(home, group.layout.event_type, slot).remedy
-                faults[at] = fault._replace(source=home, remedy=remedy)
+            elif slot := _unfilled(group, fault.field):
+                faults[at] = no_value(home, group.layout.event_type, slot)
             else:
                 faults[at] = fault._replace(source=group.sources.get(fault.field, home))
 
@@ -263,9 +283,10 @@ def _name_in(fields: dict[str, Any], name: str) -> str:
 
 
 def _unfilled(group: _Group, name: str) -> Slot | None:
-    """A field that the event needs, and none of its rows gives."""
-    slots = (slot for slot in group.layout.slots if slot.field == name and not slot.in_list)
-    return next((slot for slot in slots if slot.required and name not in group.fields), None)
+    """A study's tables seldom say when it closed."""
+    if group.layout.event_type not in (AggregateStudyClosed, UpgradeEstimated) or name != "date":
+        return None
+    return None if name in group.fields else group.layout.by_key[name]
 
 
 def _drop_unused_points(fields: dict[str, Any], rows: list[dict[str, Any]]) -> None:

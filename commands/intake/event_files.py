@@ -25,7 +25,8 @@ from commands.intake.splitting import blocks_in
 from commands.intake.values.dates import in_zone
 from commands.intake.vocabulary import FIELD_WORDS
 from ledger.core.doubts import ACCEPT, Answer, Doubt, DoubtKind
-from ledger.core.errors import LedgerError, counted, nearest, quoted
+from ledger.core.errors import LedgerError, Source, counted, nearest, quoted
+from ledger.core.names import folded
 from ledger.core.progress import watched
 from ledger.core.wording import Message, Option
 from ledger.events.base import Event
@@ -67,7 +68,8 @@ class EventFiles:
         self._asker = Asker(given.answers(), draft, log.sources.answered() if log else {})
         self._combiner = Combiner(draft, self._asker)
         self._importers: list[EventImporter] = []
-        self._is_zone_used = False
+        # The tables so far, without their cells. JSON has none, and so counts as one.
+        self._tables: list[Block] = []
 
     def read_file(self, name: str, content: bytes | None) -> None:
         draft = self._draft
@@ -97,10 +99,12 @@ class EventFiles:
         draft, importers = self._draft, self._importers_of(blocks)
         read_tables(name, importers, _vocabulary(), self._asker, draft)
         self._importers += [importer for importer in importers if importer.unknown]
-        self._is_zone_used |= any(one.block.has_zoned_times for one in importers)
-        self._is_zone_used |= any(isinstance(one, OasisImporter) for one in importers)
-        rows = Counter(sheet for sheet, _ in _rows_of(importers))
-        if not rows:
+        self._tables += (block.emptied() for block in blocks)
+        read = {importer.block.source for importer in importers}
+        rows: Counter[str] = Counter()
+        for block in blocks:
+            rows[block.source.sheet] += len(block.lines) if block.source in read else 0
+        if not (rows := +rows):
             draft.notes.append(f"{name}: it has no rows of events.")
         if sheets := [
             f"{quoted(sheet)} ({counted(n, 'row')})" for sheet, n in rows.items() if sheet
@@ -113,15 +117,25 @@ class EventFiles:
         self._combiner.finish()
         for importer in self._importers if draft.faults else ():
             inference.lead_with_headings(importer.block, importer.unknown, importer.absent, draft)
-        if self._given.timezone and not self._is_zone_used:
-            told = "{} was not used, since no time has an offset or a zone of its own."
-            draft.notes.append(Message(told, Option("timezone")))
+        draft.notes += self._unused_options()
         if save_layout is None:
             self._layouts.save_new_columns(draft)
         else:
             self._layouts.save(save_layout, draft)
         draft.notes[:] = dict.fromkeys(draft.notes)
         return draft
+
+    def _unused_options(self) -> Iterator[str]:
+        given, tables = self._given, self._tables
+        yield from headings.unused(tables, given)
+        used = {name for table in tables for name in table.used_options}
+        used |= {folded(name) for t in tables for name in (t.source.file, t.source.sheet)}
+        for name, pairs in (("word", given.words), ("value", given.fixed)):
+            for text, meaning in pairs.items():
+                if folded(headings.unscoped(text)) not in used:
+                    yield Message("{} was not used.", Option(name, (text, meaning)))
+        if given.timezone and "timezone" not in used:
+            yield Message("{} was not used, since no time has an offset.", Option("timezone"))
 
     def _options_for(self, name: str, content: bytes) -> FileOptions:
         """A layout may name the file's encoding, so a first look must find the layout."""
@@ -142,7 +156,7 @@ class EventFiles:
     ) -> list[Block]:
         draft, raised = self._draft, len(self._draft.doubts)
         blocks = blocks_in(name, data, self._headings(), options, draft, first_rows)
-        draft.notes += headings.take_options(name, blocks, self._given)
+        headings.take_options(blocks, self._given)
         matches = self._layouts.apply(blocks)
         if names := list(dict.fromkeys(match.layout.layout for match in matches.values())):
             draft.notes.append(f"{name}: read by the layout {' and '.join(map(quoted, names))}.")
@@ -175,23 +189,16 @@ class EventFiles:
     def _read_json(self, name: str, text: str) -> None:
         draft, first, zone = self._draft, len(self._draft.events), self._given.zone()
         read_json(name, text, self._given, draft)
+        # It does not say which words it used.
+        used = set(map(folded, self._given.words))
+        self._tables.append(Block(Source(name), [], "", used_options=used))
         for at, (source, event) in enumerate(draft.events[first:] if zone else (), first):
             fields = vars(event) if isinstance(event, Event) else {}
             times = {k: v for k, v in fields.items() if isinstance(v, dt.datetime) and v.tzinfo}
             if times and isinstance(event, Event):
                 moved = {field: in_zone(when, zone) for field, when in times.items()}
-                draft.events[at], self._is_zone_used = (
-                    (source, event.model_copy(update=moved)),
-                    True,
-                )
-
-
-def _rows_of(importers: Sequence[EventImporter]) -> Iterator[tuple[str, int]]:
-    """A row counts once, though it may give several events."""
-    lines: dict[str, set[int]] = {}
-    for block in (importer.block for importer in importers):
-        lines.setdefault(block.source.sheet, set()).update(block.lines)
-    return ((sheet, line) for sheet, own in lines.items() for line in own)
+                draft.events[at] = source, event.model_copy(update=moved)
+                used.add("timezone")
 
 
 def _of_unread_sheets(blocks: Sequence[Block], matches: Mapping[str, Match]) -> Iterator[Doubt]:

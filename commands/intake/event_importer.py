@@ -14,7 +14,9 @@ from commands.intake.nearby import Column, Screening
 from commands.intake.pipeline import Importer
 from commands.intake.values.cells import changed
 from ledger.core.errors import Fault, Source, quoted
+from ledger.core.names import folded
 from ledger.core.wording import Message, Option
+from ledger.cost_allocation.events.studies import UpgradeEstimated
 from ledger.crediting.events import AggregateStudyClosed
 from ledger.events.base import Event
 from ledger.events.fields import Invalid
@@ -106,6 +108,7 @@ class EventImporter(Importer):
             is_wanted = any(key_of(field) in self.slots_by_key(one) for one in self.types)
             if is_wanted and key_of(field) not in block.keys:
                 block.add_column(field, value)
+                block.used_options.add(folded(field))
                 self.draft.notes.append(f"{block.place}: every row has {field} {quoted(value)}.")
 
     def _slots(self, event_type: type[Event]) -> Slots:
@@ -149,6 +152,11 @@ class EventImporter(Importer):
     def _lacking(self, event_type: type[Event], misspelt: list[Fault]) -> list[Fault]:
         """One fault for the missing columns, in place of one on every row."""
         lacking = [slot for slot in self.absent.values() if slot.required]
+        keys = self.block.keys
+        if event_type is AggregateStudyClosed and {*keys} & {"mw", "impactmw", "por"} == {"mw"}:
+            return [inference.no_impacts(self.block, keys.index("mw"))]
+        if event_type is UpgradeEstimated:
+            lacking = [slot for slot in lacking if slot.field != "date"]
         if self.block.is_partial or layout_of(event_type).list_field:
             return misspelt
         if len(misspelt) >= len(lacking):

@@ -1,7 +1,7 @@
 """Matching a table's headings to fields. No column is left out without a word."""
 
 import re
-from collections.abc import Collection, Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import partial
@@ -11,6 +11,7 @@ from commands.intake.grid import column_letters, key_of, text_in
 from commands.intake.labels import key_among
 from commands.intake.options import FileOptions
 from ledger.core.errors import Fault, LedgerError, nearest, quoted
+from ledger.core.names import folded
 from ledger.core.wording import Message, Option
 from ledger.events.base import PARTY_FIELDS
 
@@ -29,8 +30,8 @@ def with_mapped(kinds: Mapping[str, str], file_options: FileOptions) -> dict[str
     return {**kinds, **{key_of(heading): kinds[key_of(name)] for name, heading in pairs}}
 
 
-def take_options(name: str, blocks: Sequence[Block], given: FileOptions) -> list[str]:
-    """Give each table its own options. The notes tell of those that found no column.
+def take_options(blocks: Sequence[Block], given: FileOptions) -> None:
+    """Give each table its own options.
 
     "Studies!MW" is for the sheet Studies, and "a.csv!MW" for that file. "MW" holds for all.
     """
@@ -51,17 +52,25 @@ def take_options(name: str, blocks: Sequence[Block], given: FileOptions) -> list
             words=_own_values(block, given.words),
             fixed=_own_values(block, given.fixed),
         )
-    seen = {key_of(heading) for block in blocks for heading in block.headings}
-    sheets = {key_of(block.source.sheet) for block in blocks}
-    return [
-        f"{name}: no column is headed {quoted(heading)}, which was mapped to {field}."
-        for field, heading in given.mapped
-        if key_of(unscoped(heading)) not in seen and "!" not in heading
-    ] + [
-        f"{name}: no column or table is named {quoted(text)}, which was to be left out."
-        for text in given.ignore
-        if key_of(text) not in seen | sheets and "!" not in text
-    ]
+
+
+def unused(blocks: Sequence[Block], given: FileOptions) -> Iterator[str]:
+    """Notes on the mappings that found no column in any table of a batch."""
+
+    def is_found(text: str) -> bool:
+        names = ((_for_table(block, text), block) for block in blocks)
+        return any(
+            key_of(name) in map(key_of, (*block.written_headings, block.source.sheet))
+            for name, block in names
+            if name
+        )
+
+    for field, heading in given.mapped:
+        if not is_found(heading):
+            yield f"No column is headed {quoted(heading)}, which was mapped to {field}."
+    for text in given.ignore:
+        if not is_found(text):
+            yield f"No column or table is named {quoted(text)}, which was to be left out."
 
 
 def _for_table(block: Block, text: str) -> str | None:
@@ -98,6 +107,7 @@ def apply_mapping(block: Block, aliases: Mapping[str, str], known: Container[str
         texts = {cell: text_in(cell) for cell in distinct}
         new = {c: word for c, text in texts.items() if (word := options.reworded(text)) != text}
         if new:
+            block.used_options.update(folded(texts[cell]) for cell in new)
             block.put(at, {n: new[cell] for n, cell in enumerate(block.columns[at]) if cell in new})
 
 

@@ -84,7 +84,6 @@ def matched(event_type: type[Event], block: Block, *, roles: bool) -> dict[int, 
             for at in free
             if at not in found and at not in block.mapped
             if key_among(block.headings[at], words) in words
-            if slot.kind not in FIGURES or _may_be_figures(block, at)
         ]
         if len(columns) == 1 and slot not in found.values():
             found[columns[0]] = slot
@@ -170,6 +169,20 @@ def no_column(source: Source, event_type: type[Event], slot: Slot) -> Fault:
     return Fault(source, slot.heading, "No column has this heading.", remedy)
 
 
+def no_value(source: Source, event_type: type[Event], slot: Slot) -> Fault:
+    problem = f"No row gives the {slot.heading} of this {event_type.type_name}."
+    return Fault(
+        source, slot.heading, problem, "Give it in a column." + _or_one_value(source, [slot])
+    )
+
+
+def no_impacts(block: Block, at: int) -> Fault:
+    """In a study, "MW" may be a request's size as well as its impact."""
+    problem = f"No column gives impact_mw, and {quoted(block.headings[at])} needs por and pod."
+    mapping = Option("column", ("impact_mw", block.scoped(block.headings[at])))
+    return Fault(block.source, "", problem, Message("If it is the impact, give {}.", mapping))
+
+
 def _or_one_value(source: Source, lacking: Iterable[Slot]) -> str:
     """A sum of money is never the same for all rows, as a study's closing day may be."""
     scope = f"{source.sheet}!" if source.sheet else ""
@@ -227,9 +240,3 @@ def is_date(cell: Cell) -> bool:
 
 def has_dates(block: Block, at: int) -> bool:
     return _sort_of(block, at) == "date"
-
-
-def _may_be_figures(block: Block, at: int) -> bool:
-    """A column headed Funding may hold sums, or words such as "Base Plan"."""
-    cells = (str(cell) for cell in block.distinct[at] if not is_blank(cell))
-    return block.is_empty(at) or not all(cell.replace(" ", "").isalpha() for cell in cells)

@@ -71,14 +71,15 @@ class Layouts:
         """Give each table its layout's options, under its own. Gives the matches by sheet."""
         matches = {}
         for block in blocks:
-            self._read.append((block, match := self._match(block, blocks)))
-            if match is not None:
+            if match := self._match(block, blocks):
                 block.options = block.options.over(match.options())
                 block.saved_answers = {c: verb for verb in VERBS for c in match.values(verb)}
                 if match.table.columns and not self._given.layout:
                     known = {*_columns_in(match.table), ""}
-                    block.new_headings = {h for h in block.headings if key_of(h) not in known}
+                    filled = (h for at, h in enumerate(block.headings) if not block.is_empty(at))
+                    block.new_headings = {h for h in filled if key_of(h) not in known}
                 matches[block.source.sheet] = match
+            self._read.append((block.emptied(), match))
         return matches
 
     def _match(self, block: Block, blocks: Sequence[Block]) -> Match | None:
@@ -121,7 +122,7 @@ class Layouts:
         """So that a new column is asked about once."""
         grown: dict[LayoutSaved, list[SavedTable]] = {}
         for block, match in self._read:
-            if match and any(map(block.is_filled_under, block.new_headings)):
+            if match and block.new_headings:
                 grown.setdefault(match.layout, []).append(_saved_table(block))
         for layout, tables in grown.items():
             _add(draft, layout.layout, [*tables, *layout.tables], layout.options)

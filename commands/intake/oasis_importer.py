@@ -23,6 +23,7 @@ class OasisImporter(EventImporter):
         super().__init__(block, combiner)
         # Its own rules move the times, since a day's service may start at midnight in either zone.
         self._zone, block.zone = block.zone, None
+        block.used_options.add("timezone")
         self._unconfirmed: Counter[str] = Counter()
         self._row_before: dict[str, Any] = {}
 

@@ -19,8 +19,11 @@ from commands.intake.values.cells import CellReader
 from ledger.core.answers import Answers, weigh
 from ledger.core.doubts import Doubt
 from ledger.core.errors import Fault, Refused, Source, quoted
+from ledger.core.wording import Message, Option
 from ledger.events import fields as f
 from ledger.events.draft import MAX_FAULTS, Draft
+
+_OR_MAP = Message(" To use the file's own, give {}.", Option("column", ("FIELD", "HEADING")))
 
 
 def _read_flag(value: object) -> bool:
@@ -110,7 +113,7 @@ def read_table(
         needed = [n for n, spec in fields.items() if isinstance(spec, str) or spec.required]
         fault = error.fault
         if isinstance(error, NoHeadings) and needed:
-            fault = fault._replace(remedy=f"Head its columns {', '.join(needed)}.")
+            fault = fault._replace(remedy=f"Head its columns {', '.join(needed)}." + _OR_MAP)
         found.faults.append(fault)
         return found
     read_tables(name, importers, _vocabulary(fields), Asker(found.answers, draft), draft)
@@ -155,7 +158,8 @@ def importers_of(
     aliases = {alias: words.kinds[key] for alias, key in words.aliases.items()}
     known = (SIDES if "amount" in wanted else {}) | fallbacks | aliases | {**words.kinds}
     blocks = blocks_in(name, data, headings.with_mapped(known, given), given, draft, first_rows)
-    draft.notes += headings.take_options(name, blocks, given)
+    headings.take_options(blocks, given)
+    draft.notes += headings.unused(blocks, given)
     return [FieldImporter(block, wanted, found) for block in open_tables(blocks, words, draft)]
 
 
@@ -179,7 +183,7 @@ def _columns(block: Block, wanted: Mapping[str, Field], found: Rows) -> dict[str
     faults += headings.doubled(block, used)
     for name in absent:
         if wanted[name].required:
-            remedy = f"The headings are {', '.join(map(quoted, block.headings[:20]))}."
+            remedy = f"The headings are {', '.join(map(quoted, block.headings[:60]))}." + _OR_MAP
             faults.append(Fault(block.source, name, "No column has this heading.", remedy))
     found.faults += faults
     found.notes += notes

@@ -49,6 +49,17 @@ def rows_in_words(source: Source, lines: Sequence[int]) -> str:
     return f"{noun}s {', '.join(map(str, lines[:-1]))} and {lines[-1]}"
 
 
+def places_in_words(rows: Iterable[Source]) -> str:
+    """Rows of any tables, such as "a.csv, lines 2 and 5; b.csv, line 3"."""
+    lines: dict[Source, list[int]] = {}
+    for row in sorted(set(rows)):
+        lines.setdefault(row._replace(line=0), []).append(row.line)
+    return "; ".join(
+        f"{table}, {rows_in_words(table, own)}" if any(own) else str(table)
+        for table, own in lines.items()
+    )
+
+
 def _table_of(source: Source) -> str:
     return f"{source.file}:{source.sheet}" if source.sheet else source.file
 

@@ -17,6 +17,7 @@ from typing import NamedTuple
 from ledger.core.doubts import Answer, Doubt, DoubtKind
 from ledger.core.errors import quoted
 from ledger.core.names import NearNames, OtherName, unpunctuated
+from ledger.core.places import places_in_words
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.core.wording import Option
 from ledger.events.base import Event
@@ -76,11 +77,13 @@ def _doubt(slip: Slip, entries: list[Entry]) -> Doubt:
     kind, name, meant, why = slip
     stakes = [abs(stake) for entry in entries if (stake := entry.event.at_stake())]
     answers = [Answer(Option("word", (name, one)), f"takes them for one {kind}") for one in meant]
+    rows = {entry.row for entry in entries}
+    where = f" It is in {places_in_words(rows)}." if len(rows) > 1 else ""
     return Doubt(
         DoubtKind.NEAR_NAME,
         entries[0].row,
         "",
-        f"The {kind} {quoted(name)} is new, and {why}.",
+        f"The {kind} {quoted(name)} is new, and {why}.{where}",
         sum(stakes, Decimal(0)) if stakes else None,
         answers,
         f"keeps it as another {kind}",

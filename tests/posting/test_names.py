@@ -15,7 +15,7 @@ LEGAL = "Alder Electric Cooperative"
 
 @pytest.fixture
 def elm(ledger, cli):
-    cli("post", CASES / "setup.jsonl")
+    cli("post", CASES.parent / "setup.jsonl")
     return ledger
 
 

@@ -20,7 +20,7 @@ def test_the_same_id_and_content_is_skipped_however_the_numbers_are_written(ledg
 
 def test_the_same_id_with_other_content_refuses_the_batch_and_shows_both(ledger):
     ledger.post([funded(), paid("100", id="P1")])
-    with pytest.raises(Refused, match="its amount was 100.00 and is 101.00"):
+    with pytest.raises(Refused, match=r"its amount was 100\.00 and is 101\.00"):
         ledger.post([paid("5"), paid("101", id="P1")])
     assert received(ledger) == 100
 

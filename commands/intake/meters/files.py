@@ -66,7 +66,7 @@ _PRICES = _WHEN | {name: Field("money", read=read_index) for name in INDEXES}
 
 def read_meter(file: str, file_options: Mapping[str, Any]) -> Rows:
     """Every customer's rows. Faults in them are returned, and those in the headings raised."""
-    table = _read(file, FIELDS, file_options)
+    table = read_table(file, FIELDS, **file_options)
     if "date" in file_options["columns"] and "hour" in table.headings:
         # The user has chosen the day and the hour.
         table.headings.pop(UTC_END, None)
@@ -79,7 +79,7 @@ def read_meter(file: str, file_options: Mapping[str, Any]) -> Rows:
 
 
 def read_prices(file: str, file_options: Mapping[str, Any]) -> Rows:
-    table = _read(file, _PRICES, file_options)
+    table = read_table(file, _PRICES, **file_options)
     require_filled(table, "hour")
     return table
 
@@ -94,17 +94,6 @@ def require_filled(table: Rows, *fields: str) -> None:
         if row[name] is None
     ]
     table.rows = [pair for pair in table.rows if all(pair[1][name] is not None for name in names)]
-
-
-def _read(file: str, fields: Mapping[str, Field], file_options: Mapping[str, Any]) -> Rows:
-    table = read_table(file, fields, **file_options)
-    for at, fault in enumerate(table.faults):
-        if fault.remedy.startswith(("Head its columns", "The headings are")):
-            hint = Message(
-                " To use the file's own, give {}.", Option("column", ("FIELD", "HEADING"))
-            )
-            table.faults[at] = fault._replace(remedy=fault.remedy + hint)
-    return table
 
 
 def about_prices(fault: Fault) -> Fault:

@@ -12,7 +12,7 @@ from commands.intake.kinds import FIGURES
 from commands.intake.values.cells import CellReader
 from ledger.core.doubts import ACCEPT, APPLY, SKIP, Answer, Doubt, DoubtKind, skipping
 from ledger.core.errors import counted, quoted
-from ledger.core.places import place_of, rows_in_words
+from ledger.core.places import place_of, places_in_words
 from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
 from ledger.events.fields import Invalid, read_number
@@ -248,12 +248,7 @@ class Screening:
 
 def _told(doubt: Doubt, decision: Decision) -> str:
     """For the receipt, which lists what each answer covered."""
-    source = doubt.source
-    place = (
-        f"{source._replace(line=0)}, {rows_in_words(source, doubt.lines)}"
-        if source.line
-        else source
-    )
+    place = places_in_words(doubt.source._replace(line=line) for line in doubt.lines)
     done = {ACCEPT: "Accepted", APPLY: "Applied", SKIP: "Left out"}[str(decision.verb)]
     told = f"{done} ({doubt.kind}) at {place}: " + doubt.problem
     if decision.verb == APPLY:

@@ -143,7 +143,8 @@ class CellReader:
         if kind in DATES:
             when = self.dates.moment(cell)
             if block.zone and isinstance(when, dt.datetime) and when.tzinfo:
-                when, block.has_zoned_times = in_zone(when, block.zone), True
+                when = in_zone(when, block.zone)
+                block.used_options.add("timezone")
                 self._used.setdefault(f"times in {block.zone}", f"{cell} is {when.isoformat()}")
             return (self.dates.day(cell, when) if kind == "date" else when).isoformat()
         if kind in PERIODS:
