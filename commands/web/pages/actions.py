@@ -55,7 +55,7 @@ def add_routes(app: FastAPI) -> None:
 
 def start(request: Request, proposal: Proposal) -> Response:
     upload_id = previews.keep(request.app.state.ledger.database, request.state.holder, proposal)
-    return redirect(f"/preview/{upload_id}")
+    return redirect(f"/preview/{upload_id}", edited=query_of(request).get("edited"))
 
 
 @allow(DESK)

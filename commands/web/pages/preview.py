@@ -30,8 +30,6 @@ from ledger.approval.aggregates import approval_required
 from ledger.core.errors import LedgerError, Refused, StoreError
 
 _MOST_TO_MATCH = 40
-# The hidden box that says which form Confirm was sent with.
-_SCREEN, _READING = "screen", "reading"
 
 
 def add_routes(app: FastAPI) -> None:
@@ -67,19 +65,8 @@ def confirm(
     """Do it, if it would still do what the desk was shown, and nothing on the page was changed."""
     database, upload = request.app.state.ledger.database, _find(request, upload_id)
     shown = form.get("shown", "")
-    if upload.outcome is None and form.get(_SCREEN) == _READING:
-        revised = _revised(request, reader, upload, form)
-        if (
-            stored.store(revised.command).arguments
-            != stored.store(upload.proposal.command).arguments
-        ):
-            previews.revise(database, upload, revised)
-            return redirect(f"/preview/{upload.id}", edited="yes")
-    elif upload.outcome is None and form.get(_SCREEN):
-        details = forms.filled_in(reader.view, upload.proposal)
-        if details and (uploaded or _differs(details, form)):
-            # The same request goes on to the form's own address, and so to a new preview.
-            return RedirectResponse(f"/do/{details.action}?edited=yes", status_code=307)
+    if upload.outcome is None and (response := _if_edited(request, reader, upload, form, uploaded)):
+        return response
 
     def work() -> Response:
         try:
@@ -114,12 +101,34 @@ def _find(request: Request, upload_id: str) -> Upload:
     return previews.find(request.app.state.ledger.database, request.state.holder, upload_id)
 
 
+def _if_edited(
+    request: Request, reader: Reader, upload: Upload, form: Mapping[str, str], uploaded: object
+) -> Response | None:
+    """Confirm sends every control of the page. If one was changed, this leads to a new preview."""
+    command = upload.proposal.command
+    if reading.has_tables(command):
+        if not any(name in form for name in ("words", "column.0.0")):
+            return None
+        revised = _revised(request, reader, upload, form)
+        if stored.store(revised.command).arguments == stored.store(command).arguments:
+            return None
+        previews.revise(reader.view.database, upload, revised)
+        return redirect(f"/preview/{upload.id}", edited="yes")
+    details = forms.filled_in(reader.view, upload.proposal)
+    if details and (uploaded or _differs(details, form)):
+        # The same request goes on to the form's own address.
+        return RedirectResponse(f"/do/{details.action}?edited=yes", status_code=307)
+    return None
+
+
 def _differs(details: forms.Form, form: Mapping[str, str]) -> bool:
-    for box in (box for boxes in (details.boxes, *details.rows) for box in boxes):
-        was, now = details.values.get(box.name, "").strip(), form.get(box.name, "")
-        if box.kind == "flag":
-            was = "true" if was.lower() in ("true", "1", "on") else ""
-        if box.kind != "file" and was != now:
+    """A check box that is clear is not sent, and neither is any box of a form that is not."""
+    boxes = [box for boxes in (details.boxes, *details.rows) for box in boxes if box.kind != "file"]
+    for box in boxes if any(box.name in form for box in boxes) else ():
+        was = details.values.get(box.name, "").strip()
+        if box.kind == "flag" and (was.lower() in ("true", "1", "on")) != (box.name in form):
+            return True
+        if box.kind != "flag" and was != form.get(box.name, was):
             return True
     return False
 

@@ -126,8 +126,9 @@ def layout_name(command: PostFiles, log: LogView) -> str:
 def as_read(command: WithTables, form: Mapping[str, str], log: LogView) -> dict[str, Any]:
     """The command's values, with what the boxes and the pick-lists say."""
     picks = picks_of(command, log)
-    names = [one for one in command.offered() if one.name not in _UNBOXED]
-    typed = command.of(command.values() | {one.name: form.get(one.key) or None for one in names})
+    boxed = [one for one in command.offered() if one.name not in _UNBOXED]
+    sent = {o.name: form.get(o.key) or None for o in boxed if o.key in form or o.kind == "flag"}
+    typed = command.of(command.values() | sent)
     values, own = typed.values(), _own_words(command, picks)
     values["words"] = {
         **values["words"],
