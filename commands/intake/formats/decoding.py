@@ -1,6 +1,11 @@
-"""From a path to bytes, and from bytes to text."""
+"""From a path to bytes, and from bytes to text.
 
-import codecs
+A text file does not say how its letters are encoded. charset_normalizer chooses among the encodings
+that a desk's programs write. Left to choose among all, it reads "Cañon" as "Cańon".
+"""
+
+import math
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,12 +14,11 @@ from commands.intake.options import MAX_FILE_BYTES, Unreadable
 from ledger.core.errors import Source, quoted
 from ledger.core.wording import Message, Option
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# ASCII is a part of UTF-8. With it listed, the library settles on UTF-8 sooner.
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252"]
+# Bytes in almost any other encoding fit one of these too.
+_GUESSES = {"cp1252": "Windows-1252", "utf_16_le": "UTF-16", "utf_16_be": "UTF-16"}
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF",
     b"\x1f\x8b": "compressed with gzip",
@@ -47,7 +51,10 @@ def content_of(
     _check_size(name, len(content))
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06", OLD_OFFICE)):
         return content
-    text = _decode(name, content, encoding, notes)
+    for start, what in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise Unreadable(Source(name), f"It is {what}.", SAVE_AS)
+    text = text_of(name, content, encoding, notes)
     if not text or text.isspace():
         raise Unreadable(Source(name), "It is empty.", "Check that it was saved or exported.")
     return text
@@ -74,58 +81,41 @@ def _check_size(name: str, size_bytes: int) -> None:
         raise Unreadable(Source(name), problem, "Split it into several files.")
 
 
-def _decode(name: str, content: bytes, encoding: str | None, notes: list[str]) -> str:
-    """Text without byte-order marks, of which joined files have several."""
-    for start, what in _OTHER_FORMATS.items():
-        if content.startswith(start):
-            raise Unreadable(Source(name), f"It is {what}.", SAVE_AS)
-    encoding = _wide_encoding(content) or encoding
+def text_of(name: str, content: bytes, encoding: str | None, notes: list[str]) -> str:
+    """The text in the named encoding, or else in the one that fits. Raises Unreadable."""
     try:
-        text = content.decode(encoding) if encoding else _utf8_or_windows(name, content, notes)
+        text = content.decode(encoding) if encoding else _detected(name, content, notes)
     except UnicodeError:
         problem = f"It is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}."
-        remedy = Message("Save it as CSV UTF-8, or name its encoding with {}.", Option("encoding"))
+        remedy = Message("Save it as UTF-8, or name its encoding with {}.", Option("encoding"))
         raise Unreadable(Source(name), problem, remedy) from None
     if "\x00" in text:
         source = Source(name, text.count("\n", 0, text.index("\x00")) + 1)
-        raise Unreadable(source, "It holds a zero byte, so it is damaged or not text.", SAVE_AS)
-    # Old Windows tools end a file with Ctrl-Z.
+        problem = "It holds a zero byte, so it is damaged or not text."
+        raise Unreadable(source, problem, "Export it again, as UTF-8.")
+    # Joined files have several byte-order marks, and old Windows tools end a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a")
 
 
-def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    head = content[:400]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
+def _detected(name: str, content: bytes, notes: list[str]) -> str:
+    from charset_normalizer import from_bytes
 
-
-def _utf8_or_windows(name: str, content: bytes, notes: list[str]) -> str:
-    try:
-        return content.decode()
-    except UnicodeError:
-        pass
-    # Line by line, because joined files may have been saved by different programs.
-    lines, sample = [], ""
-    for line in content.replace(codecs.BOM_UTF8, b"").splitlines(keepends=True):
-        try:
-            lines.append(line.decode())
-        except UnicodeError:
-            if not line.decode(errors="ignore").isascii():
-                raise Unreadable(
-                    Source(name, len(lines) + 1),
-                    "This line is partly UTF-8 and partly not.",
-                    Message(
-                        "Type it again, or name the file's encoding with {}.", Option("encoding")
-                    ),
-                ) from None
-            lines.append(text := line.decode("cp1252"))
-            if not sample:
-                at = next(at for at, letter in enumerate(text) if not letter.isascii())
-                sample = f"{quoted(text[max(0, at - 12) : at + 12].strip())} on line {len(lines)}"
-    notes.append(f"{name}: not UTF-8, so read as Windows-1252, which gives {sample}.")
-    return "".join(lines)
+    # Every byte must fit the encoding, but only the start is judged for looking like prose. Rows of
+    # figures and signs do not, and would be rejected, or taken for another encoding.
+    match = from_bytes(
+        content,
+        cp_isolation=_ENCODINGS,
+        steps=1,
+        chunk_size=32,
+        threshold=math.inf,
+        preemptive_behaviour=False,
+    ).best()
+    if match is None:
+        raise UnicodeError
+    text = str(match)
+    if match.encoding in _GUESSES and (accent := _NOT_ASCII.search(text)):
+        at = accent.start()
+        sample, line = quoted(text[max(0, at - 12) : at + 12].strip()), text.count("\n", 0, at) + 1
+        told = f"{name}: read as {_GUESSES[match.encoding]}, which gives {sample} on line {line}."
+        notes.append(Message("{} If that is wrong, give {}.", told, Option("encoding")))
+    return text
