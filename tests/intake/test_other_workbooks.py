@@ -7,16 +7,20 @@ import subprocess
 import zipfile
 
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from openpyxl.worksheet.cell_range import MultiCellRange
 
 from commands.intake import read_files
 from tests.support.cli import require_tool
-from tests.support.files import fields_of, open_doubts, read, save_workbook, told
+from tests.support.files import fields_of, open_doubts, places, read, save_workbook, told
 
 HEADINGS = ["date", "upgrade", "payee", "amount", "payer"]
 DAY = dt.date(2007, 2, 15)
 PAID = {"date": "2007-02-15", "upgrade": "U1", "payee": "PS1", "amount": "1234.50"}
+FOOTNOTED = CellRichText("500", TextBlock(InlineFont(vertAlign="superscript"), "1"))
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +33,11 @@ def saved(tmp_path_factory):
         Broken=[HEADINGS, [DAY, "U1", "PS1", 7, "=1/0"]],
         Abroad=[HEADINGS, [DAY, "U1", "PS1", (7, "[$€-407]#,##0.00")]],
         Rates=[["quarter", "rate_percent"], ["2026Q4", (0.0675, "0.00%")]],
+        Merged=[HEADINGS, *[[DAY, "U1", "PS1", amount] for amount in (5000, 5000, "$7", "$7")]],
+        Raised=[HEADINGS, [DAY, "U1", "PS1", FOOTNOTED]],
     )
+    # Unlike `merge_cells`, this keeps the values underneath, as Excel's format painter does.
+    book["Merged"].merged_cells = MultiCellRange("D2:D3 D4:D5")
     book["Paid"]["D3"].font = Font(strike=True)
     book["Rates"]["Z60000"] = "x"
     book.save(folder / "w.xlsx")
@@ -51,6 +59,25 @@ def test_values_and_their_formats_are_read(saved, extension):
     assert "Cell Z60000" in told(sheet("Rates"))
     assert fields_of(sheet("Rates", accept="stray-cell"))[0]["rate_percent"] == "6.75"
     assert read((saved / f"w.{extension}").read_bytes()[:3000]).faults
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("extension", ["xlsx", "xls", "ods"])
+def test_a_merged_figure_counts_once_and_a_footnote_is_no_digit(saved, extension):
+    content = (saved / f"w.{extension}").read_bytes()
+    assert places(read(content, "w", sheet="Merged")) == [(3, "amount"), (5, "amount")]
+    assert "'500^1' is not a number" in told(read(content, "w", sheet="Raised"))
+
+
+@pytest.mark.parametrize(
+    "figure", ["5000", "$5,000", "5 000,00", "(5,000)", "USD 5,000", "5,000 CR", "5’000.00", "5e3"]
+)
+def test_a_merged_figure_counts_once_however_it_is_written(figure):
+    rows = [["15.02.2007", "U1", "PS1", figure, "7 Rivers"], [None, "U1", "PS2"]]
+    book = save_workbook("w.xlsx", CreditPaid=[HEADINGS, *rows])
+    book.active.merged_cells = MultiCellRange("A2:A3 D2:D3 E2:E3")
+    book.save("w.xlsx")
+    assert places(read_files(["w.xlsx"])) == [(3, "amount")]
 
 
 def test_a_bare_date_number_counts_from_the_workbooks_own_start():
@@ -80,7 +107,7 @@ def test_a_web_page_and_excels_old_xml_are_read():
     assert fields_of(read(xml, "p.xls")) == [PAID]
 
 
-def xlsb(rows):
+def xlsb(rows, merged=()):
     """The least that makes a binary workbook. `rows` has each row's cells by its number."""
 
     def record(kind, body=b""):
@@ -102,6 +129,7 @@ def xlsb(rows):
                 else (5, struct.pack("<d", value))
             )
             sheet += record(kind, struct.pack("<II", column, 0) + body)
+    sheet += record(146) + b"".join(record(176, struct.pack("<4I", *area)) for area in merged)
     listed = record(156, struct.pack("<II", 0, 1) + text("rId1") + text("CreditPaid"))
     relation = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
     links = '<Relationships><Relationship Id="rId1" Type="{}/{}" Target="{}"/></Relationships>'
@@ -115,7 +143,7 @@ def xlsb(rows):
             "xl/_rels/workbook.bin.rels",
             links.format(relation, "worksheet", "worksheets/sheet1.bin"),
         )
-        archive.writestr("xl/worksheets/sheet1.bin", sheet + record(146) + record(130))
+        archive.writestr("xl/worksheets/sheet1.bin", sheet + record(130))
     return out.getvalue()
 
 
@@ -123,6 +151,8 @@ def test_a_binary_workbook_is_read():
     row = ["2007-02-15", "U1", "PS1", 1234.5]
     assert fields_of(read(xlsb({0: HEADINGS, 1: row}))) == [PAID]
     assert "spreadsheet error" in told(read(xlsb({0: HEADINGS, 1: [*row, None]})))
+    merged = xlsb({0: HEADINGS, 1: row, 2: row}, merged=[(1, 2, 3, 3)])
+    assert places(read(merged)) == [(3, "amount")]
     far = xlsb({0: HEADINGS, 1: row, 2**20 - 1: ["x"]})
     assert "Cell A1048576" in told(read(far))
     assert fields_of(read(far, accept="stray-cell")) == [PAID]

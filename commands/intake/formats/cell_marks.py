@@ -13,6 +13,7 @@ from zipfile import ZipFile
 
 from commands.intake.formats.sheets import (
     MOST_STRAYS,
+    RAISED,
     Marks,
     Place,
     Style,
@@ -37,6 +38,10 @@ _NO_RESULT = re.compile(rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)\s*(?:<v\s*/>|<v></
 _RESULT = re.compile(rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)\s*<v>([^<]+)</v>")
 _TRUE = ("1", "true")
 _HIDDEN_ROW = re.compile(rb"""<row\s[^<>]*?hidden=["'](?:1|true)""")
+_RAISED_RUN = re.compile(
+    rb"""(?s)vertAlign val=["']su\w+["'].{0,500}?rPr>\s*<(?:\w+:)?t\b[^<>]*+>"""
+)
+_STRINGS = "xl/sharedStrings.xml"
 _CHUNK_BYTES = 2**24
 
 
@@ -51,7 +56,7 @@ def sheet_paths(archive: ZipFile, links: str) -> dict[str | None, str]:
 
 
 def xlsx_marks(name: str, archive: ZipFile) -> tuple[dict[str, Marks], dict[str, bytes]]:
-    """By sheet. Also, by path, the parts that are to be read without their stray cells."""
+    """By sheet. Also, by path, the parts to be read in place of the archive's own."""
     paths, book = (
         sheet_paths(archive, "xl/_rels/workbook.xml.rels"),
         parsed(archive, "xl/workbook.xml"),
@@ -62,19 +67,28 @@ def xlsx_marks(name: str, archive: ZipFile) -> tuple[dict[str, Marks], dict[str,
         if link in paths:
             path, source = paths[link], Source(name, 0, sheet.attrib["name"])
             marks = found[source.sheet] = Marks(from_1904=_is_set(book, "workbookPr", "date1904"))
-            rows, columns = set[int](), set[int]()
+            rows, columns, has_raised = set[int](), set[int](), False
             for xml in _placed(_whole_rows(archive, path)):
                 filled = _FILLED.findall(xml)
                 rows.update(int(row) - 1 for row in set(map(itemgetter(1), filled)))
                 columns.update(map(_column, set(map(itemgetter(0), filled))))
                 _search(xml, styles, marks)
+                has_raised |= b"vertAlign" in xml
             edge, last = far_edges(rows, columns), (max(rows, default=0), max(columns, default=0))
             if edge != last and (without := _without_strays(archive, path, edge, marks)):
                 trimmed[path], last = without, edge
             check_area(source, last)
+            if has_raised:
+                trimmed[path] = _with_raised_marked(trimmed.get(path) or archive.read(path))
             if _is_set(book, "calcPr", "fullCalcOnLoad"):
                 marks.errors |= dict.fromkeys(_placeholders(archive, path), UNCALCULATED)
+    if _STRINGS in archive.namelist() and b"vertAlign" in (strings := archive.read(_STRINGS)):
+        trimmed[_STRINGS] = _with_raised_marked(strings)
     return found, trimmed
+
+
+def _with_raised_marked(xml: bytes) -> bytes:
+    return _RAISED_RUN.sub(rb"\g<0>" + RAISED.encode(), xml)
 
 
 def _is_set(book: Element, tag: str, name: str) -> bool:

@@ -8,6 +8,7 @@ from zipfile import ZipFile
 
 from commands.intake.formats.cell_marks import parsed
 from commands.intake.formats.sheets import (
+    RAISED,
     WITH_TIME,
     Marks,
     Place,
@@ -25,6 +26,8 @@ _OFFICE, _TABLE, _STYLE, _NUMBER = (
     for name in ("office", "table", "style", "datastyle")
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_COVERED = f"{_TABLE}covered-table-cell"
+_SPAN_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}style-name"
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 # A few bytes can ask for a cell to be repeated a billion times.
 _MOST_REPEATED = 1_000_000
@@ -58,6 +61,7 @@ class _Styles:
     def __init__(self) -> None:
         self.by_name: dict[str | None, Style | None] = {}
         self.hidden: set[str | None] = set()
+        self.raised: set[str | None] = set()
         self._codes: dict[str | None, str] = {}
 
     def learn(self, root: Element) -> None:
@@ -79,6 +83,8 @@ class _Styles:
             self.by_name[name] = style_of(code, struck)
             if any(part.get(f"{_TABLE}display") == "false" for part in element):
                 self.hidden.add(name)
+            if text is not None and not text.get(f"{_STYLE}text-position", "0").startswith("0"):
+                self.raised.add(name)
 
 
 def _code(style: Element) -> str:
@@ -113,7 +119,8 @@ class _SheetReader:
         rows, column, before = _times(element, "rows-repeated"), 0, len(self.cells)
         for cell in element:
             columns = _times(cell, "columns-repeated")
-            if (value := _value(cell)) != "":
+            # A cell under a merged one may keep an old value, which nobody sees.
+            if cell.tag != _COVERED and (value := _value(cell, self._styles)) != "":
                 self._repeated += rows * columns - 1
                 if self._repeated > _MOST_REPEATED:
                     problem = f"It repeats over {_MOST_REPEATED:,} filled cells."
@@ -143,9 +150,9 @@ def _times(element: Element, what: str) -> int:
     return max(1, int(element.get(f"{_TABLE}number-{what}", 1)))
 
 
-def _value(cell: Element) -> Cell:
+def _value(cell: Element, styles: _Styles) -> Cell:
     kind = cell.get(f"{_OFFICE}value-type")
-    text = "\n".join(map(_text, cell.iterfind("{*}p")))
+    text = "\n".join(_text(line, styles) for line in cell.iterfind("{*}p"))
     if cell.get(f"{_CALC}value-type") == "error":
         return text if text.startswith(("#", "Err:")) else "#VALUE!"
     if kind in ("float", "currency", "percentage"):
@@ -163,6 +170,9 @@ def _value(cell: Element) -> Cell:
     return UNCALCULATED if uncalculated else text
 
 
-def _text(element: Element) -> str:
-    spaces = " " if element.tag.endswith(("}s", "}tab", "}line-break")) else ""
-    return spaces + (element.text or "") + "".join(_text(e) + (e.tail or "") for e in element)
+def _text(element: Element, styles: _Styles) -> str:
+    text = element.text or ""
+    text += "".join(_text(part, styles) + (part.tail or "") for part in element)
+    if element.tag.endswith(("}s", "}tab", "}line-break")):
+        return " " if element.tag.endswith("}s") else "\n"
+    return RAISED + text if element.get(_SPAN_STYLE, "") in styles.raised else text

@@ -1,4 +1,8 @@
-"""What all workbook formats share: cell styles, stray cells, and the making of a grid."""
+"""What all workbook formats share: cell styles, stray cells, and the making of a grid.
+
+A format's reader gives a `Sheet`: its stored values, and the `Marks` that change how they look.
+`grid_of` joins the two into what the user sees. 0.12 in a percent format becomes 12%.
+"""
 
 import datetime as dt
 import re
@@ -19,6 +23,12 @@ Place = tuple[int, int]
 AS_PERCENT, WITH_TIME = 0, -1
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _SHOWN_TEXT = re.compile(r'[_*].|"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|([€£¥₹()-])')
+# Digits among signs and units. A percentage is no figure here, since it is never added up.
+_AROUND = r"(?:[^\w%]|us|usd|cad|eur|gbp|cr|dr|db|[km]wh?|years?|yrs?)*"
+_FIGURE = re.compile(rf"(?i){_AROUND}\d[\d.,'’\s]*+(?:e[-+]?\d+)?{_AROUND}")
+_DOTTED_DATE = re.compile(r"\.\s?\d\d?\.")
+# Stands before raised or lowered text, so that 500 with the footnote 1 is not 5001.
+RAISED = "^"
 # A cell is stray if it is this far beyond the rest, and one of so few.
 _FAR_ROWS, _FAR_COLUMNS, MOST_STRAYS, _MOST_IN_A_ROW = 5000, 100, 20, 2
 
@@ -42,6 +52,8 @@ class Marks:
     has_booleans: bool = False
     hidden: bool = False
     hidden_rows: int = 0
+    # The lines of a web page that have figures, and are left out because no browser shows them.
+    unseen_lines: list[int] = field(default_factory=list)
     from_1904: bool = False
 
 
@@ -162,15 +174,25 @@ def _as_shown(value: Cell, shown: int) -> Cell:
 
 
 def _fill_merged(source: Source, rows: list[Any], marks: Marks) -> None:
-    """A name or date merged down several rows belongs to each. A figure would count twice."""
-    filled = 0
+    """A name or date merged down several rows belongs to each. A figure counts once.
+
+    A workbook may keep old values under a merged cell. Nobody sees those, so they are cleared.
+    """
+    covered = 0
     for (top, left), (bottom, right) in marks.merged:
-        if left == right and top < len(rows) and left < len(rows[top]):
-            value, below = rows[top][left], rows[top + 1 : bottom + 1]
-            if (filled := filled + len(below)) > MAX_SHEET_CELLS:
-                raise Unreadable(source, "Its merged cells overlap.", "Unmerge them.")
-            figure = isinstance(value, int | float) or (
-                isinstance(value, str) and re.fullmatch(r"[\s$(-]*[\d,]+\.\d\d\)?", value)
-            )
-            for row in () if figure else filter(None, below):
-                row[left : left + 1] = [value]
+        if top >= len(rows) or left >= len(rows[top]):
+            continue
+        value, merged_rows = rows[top][left], rows[top : bottom + 1]
+        right = min(right, len(rows[top]) - 1)
+        if (covered := covered + len(merged_rows) * max(1, right + 1 - left)) > MAX_SHEET_CELLS:
+            raise Unreadable(source, "Its merged cells overlap.", "Unmerge them.")
+        below = value if left == right and not _is_figure(value) else ""
+        for row in filter(None, merged_rows):
+            row[left : right + 1] = [below] * (right + 1 - left)
+        rows[top][left] = value
+
+
+def _is_figure(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return bool(_FIGURE.fullmatch(cell[:200].strip())) and not _DOTTED_DATE.search(cell[:200])
+    return isinstance(cell, int | float)

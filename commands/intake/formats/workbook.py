@@ -11,7 +11,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from commands.intake.formats.cell_marks import xlsx_marks
 from commands.intake.formats.decoding import OLD_OFFICE, SAVE_AS
-from commands.intake.formats.markup import markup_sheets
+from commands.intake.formats.markup import is_excel_xml
 from commands.intake.formats.ods import ods_sheets
 from commands.intake.formats.sheets import Sheet, cell_name, grid_of
 from commands.intake.formats.xlsb import xlsb_marks
@@ -41,6 +41,7 @@ def workbook_grids(
         for sheet in _sheets(name, content, wanted):
             source = Source(name, 0, sheet.name)
             _tell(source, sheet, draft)
+            draft.doubts += [_unseen(Source(name, line)) for line in sheet.marks.unseen_lines]
             yield grid_of(source, sheet)
     except BaseException as error:
         # Rust's panics arrive as a BaseException of a class that cannot be imported.
@@ -67,9 +68,18 @@ def _tell(source: Source, sheet: Sheet, draft: Draft) -> None:
         )
 
 
+def _unseen(source: Source) -> Doubt:
+    cause = "This row has figures, but is hidden, so a browser does not show it."
+    return Doubt(DoubtKind.UNREAD, source, "", cause, accepting="reads the page without it")
+
+
 def _sheets(name: str, content: bytes | str, wanted: Callable[[str], bool]) -> Iterator[Sheet]:
     if isinstance(content, str):
-        yield from (sheet for sheet in markup_sheets(name, content) if wanted(sheet.name))
+        from commands.intake.formats.excel_xml import excel_xml_sheets
+        from commands.intake.formats.web_page import page_sheets
+
+        read = excel_xml_sheets if is_excel_xml(content) else page_sheets
+        yield from (sheet for sheet in read(name, content) if wanted(sheet.name))
         return
     if content.startswith(OLD_OFFICE):
         from commands.intake.formats.xls import xls_sheets
@@ -98,7 +108,7 @@ def _sheets(name: str, content: bytes | str, wanted: Callable[[str], bool]) -> I
         if about.name in marks and wanted(about.name):
             sheet, own = book.get_sheet_by_name(about.name), marks[about.name]
             own.hidden = about.visible != SheetVisibleEnum.Visible
-            own.merged = list(sheet.merged_cell_ranges or ())
+            own.merged += sheet.merged_cell_ranges or ()
             yield Sheet(about.name, sheet.to_python(skip_empty_area=False), own)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import xlrd  # type: ignore[import-untyped]
 
 from commands.intake.formats.decoding import SAVE_AS
-from commands.intake.formats.sheets import Marks, Place, Sheet, from_cells, style_of
+from commands.intake.formats.sheets import RAISED, Marks, Place, Sheet, from_cells, style_of
 from commands.intake.grid import Cell
 from commands.intake.options import Unreadable
 from ledger.core.errors import Source
@@ -44,6 +44,10 @@ def xls_sheets(name: str, content: bytes) -> Iterator[Sheet]:
                     cells[row, column] = _value(cell, book.datemode)
                     if style := styles[cell.xf_index]:
                         marks.formatted.append((row, column, style))
+        for place, runs in sheet.rich_text_runlist_map.items():
+            for start, font in reversed(runs):
+                if book.font_list[font].escapement and isinstance(text := cells.get(place), str):
+                    cells[place] = text[:start] + RAISED + text[start:]
         yield from_cells(Source(name, 0, sheet.name), cells, marks)
 
 

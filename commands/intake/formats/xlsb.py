@@ -17,7 +17,7 @@ from commands.intake.formats.sheets import (
 from ledger.core.errors import Source
 
 _ROW, _FONT, _FORMAT, _XF, _BOOK, _SHEET, _BEGIN_CELL_XFS = 0, 43, 44, 47, 153, 156, 617
-_FILLED, _ERRORS = range(2, 12), (3, 11)
+_FILLED, _ERRORS, _MERGED = range(2, 12), (3, 11), 176
 
 
 def xlsb_marks(name: str, archive: ZipFile) -> tuple[dict[str, Marks], dict[str, bytes]]:
@@ -49,6 +49,9 @@ def _search(source: Source, data: bytes, styles: list[Style | None], marks: Mark
             number = int.from_bytes(body[4:7], "little")
             if number < len(styles) and (style := styles[number]):
                 marks.formatted.append((*place, style))
+        elif kind == _MERGED:
+            top, bottom, left, right = struct.unpack_from("<4I", body)
+            marks.merged.append(((top, left), (bottom, right)))
     edge = far_edges({row for row, _ in filled}, {column for _, column in filled})
     beyond = [place for place in filled if place[0] > edge[0] or place[1] > edge[1]]
     if are_strays(beyond):
