@@ -10,21 +10,27 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from math import isfinite
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import msgspec
 import powerio
 
-from commands.intake.formats.decoding import load
-from commands.intake.network.raw_sections import with_sections_named
+from commands.intake.formats.decoding import load, text_of
+from commands.intake.network.impedance import Correction, corrected
+from commands.intake.network.matlab import plain_matlab
+from commands.intake.network.raw_records import plain_raw
 from commands.intake.options import MAX_MODEL_BYTES, Unreadable
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import Source
 from ledger.factors.rules.network import Branch, Generator, Link, Network
 
-_MATPOWER = re.compile(r"^\s*\w+\.bus\s*=", re.MULTILINE)
+_MATPOWER = re.compile(r"\s*\w+\.bus\s*=")
 # Sections that have no bearing on a DC power flow.
 _HARMLESS = re.compile(r"PSS/E (OWNER|ZONE|INTER-AREA|SUBSTATION|GNE|INDUCTION)[^(]* section")
+_NOT_CORRECTED = (
+    "The transformer {} to {} to {} has correction tables for the impedances between its buses "
+    "(ZCOD 1). They are not applied."
+)
 _EXPORT = "Mend it, or export it again: as a MATPOWER .m file, or as RAW of version 32 to 35."
 
 
@@ -45,13 +51,16 @@ class _Extras(msgspec.Struct, frozen=True):
     id: str = "1"
     psse_ckt: str = "1"
     psse_xpu: float = 0.0
+    impedance_correction: Correction | None = None
 
 
 class _Branch(msgspec.Struct, rename={"start": "from"}):
     start: int
     to: int
+    r: float
     x: float
     tap: float
+    shift: float
     in_service: bool
     extras: _Extras = _Extras()
 
@@ -61,6 +70,31 @@ class _Switch(msgspec.Struct, rename={"start": "from"}):
     to: int
     closed: bool
     extras: _Extras = _Extras()
+
+
+class _Winding(msgspec.Struct):
+    bus: int
+    tap: float
+    shift: float
+
+
+class _Impedance(msgspec.Struct):
+    r: float
+    x: float
+
+
+class _TransformerExtras(msgspec.Struct, frozen=True):
+    id: str = "1"
+    psse_zcod: int = 0
+    winding_in_service: tuple[bool, ...] = (True, True, True)
+    impedance_correction: tuple[Correction | None, ...] = (None, None, None)
+
+
+class _Transformer(msgspec.Struct):
+    windings: list[_Winding]
+    z: list[_Impedance]
+    in_service: bool
+    extras: _TransformerExtras = _TransformerExtras()
 
 
 class _Generator(msgspec.Struct):
@@ -84,28 +118,27 @@ class _Module(msgspec.Struct):
     value: _Value
 
 
-def read_case(name: str, content: bytes | None = None) -> Case:
+def read_case(name: str, content: bytes | None = None, encoding: str | None = None) -> Case:
     """Or raise Unreadable. Its content decides its format, and the hash is of its bytes."""
     content = load(name, MAX_MODEL_BYTES) if content is None else content
     if len(content) > MAX_MODEL_BYTES:
         problem = f"It is larger than {MAX_MODEL_BYTES // 2**20} MB."
         raise Unreadable(Source(name), problem, "Check that it is one case.")
-    wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-    # Only names and comments can be other than ASCII, and neither is used.
-    text = content.decode("utf-16" if wide else "utf-8-sig", "replace").removesuffix("\x1a")
-    lines, is_matpower = re.split("\r\n|\r|\n", text), bool(_MATPOWER.search(text))
-    text = "\n".join(lines if is_matpower else with_sections_named(name, lines))
+    lines = re.split("\r\n|\r|\n", text_of(name, content, encoding, []))
+    is_matpower = any(map(_MATPOWER.match, lines))
+    text, unread = plain_matlab(name, lines) if is_matpower else (plain_raw(name, lines), [])
     try:
         module = powerio.parse(text.encode(), format="matpower" if is_matpower else "psse")
         # Not strict, because an infinite number is written as text.
         serial = powerio.serialize(module).text or ""
         tables = msgspec.json.decode(serial, type=_Module, strict=False).value.data
+        transformers = msgspec.convert(module.value.transformers_3w, list[_Transformer])
     except (powerio.PowerIOError, msgspec.ValidationError) as error:
         reason = re.sub(r"^[A-Z_.]+: ", "", str(error))[:300]
         raise Unreadable(Source(name), f"It cannot be read: {reason}.", _EXPORT) from None
 
     dead = {bus.id for bus in tables.buses if bus.kind == "ISOLATED"}
-    every = [*_two_ended(tables, is_matpower), *_three_ended(module.value.transformers_3w)]
+    every = [*_two_ended(tables, is_matpower), *_three_ended(transformers)]
     network = Network(
         {bus.id: bus.area for bus in tables.buses},
         [bus.id for bus in tables.buses if bus.kind == "REF"],
@@ -113,11 +146,19 @@ def read_case(name: str, content: bytes | None = None) -> Case:
         [Generator(g.bus, g.pmax) for g in tables.generators if g.in_service and g.bus not in dead],
     )
     _check(name, network)
-    found = (d.message for d in module.diagnostics if d.severity in ("warning", "error"))
+    unread += [
+        (Source(name), f"{note.message}.")
+        for note in module.diagnostics
+        if note.severity in ("warning", "error") and not _HARMLESS.match(note.message)
+    ]
+    unread += [
+        (Source(name), _NOT_CORRECTED.format(*(winding.bus for winding in row.windings)))
+        for row in transformers
+        if row.in_service and row.extras.psse_zcod and any(row.extras.impedance_correction)
+    ]
     doubts = [
-        Doubt(DoubtKind.UNREAD, Source(name), "", f"{message}.", accepting="solves it as read")
-        for message in found
-        if not _HARMLESS.match(message)
+        Doubt(DoubtKind.UNREAD, source, "", cause, accepting="solves it as read")
+        for source, cause in unread
     ]
     return Case(network, hashlib.sha256(content).hexdigest(), doubts)
 
@@ -130,25 +171,27 @@ def _two_ended(tables: _Tables, is_matpower: bool) -> Iterator[Branch]:
         if is_matpower:
             met[frozenset(ends)] += 1
             circuit = str(met[frozenset(ends)])
-        yield Branch(ends, circuit, (Link(*ends, row.x, row.tap or 1.0),) if row.in_service else ())
+        tap, table = row.tap or 1.0, row.extras.impedance_correction
+        link = Link(*ends, corrected(complex(row.r, row.x), table, tap, row.shift).imag, tap)
+        yield Branch(ends, circuit, (link,) if row.in_service else ())
     for switch in tables.switches:
         link = Link(switch.start, switch.to, switch.extras.psse_xpu)
         yield Branch(link[:2], switch.extras.psse_ckt.strip(), (link,) if switch.closed else ())
 
 
-def _three_ended(transformers: list[Any]) -> Iterator[Branch]:
-    """A model has the reactance between each two windings. The star has one for each winding."""
+def _three_ended(transformers: list[_Transformer]) -> Iterator[Branch]:
+    """A model has the impedance between each two windings. The star has one for each winding."""
     for number, row in enumerate(transformers, 1):
-        x12, x23, x31 = (z["x"] for z in row["z"])
-        star = (x12 + x31 - x23) / 2, (x12 + x23 - x31) / 2, (x23 + x31 - x12) / 2
-        live = row["extras"].get("winding_in_service", [True] * 3)
-        links = tuple(
-            Link(winding["bus"], -number, reactance, winding["tap"] or 1.0)
-            for winding, reactance, closed in zip(row["windings"], star, live, strict=True)
-            if closed and row["in_service"]
-        )
-        buses = tuple(winding["bus"] for winding in row["windings"])
-        yield Branch(buses, str(row["extras"].get("id", "1")).strip(), links)
+        z12, z23, z31 = (complex(z.r, z.x) for z in row.z)
+        star = (z12 + z31 - z23) / 2, (z12 + z23 - z31) / 2, (z23 + z31 - z12) / 2
+        extras, links = row.extras, []
+        for at, winding in enumerate(row.windings):
+            if row.in_service and extras.winding_in_service[at]:
+                table = None if extras.psse_zcod else extras.impedance_correction[at]
+                reactance = corrected(star[at], table, winding.tap or 1.0, winding.shift).imag
+                links.append(Link(winding.bus, -number, reactance, winding.tap or 1.0))
+        buses = tuple(winding.bus for winding in row.windings)
+        yield Branch(buses, extras.id.strip(), tuple(links))
 
 
 def _without(dead: set[int], branch: Branch) -> Branch:

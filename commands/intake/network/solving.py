@@ -26,11 +26,11 @@ class Solved(NamedTuple):
 def solve(
     model: File, branches_file: File, points_file: File, options: Mapping[str, Any]
 ) -> Solved:
-    """`options` are those of `FileOptions`, and serve both tables."""
+    """`options` are those of `FileOptions`, and serve both tables. The model takes `encoding`."""
     branch_rows = _read(branches_file, branches.FIELDS, points.FIELDS, options)
     point_rows = _read(points_file, points.FIELDS, branches.FIELDS, options)
     try:
-        case = read_case(*model)
+        case = read_case(*model, options.get("encoding"))
     except Unreadable as error:
         raise Refused([error.fault, *branch_rows.faults, *point_rows.faults]) from None
     branch_rows.doubt(*case.doubts)
