@@ -102,6 +102,7 @@ def test_a_merge_ends_with_its_sheet():
         ("i.a { display: inline } i { display: none }", "<i class=a>-</i>500", -500),
         ("i { display: none !important }", '<i style="display:inline">-</i>500', 500),
         (".debit::before { content: '-' }", "<i class=debit>500</i>", -500),
+        ("i:nth-child(2n + ), i:nth-child(+) { display: none }", "<i>500</i>", 500),
         ("a:nonsense( { } .s { text-decoration: line-through }", "500", 500),
     ],
 )

@@ -10,7 +10,6 @@ A style sheet in another file is never fetched.
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -85,11 +84,8 @@ def inline_styles(page: Element) -> None:
         if _is_for_screen(sheet.get("media", "")):
             for rule in _rules(tinycss2.parse_stylesheet(sheet.text or "")):
                 declarations = _declarations(rule.content)
-                # A browser also passes over a rule that it cannot read.
-                with suppress(cssselect2.SelectorError):
-                    for selector in cssselect2.compile_selector_list(rule.prelude):
-                        if declarations:
-                            matcher.add_selector(selector, declarations)
+                for selector in _selectors(rule) if declarations else ():
+                    matcher.add_selector(selector, declarations)
     if not matcher.order:
         return
     for wrapper in cssselect2.ElementWrapper.from_html_root(page).iter_subtree():
@@ -109,6 +105,15 @@ def _rules(nodes: Iterable[Any]) -> Iterator[Any]:
             yield node
         elif node.type == "at-rule" and _is_for_screen(tinycss2.serialize(node.prelude)):
             yield from _rules(tinycss2.parse_rule_list(node.content or []))
+
+
+def _selectors(rule: Any) -> list[Any]:
+    """None for a rule that cannot be read, which a browser passes over too."""
+    try:
+        return list(cssselect2.compile_selector_list(rule.prelude))
+    # The library's own error is not the only one that it raises for a broken selector.
+    except (cssselect2.SelectorError, AttributeError, StopIteration, SyntaxError):
+        return []
 
 
 def _is_for_screen(media: str) -> bool:

@@ -18,6 +18,7 @@ _DAMAGE = (xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error, AssertionErr
 
 def xls_sheets(name: str, content: bytes) -> Iterator[Sheet]:
     try:
+        _check_chains(content)
         book = xlrd.open_workbook(
             file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
@@ -49,6 +50,19 @@ def xls_sheets(name: str, content: bytes) -> Iterator[Sheet]:
                 if book.font_list[font].escapement and isinstance(text := cells.get(place), str):
                     cells[place] = text[:start] + RAISED + text[start:]
         yield from_cells(Source(name, 0, sheet.name), cells, marks)
+
+
+def _check_chains(content: bytes) -> None:
+    """A small workbook is stored as a chain of short sectors. xlrd follows a loop for ever."""
+    file = xlrd.compdoc.CompDoc(content, logfile=io.StringIO())
+    for entry in file.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < file.min_size_std_stream:
+            sector, passed = entry.first_SID, set()
+            while sector >= 0:
+                if sector in passed:
+                    raise ValueError("Its sectors form a loop")
+                passed.add(sector)
+                sector = file.SSAT[sector]
 
 
 def _value(cell: Any, datemode: int) -> Cell:
