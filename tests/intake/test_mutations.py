@@ -90,7 +90,7 @@ def bank_report(file):
 
 
 def model(file):
-    branches = File("branches.csv", b"upgrade,from_bus,to_bus\nU,101,102\n")
+    branches = File("branches.csv", b"upgrade,from_bus,to_bus,circuit\nU,101,102,1\n")
     solve(file, branches, File("points.csv", b"point,bus,area\nA,,1\nB,103,\n"), {})
 
 
