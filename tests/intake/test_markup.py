@@ -101,6 +101,7 @@ def test_a_merge_ends_with_its_sheet():
         ("@media print { i { display: none } }", "<i>-</i>500", -500),
         ("i.a { display: inline } i { display: none }", "<i class=a>-</i>500", -500),
         ("i { display: none !important }", '<i style="display:inline">-</i>500', 500),
+        ("body b ~ i { display: none }", "<b></b><u></u><i>9</i>500", 500),
         (".debit::before { content: '-' }", "<i class=debit>500</i>", -500),
         ("i:nth-child(2n + ), i:nth-child(+) { display: none }", "<i>500</i>", 500),
         ("a:nonsense( { } .s { text-decoration: line-through }", "500", 500),
@@ -217,6 +218,12 @@ def test_what_cannot_be_read_is_refused(content, message):
     draft = payments(content)
     assert draft.faults
     assert message in told(draft)
+
+
+@pytest.mark.slow
+def test_a_selector_that_would_take_hours_is_given_up():
+    style = f"<style>p {'div ' * 12}{{ display: none }}</style>"
+    assert "take too long" in told(payments(style + "<div>" * 100 + table(row())))
 
 
 def test_an_entity_is_never_read():

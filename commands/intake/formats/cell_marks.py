@@ -39,7 +39,7 @@ _RESULT = re.compile(rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)\s*<v>([^<]+)</v>")
 _TRUE = ("1", "true")
 _HIDDEN_ROW = re.compile(rb"""<row\s[^<>]*?hidden=["'](?:1|true)""")
 _RAISED_RUN = re.compile(
-    rb"""(?s)vertAlign val=["']su\w+["'].{0,500}?rPr>\s*<(?:\w+:)?t\b[^<>]*+>"""
+    rb"""(?s)vertAlign val=["']su\w+["'](?:(?!rPr>).){0,500}+rPr>\s*<(?:\w+:)?t\b[^<>]*+>(?=[^<]{0,40}\d)"""
 )
 _STRINGS = "xl/sharedStrings.xml"
 _CHUNK_BYTES = 2**24

@@ -12,15 +12,15 @@ from contextlib import suppress
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from commands.intake.formats.markup import Layout
-from commands.intake.formats.sheets import RAISED, Sheet, Style, style_of
+from commands.intake.formats.markup import MOST_COLUMNS, Layout
+from commands.intake.formats.sheets import Sheet, Style, raised, style_of
 from commands.intake.grid import UNCALCULATED, Cell
 from commands.intake.options import Unreadable
 from ledger.core.errors import Source
 
 _NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 _NAMED_FORMATS = {"Percent": "0%", "Euro Currency": "€0", "General Date": "h"}
-_MOST_ROWS, _MOST_COLUMNS = 2**20, 2**14
+_MOST_ROWS = 2**20
 Styles = Mapping[str, Style | None]
 
 
@@ -81,7 +81,7 @@ def _read_table(table: Element, styles: Styles, layout: Layout) -> None:
         row_style = _attribute(row, "StyleID")
         for cell in row.iterfind("{*}Cell"):
             layout.skip_covered()
-            layout.column = _index(cell, layout.column, _MOST_COLUMNS)
+            layout.column = _index(cell, layout.column, MOST_COLUMNS)
             named = _attribute(cell, "StyleID") or row_style or column_styles.get(layout.column)
             style, data = styles.get(named or usual), cell.find("{*}Data")
             if data is not None and len(data) and data.find(".//{*}S") is not None:
@@ -94,8 +94,8 @@ def _read_table(table: Element, styles: Styles, layout: Layout) -> None:
 def _column_styles(table: Element) -> dict[int, str]:
     styles, end = dict[int, str](), 0
     for column in table.iterfind("{*}Column"):
-        start = _index(column, end, _MOST_COLUMNS)
-        end = min(start + 1 + _count(column, "Span"), _MOST_COLUMNS)
+        start = _index(column, end, MOST_COLUMNS)
+        end = min(start + 1 + _count(column, "Span"), MOST_COLUMNS)
         styles |= dict.fromkeys(range(start, end), _attribute(column, "StyleID"))
     return styles
 
@@ -121,7 +121,7 @@ def _value(cell: Element, data: Element | None) -> Cell:
 
 def _text(element: Element) -> str:
     text = (element.text or "") + "".join(_text(part) + (part.tail or "") for part in element)
-    return RAISED + text if str(element.tag).rpartition("}")[2] in ("Sup", "Sub") else text
+    return raised(text) if str(element.tag).rpartition("}")[2] in ("Sup", "Sub") else text
 
 
 def _attribute(element: Element, name: str) -> str:

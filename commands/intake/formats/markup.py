@@ -20,7 +20,7 @@ _START = re.compile(r"\s*<[!?a-z]", re.IGNORECASE)
 _TABLE = re.compile(r"<(\w{1,20}:)?table[\s>]", re.IGNORECASE)
 _FIRST_TAG = re.compile(r"<(?:\w{1,20}:)?(\w+)")
 # Excel's own width. A few bytes can ask for a cell that covers millions.
-_MOST_COLUMNS, _MOST_COVERED = 2**14, 2_000_000
+MOST_COLUMNS, _MOST_COVERED = 2**14, 2_000_000
 
 
 def is_markup(text: str) -> bool:
@@ -52,9 +52,9 @@ class Layout:
 
     def put(self, value: Cell, style: Style | None, across: int = 1, down: int = 1) -> None:
         self._covered += across * down - 1
-        if self.column + across > _MOST_COLUMNS or self._covered > _MOST_COVERED:
+        if self.column + across > MOST_COLUMNS or self._covered > _MOST_COVERED:
             problem = (
-                f"Its cells reach past {_MOST_COLUMNS:,} columns, or merge over "
+                f"Its cells reach past {MOST_COLUMNS:,} columns, or merge over "
                 f"{_MOST_COVERED:,} others."
             )
             at = self.source._replace(line=self.row + 1)

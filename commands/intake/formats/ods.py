@@ -8,13 +8,13 @@ from zipfile import ZipFile
 
 from commands.intake.formats.cell_marks import parsed
 from commands.intake.formats.sheets import (
-    RAISED,
     WITH_TIME,
     Marks,
     Place,
     Sheet,
     Style,
     from_cells,
+    raised,
     style_of,
 )
 from commands.intake.grid import UNCALCULATED, Cell, Percentage
@@ -175,4 +175,4 @@ def _text(element: Element, styles: _Styles) -> str:
     text += "".join(_text(part, styles) + (part.tail or "") for part in element)
     if element.tag.endswith(("}s", "}tab", "}line-break")):
         return " " if element.tag.endswith("}s") else "\n"
-    return RAISED + text if element.get(_SPAN_STYLE, "") in styles.raised else text
+    return raised(text) if element.get(_SPAN_STYLE, "") in styles.raised else text

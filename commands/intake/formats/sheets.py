@@ -27,7 +27,7 @@ _SHOWN_TEXT = re.compile(r'[_*].|"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\
 _AROUND = r"(?:[^\w%]|us|usd|cad|eur|gbp|cr|dr|db|[km]wh?|years?|yrs?)*"
 _FIGURE = re.compile(rf"(?i){_AROUND}\d[\d.,'’\s]*+(?:e[-+]?\d+)?{_AROUND}")
 _DOTTED_DATE = re.compile(r"\.\s?\d\d?\.")
-# Stands before raised or lowered text, so that 500 with the footnote 1 is not 5001.
+# Stands before raised or lowered digits, so that 500 with the footnote 1 is not 5001.
 RAISED = "^"
 # A cell is stray if it is this far beyond the rest, and one of so few.
 _FAR_ROWS, _FAR_COLUMNS, MOST_STRAYS, _MOST_IN_A_ROW = 5000, 100, 20, 2
@@ -97,6 +97,10 @@ def are_strays(beyond: Collection[Place]) -> bool:
     """Many cells, or a whole row of them, are a table that happens to stand far away."""
     in_a_row = Counter(row for row, _ in beyond)
     return len(beyond) <= MOST_STRAYS and max(in_a_row.values(), default=0) <= _MOST_IN_A_ROW
+
+
+def raised(text: str) -> str:
+    return RAISED + text if any(map(str.isdigit, text)) else text
 
 
 def cell_name(place: Place) -> str:

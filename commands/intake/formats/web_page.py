@@ -57,7 +57,7 @@ class _Row(NamedTuple):
 def page_sheets(name: str, text: str) -> Iterator[Sheet]:
     page, layout = _parsed(name, text), Layout(Source(name))
     _unnest(page)
-    inline_styles(page)
+    inline_styles(layout.source, page)
     _read_prose(page, look_of(page, Look()), layout)
     yield layout.sheet()
 

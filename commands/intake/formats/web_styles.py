@@ -11,11 +11,15 @@ A style sheet in another file is never fetched.
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from time import thread_time
 from typing import Any, NamedTuple
 
 import cssselect2
 import tinycss2
 from lxml.etree import _Element as Element
+
+from commands.intake.options import Unreadable
+from ledger.core.errors import Source
 
 _BY_TAG = {
     **dict.fromkeys(("script", "style", "title", "template", "noscript", "xml"), "display:none"),
@@ -30,6 +34,8 @@ _BY_TAG = {
 _TELLING = re.compile(
     r"display|visibility|opacity|font-size|vertical-align|content|text-decoration(-line)?"
 )
+# Processor time for matching. An ordinary page takes a tenth of this.
+_SPARE_SECONDS, _SECONDS_FOR_EACH_ELEMENT = 3, 0.0001
 _ZERO = re.compile(r"[0.]+[a-z%]*")
 
 
@@ -77,26 +83,51 @@ def _is_zero(value: str) -> bool:
     return bool(_ZERO.fullmatch(value))
 
 
-def inline_styles(page: Element) -> None:
+def inline_styles(source: Source, page: Element) -> None:
     """Copy the rules of the page's style sheets into the `style` of the elements that they fit."""
     matcher = cssselect2.Matcher()
     for sheet in page.iter("style"):
         if _is_for_screen(sheet.get("media", "")):
             for rule in _rules(tinycss2.parse_stylesheet(sheet.text or "")):
                 declarations = _declarations(rule.content)
+                written = ";".join(declaration.serialize() for declaration in declarations)
                 for selector in _selectors(rule) if declarations else ():
-                    matcher.add_selector(selector, declarations)
-    if not matcher.order:
-        return
-    for wrapper in cssselect2.ElementWrapper.from_html_root(page).iter_subtree():
+                    matcher.add_selector(selector, (written, _added_text(declarations)))
+    for wrapper in _wrapped(source, page) if matcher.order else ():
         element, styles = wrapper.etree_element, []
-        for _, _, pseudo_element, declarations in matcher.match(wrapper):
+        for _, _, pseudo_element, (written, added) in matcher.match(wrapper):
             if pseudo_element is None:
-                styles += [declaration.serialize() for declaration in declarations]
-            elif pseudo_element in ("before", "after") and (added := _added_text(declarations)):
+                styles.append(written)
+            elif pseudo_element in ("before", "after") and added:
                 element.set(f"text-{pseudo_element}", added)
         if styles:
             element.set("style", ";".join([*styles, element.get("style", "")]))
+
+
+def _wrapped(source: Source, page: Element) -> Iterator[Any]:
+    """Each element, ready for matching. One selector can take hours, so the time is limited."""
+    deadline = thread_time() + _SPARE_SECONDS
+
+    def in_time(wrapper: Any) -> Any:
+        if thread_time() > deadline:
+            problem = "Its style sheets take too long to apply."
+            raise Unreadable(source, problem, "Export it as CSV, or delete its <style> elements.")
+        return wrapper
+
+    def chain(wrapper: Any, link: str) -> Iterator[Any]:
+        while (wrapper := getattr(wrapper, link)) is not None:
+            yield in_time(wrapper)
+
+    class Timed(cssselect2.ElementWrapper):  # type: ignore[misc]
+        ancestors = property(lambda self: chain(self, "parent"))
+        previous_siblings = property(lambda self: chain(self, "previous"))
+
+        def iter_children(self) -> Iterator[Any]:
+            return map(in_time, super().iter_children())
+
+    for wrapper in Timed.from_html_root(page).iter_subtree():
+        deadline += _SECONDS_FOR_EACH_ELEMENT
+        yield wrapper
 
 
 def _rules(nodes: Iterable[Any]) -> Iterator[Any]:

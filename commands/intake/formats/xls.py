@@ -8,7 +8,7 @@ from typing import Any
 import xlrd  # type: ignore[import-untyped]
 
 from commands.intake.formats.decoding import SAVE_AS
-from commands.intake.formats.sheets import RAISED, Marks, Place, Sheet, from_cells, style_of
+from commands.intake.formats.sheets import Marks, Place, Sheet, from_cells, raised, style_of
 from commands.intake.grid import Cell
 from commands.intake.options import Unreadable
 from ledger.core.errors import Source
@@ -48,7 +48,7 @@ def xls_sheets(name: str, content: bytes) -> Iterator[Sheet]:
         for place, runs in sheet.rich_text_runlist_map.items():
             for start, font in reversed(runs):
                 if book.font_list[font].escapement and isinstance(text := cells.get(place), str):
-                    cells[place] = text[:start] + RAISED + text[start:]
+                    cells[place] = text[:start] + raised(text[start:])
         yield from_cells(Source(name, 0, sheet.name), cells, marks)
 
 

@@ -93,11 +93,10 @@ def _statements(name: str, code: str) -> Iterator[tuple[Source, str]]:
         elif mark[0] in "])}":
             depth -= 1
         else:
-            if statement := code[start : mark.start()].strip():
-                line += _lines_in(code[start : code.index(statement[0], start)])
-                yield Source(name, line), statement
-                start = code.index(statement[0], start)
-            line, start = line + _lines_in(code[start:at]), at
+            written = code[start:at]
+            if statement := written[:-1].strip():
+                yield Source(name, line + _lines_in(written.partition(statement)[0])), statement
+            line, start = line + _lines_in(written), at
     if code[start:].strip():
         problem = "The brackets of this statement do not close, so it may have been cut short."
         raise Unreadable(Source(name, line), problem, "Mend it, or copy the file again.")
