@@ -38,8 +38,10 @@ _NO_RESULT = re.compile(rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)\s*(?:<v\s*/>|<v></
 _RESULT = re.compile(rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)\s*<v>([^<]+)</v>")
 _TRUE = ("1", "true")
 _HIDDEN_ROW = re.compile(rb"""<row\s[^<>]*?hidden=["'](?:1|true)""")
+# From a run's mark to the start of its text, if that has a digit.
 _RAISED_RUN = re.compile(
-    rb"""(?s)vertAlign val=["']su\w+["'](?:(?!rPr>).){0,500}+rPr>\s*<(?:\w+:)?t\b[^<>]*+>(?=[^<]{0,40}\d)"""
+    rb"""(?s)vertAlign val=["']su\w+["'](?:(?!rPr>).){0,500}+rPr>"""
+    rb"\s*<(?:\w+:)?t\b[^<>]*+>(?=[^<]{0,40}\d)"
 )
 _STRINGS = "xl/sharedStrings.xml"
 _CHUNK_BYTES = 2**24
