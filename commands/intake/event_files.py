@@ -210,4 +210,4 @@ def _of_unread_sheets(blocks: Sequence[Block], matches: Mapping[str, Match]) -> 
         if partial and block.lines and sheet not in matches and not is_ignored:
             cause = f"The layout {quoted(partial.layout.layout)} was saved without this sheet."
             leaving = [Answer(Option("ignore", sheet), "leaves this sheet out")]
-            yield Doubt(DoubtKind.UNREAD, block.source, "", cause, None, leaving, "reads it too")
+            yield Doubt(DoubtKind.STATE, block.source, "", cause, None, leaving, "reads it too")

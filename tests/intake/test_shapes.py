@@ -125,7 +125,7 @@ def test_a_sheet_that_a_layout_was_saved_without_is_asked_about(market):
     save_workbook("w.xlsx", Final=rows, Ideas=[rows[0], ["2007-02-20", "U1", "PS1", 9]])
     market.post_files("w.xlsx", sheet="Final", save_layout="ours")
     (doubt,) = asked(market.post_files, "w.xlsx")
-    assert (doubt.kind, doubt.source.sheet) == ("unread", "Ideas")
+    assert (doubt.kind, doubt.source.sheet) == ("state", "Ideas")
     assert market.post_files("w.xlsx", ignore="Ideas").entries == []
 
 

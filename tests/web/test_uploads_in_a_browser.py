@@ -38,7 +38,8 @@ class Desk:
         return table.get_by_label(f"Read {heading} as", exact=True)
 
     def answer(self, group, words):
-        self.page.get_by_role("group", name=group).last.get_by_label(words).first.check()
+        legend = self.page.locator("legend").filter(has_text=group)
+        legend.locator("..").get_by_label(words).check()
 
     def confirm(self):
         self.press("Confirm and")
