@@ -141,6 +141,7 @@ def _receipt(checked: Checked, plan: Plan) -> Receipt:
         skipped=checked.skipped,
         notes=checked.notes,
         warnings=warnings,
+        differences=checked.differences,
         lines=plan.lines,
         summary=plan.summary,
         batch=checked.record.position if checked.record else None,

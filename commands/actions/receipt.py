@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ledger.posting.changes import Skipped
+from ledger.posting.changes import RowDifference, Skipped
 from ledger.store.entry import Entry
 from projections.crediting.differences import Difference
 from projections.report.table import Table
@@ -21,6 +21,8 @@ class Receipt:
     skipped: list[Skipped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # How the rows of its files differ from their last uploads, up to 100 of each kind a table.
+    differences: list[RowDifference] = field(default_factory=list)
     created: bool = False
     dry_run: bool = False
     moves: Table[Difference] | None = None

@@ -78,7 +78,7 @@ def skipping(kind: DoubtKind, effect: str = "leaves this row out") -> Answer:
     return Answer(Option(SKIP, str(kind)), effect)
 
 
-class CellChange(NamedTuple):
+class ComparedCell(NamedTuple):
     """One cell of an edited row. `in_ledger` is set where a correction has changed it since."""
 
     field: str
@@ -96,7 +96,7 @@ class Doubt(Fault):
     # The lines of all the rows that have this cause, in its source's table.
     lines: Sequence[int]
     # For an edited row.
-    cells: Sequence[CellChange] = ()
+    cells: Sequence[ComparedCell] = ()
     # The position of a posted event whose reversal would show the money at stake.
     about: int | None = None
 
@@ -132,6 +132,11 @@ class Doubt(Fault):
         return "\n    ".join([f"{self.place}: {self.problem}", *self._details()])
 
     def _details(self) -> Iterator[str]:
+        if self.cells:
+            yield "Was: " + ", ".join(f"{cell.field} {cell.was}" for cell in self.cells)
+            yield "Now: " + ", ".join(f"{cell.field} {cell.now}" for cell in self.cells)
+        if corrected := [f"{c.field} {c.in_ledger}" for c in self.cells if c.in_ledger]:
+            yield f"The ledger has {', '.join(corrected)}."
         if len(self.lines) > 1:
             yield f"That holds for {rows_in_words(self.source, self.lines)}."
         if self.at_stake is not None:

@@ -13,7 +13,7 @@ from ledger.core.wording import Message, Option, Run
 from ledger.events.batch import POST
 from ledger.events.draft import Draft
 from ledger.posting.changes import Changes, Edit, Repeat
-from ledger.posting.differences import cell_changes, differences_told, edits_told, said
+from ledger.posting.differences import cells_compared, differences_told, said
 from ledger.posting.edits import PostedEvents, is_swap, stands
 from ledger.posting.last_upload import LastUploads
 from ledger.posting.likeness import but_for_labels
@@ -84,6 +84,8 @@ def _settle(
                 replaced.append(edit)
         elif doubt is None or verb == ACCEPT:
             changes.amendable.add(edit.new.row)
+            for comparison in changes.comparisons:
+                comparison.take_as_added(edit.new)
             changes.doubts += filter(None, [doubt])
         else:
             # Judged as the edit that it probably is, the rest of the batch shows no false faults.
@@ -116,7 +118,7 @@ def _doubt(edit: Edit, log: LogView, is_from_a_file: bool) -> Doubt | None:
     stake, is_one_of_a_kind = event.at_stake(), event.once_in_its_stream or event.edited_within_days
     matters = stake is not None or edit.changed() == {"note"}
     if edit.last is not None:
-        cause = f"It was edited since its last upload: {edits_told(edit.last, row, old)}."
+        cause = f"It was edited since its last upload: {differences_told(edit.last, row)}."
         cause += f" It stands for the {_posted(edit)}"
     elif is_swap(edit) or (
         event.setting_for is None and (matters or (is_from_a_file and is_one_of_a_kind))
@@ -134,7 +136,7 @@ def _doubt(edit: Edit, log: LogView, is_from_a_file: bool) -> Doubt | None:
     if edit.last is not None and row.id and row.id == edit.last.id:
         accepting = None
     doubt = Doubt(_KIND, row.row, "", f"{cause}.", stake, answers, accepting)
-    doubt.cells = cell_changes(edit.last or old, row, old)
+    doubt.cells = cells_compared(edit.last or old, row, old)
     return doubt
 
 

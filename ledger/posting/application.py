@@ -17,7 +17,7 @@ from ledger.events.batch import INIT, BatchPosted
 from ledger.events.draft import MAX_FAULTS, Draft
 from ledger.posting.amending import amend
 from ledger.posting.batch import Batch
-from ledger.posting.changes import Changes, Skipped
+from ledger.posting.changes import Changes, RowDifference, Skipped
 from ledger.posting.clock import clock_doubt
 from ledger.posting.judging import judge
 from ledger.posting.keeping import tell_of_changes, upload_of
@@ -52,6 +52,7 @@ class Checked(NamedTuple):
     skipped: list[Skipped]
     notes: list[str]
     warnings: list[str]
+    differences: list[RowDifference]
     upload: Upload
 
 
@@ -112,7 +113,8 @@ class LedgerApplication(Application[str]):
             raise Refused(verdict.faults[:MAX_FAULTS])
         wrong_time = clock.wrong_time if clock else None
         record = record_of(entries, request, draft, changes, wrong_time) if entries else None
-        told, upload = (verdict.notes, verdict.warnings), upload_of(draft, changes)
+        told = verdict.notes, verdict.warnings, changes.differences
+        upload = upload_of(draft, changes)
         return Checked(log.position, record, entries, changes.skipped(), *told, upload)
 
     def append(

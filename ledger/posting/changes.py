@@ -58,6 +58,15 @@ class Skipped(NamedTuple):
     reversed: bool
 
 
+class RowDifference(NamedTuple):
+    """A row that was changed, added or is gone since its last upload. `cells` are in words."""
+
+    change: str
+    # None for a gone row whose file is not kept.
+    source: Source | None
+    cells: str
+
+
 @dataclass
 class Changes(Findings):
     """Each of `rows` ends up among `new`, `repeats`, `clashes` or `left_out`."""
@@ -70,6 +79,7 @@ class Changes(Findings):
     left_out: dict[Entry, Entry] = field(default_factory=dict)
     # How the rows differ from their last uploads, and the new ones that are tied to an event so.
     comparisons: list[Comparison] = field(default_factory=list)
+    differences: list[RowDifference] = field(default_factory=list)
     edits: list[Edit] = field(default_factory=list)
     look_alikes: dict[Entry, Entry] = field(default_factory=dict)
     # The edited rows that have no answer yet.

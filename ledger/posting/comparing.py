@@ -40,6 +40,11 @@ class Comparison:
     def matched(self) -> dict[Entry, LastRow]:
         return self.same | self.look_alikes | self.edited
 
+    def take_as_added(self, row: Entry) -> None:
+        """The desk says that it is no edit, so the row that it was paired with is gone."""
+        if last := self.edited.pop(row, None):
+            self.gone.append(last)
+
     def pair_with_gone_rows(self, new: Collection[Entry]) -> None:
         """In a rolling export, old rows leave at one end as new ones come at the other."""
         days = [row.day for row in self.same]

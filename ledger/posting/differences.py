@@ -1,6 +1,6 @@
 """How a row differs from a posted event, field by field."""
 
-from ledger.core.doubts import CellChange
+from ledger.core.doubts import ComparedCell
 from ledger.core.errors import quoted
 from ledger.events import row_marks
 from ledger.store.entry import Entry
@@ -26,22 +26,17 @@ def differences_told(old: Entry, new: Entry, *without: str) -> str:
     return "its " + "; ".join(_change(name, *values) for name, values in changed.items())
 
 
-def cell_changes(last: Entry, row: Entry, posted: Entry) -> list[CellChange]:
-    """The cells that differ between a row's last upload, the row, and the ledger's event."""
-    edited, corrected = differences(last, row), differences(last, posted, "id")
-    was, now, changes = said(last), said(row), []
-    for name in edited | corrected:
+def cells_compared(last: Entry, row: Entry, posted: Entry) -> list[ComparedCell]:
+    """A row's last upload, the row and the ledger's event, cell by cell."""
+    was, now, corrected = said(last), said(row), differences(last, posted, "id")
+    cells = []
+    for name in was | now | corrected:
         ledger = _apart(*corrected[name])[1] if name in corrected else None
-        changes.append(CellChange(name, *_apart(was.get(name), now.get(name)), ledger))
-    return changes
-
-
-def edits_told(last: Entry, row: Entry, posted: Entry) -> str:
-    """Like `differences_told`, with what the ledger has if that is neither."""
-    cells = cell_changes(last, row, posted)
-    corrected = [f"{one.field} {one.in_ledger}" for one in cells if one.in_ledger is not None]
-    aside = f" (the ledger now has {', '.join(corrected)})" if corrected else ""
-    return differences_told(last, row) + aside
+        cell = ComparedCell(name, *_apart(was.get(name), now.get(name)), ledger)
+        # A list that is the same in all three may be very long.
+        if not isinstance(was.get(name), list) or cell.was != cell.now or ledger:
+            cells.append(cell)
+    return cells
 
 
 def described(entry: Entry) -> str:

@@ -2,21 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, islice
 
 from ledger.core.errors import Source, counted
 from ledger.core.places import MOST_LISTED, rows_in_words
 from ledger.core.wording import Message, Run
 from ledger.events.draft import Draft
-from ledger.posting.changes import Changes
+from ledger.posting.changes import Changes, RowDifference
 from ledger.posting.comparing import Comparison
-from ledger.posting.differences import described, edits_told
+from ledger.posting.differences import described, differences_told
 from ledger.posting.edits import stands
 from ledger.store.entry import Entry
 from ledger.store.packed import runs_of
 from ledger.store.sources import KeptRows, KeptTable, Upload, compressed
 from ledger.store.view import LogView
 
+_MOST_SHOWN = 100
 # A file's name, a sheet's name and a type of event.
 _Table = tuple[str, str, str]
 
@@ -53,8 +54,15 @@ def tell_of_changes(changes: Changes, log: LogView) -> None:
         added = [row for row in comparison.rows if row in new and row not in comparison.edited]
         if comparison.same and (added or comparison.edited or comparison.gone):
             changes.notes.append(_summary(comparison, added))
-        for row, last in comparison.edited.items() if comparison.is_of_settings else ():
-            changes.note(f"{row.row}: {edits_told(last.row, row, last.row)}.")
+        for row, last in islice(comparison.edited.items(), _MOST_SHOWN):
+            told = differences_told(last.row, row)
+            changes.differences.append(RowDifference("changed", row.row, told))
+            if comparison.is_of_settings:
+                changes.note(f"{row.row}: {told}.")
+        for row in added[:_MOST_SHOWN] if comparison.same or comparison.edited else ():
+            changes.differences.append(RowDifference("added", row.row, described(row)))
+        for one in comparison.gone[:_MOST_SHOWN]:
+            changes.differences.append(RowDifference("gone", one.source, described(one.row)))
         _tell_of_gone_rows(comparison, changes, log, voided)
 
 

@@ -55,7 +55,7 @@ def edited(name, sheet, cell, value):
 def test_a_row_edited_in_two_cells_is_a_question(tracked):
     file = CASES / "tracker-two-cells.xlsx"
     (doubt,) = asked(tracked.post_files, file)
-    assert [tuple(cell)[:3] for cell in doubt.cells] == [
+    assert [tuple(cell)[:3] for cell in doubt.cells if cell.was != cell.now] == [
         ("date", "2025-12-31", "2025-12-30"),
         ("amount", "1000000.00", "1050000.00"),
     ]
@@ -85,7 +85,10 @@ def test_an_edited_row_with_an_id_is_the_same_question(ledger):
 def test_an_edited_rr_mw_or_impact_is_that_question_too(tracked, sheet, cell, value, field):
     file = edited("tracker.xlsx", sheet, cell, value)
     (doubt,) = asked(tracked.post_files, file)
-    assert (doubt.kind, [one.field for one in doubt.cells]) == ("seen-before", [field])
+    assert (doubt.kind, [c.field for c in doubt.cells if c.was != c.now]) == (
+        "seen-before",
+        [field],
+    )
     assert [entry.type for entry in tracked.post_files(file, amend=True).entries][1:] == [
         "EventReversed"
     ]
@@ -96,7 +99,7 @@ def test_an_edit_and_a_new_payment_each_have_their_own_answer(tracked, cli):
     assert kinds(asked(tracked.post_files, file)) == [("seen-before", 4), ("seen-before", 6)]
     answers = f"--answer={file}:Payments:4=amend", f"--answer={file}:Payments:6=accept"
     told = " ".join(cli("post", file, *answers).output.split())
-    assert "3 the same, 2 changed (rows 4 and 6)" in told
+    assert "3 the same, 1 changed (row 4), 1 added (row 6), 1 gone" in told
     assert sums(tracked) == [*AS_LOADED[:2], ("03-15", 2600), *AS_LOADED[3:], ("05-15", 2500)]
 
 
@@ -126,7 +129,7 @@ def test_amending_changes_only_the_cells_that_were_edited(market, upload):
     upload("02-15,5", "03-15,6")
     market.correct(position_of(market, "02-15"), {"amount": "50"}, reason="The bank's figure")
     (doubt,) = asked(upload, "02-15,5,checked", "03-15,6")
-    assert "the ledger now has amount 50.00" in doubt.problem
+    assert "The ledger has amount 50.00." in str(doubt)
     upload("02-15,5,checked", "03-15,6", amend=True)
     upload("02-15,5,checked again", "03-15,6", amend=True)
     assert sums(market) == [("02-15", 50), ("03-15", 6)]

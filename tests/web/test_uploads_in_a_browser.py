@@ -100,6 +100,7 @@ def test_an_edit_and_a_new_payment_are_answered_row_by_row(tracked, desk):
     desk.answer("The same for all", "makes that change")
     desk.answer("Row 6", "second event")
     desk.press("Use these answers")
+    expect(desk.page.locator(".differences")).to_contain_text("amount was 2500.00 and is 2600.00")
     desk.confirm()
     assert sums(tracked) == [*AS_LOADED[:2], ("03-15", 2600), *AS_LOADED[3:], ("05-15", 2500)]
 

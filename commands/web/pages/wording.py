@@ -50,6 +50,7 @@ COMMANDS = {
     "payout": "a payout",
     "pay": "recording direct payments",
     "correct": "“Correct” on the event’s page",
+    "reverse": "“Reverse” on the event’s page",
     "verify": "“Verify” on the Audit page",
     "export log": "“Download the log” on the Audit page",
     "post": "the page “Upload events”",
