@@ -1,19 +1,23 @@
-"""Reversing an event and posting it again with some fields changed, in one batch."""
+"""Reversing an event and posting it again with some fields changed, in one batch.
 
-from collections.abc import Sequence
+Where other events repeat a corrected term, as each funding of an upgrade may repeat its annual RR,
+they are replaced in the same batch.
+"""
+
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
-from commands.catalog.action import Answering, Typing
+from commands.actions.typed import read_typed
 from commands.catalog.posting import Correct
 from commands.catalog.values import as_cell
-from commands.intake import read_typed_in
 from commands.intake.grid import key_of
 from commands.intake.kinds import FIGURES, Layout, layout_of
 from ledger.core.errors import LedgerError, nearest, quoted
 from ledger.core.wording import Message, Run
 from ledger.crediting.aggregates.service import ServiceAggregate
+from ledger.events.base import Event
 from ledger.events.fields import Invalid, read_name
 from ledger.events.row_marks import unmarked
 from ledger.events.stored import text_of
@@ -21,7 +25,7 @@ from ledger.posting import references
 from ledger.posting.differences import said
 from ledger.posting.edits import stands
 from ledger.posting.reversals import NoSuchEvent, target_of
-from ledger.store.entry import Entry
+from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 
 Row = dict[str, str]
@@ -37,14 +41,40 @@ def correct(command: Correct, door: Door) -> Receipt:
             old = _found(log, command.what)
         except Invalid as error:
             raise LedgerError(str(error)) from None
-        reading = command.values(Typing) | command.values(Answering)
-        draft = read_typed_in(old.type, _corrected_rows(old, command), door.place, **reading)
+        draft = read_typed(command, old.type, _corrected_rows(old, command), door.place)
         if [text_of(event) for _, event in draft.rows()] == [unmarked(old.text)]:
             raise LedgerError(f"The {old.type} at position {old.position} is like that already.")
         draft.corrects = (old.position,)
+        for source, new in list(draft.rows()):
+            for other, fields in _sharing_terms(log, old, new):
+                draft.add_as(type(new), source, fields)
+                draft.corrects += (other.position,)
         return Plan(draft)
 
     return door.post(command, plan)
+
+
+def _sharing_terms(log: LogView, old: Entry, new: Event) -> Iterator[tuple[Entry, dict[str, Any]]]:
+    """Each other event that repeats a corrected term, with its fields as they now should be."""
+    terms = {name: getattr(new, name) for name in new.shared_terms}
+    changed = {name: value for name, value in terms.items() if value != getattr(old.event, name)}
+    if not changed or _sharing_streams(log, new) != (streams := _sharing_streams(log, old.event)):
+        return
+    for other, event in of_type(log.streams(streams), type(new)):
+        stale = {
+            name: value
+            for name, value in changed.items()
+            if getattr(event, name) not in (None, value)
+        }
+        if stale and other.position != old.position:
+            yield other, event.model_dump() | stale
+
+
+def _sharing_streams(log: LogView, event: Event) -> set[str]:
+    if (mention := event.terms_filed_under()) is None:
+        return {event.stream()}
+    kind, name = mention
+    return log.streams_naming(kind, [name])
 
 
 def _corrected_rows(old: Entry, command: Correct) -> list[Row]:

@@ -8,9 +8,10 @@ from typing import Any
 
 from commands.actions.receipt import Receipt
 from ledger.core.answers import Answers
-from ledger.core.days import date_of, month_of
+from ledger.core.days import Day, date_of, month_of
 from ledger.core.doubts import Doubt, DoubtKind
-from ledger.core.errors import CannotSettle, Fault, LedgerError
+from ledger.core.errors import CannotSettle, Fault, LedgerError, MissingRate
+from ledger.core.streams import Stale, made_stale_by
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
 from ledger.interest.aggregates import rates_in
@@ -21,6 +22,7 @@ from ledger.store.view import LogView
 from ledger.subledger.events.cash import PaymentPlanAgreed, PaymentSent, PayoutMade
 from projections.crediting.differences import Difference, compare, differences, figures
 from projections.crediting.overpayments import overpayments, unchecked
+from projections.report.options import today
 from projections.report.table import Table
 from projections.settlement.checkpoints import check_readable
 from projections.settlement.inputs import Market
@@ -105,15 +107,37 @@ def _with_moves(before: LogView, after: LogView, receipt: Receipt) -> Receipt:
         else:
             moved = differences(before, after, day)
     except CannotSettle as error:
-        why = _why_no_moves(Market(after, day), error)
-        return replace(receipt, warnings=[*receipt.warnings, why])
-    return replace(receipt, moves=Table(Difference, moved, title, group_by="upgrade"))
+        return _without_moves(receipt, Market(after, day), error)
+    receipt = replace(receipt, moves=Table(Difference, moved, title, group_by="upgrade"))
+    return _past_the_last_rate(receipt, market.rates.last_day)
 
 
-def _why_no_moves(after: Market, error: CannotSettle) -> str:
+def _past_the_last_rate(receipt: Receipt, rated: Day) -> Receipt:
+    """Balances stop at the last rate, so an empty table would not mean that none moves."""
+    later = [entry for entry in receipt.entries if entry.day > rated]
+    days = [entry.day for entry in later if Stale.CREDITS in made_stale_by(entry.stream)]
+    if not days:
+        return receipt
+    # A quarter that has not begun has no rate to enter.
+    begun = range(rated + 1, min(max(days), today()) + 1)
+    quarters = list(dict.fromkeys(month_of(day).quarter for day in begun))
+    told = f"What this does to the balances after {date_of(rated)} cannot be shown yet. "
+    if not quarters:
+        warning = told + f"{month_of(rated + 1).quarter} has not begun, and has no interest rate."
+    else:
+        told += f"It needs the rates of {quarters[0]} to {quarters[-1]}. " if quarters[1:] else ""
+        warning = told + str(MissingRate(quarters[0]))
+    warnings = [*receipt.warnings, warning]
+    return replace(receipt, moves=receipt.moves or None, warnings=warnings, missing_rates=quarters)
+
+
+def _without_moves(receipt: Receipt, after: Market, error: CannotSettle) -> Receipt:
     """The batch may be the very one that brings what the ledger lacks."""
     try:
         figures(after, set(after.upgrades))
     except CannotSettle as still:
-        return "The balances cannot be shown. " + str(still)
-    return f"There are no balances to compare with: {error.lack} until this batch is posted."
+        why = "The balances cannot be shown. " + str(still)
+        missing = [still.quarter] if isinstance(still, MissingRate) else []
+        return replace(receipt, warnings=[*receipt.warnings, why], missing_rates=missing)
+    why = f"There are no balances to compare with: {error.lack} until this batch is posted."
+    return replace(receipt, warnings=[*receipt.warnings, why])

@@ -7,6 +7,7 @@ from commands.actions.receipt import Receipt
 from commands.catalog.month import Pay, Payout, Review
 from ledger.approval.events import ChangesReviewed
 from ledger.core.errors import LedgerError, Source
+from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
 from ledger.store.view import LogView
 from projections.payouts.direct import Order, plan_payment
@@ -38,9 +39,11 @@ def payout(command: Payout, door: Door) -> Receipt:
 
 def pay(command: Pay, door: Door) -> Receipt:
     if len(command.id or "") > _MAX_REFERENCE_LENGTH:
-        raise LedgerError(f"The id is too long. Shorten it to {_MAX_REFERENCE_LENGTH} characters.")
+        told = "The id is too long. Shorten {} to {} characters."
+        raise LedgerError(Message(told, Option("id"), _MAX_REFERENCE_LENGTH))
     if command.amount is not None and command.amount <= 0:
-        raise LedgerError("A lump sum is above zero. Post a refund as a negative CreditPaid.")
+        told = "A lump sum is above zero. Check {}, or post a refund as a negative CreditPaid."
+        raise LedgerError(Message(told, Option("amount")))
     order = Order(
         date=command.date or door.day,
         payer="" if command.point_to_point else command.payer,

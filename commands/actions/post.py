@@ -5,7 +5,8 @@ from dataclasses import replace
 from commands import intake
 from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
-from commands.catalog.action import Answering, EventReading, Typing
+from commands.actions.typed import read_typed
+from commands.catalog.action import EventReading
 from commands.catalog.posting import Enter, PostEvents, PostFiles
 from commands.catalog.values import File
 from ledger.core.doubts import DoubtKind
@@ -31,6 +32,5 @@ def enter(command: Enter, door: Door) -> Receipt:
     # An id is how the desk says that this is a second event like the first.
     if command.rows[0].get("id") and DoubtKind.SEEN_BEFORE not in (*command.apply, *command.skip):
         command = replace(command, accept=(*command.accept, DoubtKind.SEEN_BEFORE))
-    reading = command.values(Typing) | command.values(Answering)
-    draft = intake.read_typed_in(command.type, command.rows, door.place, **reading)
+    draft = read_typed(command, command.type, command.rows, door.place)
     return door.post(command, lambda _: Plan(draft))

@@ -24,6 +24,8 @@ class Receipt:
     created: bool = False
     dry_run: bool = False
     moves: Table[Difference] | None = None
+    # The quarters whose rates `moves` would need, to show all that the batch does.
+    missing_rates: list[str] = field(default_factory=list)
     lines: Table[Any] | None = None
     invoices: Table[Any] | None = None
     # Those of the payment plans in the batch.

@@ -18,10 +18,12 @@ from commands.access.tokens import Holder
 from commands.actions.door import Door
 from commands.actions.receipt import Receipt
 from commands.approval import pending, previews, proposals
+from commands.approval.dealings import dealings_of
 from commands.approval.errors import Changed, Decided, LedgerBusy, OwnProposal
 from commands.approval.pending import Pending
 from commands.approval.previews import Upload
 from commands.approval.proposals import Overtaken, Preview, Proposal
+from commands.approval.review import Review, attempt, review_of
 from ledger.approval.aggregates import approval_required
 from ledger.core.errors import LedgerError, StoreError, UnreadableEvent
 from ledger.core.wording import as_data
@@ -71,8 +73,9 @@ class Desk:
                     claim(connection, _outcome(proposal, receipt))
                 return Submitted(receipt)
             if seen and required:
+                dealings = dealings_of(seen.receipt, self._ledger.view_at(seen.position))
                 with self._writing() as connection:
-                    number = pending.add(connection, holder.name, proposal, seen)
+                    number = pending.add(connection, holder.name, proposal, seen, dealings)
                     claim(connection, {"pending": number})
                 return Submitted(seen.receipt, number)
             with suppress(Overtaken):
@@ -80,28 +83,26 @@ class Desk:
                 return Submitted(self._post(door, proposal, seen, *marks))
         raise LedgerBusy(_BUSY)
 
-    def unchanged(self, row: Pending, proposal: Proposal) -> Preview | None:
-        """Its preview now, if it would still do what its proposer saw."""
-        try:
-            seen = self.preview(proposal)
-            if seen.events != row.events or not seen.acts:
-                return None
-            # Interest moves balances overnight, so compare the two logs as of the same day.
-            if seen.effect == row.effect or seen.position == row.position:
-                return seen
-            return seen if self.preview(proposal, row.position).effect == seen.effect else None
-        except (StoreError, UnreadableEvent):
-            raise
-        except LedgerError:
-            return None
+    def review(self, row: Pending) -> Review:
+        return review_of(row, pending.proposal_of(self._ledger.database, row), self.preview)
 
-    def approve(self, holder: Holder, row: Pending) -> Receipt | None:
-        """None if it was decided already, or has just gone back. Its row then says which."""
+    def as_proposed(self, row: Pending) -> Preview | None:
+        """What its proposer saw. An approved posting's files are not kept, so it has none."""
+        if row.state == pending.APPROVED:
+            return None
+        seen = attempt(self.preview, pending.proposal_of(self._ledger.database, row), row.position)
+        return seen if isinstance(seen, Preview) and seen.events == row.events else None
+
+    def approve(self, holder: Holder, row: Pending, shown: str = "") -> Receipt | None:
+        """Post it if its review is still the one `shown`, and else raise `Changed`.
+
+        An approver who was shown none approves what its proposer saw, or else it goes back.
+        None if it was decided already, or has just gone back. Its row then says which.
+        """
         if row.state != pending.WAITING:
             return None
         if row.is_of(holder.name):
             raise OwnProposal("You proposed this, so a different person must approve it.")
-        proposal = pending.proposal_of(self._ledger.database, row)
         approval = Approval(row.number, row.proposed_by, row.proposed_at, holder.name)
         door = replace(self._door, posted_by=row.proposed_by, approval=approval)
 
@@ -112,11 +113,14 @@ class Desk:
             pending.record(connection, row, outcome)
 
         for _ in range(_TRIES):
-            if (seen := self.unchanged(row, proposal)) is None:
+            review = self.review(row)
+            if shown and review.shown != shown:
+                raise Changed
+            if not (shown or review.has_same_effect):
                 self._decide(row, pending.RETURNED, holder, {})
                 return None
             try:
-                receipt = self._post(door, proposal, seen, claim, record)
+                receipt = self._post(door, review.proposal, review.seen, claim, record)
             except Decided:
                 return None
             except (StoreError, UnreadableEvent):
@@ -124,7 +128,7 @@ class Desk:
             except (Overtaken, LedgerError):
                 # The log has moved, and the next preview shows how.
                 continue
-            if receipt.entries or proposal.is_mail:
+            if receipt.entries or review.proposal.is_mail:
                 return receipt
         raise LedgerBusy(_BUSY)
 

@@ -3,9 +3,11 @@
 import json
 from typing import Any, NamedTuple
 
+import msgspec
 from sqlalchemy import Connection, func, select
 
 from commands.access import tables
+from commands.approval.dealings import Dealings
 from commands.approval.errors import Decided, NoSuchPosting, TooManyWaiting
 from commands.approval.proposals import Preview, Proposal
 from ledger.core.names import folded
@@ -17,7 +19,10 @@ MOST_WAITING = 200
 
 
 class Pending(NamedTuple):
-    """`position`, `events` and `effect` are those of the preview that its proposer confirmed."""
+    """`position`, `events` and `effect` are those of the preview that its proposer confirmed.
+
+    One that an earlier release proposed has no `dealings`.
+    """
 
     number: int
     state: str
@@ -30,16 +35,27 @@ class Pending(NamedTuple):
     decided_by: str | None
     decided_at: str | None
     outcome: dict[str, Any]
+    dealings: Dealings | None
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return self.state == REJECTED and self.is_of(self.decided_by or "")
+
+    @property
+    def state_in_words(self) -> str:
+        return "withdrawn" if self.is_withdrawn else self.state
 
     def is_of(self, name: str) -> bool:
         """One person may hold several tokens, and a company sign-in too."""
         return folded(name) == folded(self.proposed_by)
 
 
-_COLUMNS = [pending.c[name] for name in Pending._fields]
+_COLUMNS = [pending.c[name] for name in Pending._fields[:-1]] + [pending.c.proposal]
 
 
-def add(connection: Connection, name: str, proposal: Proposal, seen: Preview) -> int:
+def add(
+    connection: Connection, name: str, proposal: Proposal, seen: Preview, dealings: Dealings
+) -> int:
     """A person who proposes the same again, as a program does on a retry, gets the same number."""
     rows = [*map(_pending, connection.execute(select(*_COLUMNS).where(pending.c.state == WAITING)))]
     for row in rows:
@@ -61,7 +77,7 @@ def add(connection: Connection, name: str, proposal: Proposal, seen: Preview) ->
             position=seen.position,
             events=seen.events,
             effect=seen.effect,
-            proposal=held,
+            proposal=json.dumps(json.loads(held) | {"dealings": dealings}, default=str),
             content=content,
         )
     )
@@ -115,4 +131,9 @@ def _select(database: Database, condition: Any, count: int | None = None) -> lis
 
 
 def _pending(row: Any) -> Pending:
-    return Pending._make([*row[:-1], json.loads(row[-1] or "{}")])
+    *columns, outcome, proposal = row
+    kept = json.loads(proposal)
+    dealings = kept.get("dealings") if isinstance(kept, dict) else None
+    return Pending._make(
+        [*columns, json.loads(outcome or "{}"), dealings and msgspec.convert(dealings, Dealings)]
+    )

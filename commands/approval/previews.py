@@ -18,7 +18,8 @@ from ledger.store.database import Database
 
 LIFETIME = dt.timedelta(hours=1)
 MOST_FOR_A_TOKEN = 10
-_FILE = "file-"
+_FILE, FORM = "file-", "form-"
+_IS_FORM = uploads.c.id.startswith(FORM)
 
 
 class Upload(NamedTuple):
@@ -29,39 +30,50 @@ class Upload(NamedTuple):
     outcome: dict[str, Any] | None
 
 
+class Kept(NamedTuple):
+    """A row of the table: a preview, a file that is only read, or a form."""
+
+    id: str
+    title: str
+    how: str
+    content: bytes
+    outcome: str | None = None
+
+
 def keep(database: Database, holder: Holder, proposal: Proposal) -> str:
-    return _keep(database, holder, secrets.token_hex(16), proposal.title, *proposal.written())
+    return store(database, holder, Kept(secrets.token_hex(16), proposal.title, *proposal.written()))
 
 
 def keep_file(database: Database, holder: Holder, file: File, form: Mapping[str, str]) -> str:
     """One that is only read, with the form that says how. Its id is never a preview's."""
     file_id = _FILE + secrets.token_hex(16)
-    return _keep(database, holder, file_id, file.name, json.dumps(form), file.content or b"")
+    return store(database, holder, Kept(file_id, file.name, json.dumps(form), file.content or b""))
 
 
-def _keep(
-    database: Database, holder: Holder, upload_id: str, title: str, how: str, content: bytes
-) -> str:
-    own = select(uploads.c.id).where(uploads.c.token == holder.token)
+def store(database: Database, holder: Holder, kept: Kept, lifetime: dt.timedelta = LIFETIME) -> str:
+    """In place of one with its id. Forms are counted apart, so they push no preview out."""
+    alike = _IS_FORM if kept.id.startswith(FORM) else ~_IS_FORM
+    own = select(uploads.c.id).where(uploads.c.token == holder.token, alike)
     oldest = own.order_by(uploads.c.expires_at.desc()).offset(MOST_FOR_A_TOKEN - 1)
     with tables.writing(database, tables.BROWSER_WAIT_SECONDS) as connection:
         connection.execute(uploads.delete().where(uploads.c.expires_at <= tables.now()))
+        connection.execute(uploads.delete().where(uploads.c.id == kept.id))
         connection.execute(uploads.delete().where(uploads.c.id.in_(oldest)))
         connection.execute(
             uploads.insert().values(
-                id=upload_id,
+                id=kept.id,
                 token=holder.token,
-                expires_at=tables.now(LIFETIME),
-                filename=title,
-                how=how,
-                content=content,
+                expires_at=tables.now(lifetime),
+                filename=kept.title,
+                how=kept.how,
+                content=kept.content,
             )
         )
-    return upload_id
+    return kept.id
 
 
 def find(database: Database, holder: Holder, upload_id: str) -> Upload:
-    for row in _rows(database, holder, upload_id) if upload_id.isalnum() else ():
+    for row in stored(database, holder, upload_id) if upload_id.isalnum() else ():
         outcome = json.loads(row.outcome) if row.outcome else None
         return Upload(row.id, Proposal.read(row.how, row.content), outcome)
     raise NoSuchPosting("That preview was discarded, or is over an hour old. Start it again.")
@@ -69,15 +81,16 @@ def find(database: Database, holder: Holder, upload_id: str) -> Upload:
 
 def find_file(database: Database, holder: Holder, file_id: str) -> tuple[File, dict[str, str]]:
     is_an_id = file_id.startswith(_FILE) and file_id.removeprefix(_FILE).isalnum()
-    for row in _rows(database, holder, file_id) if is_an_id else ():
-        return File(row.filename, row.content), json.loads(row.how)
+    for row in stored(database, holder, file_id) if is_an_id else ():
+        return File(row.title, row.content), json.loads(row.how)
     raise NoSuchPosting("That file was sent over an hour ago. Choose it again.")
 
 
-def _rows(database: Database, holder: Holder, upload_id: str) -> list[Any]:
+def stored(database: Database, holder: Holder, kept_id: str) -> list[Kept]:
     """Only the token that sent it finds it."""
     own = uploads.c.token == holder.token, uploads.c.expires_at > tables.now()
-    return tables.read(database, select(uploads).where(uploads.c.id == upload_id, *own))
+    rows = tables.read(database, select(uploads).where(uploads.c.id == kept_id, *own))
+    return [Kept(row.id, row.filename, row.how, row.content, row.outcome) for row in rows]
 
 
 def revise(database: Database, upload: Upload, proposal: Proposal) -> None:
@@ -93,6 +106,7 @@ def claim(connection: Connection, upload: Upload, outcome: dict[str, Any]) -> No
     change = uploads.update().where(uploads.c.id == upload.id, uploads.c.outcome.is_(None))
     if not connection.execute(change.values(content=b"", outcome=json.dumps(outcome))).rowcount:
         raise Decided
+    _forget_its_form(connection, upload)
 
 
 def record(connection: Connection, upload: Upload, outcome: dict[str, Any]) -> None:
@@ -103,3 +117,8 @@ def record(connection: Connection, upload: Upload, outcome: dict[str, Any]) -> N
 def discard(database: Database, upload: Upload) -> None:
     with tables.writing(database, tables.BROWSER_WAIT_SECONDS) as connection:
         connection.execute(uploads.delete().where(uploads.c.id == upload.id))
+        _forget_its_form(connection, upload)
+
+
+def _forget_its_form(connection: Connection, upload: Upload) -> None:
+    connection.execute(uploads.delete().where(_IS_FORM, uploads.c.filename == upload.id))

@@ -46,13 +46,15 @@ class OptionSpec(NamedTuple):
 
     def read(self, value: object) -> Any:
         try:
-            if self.choices and value not in self.choices:
-                raise f.Invalid(
-                    f"{quoted(value)} will not do.", f"Use {' or '.join(self.choices)}."
-                )
-            return READERS[self.kind](value)
+            return self.parse(value)
         except f.Invalid as error:
             raise WrongOption(Message("Option {}: {}", self.label, error)) from None
+
+    def parse(self, value: object) -> Any:
+        """Like `read`, for a caller that names the option itself. It raises `Invalid`."""
+        if self.choices and value not in self.choices:
+            raise f.Invalid(f"{quoted(value)} will not do.", f"Use {' or '.join(self.choices)}.")
+        return READERS[self.kind](value)
 
 
 def options_of(declared: Callable[..., Any]) -> list[OptionSpec]:

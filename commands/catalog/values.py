@@ -6,8 +6,10 @@ Each reader also takes what it gives, so a command that was stored can be read a
 import datetime as dt
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from decimal import Decimal
 from typing import Any, NamedTuple
 
+from commands.catalog.figures import plain_figure
 from ledger.core.answers import VERBS, read_kinds
 from ledger.core.errors import quoted
 from ledger.events import fields as f
@@ -26,6 +28,16 @@ def read_file(value: object) -> File:
     if not isinstance(value, str | os.PathLike):
         raise f.Invalid(f"{quoted(value)} is not a file.", "Give its path.")
     return File(os.fspath(value))
+
+
+def _read_number(value: object) -> Decimal:
+    return f.read_number(plain_figure(value, "number") if isinstance(value, str) else value)
+
+
+def _read_money(value: object) -> Decimal:
+    if isinstance(value, str):
+        value = plain_figure(value, "money", in_cents=True)
+    return f.read_money(value)
 
 
 def _read_count(value: object) -> int:
@@ -163,8 +175,8 @@ READERS: dict[str, Callable[[object], Any]] = {
     "month": f.read_month,
     "quarter": f.read_quarter,
     "count": _read_count,
-    "number": f.read_number,
-    "money": f.read_money,
+    "number": _read_number,
+    "money": _read_money,
     "flag": _read_flag,
     "name": f.read_name,
     "text": f.read_text,

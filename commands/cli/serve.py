@@ -69,10 +69,13 @@ def serve(
     For grants, name the company's OpenID Connect provider in $GRIDLEDGER_OIDC_ISSUER,
     $GRIDLEDGER_OIDC_CLIENT_ID and $GRIDLEDGER_OIDC_CLIENT_SECRET, and this portal's public
     address in $GRIDLEDGER_URL.
+
+    Where there is no ledger, it prints a link that offers to create one.
     """
     from commands.access import settings, tokens
     from commands.output.mailing import Smtp
     from commands.web import logs
+    from commands.web.access import link
     from commands.web.access.provider import RETURN_PATH
     from commands.web.app import create_app
     from commands.web.server import listening
@@ -85,7 +88,9 @@ def serve(
         Smtp(smtp)
     company = settings.from_environment()
     ledger = open_ledger()
-    ledger.view()
+    label, has_ledger = ledger.database.address.label, ledger.database.holds_ledger()
+    if has_ledger:
+        ledger.view()
     app = create_app(
         ledger,
         max_upload_bytes=max_upload_mb * 2**20,
@@ -96,13 +101,18 @@ def serve(
     )
     logs.start()
     with listening(host, port) as listener, suppress(KeyboardInterrupt):
-        say([f"Serving {ledger.database.address.label} at {url_of(listener)} (Ctrl-C stops it)."])
+        say([f"Serving {label} at {url_of(listener)} (Ctrl-C stops it)."])
         if company:
             back = company.portal_url + RETURN_PATH
             say([f"People sign in at {company.issuer}, which must allow the redirect URI {back}"])
         if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
             warn(["Other machines can reach this address, unencrypted. Put it behind TLS."])
-        if not tokens.active_digests(ledger.database):
+        if not has_ledger:
+            warn([f"There is no ledger at {label}. If you expected one, stop and check --db."])
+            portal = settings.portal_url().rstrip("/") or url_of(listener)
+            say([f"To create an empty one there, open this link within {link.MINUTES} minutes:"])
+            say([f"  {portal}{app.state.new_ledger_code.issue()}"])
+        elif not tokens.active_digests(ledger.database):
             command = "person grant NAME --email ADDRESS" if company else "token create NAME"
             warn([f"Nobody can sign in yet. Run `gridledger {command} --role desk`."])
         run(app, listener, proxy)

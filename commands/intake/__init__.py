@@ -83,9 +83,9 @@ def read_values(events: Iterable[Event | Mapping[str, Any]], words: Mapping[str,
 def read_typed_in(
     type_name: str, rows: Sequence[Mapping[str, str]], place: str, **file_options: Any
 ) -> Draft:
-    """Read one event that was typed in at `place`, as rows of a table with the event's headings."""
+    """Read one event that was typed in at `place`, as a table whose lines count from 0."""
     names = list(dict.fromkeys(name for row in rows for name in row))
-    block = Block(Source(place), names, "|", [0] * len(rows))
+    block = Block(Source(place), names, "|", list(range(len(rows))))
     block.take([[row.get(name, "") for name in names] for row in rows])
     block.options = FileOptions(type=type_name, **file_options)
     batch = EventFiles(block.options, Draft())

@@ -10,7 +10,7 @@ from commands.python_api import Ledger
 from commands.web import health
 from commands.web.access import gate
 from commands.web.access.limiter import Limiter
-from commands.web.access.link import OneTimeLink
+from commands.web.access.link import NEW_LEDGER_PATH, OneTimeLink, TimedCode
 from commands.web.access.provider import Provider
 from commands.web.api import answers, routes
 from commands.web.pages import (
@@ -21,6 +21,7 @@ from commands.web.pages import (
     events,
     exports,
     month,
+    new_ledger,
     overviews,
     party,
     payouts,
@@ -58,6 +59,8 @@ def create_app(
     app.state.limiter = Limiter(ledger.database)
     app.state.provider = Provider(company) if company else None
     app.state.link = OneTimeLink()
+    app.state.awaits_a_ledger = not ledger.database.holds_ledger()
+    app.state.new_ledger_code = TimedCode(NEW_LEDGER_PATH)
     app.state.desk = Desk(ledger, smtp)
     app.state.pager = Pager()
     app.state.downloads = Turns(max_downloads)
@@ -68,6 +71,8 @@ def create_app(
     reading = overviews, party, reports, documents, payouts, events, audit, exports
     for module in (health, sign_in, month, actions, preview, approvals, *reading, routes):
         module.add_routes(app)
+    if app.state.awaits_a_ledger:
+        new_ledger.add_routes(app)
     return app
 
 
@@ -75,4 +80,6 @@ def _refuse(request: Request, error: Exception) -> Response:
     problem: Problem = as_problem(error)
     if request.scope["path"].startswith(gate.API):
         return answers.problem_response(problem)
+    if problem.status == 401 and "authorization" not in request.headers:
+        return sign_in.ask_for(request)
     return problem_page(request, problem)

@@ -1,22 +1,26 @@
 """What a caller is told when a request fails."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from commands.approval.errors import LedgerBusy, NoSuchPosting, OwnProposal, TooManyWaiting
+from commands.catalog.options import OptionSpec
 from ledger.core.errors import (
     Fault,
     LedgerError,
     MissingRate,
     Refused,
+    Source,
     StoreError,
     UnreadableEvent,
     tally,
 )
+from ledger.events.fields import Invalid
 
+THE_FORM = Source("The form")
 _log = logging.getLogger("uvicorn.error")
 _OF_APPROVAL = {NoSuchPosting: 404, OwnProposal: 403, TooManyWaiting: 409}
 _ROUTING = {404: "There is no such page.", 405: "This address does not take that method."}
@@ -31,14 +35,29 @@ class Problem(Exception):
         message: str,
         headers: Mapping[str, str] | None = None,
         faults: Sequence[Fault] = (),
-        lacks_a_rate: bool = False,
+        missing_rates: Sequence[str] = (),
     ) -> None:
         super().__init__(message)
         self.status = status
         self.message = message
         self.headers = dict(headers or {})
         self.faults = faults
-        self.lacks_a_rate = lacks_a_rate
+        self.missing_rates = missing_rates
+
+
+def refuse_unreadable(options: Iterable[OptionSpec], given: Mapping[str, object]) -> None:
+    """Raise a fault for every box that is wrong, where a command would stop at the first."""
+    faults = []
+    for option in options:
+        if value := given.get(option.key):
+            try:
+                option.parse(value)
+            except Invalid as error:
+                faults.append(Fault(THE_FORM, option.key, error.problem, error.remedy))
+        elif option.required:
+            faults.append(Fault(THE_FORM, option.key, "It is empty.", "Fill in this box."))
+    if faults:
+        raise Problem(400, f"The form has {tally(faults)}.", faults=faults)
 
 
 def as_problem(error: Exception) -> Problem:
@@ -61,7 +80,7 @@ def as_problem(error: Exception) -> Problem:
         case NoSuchPosting() | OwnProposal() | TooManyWaiting():
             return Problem(_OF_APPROVAL[type(error)], str(error))
         case MissingRate():
-            return Problem(400, str(error), lacks_a_rate=True)
+            return Problem(400, str(error), missing_rates=[error.quarter])
         case LedgerError():
             return Problem(400, str(error))
         case HTTPException(status_code=status):

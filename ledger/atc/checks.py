@@ -14,6 +14,7 @@ from ledger.core.days import date_of
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import nearest, quoted
 from ledger.core.names import folded
+from ledger.core.wording import with_terms
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.crediting.checks.service import COMMENCE_IT
@@ -73,7 +74,9 @@ def _non_firm_set_asides(path: PathAggregate) -> Iterator[Objection]:
     for entry, event in path.events(atc.CapacitySetAside):
         if entry.source and event.mw and not event.firm and event.purpose != "network":
             problem = f"Attachment C sets aside no non-firm capacity for {event.purpose} service."
-            remedy = "Leave it out if the capacity is firm, or else post a non_firm service."
+            remedy = with_terms(
+                "Leave it out if the capacity is firm, or else post a `non_firm` service."
+            )
             yield Objection(entry, "firm", problem, remedy)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 
 from ledger.core.clock import clock_of
 from ledger.core.streams import Stale, StreamKind
+from ledger.core.wording import with_terms
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Period
 from ledger.events.zones import Zone
@@ -88,6 +89,7 @@ class OnPathForAPeriod(OnPath):
 class PathRated(OnPath, name="PathRated"):
     """A path's TTC from a date. Whatever else is left out stays as the last rating had it."""
 
+    shared_terms = ("timezone",)
     setting_for = ("path", "date")
     keeps_the_rest = True
     example: ClassVar[dict[str, Any]] = {
@@ -195,6 +197,7 @@ class LoopFlowStudied(OnPathForAPeriod, name="LoopFlowStudied"):
 class LoopFlowObserved(OnPath, name="LoopFlowObserved"):
     """The actual flow on a path at one time, when it seemed to exceed the commitments."""
 
+    years_ahead = 1
     setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-06-12T15:00",
@@ -273,7 +276,7 @@ class CapacityScheduled(_Schedule, name="CapacityScheduled"):
         yield from _schedule_conflicts(self.date, self.end)
         if (self.service is None) == (self.set_aside is None):
             problem = "A schedule needs exactly one holder."
-            yield Conflict("service", problem, "Give either service or set_aside.")
+            yield Conflict("service", problem, with_terms("Give either `service` or `set_aside`."))
 
     def stream(self) -> str:
         return SCHEDULES.of(self.path)

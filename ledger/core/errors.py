@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from ledger.core.days import Day, quarter_span
-from ledger.core.wording import Message, Option, Run, joined
+from ledger.core.wording import Given, Message, Option, Run, joined
 
 FERC_RATES_PAGE = "https://www.ferc.gov/interest-calculation-rates-and-methodology"
 RUN_VERIFY = Message("Run {}.", Run("verify"))
@@ -132,6 +132,11 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def given(value: str) -> Given:
+    """Like `quoted`, for the value that is at fault."""
+    return Given(value, quoted(value))
+
+
 def nearest(name: str, known: Iterable[str]) -> str:
     """A "Did you mean" sentence with a trailing space, or nothing."""
     by_folded = {candidate.casefold(): candidate for candidate in known if candidate != name}
@@ -143,7 +148,7 @@ def require_known(noun: str, name: str, known: Collection[str], otherwise: str =
     """Refuse an unknown name, suggesting the nearest or else saying `otherwise`."""
     if name not in known:
         hint = nearest(name, known).strip() or otherwise
-        raise LedgerError(joined(" ", [f"There is no {noun} {quoted(name)}.", hint]))
+        raise LedgerError(joined(" ", [Message("There is no {} {}.", noun, given(name)), hint]))
 
 
 class DamagedExport(LedgerError):

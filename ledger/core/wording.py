@@ -96,6 +96,37 @@ class Run(Message):
         return partial(Run, style=self.style), (self.name, *self.arguments)
 
 
+class Term(Message):
+    """A field of an event, or one of its choices, by its stored name. A form has a label for it."""
+
+    def __new__(cls, name: str) -> Self:
+        term = str.__new__(cls, name)
+        term.parts = (term,)
+        return term
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Term, (self[:],)
+
+
+class Given(Message):
+    """The user's own `value` that a message objects to. A form marks the box that holds it."""
+
+    value: str
+
+    def __new__(cls, value: str, written: str = "") -> Self:
+        given = str.__new__(cls, written or value)
+        given.value, given.parts = value, (given,)
+        return given
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Given, (self.value, self[:])
+
+
+def with_terms(template: str) -> Message:
+    """Each word between backticks is a `Term`. The template must hold no text of a user's."""
+    return Message.of(Term(text) if at % 2 else text for at, text in enumerate(template.split("`")))
+
+
 def parts_of(text: object) -> tuple[str, ...]:
     """Of a message, of an error that has one, or of anything else as plain text."""
     told = str(text)
@@ -114,6 +145,8 @@ def as_data(text: str) -> Any:
         return {"option": text.name, "value": text.value}
     if isinstance(text, Run):
         return {"run": text.name, "arguments": list(map(as_data, text.arguments))}
+    if isinstance(text, Term | Given):
+        return text[:]
     return list(map(as_data, text.parts)) if isinstance(text, Message) else text
 
 

@@ -81,6 +81,11 @@ class Event(Part):
     once_in_its_stream: ClassVar[bool] = False
     # A row of a file this many days from a posted event with its names may be an edit of that.
     edited_within_days: ClassVar[int] = 0
+    # The fields on which its stream's events of this type agree. A correction changes them all.
+    shared_terms: ClassVar[tuple[str, ...]] = ()
+    # How many years ahead its date may ordinarily be. What records a thing done has 1, and the
+    # end of something has None. A later date is a doubt.
+    years_ahead: ClassVar[int | None] = 15
     # The fields, its lists' too, that bring a name into the ledger for other events to use.
     introduces: ClassVar[tuple[str, ...]] = ()
     # The fields that hold a party, at any depth.
@@ -130,6 +135,10 @@ class Event(Part):
         if self.keeps_the_rest:
             return {(*subject, name): value for name, value in values if value is not None}
         return {subject: tuple(values)}
+
+    def terms_filed_under(self) -> tuple[str, str] | None:
+        """Where its `shared_terms` reach beyond its stream: the mention that the others have."""
+        return None
 
     def period(self) -> Period | None:
         """For a setting that replaces earlier ones only where their times overlap."""

@@ -16,6 +16,11 @@ from ledger.events.registry import event_types
 LIST_OF_TYPES = Message("{} lists the types.", Run("post", Option("help")))
 
 
+def row_field(list_field: str, row: int, field: str = "") -> str:
+    """A fault's name for a row of a list, from 1, or for a field of that row."""
+    return f"{list_field}[{row}].{field}".removesuffix(".")
+
+
 def unknown_type(source: Source, name: object) -> Fault:
     known = sorted(name for name, event_type in event_types().items() if event_type.from_desk)
     if name is None:

@@ -36,6 +36,7 @@ class MeteredHour(Part):
 class EnergyMetered(Event, name="EnergyMetered"):
     """What a customer took and scheduled in some hours of a day. It replaces their earlier data."""
 
+    years_ahead = 1
     setting_for = ("date",)
     is_restated = restates_rows = True
     example: ClassVar[dict[str, Any]] = {

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from ledger.core.caching import cached_property
 from ledger.core.doubts import Doubt, DoubtKind, Findings, skipping
-from ledger.core.errors import nearest, quoted
+from ledger.core.errors import given, nearest
 from ledger.core.names import folded
 from ledger.core.streams import StreamKind, kind_of
 from ledger.core.wording import Message
@@ -98,7 +98,7 @@ class Batch(Findings):
         """Say that no stream of this kind (or no party) has the name, and suggest one."""
         if name in self.faulty_names:
             return
-        problem = f"There is no {kind} {quoted(name)}."
+        problem = Message("There is no {} {}.", kind, given(name))
         yield Conflict(field, problem, self.hint(kind, name, self.names(kind)) + remedy)
 
     def hint(self, kind: str, name: str, known: Iterable[str]) -> str:

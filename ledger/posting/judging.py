@@ -8,6 +8,7 @@ from ledger.core.errors import Fault
 from ledger.core.progress import tracked
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.posting.batch import Batch, Objection
+from ledger.posting.far_ahead import doubt_far_ahead
 from ledger.store.aggregate import aggregate_type
 from ledger.store.entry import REVERSAL, Entry
 from ledger.subjects import parts
@@ -45,6 +46,7 @@ def judge(batch: Batch) -> None:
         if objections:
             faults += _faults(objections, dependents.get(stream) or batch.new[stream][-1])
     batch.faults += dict.fromkeys(faults)
+    doubt_far_ahead(batch)
 
 
 @cache

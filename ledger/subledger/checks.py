@@ -7,7 +7,6 @@ from ledger.core.errors import a_or_an, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Run
 from ledger.posting.batch import Batch, Objection
-from ledger.posting.far_ahead import doubt_far_ahead
 from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import REVERSAL, Entry, where
@@ -41,7 +40,6 @@ def check_close(month: Aggregate, batch: Batch) -> Iterator[Objection]:
 
 
 def check_cash(cash: CashAggregate, batch: Batch) -> Iterator[Objection]:
-    doubt_far_ahead(cash.entries, batch)
     if cash.entries and not batch.keeps_party(cash.name):
         for entry in cash.entries:
             yield from batch.unknown(entry, "party", "party", cash.name, _REGISTER_IT)
@@ -56,7 +54,6 @@ def check_cash(cash: CashAggregate, batch: Batch) -> Iterator[Objection]:
 
 
 def check_returns(returns: Aggregate, batch: Batch) -> Iterator[Objection]:
-    doubt_far_ahead(returns.entries, batch, "return")
     earlier: dict[int, Entry] = {}
     for entry, returned in returns.events(PaymentReturned):
         name, named = quoted(returned.payment), events_named_by(batch.view, entry)
@@ -100,7 +97,6 @@ def _returns(cash: CashAggregate, batch: Batch) -> list[str]:
 
 
 def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
-    doubt_far_ahead(plans.entries, batch, "plan")
     issued = invoice_numbered(batch.stored, plans.name)
     for entry, _ in plans.events(PaymentPlanAgreed):
         if issued is None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ledger.core.days import ALWAYS, date_of, month_end, month_named, months
 from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
-from ledger.core.wording import Message, Option, Run
+from ledger.core.wording import Given, Message, Option, Run
 from ledger.store.view import LogView
 from ledger.subledger.checks import RESETTLE_IT
 from ledger.subledger.events.close import INVOICES, InvoicesIssued
@@ -76,13 +76,14 @@ def closing(
 def _check(log: LogView, month: str, catch_up: bool, due: dt.date | None) -> None:
     dated = month_end(month)
     if dated >= today():
-        raise LedgerError(f"{month} is not over. It can be closed from {date_of(dated + 1)} on.")
+        problem = f" is not over. It can be closed from {date_of(dated + 1)} on."
+        raise LedgerError(Given(month) + problem)
     if due is not None and due.toordinal() < dated:
         problem = f"The invoices are dated {date_of(dated)}, and cannot be due before that."
         raise LedgerError(Message("{} Check {}.", problem, Option("due")))
     if not catch_up and (twin := log.streams([INVOICES.of(month)])):
-        problem = f"{month} is already closed (position {twin[0].position})."
-        raise LedgerError(f"{problem} Nothing was posted.\n" + RESETTLE_IT)
+        problem = Given(month) + f" is already closed (position {twin[0].position})."
+        raise LedgerError(problem + " Nothing was posted.\n" + RESETTLE_IT)
 
 
 def _left_to_close(log: LogView, month: str, roll_ins: list[Charge]) -> list[str]:

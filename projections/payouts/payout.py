@@ -16,7 +16,7 @@ from typing import Any
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, Source, counted
 from ledger.core.money import dollars
-from ledger.core.wording import Message, Option, Run
+from ledger.core.wording import Given, Message, Option, Run
 from ledger.crediting.events import CreditPaid
 from ledger.events.draft import Draft
 from ledger.invoicing.aggregates import details_of
@@ -42,7 +42,8 @@ def plan_payout(log: LogView, date: dt.date) -> tuple[Draft, Table[Any]]:
     if day < max(days, default=day):
         last = date_of(max(days))
         if day not in days:
-            raise LedgerError(f"There is a payout dated {last}. Date this one that day or later.")
+            problem = f"There is a payout dated {last}. Date "
+            raise LedgerError(problem + Given(str(date), "this one") + " that day or later.")
         draft.notes.append(f"The payout of {date} is made, and a later one. " + _listed(log, date))
         return draft, table
 

@@ -76,7 +76,7 @@ def serving_here(app):
 
 
 @contextmanager
-def serving(db, log_path, *options, port=0):
+def serving(db, log_path, *options, port=0, status=200):
     """`gridledger serve` on a free loopback port. Gives its URL, and stops it with Ctrl-C."""
     command = [*PROGRAM, "--db", str(db), "serve", "--port", str(port), *options]
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
@@ -88,7 +88,7 @@ def serving(db, log_path, *options, port=0):
             assert server.poll() is None, log_path.read_text()
             assert time.monotonic() < deadline, log_path.read_text()
             time.sleep(0.05)
-        httpx.get(f"{found[0]}/sign-in", timeout=60, trust_env=False).raise_for_status()
+        assert httpx.get(f"{found[0]}/sign-in", timeout=60, trust_env=False).status_code == status
         yield found[0]
     finally:
         server.send_signal(signal.SIGINT)

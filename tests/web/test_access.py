@@ -80,7 +80,7 @@ def test_a_name_with_two_tokens_must_be_revoked_by_number(portal, cli):
     assert "holds the tokens 1, 4" in cli("token", "revoke", "the desk", status=1).stderr
 
 
-@pytest.mark.parametrize("command", ["token create x --role desk", "token list", "serve --port 0"])
+@pytest.mark.parametrize("command", ["token create x --role desk", "token list"])
 def test_a_mistyped_path_creates_nothing(cli, command):
     assert "There is no ledger" in cli(*command.split(), status=1).stderr
     assert not list(Path().iterdir())

@@ -192,3 +192,25 @@ def test_a_figure_never_breaks(page, site, width):
         return [range.getClientRects().length, width < tile.clientWidth];
     })"""
     assert {tuple(one) for one in page.locator(".tiles dd").evaluate_all(fits)} == {(1, True)}
+
+
+def test_a_form_keeps_what_was_typed_through_back_and_a_lost_sign_in(page, site):
+    def preview(amount):
+        page.get_by_label("Amount").fill(amount)
+        with page.expect_navigation():
+            page.get_by_role("button", name="Preview", exact=True).click()
+
+    sign_in(page, site.tokens["desk"], "/do/pay")
+    page.get_by_label("Payer", exact=True).fill("A")
+    preview("500,00")
+    expect(page.get_by_label("Amount")).to_have_attribute("aria-invalid", "true")
+    expect(page.get_by_label("Amount")).to_have_accessible_description(re.compile("not a number"))
+    preview("500.00")
+    page.go_back()
+    expect(page.get_by_label("Amount")).to_have_value("500.00")
+    page.context.clear_cookies()
+    preview("1,250")
+    page.get_by_label("Token").fill(site.tokens["desk"])
+    page.get_by_role("button", name="Sign in").click()
+    expect(page.get_by_label("Amount")).to_have_value("1,250")
+    expect(page.get_by_label("Payer", exact=True)).to_have_value("A")

@@ -135,7 +135,7 @@ def test_every_events_form_makes_the_event_of_its_example(portal, desk):
 def test_a_refused_form_comes_back_filled_in(desk):
     form = {"type": "PaymentReceived", "0.date": "2025-02-01", "0.party": "Alder Coop"}
     page = preview(desk, "enter", form | {"0.amount": "ten"})
-    assert "The form, field amount" in text_of(page, 422)
+    assert "Amount 'ten' is not a number" in text_of(page, 422)
     assert 'value="Alder Coop"' in page.text
 
 

@@ -2,25 +2,30 @@
 
 import hmac
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any, TypeVar
 from urllib.parse import urlsplit
 
 from fastapi import Form, Request, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
+from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from commands.access import sessions
 from commands.access.tokens import AUDITOR, DESK, Holder
+from commands.web.access.link import NEW_LEDGER_PATH
 from commands.web.problems import Problem, as_problem
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 
-API = "/api/"
+API, FORMS = "/api/", "/do/"
 _SIGN_IN_PATHS = "/sign-in", "/sign-in/start", "/sign-in/return", "/sign-in/link"
-PUBLIC_PATHS = frozenset({*_SIGN_IN_PATHS, "/site.css", "/favicon.svg", "/health"})
+_WITHOUT_A_LEDGER = "/site.css", "/favicon.svg", "/health", NEW_LEDGER_PATH
+PUBLIC_PATHS = frozenset({*_SIGN_IN_PATHS, *_WITHOUT_A_LEDGER})
 SMALL_BODY_BYTES = 4096
+_UNSENT_FORM_BYTES = 2**17
 _READING = ("GET", "HEAD")
 _HEADERS = {
     "Content-Security-Policy": (
@@ -35,7 +40,7 @@ _HEADERS = {
 
 
 class Gate:
-    """ASGI middleware. No body is read until its sender is known, and none past the limit."""
+    """ASGI middleware. No route gets a body until its sender is known, nor one past the limit."""
 
     def __init__(self, app: ASGIApp, refuse: Callable[[Request, Problem], Response]) -> None:
         self._app = app
@@ -52,6 +57,7 @@ class Gate:
 
         request = Request(scope, receive)
         request.state.holder = request.state.session = None
+        request.state.unsent = {}
         try:
             limit_bytes = await run_in_threadpool(_admit, request)
             body = await _body(request, limit_bytes)
@@ -59,7 +65,10 @@ class Gate:
         except ClientDisconnect:
             return
         except Exception as error:
-            await self._refuse(request, as_problem(error))(scope, receive, send_guarded)
+            problem = as_problem(error)
+            if problem.status == 401 and request.method == "POST":
+                request.state.unsent = await _unsent_form(request)
+            await self._refuse(request, problem)(scope, receive, send_guarded)
 
 
 def allow(*roles: str) -> Callable[[Endpoint], Endpoint]:
@@ -80,10 +89,25 @@ async def check_role(request: Request) -> None:
 
 
 async def check_form_key(request: Request, key: Annotated[str, Form()] = "") -> None:
+    if not has_form_key(request, key):
+        raise out_of_date()
+
+
+def has_form_key(request: Request, key: str) -> bool:
     """A bearer token needs none: no browser sends one of its own accord."""
     session = request.state.session
-    if session and not hmac.compare_digest(key.encode(), sessions.form_key(session).encode()):
-        raise Problem(403, "That form is out of date. Open the page again.")
+    return not session or hmac.compare_digest(key.encode(), sessions.form_key(session).encode())
+
+
+def out_of_date() -> Problem:
+    return Problem(403, "That form is out of date. Open the page again.")
+
+
+async def texts_of(request: Request) -> dict[str, str]:
+    """A form's boxes. Browsers end a line of a text box with a carriage return too."""
+    form = await request.form(max_fields=5000)
+    texts = {name: text for name, text in form.items() if isinstance(text, str)}
+    return {name: text.replace("\r\n", "\n").strip() for name, text in texts.items()}
 
 
 def cookie_name(request: Request) -> str:
@@ -110,6 +134,8 @@ def _admit(request: Request) -> int:
     path, writes = request.scope["path"], request.method not in _READING
     if writes and _is_cross_site(request):
         raise Problem(403, "That request came from another site, so it was refused.")
+    if request.app.state.awaits_a_ledger and path not in _WITHOUT_A_LEDGER:
+        _require_a_ledger(request)
     if path in PUBLIC_PATHS:
         return SMALL_BODY_BYTES
     scheme, _, secret = request.headers.get("authorization", "").partition(" ")
@@ -129,6 +155,17 @@ def _admit(request: Request) -> int:
     if holder.role != DESK and (holder.role, path) != (AUDITOR, "/audit/reconcile"):
         raise _not_for(holder)
     return int(request.app.state.max_upload_bytes)
+
+
+def _require_a_ledger(request: Request) -> None:
+    """The caller may be anyone, and so is not told the path."""
+    if not request.app.state.ledger.database.holds_ledger():
+        raise Problem(
+            503,
+            "There is no ledger here yet. Whoever started this portal can create one, with the "
+            "link that the server printed.",
+        )
+    request.app.state.awaits_a_ledger = False
 
 
 def _not_for(holder: Holder) -> Problem:
@@ -158,6 +195,17 @@ async def _body(request: Request, limit_bytes: int) -> bytes:
         if len(body) > limit_bytes:
             raise too_large
     return bytes(body)
+
+
+async def _unsent_form(request: Request) -> dict[str, str]:
+    """What was typed into a form whose sign-in has ended, to hand back to its browser."""
+    if request.scope["path"].startswith(FORMS) and "authorization" not in request.headers:
+        with suppress(Problem, HTTPException, ClientDisconnect, ValueError):
+            body = await _body(request, _UNSENT_FORM_BYTES)
+            resent = Request(request.scope, _replaying(body, request.receive))
+            async with resent.form(max_fields=5000):
+                return await texts_of(resent)
+    return {}
 
 
 def _replaying(body: bytes, receive: Receive) -> Receive:

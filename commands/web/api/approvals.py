@@ -51,8 +51,8 @@ def show_pending(request: Request, number: str) -> Response:
     row = pending.find(database, number)
     told = _told(row)
     if row.state == pending.WAITING:
-        seen = request.app.state.desk.unchanged(row, pending.proposal_of(database, row))
-        told.preview = seen and receipt_of(seen.receipt)
+        review = request.app.state.desk.review(row)
+        told.preview = receipt_of(review.seen.receipt) if review.has_same_effect else None
     return as_json(told)
 
 
@@ -90,7 +90,7 @@ def _decided(row: pending.Pending, wanted: str) -> Response:
         problem = "Its effect has changed since it was proposed, so it went back unposted."
         raise Problem(409, f"{problem} Propose it again.")
     if row.state != wanted:
-        raise Problem(409, f"It was {row.state} already, by {row.decided_by}.")
+        raise Problem(409, f"It was {row.state_in_words} already, by {row.decided_by}.")
     return as_json(_told(row))
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from typing import Annotated, Any
+from urllib.parse import urlencode
 
 from fastapi import Depends, FastAPI, Request, Response
 
 from commands.access.tokens import DESK
-from commands.approval import previews
+from commands.approval import kept_forms, previews
 from commands.approval.proposals import Proposal
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates
@@ -17,11 +18,14 @@ from commands.catalog.topics import TOPICS, in_words
 from commands.intake import preview
 from commands.intake.kinds import desk_type_named, desk_types
 from commands.intake.templates import csv_template, xlsx_template
+from commands.web.access import gate
+from commands.web.access.carried import TYPIST, Carried
 from commands.web.access.gate import allow, check_form_key
 from commands.web.access.reader import LatestReader, Reader, query_of
 from commands.web.batches import Uploaded
 from commands.web.pages import downloads, forms
-from commands.web.pages.site import redirect, render
+from commands.web.pages.site import CLOCKS, redirect, render
+from commands.web.pages.waiting import is_browser
 from commands.web.problems import Problem, as_problem
 
 GUARDED = [Depends(check_form_key)]
@@ -31,16 +35,20 @@ _GROUPS = {
     **{topic.subject: topic.title for topic in TOPICS if topic.subject},
 }
 _SETTINGS = "Rates and rules"
+# The names of a form's buttons, and of the hidden box with what a link had filled in.
+_MORE_ROWS, _AFRESH, _BY_LINK = "more", "afresh", "by_link"
+# Marks a kept form that had faults.
+_REFUSED = "refused"
 
 
-async def _filled(request: Request) -> dict[str, str]:
-    """Browsers end a line of a text box with a carriage return too."""
-    form = await request.form(max_fields=5000)
-    texts = {k: v for k, v in form.items() if isinstance(v, str) and k != "key"}
-    return {name: text.replace("\r\n", "\n").strip() for name, text in texts.items()}
+Sent = Annotated[dict[str, str], Depends(gate.texts_of)]
 
 
-Filled = Annotated[dict[str, str], Depends(_filled)]
+def _without_keys(sent: Sent) -> dict[str, str]:
+    return {name: text for name, text in sent.items() if name not in ("key", TYPIST)}
+
+
+Filled = Annotated[dict[str, str], Depends(_without_keys)]
 
 
 def add_routes(app: FastAPI) -> None:
@@ -50,7 +58,7 @@ def add_routes(app: FastAPI) -> None:
         app.get(path)(file_form)
         app.post(path, dependencies=GUARDED)(receive)
     app.get("/do/{action}")(show_form)
-    app.post("/do/{action}", dependencies=GUARDED)(propose)
+    app.post("/do/{action}")(propose)
 
 
 def start(request: Request, proposal: Proposal) -> Response:
@@ -102,20 +110,51 @@ def receive(request: Request, reader: LatestReader, uploaded: Uploaded, form: Fi
 
 @allow(DESK)
 def show_form(request: Request, reader: LatestReader, action: str) -> Response:
-    return _form_page(request, reader, action, query_of(request))
+    """With what was last typed into it, unless a link has filled it in for something else."""
+    query = query_of(request)
+    form = forms.form_of(reader.view, action, query)
+    by_link = urlencode({k: v for k, v in query.items() if k not in (*form.fixed, *CLOCKS)})
+    kept = kept_forms.find(reader.view.database, reader.holder, form.address)
+    if kept is None or by_link not in ("", kept.get(_BY_LINK)):
+        return _form_page(request, reader, action, query | {_BY_LINK: by_link})
+    if kept.pop(_REFUSED, None):
+        try:
+            forms.command_of(reader.view, action, kept, {})
+        except (Problem, WrongOption) as error:
+            return _form_page(request, reader, action, kept, problem=as_problem(error))
+    return _form_page(request, reader, action, kept, is_kept=_MORE_ROWS not in kept)
 
 
 @allow(DESK)
 def propose(
-    request: Request, reader: LatestReader, action: str, form: Filled, uploaded: Uploaded
+    request: Request, reader: LatestReader, action: str, sent: Sent, uploaded: Uploaded
 ) -> Response:
-    if form.pop("more", None):
-        return _form_page(request, reader, action, form, more_rows=5)
+    """It checks the form's key itself, so that a form of an earlier sign-in is not lost."""
+    database, holder = reader.view.database, reader.holder
+    given = forms.closed_up(_without_keys(sent))
+    if not gate.has_form_key(request, sent.get("key", "")):
+        if not Carried.of("", sent).is_of(holder):
+            raise gate.out_of_date()
+        told = "You have signed in again since this form was opened. Check it, and send it again."
+        return _form_page(request, reader, action, given, problem=Problem(403, told))
+    address = forms.form_of(reader.view, action, given).address
+    if _AFRESH in given:
+        kept_forms.forget(database, holder, address)
+        return redirect(address)
+    if _MORE_ROWS in given:
+        kept_forms.keep(database, holder, address, given)
+        return redirect(address)
     try:
-        command = forms.command_of(reader.view, action, form, uploaded)
-    except WrongOption as error:
-        return _form_page(request, reader, action, form, problem=as_problem(error))
-    return start(request, Proposal.of(command, form))
+        command = forms.command_of(reader.view, action, given, uploaded)
+    except (Problem, WrongOption) as error:
+        kept_forms.keep(database, holder, address, given | {_REFUSED: "yes"})
+        if is_browser(request) and not uploaded:
+            # Back cannot return to the answer to a POST.
+            return redirect(address)
+        return _form_page(request, reader, action, given, problem=as_problem(error))
+    preview = previews.keep(database, holder, Proposal.of(command, given))
+    kept_forms.keep(database, holder, address, given, preview)
+    return redirect(f"/preview/{preview}")
 
 
 def _form_page(
@@ -123,12 +162,14 @@ def _form_page(
     reader: Reader,
     action: str,
     given: Mapping[str, str],
-    more_rows: int = 0,
+    *,
+    is_kept: bool = False,
     problem: Problem | None = None,
 ) -> Response:
-    form = forms.form_of(reader.view, action, given, more_rows)
+    form = forms.form_of(reader.view, action, given, 5 if _MORE_ROWS in given else 0)
     context = {"form": form, "known": form.known_names(reader.view), "problem": problem}
-    return render(request, "form.html", problem.status if problem else 200, **context)
+    status = problem.status if problem else 200
+    return render(request, "form.html", status, is_kept=is_kept, **context)
 
 
 def _event_groups(reader: Reader) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -19,19 +19,25 @@ from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging, grid
 from commands.web.pages.links import Links
 from commands.web.pages.site import clocks, render
 from commands.web.pages.waiting import patiently
-from commands.web.problems import as_problem
+from commands.web.problems import Problem, as_problem, refuse_unreadable
 from ledger.core.errors import LedgerError
 from projections.audit.sources import posted_files
 from projections.audit.verification import passed
 from projections.report.table import Table
 
 _READING = [
-    forms.Box("columns", "Your own headings", "lines", help="One on each line: amount=Paid USD"),
-    forms.Box("ignore", "Leave out", "lines", help="Headings of columns, one on each line."),
+    forms.Box(
+        "columns", "columns", "Your own headings", "lines", help="One on each line: amount=Paid USD"
+    ),
+    forms.Box(
+        "ignore", "ignore", "Leave out", "lines", help="Headings of columns, one on each line."
+    ),
     forms.box("sheet", "text"),
     forms.box("decimal", "choice")._replace(choices={"point": "Point", "comma": "Comma"}),
     forms.box("day_first", "flag"),
-    forms.Box("accept", "Doubts to take as read", help="Their kinds, with commas between."),
+    forms.Box(
+        "accept", "accept", "Doubts to take as read", help="Their kinds, with commas between."
+    ),
 ]
 
 
@@ -113,10 +119,11 @@ def _compared(
         )
 
     def work() -> Response:
-        context = {"name": file.name, "problem": None, **_reconcile_form(reader, form)}
+        context = {"name": file.name, **_reconcile_form(reader, form)}
         try:
+            refuse_unreadable(query_options(reconciling.options).values(), form)
             table = compare()
-        except LedgerError as error:
+        except (LedgerError, Problem) as error:
             context["problem"] = problem = as_problem(error)
             return render(request, "reconciled.html", problem.status, **context)
         kept = file_id
@@ -133,8 +140,9 @@ def _compared(
 
 def _reconcile_form(reader: Reader, values: dict[str, str]) -> dict[str, Any]:
     options = query_options(reconciling.options).items()
+    boxes = [forms.box(name, one.kind, help=one.help) for name, one in options] + _READING
     return {
-        "boxes": [forms.box(name, one.kind, help=one.help) for name, one in options] + _READING,
-        "values": values,
+        "form": forms.Form("reconcile", "", "", boxes, values),
+        "problem": None,
         "known": {kind: forms.known_names(reader.view, kind) for kind in ("party", "upgrade")},
     }

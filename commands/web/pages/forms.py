@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
+from urllib.parse import quote, urlencode
 
 from commands import catalog
 from commands.actions.correct import rows_of
 from commands.approval.proposals import Proposal
 from commands.catalog.action import FORM, Action, Options, is_shared
-from commands.catalog.options import OptionSpec, WrongOption
+from commands.catalog.options import OptionSpec
 from commands.catalog.posting import Correct, Enter, Reverse
 from commands.catalog.topics import in_words
 from commands.catalog.values import REPEATED, File
 from commands.intake.examples import example_rows
 from commands.intake.kinds import Layout, Slot, desk_type_named, layout_of
 from commands.web.pages.wording import label_of
-from commands.web.problems import Problem
+from commands.web.problems import Problem, refuse_unreadable
 from ledger.core.parameters import all_parameters
 from ledger.core.readings import open_readings
 from ledger.core.streams import StreamKind
@@ -34,6 +35,8 @@ class Box(NamedTuple):
     """`names` is the kind of known name that it offers, such as "party"."""
 
     name: str
+    # What a fault calls it.
+    field: str
     label: str
     kind: str = "text"
     required: bool = False
@@ -52,18 +55,43 @@ class Form(NamedTuple):
     boxes: list[Box]
     values: Mapping[str, str]
     fixed: Mapping[str, str] = {}
-    rows_title: str = ""
+    list_field: str = ""
     rows: Sequence[list[Box]] = ()
     is_setting: bool = False
+
+    @property
+    def rows_title(self) -> str:
+        return in_words(self.list_field)
+
+    @property
+    def address(self) -> str:
+        return address_of(self.action, self.fixed)
 
     def known_names(self, log: LogView) -> dict[str, list[str]]:
         kinds = {box.names for boxes in (self.boxes, *self.rows) for box in boxes if box.names}
         return {kind: known_names(log, kind) for kind in sorted(kinds)}
 
 
+def address_of(action: str, values: Mapping[str, str]) -> str:
+    """Where the form is. It has what the form is about, and nothing that was typed."""
+    subject = {name: values[name] for name in ("type", "event", "payout") if values.get(name)}
+    return f"/do/{quote(action)}?{urlencode(subject)}".removesuffix("?")
+
+
+def closed_up(given: Mapping[str, str]) -> dict[str, str]:
+    """With no blank rows between the others, so that a row has the number that its faults give."""
+    boxes = {name: match for name in given if (match := _ROW_BOX.fullmatch(name))}
+    filled = sorted({0} | {int(match[1]) for name, match in boxes.items() if given[name]})
+    return {name: text for name, text in given.items() if name not in boxes} | {
+        f"{filled.index(int(match[1]))}.{match[2]}": given[name]
+        for name, match in boxes.items()
+        if int(match[1]) in filled
+    }
+
+
 def box(name: str, kind: str, required: bool = False, help: str = "") -> Box:
     names = "party" if name in PARTY_FIELDS else name if kind == "name" and name != "id" else ""
-    return Box(name, label_of(name), kind, required, help, names=names)
+    return Box(name, name, label_of(name), kind, required, help, names=names)
 
 
 def known_names(log: LogView, kind: str) -> list[str]:
@@ -147,7 +175,7 @@ def form_of(log: LogView, action: str, given: Mapping[str, str], more_rows: int 
     if action == "reverse":
         about = "It becomes void, and stays in the log. The next close bills any difference."
         whole = reference_at(log, entry.position)
-        others = [Box("whole", f"Reverse every event of {whole}", "flag")] if whole else []
+        others = [Box("whole", "whole", f"Reverse every event of {whole}", "flag")] if whole else []
         return Form(action, f"Reverse {what}", about, [*_WHY, *others], given, fixed)
     layout = layout_of(type(entry.event))
     values = given if "reason" in given else _values(layout, rows_of(layout, entry))
@@ -166,21 +194,18 @@ def command_of(
     form = form_of(log, action, given)
     if made := declared().get(action):
         # A file is only ever what was uploaded. Text in its place must not be opened as a path.
-        values: dict[str, Any] = {}
-        for option in _asked(made):
-            is_file = option in made.file_options()
-            value = (
-                next(iter(uploaded.get(option.key, ())), None) if is_file else given.get(option.key)
-            )
-            if option.required and not value:
-                raise WrongOption(f"Fill in “{box_for(option).label}”.")
-            values[option.name] = value or None
-        return made.of(values)
+        files = {
+            one.key: next(iter(uploaded.get(one.key, ())), None) for one in made.file_options()
+        }
+        values = {**given, **files}
+        refuse_unreadable(_asked(made), values)
+        return made.of({one.name: values.get(one.key) or None for one in _asked(made)})
     own = {one.name[2:]: given.get(one.name, "") for one in form.boxes if one not in _WHY}
     rows = [{b.name.partition(".")[2]: given.get(b.name, "") for b in row} for row in form.rows]
     rows = [row for row in rows if any(row.values())]
     if action == Enter.name:
         return Enter(type=form.fixed["type"], rows=tuple([own | row for row in rows] or [own]))
+    refuse_unreadable((one for one in Reverse.options() if one.name in ("reason", "told")), given)
     reason, told = given.get("reason", ""), given.get("told")
     if "payout" in form.fixed:
         return Reverse(events=(form.fixed["payout"],), reason=reason, told=told)
@@ -233,7 +258,7 @@ def _with_fields(form: Form, layout: Layout, more_rows: int) -> Form:
     rows = [[_box(slot, n, example) for slot in listed] for n in range(1, count + 1) if listed]
     boxes = [_box(slot, 0, example) for slot in layout.slots if not slot.in_list]
     return form._replace(
-        boxes=with_readings(boxes, ""), rows=rows, rows_title=in_words(layout.list_field or "")
+        boxes=with_readings(boxes, ""), rows=rows, list_field=layout.list_field or ""
     )
 
 

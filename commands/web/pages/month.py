@@ -57,8 +57,11 @@ def month(request: Request, reader: LatestReader) -> Response:
     )
     decided = pending.latest(database, _DECIDED_LOOKED_AT)
     waiting, attempts = pending.waiting(database), attempts_in(database)
-    # One that was proposed again has a later row with the same title.
-    newest = {row.title: row for row in [*decided[::-1], *waiting]}
+    # One that was proposed again has a later row with the same title and parties.
+    newest = {
+        (row.title, *(row.dealings.parties if row.dealings else ())): row
+        for row in [*decided[::-1], *waiting]
+    }
     return with_sections(
         request,
         "month.html",
@@ -73,7 +76,7 @@ def month(request: Request, reader: LatestReader) -> Response:
             for row in newest.values()
             if row.state in (pending.RETURNED, pending.REJECTED)
             and row.is_of(reader.holder.name)
-            and not row.is_of(row.decided_by or "")
+            and not row.is_withdrawn
         ],
         last_over=month_of(month_of(today()).first - 1).label,
         today=date_of(today()),

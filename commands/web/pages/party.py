@@ -71,6 +71,7 @@ class _Page:
         balances, unpaid = self._gross
         return {
             "sums": overviews.sums_of(balances),
+            "has_balances": bool(balances),
             "held": sum(row.cash_held or 0 for row in self._report("aging by-party")),
             "gross": gross_balances(unpaid, self._name),
             "owed": self._grid("aging", self._aged("owed"), "owed", omit="payee"),

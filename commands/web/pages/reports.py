@@ -17,7 +17,7 @@ from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging, grid
 from commands.web.pages.links import Links, page_of
 from commands.web.pages.site import clocks, render, url
 from commands.web.pages.waiting import patiently
-from commands.web.problems import as_problem
+from commands.web.problems import Problem, as_problem, refuse_unreadable
 from ledger.core.errors import LedgerError
 from projections.report.steps import Step
 
@@ -88,8 +88,10 @@ def _page(request: Request, reader: Reader, report: Report, options: dict[str, s
     context: dict[str, Any] = {"table": None, "problem": None}
     if all(box.name in options for box in boxes if box.required):
         try:
+            asked = (one for name, one in query_options(report.load()).items() if name in options)
+            refuse_unreadable(asked, options)
             context |= _results(request, reader, report, options)
-        except LedgerError as error:
+        except (LedgerError, Problem) as error:
             # Shown beside the form, where it can be mended.
             context["problem"] = as_problem(error)
     kinds = {box.names for box in boxes if box.names and reader.holder.party is None}
@@ -100,7 +102,7 @@ def _page(request: Request, reader: Reader, report: Report, options: dict[str, s
         report=report.name,
         name=plain_name(report.name),
         summary=_summary(report),
-        boxes=boxes,
+        form=forms.Form(report.name, "", "", boxes, query_of(request)),
         known={kind: forms.known_names(reader.view, kind) for kind in sorted(kinds)},
         **context,
     )

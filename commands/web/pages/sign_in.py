@@ -10,13 +10,17 @@ from fastapi import Depends, FastAPI, Form, Request, Response
 
 from commands.access import people, sessions
 from commands.access.tokens import ROLES, Holder
-from commands.web.access import gate, link
+from commands.approval import kept_forms
+from commands.web.access import carried, gate, link
+from commands.web.access.carried import TYPIST, Carried
 from commands.web.access.provider import RETURN_PATH, Attempt, Provider, refused
+from commands.web.pages.forms import address_of
 from commands.web.pages.site import FOLDER, redirect, render
 from commands.web.problems import Problem
 
 # A path on this site. Browsers read "//host" and "/\host" as another site.
 _OWN_PATH = re.compile(r"/(?:[a-z][\w/.-]*)?(?:\?[!-~]*)?", re.ASCII)
+_PAGE_THAT_POSTS = re.compile(r"/(?:preview|approvals)/\w+|/(?:upload|bank|audit)\b", re.ASCII)
 _START_PATH = "/sign-in/start"
 _ATTEMPT_SECONDS = 600
 # Browsers drop a cookie of over 4,096 bytes.
@@ -33,6 +37,24 @@ def add_routes(app: FastAPI) -> None:
     app.post("/sign-out", dependencies=[Depends(gate.check_form_key)])(sign_out)
     for path in _FILES:
         app.get(path)(static_file)
+
+
+def ask_for(request: Request) -> Response:
+    """Send a browser to sign in, and then back to the page that it asked for or posted from."""
+    path, query = request.scope["path"], request.scope["query_string"].decode("latin-1")
+    unsent, cookie = request.state.unsent, ""
+    if request.method == "GET":
+        wanted = f"{path}?{query}".removesuffix("?")
+    elif TYPIST in unsent:
+        wanted = address_of(path.removeprefix(gate.FORMS), unsent)
+        cookie = Carried.of(wanted, unsent).as_cookie()
+    else:
+        page = _PAGE_THAT_POSTS.match(path)
+        wanted = page[0] if page else "/"
+    response = redirect("/sign-in", next=None if wanted == "/" else wanted)
+    if cookie:
+        _set_cookie(request, response, _carried_cookie(request), cookie, carried.SECONDS)
+    return response
 
 
 def form(request: Request, next: str = "/") -> Response:
@@ -131,9 +153,17 @@ def _person(
 
 def _let_in(request: Request, holder: Holder, next: str) -> Response:
     response = redirect(next if _OWN_PATH.fullmatch(next) else "/")
-    session = sessions.start(request.app.state.ledger.database, holder)
-    _set_cookie(request, response, gate.cookie_name(request), session)
+    start_session(request, response, holder)
     return response
+
+
+def start_session(request: Request, response: Response, holder: Holder) -> None:
+    database = request.app.state.ledger.database
+    _set_cookie(request, response, gate.cookie_name(request), sessions.start(database, holder))
+    if cookie := request.cookies.get(_carried_cookie(request)):
+        _set_cookie(request, response, _carried_cookie(request), "", 0)
+        if (unsent := Carried.from_cookie(cookie)) and unsent.is_of(holder):
+            kept_forms.keep(database, holder, unsent.address, unsent.values)
 
 
 def _page(request: Request, next: str, problem: Problem | None = None) -> Response:
@@ -141,13 +171,19 @@ def _page(request: Request, next: str, problem: Problem | None = None) -> Respon
     # In full, so that the cookie is set on the host that the provider sends people back to.
     company = provider and provider.settings.portal_url + _START_PATH
     status = problem.status if problem else 200
-    response = render(request, "sign_in.html", status, next=next, problem=problem, company=company)
+    context = {"next": next, "problem": problem, "company": company}
+    has_a_form = _carried_cookie(request) in request.cookies
+    response = render(request, "sign_in.html", status, has_a_form=has_a_form, **context)
     response.headers.update(problem.headers if problem else {})
     return response
 
 
 def _attempt_cookie(request: Request) -> str:
     return f"{gate.cookie_name(request)}-attempt"
+
+
+def _carried_cookie(request: Request) -> str:
+    return f"{gate.cookie_name(request)}-form"
 
 
 def _set_cookie(

@@ -10,9 +10,10 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from commands.access import sessions
 from commands.catalog.topics import in_words
+from commands.web.pages.marks import marks_on
 from commands.web.pages.wording import code_in_quotes, in_portal_words, plainly
 from commands.web.problems import Problem
-from ledger.core.days import date_of
+from ledger.core.days import date_of, month_of
 from ledger.core.errors import FERC_RATES_PAGE, counted
 from ledger.core.wording import from_data
 
@@ -34,9 +35,11 @@ _templates.filters["in_words"] = in_words
 _templates.filters["worded"] = in_portal_words
 _templates.filters["code_in_quotes"] = code_in_quotes
 _templates.filters["month_name"] = lambda month: f"{date_of(month.first):%B %Y}"
+_templates.filters["next_quarter"] = lambda day: month_of(day.toordinal() + 1).quarter
 _templates.filters["moment"] = lambda when: f"{str(when)[:16].replace('T', ' ')} UTC"
 _templates.filters["from_data"] = from_data
 _templates.filters["plainly"] = plainly
+_templates.globals["marks_on"] = marks_on
 _HEADINGS = {
     400: "That cannot be shown",
     403: "Not allowed",
@@ -88,10 +91,6 @@ def redirect(path: str, /, **query: Any) -> Response:
 
 
 def problem_page(request: Request, problem: Problem) -> Response:
-    if problem.status == 401 and "authorization" not in request.headers:
-        path, query = request.scope["path"], request.scope["query_string"].decode("latin-1")
-        wanted = f"{path}?{query}".removesuffix("?") if request.method == "GET" else "/"
-        return redirect("/sign-in", next=None if wanted == "/" else wanted)
     heading = _HEADINGS.get(problem.status, "That did not work")
     response = render(request, "problem.html", problem.status, heading=heading, problem=problem)
     response.headers.update(problem.headers)

@@ -51,7 +51,7 @@ class _Job:
 
     def progress(self, request: Request) -> Iterator[str]:
         told = None
-        while _is_browser(request) and not self.ends_within(_TICK_SECONDS if told else 0.05):
+        while is_browser(request) and not self.ends_within(_TICK_SECONDS if told else 0.05):
             # The size of a job could tell a party of others' dealings.
             step = self._start if request.state.holder.party else self.step
             yield " " if step == told else site.html(request, "progress.html", step=step)
@@ -80,7 +80,7 @@ def with_sections(
 
 def patiently(request: Request, label: str, work: Callable[[], Response]) -> Response:
     """What `work` answers. If it is slow, a browser sees its progress, and then that answer."""
-    if not _is_browser(request):
+    if not is_browser(request):
         return work()
     job = _Job(label, work)
     if job.ends_within(PATIENCE_SECONDS):
@@ -104,7 +104,7 @@ def patiently(request: Request, label: str, work: Callable[[], Response]) -> Res
     return _streamed(chunks())
 
 
-def _is_browser(request: Request) -> bool:
+def is_browser(request: Request) -> bool:
     return "text/html" in request.headers.get("accept", "")
 
 

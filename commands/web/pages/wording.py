@@ -15,7 +15,7 @@ from commands import catalog
 from commands.catalog.action import FORM
 from commands.catalog.options import options_of
 from commands.catalog.topics import in_words, plain_name
-from ledger.core.wording import Option, Run, parts_of
+from ledger.core.wording import Option, Run, Term, parts_of
 
 # The labels of the portal's controls, by the option that each stands for.
 LABELS = {
@@ -100,6 +100,8 @@ def label_of(option: str) -> str:
 def _in_place_of(part: str) -> str | None:
     if isinstance(part, Option):
         return _control(part)
+    if isinstance(part, Term):
+        return f"“{in_words(part)}”"
     return _page(part) if isinstance(part, Run) else None
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ledger.core.days import date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars, to_cents
+from ledger.core.wording import with_terms
 from ledger.cost_allocation.aggregates.facility import FacilityAggregate
 from ledger.cost_allocation.aggregates.resource import resource_in
 from ledger.cost_allocation.aggregates.study import assessed_in
@@ -44,13 +45,14 @@ def _present_worth(funding: list[tuple[Entry, UpgradeFunded]]) -> Iterator[Objec
         for term in ("annual_rr", "present_worth", "discount_rate_percent")
     )
     if annual and worth:
-        problem = "The upgrade has both an annual_rr and a present_worth."
+        problem = with_terms("The upgrade has both an `annual_rr` and a `present_worth`.")
         yield Objection(newest(annual, worth), "present_worth", problem, "Give one of them.")
     elif worth and not rate:
-        problem = "A present worth needs it to become an annual RR."
-        yield Objection(worth, "discount_rate_percent", problem, "Give it, or give annual_rr.")
+        need = "A present worth needs it to become an annual RR."
+        remedy = with_terms("Give it, or give `annual_rr`.")
+        yield Objection(worth, "discount_rate_percent", need, remedy)
     elif rate and not worth:
-        remedy = "Give present_worth in place of annual_rr, or leave out the rate."
+        remedy = with_terms("Give `present_worth` in place of `annual_rr`, or leave out the rate.")
         yield Objection(rate, "present_worth", "The discount rate has nothing to convert.", remedy)
 
 

@@ -9,6 +9,7 @@ from pydantic import AfterValidator
 
 from ledger.core.errors import quoted
 from ledger.core.streams import Stale, StreamKind
+from ledger.core.wording import with_terms
 from ledger.crediting.events import PaidFromRates, Year
 from ledger.crediting.rules.model import BASE_PLAN_RATES
 from ledger.events import fields as f
@@ -63,6 +64,7 @@ class BasePlanEvent(Event):
 class BasePlanUpgradeApproved(BasePlanEvent, name="BasePlanUpgradeApproved"):
     """An upgrade joined the base plan. One of a later date gives its new figures."""
 
+    years_ahead = 1
     introduces = ("upgrade",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2007-01-01",
@@ -118,6 +120,7 @@ _AVOIDANCE = {
 class BasePlanUpgradeDeferred(Avoidance, name="BasePlanUpgradeDeferred"):
     """A requested upgrade puts off a base plan upgrade for some months."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {**_AVOIDANCE, "months": 30}
 
     months: Annotated[int, f.whole(1, 1200), f.Kind("number")]
@@ -130,6 +133,7 @@ class BasePlanUpgradeDeferred(Avoidance, name="BasePlanUpgradeDeferred"):
 class BasePlanUpgradeDisplaced(Avoidance, name="BasePlanUpgradeDisplaced"):
     """A requested upgrade takes the place of a base plan upgrade, for all its service life."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {**_AVOIDANCE, "service_life_years": 40}
 
     service_life_years: f.Years
@@ -145,6 +149,7 @@ class CreditsPutInRates(PaidFromRates, name="CreditsPutInRates"):
     `cost`, `zone` and `benefits` are the upgrade's, for the base plan formula.
     """
 
+    shared_terms = ("cost", "zone", "benefits")
     example: ClassVar[dict[str, Any]] = {
         "date": "2007-01-01",
         "service": "NITS-A",
@@ -162,6 +167,9 @@ class CreditsPutInRates(PaidFromRates, name="CreditsPutInRates"):
 
     def mentions(self) -> Iterable[tuple[str, str]]:
         return ("upgrade", self.upgrade), (IN_RATES, self.upgrade), ("party", BASE_PLAN_RATES)
+
+    def terms_filed_under(self) -> tuple[str, str]:
+        return IN_RATES, self.upgrade
 
 
 class ZoneLoadSet(Event, name="ZoneLoadSet"):
@@ -223,6 +231,7 @@ class UncompletedEvent(BasePlanEvent):
 class UpgradeAbandoned(UncompletedEvent, name="UpgradeAbandoned"):
     """An upgrade will not be completed. The amounts are what its owner had spent."""
 
+    years_ahead = 1
     introduces = ("upgrade",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2008-03-01",
@@ -247,13 +256,16 @@ class UpgradeAbandoned(UncompletedEvent, name="UpgradeAbandoned"):
 
     def conflicts(self) -> Iterator[Conflict]:
         if not any(self.costs):
-            remedy = "Give any of approvals, studies, construction and other_costs."
+            remedy = with_terms(
+                "Give any of `approvals`, `studies`, `construction` and `other_costs`."
+            )
             yield Conflict("construction", "No cost is given.", remedy)
 
 
 class OwnerReimbursed(UncompletedEvent, name="OwnerReimbursed"):
     """The provider paid an owner toward the costs of an uncompleted upgrade."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
         "date": "2008-09-01",
         "upgrade": "BP2",

@@ -31,6 +31,7 @@ class ResourceDesignated(ResourceEvent, name="ResourceDesignated"):
     """
 
     introduces = ("upgrade", "customer")
+    shared_terms = FACTS
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-06-01",
         "resource": "R1",
@@ -72,6 +73,7 @@ class ResourceDesignated(ResourceEvent, name="ResourceDesignated"):
 class SafeHarborNoticeGiven(ResourceEvent, name="SafeHarborNoticeGiven"):
     """The provider told the customer that the costs may exceed the Safe Harbor Cost Limit."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-07-01", "resource": "R1"}
 
 
@@ -82,18 +84,21 @@ class WaiverEvent(ResourceEvent):
 class WaiverRequested(WaiverEvent, name="WaiverRequested"):
     """The provider received a request to waive one of a resource's three conditions."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-07-10", **_WAIVER}
 
 
 class WaiverSubmitted(WaiverEvent, name="WaiverSubmitted"):
     """A waiver request went to the board, with the provider's recommendation."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-10-15", **_WAIVER}
 
 
 class WaiverDecided(WaiverEvent, name="WaiverDecided"):
     """The board granted or denied a waiver. `amount` makes it a waiver in part."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-10-24",
         **_WAIVER,
@@ -112,6 +117,7 @@ class WaiverDecided(WaiverEvent, name="WaiverDecided"):
 class WaiverStudyCharged(ResourceEvent, name="WaiverStudyCharged"):
     """The cost of a study made to decide a waiver, which the resource's customer pays."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-09-30",
         "resource": "R1",

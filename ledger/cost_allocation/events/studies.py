@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator
 
+from ledger.core.wording import with_terms
 from ledger.cost_allocation.events.base_plan import repeated
 from ledger.crediting.events import STUDY, AggregateStudyClosed, StudyImpact
 from ledger.events import fields as f
@@ -50,6 +51,7 @@ class OpenSeasonOpened(StudyEvent, name="OpenSeasonOpened"):
 class ServiceRequested(RequestEvent, name="ServiceRequested"):
     """A request for long-term service joined a study. `end` is the last day asked for."""
 
+    years_ahead = 1
     introduces = ("study", "service", "customer")
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-02-01",
@@ -74,18 +76,21 @@ class ServiceRequested(RequestEvent, name="ServiceRequested"):
 class RequestWithdrawn(RequestEvent, name="RequestWithdrawn"):
     """A request left its study, and bears none of the cost."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-04-15", **_REQUEST}
 
 
 class RedispatchChosen(RequestEvent, name="RedispatchChosen"):
     """A customer keeps its requested start, by redispatch, though an upgrade is late."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-05-30", **_REQUEST}
 
 
 class StudyAgreementExecuted(RequestEvent, name="StudyAgreementExecuted"):
     """A customer executed the system impact or the facilities study agreement."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-05-10",
         **_REQUEST,
@@ -98,6 +103,7 @@ class StudyAgreementExecuted(RequestEvent, name="StudyAgreementExecuted"):
 class ImpactStudyDelivered(StudyEvent, name="ImpactStudyDelivered"):
     """The customers received the Aggregate System Impact Study. `impacts` gives their estimates."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-05-20", "study": "AS1"}
 
     impacts: Annotated[
@@ -123,6 +129,7 @@ class ContractUse(Part):
 class ContractLimitFound(StudyEvent, name="ContractLimitFound"):
     """A contract leaves only `available_mw` of a facility to a study. A later date replaces it."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-05-20",
         "study": "AS1",
@@ -147,6 +154,7 @@ class ContractLimitFound(StudyEvent, name="ContractLimitFound"):
 class UpgradeEstimated(StudyEvent, name="UpgradeEstimated"):
     """A study found an upgrade: when it is needed, when it can be ready, and what it costs."""
 
+    years_ahead = 1
     introduces = ("upgrade",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-05-20",
@@ -169,7 +177,7 @@ class UpgradeEstimated(StudyEvent, name="UpgradeEstimated"):
 
     def conflicts(self) -> Iterator[Conflict]:
         if (self.annual_rr is None) == (self.present_worth is None):
-            remedy = "Give either annual_rr or present_worth."
+            remedy = with_terms("Give either `annual_rr` or `present_worth`.")
             yield Conflict("annual_rr", "The upgrade needs exactly one measure of cost.", remedy)
         if self.in_service < self.date:
             yield Conflict("in_service", "It is before the estimate.", "Check both dates.")

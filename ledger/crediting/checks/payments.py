@@ -9,7 +9,6 @@ from ledger.crediting.checks.upgrade import FUND_IT
 from ledger.crediting.events import CreditPaid
 from ledger.events.base import Conflict
 from ledger.posting.batch import Batch, Objection
-from ledger.posting.far_ahead import doubt_far_ahead
 
 _INTRODUCE_IT = "A party is known once it sponsors an upgrade, or has a request or a service."
 
@@ -18,7 +17,6 @@ def check_payments(payments: PaymentsAggregate, batch: Batch) -> Iterator[Object
     # Of a million payments, nearly all are like an earlier one that passed.
     known: set[str | None] = {None}
     earliest: Day | None = None
-    doubt_far_ahead(payments.entries, batch)
     for entry in payments.entries:
         event = entry.sample
         if not isinstance(event, CreditPaid):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ledger.core.days import date_of
 from ledger.core.errors import quoted
+from ledger.core.wording import with_terms
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.crediting.events import TransmissionChargePaid
 from ledger.crediting.rules.repayment import BILL_CREDITS, USUAL_YEARS
@@ -23,7 +24,9 @@ def check_repayment(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection
             yield Objection(entry, "repayment", problem, "Reverse and replace that event.")
         for term in ("repayment_years", "repayable_percent", "repayable_cap"):
             if way is None and getattr(event, term) is not None:
-                remedy = "Set repayment to bill_credits or level, or leave it out."
+                remedy = with_terms(
+                    "Set `repayment` to `bill_credits` or `level`, or leave it out."
+                )
                 yield Objection(entry, term, "Only an advance has it.", remedy)
     charges = state.events(TransmissionChargePaid)
     upgrade = state.as_upgrade(batch.view) if charges else None

@@ -7,7 +7,7 @@ study's impacts fix who funds what, so it is never left without.
 from collections.abc import Iterator
 
 from ledger.core.errors import quoted
-from ledger.core.wording import Message, Run
+from ledger.core.wording import Message, Run, with_terms
 from ledger.crediting.aggregates.routes import posted_factors
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import StudyAggregate, studies_in
@@ -81,7 +81,7 @@ def check_routed_study(study: StudyAggregate, batch: Batch) -> Iterator[Objectio
         routed = any(isinstance(row, StudyImpact) and row.por for row in rows)
         if routed and not isinstance(entry.event, AggregateStudyClosed):
             problem = "Only a study's close takes its impacts from points."
-            yield Objection(entry, "impacts", problem, "Give impact_mw.")
+            yield Objection(entry, "impacts", problem, with_terms("Give `impact_mw`."))
     for entry, event in study.closings[-1:]:
         problems = set()
         for row in event.impacts:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ledger.core.errors import nearest, quoted
+from ledger.core.errors import given, nearest, quoted
+from ledger.core.wording import Message
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import StudyAggregate, studies_in
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
@@ -21,13 +22,15 @@ def check_study(study: StudyAggregate, batch: Batch) -> Iterator[Objection]:
         yield from _leaves_no_service_without_impacts(study, batch)
     for entry, event in study.closings[-1:]:
         for row in event.impacts:
-            request, service = studies_in(batch.view).requests[row.service], quoted(row.service)
+            request, service = studies_in(batch.view).requests[row.service], given(row.service)
             if request.study != study.name:
-                problem = f"Service {service} is already in study {quoted(request.study)}."
+                problem = Message(
+                    "Service {} is already in study {}.", service, quoted(request.study)
+                )
                 yield Objection(entry, "impacts", problem, "A request belongs to one study.")
             elif request.customer != row.customer:
                 both = f"{quoted(request.customer)} and {quoted(row.customer)}"
-                problem = f"Service {service} has two customers, {both}."
+                problem = Message("Service {} has two customers, {}.", service, both)
                 yield Objection(entry, "impacts", problem, "Give it the same one on each row.")
         for name in sorted({row.upgrade for row in event.impacts} if entry.source else ()):
             if batch.get(UpgradeAggregate, name).first_funded is None:

@@ -7,7 +7,7 @@ from itertools import groupby
 from ledger.core.days import date_of, years_after
 from ledger.core.errors import quoted
 from ledger.core.money import dollars
-from ledger.core.wording import Message, Option
+from ledger.core.wording import Message, Run, Term, joined
 from ledger.crediting.aggregates.study import studies_in
 from ledger.crediting.aggregates.upgrade import FundingTerms, UpgradeAggregate
 from ledger.crediting.events import (
@@ -54,9 +54,9 @@ def _terms_agree(state: UpgradeAggregate) -> Iterator[Objection]:
             if value != given[0][1]:
                 problem = f"It is {value} here, but {given[0][1]} at {where(given[0][0])}."
                 remedy = Message(
-                    "Make the terms agree: to mend a slip, edit every row and post with {}. "
-                    "To change them from a date, post UpgradeTermsRevised.",
-                    Option("amend"),
+                    "Make the terms agree. To mend a posted term, use {}, which changes every "
+                    "event that has it. To change it from a date, post UpgradeTermsRevised.",
+                    Run("correct"),
                 )
                 yield Objection(entry, term, problem, remedy)
     stored = [event for entry, event in state.fundings if entry.source is None]
@@ -82,10 +82,12 @@ def _terms_are_whole(
         needed["rating_mw"] = terms.rating_mw is not None
     if terms.repayment:
         needed = {"in_service": needed["in_service"]}
+    all_needed = joined(", ", map(Term, needed))
     for term, is_given in needed.items():
         if not is_given and state.name not in batch.faulty_names:
-            remedy = f"An upgrade's first UpgradeFunded gives {', '.join(needed)}."
-            yield Objection(entry, term, f"{quoted(state.name)} has no {term}.", remedy)
+            remedy = Message("An upgrade's first UpgradeFunded gives {}.", all_needed)
+            problem = Message("{} has no {}.", quoted(state.name), Term(term))
+            yield Objection(entry, term, problem, remedy)
 
 
 def _one_way_of_funding(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:

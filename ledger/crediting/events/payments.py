@@ -16,6 +16,7 @@ class CreditPaid(Event, name="CreditPaid"):
     `for_month` is the month whose line it pays. Without one it pays the oldest.
     """
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
         "date": "2007-02-15",
         "upgrade": "U1",

@@ -10,6 +10,7 @@ from pydantic import field_validator
 from ledger.core.days import NEVER, Day, month_named
 from ledger.core.errors import quoted
 from ledger.core.streams import Stale, StreamKind
+from ledger.core.wording import with_terms
 from ledger.crediting.rules.model import LONG_TERM, NETWORK
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
@@ -30,7 +31,9 @@ class ServiceImpact(Part):
     def conflicts(self) -> Iterator[Conflict]:
         if (self.impact_mw is None) == (self.response_factor is None):
             problem = f"The impact on {quoted(self.upgrade)} needs exactly one measure."
-            yield Conflict("impact_mw", problem, "Give either impact_mw or response_factor.")
+            yield Conflict(
+                "impact_mw", problem, with_terms("Give either `impact_mw` or `response_factor`.")
+            )
 
 
 class ServiceCommenced(Event, name="ServiceCommenced"):
@@ -79,7 +82,9 @@ class ServiceCommenced(Event, name="ServiceCommenced"):
                 if getattr(self, name) is None:
                     yield Conflict(name, "It is missing.", "Point-to-point service needs it.")
         elif self.mw is None and any(row.response_factor is not None for row in self.impacts):
-            yield Conflict("mw", "A response factor needs it.", "Give mw, or give impact_mw.")
+            yield Conflict(
+                "mw", "A response factor needs it.", with_terms("Give `mw`, or give `impact_mw`.")
+            )
         elif self.mw is None and self.path is not None:
             yield Conflict("mw", "Service on a path needs it.", "Give the MW reserved.")
         if (self.por is None) != (self.pod is None):
@@ -91,7 +96,7 @@ class ServiceCommenced(Event, name="ServiceCommenced"):
     def _daily_conflicts(self) -> Iterator[Conflict]:
         for name, when in (("date", self.date), ("end", self.end)):
             if when is not None and f.has_time(when):
-                remedy = "Give the date alone, or set rate_per to hour."
+                remedy = with_terms("Give the date alone, or set `rate_per` to `hour`.")
                 yield Conflict(name, "Only hourly service has a time of day.", remedy)
         if self.end is not None and self.end.toordinal() < self.day():
             yield Conflict("end", f"{self.end} is before the first day.", "Give the last day.")
@@ -165,6 +170,7 @@ class PaidFromRates(Event):
 class ServiceEnded(Event, name="ServiceEnded"):
     """A service stopped early. `date` is its last day."""
 
+    years_ahead = None
     example: ClassVar[dict[str, Any]] = {"date": "2009-07-15", "service": "PTP-1"}
 
     date: f.Date

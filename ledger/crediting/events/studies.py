@@ -8,6 +8,7 @@ from pydantic import field_validator
 
 from ledger.core.errors import quoted
 from ledger.core.streams import Stale, StreamKind
+from ledger.core.wording import with_terms
 from ledger.crediting.events.services import BY_POINTS, ROUTED
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
@@ -28,7 +29,7 @@ class StudyImpact(Part):
     mw: f.PositiveMw | None = None
 
     def conflicts(self) -> Iterator[Conflict]:
-        either = "Give either impact_mw, or por, pod and mw."
+        either = with_terms("Give either `impact_mw`, or `por`, `pod` and `mw`.")
         route = {"por": self.por, "pod": self.pod, "mw": self.mw}
         if self.impact_mw is not None:
             if any(route.values()):
@@ -38,13 +39,14 @@ class StudyImpact(Part):
         else:
             yield from (Conflict(n, "It is missing.", either) for n, v in route.items() if not v)
             if self.summer is not None:
-                remedy = "Leave it out, or give each summer's impact_mw."
+                remedy = with_terms("Leave it out, or give each summer's `impact_mw`.")
                 yield Conflict("summer", "Points take the factors of the study's close.", remedy)
 
 
 class AggregateStudyClosed(Event, name="AggregateStudyClosed"):
     """A study's result: the impact of each request on each upgrade, once or by summer model."""
 
+    years_ahead = 1
     introduces = ("study", "service", "customer")
     once_in_its_stream = True
     example: ClassVar[dict[str, Any]] = {

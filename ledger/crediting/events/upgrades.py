@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, Literal
 
 from ledger.core.streams import Stale, StreamKind
+from ledger.core.wording import Message, Term, joined
 from ledger.events import fields as f
 from ledger.events.base import PARTY_FIELDS, Conflict, Event
 
@@ -24,9 +25,11 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
     `repayment` of bill_credits or level, the payment is an advance that the provider repays.
     """
 
+    years_ahead = 1
     introduces = ("upgrade", "sponsor", "owner")
     edited_within_days = 20
     party_fields = PARTY_FIELDS | {"owner"}
+    shared_terms = TERMS
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-03-01",
         "upgrade": "U1",
@@ -100,6 +103,7 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
 class TransmissionChargePaid(Event, name="TransmissionChargePaid"):
     """A generator paid transmission charges that do not depend on usage. They repay its advance."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2021-02-15", "upgrade": "G1", "amount": "9000.00"}
 
     date: f.Date
@@ -153,7 +157,8 @@ class UpgradeTermsRevised(Event, name="UpgradeTermsRevised"):
 
     def conflicts(self) -> Iterator[Conflict]:
         if all(getattr(self, term) is None for term in REVISABLE):
-            yield Conflict("", "It revises nothing.", f"Give any of {', '.join(REVISABLE)}.")
+            terms = joined(", ", map(Term, REVISABLE))
+            yield Conflict("", "It revises nothing.", Message("Give any of {}.", terms))
 
     def stream(self) -> str:
         return UPGRADE.of(self.upgrade)

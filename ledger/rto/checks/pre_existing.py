@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ledger.core.days import date_of
 from ledger.core.errors import quoted
 from ledger.core.money import exact, trimmed
+from ledger.core.wording import with_terms
 from ledger.posting.batch import Batch, Objection
 from ledger.rto.aggregates import RtoAggregate
 from ledger.rto.checks.terms import lacking, strangers, terms_in
@@ -51,7 +52,9 @@ def _contract(
         remedy = "Only converted and non-converted service has a contract from before the RTO."
         yield Objection(entry, "agreement", f"{name} is {agreement.kind}.", remedy)
     elif event.flexible_demand and agreement.kind != POINT_TO_POINT:
-        remedy = "Only a Transfer Charge grows with demand. Network load pays on its billing_mw."
+        remedy = with_terms(
+            "Only a Transfer Charge grows with demand. Network load pays on its `billing_mw`."
+        )
         yield Objection(entry, "flexible_demand", f"{name} is {agreement.kind}.", remedy)
     elif event.serves_load and agreement.as_owner is None:
         remedy = "Only an owner's agreement rolls over by itself. Post RtoServiceExtended."
@@ -67,9 +70,9 @@ def _growth(rto: Rto, entry: Entry, event: old.LoadGrowthReported) -> Iterator[O
     agreement, contract = rto.agreements[event.agreement], rto.contracts.get(event.agreement)
     name = quoted(agreement.name)
     if contract is None or contract.mw is None or not contract.flexible_demand:
-        remedy = (
-            "Give flexible_demand in its PreExistingTermsListed. Growth that the contract does "
-            "not cover pays the Company Rate, as billing_mw."
+        remedy = with_terms(
+            "Give `flexible_demand` in its PreExistingTermsListed. Growth that the contract does "
+            "not cover pays the Company Rate, as `billing_mw`."
         )
         yield Objection(entry, "agreement", f"{name} has no flexible demand base.", remedy)
     elif exact(event.mw) < contract.mw:

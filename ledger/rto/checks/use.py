@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ledger.core.days import NEVER, date_of, month_of
 from ledger.core.errors import quoted
-from ledger.core.wording import Run
+from ledger.core.wording import Run, with_terms
 from ledger.posting.batch import Batch, Objection
 from ledger.rto.checks.terms import disagreements, lacking, strangers, terms_in
 from ledger.rto.events.service import (
@@ -77,7 +77,9 @@ def _monthly(rto: Rto, agreement: Agreement, entry: Entry) -> Iterator[Objection
             yield _exempt(agreement, entry, "billing_mw", "Company Rate")
         elif event.billing_mw and agreement.owner is None:
             problem = f"{quoted(agreement.name)} names no owner, so it has no Company Rate."
-            remedy = "Post the added use as a new_internal agreement, or leave this empty."
+            remedy = with_terms(
+                "Post the added use as a `new_internal` agreement, or leave this empty."
+            )
             yield Objection(entry, "billing_mw", problem, remedy)
         elif event.billing_mw:
             yield from lacking(entry, "month", rto.filing, agreement.owner, first)

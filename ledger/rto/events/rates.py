@@ -12,6 +12,7 @@ from pydantic import PlainValidator
 from ledger.core.days import Day
 from ledger.core.errors import quoted
 from ledger.core.streams import Stale, StreamKind
+from ledger.core.wording import with_terms
 from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 from ledger.rto.rules.form_1 import DEBT, OPERATING, RESERVE, group_of
@@ -112,7 +113,9 @@ class CompanyCostsFiled(RtoTerm, name="CompanyCostsFiled"):
 
     def conflicts(self) -> Iterator[Conflict]:
         if self.company_mw_months > self.interconnected_mw_months:
-            problem = f"It is above interconnected_mw_months, {self.interconnected_mw_months:,}."
+            problem = with_terms(
+                f"It is above `interconnected_mw_months`, {self.interconnected_mw_months:,}."
+            )
             remedy = "Company Load is a part of Interconnected Load. Check both figures."
             yield Conflict("company_mw_months", problem, remedy)
 
@@ -155,6 +158,7 @@ class SystemPeaksReported(RtoTerm, name="SystemPeaksReported"):
 class LongTermContractExpired(RtoTerm, name="LongTermContractExpired"):
     """An owner's long-term contract ended with `date`, which raises the pool's target."""
 
+    years_ahead = None
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-12-31",
         "owner": "Cascade",

@@ -77,6 +77,7 @@ class RtoServiceCommenced(RtoTerm, name="RtoServiceCommenced"):
 class RtoServiceEnded(RtoTerm, name="RtoServiceEnded"):
     """An agreement with the RTO had its last day."""
 
+    years_ahead = None
     example: ClassVar[dict[str, Any]] = {"date": "2009-12-31", "agreement": "NT-1"}
 
     date: f.Date
@@ -177,6 +178,7 @@ class ExternalAccessPurchased(Event, name="ExternalAccessPurchased"):
 class RtoUsageMetered(Event, name="RtoUsageMetered"):
     """A month's billing demand and scheduled energy. A later one replaces the earlier."""
 
+    years_ahead = 1
     setting_for = ("month",)
     is_restated = True
     example: ClassVar[dict[str, Any]] = {
@@ -201,6 +203,7 @@ class RtoUsageMetered(Event, name="RtoUsageMetered"):
 class RtoChargeAssessed(Event, name="RtoChargeAssessed"):
     """A month's amount for a charge that has no formula. A later one replaces the earlier."""
 
+    years_ahead = 1
     setting_for = ("month", "charge")
     example: ClassVar[dict[str, Any]] = {
         "month": "2001-04",

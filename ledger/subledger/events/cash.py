@@ -67,6 +67,7 @@ class _Payment(Event):
 class PaymentReceived(_Payment, name="PaymentReceived"):
     """Cash from a party reached the provider. A payout decides who gets it."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2007-02-15", "party": "A", "amount": "41666.66"}
 
     invoice: InvoiceNumbers | None = None
@@ -75,6 +76,7 @@ class PaymentReceived(_Payment, name="PaymentReceived"):
 class PaymentSent(_Payment, name="PaymentSent"):
     """The provider sent a party cash: in a payout, or to return an overpayment."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2007-02-20", "party": "A", "amount": "500.00"}
 
 
@@ -84,6 +86,7 @@ class PaymentReturned(Event, name="PaymentReturned"):
     The days before `date` stay as they were.
     """
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2007-02-26", "payment": "CHECK-1001"}
 
     date: f.Date
@@ -96,6 +99,7 @@ class PaymentReturned(Event, name="PaymentReturned"):
 class PaymentPlanAgreed(Event, name="PaymentPlanAgreed"):
     """What is unpaid of an invoice is spread over quarterly instalments, with interest."""
 
+    years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
         "date": "2007-03-01",
         "invoice": "INV-000001",
