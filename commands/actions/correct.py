@@ -67,7 +67,7 @@ def _sharing_terms(log: LogView, old: Entry, new: Event) -> Iterator[tuple[Entry
             if getattr(event, name) not in (None, value)
         }
         if stale and other.position != old.position:
-            yield other, event.model_dump() | stale
+            yield other, event.model_dump(exclude={"row_marks"}) | stale
 
 
 def _sharing_streams(log: LogView, event: Event) -> set[str]:

@@ -42,7 +42,7 @@ def desk(portal):
 def send(desk, form, action="enter", opened=None):
     """As a browser would, with the hidden boxes of a form that it has open."""
     hidden = hidden_fields(opened or desk.get("/do/pay?id=new"))
-    sent = {name: hidden[name] for name in ("key", "typist")} | form
+    sent = {name: hidden[name] for name in ("key", "typist", "form_address")} | form
     return desk.post(f"/do/{action}", data=sent, follow_redirects=True)
 
 
@@ -231,6 +231,14 @@ def test_a_sign_in_lost_on_a_preview_leads_back_to_it(portal, desk):
     desk.cookies.clear()
     again = sign_in(desk, portal.tokens["desk"], press(desk, page, "confirm"))
     assert (again.url, portal.ledger.view().position) == (page.url, head)
+
+
+def test_a_change_on_a_preview_outlasts_a_lost_sign_in(portal, desk):
+    page = send(desk, FUNDING)
+    desk.cookies.clear()
+    sent = hidden_fields(page) | FUNDING | {"0.amount": "7"}
+    asked = desk.post(f"{page.url.path}/confirm", data=sent, follow_redirects=True)
+    assert typed(sign_in(desk, portal.tokens["desk"], asked))["0.amount"] == "7"
 
 
 def test_a_spoilt_cookie_does_not_stop_a_sign_in(portal):

@@ -16,8 +16,10 @@ import msgspec
 from commands.access.tokens import DESK, Holder
 from ledger.core.names import folded
 
-# A form's hidden box that has its person's name, and the mark of one that was too long.
-TYPIST, CUT_SHORT = "typist", "cut_short"
+# A form's hidden boxes: its session's key, its person's name, and where the form is.
+_KEY, TYPIST, _ADDRESS = NOT_TYPED = "key", "typist", "form_address"
+# Marks a form that was too long.
+_CUT_SHORT = "cut_short"
 SECONDS = 3600
 # nginx takes 4,096 bytes of an answer's headers, unless it is told otherwise.
 _LONGEST_COOKIE = 3000
@@ -30,11 +32,11 @@ class Carried(NamedTuple):
     values: dict[str, str]
 
     @classmethod
-    def of(cls, address: str, sent: Mapping[str, str]) -> "Carried":
-        values = {name: text for name, text in sent.items() if name not in ("key", TYPIST)}
+    def of(cls, sent: Mapping[str, str]) -> "Carried":
+        values = {name: text for name, text in sent.items() if name not in NOT_TYPED}
         # An empty reason marks a correction that has been filled in.
         values = {name: text for name, text in values.items() if text or name == "reason"}
-        return cls(sent.get(TYPIST, ""), address, values)
+        return cls(sent.get(TYPIST, ""), sent.get(_ADDRESS, ""), values)
 
     @classmethod
     def from_cookie(cls, cookie: str) -> "Carried | None":
@@ -55,7 +57,7 @@ class Carried(NamedTuple):
             if len(cookie) <= _LONGEST_COOKIE:
                 return cookie
             if name is not None:
-                values |= {name: "", CUT_SHORT: "yes"}
+                values |= {name: "", _CUT_SHORT: "yes"}
         return ""
 
     def is_of(self, holder: Holder) -> bool:

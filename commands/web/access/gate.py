@@ -20,7 +20,9 @@ from commands.web.problems import Problem, as_problem
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 
-API, FORMS = "/api/", "/do/"
+API = "/api/"
+# Where a form is sent: to be previewed, or with its preview's Confirm.
+_FORMS = "/do/", "/preview/"
 _SIGN_IN_PATHS = "/sign-in", "/sign-in/start", "/sign-in/return", "/sign-in/link"
 _WITHOUT_A_LEDGER = "/site.css", "/favicon.svg", "/health", NEW_LEDGER_PATH
 PUBLIC_PATHS = frozenset({*_SIGN_IN_PATHS, *_WITHOUT_A_LEDGER})
@@ -199,7 +201,7 @@ async def _body(request: Request, limit_bytes: int) -> bytes:
 
 async def _unsent_form(request: Request) -> dict[str, str]:
     """What was typed into a form whose sign-in has ended, to hand back to its browser."""
-    if request.scope["path"].startswith(FORMS) and "authorization" not in request.headers:
+    if request.scope["path"].startswith(_FORMS) and "authorization" not in request.headers:
         with suppress(Problem, HTTPException, ClientDisconnect, ValueError):
             body = await _body(request, _UNSENT_FORM_BYTES)
             resent = Request(request.scope, _replaying(body, request.receive))

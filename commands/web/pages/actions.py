@@ -19,7 +19,7 @@ from commands.intake import preview
 from commands.intake.kinds import desk_type_named, desk_types
 from commands.intake.templates import csv_template, xlsx_template
 from commands.web.access import gate
-from commands.web.access.carried import TYPIST, Carried
+from commands.web.access.carried import NOT_TYPED, Carried
 from commands.web.access.gate import allow, check_form_key
 from commands.web.access.reader import LatestReader, Reader, query_of
 from commands.web.batches import Uploaded
@@ -45,7 +45,7 @@ Sent = Annotated[dict[str, str], Depends(gate.texts_of)]
 
 
 def _without_keys(sent: Sent) -> dict[str, str]:
-    return {name: text for name, text in sent.items() if name not in ("key", TYPIST)}
+    return {name: text for name, text in sent.items() if name not in NOT_TYPED}
 
 
 Filled = Annotated[dict[str, str], Depends(_without_keys)]
@@ -133,7 +133,7 @@ def propose(
     database, holder = reader.view.database, reader.holder
     given = forms.closed_up(_without_keys(sent))
     if not gate.has_form_key(request, sent.get("key", "")):
-        if not Carried.of("", sent).is_of(holder):
+        if not Carried.of(sent).is_of(holder):
             raise gate.out_of_date()
         told = "You have signed in again since this form was opened. Check it, and send it again."
         return _form_page(request, reader, action, given, problem=Problem(403, told))
@@ -154,7 +154,7 @@ def propose(
         return _form_page(request, reader, action, given, problem=as_problem(error))
     preview = previews.keep(database, holder, Proposal.of(command, given))
     kept_forms.keep(database, holder, address, given, preview)
-    return redirect(f"/preview/{preview}")
+    return redirect(f"/preview/{preview}", edited=query_of(request).get("edited"))
 
 
 def _form_page(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
-from urllib.parse import quote, urlencode
+from urllib.parse import urlencode
 
 from commands import catalog
 from commands.actions.correct import rows_of
@@ -65,17 +65,12 @@ class Form(NamedTuple):
 
     @property
     def address(self) -> str:
-        return address_of(self.action, self.fixed)
+        """It has what the form is about, and nothing that was typed."""
+        return f"/do/{self.action}?{urlencode(self.fixed)}".removesuffix("?")
 
     def known_names(self, log: LogView) -> dict[str, list[str]]:
         kinds = {box.names for boxes in (self.boxes, *self.rows) for box in boxes if box.names}
         return {kind: known_names(log, kind) for kind in sorted(kinds)}
-
-
-def address_of(action: str, values: Mapping[str, str]) -> str:
-    """Where the form is. It has what the form is about, and nothing that was typed."""
-    subject = {name: values[name] for name in ("type", "event", "payout") if values.get(name)}
-    return f"/do/{quote(action)}?{urlencode(subject)}".removesuffix("?")
 
 
 def closed_up(given: Mapping[str, str]) -> dict[str, str]:

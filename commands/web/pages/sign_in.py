@@ -14,7 +14,6 @@ from commands.approval import kept_forms
 from commands.web.access import carried, gate, link
 from commands.web.access.carried import TYPIST, Carried
 from commands.web.access.provider import RETURN_PATH, Attempt, Provider, refused
-from commands.web.pages.forms import address_of
 from commands.web.pages.site import FOLDER, redirect, render
 from commands.web.problems import Problem
 
@@ -46,8 +45,8 @@ def ask_for(request: Request) -> Response:
     if request.method == "GET":
         wanted = f"{path}?{query}".removesuffix("?")
     elif TYPIST in unsent:
-        wanted = address_of(path.removeprefix(gate.FORMS), unsent)
-        cookie = Carried.of(wanted, unsent).as_cookie()
+        typed = Carried.of(unsent)
+        wanted, cookie = typed.address or "/", typed.as_cookie()
     else:
         page = _PAGE_THAT_POSTS.match(path)
         wanted = page[0] if page else "/"
