@@ -147,10 +147,11 @@ def propose(
     try:
         command = forms.command_of(reader.view, action, given, uploaded)
     except (Problem, WrongOption) as error:
-        kept_forms.keep(database, holder, address, given | {_REFUSED: "yes"})
         if is_browser(request) and not uploaded:
             # Back cannot return to the answer to a POST.
+            kept_forms.keep(database, holder, address, given | {_REFUSED: "yes"})
             return redirect(address)
+        kept_forms.keep(database, holder, address, given)
         return _form_page(request, reader, action, given, problem=as_problem(error))
     preview = previews.keep(database, holder, Proposal.of(command, given))
     kept_forms.keep(database, holder, address, given, preview)
