@@ -131,6 +131,8 @@ class Combiner:
         self._join_closing_days()
         self._add_events()
         self.reservations.finish()
+        # A fault in an upgrade's terms is met once for each of its payments.
+        self.draft.faults[:] = dict.fromkeys(self.draft.faults)
 
     def _join_terms(self) -> None:
         unused = dict(self._terms)

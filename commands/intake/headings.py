@@ -1,23 +1,18 @@
 """Matching a table's headings to fields. No column is left out without a word."""
 
 import re
-from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Container, Iterable, Mapping
 from difflib import get_close_matches
-from functools import partial
 
 from commands.intake.blocks import IGNORED, Block
 from commands.intake.grid import column_letters, key_of, text_in
 from commands.intake.labels import key_among
 from commands.intake.options import FileOptions
+from commands.intake.scopes import unscoped
 from ledger.core.errors import Fault, LedgerError, nearest, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Option
 from ledger.events.base import PARTY_FIELDS
-
-
-def unscoped(text: str) -> str:
-    return text.rpartition("!")[2] or text
 
 
 def with_mapped(kinds: Mapping[str, str], file_options: FileOptions) -> dict[str, str]:
@@ -28,64 +23,6 @@ def with_mapped(kinds: Mapping[str, str], file_options: FileOptions) -> dict[str
             raise LedgerError(f"There is no field {quoted(name)} to map. {hint}".strip())
     pairs = ((unscoped(name), unscoped(heading)) for name, heading in file_options.mapped)
     return {**kinds, **{key_of(heading): kinds[key_of(name)] for name, heading in pairs}}
-
-
-def take_options(blocks: Sequence[Block], given: FileOptions) -> None:
-    """Give each table its own options.
-
-    "Studies!MW" is for the sheet Studies, and "a.csv!MW" for that file. "MW" holds for all.
-    """
-    for block in blocks:
-        own = partial(_for_table, block)
-        columns: dict[str, tuple[str, ...]] = {}
-        # What names its table comes before what holds for all.
-        scoped = {key_of(own(h) or "") for pair in given.mapped for h in pair[1:] if "!" in h}
-        scoped |= {key_of(own(text) or "") for text in given.ignore if "!" in text}
-        for pair in given.mapped:
-            field, heading = map(own, pair)
-            if field and heading and ("!" in "".join(pair) or key_of(heading) not in scoped):
-                columns[field] = (*columns.get(field, ()), heading)
-        block.options = replace(
-            given,
-            columns=columns,
-            ignore=tuple(filter(None, map(own, given.ignore))),
-            words=_own_values(block, given.words),
-            fixed=_own_values(block, given.fixed),
-        )
-
-
-def unused(blocks: Sequence[Block], given: FileOptions) -> Iterator[str]:
-    """Notes on the mappings that found no column in any table of a batch."""
-
-    def is_found(text: str) -> bool:
-        names = ((_for_table(block, text), block) for block in blocks)
-        return any(
-            key_of(name) in map(key_of, (*block.written_headings, block.source.sheet))
-            for name, block in names
-            if name
-        )
-
-    for field, heading in given.mapped:
-        if not is_found(heading):
-            yield f"No column is headed {quoted(heading)}, which was mapped to {field}."
-    for text in given.ignore:
-        if not is_found(text):
-            yield f"No column or table is named {quoted(text)}, which was to be left out."
-
-
-def _for_table(block: Block, text: str) -> str | None:
-    """Without the table's own name before it, or None if it has another's."""
-    file, sheet = block.source.file, block.source.sheet
-    splits = [(table, rest) for table, _, rest in (text.partition("!"), text.rpartition("!"))]
-    for table, rest in splits:
-        if table and rest and key_of(table) in map(key_of, (sheet, file, f"{file}:{sheet}")):
-            return rest
-    return None if all(splits[0]) and text not in block.headings else text
-
-
-def _own_values(block: Block, given: Mapping[str, str]) -> dict[str, str]:
-    ordered = sorted(given.items(), key=lambda pair: "!" in pair[0])
-    return {own: value for text, value in ordered if (own := _for_table(block, text))}
 
 
 def apply_mapping(block: Block, aliases: Mapping[str, str], known: Container[str]) -> None:

@@ -13,7 +13,9 @@ from commands.intake.blocks import Block
 from commands.intake.grid import key_of
 from commands.intake.kinds import DATES, PERIODS, field_kinds
 from commands.intake.options import FileOptions
+from commands.intake.scopes import unscoped
 from ledger.core.answers import VERBS
+from ledger.core.doubts import ACCEPT, Answer, Doubt, DoubtKind
 from ledger.core.errors import LedgerError, Source, nearest, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Option
@@ -35,6 +37,12 @@ class Match(NamedTuple):
     def options(self) -> FileOptions:
         saved = (*self.layout.options, *self.table.options)
         return FileOptions.from_pairs((o.option, o.value) for o in saved if o.option != "sheet")
+
+    def new_headings(self, block: Block) -> set[str]:
+        """Those of filled columns. An earlier release kept too little of a table to tell."""
+        known = {*_columns_in(self.table), ""}
+        filled = (heading for at, heading in enumerate(block.headings) if not block.is_empty(at))
+        return {h for h in filled if key_of(h) not in known} if self.table.columns else set()
 
 
 class Layouts:
@@ -62,25 +70,41 @@ class Layouts:
         """The given options, with what the layouts of these tables say of the file as a whole."""
         options = self._given
         for match in filter(None, (self._match(block, blocks) for block in blocks)):
-            saved = match.options()
-            ignore = (*options.ignore, *saved.ignore)
-            options = replace(options, encoding=options.encoding or saved.encoding, ignore=ignore)
+            ignore = (one.value for one in match.layout.options if one.option == "ignore")
+            encoding = options.encoding or match.options().encoding
+            options = replace(options, encoding=encoding, ignore=(*options.ignore, *ignore))
         return options
 
-    def apply(self, blocks: Sequence[Block]) -> dict[str, Match]:
-        """Give each table its layout's options, under its own. Gives the matches by sheet."""
-        matches = {}
-        for block in blocks:
-            if match := self._match(block, blocks):
+    def apply(self, name: str, blocks: Sequence[Block], draft: Draft) -> None:
+        """Give each table of a file its layout's options, under its own."""
+        matches = [self._match(block, blocks) for block in blocks]
+        for block, match in zip(blocks, matches, strict=True):
+            if match is not None:
                 block.options = block.options.over(match.options())
                 block.saved_answers = {c: verb for verb in VERBS for c in match.values(verb)}
-                if match.table.columns and not self._given.layout:
-                    known = {*_columns_in(match.table), ""}
-                    filled = (h for at, h in enumerate(block.headings) if not block.is_empty(at))
-                    block.new_headings = {h for h in filled if key_of(h) not in known}
-                matches[block.source.sheet] = match
+                block.new_headings = set() if self._given.layout else match.new_headings(block)
             self._read.append((block.emptied(), match))
-        return matches
+            self._answer_stray_cells(block, draft)
+        if names := list(dict.fromkeys(match.layout.layout for match in matches if match)):
+            draft.notes.append(f"{name}: read by the layout {' and '.join(map(quoted, names))}.")
+            if name in draft.files:
+                draft.files[name].layout = names[0]
+        # A layout that was saved for one sheet does not say whether the others were to count.
+        partial = next((match for match in matches if match and match.values("sheet")), None)
+        if partial and not self._given.sheet:
+            others = (block for block, match in zip(blocks, matches, strict=True) if not match)
+            draft.doubts += (_unsaved(block, partial) for block in others if _is_read(block))
+
+    def _answer_stray_cells(self, block: Block, draft: Draft) -> None:
+        """They are found before their sheet's layout is, which may have accepted them."""
+        for doubt in [one for one in draft.doubts if one.kind == DoubtKind.STRAY_CELL]:
+            cause = f"{doubt.kind}: {doubt.source.line}"
+            if doubt.source._replace(line=0) != block.place:
+                continue
+            if block.saved_answers.get(cause) == ACCEPT:
+                draft.doubts.remove(doubt)
+            elif self._given.answers().to(doubt) == ACCEPT:
+                block.saved_answers[cause] = ACCEPT
 
     def _match(self, block: Block, blocks: Sequence[Block]) -> Match | None:
         """The closest. Of those that are as close, one for a sheet of this name, and the newest."""
@@ -109,7 +133,7 @@ class Layouts:
         options += (
             SavedOption(option=option, value=value)
             for option, value in own
-            if option != "ignore" or key_of(value.rpartition("!")[2]) not in headings
+            if option != "ignore" or key_of(unscoped(value)) not in headings
         )
         earlier = next((one for one in self._all if folded(one.layout) == folded(name)), None)
         if earlier and self._given.sheet:
@@ -138,6 +162,16 @@ def _named(saved: Sequence[LayoutSaved], name: str) -> LayoutSaved:
     raise LedgerError(
         f"There is no layout {quoted(name)}. {nearest(name, known) or listed}".strip()
     )
+
+
+def _is_read(block: Block) -> bool:
+    return bool(block.lines) and key_of(block.source.sheet) not in map(key_of, block.options.ignore)
+
+
+def _unsaved(block: Block, other: Match) -> Doubt:
+    cause = f"The layout {quoted(other.layout.layout)} was saved without this sheet."
+    leaving = [Answer(Option("ignore", block.source.sheet), "leaves this sheet out")]
+    return Doubt(DoubtKind.STATE, block.source, "", cause, None, leaving, "reads it too")
 
 
 def _closeness(block: Block, table: SavedTable, is_namesake: bool) -> float:

@@ -1,11 +1,11 @@
 """Reading any table that is not a file of events, with the same tolerance and the same care."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from commands.intake import headings
+from commands.intake import headings, scopes
 from commands.intake.asking import Asker
 from commands.intake.blocks import Block
 from commands.intake.formats import decoding
@@ -158,9 +158,11 @@ def importers_of(
     aliases = {alias: words.kinds[key] for alias, key in words.aliases.items()}
     known = (SIDES if "amount" in wanted else {}) | fallbacks | aliases | {**words.kinds}
     blocks = blocks_in(name, data, headings.with_mapped(known, given), given, draft, first_rows)
-    headings.take_options(blocks, given)
-    draft.notes += headings.unused(blocks, given)
-    return [FieldImporter(block, wanted, found) for block in open_tables(blocks, words, draft)]
+    scopes.take_options(blocks, given)
+    importers = [FieldImporter(block, wanted, found) for block in open_tables(blocks, words, draft)]
+    # A word may be for the name in an option, such as a meter's customer.
+    draft.notes += scopes.unused(blocks, replace(given, words={}))
+    return importers
 
 
 def _specs(fields: Mapping[str, Field | str]) -> dict[str, Field]:

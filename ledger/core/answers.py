@@ -9,6 +9,7 @@ Say lines 3 and 4 of a.csv are both doubted as `state`:
 A row that its file marks as void is posted only by an answer of its own.
 """
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
@@ -36,7 +37,9 @@ class RowAnswer(NamedTuple):
 
     @property
     def option(self) -> Option:
-        return Option("answer", (self.place.written, f"{self.verb}:{self.kind}".rstrip(":")))
+        """For the batch's record, which names no folder."""
+        place = re.split(r"[/\\]", self.place.written)[-1]
+        return Option("answer", (place, f"{self.verb}:{self.kind}".rstrip(":")))
 
 
 class Answers(NamedTuple):

@@ -125,11 +125,14 @@ class Comparer:
         spare: dict[str, list[LastRow]] = defaultdict(list)
         for one in last:
             spare[one.text].append(one)
-        equal: dict[str, list[Entry]] = defaultdict(list)
+        others: dict[str, list[Entry]] = defaultdict(list)
         for row in comparison.rows:
-            if (text := row.text) in spare:
-                equal[text].append(row)
-        for text, rows in equal.items():
+            equal = spare.get(text := row.text, [])
+            if len(equal) == 1 and equal[0].marks == self._draft.marks_at(row.row):
+                comparison.same[row] = equal.pop()
+            elif equal:
+                others[text].append(row)
+        for text, rows in others.items():
             self._match_by_marks(comparison, rows, spare[text])
 
     def _match_by_marks(

@@ -1,12 +1,7 @@
 """Repeats among settings, such as rates, in which the latest replaces the earlier.
 
 Say a quarter's rate was 7%, and was then restated as 8%. A row with 8% is a repeat. A row with 7%
-may be an old file sent again, or a wish to go back:
-
-    typed by a person                     it is posted
-    in a file that was posted before      it is skipped, so a retry never undoes a correction
-    unchanged since its last upload       it is skipped too
-    in any other file, or from a program  it is the doubt `superseded`
+is *superseded*, and `retries` decides what becomes of it.
 """
 
 from bisect import bisect_left
@@ -14,8 +9,6 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, S
 from typing import NamedTuple
 
 from ledger.core.doubts import Doubt, DoubtKind, skipping
-from ledger.core.errors import counted
-from ledger.core.wording import Message, Option
 from ledger.events.sources import ReadFile
 from ledger.posting.differences import differences_told, said
 from ledger.posting.request import Request
@@ -34,30 +27,6 @@ class Superseded(NamedTuple):
     standing: Entry | None
     # False if the row also sets something to a value that it never had.
     wholly: bool
-
-
-class Retry(NamedTuple):
-    """A reason to skip such rows, and how to have them posted after all."""
-
-    why: str
-    way_back: str
-
-    def told(self, skipped: Sequence[Superseded]) -> str:
-        row, earlier, *_ = skipped[0]
-        return (
-            f"Skipped {counted(len(skipped), 'row')} {self.why}, first at {row.row}. The "
-            f"{earlier.type} at position {earlier.position} is no longer in force. " + self.way_back
-        )
-
-
-SAME_FILE = Retry(
-    "of a file that was posted before", "To have it back, type it in, or post it from another file."
-)
-UNCHANGED = Retry("unchanged since the last upload", "To have it back, type it in.")
-OLD_FILE = Retry(
-    "that an earlier release posted",
-    Message("{} puts it back.", Option("accept", str(DoubtKind.SUPERSEDED))),
-)
 
 
 class SortedSettings(NamedTuple):

@@ -72,6 +72,13 @@ def test_a_saved_answer_does_not_post_next_months_void_row(closed):
     assert kinds(asked(closed.post_files, CASES / "layout-keeps-accept/b.csv")) == [("state", 3)]
 
 
+def test_nor_does_leaving_its_column_out(closed):
+    march = receipt("03-14", 6, "Held"), receipt("03-15", 7, "Void")
+    file = written("a.csv", RECEIPTS, receipt("02-14", 5, "Held"))
+    closed.post_files(file, ignore="Status", save_layout="ar")
+    assert kinds(asked(closed.post_files, written("b.csv", RECEIPTS, *march))) == [("state", 3)]
+
+
 def test_a_layout_keeps_an_answer_only_for_its_very_cause(closed):
     closed.post_files(
         written("a.csv", RECEIPTS, receipt("02-14", 5, "Held")), accept="state", save_layout="ar"

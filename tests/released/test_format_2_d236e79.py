@@ -41,6 +41,7 @@ from pathlib import Path
 import pytest
 from starlette.testclient import TestClient
 
+from gridledger import Refused
 from tests.released.checks import (
     check_posts_nothing,
     check_recorded_figures,
@@ -183,3 +184,23 @@ def test_a_restated_setting_of_its_own_comes_back_only_when_that_is_asked_for(st
     cli("post", FILES / "rates.csv", "--accept", "superseded")
     (row,) = cli.rows("interest", "rates", "--from", "2025Q2", "--to", "2025Q2")
     assert row["rate_percent"] == "7.00"
+
+
+def test_an_old_file_that_is_edited_is_compared_with_the_events_that_came_with_it(ledger, stored):
+    def asked(old, new):
+        Path("next.csv").write_text((FILES / "payments.csv").read_text().replace(old, new))
+        with pytest.raises(Refused) as refusal:
+            ledger.post_files("next.csv")
+        return [(doubt.kind, doubt.source.line) for doubt in refusal.value.faults]
+
+    edited = "2025-04-10,Yew Tap,Cedar Town,Bluff Solar,850.00"
+    assert asked("2025-04-09,Yew Tap,Cedar Town,Bluff Solar,800.00", edited) == [("seen-before", 4)]
+    # The correction of P-1 and the reversal of P-2 stand.
+    replacement, reversal = ledger.post_files("next.csv", amend=True).entries
+    assert (replacement.event.amount, reversal.reverses) == (850, 149)
+
+
+def test_an_old_events_marks_still_tell_a_look_alike(ledger, stored):
+    Path("next.csv").write_text((FILES / "payments.csv").read_text().replace(",43", ",44"))
+    with pytest.raises(Refused, match="the ignored column 'Batch' differs"):
+        ledger.post_files("next.csv")

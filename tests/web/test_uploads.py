@@ -176,3 +176,18 @@ def test_files_chosen_together_are_one_batch(portal):
     sent = desk.post("/upload", data=hidden_fields(desk.get("/upload")), files=files)
     where = sent.headers["location"]
     assert "Posted 2 events" in confirm(desk, where, desk.get(where)).text
+
+
+def test_the_api_answers_one_row_and_keeps_the_file_once_it_is_approved(portal):
+    desk, path = portal.client("desk"), "/api/v1/files"
+    desk.post(path, params={"filename": "p.csv"}, content=payment("10.00"))
+    portal.ledger.post([{"type": "ApprovalRequired", "required": True}])
+    query, edited = {"filename": "p.csv"}, payment("12.00")
+    (doubt,) = desk.post(path, params=query, content=edited).json()["doubts"]
+    waiting = desk.post(path, params=query | {"answer": f"{doubt['place']}=amend"}, content=edited)
+    assert len(portal.ledger.report("sources list")) == 1
+    portal.clerk("Bob").post(f"/api/v1/pending/{waiting.json()['pending']}/approve")
+    assert [row.fields["amount"] for row in portal.ledger.log(type="CreditPaid")][-1] == "12.00"
+    assert portal.ledger.source(portal.ledger.report("sources list")[-1].sha256).endswith(
+        b"12.00\n"
+    )

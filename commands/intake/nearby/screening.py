@@ -230,7 +230,6 @@ class Screening:
         return Doubt(kind, source, question.field, question.cause, stake, answers, accepting, lines)
 
     def _readings(self, question: Question) -> list[Answer]:
-        """To disregard a column of states would post its void rows unasked."""
         heading = "" if question.column is None else self.block.headings[question.column]
         if not heading or question.is_void:
             return [*question.readings]

@@ -2,6 +2,7 @@
 
 import re
 
+from commands.intake.blocks import IGNORED
 from commands.intake.grid import Cell, is_blank, key_of
 from commands.intake.nearby.screening import Question, Rows, Screening
 from commands.intake.splitting import BALANCE
@@ -66,21 +67,21 @@ def leave_out_balances(table: Screening) -> None:
 
 
 def from_columns(table: Screening) -> None:
+    """Leaving a column out is no answer for a row that it marks as void."""
     notes = [at for at, column in table.columns.items() if column.field == "note"]
-    for at in (*table.spare, *notes):
+    left_out = [at for at, key in enumerate(table.block.keys) if key == IGNORED]
+    for at in (*table.spare, *notes, *left_out):
         if at in table.block.applied:
             continue
-        words = (
-            list(filter(_IN_NOTE.match, table.texts(at))) if at in notes else _doubted(table, at)
-        )
-        for cell, rows in table.rows_by_cell(at, words).items():
-            cause = (
-                f"It has {quoted(cell)} under {table.heading(at)}, so it may not be meant to count."
-            )
-            # Under a heading such as Void, any cell is a mark, and the heading is the cause.
-            is_flag = _FLAGS_A_STATE.fullmatch(_heading_key(table, at))
-            word = _heading_key(table, at) if is_flag else str(cell)
-            _ask(table, rows, cause, word, column=None if at in notes else at)
+        cells = [*filter(_IN_NOTE.match, table.texts(at))] if at in notes else _doubted(table, at)
+        # Under a heading such as Void, any cell is a mark, and the heading is the cause.
+        is_flag = _FLAGS_A_STATE.fullmatch(heading := _heading_key(table, at))
+        for cell, rows in table.rows_by_cell(at, cells).items():
+            word = heading if is_flag else str(cell)
+            if at not in left_out or _MARKS_VOID.search(word):
+                cause = f"It has {quoted(cell)} under {table.heading(at)}, "
+                cause += "so it may not be meant to count."
+                _ask(table, rows, cause, word, column=None if at in notes else at)
 
 
 def _heading_key(table: Screening, at: int) -> str:
