@@ -144,7 +144,11 @@ class Combiner:
         for name, terms in unused.items():
             cause = f"It has the terms of {quoted(name)}, but no row of this batch has a payment."
             about = DoubtKind.UNREAD, terms.source, "upgrade", cause
-            self.draft.doubts.append(Doubt(*about, accepting="leaves these terms out"))
+            doubt = Doubt(*about, accepting="leaves these terms out")
+            if self._asker.decide(doubt, terms.source, cells=str(terms.fields)).verb:
+                self.draft.notes.append(f"{terms.source}: left out, as answered. {cause}")
+            else:
+                self.draft.doubts.append(doubt)
 
     def _join_customers(self) -> None:
         """A table of impacts may leave each request's customer to the table of requests."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from commands.intake import inference
 from commands.intake.blocks import IGNORED, Block
-from commands.intake.grid import is_blank, key_of
+from commands.intake.grid import Cell, is_blank, key_of
 from ledger.cost_allocation.events.studies import (
     RedispatchChosen,
     RequestWithdrawn,
@@ -114,12 +114,12 @@ def _by_milestone(block: Block, notes: list[str]) -> list[Block]:
         if slot.field in ("study", "service")
     }
     rows = range(len(block.lines))
-    undated = {row for row in rows if all(is_blank(block.columns[at][row]) for at in dated)}
+    undated = {row for row in rows if all(_is_open(block.columns[at][row]) for at in dated)}
     tables = []
     for at, (_, event_type, values) in dated.items():
         # The request has the row's other cells. A row with no date at all is a fault in the first.
         others = dated.keys() if event_type is ServiceRequested else range(len(block.keys))
-        own = [row for row in rows if not is_blank(block.columns[at][row]) or row in undated]
+        own = [row for row in rows if not _is_open(block.columns[at][row]) or row in undated]
         table = block.with_rows(own, hiding=set(others) - naming - {at})
         table.keys[at], table.event_type, undated = "date", event_type, set()
         for field, value in values.items():
@@ -133,11 +133,24 @@ def _by_milestone(block: Block, notes: list[str]) -> list[Block]:
     return tables
 
 
+def _is_open(cell: Cell) -> bool:
+    """What a tracker has for a step that has not come."""
+    return isinstance(cell, str) and key_of(cell) in (
+        "",
+        "tbd",
+        "tba",
+        "na",
+        "no",
+        "none",
+        "pending",
+    )
+
+
 def _milestones(block: Block) -> Iterator[tuple[int, Milestone]]:
     for at, key in enumerate(block.keys):
         bare = re.sub("^date|(date|on)$", "", key)
         milestone = next((one for one in _MILESTONES if re.fullmatch(one.heading, bare)), None)
-        cells = [cell for cell in block.distinct[at] if not is_blank(cell)] if milestone else []
+        cells = [cell for cell in block.distinct[at] if not _is_open(cell)] if milestone else []
         if milestone and (any(map(inference.is_date, cells)) or not cells):
             yield at, milestone
 

@@ -74,6 +74,9 @@ class Answers(NamedTuple):
         given = {APPLY: self.apply, SKIP: self.skip, ACCEPT: self.accept}
         return next((verb for verb in given if kind in given[verb] and verb in offered), None)
 
+    def leaves_out(self, row: Source) -> bool:
+        return any(one.verb == SKIP and row in one.place for one in self.rows)
+
     def skips(self, doubt: Doubt) -> bool:
         return self.to(doubt) == SKIP
 

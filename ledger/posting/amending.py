@@ -1,22 +1,21 @@
-"""Replacing a posted event with its edited row, or asking whether that is meant.
-
-Only the cells that were edited change. Say a payment's amount was corrected in the portal, and its
-note is then edited in the workbook. The replacement has the corrected amount and the new note.
-"""
+"""Replacing a posted event with its edited row, or asking whether that is meant."""
 
 from collections.abc import Collection, Hashable, Iterator
 
 from ledger.core.answers import Answers
 from ledger.core.doubts import ACCEPT, AMEND, SKIP, Answer, Doubt, DoubtKind, skipping
 from ledger.core.errors import Fault
+from ledger.core.places import place_of
 from ledger.core.wording import Message, Option, Run
+from ledger.events import row_marks
 from ledger.events.batch import POST
 from ledger.events.draft import Draft
 from ledger.posting.changes import Changes, Edit, Repeat
-from ledger.posting.differences import cells_compared, differences_told, said
+from ledger.posting.differences import cells_compared, differences_told
 from ledger.posting.edits import PostedEvents, is_swap, stands
 from ledger.posting.last_upload import LastUploads
 from ledger.posting.likeness import but_for_labels
+from ledger.posting.merging import merged
 from ledger.posting.references import id_of_correction
 from ledger.posting.request import Request
 from ledger.posting.reversals import aimed_at
@@ -26,7 +25,7 @@ from ledger.store.entry import Entry
 from ledger.store.view import LogView
 
 _KIND = DoubtKind.SEEN_BEFORE
-_LABELS = {"id", "note"}
+_LABELS, _UNMERGED = {"id", "note"}, {"id", row_marks.FIELD}
 
 
 def amend(changes: Changes, draft: Draft, log: LogView, request: Request) -> None:
@@ -70,21 +69,24 @@ def _settle(
     edits: list[Edit], changes: Changes, draft: Draft, log: LogView, answers: Answers
 ) -> None:
     replaced, repeats = [], {}
-    for edit in edits:
+    # A setting may well bring back an earlier one, which is then no edit of it.
+    for edit in (edit for edit in edits if edit.changed() or edit.last):
         doubt = _doubt(edit, log, edit.new.row.file in draft.files)
         verb = answers.to(doubt) if doubt else AMEND if answers.amend else None
+        if doubt and edit.was_left_out:
+            verb = answers.for_row(doubt.source, _KIND, doubt.verbs) or SKIP
         if _adds_nothing(edit, draft):
             repeats[edit.new] = edit.old
         elif verb == SKIP:
             changes.left_out[edit.new] = edit.old
-            changes.note(f"{edit.new.row}: left out. The {_posted(edit)} stays as it is.")
+            changes.note(_left_out(edit))
         elif verb == AMEND:
             # A setting that was restated before is restated again.
             if not (edit.rivals and edit.new.sample.setting_for is not None):
                 replaced.append(edit)
         elif doubt is None or verb == ACCEPT:
             changes.amendable.add(edit.new.row)
-            for comparison in changes.comparisons:
+            for comparison in changes.comparisons if doubt else ():
                 comparison.take_as_added(edit.new)
             changes.doubts += filter(None, [doubt])
         else:
@@ -105,18 +107,18 @@ def _settle(
 
 def _adds_nothing(edit: Edit, draft: Draft) -> bool:
     """The ledger has the edited cells already. Or only the id is new, from an ignored column."""
-    if edit.last is None:
-        return edit.changed() <= {"id"} and bool(edit.new.id and draft.marks_at(edit.new.row))
-    edited = edit.changed() - ({"id"} if edit.last.id is None or edit.new.id is None else set())
-    now, posted = said(edit.new), said(edit.old)
-    return all(now.get(name) == posted.get(name) for name in edited)
+    old, row, last = edit.old, edit.new, edit.last or edit.old
+    fields = merged(last.event, row.event, old.event)
+    if any(value != fields.get(name) for name, value in old.event if name not in _UNMERGED):
+        return False
+    return row.id in (last.id, old.id) or bool(last.id is None and draft.marks_at(row.row))
 
 
 def _doubt(edit: Edit, log: LogView, is_from_a_file: bool) -> Doubt | None:
     """None where a new figure does no harm: it replaces the old one, or a check refuses it."""
     old, row, event = edit.old, edit.new, edit.new.event
     stake, is_one_of_a_kind = event.at_stake(), event.once_in_its_stream or event.edited_within_days
-    matters = stake is not None or edit.changed() == {"note"}
+    matters = stake is not None or edit.changed() in ({"note"}, {"date"})
     if edit.last is not None:
         cause = f"It was edited since its last upload: {differences_told(edit.last, row)}."
         cause += f" It stands for the {_posted(edit)}"
@@ -163,24 +165,32 @@ def _replace(edits: list[Edit], changes: Changes, log: LogView, answers: Answers
 
 
 def _replacement(edit: Edit, changes: Changes, log: LogView, *, keeps_id: bool) -> Entry | None:
-    old, row, last = edit.old, edit.new, edit.last
-    fields = said(row)
-    if last is not None:
-        fields = said(old, "id") | {name: fields.get(name) for name in edit.changed() | {"id"}}
+    old, row, last = edit.old, edit.new, edit.last or edit.old
+    fields = merged(last.event, row.event, old.event)
     # An id stays with its event, as a new version.
-    if inherits_id := bool(old.id and (keeps_id or row.id in (None, (last or old).id))):
+    if inherits_id := bool(old.id and (keeps_id or row.id in (None, last.id))):
         fields["id"] = id_of_correction(log, str(old.id))
-    merged = Draft()
-    merged.add_as(type(row.event), row.row, {k: v for k, v in fields.items() if v is not None})
-    for fault in merged.faults:
+    draft = Draft()
+    draft.add(row.row, {"type": row.type, **fields})
+    for fault in draft.faults:
         remedy = f"The {_posted(edit)} was corrected. Make this row agree with it."
         changes.faults.append(fault._replace(remedy=remedy))
-    for _, event in merged.rows():
+    for _, event in draft.rows():
         replacement = Entry.of(event, row.row)
         if inherits_id:
             changes.inheriting_ids.add(replacement)
         return replacement
     return None
+
+
+def _left_out(edit: Edit) -> str:
+    told = f"{edit.new.row}: left out. The {_posted(edit)} stays as it is."
+    again = Option("answer", (place_of(edit.new.row), AMEND))
+    return (
+        Message("{} That was answered before, and {} changes it.", told, again)
+        if edit.was_left_out
+        else told
+    )
 
 
 def _posted(edit: Edit) -> str:

@@ -39,6 +39,8 @@ class Edit(NamedTuple):
     last: Entry | None = None
     # How many other posted events the row resembles as closely.
     rivals: int = 0
+    # True where the last upload had this very edit, and the desk left it out.
+    was_left_out: bool = False
 
     def changed(self) -> set[str]:
         """The names of the fields that were edited."""

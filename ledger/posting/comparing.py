@@ -17,6 +17,7 @@ from ledger.posting.last_upload import LastRow, LastUploads
 from ledger.posting.likeness import keys_of_likeness, pair_off
 from ledger.posting.references import versions
 from ledger.store.entry import Entry, type_of
+from ledger.store.packed import runs_of
 from ledger.store.view import LogView
 
 # Of last rows that differ only in their marks, how many a row with other columns is tried against.
@@ -52,7 +53,8 @@ class Comparison:
 
         def may_pair(row: Entry, old: Entry) -> bool:
             is_named = row.sample.once_in_its_stream and row.stream == old.stream
-            return is_named or not days or not (old.day < first and row.day > last)
+            is_newer = row.day >= last if row.id and old.id else row.day > last
+            return is_named or not days or not (old.day < first and is_newer)
 
         rows = [row for row in self.rows if row in new and row not in self.edited]
         gone = {one.row: one for one in self.gone} if rows else {}
@@ -106,7 +108,8 @@ class Comparer:
         # Equal rows share one list of events.
         events = [event for some in {id(s): s for s in leads.values()}.values() for event in some]
         is_file = rows[0].row.file in self._draft.files
-        last = self._uploads[rows[0].type].rows_around(events, whole=is_file)
+        sheets = {run.source.sheet for run in runs_of(rows)} if is_file else set()
+        last = self._uploads[rows[0].type].rows_around(events, sheets)
         comparison = Comparison(rows)
         self._match_by_content(comparison, last.values())
         matched = comparison.matched()
@@ -119,6 +122,8 @@ class Comparer:
                 comparison.edited[row] = spare.pop(place)
         tables = {one.table for one in (*comparison.same.values(), *comparison.edited.values())}
         comparison.gone = [one for one in spare.values() if one.table in tables]
+        for row in [row for row, one in comparison.same.items() if one.text_before]:
+            comparison.edited[row] = comparison.same.pop(row)
         return comparison
 
     def _match_by_content(self, comparison: Comparison, last: Iterable[LastRow]) -> None:

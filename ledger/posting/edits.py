@@ -7,6 +7,7 @@ ids are never taken for each other.
 import datetime as dt
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
+from decimal import Decimal
 from functools import cache
 
 from ledger.core.days import Day, date_of
@@ -14,17 +15,26 @@ from ledger.events.draft import Draft
 from ledger.events.row_marks import differing_column
 from ledger.posting.changes import Edit
 from ledger.posting.differences import said
-from ledger.posting.last_upload import LastUploads
+from ledger.posting.last_upload import LastRow, LastUploads
 from ledger.posting.likeness import (
     Key,
     MayPair,
     but_for_figures,
+    but_for_its_date,
     but_for_labels,
+    day_and_amount,
     pair_off,
     subject,
 )
-from ledger.store.entry import Entry, in_force
+from ledger.store.entry import REVERSAL, Entry, voided
 from ledger.store.view import LogView
+
+
+def edit_of(last: LastRow, row: Entry, log: LogView) -> Edit:
+    (latest,) = log.entries_at(log.batches.versions_of(last.event.position)[-1:])
+    return Edit(
+        latest, row, last.row, was_left_out=bool(last.text_before) and row.text == last.text
+    )
 
 
 def is_swap(edit: Edit) -> bool:
@@ -47,14 +57,26 @@ class PostedEvents:
         posted = self._log.existing({row.stream for row in rows})
         self._rows = [row for row in rows if row.stream in posted] if posted else []
         days = {(row.stream, row.day) for row in self._rows}
-        same_day = in_force(old for old in stored if (old.stream, old.day) in days)
+        history = [old for old in stored if (old.stream, old.day) in days and old.type != REVERSAL]
+        void = voided(stored)
+        same_day = [old for old in history if old.position not in void]
+        same_day.sort(key=lambda old: old.place)
+        # A file's row still stands for its event once that is corrected or reversed.
+        once = [old for old in history if old.position in void] if self._draft.files else []
+        corrected = [old for old in once if old.position in self._log.batches.replaced_by]
         self._pair(same_day, but_for_labels)
         self._pair(self._on_swapped_days(), _either_way_round, self._may_be_swapped)
+        if self._draft.files:
+            self._pair([*same_day, *once], day_and_amount, self._lost_or_gained_cells)
         self._pair(same_day, but_for_figures, count_rivals=True)
+        self._pair(corrected, but_for_figures)
         named = [row for row in self._rows if row.sample.once_in_its_stream and by_name]
         self._pair(self._in_streams_of(named), subject)
-        nearby = [row for row in self._rows if row.sample.edited_within_days and self._in_file(row)]
+        in_files = [row for row in self._rows if row.row.file in self._draft.files]
+        nearby = [row for row in in_files if row.sample.edited_within_days]
         self._pair(self._in_streams_of(nearby), subject, _are_days_apart)
+        unpriced = [row for row in in_files if _is_a_milestone(row)]
+        self._pair(self._in_streams_of(unpriced), but_for_its_date, self._is_of_its_table)
         return self._edits
 
     def _pair(
@@ -74,17 +96,42 @@ class PostedEvents:
             rows = [r for r in self._rows if r.stream in streams and not (have_ids and r.id)]
             pairs = pair_off(rows, among, [key], lambda r, o: may_pair(r, o) and self._agree(r, o))
             for row, old in pairs.items():
-                self._edits.append(Edit(old, row, None, max(0, rivals[key(old)] - 1)))
-                self._taken.add(old.place)
-            self._rows = [row for row in self._rows if row not in pairs] if pairs else self._rows
+                if old.place not in self._taken:
+                    self._edits.append(self._edit(old, row, max(0, rivals[key(old)] - 1)))
+                    self._taken.add(old.place)
+            edited = {edit.new for edit in self._edits}
+            self._rows = [row for row in self._rows if row not in edited] if pairs else self._rows
+
+    def _edit(self, old: Entry, row: Entry, rivals: int) -> Edit:
+        """Against the row that the event came from, if a correction has made the two differ."""
+        is_plain = old.place == old.position and stands(self._log, old)
+        if is_plain or row.sample.setting_for is not None or row.row.file not in self._draft.files:
+            return Edit(old, row, None, rivals)
+        return edit_of(self._uploads[old.type].row_of(old), row, self._log)._replace(rivals=rivals)
+
+    def _lost_or_gained_cells(self, row: Entry, old: Entry) -> bool:
+        """As when a column is no longer read. In one table, any name may have been edited."""
+        names = (name for name in row.sample.party_fields if name in vars(row.sample))
+        pairs = [(getattr(row.event, name), getattr(old.event, name)) for name in names]
+        agree = all(None in pair or pair[0] == pair[1] for pair in pairs)
+        if row.stream != old.stream:
+            return False
+        return agree or (stands(self._log, old) and self._is_of_its_table(row, old))
+
+    def _is_of_its_table(self, row: Entry, old: Entry) -> bool:
+        """It was last in a file of this name, or on a sheet of this name."""
+        source, file = (
+            self._uploads[old.type].row_of(old).source,
+            self._draft.files.get(row.row.file),
+        )
+        if source is None or file is None or source.sheet != row.row.sheet:
+            return False
+        return source.file == file.name or (bool(source.sheet) and old.event.at_stake() is None)
 
     def _agree(self, row: Entry, old: Entry) -> bool:
         """A column that is now the id, and was ignored before, tells two events apart."""
         marks = row.id and self._draft.marks_at(row.row)
-        return not (marks and differing_column(marks, self._uploads[old.type].marks_of(old)))
-
-    def _in_file(self, row: Entry) -> bool:
-        return row.row.file in self._draft.files
+        return not (marks and differing_column(marks, self._uploads[old.type].row_of(old).marks))
 
     def _in_streams_of(self, rows: list[Entry]) -> list[Entry]:
         types = {row.type for row in rows}
@@ -111,6 +158,13 @@ def stands(log: LogView, entry: Entry) -> bool:
     """Whether a posted event is in force."""
     same_day = log.streams([entry.stream], entry.day, entry.day)
     return any(other.position == entry.position for other in same_day)
+
+
+def _is_a_milestone(row: Entry) -> bool:
+    """Such as a withdrawal, which has a date and no figure."""
+    fields = vars(row.sample)
+    has_figures = any(isinstance(value, Decimal | tuple) for value in fields.values())
+    return row.sample.setting_for is None and "date" in fields and not has_figures
 
 
 def _are_days_apart(row: Entry, old: Entry) -> bool:

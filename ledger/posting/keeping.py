@@ -34,6 +34,8 @@ def upload_of(draft: Draft, changes: Changes) -> Upload:
         kept = rows[row.row.file, row.row.sheet, row.type]
         kept.lines.append(row.row.line)
         kept.positions.append(changes.posted_as.get(event, event).position)
+    for row, event in changes.left_out.items():
+        rows[row.row.file, row.row.sheet, row.type].left_out.add(event.position)
     for row, event in changes.differing_rows():
         texts[row.row.file, row.row.sheet, row.type][event.position] = row.text
     tables = []
@@ -63,7 +65,8 @@ def tell_of_changes(changes: Changes, log: LogView) -> None:
             changes.differences.append(RowDifference("added", row.row, described(row)))
         for one in comparison.gone[:_MOST_SHOWN]:
             changes.differences.append(RowDifference("gone", one.source, described(one.row)))
-        _tell_of_gone_rows(comparison, changes, log, voided)
+        if not comparison.is_of_settings:
+            _tell_of_gone_rows(comparison, changes, log, voided)
 
 
 def _summary(comparison: Comparison, added: list[Entry]) -> str:
@@ -99,7 +102,6 @@ def _tell_of_gone_rows(
             *(one.source or "A row", described(one.row), event.type, event.position),
             Run("reverse", str(event.position)),
         )
-        is_ordinary = comparison.is_of_settings or one.event.day < first_day
-        (changes.notes if is_ordinary else changes.warnings).append(told)
+        (changes.notes if one.event.day < first_day else changes.warnings).append(told)
     if more := len(gone[MOST_LISTED:]):
         changes.notes.append(f"And {counted(more, 'more row')} gone, with no event reversed.")

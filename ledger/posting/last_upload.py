@@ -1,8 +1,9 @@
 """Finding how a table stood when it was last uploaded.
 
 A row of today's file leads to an event, by its content or its id. That event leads to the latest
-kept table that had a row for it, whatever the file was called. If no table is kept, because the
-file was erased or an earlier release posted it, the events that came with it stand in.
+kept table that had a row for it, whatever the file was called. If no table is kept, because an
+earlier release posted it or the ledger was restored from a bare log, the events that came with it
+stand in.
 """
 
 from collections.abc import Collection, Iterator
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from ledger.core.errors import Source
 from ledger.events.batch import POST
 from ledger.events.row_marks import FIELD, unmarked
-from ledger.events.stored import reader_of
+from ledger.events.stored import reader_of, text_of
 from ledger.store.entry import Entry, type_of
 from ledger.store.sources import KeptRows, KeptTable
 from ledger.store.view import LogView
@@ -23,21 +24,26 @@ class LastRow:
     """A row as it was last uploaded. `event` has been corrected since if it has a later version."""
 
     event: Entry
-    # The row in an event's stored form. It differs from its event if an edit was left out.
+    # The row in an event's stored form. It may differ from its event, as after a correction.
     text: str
     # Which table has it. The kept ones count up from 0, newest first, and the others are negative.
     table: int
     marks: str | None = None
     source: Source | None = None
+    # For an edit that was left out: the row before that.
+    text_before: str | None = None
 
     @property
     def row(self) -> Entry:
-        if self.text == self.event.text:
+        """As the ledger last took it."""
+        text = self.text_before or self.text
+        if text == self.event.text:
             return self.event
-        return Entry.of(reader_of(type_of(self.event.type))(self.text), Source("the last upload"))
+        return Entry.of(reader_of(type_of(self.event.type))(text), Source("the last upload"))
 
 
 class _Kept(NamedTuple):
+    position: int
     table: KeptTable
     rows: KeptRows
 
@@ -57,13 +63,18 @@ class LastRows:
         # By place: the number of the latest table with a row for it, and the index of that row.
         self._latest: dict[int, tuple[int, int]] = {}
 
-    def rows_around(self, events: Collection[Entry], *, whole: bool) -> dict[int, LastRow]:
-        """By place: the rows of these events, and with `whole` all the others of their tables."""
+    def rows_around(self, events: Collection[Entry], sheets: Collection[str]) -> dict[int, LastRow]:
+        """By place: the rows of these events, and the others of their tables.
+
+        `sheets` are those of today's file. Their namesakes beside those tables count too.
+        """
+        whole = bool(sheets)
         kept = {event.place: at for event in events if (at := self._find(event.place))}
         # By place, the shared table that has a row for it.
         tables = {place: number for place, (number, _) in kept.items()}
         for number in sorted(set(tables.values())) if whole else ():
-            for place in map(self._log.batches.place_of, self._tables[number].rows.positions):
+            positions_in = (p for one in self._beside(number, sheets) for p in one.rows.positions)
+            for place in map(self._log.batches.place_of, positions_in):
                 kept[place] = self._latest[place]
                 tables.setdefault(place, number)
         positions = {self._tables[number].rows.positions[at] for number, at in kept.values()}
@@ -76,8 +87,8 @@ class LastRows:
                 rows[event.place] = self._in_place_of_a_row(event, table)
         return rows
 
-    def marks_of(self, event: Entry) -> str | None:
-        return self.rows_around([event], whole=False)[event.place].marks
+    def row_of(self, event: Entry) -> LastRow:
+        return self.rows_around([event], ())[event.place]
 
     def had_unproven_dates(self, event: Entry) -> bool:
         """An earlier release did not record that, so any of its dates may have been misread."""
@@ -85,22 +96,39 @@ class LastRows:
             return self._tables[at[0]].rows.has_unproven_dates
         return not self._log.batches.is_recorded(event.place)
 
+    def _beside(self, number: int, sheets: Collection[str]) -> list[_Kept]:
+        own = self._tables[number]
+        while self._reached >= own.position:
+            self._read_next()
+        return [
+            one
+            for one in self._tables
+            if (one.position, one.table.sha256) == (own.position, own.table.sha256)
+            if one is own or one.table.sheet in sheets
+        ]
+
     def _find(self, place: int) -> tuple[int, int] | None:
         while place not in self._latest and self._reached >= place:
-            self._reached, table = next(self._older, (0, None))
-            if table is not None:
-                rows, place_of = table.rows(), self._log.batches.place_of
-                for index, position in enumerate(rows.positions):
-                    self._latest.setdefault(place_of(position), (len(self._tables), index))
-                self._tables.append(_Kept(table, rows))
+            self._read_next()
         return self._latest.get(place)
 
+    def _read_next(self) -> None:
+        self._reached, table = next(self._older, (0, None))
+        if table is not None:
+            rows, place_of = table.rows(), self._log.batches.place_of
+            for index, position in enumerate(rows.positions):
+                self._latest.setdefault(place_of(position), (len(self._tables), index))
+            self._tables.append(_Kept(self._reached, table, rows))
+
     def _kept_row(self, number: int, index: int, events: dict[int, Entry], shared: int) -> LastRow:
-        table, rows = self._tables[number]
+        _, table, rows = self._tables[number]
         event = events[rows.positions[index]]
-        text = table.texts.get(event.position) or unmarked(event.text)
+        text = table.texts.get(event.position) or self._as_a_row(event)
         source = Source(table.file, rows.lines[index], table.sheet)
-        return LastRow(event, text, shared, rows.marks[index] if rows.marks else None, source)
+        last = LastRow(event, text, shared, rows.marks[index] if rows.marks else None, source)
+        if event.position in rows.left_out:
+            last.text_before = self._in_place_of_a_row(event, shared).text
+        return last
 
     def _posted_with(self, events: list[Entry], whole: bool) -> Iterator[tuple[Entry, int]]:
         """The events themselves first, and then the others, each with a number for its table."""
@@ -115,15 +143,20 @@ class LastRows:
 
     def _in_place_of_a_row(self, event: Entry, table: int) -> LastRow:
         """The latest version that came from a row, which one made by `correct` did not."""
-        batches, text = self._log.batches, unmarked(event.text)
+        batches = self._log.batches
         if len(positions := batches.versions_of(event.position)) > 1:
-            first, *_ = versions = self._log.entries_at(positions)
-            posted = [one for one in versions if batches.action_of(one.position) == POST]
-            event = posted[-1] if posted else event
-            row = event.event.model_copy(update={"id": first.id or event.id, "row_marks": None})
-            text = Entry.of(row, Source("the last upload")).text
+            posted = [position for position in positions if batches.action_of(position) == POST]
+            (event,) = self._log.entries_at(posted[-1:]) or [event]
         marks = event.event.row_marks if FIELD in event.text else None
-        return LastRow(event, text, table, marks)
+        return LastRow(event, self._as_a_row(event), table, marks)
+
+    def _as_a_row(self, event: Entry) -> str:
+        """A row goes on having the first id, where its event has a later version of that."""
+        first = self._log.entry(event.place) if event.id and event.kept_place else None
+        batches = self._log.batches
+        if first is None or batches.replaces[event.position] not in batches.id_passed_to:
+            return unmarked(event.text)
+        return text_of(event.event.model_copy(update={"id": first.id, FIELD: None}))
 
 
 class LastUploads(dict[str, LastRows]):

@@ -26,6 +26,10 @@ def but_for_labels(entry: Entry) -> Hashable:
     return _but_for("note", entry)
 
 
+def but_for_its_date(entry: Entry) -> Hashable:
+    return _but_for("date", entry)
+
+
 def but_for_figures(entry: Entry) -> Hashable:
     """Who, what and when."""
     event = entry.event
@@ -36,13 +40,14 @@ def subject(entry: Entry) -> Hashable:
     """Its service or study, or its upgrade and parties."""
     event = entry.sample
     names = () if event.once_in_its_stream else _names(type(event))
-    return entry.type, entry.stream, *(getattr(event, name) for name in names)
+    about = (*names, *(event.setting_for or ()))
+    return entry.type, entry.stream, *(getattr(event, name) for name in about)
 
 
 def keys_of_likeness(event_type: type[Event]) -> list[Key]:
     """The strongest evidence first. All but the last are of rows on one day."""
     renamed = [partial(_but_for, name) for name in _names(event_type)]
-    keys: list[Key] = [but_for_labels, but_for_figures, _day_and_amount, *renamed, subject]
+    keys: list[Key] = [but_for_labels, but_for_figures, day_and_amount, *renamed, subject]
     return [subject, *keys[:-1]] if event_type.once_in_its_stream else keys
 
 
@@ -107,9 +112,9 @@ def _but_for(name: str, entry: Entry) -> Hashable:
     return entry.type, str(said(entry, "id", "note", name))
 
 
-def _day_and_amount(entry: Entry) -> Hashable:
+def day_and_amount(entry: Entry) -> Hashable:
     amount = entry.event.at_stake()
-    return amount and (entry.day, amount)
+    return amount and (entry.type, entry.day, amount)
 
 
 @cache

@@ -66,6 +66,7 @@ def no_longer_in_force(repeats: list[Repeat], log: LogView) -> Iterator[str]:
 def drop_repeated_settings(
     rows: list[Entry], changes: Changes, draft: Draft, log: LogView, request: Request
 ) -> None:
+    rows = _with_only_their_edits(rows, changes, log)
     twins, superseded = settings.sort_settings(log, rows, aimed_at(log, changes.voiding))
     untyped = [one for one in superseded if not settings.is_typed(one.row, draft.files, request)]
     seen = twins.keys() | {one.row for one in untyped if one.wholly}
@@ -90,6 +91,18 @@ def drop_repeated_settings(
     if twins:
         changes.repeats += (Repeat(row, twin) for row, twin in twins.items())
         changes.new = [row for row in changes.new if row not in twins]
+
+
+def _with_only_their_edits(rows: list[Entry], changes: Changes, log: LogView) -> list[Entry]:
+    """So that editing a party's address does not bring back an email which was since restated."""
+    merges: dict[Entry, Entry] = {}
+    for comparison in (one for one in changes.comparisons if one.is_of_settings):
+        comparison.pair_with_gone_rows(set(rows) - comparison.same.keys())
+        for row, last in comparison.edited.items():
+            if event := settings.with_only_its_edits(row, last.row, log):
+                merges[row] = changes.posted_as[row] = Entry.of(event, row.row)
+    changes.new = [merges.get(row, row) for row in changes.new] if merges else changes.new
+    return [merges.get(row, row) for row in rows]
 
 
 def _retry(

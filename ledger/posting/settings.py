@@ -9,8 +9,10 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, S
 from typing import NamedTuple
 
 from ledger.core.doubts import Doubt, DoubtKind, skipping
+from ledger.events.base import Event
 from ledger.events.sources import ReadFile
 from ledger.posting.differences import differences_told, said
+from ledger.posting.merging import merged
 from ledger.posting.request import Request
 from ledger.store.entry import REVERSAL, Entry, in_force
 from ledger.store.view import LogView, by_stream
@@ -126,6 +128,27 @@ def still_replaced(log: LogView, replacements: Mapping[Entry, Entry]) -> Iterato
         if replacing := [entry for entry in later if slots[entry].keys() & slots[new].keys()]:
             at = f"position {replacing[-1].position}"
             yield f"{new.row}: The {new.type} at {at} was posted later, and stays in force."
+
+
+def with_only_its_edits(row: Entry, last: Entry, log: LogView) -> Event | None:
+    """What now stands, with the row's edited cells. None where the row can be taken as it is."""
+    event, about = row.event, row.event.setting_for or ()
+    if event.period() or event.restates_rows or event.id or last.stream != row.stream:
+        return None
+    rivals = (
+        one.event for one in log.streams([row.stream], row.day, row.day) if one.type == row.type
+    )
+    own = [one for one in rivals if all(getattr(one, n) == getattr(event, n) for n in about)]
+    if not own or any(getattr(last.event, name) != getattr(event, name) for name in about):
+        return None
+    standing = own[-1]
+    if event.keeps_the_rest:
+        given = {name: value for one in own for name, value in one if value}
+        standing = standing.model_copy(update=given)
+    result = event.model_copy(
+        update=dict.fromkeys(vars(event)) | merged(last.event, event, standing)
+    )
+    return None if result.sets() in (event.sets(), standing.sets()) else result
 
 
 def is_typed(row: Entry, files: Mapping[str, ReadFile], request: Request) -> bool:

@@ -6,7 +6,8 @@ from ledger.core.errors import quoted
 from ledger.core.wording import Option
 from ledger.events.draft import Draft
 from ledger.events.row_marks import differing_column
-from ledger.posting.changes import Changes, Edit
+from ledger.posting.changes import Changes, Repeat
+from ledger.posting.edits import edit_of
 from ledger.posting.last_upload import LastRow
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
@@ -20,21 +21,18 @@ def tie_to_last_uploads(changes: Changes, draft: Draft, log: LogView, answers: A
         row: last for one in changes.comparisons for row, last in one.look_alikes.items()
     }
     new = set(changes.new) - look_alikes.keys()
-    edited: dict[Entry, LastRow] = {}
-    for comparison in changes.comparisons:
+    for comparison in (one for one in changes.comparisons if not one.is_of_settings):
         comparison.gone = [one for one in comparison.gone if one.event.place not in repeated]
         comparison.pair_with_gone_rows(new)
-        edited |= {} if comparison.is_of_settings else comparison.edited
-    latest = {row: log.batches.versions_of(last.event.position)[-1] for row, last in edited.items()}
-    events = {event.position: event for event in log.entries_at(set(latest.values()))}
-    changes.edits = [Edit(events[latest[row]], row, last.row) for row, last in edited.items()]
+        changes.edits += (edit_of(last, row, log) for row, last in comparison.edited.items())
     for row, last in look_alikes.items():
         doubt = _look_alike(row, last, draft)
         if answers.to(doubt) == SKIP:
-            changes.left_out[row] = last.event
+            changes.repeats.append(Repeat(row, last.event))
         else:
             changes.look_alikes[row] = last.event
             changes.doubts.append(doubt)
+    changes.new = [row for row in changes.new if row in new or row in changes.look_alikes]
 
 
 def _look_alike(row: Entry, last: LastRow, draft: Draft) -> Doubt:

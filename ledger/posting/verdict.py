@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ledger.core.answers import Answers, weigh
-from ledger.core.doubts import SKIP, Doubt
+from ledger.core.doubts import Doubt
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option
 from ledger.events.draft import Draft
@@ -33,7 +33,7 @@ class Verdict(NamedTuple):
         left_out = {doubt.source for doubt in doubts if answers.skips(doubt)}
         if answers.rows:
             # Whoever says to leave a row out means it, even if nothing is asked of that row.
-            left_out |= {new.row for new in changes.new if answers.for_row(new.row, "", [SKIP])}
+            left_out |= {new.row for new in changes.new if answers.leaves_out(new.row)}
         asked = [*draft.doubts, *doubts, *filter(None, [clock])]
         unanswered, accepted = weigh(asked, answers)
         told = [

@@ -4,7 +4,7 @@ A table is a sheet's rows of one type of event. Say March's upload had three pay
 two were posted in February. Its kept table then says that rows 2, 3 and 4 stand for the events at
 positions 112, 113 and 131. April's upload is compared with that.
 
-Erasing a file erases its tables too, since they hold words and checksums of its cells.
+Erasing a file erases the words and checksums in its tables too. Their positions stay.
 """
 
 import zlib
@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import msgspec
+from msgspec.structs import replace
 from sqlalchemy import Connection, select
 
 from ledger.events.sources import ReadFile, SourceErased
@@ -26,6 +27,8 @@ class KeptRows(msgspec.Struct):
     lines: list[int] = []
     positions: list[int] = []
     marks: list[str | None] = []
+    # The positions whose rows were edited, and left out.
+    left_out: set[int] = set()
     has_unproven_dates: bool = False
 
 
@@ -73,8 +76,14 @@ def erase(connection: Connection, entries: Iterable[Entry]) -> None:
         if connection.dialect.name == "sqlite":
             # Or the bytes would stay in the file's free pages.
             connection.exec_driver_sql("PRAGMA secure_delete = ON")
-        for column in (sources.c.sha256, source_tables.c.sha256, unmatched.c.digest):
+        for column in (sources.c.sha256, unmatched.c.digest):
             connection.execute(column.table.delete().where(column == erased.sha256))
+        own = select(source_tables).where(source_tables.c.sha256 == erased.sha256)
+        for position, number, *table in connection.execute(own).all():
+            rows = replace(KeptTable(*table).rows(), marks=[], left_out=set())
+            key = source_tables.c.position == position, source_tables.c.number == number
+            bare = {"texts": _json({}), "compressed_rows": compressed(rows)}
+            connection.execute(source_tables.update().where(*key).values(bare))
 
 
 class Sources:

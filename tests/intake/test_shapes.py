@@ -52,6 +52,7 @@ def test_the_closing_day_may_come_in_a_second_file(ledger):
 def test_a_date_that_is_filled_in_later_is_one_more_event(ledger):
     ledger.post_files(STUDY, fixed=CLOSED)
     book = openpyxl.load_workbook(STUDY)
+    book["Requests"]["M5"], book["Requests"]["L10"] = "n/a", "TBD"
     book["Requests"]["M13"], book["Requests"]["K4"] = "2019-08-01", "2019-05-07"
     book.save("next.xlsx")
     assert kinds(asked(ledger.post_files, "next.xlsx", fixed=CLOSED)) == [("seen-before", 4)]

@@ -65,7 +65,7 @@ def test_further_payments_raise_no_doubt(ledger, post):
     post("02-15,5,,", "02-15,6,,", "02-20,5,A1,", "02-20,5,A2,")
     post("03-15,5,,")
     assert len(payments(ledger)) == 5
-    post("02-20,5,A2,", "04-15,5,,")
+    post("02-20,5,A1,", "02-20,5,A2,", "04-15,5,,")
 
 
 @pytest.mark.parametrize("event_id", ["", "P1"])

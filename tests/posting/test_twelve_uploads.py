@@ -33,8 +33,9 @@ class Desk:
     def __init__(self, ledger, seed):
         self.ledger, self.random = ledger, random.Random(seed)
         self.browser, self.has_ids = Portal(ledger).browser("desk"), seed % 3 == 0
-        # By the row's own number: the workbook, its last posted upload, and what was confirmed.
-        self.rows, self.uploaded, self.confirmed = {}, {}, {}
+        # By the row's own number: the workbook, its last upload, the row as the ledger last took it,
+        # and what was confirmed.
+        self.rows, self.uploaded, self.taken, self.confirmed = {}, {}, {}, {}
         # No two sums are equal, so that the test can tell which event is which row's.
         self.amounts = iter(self.random.sample(range(1, 900), 800))
         self.numbers = iter(range(1000, 9999))
@@ -98,7 +99,11 @@ class Desk:
             doubts = refusal.faults
         by_line = dict(enumerate(self.rows, 2))
         asked = {by_line[doubt.source.line]: doubt for doubt in doubts}
-        edited = {n for n, row in self.rows.items() if self.uploaded.get(n, row) != row}
+        edited = {
+            n
+            for n, row in self.rows.items()
+            if row not in (self.uploaded.get(n, row), self.taken.get(n))
+        }
         new = self.rows.keys() - self.uploaded.keys()
         assert edited <= asked.keys() <= edited | new
         verbs = {n: self.random.choice(["amend", "amend", "skip"]) for n in edited}
@@ -108,9 +113,10 @@ class Desk:
 
         self.confirmed |= {number: self.rows[number] for number in new}
         for number in (number for number, verb in verbs.items() if verb == "amend"):
-            was, now = vars(self.uploaded[number]), vars(self.rows[number])
+            was, now = vars(self.taken[number]), vars(self.rows[number])
             cells = {field: value for field, value in now.items() if was[field] != value}
             self.confirmed[number] = replace(self.confirmed[number], **cells)
+        self.taken |= {n: self.rows[n] for n in verbs.keys() | new if verbs.get(n) != "skip"}
         self.uploaded = dict(self.rows)
         self.questions.update(verbs.values())
         assert self.ledger.post_files(name, amend=True, **options).entries == []

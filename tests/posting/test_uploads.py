@@ -10,7 +10,8 @@ from sqlalchemy import select
 from gridledger import Ledger, LedgerError
 from ledger.store.tables import sources
 from tests.support.cli import Cli
-from tests.support.files import standing
+from tests.support.events import funded
+from tests.support.files import save_workbook, standing
 from tests.support.uploads import CASES, TRACKER, asked, kinds, sums, written
 
 HEAD = "type,date,upgrade,payer,payee,amount,note,Bank ref"
@@ -155,6 +156,91 @@ def test_an_edit_that_was_left_out_is_not_asked_about_again(market, upload):
     upload("02-15,9", "03-15,6", "04-15,7", skip="seen-before")
     upload("02-15,9", "03-15,6", "04-15,7", "05-15,8", amend=True)
     assert sums(market) == [("02-15", 5), ("03-15", 6), ("04-15", 7), ("05-15", 8)]
+
+
+def test_an_edit_that_was_left_out_can_still_be_answered(market, upload):
+    rows = "02-15,9", "03-15,6", "04-15,7"
+    upload("02-15,5", "03-15,6")
+    upload(*rows, skip="seen-before")
+    receipt = upload(*rows)
+    assert (len(receipt.skipped), receipt.entries) == (2, [])
+    assert any("--answer p.csv:2=amend changes it" in note for note in receipt.notes)
+    upload(*rows, answer={"p.csv:2": "amend"})
+    assert sums(market) == [("02-15", 9), ("03-15", 6), ("04-15", 7)]
+
+
+def test_an_edit_of_every_row_undoes_no_correction_or_reversal(market, upload):
+    upload("02-15,5", "03-15,6", "04-15,7")
+    market.correct(position_of(market, "02-15"), {"amount": "50"}, reason="The bank's figure")
+    market.reverse(position_of(market, "03-15"), reason="Never paid")
+    noted = "02-15,5,wire", "03-15,6,wire", "04-15,7,wire"
+    assert kinds(asked(upload, *noted, amend=True)) == [("seen-before", 3)]
+    upload(*noted, amend=True, skip="seen-before")
+    assert sums(market) == [("02-15", 50), ("04-15", 7)]
+
+
+def test_a_column_that_is_no_longer_read_does_not_double_the_payments(market, upload):
+    upload("02-15,5", "03-15,6")
+    faults = asked(upload, "02-15,5", "03-15,6", name="other.csv", ignore="payer")
+    assert kinds(faults) == [("seen-before", 2), ("seen-before", 3)]
+
+
+def test_another_payers_equal_payment_in_its_own_file_is_new(market, upload):
+    upload("02-15,5", name="a.csv")
+    upload("02-15,5,,,B", name="b.csv")
+    assert len(sums(market)) == 2
+
+
+def test_amending_one_impact_leaves_a_correction_of_another(market):
+    market.post([funded(upgrade="U2")])
+    rows = ["date,service,customer,kind,upgrade,impact_mw", "2008-01-01,N,C,network,U1,5"]
+    market.post_files(written("s.csv", *rows, "2008-01-01,N,C,network,U2,6"))
+    market.correct("N", {"U1.impact_mw": "9"}, reason="Restudied")
+    market.post_files(written("s.csv", *rows, "2008-01-01,N,C,network,U2,8"), amend=True)
+    impacts = standing(market, "ServiceCommenced")[-1]["impacts"]
+    assert [row["impact_mw"] for row in impacts] == ["9", "8"]
+
+
+def test_a_months_sheet_of_one_row_is_compared_with_its_namesake(market):
+    def book(day):
+        head = ["type", "date", "upgrade", "payee", "amount"]
+        feb, march = (["CreditPaid", f"2007-{d}", "U1", "PS1", 5] for d in ("02-15", day))
+        save_workbook("w.xlsx", February=[head, feb], March=[head, march])
+        return "w.xlsx"
+
+    market.post_files(book("03-15"))
+    assert kinds(asked(market.post_files, book("03-17"))) == [("seen-before", 2)]
+
+
+def test_erasing_the_last_upload_does_not_hide_an_edit_of_its_new_row(market, upload):
+    upload("02-15,5", "03-15,6")
+    upload("02-15,5", "03-15,6", "04-15,7")
+    erase_all(market)
+    assert kinds(asked(upload, "02-15,5", "03-15,6", "04-17,7")) == [("seen-before", 4)]
+
+
+def test_the_only_date_of_its_kind_can_be_edited(market):
+    market.post_files(written("e.csv", "type,date,service", "ServiceEnded,2008-04-30,NITS-B"))
+    written("e.csv", "type,date,service", "ServiceEnded,2008-06-30,NITS-B")
+    assert kinds(asked(market.post_files, "e.csv")) == [("seen-before", 2)]
+    market.post_files("e.csv", amend=True)
+    assert [e["date"] for e in standing(market, "ServiceEnded")] == ["2008-06-30"]
+
+
+def test_a_look_alike_that_is_skipped_is_a_repeat(upload):
+    upload("02-15,5,,1", "03-15,6,,2")
+    assert len(upload("02-15,5,,1", "03-15,6,,22", skip="look-alike").skipped) == 2
+
+
+@pytest.mark.parametrize("amend", [False, True])
+def test_editing_a_partys_address_keeps_its_restated_email(market, cli, amend):
+    rows = ["party,email,address", "B,b@x.example,2 Main"]
+    market.post_files(written("p.csv", *rows, "A,old@x.example,1 Main"))
+    cli("post", "party-registered", "--party", "A", "--email", "new@x.example")
+    receipt = market.post_files(written("p.csv", *rows, "A,old@x.example,9 High"), amend=amend)
+    details = receipt.entries[0].event
+    assert (details.email, details.address) == ("new@x.example", "9 High")
+    assert market.post_files("p.csv").entries == []
 
 
 def test_a_row_that_is_gone_is_listed_and_stays_in_force(market, upload):

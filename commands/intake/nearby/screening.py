@@ -19,6 +19,7 @@ from ledger.events.fields import Invalid, read_number
 
 # Past this, rows are doubted for what their table says, and a layout keeps the answer.
 _MOST_REMEMBERED = 10_000
+_OF_A_ROW = {DoubtKind.STATE, DoubtKind.SIGN, DoubtKind.MISSING_VALUE, DoubtKind.ROUNDING}
 
 
 class Column(NamedTuple):
@@ -192,7 +193,10 @@ class Screening:
         source = block.source if line is None else block.at(line)
         about = question.kind, source, question.field, question.cause, stake
         doubt = Doubt(*about, self._readings(question), question.accepting)
-        decision = self._asker.decide(doubt, source, saved=block.saved_answers.get(topic))
+        # A column that is left unread stays so while the table's headings do.
+        known_by = f"{topic} {block.written_headings}" if doubt.kind == DoubtKind.UNREAD else None
+        saved = block.saved_answers.get(topic)
+        decision = self._asker.decide(doubt, source, cells=known_by, saved=saved)
         if decision.verb is None:
             self.draft.doubts.append(doubt)
             return
@@ -202,7 +206,7 @@ class Screening:
 
     def _decided(self, rows: Rows, question: Question, saved: str | None) -> dict[Decision, Rows]:
         doubt, block = self._doubt(rows[:1], question), self.block
-        is_remembered = question.skippable and len(rows) <= _MOST_REMEMBERED
+        is_remembered = question.kind in _OF_A_ROW and len(rows) <= _MOST_REMEMBERED
         if not (is_remembered or self._asker.answers.rows):
             return {self._asker.decide(doubt, doubt.source, saved=saved): rows}
         by_decision: dict[Decision, list[int]] = {}
