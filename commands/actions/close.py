@@ -14,11 +14,10 @@ from ledger.events.draft import Draft
 from ledger.posting.far_ahead import horizon
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
-from ledger.subledger.events.close import InvoicesIssued, MonthClosed
+from ledger.subledger.events.close import GapsAnswered, InvoicesIssued, MonthClosed
 from projections.invoicing.closing import Closing, closing
 from projections.invoicing.invoice import issued_table
 from projections.invoicing.invoices import invoice_table
-from projections.invoicing.roll_ins import no_owner_doubts
 from projections.report.options import month_range
 from projections.subledger.subledger import prepare_subledger
 
@@ -37,13 +36,15 @@ def close_month(command: Close, door: Door) -> Receipt:
 
 
 def _plan(log: LogView, command: Close) -> Plan:
-    planned = closing(log, command.month, catch_up=command.catch_up, due=command.due)
+    planned = closing(
+        log, command.month, catch_up=command.catch_up, due=command.due, answers=command.answers()
+    )
     closes, issues = planned.closes, planned.issues
     draft = Draft(warnings=planned.warnings)
     if closes and command.due and command.due.toordinal() > horizon():
         cause = f"The invoices would be due on {command.due}, which is more than a year from now."
         draft.doubts.append(Doubt(DoubtKind.FUTURE, Source(f"close {command.month}"), "due", cause))
-    draft.doubts += no_owner_doubts(log, issues)
+    draft.doubts += planned.gaps.doubts
     for close, issue in tracked("Closing", zip(closes, issues, strict=True), len(closes)):
         lines = [
             {"month": m, "upgrade": u, "payer": payer or None, "payee": payee, "amount": amount}
@@ -53,6 +54,9 @@ def _plan(log: LogView, command: Close) -> Plan:
         source = Source(f"close {close.month}")
         draft.add_as(MonthClosed, source, {"month": close.month, "lines": lines}, heavy="lines")
         draft.events.append((source, issue))
+    if answers := tuple(planned.gaps.answers):
+        answered = GapsAnswered(month=closes[-1].month, gaps=answers)
+        draft.events.append((Source(f"close {answered.month}"), answered))
     if any(issue.invoices and not issue.issuer for issue in issues):
         draft.notes.append(_NO_ISSUER)
     months = [close.month for close in closes] or [command.month]

@@ -11,6 +11,7 @@ from commands.actions.receipt import Receipt
 from commands.actions.stored import digest_of, with_contents
 from commands.actions.views import readable_view
 from commands.catalog.action import Action
+from ledger.core.answers import weigh
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, Refused, Source, quoted
 from ledger.core.wording import Message, Option
@@ -21,6 +22,7 @@ from ledger.posting.changes import Skipped
 from ledger.posting.request import Request, RequestKey
 from ledger.store.posting import Posting
 from ledger.store.view import LogView
+from projections.crediting.refunds import refund_doubts
 from projections.report.options import today
 from projections.report.table import Table
 
@@ -82,7 +84,7 @@ class Door:
             _refuse_a_second_time(log, request.key)
             plans.append(planner(log))
             try:
-                checked = self.ledger.check(plans[-1].draft, log, request)
+                checked = self._check(plans[-1].draft, log, request)
             except Refused as refusal:
                 raise Refused(effects.with_stakes(self.ledger, log, refusal.faults)) from None
             instalments.append(effects.instalments(log, checked.entries))
@@ -102,6 +104,17 @@ class Door:
         if not command.dry_run:
             return effects.posted(self.ledger, receipt)
         return effects.tried(log, receipt, with_moves=command.moves_balances)
+
+    def _check(self, draft: Draft, log: LogView, request: Request) -> Checked:
+        """With the doubts that only a settlement of the checked batch can raise."""
+        checked = self.ledger.check(draft, log, request)
+        doubts = list(refund_doubts(log, checked.entries))
+        if skipped := {doubt.source for doubt in doubts if request.answers.skips(doubt)}:
+            return self._check(draft.without(skipped), log, request)
+        unanswered, notes = weigh(doubts, request.answers)
+        if unanswered:
+            raise Refused(unanswered)
+        return checked._replace(notes=[*checked.notes, *notes])
 
 
 def request_for(command: Action, approval: Approval | None = None) -> Request:

@@ -39,6 +39,7 @@ ENTRIES = [
         _BILL,
         "customer",
     ),
+    _allocate("recovery", "Recovery of allocated costs", "recovery:recovery", "--month 2008-06"),
     _allocate(
         "annual-rr", "Up-front payments as yearly amounts", "annual_rr:annual_rr", "--upgrade U1"
     ),
@@ -63,6 +64,9 @@ ENTRIES = [
     _report("explain estimates", "explain_study:explain_estimates", "--upgrade U1 --party A"),
     _report("explain study", "explain_study:explain_study", "--upgrade U1 --party A"),
     _report("explain monthly-bill", "explain_bill:explain_monthly_bill", _BILL, "customer"),
+    _report(
+        "explain recovery", "explain_recovery:explain_recovery", "--upgrade U1 --month 2008-06"
+    ),
     _report("explain base-plan", "base_plan:explain_base_plan", "--upgrade BP1"),
     _report(
         "explain base-plan-credits",

@@ -45,6 +45,9 @@ class DoubtKind(StrEnum):
     STRAY_CELL = "stray-cell"
     UNREAD = "unread"
     NO_OWNER = "no-owner"
+    INCOMPLETE = "incomplete"
+    UNBILLED = "unbilled"
+    TWICE = "twice"
 
 
 class Answer(NamedTuple):

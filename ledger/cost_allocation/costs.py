@@ -3,12 +3,14 @@
 from ledger.core.days import Day
 from ledger.core.money import Exact
 from ledger.cost_allocation.aggregates.avoided import cases_in, sponsor_cost
-from ledger.cost_allocation.aggregates.base_plan import abandonments
+from ledger.cost_allocation.aggregates.base_plan import abandonments, first_approval
+from ledger.cost_allocation.aggregates.designations import designations
 from ledger.cost_allocation.aggregates.resource import resource_in
 from ledger.cost_allocation.aggregates.study import assessed_in
+from ledger.cost_allocation.rules.designated_requests import net_of_designated
 from ledger.cost_allocation.rules.safe_harbor import directly_assigned
 from ledger.cost_allocation.rules.study import Assessment
-from ledger.crediting.aggregates.costs import Abandoned, Costs, Designated, Estimated, StudyCosts
+from ledger.crediting.aggregates.costs import Costs, Designated, Estimated, Happened, StudyCosts
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.crediting.rules.creditable_rr import NetCost
 from ledger.crediting.rules.model import Founder, Level, Upgrade
@@ -20,9 +22,17 @@ class AllocatedCosts(Costs):
         self._log = log
         self._as_of = as_of
 
-    def abandoned(self, upgrade: str) -> Abandoned | None:
+    def abandoned(self, upgrade: str) -> Happened | None:
         entry = abandonments(self._log, self._as_of).get(upgrade)
-        return Abandoned(entry.day, entry.position) if entry else None
+        return Happened(entry.day, entry.position) if entry else None
+
+    def in_base_plan(self, upgrade: str) -> Happened | None:
+        entry = first_approval(self._log, upgrade, self._as_of)
+        return Happened(entry.day, entry.position) if entry else None
+
+    def net_of_designated(self, whole: Upgrade) -> Upgrade:
+        designated = designations(self._log, str(whole.study), whole.name, self._as_of)
+        return net_of_designated(whole, designated) if designated else whole
 
     def of_study(self, study: str) -> StudyCosts | None:
         return _study_costs(self._log).get(study)

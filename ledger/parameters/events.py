@@ -13,6 +13,8 @@ from ledger.events.base import Conflict, Event
 PARAMETERS = StreamKind("parameters", Stale.TARIFFS | Stale.ACCOUNTS)
 # Its only stream.
 ALL = "all"
+# Parameters that a stored event may set and nothing reads, each with the rule that took its place.
+RETIRED = {"transfer_filed_only": "A Transfer Charge always follows the filed figures."}
 
 
 class ParameterSet(Event, name="ParameterSet"):
@@ -30,6 +32,8 @@ class ParameterSet(Event, name="ParameterSet"):
     value: f.Number
 
     def conflicts(self) -> Iterator[Conflict]:
+        if self.parameter in RETIRED:
+            return
         known = all_parameters().get(self.parameter)
         if known is None:
             listed = Message("{} lists them.", Run("parameters"))

@@ -12,13 +12,15 @@ from ledger.core.days import ALWAYS, NEVER, Day, month_end
 from ledger.crediting.rules.model import Line
 from ledger.events.shapes import shape_of
 from ledger.store import bulk
-from ledger.store.entry import Entry, damaged
+from ledger.store.entry import Entry, damaged, of_type
 from ledger.store.view import LogView, once_a_view
-from ledger.subledger.aggregates import IssuedAggregate
+from ledger.subledger.aggregates import GapsAggregate, IssuedAggregate
 from ledger.subledger.events.close import (
     INVOICES,
     ISSUED,
     ChargeLine,
+    GapAnswer,
+    GapsAnswered,
     Invoice,
     InvoiceLine,
     InvoicesIssued,
@@ -142,6 +144,14 @@ def _head(log: LogView, month: str) -> IssueHead:
 def closed_months(log: LogView) -> list[str]:
     """Oldest first. A close is never reversed."""
     return sorted(m for m in log.stream_names(INVOICES) if month_end(m) <= log.through)
+
+
+@once_a_view
+def gap_answers(log: LogView) -> list[GapAnswer]:
+    """In the order that they were given."""
+    entries = (entry for month in log.get_all(GapsAggregate).values() for entry in month.entries)
+    answered = of_type(sorted(entries, key=lambda entry: entry.position), GapsAnswered)
+    return [answer for _, event in answered for answer in event.gaps]
 
 
 def unnumbered_months(log: LogView) -> list[str]:

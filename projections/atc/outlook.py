@@ -10,7 +10,7 @@ from ledger.atc.rules.formula import Capability
 from ledger.atc.rules.horizons import horizons_at
 from ledger.atc.rules.loop_flow import Observation, excesses, months_before
 from ledger.atc.rules.spans import Span, Term, stretches
-from ledger.core.clock import Instant
+from ledger.core.clock import HOUR, Instant
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import exact
@@ -18,9 +18,11 @@ from ledger.core.wording import Message, Option
 from ledger.parameters.aggregates import parameters_in
 from ledger.store.entry import of_type
 from projections.atc.holders import Holders
-from projections.atc.path import Path, shown
+from projections.atc.path import Path, has_offset, shown
 
 _NOW = Option("now")
+# No two clocks are further apart.
+_MOST_APART = 26 * HOUR
 
 
 class Question(NamedTuple):
@@ -54,6 +56,9 @@ class Outlook:
             holders.renew(question.renews, self.start)
         capability = list(path.capability())
         self.spans = [*capability, *holders.held(), *holders.uses(), *self._observed(capability)]
+        for span in path.with_offsets:
+            if span.start < self.stop + _MOST_APART and span.stop > self.start - _MOST_APART:
+                path.require_zone(f"The event at position {span.positions[0]}")
         self.notes += path.notes
         self.warnings = [*path.warnings, *holders.warnings()]
 
@@ -70,6 +75,8 @@ class Outlook:
 
     def _set_times(self, question: Question) -> None:
         clock = self.clock
+        if any(map(has_offset, (question.start, question.end, question.now))):
+            self.path.require_zone("The time that is asked about")
         present = dt.datetime.now().astimezone().replace(second=0, microsecond=0)
         now = question.now or present
         self.now = clock.instant(now)

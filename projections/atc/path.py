@@ -42,6 +42,8 @@ class Path:
         self.entries = path.entries
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        # The spans so far whose times have UTC offsets. Only a time zone can place them.
+        self.with_offsets: list[Span] = []
         self._ratings = sorted(path.ratings, key=lambda pair: pair[0].day)
         if not self._ratings:
             hint = nearest(name, rated_paths(log)) or "Post a PathRated event for it."
@@ -54,7 +56,18 @@ class Path:
         """For the time from an event's `date` to its `end`."""
         event = cast("atc.ForAPeriod", entry.event)
         start, stop = self.clock.period(event.date, event.end)
-        return Span(term, name, start, stop, mw, (entry.position,), entry.place)
+        span = Span(term, name, start, stop, mw, (entry.position,), entry.place)
+        if has_offset(event.date):
+            self.with_offsets.append(span)
+        return span
+
+    def require_zone(self, subject: str) -> None:
+        """For a time with a UTC offset. To drop the offset could put it hours from its place."""
+        if self.clock.zone is None:
+            raise LedgerError(
+                f"{subject} has a UTC offset, but {quoted(self.name)} has no time zone to put it "
+                "on. Post a PathRated with the path's timezone, or give times with no offset."
+            )
 
     def has_phase_shifter(self, day: Day) -> bool:
         given = (e.phase_shifter for _, e in reversed(self._ratings) if e.day() <= day)
@@ -146,6 +159,10 @@ class Path:
                 period = self.clock.midnight(first), self.clock.midnight(stop)
                 positions = (entry.position, *upgrade.positions)
                 yield Span(Term.UPRATE, name, *period, exact(event.added_mw), positions)
+
+
+def has_offset(when: dt.date | None) -> bool:
+    return isinstance(when, dt.datetime) and when.tzinfo is not None
 
 
 def shown(when: dt.date) -> str:

@@ -25,7 +25,7 @@ from projections.settlement.settle import settle
 # Cents by party and figure.
 Sums = Counter[tuple[str, str]]
 _Settled = tuple[Sums, Sums, dict[Day, bytes]]
-_COUNTED = "cash_counted_as_due"
+_COUNTED, _DUE_THEN = "cash_counted_as_due", "due_once_cash_was_counted"
 _CASH = ("credits_received", "credits_paid", "sponsor_payments")
 
 
@@ -56,7 +56,9 @@ def check_books(log: LogView, walked: Walk, cash_book: CashBook) -> CheckedBooks
         result += f" Later events are left out, because {lack}."
     receivables = {
         (upgrade, party): Receivable(
-            held[party, "credits_due"] - held[party, "credits_received"], held[party, _COUNTED]
+            cents=held[party, "credits_due"] - held[party, "credits_received"],
+            counted_as_due=held[party, _COUNTED],
+            given_back=held[party, "credits_received"] < held[party, _DUE_THEN],
         )
         for upgrade, (held, _, _) in settled.items()
         for party, _ in held
@@ -108,10 +110,10 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
             moved[payee, "credits_due"] += cents
             if payer is not None:
                 moved[payer, "credits_billed"] += cents
-        for party, closing in journal.closings.items():
-            moved[party, "credits_due"] += closing.overpaid_cents
-            if closing.overpaid_cents:
-                held[party, _COUNTED] = moved[party, _COUNTED] = closing.overpaid_cents
+        for party, cents, due in journal.counted_as_due:
+            moved[party, "credits_due"] += cents
+            held[party, _COUNTED] = moved[party, _COUNTED] = held[party, _COUNTED] + cents
+            held[party, _DUE_THEN] = moved[party, _DUE_THEN] = due
     for (party, kind, is_firm_credit), cents in by_kind.items():
         falls = kind in ("credit_received", "rolled_in", "written_off")
         moved[party, COLUMNS[kind]] += -cents if falls else cents

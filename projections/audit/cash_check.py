@@ -28,10 +28,11 @@ from projections.subledger.subledger import subledger_as_of
 
 
 class Receivable(NamedTuple):
-    """An account's cents in `balances`, and the part of them that rule 9 counted as due."""
+    """An account's cents in `balances`, and the cash ahead that was counted as due."""
 
-    cents: int
-    counted_as_due: int
+    cents: int = 0
+    counted_as_due: int = 0
+    given_back: bool = False
 
 
 class Facts(NamedTuple):
@@ -106,7 +107,7 @@ def _receivables(log: LogView, facts: Facts) -> Iterator[Flaw]:
     for flow, lines in subledger_as_of(log, facts.day).accrued_lines.items():
         owed[flow.item, flow.payee] += lines.owed_cents
     for upgrade, payee in sorted(owed.keys() | facts.receivables.keys()):
-        cents, counted_as_due = facts.receivables.get((upgrade, payee), Receivable(0, 0))
+        cents, counted_as_due, given_back = facts.receivables.get((upgrade, payee), Receivable())
         lines_cents = owed[upgrade, payee]
         problem = (
             f"On {quoted(upgrade)}, {quoted(payee)} has {dollars(cents):,} receivable, and its "
@@ -114,10 +115,11 @@ def _receivables(log: LogView, facts: Facts) -> Iterator[Flaw]:
         )
         if cents - counted_as_due != lines_cents:
             yield Flaw(None, problem)
-        elif counted_as_due and cents > 0:
+        elif counted_as_due and given_back:
             remedy = Message(
                 " It gave back cash that was paid by hand, and so had counted as due at the "
-                "upgrade's end. Reverse that CreditPaid, and record it with {} on its own date.",
+                "upgrade's end or at an assignment. Reverse that CreditPaid, and record it with {} "
+                "on its own date.",
                 Run("pay"),
             )
             yield Flaw(None, problem + remedy)

@@ -22,6 +22,7 @@ from projections.audit.cash_book import CashBook
 from projections.audit.chain import Flaw
 from projections.audit.index import lacking, stored_mentions
 from projections.audit.invoice_check import check_invoices
+from projections.audit.recovery_check import check_recovery
 from projections.audit.walk import Walk, walk
 from projections.report.table import Column, Prose, Table
 
@@ -101,7 +102,10 @@ def _check_figures(log: LogView, walked: Walk, copy: CacheCopy) -> tuple[Flaw | 
         return cache, books
     as_read = log if isinstance(cache, Flaw) else log.with_cache("read")
     invoices = check_invoices(as_read, cash_book, facts)
-    return cache, invoices if isinstance(invoices, Flaw) else books + invoices
+    if isinstance(invoices, Flaw):
+        return cache, invoices
+    recovery = check_recovery(log)
+    return cache, recovery if isinstance(recovery, Flaw) else books + invoices + recovery
 
 
 def _row(name: str, result: Flaw | str | None) -> Check:

@@ -8,6 +8,7 @@ from ledger.core.discounting import months_after
 from ledger.core.money import dollars, to_cents
 from ledger.cost_allocation.aggregates import base_plan as plan
 from ledger.cost_allocation.aggregates.base_plan import BasePlanAggregate
+from ledger.cost_allocation.aggregates.designations import as_billed
 from ledger.cost_allocation.aggregates.siting import siting
 from ledger.cost_allocation.events.base_plan import (
     IN_RATES,
@@ -171,7 +172,8 @@ def _divided(
             elif day < (until := months_after(first, event.month_count)):
                 absent[name] = f"{name} is deferred until {date_of(until)}."
     absent |= {name: f"{name} is abandoned." for name in abandoned}
-    planned += [part for one, _ in designated(market) for part in plan.designated_parts(one, day)]
+    for resource, _ in designated(market):
+        planned += plan.designated_parts(as_billed(market.log, resource, day), day)
     planned = [one for one in planned if upgrade in (None, one.upgrade)]
     formula = formula_on(parameters_in(market.log), day)
     return (

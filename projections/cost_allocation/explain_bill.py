@@ -6,6 +6,7 @@ from ledger.core.days import Month, date_of, month_named
 from ledger.core.money import to_cents
 from ledger.cost_allocation.rules import readings
 from ledger.cost_allocation.rules.monthly_bill import FacilityBill, ServiceBill, WaiverStudy
+from ledger.crediting.rules.founding_charges import founded_by
 from ledger.crediting.rules.model import NETWORK
 from ledger.store.view import LogView
 from projections.cost_allocation.common import nothing_to_explain
@@ -16,6 +17,7 @@ from projections.cost_allocation.monthly_bill import (
     billed,
     month_market,
 )
+from projections.crediting.explain.founding_charge import monthly_charge_working
 from projections.crediting.explain.wording import ENDED, explanation, reserved
 from projections.report.steps import Step, added, cited, days, lines, number, usd
 from projections.report.table import Table
@@ -73,8 +75,11 @@ def _facility_step(line: BillLine, bill: FacilityBill) -> Step:
 
 
 def _service_step(line: BillLine, bill: ServiceBill, month: Month, market: Market) -> Step:
-    service, working = bill.service, []
+    service, working = bill.service, list[str]()
     for first, stop, monthly, upgrades_cents, access_cents in bill.spans:
+        for upgrade, founder in founded_by(service, market.upgrades, monthly):
+            if upgrade.revision(first) != 1 or founder.assigned_part(first) != 1:
+                working += monthly_charge_working(upgrade, founder, first)
         each = " + ".join(f"{usd(cents)} for {name}" for name, cents in monthly.items()) or "0"
         part = f"{stop - first} ÷ {month.days}"
         working.append(f"Upgrades, {days(first, stop)}: ({each}) × {part} = {usd(upgrades_cents)}")

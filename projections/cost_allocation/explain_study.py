@@ -5,7 +5,7 @@ from typing import Annotated
 
 from ledger.core.days import date_of
 from ledger.core.money import ZERO, total
-from ledger.cost_allocation.aggregates.base_plan import abandonments
+from ledger.cost_allocation.aggregates.base_plan import abandonments, first_approval
 from ledger.cost_allocation.aggregates.study import (
     Revised,
     SharedStudy,
@@ -64,7 +64,7 @@ def explain_study(
         ]
     if not steps:
         raise nothing_to_explain(upgrade, "has no estimate in a closed study", market)
-    steps += _abandonment_steps(market, upgrade)
+    steps += _unshared_steps(market, upgrade)
     return explanation(f"Sharing the cost of {upgrade}", steps, market, upgrade)
 
 
@@ -87,14 +87,17 @@ def explain_estimates(
             steps += [*_upgrade_steps(name, one, None), *_request_steps(delivered, one, party)]
     if not steps:
         raise nothing_to_explain(upgrade, "has no estimate in a delivered impact study", market)
-    steps += _abandonment_steps(market, upgrade)
+    steps += _unshared_steps(market, upgrade)
     return explanation(f"Estimated shares of {upgrade}", steps, market)
 
 
-def _abandonment_steps(market: Market, upgrade: str) -> Iterator[Step]:
+def _unshared_steps(market: Market, upgrade: str) -> Iterator[Step]:
     if entry := abandonments(market.log, market.day).get(upgrade):
         why = "Nothing is charged from that day on."
         yield Step("Abandoned", why, str(date_of(entry.day)), "J VII", "", (entry.position,))
+    if entry := first_approval(market.log, upgrade, market.day):
+        why, day = "Rates bear it, so no request is charged its share.", str(date_of(entry.day))
+        yield Step("A Base Plan upgrade", why, day, "J II, III", "", (entry.position,))
 
 
 def _upgrade_steps(study: str, one: Assessment, revised: Revised | None) -> Iterator[Step]:

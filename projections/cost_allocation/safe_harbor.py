@@ -6,7 +6,8 @@ from typing import Annotated, NamedTuple
 
 from ledger.core.days import date_of
 from ledger.core.discounting import rate_of
-from ledger.core.money import dollars
+from ledger.core.money import Exact, dollars
+from ledger.cost_allocation.aggregates.designations import studied_request
 from ledger.cost_allocation.aggregates.resource import (
     ResourceAggregate,
 )
@@ -127,6 +128,7 @@ def explain_safe_harbor(
             *_condition_steps(one, found),
             *(deadline_step(clock, market.day) for clock in clocks),
             *_result_steps(one, found),
+            *_request_steps(one, found, market),
             *_charge_steps(one, market),
         ]
         return explanation(as_of_title(f"Designated resource {resource}", market), steps, market)
@@ -135,6 +137,8 @@ def explain_safe_harbor(
 
 def _not_in_the_ledger(resource: Resource, found: Classification, market: Market) -> Iterator[str]:
     for name in (name for name, cents in found.assigned.items() if cents):
+        if studied_request(market.log, resource, name, market.day):
+            continue
         if name not in market.upgrades:
             yield f"{name} is billed and earns credits once an UpgradeFunded names {resource.name}."
         elif market.upgrade_states[name].given.resource != resource.name:
@@ -216,6 +220,20 @@ def _result_steps(one: Resource, found: Classification) -> Iterator[Step]:
     yield Step("Directly assigned", working, usd(found.assigned_cents), "J III.B", reading)
     working = f"{usd(found.cost_cents)} − {usd(found.assigned_cents)}"
     yield Step("Base plan", working, usd(found.base_plan_cents), "J III.B")
+
+
+def _request_steps(one: Resource, found: Classification, market: Market) -> Iterator[Step]:
+    for name, cost_cents in found.costs.items():
+        if cost_cents and (request := studied_request(market.log, one, name, market.day)):
+            assigned_cents = found.assigned.get(name, 0)
+            part = number(Exact(assigned_cents, cost_cents))
+            yield Step(
+                f"Part of the charge of {request.service} for {name} that is billed",
+                f"Directly assigned ÷ cost: {usd(assigned_cents)} ÷ {usd(cost_cents)} = {part}",
+                part,
+                "Z1 VI.B",
+                readings.DESIGNATED_REQUEST.wording,
+            )
 
 
 def _charge_steps(one: Resource, market: Market) -> Iterator[Step]:

@@ -8,7 +8,8 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import date_of
 from ledger.core.errors import require_known
 from ledger.core.money import dollars, to_places, trimmed
-from ledger.cost_allocation.aggregates.base_plan import abandonments
+from ledger.core.wording import Message, Run
+from ledger.cost_allocation.aggregates.base_plan import abandonments, first_approval
 from ledger.cost_allocation.aggregates.study import (
     ClosedStudy,
     SharedStudy,
@@ -16,7 +17,7 @@ from ledger.cost_allocation.aggregates.study import (
     delivered_study,
     study_calendar,
 )
-from ledger.cost_allocation.events.studies import ServiceRequested
+from ledger.cost_allocation.events.studies import RequestWithdrawn, ServiceRequested
 from ledger.cost_allocation.rules.deadlines import Deadline
 from ledger.cost_allocation.rules.readings import LATE_IN_SERVICE, UNSIGNED_REQUESTS
 from ledger.cost_allocation.rules.study import Assessment
@@ -109,8 +110,8 @@ def assessments(
 def _assessed(
     market: Market, study: str | None, upgrade: str | None, party: str | None = None
 ) -> tuple[list[tuple[str, Assessment]], list[str]]:
-    """Without the abandoned. The notes name only upgrades on which `party` has a request."""
-    found, abandoned = [*assessments(market, study, upgrade)], abandonments(market.log, market.day)
+    """Those that it shares. The notes name only upgrades on which `party` has a request."""
+    found = [*assessments(market, study, upgrade)]
     own = {r for r, request in market.studies.requests.items() if party in (None, request.customer)}
     closed = closed_studies(market, study)
     names = {
@@ -118,9 +119,27 @@ def _assessed(
         for name, one in found
         if own & closed[name].impacts.get(one.estimate.upgrade, {}).keys()
     }
-    notes = [*market.notes, *(f"{name} is abandoned." for name in sorted(names & abandoned.keys()))]
+    notes = [*market.notes]
+    for name in sorted(names):
+        notes += filter(None, [why_not_shared(market, name) or _why_billed_otherwise(market, name)])
     notes += choice_notes(market.log, names, market.day, (LATE_IN_SERVICE, UNSIGNED_REQUESTS))
-    return [(name, one) for name, one in found if one.estimate.upgrade not in abandoned], notes
+    return [pair for pair in found if not why_not_shared(market, pair[1].estimate.upgrade)], notes
+
+
+def why_not_shared(market: Market, upgrade: str) -> str | None:
+    if upgrade in abandonments(market.log, market.day):
+        return f"{upgrade} is abandoned."
+    if first_approval(market.log, upgrade, market.day):
+        return f"{upgrade} is a Base Plan upgrade, so rates bear it and no request does."
+    return None
+
+
+def _why_billed_otherwise(market: Market, name: str) -> str | None:
+    upgrade, day = market.upgrades.get(name), market.day
+    if upgrade is None or not (upgrade.revision(day) != 1 or upgrade.terms_on(day).in_rates_cents):
+        return None
+    why = "has a revised RR" if upgrade.revision(day) != 1 else "is partly in rates"
+    return Message("{} {}. {} shows what is billed.", name, why, Run("allocate recovery"))
 
 
 def deadlines(market: Market, study: str | None, party: str | None) -> list[tuple[str, Deadline]]:
@@ -188,9 +207,10 @@ def requests(
     found, notes = _assessed(market, study, None, party)
     for name, closed in closed_studies(market, study).items():
         upgrades = [one for of, one in found if of == name]
+        withdrawn = {event.service for _, event in streams[name].events(RequestWithdrawn)}
         for entry, event in streams[name].events(ServiceRequested):
             if entry.day <= closed.closed.day and party in (None, event.customer):
-                rows.append(_request_row(event, closed, upgrades))
+                rows.append(_request_row(event, closed, upgrades, event.service in withdrawn))
     title = as_of_title("Studied requests", market)
     return Table(StudiedRequest, sorted(rows), title, group_by="study", notes=notes)
 
@@ -223,14 +243,13 @@ def estimates(
     market = Market(log, as_of, needs_rate=False)
     check_upgrade(market, upgrade)
     found, notes = [], [*market.notes, "These are estimates. Nothing is billed on them."]
-    abandoned = abandonments(market.log, market.day)
     for name, delivered in delivered_studies(market, study).items():
         for key in sorted(delivered.impacts.keys() | delivered.upgrades.keys()):
             one = delivered.upgrades.get(key)
             if upgrade not in (None, key):
                 continue
-            if key in abandoned:
-                notes.append(f"{key} is abandoned.")
+            if why := why_not_shared(market, key):
+                notes.append(why)
             elif one is None:
                 notes.append(f"Study {name} has no UpgradeEstimated for {key}.")
             elif one.shares:
@@ -261,12 +280,13 @@ def _share_rows(found: list[tuple[str, Assessment]], party: str | None) -> Itera
 
 
 def _request_row(
-    event: ServiceRequested, closed: ClosedStudy, upgrades: list[Assessment]
+    event: ServiceRequested, closed: ClosedStudy, upgrades: list[Assessment], is_withdrawn: bool
 ) -> StudiedRequest:
+    """One that is withdrawn after the close keeps its share."""
     term, service = closed.terms.get(event.service), event.service
     shares = [one.shares[service] for one in upgrades if service in one.shares]
-    if term is None:
-        status = "withdrawn"
+    if term is None or is_withdrawn:
+        term, status = None, "withdrawn"
     elif closed.is_left_out(service):
         term, status = None, "left_out"
     elif term.waits_for is None:

@@ -10,6 +10,7 @@ from ledger.core.money import to_cents
 from ledger.core.streams import kind_of, name_of
 from ledger.cost_allocation.aggregates.facility import FacilityAggregate
 from ledger.cost_allocation.aggregates.resource import ResourceAggregate
+from ledger.cost_allocation.aggregates.study import assessed_in
 from ledger.cost_allocation.events.base_plan import BASE_PLAN, FACILITY, UNCOMPLETED
 from ledger.cost_allocation.events.resources import RESOURCE, WaiverStudyCharged
 from ledger.cost_allocation.rules.readings import LATE_IN_SERVICE, UNSIGNED_REQUESTS
@@ -30,6 +31,7 @@ from projections.settlement.tariffs import (
     ChangedStreams,
     Charge,
     ChargeKey,
+    Gap,
     MonthsCharges,
     Suspects,
     Tariff,
@@ -63,8 +65,17 @@ class UpgradeCharges(Tariff):
             key = ChargeKey(month, row.customer, self.part, row.item, row.kind)
             to.charges.append(Charge(key, told, to_cents(row.amount)))
 
+    def gaps(self, log: LogView, month: str) -> Iterable[Gap]:
+        from projections.cost_allocation.gaps import gaps
+
+        return gaps(log, month, self.part)
+
     def first_days(self, market: Market) -> Iterable[Day]:
         yield from (one.designated.first for one in market.upgrades.values() if one.designated)
+        for study in assessed_in(market.log).values():
+            yield from (
+                s.term.first for one in study.upgrades.values() for s in one.shares.values()
+            )
         for facility in market.log.get_all(FacilityAggregate).values():
             yield from (entry.day for entry in facility.entries)
         for resource in market.log.get_all(ResourceAggregate).values():
@@ -101,8 +112,10 @@ class UpgradeCharges(Tariff):
         on_net_cost = _on_net_cost(market)
         for stream, type_name, day in changes:
             kind, name, upgrades = kind_of(stream), name_of(stream), set[str]()
-            if kind == UNCOMPLETED:
+            if kind in (UNCOMPLETED, BASE_PLAN):
                 upgrades |= same_study(market, [name])
+            if kind == RESOURCE:
+                upgrades |= same_study(market, _needed_by(market, [stream]))
             if kind in (UNCOMPLETED, RESOURCE):
                 upgrades |= devices(market)
             if kind in _BEHIND_NET_COST or (kind == FACTORS and routed_studies(market, stream)):
@@ -117,7 +130,11 @@ class UpgradeCharges(Tariff):
 def _reach_of_setting(market: Market, entry: Entry) -> Iterator[tuple[str, Day]]:
     states, event = market.upgrade_states, entry.event
     if isinstance(event, ParameterSet) and event.parameter in {limit.name for limit in LIMITS}:
-        designated = {name for name, state in states.items() if state.given.resource}
+        resources = {*map(RESOURCE.of, market.log.stream_names(RESOURCE))}
+        designated = _needed_by(
+            market, resources | {*filter(RESOURCE.holds, market.log.pending_by_stream)}
+        )
+        designated |= same_study(market, designated)
         yield from ((name, entry.day) for name in designated | _on_net_cost(market))
     if not isinstance(event, ReadingChosen):
         return
@@ -130,6 +147,11 @@ def _reach_of_setting(market: Market, entry: Entry) -> Iterator[tuple[str, Day]]
         # A request that is left out loses its impacts on earlier upgrades too.
         names &= market.studies.services_on.keys()
         yield from ((n, entry.day) for n in names | same_study(market, names) | devices(market))
+
+
+def _needed_by(market: Market, resources: Collection[str]) -> set[str]:
+    """The upgrades that these streams name."""
+    return {upgrade for upgrade, _ in market.log.named_in("upgrade", resources)}
 
 
 def _may_defer_service(market: Market, upgrade: str) -> bool:

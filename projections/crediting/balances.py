@@ -7,9 +7,10 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import NEVER, Day, date_of
-from ledger.core.money import dollars
+from ledger.core.money import dollars, split
 from ledger.crediting.rules.account import Totals
-from ledger.crediting.rules.funding import funding_shares, holder
+from ledger.crediting.rules.assignments import holders
+from ledger.crediting.rules.funding import funding_shares
 from ledger.crediting.rules.model import Upgrade
 from ledger.crediting.rules.recovery_limit import status
 from ledger.crediting.rules.repayment import not_repayable
@@ -77,7 +78,8 @@ def accounts(
 def not_repayable_notes(upgrade: Upgrade, party: str | None) -> Iterator[str]:
     beyond = Counter[str]()
     for change in not_repayable(upgrade):
-        beyond[holder(upgrade, change.sponsor, change.day, NEVER)] += change.cents
+        held = holders(upgrade.assignments, change.sponsor, change.day, NEVER)
+        beyond.update(split(change.cents, held))
     for funder, cents in sorted(beyond.items()):
         if cents and party in (None, funder):
             yield (

@@ -55,7 +55,7 @@ def net_rr(
     rows = (
         row
         for name, apportionment in apportionments(market, names).items()
-        for row in _net_rr_rows(name, apportionment)
+        for row in _net_rr_rows(market, name, apportionment)
         if party in (None, row.party)
     )
     title = f"Net revenue requirement a year, as of {date_of(market.day)}"
@@ -78,13 +78,14 @@ def flows(
     return Table(Flow, rows, title, group_by="upgrade", notes=market.notes)
 
 
-def _net_rr_rows(name: str, apportionment: rule_3.Apportionment) -> Iterator[NetRr]:
+def _net_rr_rows(market: Market, name: str, apportionment: rule_3.Apportionment) -> Iterator[NetRr]:
     pays: dict[str, Exact] = defaultdict(Exact)
     receives: dict[str, Exact] = defaultdict(Exact)
     for (payer, payee), cents in annual_flows(apportionment).items():
         pays[payer] += cents
         receives[payee] += cents
-    shares, impacts_mw = rule_3.shares(apportionment), rule_3.impacts_mw(apportionment)
+    shares = rule_3.shares(apportionment)
+    impacts_mw = rule_3.impacts_mw(market.upgrades[name], apportionment, market.day)
     assigned, net = rule_3.assigned_rr_cents(apportionment), rule_3.net_rr_cents(apportionment)
     for party in sorted(shares, key=lambda party: (party not in assigned, party)):
         yield NetRr(

@@ -115,9 +115,10 @@ def _happenings(upgrade: Upgrade, uses: list[rule_3.Use]) -> Iterator[_Happening
     for terms in upgrade.terms[1:]:
         annual = f": annual RR ${dollars(terms.annual_rr_cents):,}"
         yield terms.since, None, "Terms changed" + ("" if upgrade.repayment else annual)
-    for day, assignor, assignee, _ in upgrade.assignments:
-        yield day, assignor, f"Assigned its account to {assignee}"
-        yield day, assignee, f"Took over the account of {assignor}"
+    for day, assignor, assignee, part, _ in upgrade.assignments:
+        some = "" if part == 1 else f"{trimmed(part * 100, 4):f}% of "
+        yield day, assignor, f"Assigned {some}its account to {assignee}"
+        yield day, assignee, f"Took over {some}the account of {assignor}"
     for used, impact_mw in uses:
         kind = "Network" if used.kind == NETWORK else "Long-term firm"
         what = f"{kind} service {used.name}"

@@ -23,13 +23,14 @@ class BilledMonth(NamedTuple):
     def missing_count(self) -> int:
         return sum(map(len, self.missing))
 
+    @property
+    def lack(self) -> str:
+        runs = "; ".join(map(_named, self.missing))
+        return f"{counted(self.missing_count, 'missing hour')}: {runs}"
+
     def warnings(self) -> Iterator[str]:
         if self.missing:
-            yield (
-                f"{self.month.label} is billed to {self.customer} without "
-                f"{counted(self.missing_count, 'missing hour')}: "
-                f"{'; '.join(map(_named, self.missing))}."
-            )
+            yield f"{self.month.label} is billed to {self.customer} without {self.lack}."
 
 
 def billed_months(log: LogView, month: str | None, customer: str | None) -> Iterator[BilledMonth]:

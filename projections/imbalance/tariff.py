@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ledger.core.days import Day, month_end, month_named
+from ledger.core.doubts import DoubtKind
 from ledger.core.money import to_cents
 from ledger.core.streams import kind_of, month_in, monthly
 from ledger.imbalance.aggregates import metered_months
@@ -16,6 +17,7 @@ from projections.settlement.tariffs import (
     ChangedStreams,
     Charge,
     ChargeKey,
+    Gap,
     MonthsCharges,
     Suspects,
     Tariff,
@@ -41,6 +43,15 @@ class EnergyImbalance(Tariff):
                 for band, told, amount in bands
                 if amount or band == "Band 1"
             )
+
+    def gaps(self, log: LogView, month: str) -> Iterator[Gap]:
+        from projections.imbalance.months import billed_months
+
+        for one in billed_months(log, month, None):
+            for warning in one.warnings():
+                whose, matter = (month, one.customer, self.part, ""), f"meter hours of {month}"
+                cause, cents = f"{month} has {one.lack}. Import them.", one.bill.total_cents
+                yield Gap(DoubtKind.INCOMPLETE, *whose, matter, cause, cents, if_billed=warning)
 
     def first_days(self, market: Market) -> Iterable[Day]:
         metered = metered_months(market.log, None, None)[:1]

@@ -80,7 +80,9 @@ def _charge_line(charge: Charge) -> Line:
 def _credit_lines(log: LogView, due: list[Credit], customer: str) -> Iterator[Line]:
     for credit in due:
         repaid = not credit.payer and is_advance(log, credit.upgrade)
-        part, description, sign = credit_wording(customer, credit.payer, credit.payee, repaid)
+        part, description, sign = credit_wording(
+            customer, credit.payer, credit.payee, repaid, owed_back=credit.amount < 0
+        )
         yield Line(part, credit.upgrade, description, None, None, None, sign * credit.amount)
 
 

@@ -9,6 +9,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
+from ledger.core.answers import Answers
 from ledger.core.days import ALWAYS, date_of, month_end, month_named, months
 from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
@@ -16,7 +17,8 @@ from ledger.core.wording import Given, Message, Option, Run
 from ledger.store.view import LogView
 from ledger.subledger.checks import RESETTLE_IT
 from ledger.subledger.events.close import INVOICES, InvoicesIssued
-from ledger.subledger.issued import closed_months
+from ledger.subledger.issued import closed_months, issues_in
+from projections.invoicing.gaps import Decided, decide
 from projections.invoicing.issuing import Issuer
 from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.options import month_range, today
@@ -34,15 +36,25 @@ class Closing(NamedTuple):
     closes: list[Close]
     issues: list[InvoicesIssued]
     warnings: list[str]
+    gaps: Decided
+
+
+_NO_ANSWERS = Answers()
+_NOTHING = Closing([], [], [], Decided([], [], [], []))
 
 
 def closing(
-    log: LogView, month: str, *, catch_up: bool = False, due: dt.date | None = None
+    log: LogView,
+    month: str,
+    answers: Answers,
+    *,
+    catch_up: bool = False,
+    due: dt.date | None = None,
 ) -> Closing:
     _check(log, month, catch_up, due)
     closed, roll_ins = closed_months(log), list(roll_in_charges(log, month_end(month)))
     if not (labels := _left_to_close(log, month, roll_ins) if catch_up else [month]):
-        return Closing([], [], [])
+        return _NOTHING
     first, last = month_named(labels[0]).first, month_end(labels[-1])
     unbilled = Subledger(log, looks_back_to=first).unbilled
     # A catch-up's warnings are of the months since the last close, however far back it goes.
@@ -56,21 +68,26 @@ def closing(
     start = min({month, *closed, *credits, *(m for m in charges if charges[m].is_billable)})
     closes = [Close(label, 0, credits.get(label, [])) for label in labels if label >= start]
     if not closes:
-        return Closing([], [], [])
+        return _NOTHING
     differences = unbilled.differences_through(last, (line for line in lines if line[0] in closed))
     closes[-1].lines[:0] = [(one.month, *one.flow, one.cents) for one in differences]
     earlier = unbilled.charge_comparison(last)
     earlier.add_due(roll_ins)
+    corrected = [row.key for row in earlier.differing(m for m in issues_in(log) if m < labels[-1])]
+    gaps = decide(log, [close.month for close in closes], corrected, answers)
+    earlier.leave_out(gaps.holds)
+    for of_month in charges.values():
+        gaps.take_out_of(of_month)
 
     after = Subledger(log, looks_back_to=first, closing=closes)
     due_day = due.toordinal() if due else due_after(log, today())
     issues = list(Issuer(after, closes, charges, earlier, due_day).issues())
     waiting = {key: cause for key, cause in earlier.waiting.items() if key.month < labels[-1]}
     waiting |= (pair for one in charges.values() for pair in one.waiting.items())
-    warnings += waiting_warnings(waiting)
+    warnings += (*waiting_warnings(waiting), *gaps.warnings)
     warnings += (warning for close in closes for warning in charges[close.month].warnings)
     warnings[:0] = [] if catch_up else _left_open(after, month, roll_ins)
-    return Closing(closes, issues, list(dict.fromkeys(warnings)))
+    return Closing(closes, issues, list(dict.fromkeys(warnings)), gaps)
 
 
 def _check(log: LogView, month: str, catch_up: bool, due: dt.date | None) -> None:

@@ -164,7 +164,7 @@ def explain_invoice(
     for (label, flow), issued in sorted(credits.items()):
         if (label == month or month in issued) and item in (None, flow[0]):
             repaid = not flow[1] and was_advance(log, flow[0], month)
-            part, description, sign = credit_wording(party, *flow[1:], repaid)
+            part, description, sign = credit_wording(party, *flow[1:], repaid, issued[label] < 0)
             signed = Counter({close: sign * cents for close, cents in issued.items()})
             causes = partial(Causes.of_credit, upgrade=flow[0], month=label)
             told = story.steps(label, signed, sign * now[label][flow], party, causes)

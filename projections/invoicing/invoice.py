@@ -25,6 +25,8 @@ from projections.report.options import FromMonth, OneMonth, OnlyParty, TheMonth,
 from projections.report.table import Column, Dollars, Prose, Table
 from projections.subledger.window import Scope, closes
 
+_OWED_BACK = "Refunded beyond what was left to recover"
+
 
 class InvoiceRow(NamedTuple):
     """`amount` is negative where the party is owed. A month of the first release has no number."""
@@ -73,10 +75,15 @@ def amount_due(invoice: Invoice | InvoiceHead) -> Decimal:
 
 
 def credit_wording(
-    party: str, payer: str | None, payee: str, advance: bool = False
+    party: str, payer: str | None, payee: str, advance: bool = False, owed_back: bool = False
 ) -> tuple[str, str, int]:
-    """A credit line on a party's bill: its part, its description and its sign."""
+    """A credit line on a party's bill: its part, its description and its sign.
+
+    A line is `owed_back` if it is negative in its own month, as only an excess refund is.
+    """
     if folded(payee) == folded(party):
+        if owed_back:
+            return RECEIVABLE, _OWED_BACK, -1
         if advance and not payer:
             return RECEIVABLE, "Repayment of an advance", -1
         return RECEIVABLE, f"From {payer or 'point-to-point revenue'}", -1
@@ -91,7 +98,7 @@ def explanation_of(row: InvoiceRow) -> tuple[str, dict[str, Any]]:
         return "explain credit", line | {"payer": row.party, "payee": other}
     if row.part == RECEIVABLE:
         no_payer = (credit_wording(row.party, None, row.party, one)[1] for one in (False, True))
-        payer = None if row.description in no_payer else other
+        payer = None if row.description in (*no_payer, _OWED_BACK) else other
         return "explain credit", line | {"payer": payer, "payee": row.party}
     return "explain invoice", {"party": row.party, "item": row.item}
 
@@ -206,8 +213,9 @@ def _rows(log: LogView, month: str, party: str | None) -> dict[str, list[Invoice
     unpaired = {line[1] for line in close.lines if not line[2]}
     advances = {name for name in unpaired if was_advance(log, name, month)}
     for label, upgrade, payer, payee, cents in close.lines:
+        advance, owed_back = upgrade in advances, label == month and cents < 0
         for name in (payer, payee):
-            part, description, sign = credit_wording(name, payer, payee, upgrade in advances)
+            part, description, sign = credit_wording(name, payer, payee, advance, owed_back)
             add(name, part, label, upgrade, description, dollars(sign * cents))
     for one in invoices.values():
         for line in one.charges:

@@ -15,7 +15,7 @@ from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.aggregates import IssuedAggregate
 from ledger.subledger.events.cash import PaymentReceived, PaymentReturned, PaymentSent, PayoutMade
-from ledger.subledger.events.close import INVOICES, InvoicesIssued, MonthClosed
+from ledger.subledger.events.close import INVOICES, GapsAnswered, InvoicesIssued, MonthClosed
 from ledger.subledger.issued import closed_months
 from projections.crediting.credits import Payer, credit_lines
 from projections.invoicing.invoices import by_month
@@ -26,7 +26,14 @@ from projections.settlement.inputs import Market
 from projections.subledger.charges import first_charged
 
 # What the month's own steps post. Any other event is an input to the next close.
-_OWN_STEPS = (ChangesReviewed, PostingApproved, MonthClosed, InvoicesIssued, InvoiceSent)
+_OWN_STEPS = (
+    ChangesReviewed,
+    PostingApproved,
+    MonthClosed,
+    InvoicesIssued,
+    GapsAnswered,
+    InvoiceSent,
+)
 _CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}
 

@@ -11,6 +11,7 @@ from ledger.core.money import dollars
 from ledger.store.view import LogView
 from ledger.subledger.issued import closed_months, issues_in
 from projections.crediting.credits import Payer
+from projections.invoicing.gaps import still_held
 from projections.invoicing.interest import interest_now
 from projections.invoicing.invoices import ClosedBy, none_closed, of_months, period
 from projections.invoicing.roll_ins import roll_in_charges
@@ -73,9 +74,12 @@ def resettlement(
             for month, flow, *cents in credits
         ]
         charges, warnings = charges_resettled(log, months, scope.party, known, agreeing=all_)
+        held = still_held(log, [charge.key for charge in charges if charge.cents])
+        warnings += held.warnings
         rows += (
             _charge_row(charge)
             for charge in charges
+            if not held.holds(charge.key)
             if scope.upgrade in (None, charge.key.item) and _is_listed(charge, scope.party)
         )
         rows.sort(key=lambda row: row.month)

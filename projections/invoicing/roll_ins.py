@@ -7,24 +7,24 @@ The provider pays instead if it is the owner itself, if no owner is named, or if
 invoiced that roll-in, since that release always had the provider pay.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 
-from ledger.core.days import Day, date_of, month_of
-from ledger.core.doubts import Doubt, DoubtKind
-from ledger.core.errors import Source, quoted
-from ledger.core.money import dollars, to_cents
+from ledger.core.days import Day, date_of, month_end, month_of
+from ledger.core.doubts import DoubtKind
+from ledger.core.errors import quoted
 from ledger.core.names import folded
+from ledger.crediting.aggregates.upgrade import every_upgrade
 from ledger.crediting.rules.settlement import Settlement
 from ledger.invoicing.aggregates import IssuerAggregate, details_of
 from ledger.invoicing.events.parties import ALL, IssuerSet
 from ledger.store.view import LogView, once_a_view
-from ledger.subledger.events.close import ISSUED, InvoicesIssued
+from ledger.subledger.events.close import ISSUED
 from ledger.subledger.rules.lines import PROVIDER
 from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
-from projections.settlement.tariffs import Charge, ChargeKey
+from projections.settlement.tariffs import Charge, ChargeKey, Gap
 from projections.subledger.charges import ROLL_IN, issues_with_roll_ins
 
 
@@ -41,26 +41,29 @@ def roll_in_charges(log: LogView, last: Day, party: str | None = None) -> Iterat
                 yield from (charge for charge in sides if party in (None, charge.key.party))
 
 
-def no_owner_doubts(log: LogView, issues: Iterable[InvoicesIssued]) -> Iterator[Doubt]:
-    """For each roll-in that the provider is about to take on, only because no owner is named."""
-    for issue in issues:
-        lines = [line for one in issue.invoices for line in one.charges if line.part == ROLL_IN]
-        market = Market(log, date_of(issue.day()))
-        for upgrade in sorted(market.upgrades.keys() & {str(line.item) for line in lines}):
-            own = [
-                line for line in lines if line.item == upgrade and not (line.payer or line.payee)
-            ]
-            if not own or _owner(market, upgrade) or upgrade in _paid_by_provider(log):
-                continue
+def no_owner_gaps(log: LogView, month: str) -> Iterator[Gap]:
+    """For each roll-in that the provider would take on, only because no owner is named."""
+    last = month_end(month)
+    # Most months have none, and then nothing need be settled.
+    upgrades = [
+        name
+        for name, state in every_upgrade(log).items()
+        if any(month_of(entry.day).label == month for entry in state.roll_ins)
+    ]
+    owed = Counter[str]()
+    for charge in roll_in_charges(log, last) if upgrades else ():
+        owed[charge.key.item] -= charge.cents
+    market = Market(log, date_of(last))
+    for upgrade in upgrades:
+        if owed[upgrade] and not _owner(market, upgrade) and upgrade not in _paid_by_provider(log):
             cause = (
                 f"{quoted(upgrade)} was rolled in on {date_of(market.upgrades[upgrade].ends)}, "
                 "which its owner must pay for, and it has no owner. To name one, post an "
                 "UpgradeTermsRevised with its owner, dated no later than that."
             )
-            source = Source(f"close {issue.month}")
-            stake = dollars(sum(to_cents(line.amount) for line in own))
             accepting = "says that the provider is the owner, and has it pay"
-            yield Doubt(DoubtKind.NO_OWNER, source, "", cause, stake, accepting=accepting)
+            about = month, "", ROLL_IN, upgrade, f"owner of {upgrade}"
+            yield Gap(DoubtKind.NO_OWNER, *about, cause, owed[upgrade], accepting)
 
 
 def _sides(upgrade: str, day: Day, payer: str, funder: str, cents: int) -> Iterator[Charge]:

@@ -99,8 +99,6 @@ def _doubts(rto: Rto, month: Month, lines: list[Line]) -> Iterator[str]:
         if isinstance(basis, CompanyRate):
             yield from pool_warnings(terms_behind(basis))
             yield from period_warnings(rto, month.stop - 1)
-        elif isinstance(basis, TransferDays):
-            yield from pool_warnings(basis.charge.basis or ())
         elif isinstance(basis, GridCharge):
             yield from grid_warnings(basis)
     if any(line.charge == BACKSTOP and line.cents for line in lines):

@@ -132,7 +132,6 @@ def transfer_steps(rto: Rto, charge: TransferCharge) -> Iterator[Step]:
             f"months, in place of {working}"
         )
     elif charge.basis:
-        filed_only = _set(rto, charge.basis[1].filing.since, constants.FILED_ONLY)
         for terms in charge.basis:
             yield Step(
                 f"Unit cost of {owner.name}, filed for {date_of(terms.filing.since)}",
@@ -140,7 +139,7 @@ def transfer_steps(rto: Rto, charge: TransferCharge) -> Iterator[Step]:
                 _figure(terms.unit_cost),
                 _H,
                 _by(readings.UNIT_COST, readings.TEST_PERIOD) if terms is charge.basis[0] else "",
-                cited([terms.filing.position], filed_only),
+                (terms.filing.position,),
             )
         before, after = (_figure(terms.unit_cost) for terms in charge.basis)
         working += f" × {after} ÷ {before}"

@@ -19,6 +19,7 @@ from projections.settlement.tariffs import (
     ChangedStreams,
     Charge,
     ChargeKey,
+    Gap,
     MonthsCharges,
     Suspects,
     Tariff,
@@ -50,6 +51,13 @@ class RtoCharges(Tariff):
             key = ChargeKey(month, row.customer, self.part, row.agreement, row.charge)
             cents = to_cents(row.amount)
             to.charges.append(Charge(key, row.description, cents, row.quantity, row.unit, row.rate))
+
+    def gaps(self, log: LogView, month: str) -> Iterable[Gap]:
+        if not self.holders(log):
+            return ()
+        from projections.rto.gaps import gaps
+
+        return gaps(log, month, self.part)
 
     def first_days(self, market: Market) -> Iterable[Day]:
         return (agreement.first for agreement in rto_in(market.log).agreements.values())

@@ -1,8 +1,8 @@
 """How a tariff other than Attachment Z2 plugs into the bill.
 
 A subject that charges anything has a module `projections/NAME/tariff.py` with a `TARIFF`. It gives
-a month's charges, the events to suspect when one of them changes, and what its events make stale.
-Nothing in the subledger, in invoicing or in `staleness` names a tariff.
+a month's charges and the gaps in them, the events to suspect when one of them changes, and what its
+events make stale. Nothing in the subledger, in invoicing or in `staleness` names a tariff.
 
 Those modules load whenever an event has been posted, so each imports its reports only to run them.
 """
@@ -14,6 +14,7 @@ from functools import cache
 from typing import NamedTuple, Protocol
 
 from ledger.core.days import ALWAYS, Day
+from ledger.core.doubts import DoubtKind
 from ledger.core.readings import Reading
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
@@ -61,6 +62,30 @@ class Waiting(NamedTuple):
     part: str
 
 
+class Gap(NamedTuple):
+    """Something that is lacking, so that a close knows some of a month's charges to be wrong.
+
+    `matter` names it, in the same words for as long as it lasts. With no `party` it is about every
+    party's charges, and with no `item` about every item of its part. `cents` is the sum at stake.
+    """
+
+    kind: DoubtKind
+    month: str
+    party: str
+    part: str
+    item: str
+    matter: str
+    cause: str
+    cents: int | None = None
+    accepting: str = "bills it as it stands"
+    # A warning among the month's charges that is true only if these are billed.
+    if_billed: str = ""
+
+    def covers(self, key: ChargeKey) -> bool:
+        is_its = self.party in ("", key.party) and self.item in ("", key.item)
+        return is_its and (self.month, self.part) == (key.month, key.part)
+
+
 @dataclass
 class MonthsCharges:
     """`waiting` has the cause of each wait."""
@@ -106,6 +131,10 @@ class Tariff:
     def add_charges(self, log: LogView, month: str, party: str | None, to: MonthsCharges) -> None:
         """Those of one party, or of all. They may not depend on any payment."""
         raise NotImplementedError
+
+    def gaps(self, log: LogView, month: str) -> Iterable[Gap]:
+        """What a close must ask about before it bills the month."""
+        return ()
 
     def first_days(self, market: Market) -> Iterable[Day]:
         """It charges nothing for a day before the earliest of these."""

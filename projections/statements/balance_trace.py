@@ -88,7 +88,8 @@ def jump_days(upgrades: Iterable[Upgrade]) -> set[Day]:
         for upgrade in upgrades
         for day in (
             upgrade.ends,
-            *(event[0] for event in (*upgrade.payments, *upgrade.assignments)),
+            *(payment.day for payment in upgrade.payments),
+            *(assignment.day for assignment in upgrade.assignments),
         )
     }
     return days | {day - 1 for day in days}

@@ -5,7 +5,7 @@ line is a *difference*. Most lines agree, so a snapshot keeps only those that do
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -110,6 +110,9 @@ class ChargeComparison:
         for month in months:
             self.add_due(month.charges)
             self.waiting |= month.waiting
+
+    def leave_out(self, is_held: Callable[[ChargeKey], bool]) -> None:
+        self.rows = {key: row for key, row in self.rows.items() if not is_held(key)}
 
     def is_waiting(self, key: ChargeKey) -> bool:
         return Waiting(key.month, key.party, key.part) in self.waiting

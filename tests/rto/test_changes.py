@@ -90,11 +90,9 @@ def test_an_identical_filing_moves_no_transfer_charge_when_the_pool_is_posted(le
     assert "no change of costs" in step.working
 
 
-def test_a_change_of_costs_takes_in_the_pool_unless_only_filed_terms_count(ledger):
+def test_a_change_of_costs_moves_a_transfer_charge_by_the_filed_figures_alone(ledger):
     ledger.post([*refiled(14_400_000), i.collected(2003, 1_200_000)])
-    # (1,200 − 100) ÷ 1,000, and then 1,200 ÷ 1,000.
-    assert i.billed(ledger, "2004-01") == [110_000]
-    ledger.post([i.parameter("transfer_filed_only", 1)])
+    # 1,200 ÷ 1,000. The pool's 100 is in no filing.
     assert i.billed(ledger, "2004-01") == [120_000]
 
 

@@ -65,7 +65,7 @@ def month(request: Request, reader: LatestReader) -> Response:
     return with_sections(
         request,
         "month.html",
-        _attention(request, reader, attempts),
+        _attention(request, reader, attempts, [one.month.label for one in (opened, closed) if one]),
         reader=reader,
         open=opened,
         is_closed=bool(log.existing([INVOICES.of(opened.month.label)])),
@@ -110,7 +110,9 @@ def dismiss(request: Request, digest: str) -> Response:
     return redirect("/")
 
 
-def _attention(request: Request, reader: Reader, attempts: dict[str, Attempts]) -> list[Section]:
+def _attention(
+    request: Request, reader: Reader, attempts: dict[str, Attempts], months: list[str]
+) -> list[Section]:
     """The quickest come first. Their reports are kept until the log or the day changes."""
     report, found = partial(request.app.state.pager.whole, reader, options={}, keep=True), []
 
@@ -125,6 +127,18 @@ def _attention(request: Request, reader: Reader, attempts: dict[str, Attempts]) 
         trouble = [(n, to, one) for n in sorted(attempts) for to, one in attempts[n].items()]
         return {"unsent": sorted(unsent.items(), reverse=True), "trouble": trouble}
 
+    def recovery() -> dict[str, Any]:
+        """Of the open month, or if all is well there, of the last one closed."""
+        for label in months:
+            rows = report("allocate recovery", options={"month": label})
+            if (short := [row for row in rows if row.unrecovered]) or rows.warnings:
+                return {"recovery_month": label, "unrecovered": short, "twice": rows.warnings}
+        return {}
+
+    def corrections() -> dict[str, Any]:
+        rows = report("resettlement")
+        return {"corrections": rows, "held": rows.warnings}
+
     def section(label: str, work: Callable[[], dict[str, Any]]) -> Section:
         def noted() -> dict[str, Any]:
             concerns = work()
@@ -137,7 +151,8 @@ def _attention(request: Request, reader: Reader, attempts: dict[str, Attempts]) 
     sections = [
         section("Checking accounts and cash", cash),
         section("Looking for unsent invoices", mail),
-        section("Looking for corrections", lambda: {"corrections": report("resettlement")}),
+        section("Looking for unrecovered costs", recovery),
+        section("Looking for corrections", corrections),
         section("Looking for old months", lambda: {"late_months": report("aging").warnings}),
     ]
     return sections

@@ -9,6 +9,7 @@ from ledger.core.days import NEVER, Day
 from ledger.core.discounting import rate_of
 from ledger.core.money import split, to_cents
 from ledger.cost_allocation.aggregates import base_plan as plan
+from ledger.cost_allocation.aggregates.designations import resources_needing
 from ledger.cost_allocation.events.base_plan import Avoidance
 from ledger.cost_allocation.rules.avoided import Avoided, avoided_years, net_cost_cents, share_limit
 from ledger.cost_allocation.rules.base_plan import Siting, group_cents
@@ -86,7 +87,7 @@ def sponsor_cost(log: LogView, upgrade: str, day: Day) -> SponsorCost:
 
 def _case(log: LogView, entry: Entry, event: Avoidance) -> Case | None:
     day, name = entry.day, event.upgrade
-    resources = plan.resources_needing(log, [name], day)[name]
+    resources = resources_needing(log, name, day)
     approved = plan.approved_on(log, name, day)
     planned = approved or plan.sited_by(resources, name, day)
     if not planned:

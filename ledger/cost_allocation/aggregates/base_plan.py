@@ -1,13 +1,11 @@
 """The base plan: its upgrades, and those deferred, displaced or abandoned."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ledger.core.days import NEVER, Day, month_named
 from ledger.core.discounting import month_number
 from ledger.core.money import exact, to_cents
-from ledger.core.streams import name_of
-from ledger.cost_allocation.aggregates.resource import resource_in
 from ledger.cost_allocation.aggregates.siting import siting
 from ledger.cost_allocation.events.base_plan import (
     BASE_PLAN,
@@ -18,7 +16,6 @@ from ledger.cost_allocation.events.base_plan import (
     UpgradeAbandoned,
     ZoneLoadSet,
 )
-from ledger.cost_allocation.events.resources import RESOURCE
 from ledger.cost_allocation.rules.avoided import months_by_year
 from ledger.cost_allocation.rules.base_plan import OnCircuit, Siting, grouped
 from ledger.cost_allocation.rules.cost_impacts import Load
@@ -72,6 +69,12 @@ def base_plan_in(log: LogView) -> dict[str, BasePlanAggregate]:
     return log.get_all(BasePlanAggregate)
 
 
+def first_approval(log: LogView, upgrade: str, as_of: Day = NEVER) -> Entry | None:
+    """What made it a Base Plan upgrade, if that is dated by then."""
+    state = base_plan_in(log).get(upgrade)
+    return next((entry for entry, _ in state.approvals(as_of)), None) if state else None
+
+
 def approved_on(log: LogView, upgrade: str, day: Day) -> list[Planned]:
     """Its latest approval by `day`, if it has one."""
     found = []
@@ -112,18 +115,6 @@ def designated_parts(resource: Resource, day: Day) -> list[Planned]:
             where = needed.siting._replace(group=found.groups.get(name, ()))
             parts.append(Planned(name, cents, whole, where, resource.name, resource.positions))
     return parts
-
-
-def resources_needing(
-    log: LogView, upgrades: Collection[str], as_of: Day = NEVER
-) -> dict[str, list[Resource]]:
-    """By upgrade, for each of these."""
-    found: dict[str, list[Resource]] = {upgrade: [] for upgrade in upgrades}
-    for upgrade, stream in sorted(log.naming("upgrade", found)):
-        one = resource_in(log, name_of(stream), as_of) if RESOURCE.holds(stream) else None
-        if one and upgrade in one.upgrades:
-            found[upgrade].append(one)
-    return found
 
 
 def sited_by(resources: Iterable[Resource], upgrade: str, day: Day) -> list[Planned]:

@@ -30,6 +30,7 @@ class ResourceAggregate(Aggregate, kind=resources.RESOURCE):
                 siting(e.cost, e.zone, e.benefits) if e.zone else None,
                 entry.position,
                 e.circuit,
+                e.service,
             )
             for entry, e in designations
         }

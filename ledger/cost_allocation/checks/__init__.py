@@ -15,12 +15,13 @@ from ledger.posting.judging import Check
 from ledger.readings.events import READINGS
 
 CHECKS = [
-    Check(BASE_PLAN, base_plan.check_base_plan),
+    Check(BASE_PLAN, base_plan.check_base_plan, base_plan.its_funding),
     Check(FACILITY, base_plan.check_facility),
     Check(UNCOMPLETED, base_plan.check_uncompleted),
     Check(ZONE_LOAD, base_plan.check_loads),
     Check(RESOURCE, resource.check_resource, resource.needed_upgrades),
     Check(STUDY, study.check_inputs, study.resting_on),
+    Check(STUDY, lambda state, batch: (), resource.of_its_upgrades),
     Check(STUDY, rollover.check_no_renewals),
     Check(rollover.ROLLOVER, lambda state, batch: (), rollover.studies_of_renewals),
     Check(READINGS, lambda state, batch: (), study.reassessed),

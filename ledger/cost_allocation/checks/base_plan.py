@@ -8,10 +8,11 @@ from ledger.core.money import dollars, to_cents
 from ledger.cost_allocation.aggregates import base_plan as plan
 from ledger.cost_allocation.aggregates.avoided import cases_in, why_void
 from ledger.cost_allocation.aggregates.base_plan import BasePlanAggregate, UncompletedAggregate
+from ledger.cost_allocation.aggregates.designations import resources_needing
 from ledger.cost_allocation.aggregates.facility import FacilityAggregate
 from ledger.cost_allocation.events import base_plan as events
-from ledger.cost_allocation.rules.safe_harbor import Resource
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
+from ledger.crediting.events import UPGRADE
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.objections import (
     doubt_a_fraction,
@@ -19,18 +20,12 @@ from ledger.posting.objections import (
     only_one,
 )
 from ledger.store.entry import Entry, where
-from ledger.store.view import LogView, once_a_view
-
-
-@once_a_view
-def _resources_by_upgrade(log: LogView) -> dict[str, list[Resource]]:
-    return plan.resources_needing(log, plan.base_plan_in(log))
 
 
 def check_base_plan(state: BasePlanAggregate, batch: Batch) -> Iterator[Objection]:
     name, approved = quoted(state.name), state.events(events.BasePlanUpgradeApproved)
     yield from one_for_each(approved, "date", lambda event: event.date)
-    resources = _resources_by_upgrade(batch.view).get(state.name, [])
+    resources = resources_needing(batch.view, state.name)
     for part in plan.sited_by(resources, state.name, NEVER)[:1] if approved else ():
         problem = f"Resource {quoted(part.resource)} already puts {name} in the base plan."
         yield Objection(approved[0][0], "upgrade", problem, "Give its zone in one place.")
@@ -50,6 +45,10 @@ def check_base_plan(state: BasePlanAggregate, batch: Batch) -> Iterator[Objectio
         for case in cases_in(batch.view) if entry.source and not faults else ():
             if case.event.upgrade == state.name and (why := why_void(batch.view, case)):
                 batch.warn(entry, why)
+
+
+def its_funding(state: BasePlanAggregate, batch: Batch) -> set[str]:
+    return batch.stored.existing([UPGRADE.of(state.name)])
 
 
 def _can_be_valued(entry: Entry, event: events.Avoidance, batch: Batch) -> Iterator[Objection]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-from ledger.core.days import date_of
+from ledger.core.days import NEVER, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars, to_cents
 from ledger.core.wording import with_terms
 from ledger.cost_allocation.aggregates.facility import FacilityAggregate
 from ledger.cost_allocation.aggregates.resource import resource_in
 from ledger.cost_allocation.aggregates.study import assessed_in
+from ledger.cost_allocation.aggregates.twice import borne_twice
 from ledger.cost_allocation.events.base_plan import FACILITY
 from ledger.cost_allocation.rules.safe_harbor import Resource, classify
 from ledger.cost_allocation.rules.study import ALL_SUMMERS
@@ -29,6 +30,7 @@ def check_funding(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
     if name in batch.names(FACILITY) and batch.get(FacilityAggregate, name).entries:
         problem = f"{quoted(name)} is a direct assignment facility, which earns no credits."
         yield Objection(entry, "upgrade", problem, "Check the name.")
+    yield from _recovered_once(state, batch)
     for each, _ in funding:
         doubt_a_fraction(each, "discount_rate_percent", batch)
     if event.resource is not None:
@@ -37,6 +39,19 @@ def check_funding(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
     yield from _present_worth(funding)
     if event.study is not None and event.study in assessed_in(batch.view):
         yield from _estimate(entry, event, event.study, batch)
+
+
+def _recovered_once(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
+    """What the stored ledger already has stands, so that other events can still be posted."""
+    if not (found := list(borne_twice(batch.view, state))):
+        return
+    stored = borne_twice(batch.stored, batch.stored.get(UpgradeAggregate, state.name))
+    since = {one.resource: one.first for one in stored}
+    for one in found:
+        fundings = [entry for entry, e in state.fundings if entry.source and (e.amount or 0) > 0]
+        if one.first < since.get(one.resource, NEVER) or (fundings and not batch.reversals):
+            blamed = newest(one.funding, one.in_rates, *fundings[:1])
+            yield Objection(blamed, "upgrade", one.problem, one.remedy)
 
 
 def _present_worth(funding: list[tuple[Entry, UpgradeFunded]]) -> Iterator[Objection]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from ledger.core.days import date_of
-from ledger.core.doubts import DoubtKind
+from ledger.core.days import NEVER, date_of
+from ledger.core.doubts import Doubt, DoubtKind, skipping
 from ledger.core.errors import nearest, quoted
+from ledger.core.money import dollars, round_half_up, total
+from ledger.cost_allocation.aggregates.shares import shares_of
 from ledger.cost_allocation.aggregates.study import (
     ClosedStudy,
     SharedStudy,
@@ -87,10 +89,44 @@ def check_inputs(study: StudyAggregate, batch: Batch) -> Iterator[Objection]:
     if closed := assessed_in(batch.view).get(study.name):
         for entry in study.entries:
             if entry.day > closed.closed.day and isinstance(entry.event, _COUNTED_AT_THE_CLOSE):
-                when = date_of(closed.closed.day)
-                batch.warn(entry, f"Study {name} closed on {when}, so this moves no cost.")
+                _after_the_close(entry, study.name, closed, batch)
+        _warn_of_the_unsigned(study, closed, batch)
         yield from _table_fits_requests(closed, study, batch)
         yield from _estimates_can_be_shared(closed, {e.position: e for e in study.entries}, batch)
+
+
+def _after_the_close(entry: Entry, study: str, closed: ClosedStudy, batch: Batch) -> None:
+    """A withdrawal leaves its share to nobody, whether it or the close is posted second."""
+    told = f"Study {quoted(study)} closed on {date_of(closed.closed.day)}, so this moves no cost."
+    event, blamed = entry.event, newest(entry, closed.closed)
+    service = event.service if isinstance(event, studies.RequestWithdrawn) else None
+    is_new = service and blamed.source
+    shares = [s for s in shares_of(batch.view, NEVER) if s.service == service] if is_new else []
+    ahead = [stretch for one in shares for stretch in one.stretches(entry.day, one.stop)]
+    if not (cents := total(one.over_its_days(one.allocated - one.in_rates) for one in ahead)):
+        batch.warn(entry, told)
+    elif blamed.source:
+        first = min(stretch.first for stretch in ahead)
+        monthly = total(one.allocated - one.in_rates for one in ahead if one.first == first)
+        cause = (
+            f"{quoted(service)} is withdrawn on {date_of(entry.day)}. {told} Unless its service "
+            f"runs, nobody will bear its {dollars(round_half_up(monthly)):,} a month, from "
+            f"{date_of(first)} to {date_of(max(one.stop for one in ahead) - 1)}."
+        )
+        kind, stake = DoubtKind.WITHDRAWN, dollars(round_half_up(cents))
+        accepting = "posts it, and leaves that sum unrecovered"
+        doubt = Doubt(kind, blamed.source, "date", cause, stake, [skipping(kind)], accepting)
+        batch.doubts.append(doubt)
+
+
+def _warn_of_the_unsigned(state: StudyAggregate, closed: ClosedStudy, batch: Batch) -> None:
+    """The first agreement of a kind makes that kind needed of every request."""
+    if not (left_out := set(filter(closed.is_left_out, closed.terms))):
+        return
+    before = assessed_in(batch.stored).get(state.name)
+    for service in sorted(name for name in left_out if not (before and before.is_left_out(name))):
+        told = f"{quoted(service)} lacks a study agreement at the close, so it bears no cost."
+        batch.warn(newest(*state.entries), told)
 
 
 def _requests_come_first(

@@ -27,11 +27,14 @@ class ResourceEvent(Event):
 class ResourceDesignated(ResourceEvent, name="ResourceDesignated"):
     """A new or changed designated resource needs an upgrade. Post one for each upgrade.
 
-    With `annual_rr` and `zone`, the upgrade's base plan part goes into base plan rates.
+    With `annual_rr` and `zone`, the upgrade's base plan part goes into base plan rates. Where
+    a study shares the upgrade, `cost` is the share of the request `service`. That may be left out
+    if the customer has only one request on the upgrade.
     """
 
     introduces = ("upgrade", "customer")
     shared_terms = FACTS
+    once_unread: ClassVar[tuple[str, ...]] = ("service",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-06-01",
         "resource": "R1",
@@ -57,6 +60,7 @@ class ResourceDesignated(ResourceEvent, name="ResourceDesignated"):
     zone: f.Name | None = None
     benefits: Benefits = ()
     circuit: f.Name | None = None
+    service: f.Name | None = None
 
     def conflicts(self) -> Iterator[Conflict]:
         yield from repeated("benefits", (row.zone for row in self.benefits))
@@ -67,7 +71,8 @@ class ResourceDesignated(ResourceEvent, name="ResourceDesignated"):
             yield Conflict("annual_rr", "Base plan rates need it.", remedy)
 
     def mentions(self) -> Iterable[tuple[str, str]]:
-        return ("upgrade", self.upgrade), ("party", self.customer)
+        named = ("upgrade", self.upgrade), ("party", self.customer)
+        return named if self.service is None else (*named, ("service", self.service))
 
 
 class SafeHarborNoticeGiven(ResourceEvent, name="SafeHarborNoticeGiven"):

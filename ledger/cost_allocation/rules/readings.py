@@ -11,7 +11,7 @@ FIXED_SHARES = Reading(
 LATE_IN_SERVICE = Reading(
     "late_in_service",
     "Z1 V.a",
-    "`UpgradeTermsRevised` moves net RR, but no Commitment Date, start, share or levelized charge.",
+    "A revised in-service date moves no Commitment Date, start, share or levelized charge.",
     "dates_stand",
     {
         "service_deferred": (
@@ -22,15 +22,22 @@ LATE_IN_SERVICE = Reading(
     },
     by_upgrade=True,
 )
+REVISED_RR = Reading(
+    "revised_rr",
+    "Z1 V.c",
+    "From its date, a revised RR moves each levelized charge in proportion to the RR that the "
+    "upgrade was funded with.",
+)
 UNSIGNED_REQUESTS = Reading(
     "unsigned_requests",
     "Z1 II, IV",
-    "A missing study agreement is a breach, but only `RequestWithdrawn` leaves a request out.",
-    "included",
+    "A request that lacks a study agreement at the close bears no cost, as if it were withdrawn. A "
+    "kind of agreement is required only if the study records one of that kind for some request.",
+    "left_out",
     {
-        "left_out": (
-            "A request that lacks a study agreement at the close bears no cost, as if it were "
-            "withdrawn."
+        "included": (
+            "A missing study agreement is a breach, but only `RequestWithdrawn` leaves a request "
+            "out."
         )
     },
     by_upgrade=True,
@@ -115,6 +122,12 @@ CIRCUIT = Reading(
     "benefits. Approved upgrades are grouped with each other, unless abandoned, and a resource's "
     "with its own.",
 )
+JOINS_BASE_PLAN = Reading(
+    "joins_base_plan",
+    "J II, III",
+    "A funded upgrade can join the base plan from the day of its roll-in. Its founding customers' "
+    "charges stop on the day of the approval.",
+)
 OUT_OF_BASE_PLAN = Reading(
     "out_of_base_plan",
     "J III.A",
@@ -138,6 +151,13 @@ DESIGNATED_RR = Reading(
     "J III.B",
     "The RR that earns credits is the upgrade's annual RR × directly assigned ÷ cost. With no "
     "`annual_rr`, the cost is converted as a requested upgrade's present worth is.",
+)
+DESIGNATED_REQUEST = Reading(
+    "designated_request",
+    "J III.B; Z1 VI.B",
+    "A studied request that is a designated resource pays its charge × directly assigned ÷ cost, "
+    "from the day of its designation. Rates bear the rest, which earns no credits: it is left out "
+    "of the RR and of the request's funding share.",
 )
 SAFE_HARBOR = Reading(
     "safe_harbor",

@@ -39,6 +39,8 @@ class Needed(NamedTuple):
     siting: Siting | None
     position: int
     circuit: str | None = None
+    # The studied request that it is, if the designation names one.
+    service: str | None = None
 
 
 class Decision(NamedTuple):
@@ -75,6 +77,12 @@ class Resource(NamedTuple):
     def limit_cents(self) -> int:
         """The Safe Harbor Cost Limit (J III.B.3)."""
         return round_half_up(self.limits.cents_per_mw * self.mw)
+
+    @property
+    def change_days(self) -> set[Day]:
+        """The only days on which its classification can differ from the day before."""
+        events: Iterable[Needed | Decision] = (*self.upgrades.values(), *self.decisions)
+        return {event.day for event in events}
 
     @property
     def positions(self) -> tuple[int, ...]:
@@ -163,13 +171,12 @@ def directly_assigned(
     """The part of an upgrade that earns credits, with the customer as its founder (Z2 I)."""
     first = upgrade.live_from
     stop = months_after(first, recovery_months(resource))
-    changes = {one.day for one in resource.upgrades.values()}
-    changes.update(decision.day for decision in resource.decisions)
-    terms = []
+    changes, terms = resource.change_days, []
     for since in sorted({ALWAYS, *changes, *(whole.since for whole in upgrade.terms)}):
         whole, found = upgrade.terms_on(since), classify(resource, max(since, upgrade.funded_on))
         cents = found.assigned_part_cents(upgrade.name, whole.annual_rr_cents)
-        terms.append(whole._replace(since=since, annual_rr_cents=cents))
+        rest = whole.annual_rr_cents - cents
+        terms.append(whole._replace(since=since, annual_rr_cents=cents, in_rates_cents=rest))
     levels = [
         Level(since, monthly_charge(resource, upgrade, rate, since).payment_cents)
         for since in sorted({first, *(day for day in changes if first < day < stop)})

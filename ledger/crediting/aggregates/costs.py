@@ -36,13 +36,13 @@ class Designated(NamedTuple):
     annual_rr_cents: int | None
 
 
-class Abandoned(NamedTuple):
+class Happened(NamedTuple):
     day: Day
     position: int
 
 
 class Costs(Protocol):
-    def abandoned(self, upgrade: str) -> Abandoned | None: ...
+    def abandoned(self, upgrade: str) -> Happened | None: ...
 
     def of_study(self, study: str) -> StudyCosts | None:
         """None for a study that has only its table of impacts."""
@@ -51,6 +51,12 @@ class Costs(Protocol):
         """Oldest first. Empty unless it defers or displaces a base plan upgrade."""
 
     def of_designated(self, resource: str, upgrade: str) -> Designated | None: ...
+
+    def in_base_plan(self, upgrade: str) -> Happened | None:
+        """Its first approval as a Base Plan upgrade."""
+
+    def net_of_designated(self, whole: Upgrade) -> Upgrade:
+        """A study's upgrade, without what rates bear for requests that are designated resources."""
 
     def assigned_part(
         self, whole: Upgrade, resource: str, impact_mw: Exact, rate: Exact

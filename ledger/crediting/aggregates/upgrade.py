@@ -15,6 +15,7 @@ from ledger.crediting.events import (
     UpgradeFunded,
     UpgradeTermsRevised,
 )
+from ledger.crediting.rules.assignments import in_turn
 from ledger.crediting.rules.creditable_rr import net_of_avoided
 from ledger.crediting.rules.model import (
     Assignment,
@@ -160,6 +161,8 @@ class UpgradeAggregate(Aggregate, kind=UPGRADE):
         if upgrade and terms.resource is not None:
             impact_mw, rate = terms.impact_mw or ZERO, terms.discount_rate or ZERO
             upgrade = costs.assigned_part(upgrade, terms.resource, impact_mw, rate)
+        elif upgrade and upgrade.study:
+            upgrade = costs.net_of_designated(upgrade)
         if upgrade and upgrade.choices.change_days(CREDITABLE_RR):
             return net_of_avoided(upgrade, costs.net_costs(self.name))
         return upgrade
@@ -197,6 +200,8 @@ class UpgradeAggregate(Aggregate, kind=UPGRADE):
         if last.study and not founders:
             # Posting refuses this, but a choice of Reading that is only being tried can cause it.
             return None
+        approved = costs_in(log, as_of).in_base_plan(self.name) if ends < NEVER else None
+        behind = (*dated, study, given_up, approved)
         return Upgrade(
             name=self.name,
             owner=last.owner,
@@ -215,15 +220,21 @@ class UpgradeAggregate(Aggregate, kind=UPGRADE):
                 if event.sponsor and event.amount
             ),
             founders=founders,
-            assignments=tuple(
-                Assignment(entry.day, event.assignor, event.assignee, entry.position)
-                for entry, event in of_type(changes, CreditsAssigned)
-            ),
-            positions=tuple(sorted(one.position for one in (*dated, study, given_up) if one)),
+            assignments=tuple(in_turn(assignments_among(changes))),
+            positions=tuple(sorted(one.position for one in behind if one)),
             choices=choices_in(log).bearing_on(self.name, as_of),
             abandoned=abandoned,
             repayment=repayment,
+            in_base_plan=max(approved.day, ends) if approved else NEVER,
         )
+
+
+def assignments_among(entries: list[Entry]) -> list[Assignment]:
+    """Each with the part that was agreed."""
+    return [
+        Assignment(entry.day, e.assignor, e.assignee, exact(e.percent) / 100, entry.position)
+        for entry, e in of_type(entries, CreditsAssigned)
+    ]
 
 
 @once_a_view

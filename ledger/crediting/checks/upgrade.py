@@ -1,15 +1,15 @@
 """An upgrade: its terms, its funding, and what may happen to it."""
 
-from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
+from operator import attrgetter
 
 from ledger.core.days import date_of, years_after
 from ledger.core.errors import quoted
-from ledger.core.money import dollars
+from ledger.core.money import dollars, total, trimmed
 from ledger.core.wording import Message, Run, Term, joined
 from ledger.crediting.aggregates.study import studies_in
-from ledger.crediting.aggregates.upgrade import FundingTerms, UpgradeAggregate
+from ledger.crediting.aggregates.upgrade import FundingTerms, UpgradeAggregate, assignments_among
 from ledger.crediting.events import (
     REVISABLE,
     TERMS,
@@ -18,10 +18,12 @@ from ledger.crediting.events import (
     UpgradeFunded,
     UpgradeTermsRevised,
 )
-from ledger.crediting.rules.funding import stakes
+from ledger.crediting.rules.assignments import hands
+from ledger.crediting.rules.funding import stakes, undesignated
 from ledger.crediting.rules.model import Upgrade
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.objections import (
+    doubt_a_fraction,
     newest,
     only_one,
 )
@@ -44,7 +46,7 @@ def check_upgrade(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
         yield from _within_its_life(state, upgrade, batch)
         yield from _revisions_look_forward(state, batch.view)
         yield from _refunds_are_covered(state, upgrade)
-        yield from _assignors_hold_a_right(state, upgrade)
+        yield from _assignors_hold_a_right(state, upgrade, batch)
 
 
 def _terms_agree(state: UpgradeAggregate) -> Iterator[Objection]:
@@ -182,19 +184,29 @@ def _refunds_are_covered(state: UpgradeAggregate, upgrade: Upgrade) -> Iterator[
             yield Objection(by_position[position], "amount", problem, "Check the amount.")
 
 
-def _assignors_hold_a_right(state: UpgradeAggregate, upgrade: Upgrade) -> Iterator[Objection]:
-    assigned = state.events(CreditsAssigned)
-    involved = Counter((e.day, party) for e, a in assigned for party in (a.assignor, a.assignee))
-    assigning = {(entry.day, event.assignor) for entry, event in assigned}
-    for entry, event in assigned:
-        held = stakes(upgrade, entry.day, entry.day - 1)
-        if held.get(event.assignor, 0) <= 0:
-            problem = f"{quoted(event.assignor)} holds no funder's right on {event.date}."
-            holders = ", ".join(sorted(party for party, stake in held.items() if stake > 0))
-            yield Objection(entry, "assignor", problem, f"The funders then are: {holders}.")
-        elif any(
-            involved[key] > 1 and key in assigning
-            for key in ((entry.day, event.assignor), (entry.day, event.assignee))
-        ):
-            problem = "One right is assigned twice on that day."
-            yield Objection(entry, "date", problem, "Date them a day apart, or keep one.")
+def _assignors_hold_a_right(
+    state: UpgradeAggregate, upgrade: Upgrade, batch: Batch
+) -> Iterator[Objection]:
+    entries = {entry.position: entry for entry, _ in state.events(CreditsAssigned)}
+    for entry in entries.values():
+        doubt_a_fraction(entry, "percent", batch)
+    # A founder's right outlasts its charge, so a later waiver cannot undo a sale of it.
+    whole = undesignated(upgrade)
+    for day, group in groupby(sorted(assignments_among(state.entries)), attrgetter("day")):
+        of_day, held = list(group), stakes(whole, day, day - 1)
+        funders = sorted(party for party, stake in held.items() if stake > 0)
+        if hands(of_day) is None:
+            problem = "On that day a right would come back to a party that assigns it."
+            blamed = newest(*(entries[one.position] for one in of_day))
+            yield Objection(blamed, "date", problem, "Date them a day apart.")
+        for one in of_day:
+            name, entry = quoted(one.assignor), entries[one.position]
+            own = [other for other in of_day if other.assignor == one.assignor]
+            if one.assignor not in (*funders, *(other.assignee for other in of_day)):
+                problem = f"{name} holds no funder's right on {date_of(day)}."
+                remedy = f"The funders then are: {', '.join(funders)}."
+                yield Objection(entry, "assignor", problem, remedy)
+            elif (part := total(other.part for other in own)) > 1:
+                problem = f"One right is assigned twice on that day: {trimmed(part * 100)}% in all."
+                remedy = "Give percents that add up to no more than 100, or keep one."
+                yield Objection(entry, "date", problem, remedy)

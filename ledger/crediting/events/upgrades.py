@@ -1,6 +1,7 @@
 """An upgrade: who funds it, on what terms, and how that changes or ends."""
 
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from typing import Any, ClassVar, Literal
 
 from ledger.core.streams import Stale, StreamKind
@@ -170,9 +171,10 @@ class UpgradeTermsRevised(Event, name="UpgradeTermsRevised"):
 
 
 class CreditsAssigned(Event, name="CreditsAssigned"):
-    """A funder's right to credits on an upgrade passed to another party."""
+    """A funder's right to credits on an upgrade, or `percent` of it, passed to another party."""
 
     introduces = ("assignee",)
+    once_unread: ClassVar[tuple[str, ...]] = ("percent",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2009-01-01",
         "upgrade": "U1",
@@ -184,10 +186,13 @@ class CreditsAssigned(Event, name="CreditsAssigned"):
     upgrade: f.Name
     assignor: f.Party
     assignee: f.Party
+    percent: f.Percent = Decimal(100)
 
     def conflicts(self) -> Iterator[Conflict]:
         if self.assignor == self.assignee:
             yield Conflict("assignee", "It is the assignor too.", "Name the new holder.")
+        if not self.percent:
+            yield Conflict("percent", "It is zero.", "Give the part that passes, or leave it out.")
 
     def stream(self) -> str:
         return UPGRADE.of(self.upgrade)

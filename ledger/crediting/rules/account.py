@@ -29,6 +29,12 @@ class Totals(NamedTuple):
         return owed - self.received - self.rolled_in - self.written_off
 
     @property
+    def excess(self) -> int:
+        """What has fallen due to it, or been closed, beyond all that it may recover."""
+        closed = self.due + self.rolled_in + self.written_off
+        return max(0, closed - self.funded - self.interest - self.billed)
+
+    @property
     def receivable(self) -> int:
         return self.due - self.received
 

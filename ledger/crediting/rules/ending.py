@@ -24,16 +24,18 @@ def built_part_cents(room_cents: int, account: Account) -> int:
     return round_half_up(Exact(room_cents * account.built, account.built + account.billed))
 
 
-def close(account: Account, upgrade: Upgrade, paid_by_hand: Callable[[], int]) -> Closing:
-    """The owner pays the built part at a roll-in; the rest is written off (Z2 II.3, VI).
+def paid_ahead_cents(account: Account, paid_by_hand: Callable[[], int]) -> int:
+    """Cash beyond the credits due, as far as there is room, and only if it was paid by hand.
 
-    Cash beyond the credits due counts as due only if it was paid by hand. What a payout or `pay`
-    sent was for invoiced lines, and resettlement takes back any excess of that.
+    What a payout or `pay` sent was for invoiced lines, and resettlement takes back any excess.
     """
-    before = account.totals()
-    overpaid = min(max(0, account.received - account.due), account.room())
-    if overpaid:
-        overpaid = min(overpaid, max(0, paid_by_hand()))
+    cents = min(max(0, account.received - account.due), account.room())
+    return cents and min(cents, max(0, paid_by_hand()))
+
+
+def close(account: Account, upgrade: Upgrade, paid_by_hand: Callable[[], int]) -> Closing:
+    """The owner pays the built part at a roll-in; the rest is written off (Z2 II.3, VI)."""
+    before, overpaid = account.totals(), paid_ahead_cents(account, paid_by_hand)
     account.due += overpaid
     room = account.room()
     if upgrade.rolled_in:

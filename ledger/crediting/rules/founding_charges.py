@@ -32,12 +32,17 @@ class ChargedSpan(NamedTuple):
         return excess * self.this_upgrade / self.all_upgrades if excess > 0 else ZERO
 
 
-def monthly_charge_cents(upgrade: Upgrade, founder: Founder, day: Day) -> Exact:
-    """Its levelized amount (Z1 V.c), or without one a twelfth of its assigned RR."""
+def allocated_cents(upgrade: Upgrade, founder: Founder, day: Day) -> Exact:
+    """For a month: its levelized amount (Z1 V.c), or without one a twelfth of its share of RR."""
     if founder.levels:
-        return Exact(next((lv.cents for lv in reversed(founder.levels) if lv.since <= day), 0))
+        return founder.level_cents(day) * upgrade.revision(day)
     founding_mw = total(other.impact_mw for other in upgrade.founders)
-    return upgrade.terms_on(day).charged_rr_cents * founder.impact_mw / founding_mw / 12
+    return upgrade.terms_on(day).full_rr_cents * founder.impact_mw / founding_mw / 12
+
+
+def monthly_charge_cents(upgrade: Upgrade, founder: Founder, day: Day) -> Exact:
+    """The part of that which is directly assigned (Z1 VI.B)."""
+    return allocated_cents(upgrade, founder, day) * founder.assigned_part(day)
 
 
 def charged_from(upgrade: Upgrade, founder: Founder) -> Day:
@@ -80,17 +85,19 @@ def charge_changes(service: Service, founded: Founded) -> set[Day]:
     """The only days on which `monthly_charges` can differ from the day before."""
     days = {service.stop, *(charged_from(*pair) for pair in founded)}
     for upgrade, founder in founded:
-        days.update([upgrade.abandoned], upgrade.choices.change_days(EARLY_END))
-        days.update(step.since for step in founder.levels or upgrade.terms)
+        days.update([upgrade.abandoned, upgrade.in_base_plan])
+        days.update(upgrade.choices.change_days(EARLY_END))
+        days.update((one.since for one in founder.levels), (one.since for one in upgrade.terms))
     return days
 
 
 def monthly_charges(service: Service, founded: Founded, day: Day) -> dict[str, Exact]:
-    """By upgrade, for all whose charge has begun, even after a roll-in (Z2 VI), until abandoned."""
+    """By upgrade, for all whose charge has begun and not stopped. It outlasts a roll-in (Z2 VI)."""
     return {
         upgrade.name: monthly_charge_cents(upgrade, founder, day)
         for upgrade, founder in founded
-        if charged_from(upgrade, founder) <= min(day, upgrade.ends - 1) and day < upgrade.abandoned
+        if charged_from(upgrade, founder) <= min(day, upgrade.ends - 1)
+        if day < min(upgrade.abandoned, upgrade.in_base_plan)
         if day < service.stop or _runs_on(upgrade, founder, day)
     }
 

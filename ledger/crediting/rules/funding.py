@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from ledger.core.days import ALWAYS, Day
 from ledger.core.money import ZERO, Exact, total
+from ledger.crediting.rules.assignments import holders
 from ledger.crediting.rules.model import Service, Upgrade
 
 
@@ -21,27 +22,24 @@ def is_later(service: Service, upgrade: Upgrade) -> bool:
     return later and upgrade.repayment is None
 
 
-def holder(upgrade: Upgrade, funder: str, paid_on: Day, day: Day) -> str:
-    """Who holds, on `day`, the right that `funder` earned on `paid_on`."""
-    for assignment in upgrade.assignments:
-        if assignment.assignor == funder and paid_on <= assignment.day <= day:
-            funder = assignment.assignee
-    return funder
-
-
 def stakes(upgrade: Upgrade, day: Day, held_on: Day) -> dict[str, Exact]:
     """Cents paid through `day`, or founding MW, by the party that holds them on `held_on`."""
+    earned = [(one.customer, ALWAYS, one.assigned_mw(day)) for one in upgrade.founders]
+    earned += [(p.sponsor, p.day, Exact(p.cents)) for p in upgrade.payments if p.day <= day]
     held: dict[str, Exact] = defaultdict(Exact)
-    for founder in upgrade.founders:
-        held[holder(upgrade, founder.customer, ALWAYS, held_on)] += founder.impact_mw
-    for payment in upgrade.payments:
-        if payment.day <= day:
-            held[holder(upgrade, payment.sponsor, payment.day, held_on)] += payment.cents
+    for funder, paid_on, stake in earned:
+        for party, part in holders(upgrade.assignments, funder, paid_on, held_on).items():
+            held[party] += stake * part
     return held
 
 
+def undesignated(upgrade: Upgrade) -> Upgrade:
+    """With each founder's whole stake, whatever part of it is in rates."""
+    return upgrade._replace(founders=tuple(one._replace(assigned=()) for one in upgrade.founders))
+
+
 def funding_shares(upgrade: Upgrade, day: Day, held_on: Day) -> dict[str, Exact]:
-    """Each funder's part of the whole. Empty if every payment has been refunded."""
+    """Each funder's part of the whole. Empty if all is refunded, or all is in rates."""
     held = {party: stake for party, stake in stakes(upgrade, day, held_on).items() if stake > 0}
     whole = total(held.values())
     return {party: stake / whole for party, stake in held.items()}

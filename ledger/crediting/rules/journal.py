@@ -1,11 +1,12 @@
 """What a settlement did over a period, with the workings that explain it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ledger.core.days import Day, Month
-from ledger.crediting.rules.account import Earning
+from ledger.core.money import Exact
+from ledger.crediting.rules.account import Earning, Totals
 from ledger.crediting.rules.ending import Closing
 from ledger.crediting.rules.founding_charges import ChargedSpan
 from ledger.crediting.rules.model import Lines, Service
@@ -44,12 +45,21 @@ class Movement(NamedTuple):
 
 
 class Charge(NamedTuple):
-    """A founding service's recoverable charge for a month, and whose account took it."""
+    """A founding service's recoverable charge for a month, or the `part` that one party holds."""
 
     service: Service
     party: str
     spans: list[ChargedSpan]
     cents: int
+    part: Exact
+
+
+class CountedAsDue(NamedTuple):
+    """Cash received ahead that no credit will follow. `due` is the account's total with it."""
+
+    party: str
+    cents: int
+    due: int
 
 
 class MonthDue(NamedTuple):
@@ -64,9 +74,12 @@ class MonthDue(NamedTuple):
     rounds: list[Round]
     reoffers: list[Reoffer]
     repaid: Repaid | None = None
+    # The account of each sponsor that a refund has left with an excess, which it owes back.
+    overrefunded: Mapping[str, Totals] = {}
 
     def lines(self) -> Iterator[tuple[str | None, str, int]]:
         """Payer, payee and cents of each credit line. The provider's lines have no payer."""
+        yield from ((None, party, -one.excess) for party, one in self.overrefunded.items())
         if self.repaid:
             instalments = self.repaid.instalments.items()
             yield from ((None, party, one.cents) for party, one in instalments if one.cents)
@@ -91,3 +104,4 @@ class Journal:
     months: list[MonthDue] = field(default_factory=list)
     earnings: dict[str, list[Earning]] = field(default_factory=dict)
     closings: dict[str, Closing] = field(default_factory=dict)
+    counted_as_due: list[CountedAsDue] = field(default_factory=list)

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from ledger.core.days import NEVER, Day
-from ledger.core.money import Exact
+from ledger.core.money import ONE, Exact
 from ledger.core.readings import Choices, Reading
 
 NETWORK = "network"
@@ -24,11 +24,18 @@ class Terms(NamedTuple):
     rating_mw: Exact
     # Where credits rest on the net cost alone: the RR before that cut.
     whole_rr_cents: int | None = None
+    # What base plan rates bear for designated resources. It earns no credits, and is in neither.
+    in_rates_cents: int = 0
 
     @property
-    def charged_rr_cents(self) -> int:
-        """What founding customers are charged on."""
+    def assigned_rr_cents(self) -> int:
+        """What its funders bear."""
         return self.annual_rr_cents if self.whole_rr_cents is None else self.whole_rr_cents
+
+    @property
+    def full_rr_cents(self) -> int:
+        """The upgrade's own RR, whoever bears it."""
+        return self.assigned_rr_cents + self.in_rates_cents
 
 
 class SponsorPayment(NamedTuple):
@@ -45,6 +52,13 @@ class Level(NamedTuple):
     cents: int
 
 
+class AssignedPart(NamedTuple):
+    """From a day on, the part of a designated resource's cost that is not in rates (J III.B)."""
+
+    since: Day
+    part: Exact
+
+
 class Founder(NamedTuple):
     """A request in the upgrade's own study that loads it."""
 
@@ -53,12 +67,26 @@ class Founder(NamedTuple):
     impact_mw: Exact
     # Oldest first. Without any, the monthly charge is a twelfth of the assigned RR.
     levels: tuple[Level, ...] = ()
+    # Oldest first. Before any, all of its charge is directly assigned.
+    assigned: tuple[AssignedPart, ...] = ()
+
+    def assigned_part(self, day: Day) -> Exact:
+        return next((one.part for one in reversed(self.assigned) if one.since <= day), ONE)
+
+    def assigned_mw(self, day: Day) -> Exact:
+        return self.impact_mw * self.assigned_part(day) if self.assigned else self.impact_mw
+
+    def level_cents(self, day: Day) -> int:
+        return next((one.cents for one in reversed(self.levels) if one.since <= day), 0)
 
 
 class Assignment(NamedTuple):
+    """`part` is of the right that the assignor holds just before."""
+
     day: Day
     assignor: str
     assignee: str
+    part: Exact
     position: int
 
 
@@ -101,6 +129,8 @@ class Upgrade(NamedTuple):
     abandoned: Day = NEVER
     # Only for an advance. It never `ends`, and its whole room falls due when its life does.
     repayment: Repayment | None = None
+    # The day that it joined the base plan, after a roll-in or its end. Its charges stop then.
+    in_base_plan: Day = NEVER
 
     @property
     def end_date(self) -> Day:
@@ -122,6 +152,11 @@ class Upgrade(NamedTuple):
 
     def terms_on(self, day: Day) -> Terms:
         return next(terms for terms in reversed(self.terms) if terms.since <= day)
+
+    def revision(self, day: Day) -> Exact:
+        """Its RR on a day, over the RR that it was funded with."""
+        first_cents = self.terms[0].full_rr_cents
+        return Exact(self.terms_on(day).full_rr_cents, first_cents) if first_cents else ONE
 
     def choice(self, reading: Reading, day: Day) -> str:
         return self.choices.on(reading, day, self.name)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ledger.core.days import Day
 from ledger.core.money import ONE, ZERO, Exact, split, total
-from ledger.crediting.rules.funding import funding_shares, is_later, loading_mw
+from ledger.crediting.rules.funding import funding_shares, is_later, loading_mw, undesignated
 from ledger.crediting.rules.model import (
     BASE_PLAN_RATES,
     LONG_TERM,
@@ -123,11 +123,11 @@ def assigned_rr_cents(apportionment: Apportionment) -> dict[str, int]:
     return split(apportionment.terms.annual_rr_cents, apportionment.funding_shares)
 
 
-def impacts_mw(apportionment: Apportionment) -> dict[str, Exact]:
+def impacts_mw(upgrade: Upgrade, apportionment: Apportionment, day: Day) -> dict[str, Exact]:
     """The draft's Impacts column. Sponsors hold the rating less all later uses (Z2 III.2)."""
     funders_mw = apportionment.denominator_mw - apportionment.counted_mw
     by_party: dict[str, Exact] = defaultdict(Exact)
-    for funder, funding_share in apportionment.funding_shares.items():
+    for funder, funding_share in funding_shares(undesignated(upgrade), day, day).items():
         by_party[funder] += funders_mw * funding_share
     for use in apportionment.paying:
         by_party[use.service.customer] += use.impact_mw

@@ -190,6 +190,25 @@ ASSIGNMENT = Reading(
     "to one account and taken from the other. Credits already due stay with the assignor, and so "
     "do those that it earns as a later customer, which follow the service and cannot be assigned.",
 )
+PART_ASSIGNED = Reading(
+    "part_assigned",
+    "Z2 II",
+    "With `percent`, that part of each of these passes. On one day, a right reaches a party before "
+    "that party passes it on, and the parts that one party assigns are all of the same whole.",
+)
+PAID_AHEAD = Reading(
+    "paid_ahead",
+    "Z2 II",
+    "Cash that the assignor received ahead, and by hand, is already recovered, so the assignee "
+    "takes over none of it. It pays the assignor's next credits. Where the assignor is to have no "
+    "more, it counts as due at once, as in rule 9.",
+)
+EXCESS_REFUND = Reading(
+    "excess_refund",
+    "Z2 II.3",
+    "A sponsor that is refunded more than its room owes the excess to the provider. It falls due "
+    "with that month's credits, as a negative credit with no payer.",
+)
 
 # Interconnection repayment, in the order of docs/repayment.md.
 ADVANCE = Reading(

@@ -112,7 +112,8 @@ def not_repayable(upgrade: Upgrade) -> Iterator[SponsorPayment]:
     for change in sorted(changes, key=lambda one: one.day):
         if isinstance(change, Assignment):
             for held in (advanced, beyond):
-                held[change.assignee] += held.pop(change.assignor, 0)
+                passed = round_half_up(held[change.assignor] * change.part)
+                held.update({change.assignor: -passed, change.assignee: passed})
             continue
         advanced[change.sponsor] += change.cents
         # A refund can free some of the cap for the others.

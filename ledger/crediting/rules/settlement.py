@@ -8,12 +8,13 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from ledger.core.days import ALWAYS, Day, Month, month_of
-from ledger.core.money import Exact
+from ledger.core.money import Exact, round_half_up, split
 from ledger.crediting.rules import ending, point_to_point_credits, recovery_limit, repayment
 from ledger.crediting.rules.account import Account, Totals
+from ledger.crediting.rules.assignments import holders
 from ledger.crediting.rules.founding_charges import FoundingCharge, may_run_on, recoverable_cents
-from ledger.crediting.rules.funding import funding_shares, holder
-from ledger.crediting.rules.journal import Charge, Journal, MonthDue, Movement
+from ledger.crediting.rules.funding import funding_shares
+from ledger.crediting.rules.journal import Charge, CountedAsDue, Journal, MonthDue, Movement
 from ledger.crediting.rules.model import Assignment, Payment, Service, SponsorPayment, Upgrade
 from ledger.crediting.rules.net_rr import later_uses, pays_firm_uses
 from ledger.crediting.rules.network_credits import NetworkCredits
@@ -59,6 +60,7 @@ class Settlement:
         stops = {upgrade.ends, *(payment.day for payment in upgrade.payments)}
         self._stops = sorted(stops | {assignment.day for assignment in upgrade.assignments})
         self._not_repayable = list(repayment.not_repayable(upgrade))
+        self._refunded = sorted({one.sponsor for one in upgrade.payments if one.cents < 0})
         self._uses = later_uses(upgrade, inputs.services)
         self._network = NetworkCredits(upgrade, self._uses)
         founding = {founder.service for founder in upgrade.founders}
@@ -148,6 +150,8 @@ class Settlement:
                 self._repay(month)
             else:
                 self._fall_due(month)
+        if self._refunded and day in (month.stop - 1, upgrade.ends):
+            self._take_back_excess(month)
         closes_quarter = month.closes_quarter and day == month.stop - 1
         if closes_quarter or day == upgrade.ends:
             self._show_interest()
@@ -167,10 +171,16 @@ class Settlement:
             self._record(Movement(day, sponsor, "written_off", -change))
 
     def _assign(self, assignment: Assignment) -> None:
-        """The assignee takes over what the assignor has yet to recover as a funder."""
-        day, assignor, assignee, position = assignment
+        """The assignee takes over its part of what the assignor has yet to recover as a funder."""
+        day, assignor, assignee, part, position = assignment
         giver = self._account(assignor)
-        cents, built_cents = ending.built_part_cents(giver.room(), giver), giver.built
+        ahead = ending.paid_ahead_cents(giver, partial(self.inputs.paid_by_hand, assignor, day))
+        cents = round_half_up(part * ending.built_part_cents(giver.room() - ahead, giver))
+        built_cents = round_half_up(part * giver.built)
+        # Where more will fall due to the assignor, that cash is left to pay those lines.
+        if not self.upgrade.repayment and assignor not in funding_shares(self.upgrade, day, day):
+            giver.due += ahead
+            self._note_as_due(assignor, ahead)
         giver.fund(-cents, -built_cents)
         self._account(assignee).fund(cents, built_cents)
         self._record(Movement(day, assignor, "assignment", -cents, assignee, position))
@@ -212,6 +222,18 @@ class Settlement:
             due = MonthDue(month, self.day, [], [], {}, {}, {}, [], [], [], repaid)
             self._journal.months.append(due)
 
+    def _take_back_excess(self, month: Month) -> None:
+        """A sponsor owes what it was refunded beyond its room. That is a negative credit."""
+        accounts = {p: self.accounts[p].totals() for p in self._refunded if p in self.accounts}
+        overrefunded = {party: totals for party, totals in accounts.items() if totals.excess}
+        for party, totals in overrefunded.items():
+            self.accounts[party].due -= totals.excess
+        if overrefunded and self._journal is not None:
+            months = self._journal.months
+            if not months or months[-1].due != self.day:
+                months.append(MonthDue(month, self.day, [], [], {}, {}, {}, [], [], []))
+            months[-1] = months[-1]._replace(overrefunded=overrefunded)
+
     def _count_as_paid(self, by_service: Mapping[str, int]) -> None:
         """A long-term firm customer has paid its service's credits, as part of its charge."""
         for service, _ in self._uses:
@@ -235,14 +257,15 @@ class Settlement:
     def _book_charges(self, month: Month) -> list[Charge]:
         booked = []
         for charge in self._charges:
-            if spans := charge.spans(month):
-                party = holder(self.upgrade, charge.service.customer, ALWAYS, self.day)
-                cents = recoverable_cents(spans)
+            if not (spans := charge.spans(month)):
+                continue
+            held = holders(self.upgrade.assignments, charge.service.customer, ALWAYS, self.day)
+            for party, cents in split(recoverable_cents(spans), held).items():
                 self._account(party).fund(cents, cents)
                 self._record(
                     Movement(self.day, party, "founding_charge", cents, self.upgrade.owner)
                 )
-                booked.append(Charge(charge.service, party, spans, cents))
+                booked.append(Charge(charge.service, party, spans, cents, held[party]))
         return booked
 
     def _end(self) -> None:
@@ -252,8 +275,14 @@ class Settlement:
             closing = ending.close(account, self.upgrade, by_hand)
             self._record(Movement(day, party, "rolled_in", -closing.rolled_in_cents, owner))
             self._record(Movement(day, party, "written_off", -closing.written_off_cents))
+            self._note_as_due(party, closing.overpaid_cents)
             if self._journal is not None:
                 self._journal.closings[party] = closing
+
+    def _note_as_due(self, party: str, cents: int) -> None:
+        if self._journal is not None and cents:
+            counted = CountedAsDue(party, cents, self.accounts[party].due)
+            self._journal.counted_as_due.append(counted)
 
     def _point_to_point_by_month(self) -> dict[Day, list[tuple[Service, int]]]:
         upgrade, upgrades = self.upgrade, self.inputs.upgrades

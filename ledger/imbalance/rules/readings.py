@@ -22,8 +22,8 @@ DAYS_EXTREMES = Reading(
 MISSING_HOURS = Reading(
     "missing_hours",
     "Bands 1 and 3",
-    "Missing hours can move the average, the highest and the lowest. Such a month is billed with a "
-    "warning that names them.",
+    "Missing hours can move the average, the highest and the lowest. A report of such a month has "
+    "a warning that names them, and a close bills it only if it is told to.",
 )
 IMBALANCE_ROUNDING = Reading(
     "imbalance_rounding",

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from ledger.core.days import Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import ONE, Exact, round_half_up
-from ledger.rto.rules.constants import FILED_ONLY
 from ledger.rto.rules.model import (
     REPRICED,
     Agreement,
@@ -106,7 +105,7 @@ def cost_changes(rto: Rto, owner: str) -> list[Filing]:
 
 
 def unit_costs(rto: Rto, stated: Transfer, day: Day) -> tuple[FormulaTerms, FormulaTerms] | None:
-    """Exhibit H: if the owner so elects, each change of costs moves the charge as its unit cost."""
+    """Exhibit H: if the owner so elects, the charge moves as the unit cost that is filed."""
     filings = cost_changes(rto, stated.owner)
     now = latest(filings, day)
     if now is None or not (stated.adjustable and rto.owners[stated.owner].adjusts):
@@ -117,8 +116,6 @@ def unit_costs(rto: Rto, stated: Transfer, day: Day) -> tuple[FormulaTerms, Form
         return None
     before, after = (
         FormulaTerms(filing, filing.merchant_revenue or 0, filing.pool_allocation or 0, None)
-        if rto.parameters.on(FILED_ONLY, now.since)
-        else terms_on(rto, stated.owner, filing.since)
         for filing in (then, now)
     )
     for terms in (before, after):

@@ -29,11 +29,3 @@ RESERVE_YEARS = _whole(
 RATE_DECIMALS = _whole(
     "rto_rate_decimals", 4, "Reading", "RTO rates are published to this many decimals.", 0, 12
 )
-FILED_ONLY = _whole(
-    "transfer_filed_only",
-    0,
-    "RTO Ex. H",
-    "1 if unit cost leaves out the terms that a filing does not give.",
-    0,
-    1,
-)

@@ -50,9 +50,8 @@ UNFILED_TERMS = Reading(
 UNIT_COST = Reading(
     "unit_cost",
     "RTO Exhibit H",
-    "Unit cost is the Company Rate on the filing's date without Transfer Charges, which would "
-    "otherwise adjust themselves. Set transfer_filed_only to 1 to count as zero the terms that a "
-    "filing leaves out.",
+    "Unit cost is the Company Rate on the filed figures alone, without Transfer Charges, which "
+    "would otherwise adjust themselves. A term that a filing leaves out counts as zero.",
 )
 COST_CHANGE = Reading(
     "cost_change",

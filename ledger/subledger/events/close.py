@@ -1,7 +1,8 @@
 """What a month's close issued.
 
 A close is two events in one batch. MonthClosed has the credit lines, of which a market has
-thousands. InvoicesIssued has all else, so that invoices' totals are read without those lines.
+thousands. InvoicesIssued has all else, so that invoices' totals are read without those lines. A
+close that had to ask about its charges records the answers in a third, GapsAnswered.
 """
 
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from ledger.events.base import Conflict, Event, Part
 
 INVOICES = StreamKind("invoices", Stale.INVOICES | Stale.EARLIER)
 ISSUED = StreamKind("issued", Stale.INVOICES | Stale.EARLIER)
+GAPS = StreamKind("gaps", Stale.NOTHING)
 _RESETTLE = "Correct the events behind it. The next close bills the difference."
 
 Count = Annotated[int, f.whole(0, 10**18), f.Kind("number")]
@@ -184,6 +186,48 @@ class InvoicesIssued(Event, name="InvoicesIssued"):
 
     def stream(self) -> str:
         return ISSUED.of(self.month)
+
+    def day(self) -> Day:
+        return month_end(self.month)
+
+
+class GapAnswer(Part):
+    """A gap in some charges of `month`. They were `held` for a later close, or else billed.
+
+    With no `party` it is about every party's charges, and with no `item` about every item.
+    """
+
+    month: f.MonthLabel
+    party: f.Party | None = None
+    part: f.Name
+    item: f.Name | None = None
+    matter: f.Text
+    held: bool
+
+
+class GapsAnswered(Event, name="GapsAnswered"):
+    """What a close was told about charges that it knew to be wrong. It is not asked again."""
+
+    from_desk: ClassVar[bool] = False
+    instead: ClassVar[str] = _RESETTLE
+    example: ClassVar[dict[str, Any]] = {
+        "month": "2007-01",
+        "gaps": [
+            {
+                "month": "2007-01",
+                "party": "A",
+                "part": "energy imbalance",
+                "matter": "meter hours of 2007-01",
+                "held": True,
+            }
+        ],
+    }
+
+    month: f.MonthLabel
+    gaps: tuple[GapAnswer, ...]
+
+    def stream(self) -> str:
+        return GAPS.of(self.month)
 
     def day(self) -> Day:
         return month_end(self.month)

@@ -6,7 +6,10 @@ from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Option, Run
+from ledger.crediting.rules import readings
+from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.funding import funding_shares
+from ledger.crediting.rules.model import Upgrade
 from ledger.store.view import LogView
 from projections.crediting.explain.month import settle_month
 from projections.crediting.explain.network_credit import network_steps
@@ -15,7 +18,7 @@ from projections.crediting.explain.repayment import repayment_steps
 from projections.crediting.explain.wording import explanation
 from projections.report.names import party_named
 from projections.report.options import AsOf, TheMonth, TheUpgrade
-from projections.report.steps import Step, usd
+from projections.report.steps import Step, cited, lines, usd
 from projections.report.table import Table
 
 Payee = Annotated[str | None, Message("Who gets the credit. Default: {}.", Option("party"))]
@@ -46,13 +49,14 @@ def explain_credit(
     # A line that the limit cut to nothing can be explained too. With a party reading, other
     # names are matched only here, so that no error tells it who else is in the ledger.
     pairs: list[tuple[str | None, str]] = [
-        (owing, owed) for owed, lines in due.before_limit.items() for owing in lines
+        (owing, owed) for owed, payers in due.before_limit.items() for owing in payers
     ]
     if due.point_to_point:
         pairs += [(None, funder) for funder in funding_shares(settled.upgrade, due.due, due.due)]
     if due.repaid:
         pairs += [(None, funder) for funder in due.repaid.instalments]
-    provider = "the provider" if due.repaid else "point-to-point revenue"
+    pairs += [(None, sponsor) for sponsor in due.overrefunded]
+    provider = "the provider" if due.repaid or due.overrefunded else "point-to-point revenue"
     wanted = folded(payer or ""), folded(payee)
     pair = next((p for p in pairs if (folded(p[0] or ""), folded(p[1])) == wanted), None)
     if pair is None:
@@ -65,7 +69,9 @@ def explain_credit(
         )
 
     payer, payee = pair
-    if due.repaid:
+    if payer is None and payee in due.overrefunded:
+        steps = [_excess_step(due.overrefunded[payee], payee, settled.upgrade)]
+    elif due.repaid:
         steps = [*repayment_steps(settled, payee)]
     elif payer is None:
         steps = [*point_to_point_steps(settled, payee, party)]
@@ -83,3 +89,15 @@ def explain_credit(
             behind.update(service.impacts_mw, service.factors)
             behind.update(name for name, other in upgrades.items() if loads(service, other))
     return explanation(title, steps, settled.market, *behind)
+
+
+def _excess_step(account: Totals, sponsor: str, upgrade: Upgrade) -> Step:
+    closed = account.due + account.rolled_in + account.written_off
+    may_recover = f"{usd(account.funded)} + {usd(account.interest)} + {usd(account.billed)}"
+    working = lines(
+        "All that has fallen due to it, less funded + interest + network credits billed to it.",
+        f"{usd(closed)} − ({may_recover}) = {usd(account.excess)}",
+    )
+    refunds = cited(p.position for p in upgrade.payments if p.sponsor == sponsor and p.cents < 0)
+    name, reading = f"Refunded to {sponsor} beyond its room", readings.EXCESS_REFUND.wording
+    return Step(name, working, usd(account.excess), "Z2 II.3", reading, refunds)

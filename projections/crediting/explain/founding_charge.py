@@ -1,13 +1,20 @@
 """Explaining what a founding customer's monthly charge adds to its balance."""
 
-from ledger.core.days import date_of
+from collections.abc import Iterator
+
+from ledger.core.days import Day, date_of
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import total
 from ledger.core.wording import SHORT, Message, Run
 from ledger.crediting.rules import readings
-from ledger.crediting.rules.founding_charges import ChargedSpan
+from ledger.crediting.rules.founding_charges import (
+    ChargedSpan,
+    allocated_cents,
+    monthly_charge_cents,
+    recoverable_cents,
+)
 from ledger.crediting.rules.journal import Charge
-from ledger.crediting.rules.model import NETWORK, Service
+from ledger.crediting.rules.model import NETWORK, Founder, Service, Upgrade
 from ledger.store.view import LogView
 from projections.crediting.explain.month import SettledMonth, settle_month
 from projections.crediting.explain.wording import ENDED, explanation, reserved
@@ -44,7 +51,7 @@ def explain_founding_charge(
 
 
 def _charge_step(settled: SettledMonth, charge: Charge) -> Step:
-    service, party, spans, cents = charge
+    service, party, spans, cents, part = charge
     if service.customer != party:
         working = f"The right to it was assigned to {party}. The service is another party's."
         positions = cited(a.position for a in settled.upgrade.assignments if a.assignee == party)
@@ -53,6 +60,9 @@ def _charge_step(settled: SettledMonth, charge: Charge) -> Step:
     if len(spans) > 1:
         parts = [span.recoverable for span in spans]
         working += f"\nSum: {added([*map(usd, parts)], usd(total(parts)))}"
+    if part != 1:
+        whole = usd(recoverable_cents(spans))
+        working += f"\nIt has assigned some of its right, and keeps {number(part)} of {whole}."
     upgrades = (settled.market.upgrades[name] for span in spans for name, _ in span.monthly)
     return Step(
         f"Recoverable for {service.name}, rounded",
@@ -66,21 +76,35 @@ def _charge_step(settled: SettledMonth, charge: Charge) -> Step:
     )
 
 
+def monthly_charge_working(upgrade: Upgrade, founder: Founder, day: Day) -> Iterator[str]:
+    """From a request's share to what it pays for a whole month, as things stand on a day."""
+    name, allocated = upgrade.name, usd(allocated_cents(upgrade, founder, day))
+    annual = usd(upgrade.terms_on(day).full_rr_cents)
+    if founder.levels:
+        source, level = _SAFE_HARBOR if upgrade.designated else _STUDY, founder.level_cents(day)
+        yield Message("A month of {}, levelized ({}): {}", name, source, usd(level))
+        if upgrade.revision(day) != 1:
+            ratio = f"{annual} ÷ {usd(upgrade.terms[0].full_rr_cents)}"
+            yield f"That × revised RR ÷ first RR: {usd(level)} × {ratio} = {allocated}"
+    else:
+        all_mw = total(one.impact_mw for one in upgrade.founders)
+        yield (
+            f"A month of {name}, annual RR × its MW ÷ all founding MW ÷ 12: "
+            f"{annual} × {number(founder.impact_mw)} ÷ {number(all_mw)} ÷ 12 = {allocated}"
+        )
+    if (part := founder.assigned_part(day)) != 1:
+        charge = (
+            f"{allocated} × {number(part)} = {usd(monthly_charge_cents(upgrade, founder, day))}"
+        )
+        yield Message("That × its directly assigned part ({}): {}", _SAFE_HARBOR, charge)
+
+
 def _span_working(settled: SettledMonth, service: Service, span: ChargedSpan) -> str:
     month, working = settled.due.month, list[str]()
-    for name, cents in span.monthly:
+    for name, _ in span.monthly:
         founded = settled.market.upgrades[name]
-        _, _, own_mw, levels = next(f for f in founded.founders if f.service == service.name)
-        if levels:
-            source = _SAFE_HARBOR if founded.designated else _STUDY
-            working.append(Message("A month of {}, levelized ({}): {}", name, source, usd(cents)))
-            continue
-        share = f"{number(own_mw)} ÷ {number(total(f.impact_mw for f in founded.founders))}"
-        annual = usd(founded.terms_on(span.first).charged_rr_cents)
-        working.append(
-            f"A month of {name}, annual RR × its MW ÷ all founding MW ÷ 12: "
-            f"{annual} × {share} ÷ 12 = {usd(cents)}"
-        )
+        founder = next(one for one in founded.founders if one.service == service.name)
+        working += monthly_charge_working(founded, founder, span.first)
     part, when = f"× {span.stop - span.first} ÷ {month.days}", days(span.first, span.stop)
     own, every = usd(span.this_upgrade), usd(span.all_upgrades)
     monthly = dict(span.monthly)

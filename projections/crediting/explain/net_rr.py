@@ -53,7 +53,7 @@ def explain_net_rr(
     steps = [
         Step(
             "Annual revenue requirement",
-            net_of_avoided(apportionment.terms),
+            creditable_rr(apportionment.terms),
             usd(apportionment.terms.annual_rr_cents),
             positions=terms.positions,
         ),
@@ -68,16 +68,25 @@ def explain_net_rr(
     return explanation(f"Net RR{whose} on {upgrade}, as of {day}", steps, market, upgrade)
 
 
-def net_of_avoided(terms: Terms) -> str:
+def creditable_rr(terms: Terms) -> str:
     """Nothing, unless credits rest on less than the whole RR."""
-    if terms.whole_rr_cents is None:
-        return ""
-    return Message(
-        "The whole RR, {}, × net cost ÷ total cost ({}) comes to {}.",
-        usd(terms.whole_rr_cents),
-        Run("explain avoided", style=SHORT),
-        usd(terms.annual_rr_cents),
-    )
+    working = []
+    if terms.in_rates_cents:
+        less = f"{usd(terms.full_rr_cents)} − {usd(terms.in_rates_cents)}"
+        working.append(
+            f"The part that base plan rates bear earns no credits: {less} = "
+            + usd(terms.assigned_rr_cents)
+        )
+    if terms.whole_rr_cents is not None:
+        working.append(
+            Message(
+                "The whole RR, {}, × net cost ÷ total cost ({}) comes to {}.",
+                usd(terms.whole_rr_cents),
+                Run("explain avoided", style=SHORT),
+                usd(terms.annual_rr_cents),
+            )
+        )
+    return lines(*working)
 
 
 def denominator_step(upgrade: Upgrade, apportionment: Apportionment, viewer: str | None) -> Step:
@@ -129,6 +138,8 @@ def funding_step(upgrade: Upgrade, day: Day, held_on: Day, only: str | None) -> 
         for funder, share in sorted(funders.items())
         if only in (None, funder)
     ]
+    if any(founder.assigned_part(day) != 1 for founder in upgrade.founders):
+        working.append("A designated resource's MW count only as far as it is directly assigned.")
     if any(a.day <= held_on and only in (None, a.assignee) for a in upgrade.assignments):
         working.append("A right that was assigned counts for the party that now holds it.")
     result = "" if only is None else number(funders[only])

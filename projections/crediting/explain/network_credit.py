@@ -10,7 +10,7 @@ from ledger.crediting.rules.net_rr import Apportionment, Use
 from ledger.crediting.rules.network_credits import Cohort, Span, cohorts
 from ledger.crediting.rules.recovery_limit import Reoffer
 from projections.crediting.explain.month import SettledMonth
-from projections.crediting.explain.net_rr import denominator_step, funding_step, net_of_avoided
+from projections.crediting.explain.net_rr import creditable_rr, denominator_step, funding_step
 from projections.crediting.explain.route import impact_steps
 from projections.crediting.explain.wording import room_working
 from projections.report.steps import Step, cited, days, lines, number, usd
@@ -83,7 +83,7 @@ def _price_step(
         newer = cohort
     return Step(
         "What each MW pays a year",
-        lines(net_of_avoided(apportionment.terms), *working),
+        lines(creditable_rr(apportionment.terms), *working),
         usd(newer.pays_per_mw),
         "Z2 III.2",
     )
