@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import ALWAYS, Day, date_of
+from ledger.core.days import ALWAYS, date_of
 from ledger.core.money import dollars
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import MonthDue
-from ledger.crediting.rules.model import Payment
 from ledger.crediting.rules.repayment import BILL_CREDITS, Instalment
 from ledger.store.view import LogView
 from projections.crediting.balances import not_repayable_notes
@@ -64,12 +63,13 @@ def repayment(
     rows, notes = [], list[str]()
     for name, found in outlook.months_due(list(advances), gather, ALWAYS).items():
         earlier: dict[str, Totals] = {}
-        payments = outlook.market.payments(name)
+        paid = [one for one in outlook.market.payments(name) if one[0] <= outlook.start]
         for holder, day, one in found:
             before, earlier[holder] = earlier.get(holder, Totals()), one.account
-            ahead = _paid_cents(one, _received(payments, holder, min(day - 1, outlook.start)))
-            paid = _paid_cents(one, _received(payments, holder, outlook.start))
-            ahead = max(0, min(ahead, paid))
+            cash = [(paid_on, cents) for paid_on, payee, _, cents, _ in paid if payee == holder]
+            later = [other for whose, due, other in found if whose == holder and due > day]
+            ahead = _covered_cents(one, sum(cents for paid_on, cents in cash if paid_on < day))
+            to_pay = _to_pay_cents(one, later, sum(cents for _, cents in cash))
             row = Scheduled(
                 upgrade=name,
                 party=holder,
@@ -83,7 +83,7 @@ def repayment(
                 basis=one.basis,
                 estimate=day > outlook.start,
                 paid_ahead=dollars(ahead),
-                to_pay=dollars(one.cents - paid),
+                to_pay=dollars(to_pay),
             )
             rows.append(row)
         notes += not_repayable_notes(advances[name], party)
@@ -102,11 +102,15 @@ def _instalments(due: MonthDue) -> Iterator[tuple[str, Instalment]]:
         yield sponsor, Instalment(_EXCESS_REFUND, account, 0, -account.excess)
 
 
-def _received(payments: list[Payment], party: str, last: Day) -> int:
-    return sum(cents for day, payee, _, cents, _ in payments if payee == party and day <= last)
+def _covered_cents(instalment: Instalment, received_cents: int) -> int:
+    """Cash pays the oldest instalments first."""
+    return max(0, min(instalment.cents, received_cents - instalment.account.due))
 
 
-def _paid_cents(instalment: Instalment, received_cents: int) -> int:
-    """Cash pays the oldest instalments first. A negative one first cancels what is unpaid."""
-    before = instalment.account.due
-    return min(received_cents, before + instalment.cents) - min(received_cents, before)
+def _to_pay_cents(instalment: Instalment, later: list[Instalment], received_cents: int) -> int:
+    """An excess refund first cancels what is unpaid. The rest is for the sponsor to pay back."""
+    if instalment.cents < 0:
+        overpaid_cents = received_cents - instalment.account.due - instalment.cents
+        return -max(0, min(-instalment.cents, overpaid_cents))
+    cancelled_cents = -sum(one.cents for one in later if one.cents < 0)
+    return instalment.cents - _covered_cents(instalment, received_cents + cancelled_cents)

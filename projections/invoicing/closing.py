@@ -46,10 +46,10 @@ _NOTHING = Closing([], [], [], Decided([], [], [], []))
 def closing(
     log: LogView,
     month: str,
-    answers: Answers,
     *,
     catch_up: bool = False,
     due: dt.date | None = None,
+    answers: Answers = _NO_ANSWERS,
 ) -> Closing:
     _check(log, month, catch_up, due)
     closed, roll_ins = closed_months(log), list(roll_in_charges(log, month_end(month)))
