@@ -1,0 +1,130 @@
+"""A share that nobody pays is named, and the right rule is the default."""
+
+from decimal import Decimal
+
+import pytest
+
+from ledger.core.errors import LedgerError
+from tests.cost_allocation.inputs import event
+from tests.recovery import inputs as i
+from tests.recovery.inputs import faults, invoiced, money, parts
+from tests.support.events import case_events
+from tests.support.portal import Portal, text_of
+
+
+def test_a_request_that_signed_nothing_bears_nothing_with_no_choice_posted(ledger):
+    receipt = ledger.post(case_events("request-without-agreement-bears-cost"))
+    assert any("'P' lacks a study agreement" in warning for warning in receipt.warnings)
+    ledger.post([i.commenced("N", "A", "2010-01-01", end="2019-12-31")])
+    assert parts(ledger, "2010-01") == {"N": money("100000", "100000", "0", "0")}
+    assert invoiced(ledger.close_month("2010-01")) == {"A": 100_000}
+
+
+def test_a_withdrawal_after_the_close_is_a_doubt_that_names_the_sum(ledger):
+    ledger.post_files(i.STUDY, i.FUND)
+    ledger.post([i.commenced("N2", "Birch")])
+    (doubt,) = faults(ledger.post, [i.withdrawn()])
+    assert (doubt.kind, doubt.at_stake) == ("withdrawn", 120 * 75_000)
+    assert "75,000.00 a month" in doubt.problem
+    assert not ledger.post([i.withdrawn()], skip="withdrawn").entries
+    ledger.post([i.withdrawn()], accept="withdrawn")
+    assert parts(ledger)["N1"] == money("75000", "0", "0", "75000")
+    assert "withdrawn on 2019-10-25" in ledger.report("allocate recovery", month="2021-01")[0].cause
+    assert ledger.report("allocate requests", as_of="2021-01-31")[0].status == "withdrawn"
+    # It was asked about once, when it was posted.
+    assert invoiced(ledger.close_month("2021-01")) == {"Birch": 25_000}
+    assert i.failures(ledger) == []
+
+
+def test_a_close_that_is_posted_after_a_later_withdrawal_is_the_doubt(ledger, tmp_path):
+    heading, *rows = i.STUDY.read_text().splitlines()
+    for name, some in ("requests.csv", rows[:3]), ("close.csv", rows[3:]):
+        (tmp_path / name).write_text("\n".join([heading, *some]))
+    ledger.post_files("requests.csv")
+    ledger.post([i.withdrawn()])
+    assert [doubt.kind for doubt in faults(ledger.post_files, "close.csv")] == ["withdrawn"]
+
+
+def test_a_revised_rr_reaches_the_founders(ledger):
+    i.post_study(ledger)
+    ledger.post([i.cedar(), i.revised()])
+    assert [row[1] for row in parts(ledger, "2021-06").values()] == [75_000, 25_000]
+    assert [row[1] for row in parts(ledger, "2021-07").values()] == [93_750, 31_250]
+    bills = invoiced(ledger.close_month("2021-07"))
+    assert bills == {"Alder": 75_000, "Birch": 25_000, "Cedar": 25_000}
+    assert {row.party: row.net_rr / 12 for row in ledger.net_rr("2021-07-31")} == bills
+
+
+def test_a_revision_counts_by_days_and_resettles_a_closed_month(ledger):
+    i.post_study(ledger)
+    ledger.close_month("2021-09", catch_up=True)
+    ledger.post([i.revised("2021-06-16")])
+    moved = {row.month: row.difference for row in ledger.report("resettlement", party="Alder")}
+    assert moved == {"2021-06": 9375, "2021-07": 18_750, "2021-08": 18_750, "2021-09": 18_750}
+    assert i.failures(ledger) == []
+
+
+def test_a_late_start_and_an_early_end_are_named_by_days(ledger):
+    ledger.post_files(i.STUDY, i.FUND)
+    ended = event("ServiceEnded", "2021-04-10", service="N2")
+    ledger.post([i.commenced("N1", "Alder", "2021-04-21"), i.commenced("N2", "Birch"), ended])
+    alder, birch = ledger.report("allocate recovery", month="2021-04")
+    assert alder[3:] == (
+        75_000,
+        25_000,
+        0,
+        50_000,
+        "The service had not commenced before 2021-04-21.",
+    )
+    assert birch[3:7] == money("25000", "8333.33", "0", "16666.67")
+    assert "ended on 2021-04-10" in birch.cause
+    ledger.post([{"type": "ReadingChosen", "reading": "early_end", "choice": "charge_runs_on"}])
+    assert parts(ledger, "2021-04")["N2"] == money("25000", "25000", "0", "0")
+
+
+def test_a_charge_that_the_access_charge_covers_counts_as_billed(ledger):
+    ledger.post_files(i.STUDY, i.FUND)
+    ledger.post([i.commenced("N2", "Birch", kind="long_term_firm", mw=50, rate=1000)])
+    assert ledger.report("allocate monthly-bill", month="2021-01")[0].amount == 0
+    assert parts(ledger, party="Birch") == {"N2": money("25000", "25000", "0", "0")}
+
+
+def test_no_share_is_due_outside_its_term_or_after_an_abandonment(ledger):
+    i.post_study(ledger)
+    given_up = event("UpgradeAbandoned", "2021-02-15", upgrade="Line", owner="Grid", studies=5)
+    assert parts(ledger, "2020-12") == parts(ledger, "2031-01") == {}
+    ledger.post([given_up])
+    assert parts(ledger, "2021-02")["N1"] == money("37500", "37500", "0", "0")
+    assert parts(ledger, "2021-03") == {}
+
+
+def test_the_desk_sees_an_unrecovered_sum_on_its_first_page_and_in_every_front_end(ledger, cli):
+    ledger.post_files(i.STUDY, i.SERVICES)
+    desk = Portal(ledger, "Alder").client("desk")
+    assert "Unrecovered in 2021-01 $100,000.00" in text_of(desk.get("/"))
+    rows = cli.rows("allocate", "recovery", "--month", "2021-01", "--study", "AG1")
+    assert [row["unrecovered"] for row in rows] == ["75000.00", "25000.00"]
+    assert desk.get("/api/v1/reports/allocate/recovery?month=2021-01").json()["rows"] == rows
+    assert "2 had days that nobody paid for" in cli.rows("verify")[5]["detail"]
+    ledger.post_files(i.FUND)
+    assert "Unrecovered" not in text_of(desk.get("/"))
+
+
+def test_a_filing_one_dollar_higher_raises_a_transfer_charge_by_a_cent(ledger):
+    ledger.post_files(i.CASES / "one-dollar-filing.jsonl")
+    (row,) = ledger.report("rto charges", month="2004-01")
+    assert row.amount == Decimal("100000.01")
+
+
+def test_an_offset_is_refused_on_a_path_with_no_zone(ledger):
+    def check(first, last):
+        return ledger.report("atc check", path="P", mw=100, from_=first, to=last)
+
+    ledger.post_files(i.CASES / "atc-offsets.jsonl")
+    with_offsets = "2025-07-01T14:00-06:00", "2025-07-01T16:00-06:00"
+    for period in with_offsets, ("2025-07-01T14:00", "2025-07-01T16:00"):
+        with pytest.raises(LedgerError, match="no time zone"):
+            check(*period)
+    assert check("2025-08-01", "2025-08-02")[0].fits
+    ledger.post([event("PathRated", "2025-01-02", path="P", ttc_mw=100, timezone="America/Denver")])
+    assert not check(*with_offsets)[0].fits
