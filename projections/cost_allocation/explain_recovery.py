@@ -11,7 +11,7 @@ from ledger.store.view import LogView
 from projections.cost_allocation.common import OnlyStudy, nothing_to_explain
 from projections.cost_allocation.monthly_bill import KnownThrough, month_market
 from projections.cost_allocation.recovery import ProvedMonth, causes_in_words, select
-from projections.crediting.explain.founding_charge import monthly_charge_working
+from projections.crediting.explain.founding_charge import allocated_working, assigned_working
 from projections.crediting.explain.wording import explanation
 from projections.report.options import OnlyParty, TheUpgrade
 from projections.report.steps import Step, cited, days, lines, number, usd
@@ -52,7 +52,8 @@ def _steps(one: Recovered, month: Month) -> Iterator[Step]:
     reading = readings.REVISED_RR.wording if is_revised and share.founder.levels else ""
     name = f"Allocated to {share.service}, rounded"
     yield Step(name, working, usd(one.allocated), "Z1 V", reading, cited(share.positions))
-    working = lines(*(by_days(stretch, stretch.billed) for stretch in one.stretches))
+    source = [line for stretch in one.stretches for line in _source_of_charge(share, stretch)]
+    working = lines(*dict.fromkeys(source), *(by_days(s, s.billed) for s in one.stretches))
     yield Step(f"Billed for {share.service}, rounded", working, usd(one.billed), "Z1 VI")
     if one.in_rates:
         why = dict.fromkeys(_why_in_rates(share, s) for s in one.stretches if s.in_rates)
@@ -69,11 +70,17 @@ def _steps(one: Recovered, month: Month) -> Iterator[Step]:
 def _source(share: Share, stretch: Stretch) -> Iterator[str]:
     if share.whole_level_cents is not None:
         yield f"A month of its whole cost, levelized over the commitment: {usd(stretch.allocated)}"
-    if share.funded:
-        yield from monthly_charge_working(share.funded, share.founder, stretch.first)
+    elif share.funded:
+        yield from allocated_working(share.funded, share.founder, stretch.first)
     else:
         study = Run("explain study", style=SHORT)
         yield Message("A month of it, levelized ({}): {}", study, usd(stretch.allocated))
+
+
+def _source_of_charge(share: Share, stretch: Stretch) -> Iterator[str]:
+    if share.funded and stretch.billed:
+        working = assigned_working if share.whole_level_cents is None else allocated_working
+        yield from working(share.funded, share.founder, stretch.first)
 
 
 def _why_in_rates(share: Share, stretch: Stretch) -> str:

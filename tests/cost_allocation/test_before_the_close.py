@@ -80,7 +80,8 @@ def test_each_request_has_an_estimate_that_follows_withdrawals_and_bills_nothing
     assert monthly(ledger, as_of="2006-08-09")["A"] == 50_000
     assert monthly(ledger) == {"A": 75_000, "B": 25_000}
     assert monthly(ledger, "study") == {}
-    ledger.post([z1.closed(U1={"A": 10, "B": 10}), in_study("RequestWithdrawn", "2006-10-01", "B")])
+    late = in_study("RequestWithdrawn", "2006-10-01", "B")
+    ledger.post([z1.closed(U1={"A": 10, "B": 10}), late], accept="withdrawn")
     assert monthly(ledger, "study") == {"A": 50_000, "B": 50_000}
     assert monthly(ledger, party="B") == {"B": 25_000}
 

@@ -121,9 +121,9 @@ def test_a_request_that_ends_before_the_commitment_date_bears_no_cost(ledger, en
 def test_a_request_withdrawn_by_the_close_is_left_out(ledger, day, funders):
     table = closed(U1={"A": 10, "B": 10})
     ledger.post([*map(requested, "AB"), estimated(), table, funded_by_study()])
-    receipt = ledger.post([in_study("RequestWithdrawn", day, "B")])
+    receipt = ledger.post([in_study("RequestWithdrawn", day, "B")], accept="withdrawn")
     assert list(shares(ledger, "share")) == [row.party for row in ledger.net_rr()] == funders
-    assert len(receipt.warnings) == len(funders) - 1
+    assert sum("Accepted" in note for note in receipt.notes) == len(funders) - 1
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ REPORTS = [
     if report.function.startswith(("projections.crediting.", "projections.cost_allocation."))
     and not name.startswith("explain")
 ] + ["balances"]
-MONTHLY = ("credits", "allocate monthly-bill", "allocate base-plan-credits")
+MONTHLY = ("credits", "allocate monthly-bill", "allocate base-plan-credits", "allocate recovery")
 SHARES = "net-rr flows credits balances shares timeline"
 RATES = "base-plan cost-impacts"
 AVOIDED = "avoided avoided-zones sponsor-cost"
@@ -83,11 +83,11 @@ CASES = {
     ),
     "a studied upgrade abandoned": (
         abandoned("U2"),
-        f"{SHARES} service-life uncompleted monthly-bill commitments requests study",
+        f"{SHARES} service-life uncompleted monthly-bill recovery commitments requests study",
     ),
     "a resource's upgrade abandoned": (
         abandoned("U9"),
-        f"{SHARES} service-life uncompleted monthly-bill {RATES}",
+        f"{SHARES} service-life uncompleted monthly-bill recovery {RATES}",
     ),
     "a base plan upgrade abandoned": (abandoned("BP2"), f"uncompleted {RATES}"),
     "an estimated upgrade abandoned": (abandoned("U4"), "uncompleted estimates"),
@@ -124,12 +124,15 @@ CASES = {
     ),
     "a later network service ended": (ended("NITS-A"), f"{SHARES} base-plan-credits"),
     "a short-term service ended": (ended("PTP-1"), "credits balances"),
-    "a founding service ended": (ended("PTP-C"), "balances monthly-bill"),
+    "a founding service ended": (ended("PTP-C"), "balances monthly-bill recovery"),
     "a sponsored RR revised": (
         on("UpgradeTermsRevised", "U1", annual_rr="600000"),
         f"{SHARES} base-plan-credits",
     ),
-    "a studied RR revised": (on("UpgradeTermsRevised", "U2", annual_rr="600000"), SHARES),
+    "a studied RR revised": (
+        on("UpgradeTermsRevised", "U2", annual_rr="600000"),
+        f"{SHARES} monthly-bill recovery",
+    ),
     "a service life revised": (
         on("UpgradeTermsRevised", "U3", service_life_years=20),
         "balances service-life timeline",

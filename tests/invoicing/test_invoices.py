@@ -31,7 +31,7 @@ def whole_bill(ledger, cli):
     """B's January is 54,835.52, of which 10,000.00 is credits."""
     cli("post", CASE / "events.jsonl")
     cli("imbalance", "import", CASE / "hour.csv", "--customer", "B")
-    cli("close", "2010-01", "--due", "2010-02-20")
+    cli("close", "2010-01", "--due", "2010-02-20", "--accept", "incomplete")
     return ledger
 
 
@@ -136,7 +136,7 @@ def test_a_charge_that_lacks_an_input_waits_for_a_later_close(ledger):
     assert first.invoices == []
     assert "cannot be worked, and wait for a later close" in " ".join(first.warnings)
     ledger.post([reversal("ZERO"), rto.filing()])
-    ledger.close_month("2003-02")
+    ledger.close_month("2003-02", accept="incomplete")
     late = [row for row in ledger.report("invoice", month="2003-02") if row.for_month == "2003-01"]
     assert summed(late) == summed(ledger.report("rto charges", month="2003-01")) > 0
 
@@ -251,7 +251,7 @@ def test_a_ledger_closed_by_the_first_release_carries_on_with_nothing_billed_twi
             }
         ]
     )
-    issued = ledger.close_month("2014-08").invoices
+    issued = ledger.close_month("2014-08", accept="incomplete").invoices
     assert issued[0].number == "INV-000001"
     assert ledger.report("invoices", month="2014-07") == before
     assert {row.for_month for row in ledger.report("invoice", month="2014-08")} == {"2014-08"}

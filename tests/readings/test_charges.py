@@ -107,9 +107,9 @@ MOVES = {
         z1.event("UpgradeTermsRevised", "2007-11-01", upgrade="U1", in_service="2008-10-01"),
         {"A": (12 * 50_000, 3 * 50_000), "B": (12 * 45_000, 3 * 45_000)},
     ),
-    "unsigned_requests left_out": (
+    "unsigned_requests included": (
         z1.in_study("StudyAgreementExecuted", "2006-03-01", "NITS-A", agreement="facilities"),
-        {"A": (12 * 50_000, 12 * 100_000), "B": (12 * 45_000, 0)},
+        {"A": (12 * 100_000, 12 * 50_000), "B": (0, 12 * 45_000)},
     ),
 }
 

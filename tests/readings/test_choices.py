@@ -169,23 +169,24 @@ def test_a_deferral_takes_back_charges_that_checkpoints_hold(ledger):
     assert ledger.balances("2008-09-30")[0].funded == 0
 
 
-def test_a_request_without_its_agreements_can_be_left_out(ledger):
+def test_a_request_without_its_agreements_can_be_included(ledger):
     def monthly():
         return z1.allocated(ledger, "study", "service", "monthly", as_of="2010-01-01")
 
     ledger.post(case_events("request-without-agreement-bears-cost"))
-    assert monthly()["N"] == 50_000
-    ledger.post([chosen("unsigned_requests", "left_out", date="2009-09-02")])
-    assert monthly()["N"] == 50_000
-    ledger.post([chosen("unsigned_requests", "left_out")])
-    assert monthly() == {"N": Decimal("100000.00")}
     assert z1.allocated(ledger, "requests", "service", "status")["P"] == "left_out"
     assert ledger.report("explain study", upgrade="U")[-1].step == "P bears no cost"
+    ledger.post([chosen("unsigned_requests", "included", date="2009-09-02")])
+    assert monthly() == {"N": Decimal("100000.00")}
+    ledger.post([chosen("unsigned_requests", "included")])
+    assert monthly()["N"] == 50_000
 
 
 def test_a_choice_that_leaves_nobody_to_bear_a_cost_is_refused(ledger):
     signed = z1.in_study("StudyAgreementExecuted", "2006-03-01", "NITS-C", agreement="facilities")
-    ledger.post([*studied(), z1.requested("NITS-C"), signed])
+    ledger.post(
+        [*studied(), z1.requested("NITS-C"), signed, chosen("unsigned_requests", "included")]
+    )
     left_out = {"reading": "unsigned_requests", "choice": "left_out"}
     assert "would refuse" in ledger.report("readings compare", **left_out).warnings[0]
     assert "No request in study 'AS1' loads 'U1'" in refusal(ledger, [chosen(**left_out)])
@@ -193,7 +194,7 @@ def test_a_choice_that_leaves_nobody_to_bear_a_cost_is_refused(ledger):
 
 def test_a_study_that_records_no_agreement_leaves_nobody_out(ledger):
     ledger.post(studied())
-    assert ledger.report("readings compare", reading="unsigned_requests", choice="left_out") == []
+    assert ledger.report("readings compare", reading="unsigned_requests", choice="included") == []
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,11 @@ def test_an_impact_study_gives_no_estimate_of_a_base_plan_upgrade(ledger):
     assert ledger.report("allocate estimates", as_of="2019-08-01") == []
 
 
+def test_a_study_does_not_warn_that_a_base_plan_upgrade_is_not_funded(ledger):
+    ledger.post([i.approved()])
+    assert ledger.post_files(i.STUDY).warnings == []
+
+
 def test_a_sponsor_cannot_fund_one_either_whichever_row_comes_first(ledger):
     pair = [funded(upgrade="Line"), i.approved()]
     for rows in (pair, pair[::-1]):

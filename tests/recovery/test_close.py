@@ -13,12 +13,17 @@ from tests.support.meters import imported
 from tests.support.portal import Portal, text_of
 
 RTO = sorted((ROOT / "docs" / "samples" / "rto").glob("*.csv"))
+# The manual's A, in November. Its Transfer Charge of 20,000 a month follows Cascade's filed unit
+# cost, from 54 ÷ 0.036 + 2.4 ÷ 0.048 to 60.5 ÷ 0.037 + 2.4 ÷ 0.049, which makes it 21,730.51.
+A_IN_NOVEMBER = Decimal("175908.06")
 # Taking 75 MW of a scheduled 80 is band 2, which is paid 90% of 40 for each of 5 MWh.
 AN_HOUR = -180
 
 
 def asked(ledger, month, **options):
-    return {str(d.source): (d.kind, d.at_stake) for d in faults(ledger.close_month, month, **options)}
+    return {
+        str(d.source): (d.kind, d.at_stake) for d in faults(ledger.close_month, month, **options)
+    }
 
 
 def import_days(ledger, days, customer="Mesa"):
@@ -58,7 +63,7 @@ def test_a_service_under_another_name_is_unbilled_until_it_is_corrected(ledger):
     assert doubt.kind == "unbilled"
     assert "'N 1'" in doubt.problem
     assert invoiced(ledger.close_month("2021-01", skip="unbilled")) == {"Birch": 25_000}
-    ledger.correct("N 1", set={"service": "N1"}, reason="A slip")
+    ledger.correct("N 1", {"service": "N1"}, reason="A slip")
     assert invoiced(ledger.close_month("2021-02")) == {"Alder": 150_000, "Birch": 25_000}
     assert i.failures(ledger) == []
 
@@ -128,7 +133,7 @@ def test_the_api_is_stopped_too(one_day):
 
 
 @pytest.mark.parametrize(
-    ("lacking", "as_it_stands"), [("november", "26424.43"), ("pool", "177932.41")]
+    ("lacking", "as_it_stands"), [("november", "26899.74"), ("pool", "177980.76")]
 )
 @pytest.mark.parametrize("answer", ["accept", "skip"])
 def test_an_rto_month_without_its_usage_or_its_pool(ledger, lacking, as_it_stands, answer):
@@ -138,12 +143,12 @@ def test_an_rto_month_without_its_usage_or_its_pool(ledger, lacking, as_it_stand
     assert first == (Decimal(as_it_stands) if answer == "accept" else 0)
     ledger.post_files(*(path for path in RTO if path.stem == lacking))
     rest = sum(row.difference for row in ledger.report("resettlement", party="A"))
-    assert first + rest == Decimal("175423.12")
+    assert first + rest == A_IN_NOVEMBER
 
 
 def test_the_whole_rto_month_raises_no_doubt(ledger):
     ledger.post_files(*RTO)
-    assert invoiced(ledger.close_month("2009-11"))["A"] == Decimal("175423.12")
+    assert invoiced(ledger.close_month("2009-11"))["A"] == A_IN_NOVEMBER
 
 
 def test_a_roll_in_with_no_owner_can_wait_for_one(ledger):

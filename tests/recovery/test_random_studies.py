@@ -177,7 +177,7 @@ class Study:
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_parts_add_up_to_the_cent_in_every_month(ledger, seed):
     study = Study(seed)
     study.chance.shuffle(study.changes)

@@ -191,7 +191,8 @@ def test_the_desk_goes_on_where_it_stopped(stored, cli):
     results = {row["party"]: row["result"] for row in cli.rows("send", "--month", "2009-07")}
     assert results["Birch City"] == "already sent"
 
-    cli("close", "2009-12")
+    # It has the RTO's usage for November alone.
+    cli("close", "2009-12", "--accept", "incomplete")
     register = cli.rows("invoices", "register", "--month", "2009-12")
     assert (register[0]["number"], register[0]["due"]) == ("INV-000049", "2010-01-24")
     # 30% of 1,320,000 is 33,000 a month.

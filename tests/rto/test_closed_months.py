@@ -127,7 +127,7 @@ def cause_told_to(ledger, party):
 def test_a_transfer_charge_is_told_to_its_own_customer_and_no_other(ledger):
     charge = i.transfer("PT", 372_000, date=FIRST)
     ledger.post([event | {"id": "T"} if event == charge else event for event in HISTORY])
-    ledger.close_month(MONTH)
+    ledger.close_month(MONTH, accept="incomplete")
     ledger.correct("T", {"annual_amount": 744_000}, reason="PT was misread")
     assert ":" not in cause_told_to(ledger, "Birch")
     own = "annual amount 372,000.00 → 744,000.00."
@@ -148,7 +148,7 @@ def test_two_corrections_of_one_agreement_are_each_told_with_their_own_charge(le
         reason="Secret",
         told="Repriced",
     )
-    ledger.close_month("2009-12")
+    ledger.close_month("2009-12", accept="incomplete")
     causes = " ".join(ledger.report("invoice", party="Basin", month="2009-12").notes)
     assert ("41,777 MWh" in causes, "1,577,700.00. Repriced." in causes) == (True, True)
     steps = ledger.report("explain invoice", party="Basin", month="2009-11")

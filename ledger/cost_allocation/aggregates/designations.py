@@ -55,7 +55,7 @@ def candidates(log: LogView, study: str, upgrade: str, resource: Resource) -> li
         and request.customer == resource.customer
         and named in (None, service)
     ]
-    bearing = [service for service in own if studies.requests[service].impacts_mw[upgrade] > 0]
+    bearing = [service for service in own if studies.requests[service].impacts_mw[upgrade]]
     return bearing or own[:1]
 
 

@@ -42,7 +42,10 @@ class Twice(NamedTuple):
     def remedy(self) -> str:
         roll_in = f"post its RollIn, dated no later than {date_of(self.first)}"
         if self.resource is None:
-            return f"To move a funded upgrade into rates, {roll_in}. Or else keep only one of them."
+            return (
+                f"A Base Plan upgrade is never directly assigned. To move a funded one into rates, "
+                f"{roll_in}. Otherwise leave out or reverse one of the two events."
+            )
         return Message(
             "If the resource is a request of the study that funds it, give the designation that "
             "service. If not, leave out its zone, or {}. {} changes a posted event.",
@@ -57,8 +60,8 @@ def borne_twice(log: LogView, state: UpgradeAggregate) -> Iterator[Twice]:
     if not (funding and (approval or resources) and (upgrade := state.as_upgrade(log))):
         return
     stop = min([upgrade.ends, upgrade.abandoned, *(entry.day for entry in state.roll_ins)])
-    if approval and approval.day < stop:
-        yield Twice(name, None, approval.day, stop, funding, approval)
+    if approval and (first := max(approval.day, funding.day)) < stop:
+        yield Twice(name, None, first, stop, funding, approval)
     # Where a resource funds it, each other resource's cost is a part of its own.
     for resource in () if upgrade.designated else resources:
         if upgrade.study and len(candidates(log, upgrade.study, name, resource)) == 1:
@@ -68,7 +71,7 @@ def borne_twice(log: LogView, state: UpgradeAggregate) -> Iterator[Twice]:
             for day in resource.change_days
             if any(p.upgrade == name and p.annual_rr_cents for p in designated_parts(resource, day))
         ]
-        if days and min(days) < stop:
+        if days and (first := max(min(days), funding.day)) < stop:
             designated = log.get(ResourceAggregate, resource.name).events(ResourceDesignated)
             entry = next(entry for entry, event in designated if event.upgrade == name)
-            yield Twice(name, resource.name, min(days), stop, funding, entry)
+            yield Twice(name, resource.name, first, stop, funding, entry)

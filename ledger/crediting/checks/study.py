@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ledger.core.errors import given, nearest, quoted
 from ledger.core.wording import Message
+from ledger.crediting.aggregates.costs import costs_in
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import StudyAggregate, studies_in
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
@@ -33,7 +34,8 @@ def check_study(study: StudyAggregate, batch: Batch) -> Iterator[Objection]:
                 problem = Message("Service {} has two customers, {}.", service, both)
                 yield Objection(entry, "impacts", problem, "Give it the same one on each row.")
         for name in sorted({row.upgrade for row in event.impacts} if entry.source else ()):
-            if batch.get(UpgradeAggregate, name).first_funded is None:
+            is_funded = batch.get(UpgradeAggregate, name).first_funded is not None
+            if not (is_funded or costs_in(batch.view).in_base_plan(name)):
                 hint = nearest(name, batch.names("upgrade"))
                 batch.warn(entry, f"Upgrade {quoted(name)} is not funded yet. {hint}".strip())
 

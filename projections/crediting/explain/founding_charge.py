@@ -78,6 +78,11 @@ def _charge_step(settled: SettledMonth, charge: Charge) -> Step:
 
 def monthly_charge_working(upgrade: Upgrade, founder: Founder, day: Day) -> Iterator[str]:
     """From a request's share to what it pays for a whole month, as things stand on a day."""
+    yield from allocated_working(upgrade, founder, day)
+    yield from assigned_working(upgrade, founder, day)
+
+
+def allocated_working(upgrade: Upgrade, founder: Founder, day: Day) -> Iterator[str]:
     name, allocated = upgrade.name, usd(allocated_cents(upgrade, founder, day))
     annual = usd(upgrade.terms_on(day).full_rr_cents)
     if founder.levels:
@@ -92,11 +97,15 @@ def monthly_charge_working(upgrade: Upgrade, founder: Founder, day: Day) -> Iter
             f"A month of {name}, annual RR × its MW ÷ all founding MW ÷ 12: "
             f"{annual} × {number(founder.impact_mw)} ÷ {number(all_mw)} ÷ 12 = {allocated}"
         )
+
+
+def assigned_working(upgrade: Upgrade, founder: Founder, day: Day) -> Iterator[str]:
     if (part := founder.assigned_part(day)) != 1:
+        allocated = usd(allocated_cents(upgrade, founder, day))
         charge = (
             f"{allocated} × {number(part)} = {usd(monthly_charge_cents(upgrade, founder, day))}"
         )
-        yield Message("That × its directly assigned part ({}): {}", _SAFE_HARBOR, charge)
+        yield Message("Its share × its directly assigned part ({}): {}", _SAFE_HARBOR, charge)
 
 
 def _span_working(settled: SettledMonth, service: Service, span: ChargedSpan) -> str:
