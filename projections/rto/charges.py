@@ -23,7 +23,7 @@ from projections.report.as_of import takes_as_of
 from projections.report.names import party_named
 from projections.report.table import Column, Dollars, Prose, Table
 from projections.rto.options import OnlyCustomer
-from projections.rto.rates import SIGNS, grid_warnings, period_warnings, pool_warnings, terms_behind
+from projections.rto.rates import SIGNS, grid_warnings, period_warnings, pool_warnings
 
 BilledMonth = Annotated[str, Kind("month"), "The month of service."]
 TITLES = {
@@ -97,7 +97,7 @@ def _doubts(rto: Rto, month: Month, lines: list[Line]) -> Iterator[str]:
     # Many lines share one rate.
     for basis in {id(line.basis): line.basis for line in lines}.values():
         if isinstance(basis, CompanyRate):
-            yield from pool_warnings(terms_behind(basis))
+            yield from pool_warnings([basis.terms])
             yield from period_warnings(rto, month.stop - 1)
         elif isinstance(basis, GridCharge):
             yield from grid_warnings(basis)

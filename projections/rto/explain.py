@@ -21,7 +21,7 @@ from projections.rto.charges import TITLES, BilledMonth, lines_in
 from projections.rto.distribution import proceeds_in
 from projections.rto.options import OnDay, check_known, day_asked
 from projections.rto.pool import PoolYear, pool_doubts, year_asked
-from projections.rto.rates import grid_warnings, period_warnings, pool_warnings, terms_behind
+from projections.rto.rates import grid_warnings, period_warnings, pool_warnings
 
 
 def company_rate(
@@ -32,7 +32,7 @@ def company_rate(
     check_known("owner", owner, rto.owners)
     rate = company.company_rate(rto, owner, day)
     title = f"Company Rate of {owner} on {date_of(day)}"
-    warnings = [*pool_warnings(terms_behind(rate)), *period_warnings(rto, day)]
+    warnings = [*pool_warnings([rate.terms]), *period_warnings(rto, day)]
     return Table(Step, steps.company_steps(rto, rate, day), title, warnings=warnings)
 
 
@@ -50,10 +50,7 @@ def transfer_charge(
         )
     charges = [company.transfer_charge(rto, one, day) for one in stated]
     rows = [step for charge in charges for step in steps.transfer_steps(rto, charge)]
-    warnings = pool_warnings(terms for charge in charges for terms in charge.basis or ())
-    return Table(
-        Step, rows, f"Transfer Charges of {agreement} on {date_of(day)}", warnings=warnings
-    )
+    return Table(Step, rows, f"Transfer Charges of {agreement} on {date_of(day)}")
 
 
 def access_fee(log: LogView, *, as_of: OnDay = None) -> Table[Step]:

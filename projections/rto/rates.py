@@ -1,7 +1,7 @@
 """The rates in force on a day: Company Rates, Transfer Charges, access fees and the GMC."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
@@ -102,12 +102,6 @@ def period_warnings(rto: Rto, day: Day) -> list[str]:
     ]
 
 
-def terms_behind(rate: company.CompanyRate) -> Iterator[company.FormulaTerms]:
-    yield rate.terms
-    for charge in (*rate.received, *rate.paid):
-        yield from charge.basis or ()
-
-
 def grid_warnings(charge: grid.GridCharge) -> list[str]:
     since, found = date_of(charge.budget.since), []
     if charge.overdue:
@@ -128,7 +122,7 @@ def company_rates(
     names = [owner] if owner else sorted({*names} - {*unfiled})
     rates = [company.company_rate(rto, name, day) for name in names]
     warnings = [f"{quoted(name)} has no rate. Post its CompanyCostsFiled." for name in unfiled]
-    warnings += pool_warnings(terms for rate in rates for terms in terms_behind(rate))
+    warnings += pool_warnings(rate.terms for rate in rates)
     warnings += period_warnings(rto, day)
     title = f"Company Rates on {date_of(day)}, in dollars per MW-month"
     return Table(CompanyRateRow, map(_company_row, rates), title, notes=[SIGNS], warnings=warnings)
@@ -183,9 +177,8 @@ def transfer_charges(
     ]
     fixed = sorted({row.owner for row in rows if not rto.owners[row.owner].adjusts})
     notes = [f"{quoted(name)} has elected not to adjust its Transfer Charges." for name in fixed]
-    warnings = pool_warnings(terms for charge in charges for terms in charge.basis or ())
     title = f"Transfer Charges on {date_of(day)}"
-    return Table(TransferRow, rows, title, group_by="adjustable", notes=notes, warnings=warnings)
+    return Table(TransferRow, rows, title, group_by="adjustable", notes=notes)
 
 
 def access_fees(
