@@ -110,7 +110,7 @@ def portal(tmp_path_factory):
         ledger.post([*case_events("example-3"), paid("1000.00", payer="A")])
         ledger.post_files(SAMPLES / "atc.jsonl", *sorted(SAMPLES.glob("rto/*.csv")))
         ledger.post_files(SAMPLES / "factors" / "planner.csv")
-        ledger.close_month("2009-01")
+        ledger.close_month("2009-01", accept="incomplete")
         ledger.post([received("A", "900.00")])
         ledger.payout(date="2009-02-24")
         meter = SAMPLES / "imbalance.csv", "--customer", "Mesa", "--timezone", "America/Denver"

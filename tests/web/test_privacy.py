@@ -107,7 +107,7 @@ def twins(tmp_path_factory):
             ledger.post(history(word, amount))
             ledger.post_files(*rto_files(folder, word))
             ledger.post([reservation(word, 80)])
-            ledger.close_month("2009-01", due="2009-02-20")
+            ledger.close_month("2009-01", due="2009-02-20", accept="incomplete")
             # Learnt of after the close, so January is resettled.
             ledger.post([network("Late", 5, date="2009-01-01")])
             ledger.post([reversal("R80", f"Trader {word} misread it"), reservation(word, 78)])
@@ -122,7 +122,7 @@ def twins(tmp_path_factory):
             ledger.post([received("PS1", "900000.00", "2009-02-15")])
             ledger.post([received("PS1", "500.00", "2009-02-24", type="PaymentSent")])
             ledger.payout(date="2009-02-24")
-            ledger.close_month("2009-02", due="2009-03-20")
+            ledger.close_month("2009-02", due="2009-03-20", accept="incomplete")
             ledger.post([network("Later", 5, date="2009-02-01")])
             cli = Cli(ledger.database.address.label)
             for customer in ("PS1", f"Customer {word}"):
