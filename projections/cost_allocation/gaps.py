@@ -8,6 +8,7 @@ from ledger.core.errors import nearest, quoted
 from ledger.cost_allocation.rules.recovery import Cause, Recovered
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import studies_in
+from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.crediting.events import SERVICE
 from ledger.store.view import LogView
 from projections.cost_allocation.recovery import recovered, recovered_twice
@@ -37,9 +38,11 @@ def _lack(log: LogView, one: Recovered) -> tuple[str, str] | None:
     share, cause = one.share, one.stretches[-1].cause
     service, upgrade = quoted(share.service), quoted(share.upgrade)
     if cause is Cause.NOT_FUNDED:
+        is_funded = log.get(UpgradeAggregate, share.upgrade).first_funded is not None
+        remedy = "Check the date and the study of" if is_funded else "Post"
         return f"funding of {share.upgrade}", (
             f"{service} is due to pay for {upgrade}, but study {quoted(share.study)} has not "
-            "funded that. Post its UpgradeFunded."
+            f"funded that. {remedy} its UpgradeFunded."
         )
     if cause is not Cause.NOT_COMMENCED:
         return None

@@ -58,7 +58,7 @@ def decide(
 ) -> Decided:
     """For a close of `months`, which would also bill a difference on each `corrected` charge."""
     was_held, decided = _standing_answers(log), Decided([], [], [], [])
-    recorded = set(gap_answers(log))
+    recorded, unasked = set(gap_answers(log)), []
     for matter, gaps in _by_matter(_to_decide(log, months, corrected)).items():
         if was_held.get(matter) is False:
             continue
@@ -67,10 +67,14 @@ def decide(
         if is_held:
             decided.held.extend(gaps)
             decided.warnings.append(_waiting(matter, gaps))
+            unasked += [] if answers.to(doubt) else [doubt]
         else:
             decided.doubts.append(doubt)
         given = dict.fromkeys(_answer(gap, is_held) for gap in gaps)
         decided.answers.extend(answer for answer in given if answer not in recorded)
+    # To accept a whole kind bills what is held too, so a close that stops anyway shows that.
+    open_kinds = {doubt.kind for doubt in decided.doubts if not answers.to(doubt)}
+    decided.doubts.extend(doubt for doubt in unasked if doubt.kind in open_kinds)
     return decided
 
 

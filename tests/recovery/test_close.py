@@ -58,6 +58,7 @@ def test_a_catch_up_asks_once_for_all_its_months(ledger):
 def test_a_service_under_another_name_is_unbilled_until_it_is_corrected(ledger):
     ledger.post_files(i.STUDY, i.FUND)
     Path("slip.csv").write_text(i.SERVICES.read_text().replace("N1", "N 1"))
+    assert [doubt.kind for doubt in faults(ledger.post_files, "slip.csv")] == ["near-name"]
     ledger.post_files("slip.csv", accept="near-name")
     (doubt,) = faults(ledger.close_month, "2021-01")
     assert doubt.kind == "unbilled"
@@ -107,6 +108,15 @@ def test_a_held_charge_can_be_accepted_later_and_its_invoice_says_why(one_day):
         notes[-1] == "An earlier invoice left a charge out, because its inputs were not complete."
     )
     assert invoiced(one_day.close_month("2025-03")) == {}
+
+
+def test_a_close_that_stops_anyway_shows_what_its_answer_would_release(one_day):
+    one_day.close_month("2025-01", skip="incomplete")
+    imported(one_day, [("2025-02-01", 1, 75, 80, 40, 40)], customer="Butte")
+    butte = "Butte, meter hours of 2025-02"
+    assert set(asked(one_day, "2025-02")) == {butte, "Mesa, meter hours of 2025-01"}
+    receipt = one_day.close_month("2025-02", answer={butte: "accept"})
+    assert invoiced(receipt) == {"Butte": AN_HOUR}
 
 
 def test_part_of_a_month_that_comes_after_its_close_is_asked_about(ledger):

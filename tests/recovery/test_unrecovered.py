@@ -1,5 +1,6 @@
 """A share that nobody pays is named, and the right rule is the default."""
 
+import json
 from decimal import Decimal
 
 import pytest
@@ -128,3 +129,13 @@ def test_an_offset_is_refused_on_a_path_with_no_zone(ledger):
     assert check("2025-08-01", "2025-08-02")[0].fits
     ledger.post([event("PathRated", "2025-01-02", path="P", ttc_mw=100, timezone="America/Denver")])
     assert not check(*with_offsets)[0].fits
+
+
+def test_the_case_of_a_paths_name_does_not_matter_and_a_slip_is_a_doubt(ledger):
+    rating, service = (i.CASES / "atc-path-case.jsonl").read_text().splitlines()
+    ledger.post([json.loads(rating)])
+    slip = json.loads(service.replace("West-East", "WEST-EST"))
+    assert [doubt.kind for doubt in faults(ledger.post, [slip])] == ["near-name"]
+    ledger.post([json.loads(service)])
+    august = {"from_": "2025-08-01", "to": "2025-08-31"}
+    assert not ledger.report("atc check", path="WEST-EAST", mw=100, **august)[0].fits
