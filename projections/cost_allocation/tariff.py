@@ -31,7 +31,6 @@ from projections.settlement.tariffs import (
     ChangedStreams,
     Charge,
     ChargeKey,
-    Gap,
     MonthsCharges,
     Suspects,
     Tariff,
@@ -64,11 +63,10 @@ class UpgradeCharges(Tariff):
                 told += f": {row.upgrade_charge:,}, against access of {row.access_charge:,}"
             key = ChargeKey(month, row.customer, self.part, row.item, row.kind)
             to.charges.append(Charge(key, told, to_cents(row.amount)))
+        if to.wants_gaps:
+            from projections.cost_allocation.gaps import gaps
 
-    def gaps(self, log: LogView, month: str) -> Iterable[Gap]:
-        from projections.cost_allocation.gaps import gaps
-
-        return gaps(log, month, self.part)
+            to.gaps += (gap for gap in gaps(log, month, self.part) if party in (None, gap.party))
 
     def first_days(self, market: Market) -> Iterable[Day]:
         yield from (one.designated.first for one in market.upgrades.values() if one.designated)

@@ -43,11 +43,13 @@ class EnergyImbalance(Tariff):
                 for band, told, amount in bands
                 if amount or band == "Band 1"
             )
+            if to.wants_gaps and row.missing_hours:
+                to.gaps += self._gaps(log, month, row.customer)
 
-    def gaps(self, log: LogView, month: str) -> Iterator[Gap]:
+    def _gaps(self, log: LogView, month: str, customer: str) -> Iterator[Gap]:
         from projections.imbalance.months import billed_months
 
-        for one in billed_months(log, month, None):
+        for one in billed_months(log, month, customer):
             for warning in one.warnings():
                 whose, matter = (month, one.customer, self.part, ""), f"meter hours of {month}"
                 cause, cents = f"{month} has {one.lack}. Import them.", one.bill.total_cents

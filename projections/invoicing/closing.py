@@ -61,7 +61,7 @@ def closing(
     warn_from = max((month_end(m) + 1 for m in closed if m < labels[-1]), default=ALWAYS)
     lines, warnings = unbilled.due(last, warn_from if catch_up else first)
     credits = {label: list(same) for label, same in groupby(lines, itemgetter(0))}
-    charges = charges_by_month(log, labels)
+    charges = charges_by_month(log, labels, with_gaps=True)
     for roll_in in (charge for charge in roll_ins if charge.key.month in charges):
         charges[roll_in.key.month].charges.append(roll_in)
 
@@ -74,7 +74,7 @@ def closing(
     earlier = unbilled.charge_comparison(last)
     earlier.add_due(roll_ins)
     corrected = [row.key for row in earlier.differing(m for m in issues_in(log) if m < labels[-1])]
-    gaps = decide(log, [close.month for close in closes], corrected, answers)
+    gaps = decide(log, {close.month: charges[close.month] for close in closes}, corrected, answers)
     earlier.leave_out(gaps.holds)
     for of_month in charges.values():
         gaps.take_out_of(of_month)

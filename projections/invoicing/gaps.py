@@ -10,7 +10,7 @@ correction to a closed month is asked about in the same way, if that month has a
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ledger.core.answers import Answers
@@ -54,7 +54,10 @@ class Decided(NamedTuple):
 
 
 def decide(
-    log: LogView, months: Sequence[str], corrected: Sequence[ChargeKey], answers: Answers
+    log: LogView,
+    months: Mapping[str, MonthsCharges],
+    corrected: Sequence[ChargeKey],
+    answers: Answers,
 ) -> Decided:
     """For a close of `months`, which would also bill a difference on each `corrected` charge."""
     was_held, decided = _standing_answers(log), Decided([], [], [], [])
@@ -81,27 +84,30 @@ def decide(
 def still_held(log: LogView, corrected: Sequence[ChargeKey]) -> Decided:
     """Of the differences on closed months, those that the next close will leave unasked."""
     held = {matter for matter, is_held in _standing_answers(log).items() if is_held}
-    gaps = _by_matter(_to_decide(log, (), corrected)) if held else {}
+    gaps = _by_matter(_to_decide(log, {}, corrected)) if held else {}
     waiting = {matter: own for matter, own in gaps.items() if matter in held}
     warnings = [_waiting(matter, own) for matter, own in waiting.items()]
     return Decided([gap for own in waiting.values() for gap in own], [], [], warnings)
 
 
 def _to_decide(
-    log: LogView, months: Sequence[str], corrected: Sequence[ChargeKey]
+    log: LogView, months: Mapping[str, MonthsCharges], corrected: Sequence[ChargeKey]
 ) -> Iterator[Gap]:
-    parts = [*tariffs(), ROLL_IN]
     by_month = defaultdict(list)
-    for key in (key for key in corrected if key.part in parts):
+    for key in (key for key in corrected if key.part in (*tariffs(), ROLL_IN)):
         by_month[key.month, key.part].append(key)
     for (month, part), keys in sorted(by_month.items()):
         yield from (gap for gap in _gaps(log, month, part) if any(map(gap.covers, keys)))
-    for month in months:
-        yield from (gap for part in parts for gap in _gaps(log, month, part))
+    for month, charges in months.items():
+        yield from (*charges.gaps, *no_owner_gaps(log, month))
 
 
 def _gaps(log: LogView, month: str, part: str) -> Iterable[Gap]:
-    return no_owner_gaps(log, month) if part == ROLL_IN else tariffs()[part].gaps(log, month)
+    if part == ROLL_IN:
+        return no_owner_gaps(log, month)
+    charges = MonthsCharges(wants_gaps=True)
+    tariffs()[part].add_charges(log, month, None, charges)
+    return charges.gaps
 
 
 def _by_matter(gaps: Iterable[Gap]) -> dict[Matter, list[Gap]]:

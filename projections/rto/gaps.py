@@ -1,15 +1,13 @@
 """What a close must ask before it bills a month's RTO charges: a missing usage or pool."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
-from ledger.core.days import Month, month_named
+from ledger.core.days import month_named
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import quoted
 from ledger.rto.aggregates import rto_in
-from ledger.rto.rules.charges import Line, days_in
+from ledger.rto.rules.charges import days_in
 from ledger.rto.rules.company import CompanyRate
-from ledger.rto.rules.model import NotPosted
 from ledger.rto.rules.services import GRID
 from ledger.store.view import LogView
 from projections.rto.charges import lines_in
@@ -17,14 +15,14 @@ from projections.rto.rates import pool_warnings
 from projections.settlement.tariffs import Gap
 
 
-def gaps(log: LogView, label: str, part: str) -> Iterator[Gap]:
+def gaps(log: LogView, label: str, party: str | None, part: str) -> Iterator[Gap]:
     month, rto = month_named(label), rto_in(log)
-    lines, waiting = _lines(log, month)
+    lines, _ = lines_in(log, month, party)
     # Every usage gives a line for grid management.
     metered = {line.agreement.name for line in lines if line.charge == GRID}
-    for agreement in rto.agreements_of(None):
+    for agreement in rto.agreements_of(party):
         name, customer = agreement.name, agreement.customer
-        if range(*days_in(agreement, month)) and name not in metered and customer not in waiting:
+        if range(*days_in(agreement, month)) and name not in metered:
             cause = (
                 f"{quoted(name)} has no RtoUsageMetered for {label}, so its metered charges are "
                 "missing. Post it, with 0 if it used nothing."
@@ -36,16 +34,3 @@ def gaps(log: LogView, label: str, part: str) -> Iterator[Gap]:
             (cause,), matter = pool_warnings([rate.terms]), f"pool of {rate.terms.awaited_year}"
             customer = line.agreement.customer
             yield Gap(DoubtKind.INCOMPLETE, label, customer, part, "", matter, cause, line.cents)
-
-
-def _lines(log: LogView, month: Month) -> tuple[list[Line], set[str]]:
-    """And the customers whose charges cannot be worked out at all, which wait unasked."""
-    with suppress(NotPosted):
-        return lines_in(log, month, None)[0], set()
-    lines, waiting = list[Line](), set[str]()
-    for customer in sorted({one.customer for one in rto_in(log).agreements.values()}):
-        try:
-            lines += lines_in(log, month, customer)[0]
-        except NotPosted:
-            waiting.add(customer)
-    return lines, waiting

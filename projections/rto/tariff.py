@@ -19,7 +19,6 @@ from projections.settlement.tariffs import (
     ChangedStreams,
     Charge,
     ChargeKey,
-    Gap,
     MonthsCharges,
     Suspects,
     Tariff,
@@ -34,6 +33,7 @@ class RtoCharges(Tariff):
         if not (customers := self.holders(log)):
             return
         from projections.rto.charges import charges
+        from projections.rto.gaps import gaps
 
         try:
             rows = charges(log, month=month, customer=party)
@@ -47,17 +47,12 @@ class RtoCharges(Tariff):
             return
         to.notes += rows.notes
         to.warnings += rows.warnings
+        if to.wants_gaps:
+            to.gaps += gaps(log, month, party, self.part)
         for row in rows:
             key = ChargeKey(month, row.customer, self.part, row.agreement, row.charge)
             cents = to_cents(row.amount)
             to.charges.append(Charge(key, row.description, cents, row.quantity, row.unit, row.rate))
-
-    def gaps(self, log: LogView, month: str) -> Iterable[Gap]:
-        if not self.holders(log):
-            return ()
-        from projections.rto.gaps import gaps
-
-        return gaps(log, month, self.part)
 
     def first_days(self, market: Market) -> Iterable[Day]:
         return (agreement.first for agreement in rto_in(market.log).agreements.values())

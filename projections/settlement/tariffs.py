@@ -88,8 +88,10 @@ class Gap(NamedTuple):
 
 @dataclass
 class MonthsCharges:
-    """`waiting` has the cause of each wait."""
+    """`waiting` has the cause of each wait. Only a close `wants_gaps`, which take work to find."""
 
+    wants_gaps: bool = False
+    gaps: list[Gap] = field(default_factory=list)
     charges: list[Charge] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -131,10 +133,6 @@ class Tariff:
     def add_charges(self, log: LogView, month: str, party: str | None, to: MonthsCharges) -> None:
         """Those of one party, or of all. They may not depend on any payment."""
         raise NotImplementedError
-
-    def gaps(self, log: LogView, month: str) -> Iterable[Gap]:
-        """What a close must ask about before it bills the month."""
-        return ()
 
     def first_days(self, market: Market) -> Iterable[Day]:
         """It charges nothing for a day before the earliest of these."""

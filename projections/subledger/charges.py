@@ -26,18 +26,21 @@ def charge_name(part: str, item: str, code: str = "") -> str:
     return ": ".join(filter(None, (part, item, code)))
 
 
-def charges_of(log: LogView, month: str, party: str | None = None) -> MonthsCharges:
-    charges = MonthsCharges()
+def charges_of(
+    log: LogView, month: str, party: str | None = None, *, with_gaps: bool = False
+) -> MonthsCharges:
+    charges = MonthsCharges(wants_gaps=with_gaps)
     for tariff in tariffs().values():
         tariff.add_charges(log, month, party, charges)
     return charges
 
 
 def charges_by_month(
-    log: LogView, months: Sequence[str], party: str | None = None
+    log: LogView, months: Sequence[str], party: str | None = None, *, with_gaps: bool = False
 ) -> dict[str, MonthsCharges]:
     def work(some: list[str]) -> dict[str, MonthsCharges]:
-        return {m: charges_of(log, m, party) for m in tracked("Working out charges", some)}
+        labels = tracked("Working out charges", some)
+        return {m: charges_of(log, m, party, with_gaps=with_gaps) for m in labels}
 
     if len(months) < _MANY_MONTHS:
         return work(list(months))

@@ -46,6 +46,14 @@ def test_a_close_that_is_posted_after_a_later_withdrawal_is_the_doubt(ledger, tm
     assert [doubt.kind for doubt in faults(ledger.post_files, "close.csv")] == ["withdrawn"]
 
 
+def test_a_late_withdrawal_is_a_doubt_before_its_upgrade_has_a_cost(ledger, tmp_path):
+    rows = [row for row in i.STUDY.read_text().splitlines() if "UpgradeEstimated" not in row]
+    (tmp_path / "study.csv").write_text("\n".join(rows))
+    ledger.post_files("study.csv")
+    (doubt,) = faults(ledger.post, [i.withdrawn()])
+    assert (doubt.kind, doubt.at_stake) == ("withdrawn", None)
+
+
 def test_a_revised_rr_reaches_the_founders(ledger):
     i.post_study(ledger)
     ledger.post([i.cedar(), i.revised()])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ledger.core.days import NEVER, Day
 from ledger.core.money import ONE, Exact, round_half_up, split, total
-from ledger.cost_allocation.aggregates.resource import ResourceAggregate, resource_in
+from ledger.cost_allocation.aggregates.resource import every_resource, resource_in
 from ledger.cost_allocation.events.resources import ResourceDesignated
 from ledger.cost_allocation.rules.designated_requests import Designations
 from ledger.cost_allocation.rules.safe_harbor import Resource
@@ -115,7 +115,7 @@ def _billed_rr_cents(log: LogView, resource: Resource, upgrade: str, day: Day) -
 def _resource_names(log: LogView) -> dict[str, list[str]]:
     """By upgrade."""
     names = defaultdict(list)
-    for name, state in log.get_all(ResourceAggregate).items():
+    for name, state in every_resource(log).items():
         for upgrade in {event.upgrade for _, event in state.events(ResourceDesignated)}:
             names[upgrade].append(name)
     return dict(names)

@@ -75,6 +75,20 @@ class ResourceAggregate(Aggregate, kind=resources.RESOURCE):
         )
 
 
-@once_a_view
 def resource_in(log: LogView, name: str, as_of: Day = NEVER) -> safe_harbor.Resource | None:
-    return log.get(ResourceAggregate, name, as_of).as_resource(parameters_in(log))
+    state = every_resource(log).get(name)
+    days = [entry.day for entry in state.entries if entry.day <= as_of] if state else []
+    return _resource_after(log, name, max(days)) if days else None
+
+
+@once_a_view
+def every_resource(log: LogView) -> dict[str, ResourceAggregate]:
+    return log.get_all(ResourceAggregate)
+
+
+@once_a_view
+def _resource_after(log: LogView, name: str, day: Day) -> safe_harbor.Resource | None:
+    """A close asks as of many days, and few of them differ."""
+    state = every_resource(log)[name]
+    dated = (entry for entry in state.entries if entry.day <= day)
+    return ResourceAggregate.of(state.id, dated).as_resource(parameters_in(log))

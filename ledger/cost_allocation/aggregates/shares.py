@@ -48,8 +48,15 @@ def _of_its_resource(log: LogView, state: UpgradeAggregate, as_of: Day) -> Itera
         level = monthly_charge(resource, upgrade, state.given.discount_rate or ZERO, as_of)
         whole = Levelized(resource.upgrades[upgrade.name].cost_cents, level.rate, level.factor)
         yield Share(
-            *(upgrade.name, None, upgrade.founders[0], service.first, service.stop, True),
-            *(upgrade, service, upgrade.positions),
+            upgrade=upgrade.name,
+            study=None,
+            founder=upgrade.founders[0],
+            first=service.first,
+            stop=service.stop,
+            has_term=True,
+            funded=upgrade,
+            commenced=service,
+            positions=upgrade.positions,
             whole_level_cents=whole.payment_cents,
         )
 
@@ -65,7 +72,7 @@ def _of_a_study(log: LogView, study: str, name: str, as_of: Day) -> Iterator[Sha
     for founder in founders:
         first, stop = _term(log, study, founder)
         share = Share(name, study, founder, first, stop, first < NEVER, funded, None, positions)
-        withdrawal = withdrawals(log, study).get(founder.service)
+        withdrawal = _withdrawals(log, study).get(founder.service)
         if withdrawal and withdrawal.day <= as_of:
             behind = *positions, withdrawal.position
             share = share._replace(withdrawn=withdrawal.day, positions=behind)
@@ -76,10 +83,8 @@ def _unfunded(
     log: LogView, study: str, name: str, upgrade: Upgrade | None, as_of: Day
 ) -> list[Founder]:
     """Without the request of a resource that funds the upgrade itself, and so has its own share."""
-    estimated, designated = (
-        studies_in(log).estimated(study, name),
-        designations(log, study, name, as_of),
-    )
+    estimated = studies_in(log).estimated(study, name)
+    designated = designations(log, study, name, as_of)
     funder = every_upgrade(log)[name].given.resource if upgrade else None
     return [
         with_assigned_parts(founder, name, designated)
@@ -96,7 +101,7 @@ def _term(log: LogView, study: str, founder: Founder) -> tuple[Day, Day]:
 
 
 @once_a_view
-def withdrawals(log: LogView, study: str) -> dict[str, Entry]:
+def _withdrawals(log: LogView, study: str) -> dict[str, Entry]:
     """By service, whether dated before the close or after it."""
     withdrawn = every_study(log)[study].events(RequestWithdrawn)
     return {event.service: entry for entry, event in withdrawn}

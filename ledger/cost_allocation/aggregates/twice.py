@@ -13,7 +13,7 @@ from ledger.core.errors import quoted
 from ledger.core.wording import Message, Run
 from ledger.cost_allocation.aggregates.base_plan import designated_parts, first_approval
 from ledger.cost_allocation.aggregates.designations import candidates, resources_needing
-from ledger.cost_allocation.aggregates.resource import ResourceAggregate
+from ledger.cost_allocation.aggregates.resource import every_resource
 from ledger.cost_allocation.events.resources import ResourceDesignated
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.store.entry import Entry, where
@@ -72,6 +72,6 @@ def borne_twice(log: LogView, state: UpgradeAggregate) -> Iterator[Twice]:
             if any(p.upgrade == name and p.annual_rr_cents for p in designated_parts(resource, day))
         ]
         if days and (first := max(min(days), funding.day)) < stop:
-            designated = log.get(ResourceAggregate, resource.name).events(ResourceDesignated)
+            designated = every_resource(log)[resource.name].events(ResourceDesignated)
             entry = next(entry for entry, event in designated if event.upgrade == name)
             yield Twice(name, resource.name, first, stop, funding, entry)

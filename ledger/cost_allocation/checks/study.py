@@ -1,8 +1,10 @@
 """A study's Z1 inputs are whole and agree. A breach of its calendar is only warned of."""
 
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import NamedTuple
 
-from ledger.core.days import NEVER, date_of
+from ledger.core.days import NEVER, Day, date_of
 from ledger.core.doubts import Doubt, DoubtKind, skipping
 from ledger.core.errors import nearest, quoted
 from ledger.core.money import dollars, round_half_up, total
@@ -20,6 +22,7 @@ from ledger.cost_allocation.events import studies
 from ledger.cost_allocation.rules.study import ALL_SUMMERS, Assessment, missing_summers
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import StudyAggregate, studies_in
+from ledger.crediting.aggregates.upgrade import every_upgrade
 from ledger.crediting.events import UPGRADE, ServiceCommenced
 from ledger.parameters.aggregates import parameters_in
 from ledger.posting.batch import Batch, Objection
@@ -31,6 +34,7 @@ from ledger.posting.objections import (
 )
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry
+from ledger.store.view import LogView
 
 _REQUEST_IT = "Post its ServiceRequested, dated by the study's close."
 _COUNTED_AT_THE_CLOSE = (
@@ -98,25 +102,43 @@ def check_inputs(study: StudyAggregate, batch: Batch) -> Iterator[Objection]:
 def _after_the_close(entry: Entry, study: str, closed: ClosedStudy, batch: Batch) -> None:
     """A withdrawal leaves its share to nobody, whether it or the close is posted second."""
     told = f"Study {quoted(study)} closed on {date_of(closed.closed.day)}, so this moves no cost."
-    event, blamed = entry.event, newest(entry, closed.closed)
-    service = event.service if isinstance(event, studies.RequestWithdrawn) else None
-    is_new = service and blamed.source
-    shares = [s for s in shares_of(batch.view, NEVER) if s.service == service] if is_new else []
-    ahead = [stretch for one in shares for stretch in one.stretches(entry.day, one.stop)]
-    if not (cents := total(one.over_its_days(one.allocated - one.in_rates) for one in ahead)):
+    event, source = entry.event, newest(entry, closed.closed).source
+    if not (source and isinstance(event, studies.RequestWithdrawn)):
         batch.warn(entry, told)
-    elif blamed.source:
-        first = min(stretch.first for stretch in ahead)
-        monthly = total(one.allocated - one.in_rates for one in ahead if one.first == first)
+    elif loss := _left_to_nobody(event.service, entry.day, closed, batch.view):
         cause = (
-            f"{quoted(service)} is withdrawn on {date_of(entry.day)}. {told} Unless its service "
-            f"runs, nobody will bear its {dollars(round_half_up(monthly)):,} a month, from "
-            f"{date_of(first)} to {date_of(max(one.stop for one in ahead) - 1)}."
+            f"{quoted(event.service)} is withdrawn on {event.date}. {told} Unless its service "
+            f"runs, nobody will bear {loss.words}."
         )
-        kind, stake = DoubtKind.WITHDRAWN, dollars(round_half_up(cents))
-        accepting = "posts it, and leaves that sum unrecovered"
-        doubt = Doubt(kind, blamed.source, "date", cause, stake, [skipping(kind)], accepting)
+        kind, accepting = DoubtKind.WITHDRAWN, "posts it, and leaves that sum unrecovered"
+        doubt = Doubt(kind, source, "date", cause, loss.amount, [skipping(kind)], accepting)
         batch.doubts.append(doubt)
+    else:
+        batch.warn(entry, told)
+
+
+class _Loss(NamedTuple):
+    words: str
+    amount: Decimal | None
+
+
+def _left_to_nobody(service: str, day: Day, closed: ClosedStudy, log: LogView) -> _Loss | None:
+    """The rest of its term's charges. With no estimate, a cost is unknown until it is funded."""
+    if (term := closed.terms.get(service)) is None:
+        return None
+    shares = (share for share in shares_of(log, NEVER) if share.service == service)
+    ahead = [one for share in shares for one in share.stretches(day, term.request.stop)]
+    if cents := total(one.over_its_days(one.allocated - one.in_rates) for one in ahead):
+        first, last = min(one.first for one in ahead), max(one.stop for one in ahead) - 1
+        monthly = total(one.allocated - one.in_rates for one in ahead if one.first == first)
+        span = f"from {date_of(first)} to {date_of(last)}"
+        words = f"its {dollars(round_half_up(monthly)):,} a month, {span}"
+        return _Loss(words, dollars(round_half_up(cents)))
+    for upgrade, table in closed.impacts.items():
+        is_costed = upgrade in closed.upgrades or upgrade in every_upgrade(log)
+        if service in table and not is_costed and closed.impact_mw(service, upgrade) > 0:
+            return _Loss(f"its share of {quoted(upgrade)}, which has no cost yet", None)
+    return None
 
 
 def _warn_of_the_unsigned(state: StudyAggregate, closed: ClosedStudy, batch: Batch) -> None:
