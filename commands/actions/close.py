@@ -37,7 +37,12 @@ def close_month(command: Close, door: Door) -> Receipt:
 
 def _plan(log: LogView, command: Close) -> Plan:
     planned = closing(
-        log, command.month, catch_up=command.catch_up, due=command.due, answers=command.answers()
+        log,
+        command.month,
+        catch_up=command.catch_up,
+        due=command.due,
+        answers=command.answers(),
+        ask_again=command.ask_again,
     )
     closes, issues = planned.closes, planned.issues
     draft = Draft(warnings=planned.warnings)

@@ -47,6 +47,7 @@ class Close(Action, name=CLOSE, handler="commands.actions.close:close_month"):
     month: _Month
     due: Annotated[dt.date | None, "When the invoices are due. Default: in 20 days."] = None
     catch_up: Annotated[bool, "Close every earlier month that is still open too."] = False
+    ask_again: Annotated[bool, "Ask again about the charges that earlier closes left out."] = False
     # A catch-up can have a million lines, which a table for people does not show.
     with_lines: bool = True
 

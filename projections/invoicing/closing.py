@@ -50,6 +50,7 @@ def closing(
     catch_up: bool = False,
     due: dt.date | None = None,
     answers: Answers = _NO_ANSWERS,
+    ask_again: bool = False,
 ) -> Closing:
     _check(log, month, catch_up, due)
     closed, roll_ins = closed_months(log), list(roll_in_charges(log, month_end(month)))
@@ -74,7 +75,8 @@ def closing(
     earlier = unbilled.charge_comparison(last)
     earlier.add_due(roll_ins)
     corrected = [row.key for row in earlier.differing(m for m in issues_in(log) if m < labels[-1])]
-    gaps = decide(log, {close.month: charges[close.month] for close in closes}, corrected, answers)
+    to_close = {close.month: charges[close.month] for close in closes}
+    gaps = decide(log, to_close, corrected, answers, ask_again=ask_again)
     earlier.leave_out(gaps.holds)
     for of_month in charges.values():
         gaps.take_out_of(of_month)

@@ -58,6 +58,8 @@ def decide(
     months: Mapping[str, MonthsCharges],
     corrected: Sequence[ChargeKey],
     answers: Answers,
+    *,
+    ask_again: bool,
 ) -> Decided:
     """For a close of `months`, which would also bill a difference on each `corrected` charge."""
     was_held, decided = _standing_answers(log), Decided([], [], [], [])
@@ -77,7 +79,7 @@ def decide(
         decided.answers.extend(answer for answer in given if answer not in recorded)
     # To accept a whole kind bills what is held too, so a close that stops anyway shows that.
     open_kinds = {doubt.kind for doubt in decided.doubts if not answers.to(doubt)}
-    decided.doubts.extend(doubt for doubt in unasked if doubt.kind in open_kinds)
+    decided.doubts.extend(one for one in unasked if ask_again or one.kind in open_kinds)
     return decided
 
 
@@ -142,11 +144,10 @@ def _doubt(matter: Matter, gaps: list[Gap]) -> Doubt:
 
 def _waiting(matter: Matter, gaps: list[Gap]) -> str:
     return Message(
-        "A later close is to bill the {}. {} A close with {} {}.",
+        "A later close is to bill the {}. {} A close with {} lets you decide otherwise.",
         _charges(matter, gaps),
         gaps[0].cause,
-        Option(ACCEPT, str(gaps[0].kind)),
-        gaps[0].accepting,
+        Option("ask-again"),
     )
 
 

@@ -39,8 +39,8 @@ CHANGES = {
         {("B", MONTH): (0, 50_000)},
     ),
     "a request left out": (
-        [*STUDY, SIGNED],
-        chosen("unsigned_requests", "left_out"),
+        STUDY,
+        SIGNED,
         {("A", m): (50_000, 100_000) for m in ("2008-02", MONTH)}
         | {("B", m): (45_000, 0) for m in ("2008-02", MONTH)},
     ),

@@ -87,7 +87,7 @@ def test_a_close_freezes_every_charge_and_the_next_bills_the_difference(whole_bi
     assert "leaves 12,850.00 for the next" in " ".join(bill.warnings)
 
     for month, corrected in (("2010-02", 12850), ("2010-03", 0)):
-        whole_bill.close_month(month)
+        whole_bill.close_month(month, accept="incomplete")
         rows = whole_bill.report("invoice", party="B", month=month)
         assert summed(row for row in rows if row.for_month == "2010-01") == corrected
     assert whole_bill.report("resettlement") == []

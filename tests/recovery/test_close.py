@@ -102,6 +102,7 @@ def test_an_accepted_month_is_billed_as_it_stands_and_not_asked_about_again(one_
 
 def test_a_held_charge_can_be_accepted_later_and_its_invoice_says_why(one_day):
     one_day.close_month("2025-01", skip="incomplete")
+    assert list(asked(one_day, "2025-02", ask_again=True)) == ["Mesa, meter hours of 2025-01"]
     assert invoiced(one_day.close_month("2025-02", accept="incomplete")) == {"Mesa": 24 * AN_HOUR}
     notes = one_day.report("invoice", party="Mesa", month="2025-02").notes
     assert (

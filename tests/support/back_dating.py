@@ -18,17 +18,17 @@ def after(month):
     return month_of(month_named(month).stop).label
 
 
-def check_back_dated(ledger, change, way, closed, bills):
+def check_back_dated(ledger, change, way, closed, bills, accept=()):
     """`bills` has each bill that `change` moves, by party and month: its total without and with.
 
-    The months through `closed` are closed first.
+    The months through `closed` are closed first. Each close is given `accept`.
     """
     change = [event | {"id": f"change-{n}"} for n, event in enumerate(change)]
     if way == "reversed":
         ledger.post(change)
         change = [reversal(event["id"]) for event in change]
         bills = {key: totals[::-1] for key, totals in bills.items()}
-    ledger.close_month(closed, catch_up=True)
+    ledger.close_month(closed, catch_up=True, accept=accept)
     check_standing(ledger, min((month for _, month in bills), default=""))
     known, register = ledger.view().position, ledger.report("invoices register")
     issued = {key: invoice(ledger, *key) for key, (was, _) in bills.items() if was}
@@ -47,7 +47,7 @@ def check_back_dated(ledger, change, way, closed, bills):
     check_standing(ledger)
 
     for month, expected in ((after(closed), differences), (after(after(closed)), {})):
-        ledger.close_month(month)
+        ledger.close_month(month, accept=accept)
         assert corrections_billed(ledger, month) == expected
         assert resettled(ledger) == {}
     for party in {party for party, _ in bills}:
