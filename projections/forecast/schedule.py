@@ -17,11 +17,15 @@ from projections.forecast.outlook import Outlook
 from projections.report.options import OnlyParty, OnlyUpgrade
 from projections.report.table import Column, Dollars, Table
 
+_EXCESS_REFUND = "excess_refund"
 _NO_CHARGES = "No transmission charges are assumed beyond those posted."
 
 
 class Scheduled(NamedTuple):
-    """`funded` and `interest` are what was added since the party's row before."""
+    """`funded` and `interest` are what was added since the party's row before.
+
+    An instalment is its `amount` and what was `paid_ahead` of its date. `to_pay` is still unpaid.
+    """
 
     upgrade: str
     party: str
@@ -34,6 +38,8 @@ class Scheduled(NamedTuple):
     amount: Dollars
     basis: Annotated[str, Column(hidden=True)]
     estimate: Estimate
+    paid_ahead: Annotated[Decimal, Column(total=True, optional=True)]
+    to_pay: Dollars
 
 
 def repayment(
@@ -51,18 +57,19 @@ def repayment(
     advances = {name: terms for name, terms in advances.items() if terms.repayment}
 
     def gather(months: Iterator[MonthDue]) -> list[tuple[str, int, Instalment]]:
-        return sorted(
-            (holder, due.due, instalment)
-            for due in months
-            for holder, instalment in (due.repaid.instalments.items() if due.repaid else ())
-            if party in (None, holder)
-        )
+        every = ((holder, due.due, one) for due in months for holder, one in _instalments(due))
+        return sorted(row for row in every if party in (None, row[0]))
 
     rows, notes = [], list[str]()
     for name, found in outlook.months_due(list(advances), gather, ALWAYS).items():
         earlier: dict[str, Totals] = {}
+        paid = [one for one in outlook.market.payments(name) if one[0] <= outlook.start]
         for holder, day, one in found:
             before, earlier[holder] = earlier.get(holder, Totals()), one.account
+            cash = [(paid_on, cents) for paid_on, payee, _, cents, _ in paid if payee == holder]
+            later = [other for whose, due, other in found if whose == holder and due > day]
+            ahead = _covered_cents(one, sum(cents for paid_on, cents in cash if paid_on < day))
+            to_pay = _to_pay_cents(one, later, sum(cents for _, cents in cash))
             row = Scheduled(
                 upgrade=name,
                 party=holder,
@@ -72,9 +79,11 @@ def repayment(
                 room=dollars(one.room_cents),
                 rate_percent=one.rate.rate_percent if one.rate else None,
                 instalments_left=one.left or None,
-                amount=dollars(one.cents),
+                amount=dollars(one.cents - ahead),
                 basis=one.basis,
                 estimate=day > outlook.start,
+                paid_ahead=dollars(ahead),
+                to_pay=dollars(to_pay),
             )
             rows.append(row)
         notes += not_repayable_notes(advances[name], party)
@@ -85,3 +94,23 @@ def repayment(
         notes.append(_NO_CHARGES)
     title = f"Repayment of advances, estimated after {date_of(outlook.start)}"
     return Table(Scheduled, rows, title, group_by="upgrade", notes=notes)
+
+
+def _instalments(due: MonthDue) -> Iterator[tuple[str, Instalment]]:
+    yield from due.repaid.instalments.items() if due.repaid else ()
+    for sponsor, account in due.overrefunded.items():
+        yield sponsor, Instalment(_EXCESS_REFUND, account, 0, -account.excess)
+
+
+def _covered_cents(instalment: Instalment, received_cents: int) -> int:
+    """Cash pays the oldest instalments first."""
+    return max(0, min(instalment.cents, received_cents - instalment.account.due))
+
+
+def _to_pay_cents(instalment: Instalment, later: list[Instalment], received_cents: int) -> int:
+    """An excess refund first cancels what is unpaid. The rest is for the sponsor to pay back."""
+    if instalment.cents < 0:
+        overpaid_cents = received_cents - instalment.account.due - instalment.cents
+        return -max(0, min(-instalment.cents, overpaid_cents))
+    cancelled_cents = -sum(one.cents for one in later if one.cents < 0)
+    return instalment.cents - _covered_cents(instalment, received_cents + cancelled_cents)

@@ -33,6 +33,7 @@ class RtoCharges(Tariff):
         if not (customers := self.holders(log)):
             return
         from projections.rto.charges import charges
+        from projections.rto.gaps import gaps
 
         try:
             rows = charges(log, month=month, customer=party)
@@ -46,6 +47,8 @@ class RtoCharges(Tariff):
             return
         to.notes += rows.notes
         to.warnings += rows.warnings
+        if to.wants_gaps:
+            to.gaps += gaps(log, month, party, self.part)
         for row in rows:
             key = ChargeKey(month, row.customer, self.part, row.agreement, row.charge)
             cents = to_cents(row.amount)

@@ -1,10 +1,14 @@
 """A study's Z1 inputs are whole and agree. A breach of its calendar is only warned of."""
 
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import NamedTuple
 
-from ledger.core.days import date_of
-from ledger.core.doubts import DoubtKind
+from ledger.core.days import NEVER, Day, date_of
+from ledger.core.doubts import Doubt, DoubtKind, skipping
 from ledger.core.errors import nearest, quoted
+from ledger.core.money import dollars, round_half_up, total
+from ledger.cost_allocation.aggregates.shares import shares_of
 from ledger.cost_allocation.aggregates.study import (
     ClosedStudy,
     SharedStudy,
@@ -18,6 +22,7 @@ from ledger.cost_allocation.events import studies
 from ledger.cost_allocation.rules.study import ALL_SUMMERS, Assessment, missing_summers
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import StudyAggregate, studies_in
+from ledger.crediting.aggregates.upgrade import every_upgrade
 from ledger.crediting.events import UPGRADE, ServiceCommenced
 from ledger.parameters.aggregates import parameters_in
 from ledger.posting.batch import Batch, Objection
@@ -29,6 +34,7 @@ from ledger.posting.objections import (
 )
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry
+from ledger.store.view import LogView
 
 _REQUEST_IT = "Post its ServiceRequested, dated by the study's close."
 _COUNTED_AT_THE_CLOSE = (
@@ -87,10 +93,62 @@ def check_inputs(study: StudyAggregate, batch: Batch) -> Iterator[Objection]:
     if closed := assessed_in(batch.view).get(study.name):
         for entry in study.entries:
             if entry.day > closed.closed.day and isinstance(entry.event, _COUNTED_AT_THE_CLOSE):
-                when = date_of(closed.closed.day)
-                batch.warn(entry, f"Study {name} closed on {when}, so this moves no cost.")
+                _after_the_close(entry, study.name, closed, batch)
+        _warn_of_the_unsigned(study, closed, batch)
         yield from _table_fits_requests(closed, study, batch)
         yield from _estimates_can_be_shared(closed, {e.position: e for e in study.entries}, batch)
+
+
+def _after_the_close(entry: Entry, study: str, closed: ClosedStudy, batch: Batch) -> None:
+    """A withdrawal leaves its share to nobody, whether it or the close is posted second."""
+    told = f"Study {quoted(study)} closed on {date_of(closed.closed.day)}, so this moves no cost."
+    event, source = entry.event, newest(entry, closed.closed).source
+    if not (source and isinstance(event, studies.RequestWithdrawn)):
+        batch.warn(entry, told)
+    elif loss := _left_to_nobody(event.service, entry.day, closed, batch.view):
+        cause = (
+            f"{quoted(event.service)} is withdrawn on {event.date}. {told} Unless its service "
+            f"runs, nobody will bear {loss.words}."
+        )
+        kind, accepting = DoubtKind.WITHDRAWN, "posts it, and leaves that sum unrecovered"
+        doubt = Doubt(kind, source, "date", cause, loss.amount, [skipping(kind)], accepting)
+        batch.doubts.append(doubt)
+    else:
+        batch.warn(entry, told)
+
+
+class _Loss(NamedTuple):
+    words: str
+    amount: Decimal | None
+
+
+def _left_to_nobody(service: str, day: Day, closed: ClosedStudy, log: LogView) -> _Loss | None:
+    """The rest of its term's charges. With no estimate, a cost is unknown until it is funded."""
+    if (term := closed.terms.get(service)) is None:
+        return None
+    shares = (share for share in shares_of(log, NEVER) if share.service == service)
+    ahead = [one for share in shares for one in share.stretches(day, term.request.stop)]
+    if cents := total(one.over_its_days(one.allocated - one.in_rates) for one in ahead):
+        first, last = min(one.first for one in ahead), max(one.stop for one in ahead) - 1
+        monthly = total(one.allocated - one.in_rates for one in ahead if one.first == first)
+        span = f"from {date_of(first)} to {date_of(last)}"
+        words = f"its {dollars(round_half_up(monthly)):,} a month, {span}"
+        return _Loss(words, dollars(round_half_up(cents)))
+    for upgrade, table in closed.impacts.items():
+        is_costed = upgrade in closed.upgrades or upgrade in every_upgrade(log)
+        if service in table and not is_costed and closed.impact_mw(service, upgrade) > 0:
+            return _Loss(f"its share of {quoted(upgrade)}, which has no cost yet", None)
+    return None
+
+
+def _warn_of_the_unsigned(state: StudyAggregate, closed: ClosedStudy, batch: Batch) -> None:
+    """The first agreement of a kind makes that kind needed of every request."""
+    if not (left_out := set(filter(closed.is_left_out, closed.terms))):
+        return
+    before = assessed_in(batch.stored).get(state.name)
+    for service in sorted(name for name in left_out if not (before and before.is_left_out(name))):
+        told = f"{quoted(service)} lacks a study agreement at the close, so it bears no cost."
+        batch.warn(newest(*state.entries), told)
 
 
 def _requests_come_first(
