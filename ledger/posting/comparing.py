@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 
 from ledger.events.draft import Draft
 from ledger.events.row_marks import differing_column, unmarked
+from ledger.posting.differences import said
 from ledger.posting.last_upload import LastRow, LastUploads
 from ledger.posting.likeness import keys_of_likeness, pair_off
 from ledger.posting.references import versions
@@ -118,7 +119,8 @@ class Comparer:
             del spare[one.event.place]
         for row, some in leads.items():
             places = (event.place for event in some if event.place in spare)
-            if row not in matched and (place := next(places, None)):
+            place = None if row in matched else next(places, None)
+            if place and not _is_only_fuller(row, spare[place]):
                 comparison.edited[row] = spare.pop(place)
         tables = {one.table for one in (*comparison.same.values(), *comparison.edited.values())}
         comparison.gone = [one for one in spare.values() if one.table in tables]
@@ -161,3 +163,9 @@ class Comparer:
                 spare[-len(tried) :] = [one for one in tried[::-1] if one is not agreeing[0]]
         unmatched = (row for row in others if row not in comparison.same)
         comparison.look_alikes.update(zip(unmatched, spare, strict=False))
+
+
+def _is_only_fuller(row: Entry, last: LastRow) -> bool:
+    """Then it is no edit, but a repeat that says more."""
+    unread = row.sample.once_unread
+    return bool(unread) and said(row, *unread) == said(last.row) != said(row)

@@ -21,11 +21,15 @@ class PostedFile(NamedTuple):
     kept: bool
 
 
-def posted_files(log: LogView) -> Table[PostedFile]:
+def posted_files(
+    log: LogView, *, as_of: Annotated[dt.date | None, "Leave out files posted later."] = None
+) -> Table[PostedFile]:
     """Each file that was posted. One is not kept if it was erased, or restored from a bare log."""
     kept, rows = log.sources.digests(), list[PostedFile]()
     for record, posting in log.batches.with_files():
         when = dt.datetime.fromisoformat(record.recorded_at)
+        if as_of and when.date() > as_of:
+            continue
         rows += (
             PostedFile(record.position, when, record.posted_by, f.name, f.sha256, f.sha256 in kept)
             for f in posting.files

@@ -262,9 +262,12 @@ def test_what_is_refused(ledger):
     ledger.post([funded(), advance()])
     for event, problem in (
         (charge("2021-02-01", "5"), "not repaid by bill credits"),
-        (advance("bill_credits", amount="5"), "but level at"),
-        (funded(amount="5", repayment="level"), "first funded for credits under"),
-        (funded(amount="5", repayable_cap="5"), "Only an advance has it"),
+        (advance("bill_credits", amount="5", date="2020-06-30"), "but level at"),
+        (
+            funded(amount="5", repayment="level", date="2006-09-01"),
+            "first funded for credits under",
+        ),
+        (funded(amount="5", repayable_cap="5", date="2006-09-01"), "Only an advance has it"),
         (funded(upgrade="U2", study="AS1", repayment="level"), "Only a sponsor's payment"),
         (advance(upgrade="G2", in_service=None), "has no in_service"),
     ):
