@@ -55,7 +55,9 @@ def _edits(
     taken += (last.position for last in changes.look_alikes.values())
     holders = [holder.position for _, holder in changes.clashes]
     posted = PostedEvents(draft, log, LastUploads(log), map(log.batches.place_of, taken + holders))
-    edits += posted.edits_among(rows, changes.stored, by_name=answers.amend or bool(draft.files))
+    compared = {row for one in changes.comparisons for row in one.rows} if rows else set()
+    by_name = answers.amend or bool(draft.files)
+    edits += posted.edits_among(rows, changes.stored, compared, by_name=by_name)
     unavailable = set(taken)
     return edits + [
         Edit(old, row)

@@ -6,11 +6,12 @@ ids are never taken for each other.
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from decimal import Decimal
 from functools import cache
 
 from ledger.core.days import Day, date_of
+from ledger.events.batch import POST
 from ledger.events.draft import Draft
 from ledger.events.row_marks import differing_column
 from ledger.posting.changes import Edit
@@ -28,6 +29,8 @@ from ledger.posting.likeness import (
 )
 from ledger.store.entry import REVERSAL, Entry, voided
 from ledger.store.view import LogView
+
+_TYPED_WITHIN_DAYS = 20
 
 
 def edit_of(last: LastRow, row: Entry, log: LogView) -> Edit:
@@ -52,8 +55,13 @@ class PostedEvents:
         self._rows: list[Entry] = []
         self._edits: list[Edit] = []
 
-    def edits_among(self, rows: list[Entry], stored: list[Entry], *, by_name: bool) -> list[Edit]:
-        """With `by_name`, a service or a study is known by its name alone."""
+    def edits_among(
+        self, rows: list[Entry], stored: list[Entry], compared: Collection[Entry], *, by_name: bool
+    ) -> list[Edit]:
+        """`compared` has the rows of tables that were uploaded before.
+
+        With `by_name`, a service or a study is known by its name alone.
+        """
         posted = self._log.existing({row.stream for row in rows})
         self._rows = [row for row in rows if row.stream in posted] if posted else []
         days = {(row.stream, row.day) for row in self._rows}
@@ -77,6 +85,12 @@ class PostedEvents:
         self._pair(self._in_streams_of(nearby), subject, _are_days_apart)
         unpriced = [row for row in in_files if _is_a_milestone(row)]
         self._pair(self._in_streams_of(unpriced), but_for_its_date, self._is_of_its_table)
+        added = [row for row in in_files if row in compared and row.sample.setting_for is None]
+        self._pair(
+            self._typed_near(added),
+            but_for_its_date,
+            lambda row, old: row in compared and abs(row.day - old.day) <= _TYPED_WITHIN_DAYS,
+        )
         return self._edits
 
     def _pair(
@@ -137,6 +151,17 @@ class PostedEvents:
         types = {row.type for row in rows}
         posted = self._log.streams({row.stream for row in rows}) if rows else []
         return [old for old in posted if old.type in types]
+
+    def _typed_near(self, rows: list[Entry]) -> Iterator[Entry]:
+        """A desk that keeps a workbook may type an event first, and add its row later."""
+        if not rows:
+            return
+        days = [row.day for row in rows]
+        first, last = min(days) - _TYPED_WITHIN_DAYS, max(days) + _TYPED_WITHIN_DAYS
+        for old in self._log.streams({row.stream for row in rows}, first, last):
+            posting = self._log.batches.containing(old.place)
+            if posting and posting.action == POST and not posting.files:
+                yield old
 
     def _on_swapped_days(self) -> Iterator[Entry]:
         streams: dict[Day, set[str]] = {}

@@ -341,3 +341,22 @@ def test_a_file_that_is_refused_or_only_tried_is_not_kept(market, upload):
     asked(upload, "02-15,five")
     assert market.report("sources list") == []
     assert market.view().sources.digests() == set()
+
+
+def test_a_typed_payment_is_not_doubled_by_its_row_under_another_date(market, upload):
+    upload("02-15,5")
+    typed = {"date": "2007-03-15", "upgrade": "U1", "payer": "A", "payee": "PS1", "amount": "5"}
+    market.post([{"type": "CreditPaid", **typed}])
+    assert upload("02-15,5", "03-15,5").entries == []
+    (doubt,) = asked(upload, "02-15,5", "03-18,5", "04-15,5")
+    assert (doubt.kind, doubt.source.line) == ("seen-before", 3)
+    upload("02-15,5", "03-18,5", "04-15,5", amend=True)
+    assert sums(market) == [("02-15", 5), ("03-18", 5), ("04-15", 5)]
+
+
+def test_next_months_row_is_not_taken_for_a_typed_payment(market, upload):
+    upload("02-15,5")
+    typed = {"date": "2007-03-15", "upgrade": "U1", "payer": "A", "payee": "PS1", "amount": "5"}
+    market.post([{"type": "CreditPaid", **typed}])
+    upload("02-15,5", "04-15,5")
+    assert sums(market) == [("02-15", 5), ("03-15", 5), ("04-15", 5)]
