@@ -28,8 +28,8 @@ def upload_of(draft: Draft, changes: Changes) -> Upload:
     texts: dict[_Table, dict[int, str]] = defaultdict(dict)
     for source, lines, entries in runs_of(changes.new) if draft.files else ():
         kept = rows[source.file, source.sheet, entries[0].type]
-        kept.lines += lines
-        kept.positions += (entry.position for entry in entries)
+        kept.lines.extend(lines)
+        kept.positions.extend(entry.position for entry in entries)
     for row, event in (*changes.repeats, *changes.left_out.items()) if draft.files else ():
         kept = rows[row.row.file, row.row.sheet, row.type]
         kept.lines.append(row.row.line)

@@ -1,5 +1,6 @@
 """Writing down what a batch is, in the record that opens it."""
 
+from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -66,7 +67,7 @@ class _Run:
     file: str
     sheet: str
     first: int
-    lines: list[int] = field(default_factory=list)
+    lines: "array[int]" = field(default_factory=lambda: array("I"))
 
     def rows(self) -> SourceRows:
         spans = " ".join(spans_of(self.lines))
@@ -78,7 +79,7 @@ def _with_rows(files: Mapping[str, ReadFile], entries: Sequence[Entry]) -> tuple
     for source, lines, some in runs_of(entries) if files else ():
         if not runs or (runs[-1].file, runs[-1].sheet) != (source.file, source.sheet):
             runs.append(_Run(source.file, source.sheet, some[0].position))
-        runs[-1].lines += lines
+        runs[-1].lines.extend(lines)
     return tuple(
         SourceFile(
             name=file.name,

@@ -37,7 +37,7 @@ from ledger.events.stored import maker_of
 from ledger.store import mapper
 from ledger.store.chain import Chain
 from ledger.store.entry import Entry, damaged, in_force, voided
-from ledger.store.mentions import Mention, mentions_in, mentions_of
+from ledger.store.mentions import Mention, mentions_in, mentions_of, samples_in
 from ledger.store.recorder import DATED, KNOWN
 from ledger.store.tables import events, mentions
 from ledger.store.view import LogView
@@ -111,7 +111,9 @@ def append(
     resets_clock: bool = False,
 ) -> None:
     """Sign and store a batch, with no Record between. The caller holds the write lock."""
-    insert_absent(connection, mentions, mentions_in(entries))
+    samples = iter(samples_in(entries))
+    while some := list(itertools.islice(samples, _ROWS_A_STATEMENT)):
+        insert_absent(connection, mentions, mentions_of(some))
     versions, done = mapper.present_versions(), 0
     with _PageWriter(connection) as writer:
         chain = Chain(connection, posted_by, writer.write, now, resets_clock)

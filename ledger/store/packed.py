@@ -1,6 +1,7 @@
 """Entries for the rows of a large batch, which keep their packs and make nothing until asked."""
 
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, groupby, repeat
 from operator import attrgetter
 from typing import NamedTuple
@@ -61,7 +62,7 @@ class Run(NamedTuple):
     """New entries of one type, with their lines. `source` gives their file and sheet."""
 
     source: Source
-    lines: list[int]
+    lines: Sequence[int]
     entries: list[Entry]
 
 
@@ -73,4 +74,4 @@ def runs_of(entries: Iterable[Entry]) -> Iterator[Run]:
         else:
             packed = list(run)
             lines = map(pack.lines.__getitem__, map(attrgetter("at"), packed))
-            yield Run(pack.source(0), list(lines), packed)
+            yield Run(pack.source(0), array("I", lines), packed)

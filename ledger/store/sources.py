@@ -8,8 +8,9 @@ Erasing a file erases the words and checksums in its tables too. Their positions
 """
 
 import zlib
+from array import array
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import msgspec
 from msgspec.structs import replace
@@ -21,15 +22,25 @@ from ledger.store.entry import Entry, of_type
 from ledger.store.tables import source_tables, sources, unmatched
 
 
-class KeptRows(msgspec.Struct):
-    """The lists have an item for each row. `marks` is empty if no row has any."""
+class _Numbers(array):  # type: ignore[type-arg]
+    """As a list, a million would take 40 MB."""
 
-    lines: list[int] = []
-    positions: list[int] = []
+    def __new__(cls, packed: bytes = b"") -> Self:
+        return super().__new__(cls, "I", packed)
+
+
+class KeptRows(msgspec.Struct):
+    """The first three have an item for each row. `marks` is empty if no row has any."""
+
+    lines: _Numbers = msgspec.field(default_factory=_Numbers)
+    positions: _Numbers = msgspec.field(default_factory=_Numbers)
     marks: list[str | None] = []
     # The positions whose rows were edited, and left out.
     left_out: set[int] = set()
     has_unproven_dates: bool = False
+
+
+_ROWS = msgspec.msgpack.Decoder(KeptRows, dec_hook=lambda kind, packed: kind(packed))
 
 
 class KeptTable(NamedTuple):
@@ -43,7 +54,7 @@ class KeptTable(NamedTuple):
     compressed_rows: bytes
 
     def rows(self) -> KeptRows:
-        return msgspec.msgpack.decode(zlib.decompress(self.compressed_rows), type=KeptRows)
+        return _ROWS.decode(zlib.decompress(self.compressed_rows))
 
 
 class Upload(NamedTuple):
@@ -54,7 +65,7 @@ class Upload(NamedTuple):
 
 
 def compressed(rows: KeptRows) -> bytes:
-    return zlib.compress(msgspec.msgpack.encode(rows), level=1)
+    return zlib.compress(msgspec.msgpack.encode(rows, enc_hook=memoryview), level=1)
 
 
 def keep(connection: Connection, position: int, upload: Upload) -> None:
