@@ -10,7 +10,7 @@ Erasing a file erases the words and checksums in its tables too. Their positions
 import zlib
 from array import array
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import msgspec
 from msgspec.structs import replace
@@ -26,7 +26,7 @@ class _Numbers(array):  # type: ignore[type-arg]
     """As a list, a million would take 40 MB."""
 
     def __new__(cls, packed: bytes = b"") -> Self:
-        return super().__new__(cls, "I", packed)
+        return cast("Self", super().__new__(cls, "I", packed))
 
 
 class KeptRows(msgspec.Struct):

@@ -33,8 +33,8 @@ class Desk:
     def __init__(self, ledger, seed):
         self.ledger, self.random = ledger, random.Random(seed)
         self.browser, self.has_ids = Portal(ledger).browser("desk"), seed % 3 == 0
-        # By the row's own number: the workbook, its last upload, the row as the ledger last took it,
-        # and what was confirmed.
+        # By the row's own number: the workbook, its last upload, the row as the ledger last took
+        # it, and what was confirmed.
         self.rows, self.uploaded, self.taken, self.confirmed = {}, {}, {}, {}
         # No two sums are equal, so that the test can tell which event is which row's.
         self.amounts = iter(self.random.sample(range(1, 900), 800))
