@@ -1,6 +1,6 @@
 """The manual's lists are whole."""
 
-from ledger.core.readings import open_readings
+from ledger.core.readings import all_readings
 from ledger.events.registry import event_types
 from tests.support.events import ROOT
 
@@ -12,4 +12,4 @@ def test_every_event_is_listed():
 
 def test_every_reading_with_a_choice_is_listed():
     page = (ROOT / "docs" / "readings.md").read_text("utf-8")
-    assert [name for name in open_readings() if f"| `{name}` |" not in page] == []
+    assert [name for name in all_readings() if f"| `{name}` |" not in page] == []

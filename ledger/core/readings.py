@@ -1,7 +1,8 @@
-"""Readings: what gridledger does where a tariff is silent, or can be read in two ways.
+"""What gridledger does where a tariff is silent, or can be read in two ways.
 
-A subject declares each in `rules.readings`. Its wording stands there alone: `explain` quotes it,
-and a test holds the manual to it. A Reading with `choices` is one that a ledger can change.
+An Interpretation is fixed. A Reading is one that a ledger can choose. A subject declares both in
+`rules.readings`. Their wording stands there alone: `explain` quotes it, and a test holds the manual
+to it.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,24 +14,40 @@ from ledger.core.days import ALWAYS, NEVER, Day
 from ledger.subjects import parts
 
 
-class Reading(NamedTuple):
-    """`wording` is the manual's paragraph, and tells what is done by default."""
+class Interpretation(NamedTuple):
+    """`wording` is the manual's paragraph."""
 
     name: str
     clause: str
     wording: str
+
+
+class Reading(NamedTuple):
+    """`by_default` is the manual's paragraph."""
+
+    name: str
+    clause: str
+    by_default: str
     # The default's name, and each other choice with a sentence that says what it does.
-    default: str = ""
-    others: Mapping[str, str] = {}
+    default: str
+    others: Mapping[str, str]
     # True if a choice can move an upgrade's balances. It can then be made for one upgrade.
     by_upgrade: bool = False
 
     @property
     def choices(self) -> tuple[str, ...]:
-        return (self.default, *self.others) if self.others else ()
+        return self.default, *self.others
+
+    @property
+    def wording(self) -> str:
+        return self.wording_of(self.default)
+
+    def meaning_of(self, choice: str) -> str:
+        return self.others.get(choice, self.by_default)
 
     def wording_of(self, choice: str) -> str:
-        return self.others.get(choice, self.wording)
+        """For an explanation, which says that another choice can be made."""
+        return f"{self.meaning_of(choice)} A ledger can choose this, as the Reading {self.name}."
 
 
 class Chosen(NamedTuple):
@@ -85,19 +102,15 @@ class Choices(NamedTuple):
 
 
 @cache
+def declared() -> list[Interpretation | Reading]:
+    """Those at the top level of each subject's `rules.readings`."""
+    values = (v for module in parts("ledger.{}.rules.readings") for v in vars(module).values())
+    return [value for value in values if isinstance(value, Interpretation | Reading)]
+
+
+@cache
 def all_readings() -> dict[str, Reading]:
-    """Every Reading at the top level of a subject's `rules.readings`."""
-    return {
-        value.name: value
-        for module in parts("ledger.{}.rules.readings")
-        for value in vars(module).values()
-        if isinstance(value, Reading)
-    }
-
-
-def open_readings() -> dict[str, Reading]:
-    """Those that a ledger can choose."""
-    return {name: reading for name, reading in all_readings().items() if reading.others}
+    return {one.name: one for one in declared() if isinstance(one, Reading)}
 
 
 def upgrade_readings() -> list[Reading]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
 
 from ledger.core.errors import nearest, quoted
-from ledger.core.readings import all_readings, open_readings
+from ledger.core.readings import all_readings, declared
 from ledger.core.streams import Stale, StreamKind
 from ledger.core.wording import Message, Run
 from ledger.events import fields as f
@@ -43,11 +43,12 @@ class ReadingChosen(Event, name="ReadingChosen"):
 def choice_conflicts(name: str, choice: str, upgrade: str | None) -> Iterator[Conflict]:
     reading = all_readings().get(name)
     listed = Message("{} lists those with choices.", Run("readings"))
-    if reading is None:
-        remedy = nearest(name, open_readings()) + listed
+    if reading is None and any(one.name == name for one in declared()):
+        problem = f"{quoted(name)} is a fixed Interpretation, and has no other choice."
+        yield Conflict("reading", problem, listed)
+    elif reading is None:
+        remedy = nearest(name, all_readings()) + listed
         yield Conflict("reading", f"There is no Reading {quoted(name)}.", remedy)
-    elif not reading.choices:
-        yield Conflict("reading", f"The Reading {quoted(name)} has no other choice.", listed)
     elif choice not in reading.choices:
         choices = f"Give {' or '.join(reading.choices)}."
         yield Conflict("choice", f"{quoted(choice)} is not a choice of {name}.", choices)

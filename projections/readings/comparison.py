@@ -63,7 +63,7 @@ def compare_reading(
 
     if party is not None:
         names &= names_known_to(log, party, "upgrade") or set()
-    notes = [*now.notes, f"Then, with {choice}: {tried.wording_of(choice)}"]
+    notes = [*now.notes, f"Then, with {choice}: {tried.meaning_of(choice)}"]
     bearing = [*upgrade_readings(), *[tried] * (not tried.by_upgrade)]
     notes += [f"Now: {told}" for told in choice_notes(log, names, now.day, bearing)]
     warnings = [

@@ -4,7 +4,7 @@ import datetime as dt
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import ALWAYS, NEVER, date_of
-from ledger.core.readings import open_readings
+from ledger.core.readings import all_readings
 from ledger.readings.aggregates import choices_in
 from ledger.store.view import LogView
 from projections.crediting.own_dealings import names_known_to
@@ -34,7 +34,7 @@ def readings(
     named = {one.upgrade for one in choices.made if one.upgrade}
     if party is not None:
         named &= names_known_to(log, party_named(log, party), "upgrade") or set()
-    for name, reading in open_readings().items():
+    for name, reading in all_readings().items():
         listed = ", ".join(reading.choices)
         for upgrade in (None, *sorted(named)):
             own = (c.since for c in choices.made if (c.reading, c.upgrade) == (name, upgrade))

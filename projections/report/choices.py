@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 
 from ledger.core.days import ALWAYS, NEVER, Day, date_of
-from ledger.core.readings import Choices, Reading, open_readings
+from ledger.core.readings import Choices, Reading, all_readings
 from ledger.readings.aggregates import choices_in
 from ledger.store.view import LogView
 
@@ -23,7 +23,7 @@ def choice_notes(
     """
     choices = Choices(tuple(one for one in choices_in(log).made if one.since <= last))
     notes: list[str] = []
-    for reading in open_readings().values() if readings is None else readings:
+    for reading in all_readings().values() if readings is None else readings:
         general = [*choices.periods(reading)]
         own = sorted(name for name in upgrades if [*choices.periods(reading, name)] != general)
         if everywhere or not own or len(own) < len(upgrades):
@@ -43,5 +43,5 @@ def _sentences(
             when += f" through {date_of(stop - 1)}" if stop <= min(last, NEVER - 1) else ""
             yield (
                 f"The Reading {reading.name} is {choice}{when}{where}, in place of "
-                f"{reading.default}. {reading.wording_of(choice)}"
+                f"{reading.default}. {reading.meaning_of(choice)}"
             )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from ledger.core.days import Day, date_of
 from ledger.core.money import Exact, round_half_up, total, trimmed
 from ledger.core.parameters import Parameter
-from ledger.core.readings import Reading
+from ledger.core.readings import Interpretation
 from ledger.rto.rules import constants, form_1, readings
 from ledger.rto.rules.access import DIVISIONS, AccessCharge, Ceilings
 from ledger.rto.rules.charges import Line, TransferDays
@@ -28,7 +28,7 @@ def _figure(number: Exact) -> str:
     return f"{trimmed(number, 8):,f}"
 
 
-def _by(*used: Reading | None) -> str:
+def _by(*used: Interpretation | None) -> str:
     return " ".join(reading.wording for reading in used if reading)
 
 

@@ -66,7 +66,7 @@ def _steps(steps: Sequence[Step]) -> Iterator[str]:
         events = ", ".join(map(str, step.positions))
         basis = [step.clause, events and f"events at {events}"]
         yield from wrapped("; ".join(filter(None, basis)).join("()") if any(basis) else "", "     ")
-        yield from wrapped(step.reading and f"Reading: {step.reading}", "     ")
+        yield from wrapped(step.reading and f"Interpretation: {step.reading}", "     ")
 
 
 def _lay_out(table: Table[Any]) -> list[_Laid]:

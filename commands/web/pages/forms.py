@@ -18,7 +18,7 @@ from commands.intake.kinds import Layout, Slot, desk_type_named, layout_of
 from commands.web.pages.wording import label_of
 from commands.web.problems import Problem, refuse_unreadable
 from ledger.core.parameters import all_parameters
-from ledger.core.readings import open_readings
+from ledger.core.readings import all_readings
 from ledger.core.streams import StreamKind
 from ledger.events.base import PARTY_FIELDS
 from ledger.posting.references import reference_at
@@ -100,7 +100,7 @@ def known_names(log: LogView, kind: str) -> list[str]:
 
 def with_readings(boxes: list[Box], chosen: str) -> list[Box]:
     """A Reading and its choice as lists in words. Once a Reading is chosen, only its choices."""
-    readings = open_readings()
+    readings = all_readings()
     names = {name: f"{in_words(name)} ({one.clause})" for name, one in readings.items()}
     choices: dict[str, list[str]] = {}
     for name, reading in readings.items():

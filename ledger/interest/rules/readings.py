@@ -1,13 +1,13 @@
 """What gridledger does where FERC's regulation is silent."""
 
-from ledger.core.readings import Reading
+from ledger.core.readings import Interpretation
 
-DAY_COUNT = Reading(
+DAY_COUNT = Interpretation(
     "day_count",
     "18 CFR 35.19a",
     "The regulation gives no day count. The default is `actual_days`.",
 )
-INTEREST_ROUNDING = Reading(
+INTEREST_ROUNDING = Interpretation(
     "interest_rounding",
     "18 CFR 35.19a",
     "Under every convention, interest is carried exact within a quarter and rounded once, when it "

@@ -1,6 +1,6 @@
 """What gridledger does where the tariff is silent on collecting."""
 
-from ledger.core.readings import Reading
+from ledger.core.readings import Interpretation, Reading
 
 FERC = "ferc"
 LATE_INTEREST = Reading(
@@ -13,28 +13,28 @@ LATE_INTEREST = Reading(
         "and the next invoice bills it."
     },
 )
-LATE_INTEREST_PAYEE = Reading(
+LATE_INTEREST_PAYEE = Interpretation(
     "late_interest_payee",
     "18 CFR 35.19a",
     "Late interest is the provider's, and adds to nobody's balance.",
 )
-UNPAID_INVOICE = Reading(
+UNPAID_INVOICE = Interpretation(
     "unpaid_invoice",
     "Z2 III",
     "A party that does not pay leaves its payees unpaid, and their payees in turn.",
 )
-RETURNED_RECEIPT = Reading(
+RETURNED_RECEIPT = Interpretation(
     "returned_receipt",
     "Z2 III",
     "If a returned receipt was paid out already, its payees keep it. Its payer then owes the "
     "provider, and its next cash makes the provider whole first.",
 )
-ROLL_IN_INTEREST = Reading(
+ROLL_IN_INTEREST = Interpretation(
     "roll_in_interest",
     "Z2 VI",
     "Interest stops at a roll-in, though the cash arrives later.",
 )
-OWNERS_CHARGES = Reading(
+OWNERS_CHARGES = Interpretation(
     "owners_charges",
     "Z2 II",
     "What the provider passes on to an owner from founding charges is outside these books.",
