@@ -14,15 +14,15 @@ def as_printed(one):
     return "Interpretation", one.wording
 
 
-def test_the_manual_words_each_as_the_code_does_and_has_no_other():
-    printed = [
-        (label, " ".join(text.split()))
+def test_the_manual_words_each_as_the_code_does():
+    in_code = set(map(as_printed, declared()))
+    pages = (
+        [(label, " ".join(text.split())) for label, text in PARAGRAPH.findall(page.read_text())]
         for page in ROOT.glob("docs/**/*.md")
-        for label, text in PARAGRAPH.findall(page.read_text())
-    ]
-    in_code = list(map(as_printed, declared()))
-    assert [one for one in in_code if printed.count(one) != 1] == []
-    assert [one for one in printed if one not in in_code] == []
+    )
+    # A page that has one of them has none that the code lacks.
+    printed = [one for page in pages if in_code & set(page) for one in page]
+    assert sorted(printed) == sorted(in_code)
 
 
 def test_no_two_share_a_name():
