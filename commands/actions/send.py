@@ -38,7 +38,15 @@ _INTERRUPTED = Outcome(MAYBE_SENT, "Its sender was stopped before the server ans
 
 
 class Sent(NamedTuple):
-    """`to` are the recipients with that result. `detail` is the file written, or the trouble."""
+    """Each row is one invoice, with the recipients that had one result.
+
+    Fields:
+        to: The message was for these addresses.
+        result: The message was `sent`, `written`, `already sent`, `being sent` or `failed`. Or it
+            `may have been sent`, `would be sent` in a dry run, or has `no address`.
+        invoice: The invoice has this number.
+        detail: This names the file that was written, or says what went wrong.
+    """
 
     party: str
     to: str | None

@@ -147,6 +147,8 @@ class Action(Answering):
     # Whether its receipt has `lines`, and whether it can move a balance.
     has_lines: ClassVar[bool] = False
     moves_balances: ClassVar[bool] = True
+    # The import path of the type of those lines, for the manual.
+    line_type: ClassVar[str] = ""
     # Whether a dry run lists its events, which for some actions would fill pages.
     lists_events: ClassVar[bool] = True
     # Whether it starts a ledger where there is none.

@@ -38,7 +38,7 @@ class ImportHours(
     arguments = ("path",)
     moves_balances, lists_events, creates_ledger = False, False, True
 
-    path: Annotated[File, Kind("file")]
+    path: Annotated[File, Kind("file"), "The file of hourly meter data."]
     customer: Annotated[
         str | None, "Whose hours they are. Default: every customer in the file's customer column."
     ] = None

@@ -23,7 +23,7 @@ class ImportRates(
     arguments = ("path",)
     creates_ledger = True
 
-    path: Annotated[File, Kind("file")]
+    path: Annotated[File, Kind("file"), "The file of FERC's rates, or of monthly prime rates."]
 
 
 class UpdateRates(Action, name="interest update", handler="commands.actions.rates:update_rates"):

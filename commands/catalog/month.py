@@ -27,8 +27,9 @@ class Review(Action, name="review", handler="commands.actions.month:review"):
     examples = ("review 2009-01 --dry-run",)
     arguments = ("month",)
     has_lines, moves_balances = True, False
+    line_type = "projections.invoicing.month:MonthChange"
 
-    month: _Month
+    month: Annotated[_Month, "The month that is to be closed."]
 
 
 class Close(Action, name=CLOSE, handler="commands.actions.close:close_month"):
@@ -43,8 +44,9 @@ class Close(Action, name=CLOSE, handler="commands.actions.close:close_month"):
     arguments = ("month",)
     internal = ("with_lines",)
     has_lines, moves_balances = True, False
+    line_type = "projections.invoicing.invoices:Invoiced"
 
-    month: _Month
+    month: Annotated[_Month, "The month to close."]
     due: Annotated[dt.date | None, "When the invoices are due. Default: in 20 days."] = None
     catch_up: Annotated[bool, "Close every earlier month that is still open too."] = False
     ask_again: Annotated[bool, "Ask again about the charges that earlier closes left out."] = False
@@ -63,6 +65,7 @@ class Send(Action, name="send", handler="commands.actions.send:send"):
     examples = "send --month 2009-01", "send --month 2009-01 --smtp smtp://desk@mail.example"
     local = "outbox", "smtp"
     has_lines, moves_balances = True, False
+    line_type = "commands.actions.send:Sent"
 
     month: Annotated[_Month, "A month that is closed."]
     party: Annotated[str | None, "Only this party."] = None
@@ -118,6 +121,7 @@ class Payout(Action, name=PAYOUT, handler="commands.actions.month:payout"):
     heading, title = "Pay out", "Pay out on {day}"
     examples = "payout --date 2009-02-24 --dry-run", "payout --output wires.xlsx"
     has_lines = True
+    line_type = "projections.payouts.transfers:Transfer"
 
     date: Annotated[dt.date | None, "The day that the cash goes out. Default: today."] = None
 
@@ -137,6 +141,7 @@ class Pay(Action, name=PAY, handler="commands.actions.month:pay"):
         "pay --date 2009-02-15 --payer A --amount 60000 --id WIRE-5521",
     )
     has_lines = True
+    line_type = "projections.payouts.direct:Paid"
 
     date: Annotated[dt.date | None, "The day the cash arrived. Default: today."] = None
     payer: Annotated[str | None, "Only this payer's invoices."] = None

@@ -39,7 +39,7 @@ class PostFiles(
     arguments = ("files",)
     creates_ledger = True
 
-    files: Annotated[tuple[File, ...], Kind("files")]
+    files: Annotated[tuple[File, ...], Kind("files"), "The files to post."]
     reason: _WhyAmended = None
     told: _Told = None
     save_layout: Annotated[Text, "Keep these options under this name, for files like this."] = None
@@ -59,7 +59,7 @@ class PostEvents(
     arguments = ("events",)
     creates_ledger = True
 
-    events: Annotated[File | list[Any], Kind("events")]
+    events: Annotated[File | list[Any], Kind("events"), "The events, each with its type."]
     reason: _WhyAmended = None
     told: _Told = None
 

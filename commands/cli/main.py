@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from commands import catalog
-from commands.cli.overview import write_commands
+from commands.cli.overview import LINES, Family, write_commands
 from commands.cli.progress import progress_bar
 from commands.cli.repeated_options import refuse_repeats
 from ledger.core.errors import LedgerError, nearest
@@ -23,7 +23,10 @@ Example:
   gridledger demo
   gridledger post events.csv
   gridledger balances --as-of 2009-12-31
+
+Every command has its own --help, which also lists any second words that it takes.
 """
+_HELP_OPTIONS = ["-h", "--help"]
 
 
 class _Catalogued(click.Group):
@@ -47,12 +50,28 @@ class _Catalogued(click.Group):
             from commands.cli.acting import action_command
 
             return action_command(catalog.actions()[cmd_name])
-        family = [name for name in self.list_commands(ctx) if name.startswith(f"{cmd_name} ")]
-        if not family:
+        if not (members := self._members(ctx, cmd_name)):
             return None
-        members = {name.split()[1]: c for name in family if (c := self.get_command(ctx, name))}
-        text = f"\b\nExample:\n  gridledger {family[0]} --help"
-        return click.Group(cmd_name, members, help=text)
+        epilog = f"\b\nExample:\n  gridledger {cmd_name} {next(iter(members))} --help"
+        return Family(cmd_name, members, help=LINES.get(cmd_name), epilog=epilog)
+
+    def _members(self, ctx: click.Context, word: str) -> dict[str, click.Command]:
+        """The commands of two words that start with this one, by their second."""
+        family = [name for name in self.list_commands(ctx) if name.startswith(f"{word} ")]
+        return {name.split()[1]: c for name in family if (c := self.get_command(ctx, name))}
+
+    def _with_members(self, ctx: click.Context, name: str, own: click.Command) -> click.Command:
+        """For the help of a word such as `forecast`, which is a command and also starts others."""
+        if isinstance(own, Family) or not (members := self._members(ctx, name)):
+            return own
+        return Family(
+            name,
+            members,
+            params=own.params,
+            help=own.help,
+            epilog=own.epilog,
+            subcommand_metavar="",
+        )
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -63,6 +82,8 @@ class _Catalogued(click.Group):
         if (command := self.get_command(ctx, name)) is None:
             ctx.fail(f"There is no command {name!r}. {nearest(name, names)}".strip())
         refuse_repeats(command, args[words:], ctx)
+        if len(args) == 2 and args[1] in _HELP_OPTIONS:
+            command = self._with_members(ctx, name, command)
         return name, command, args[words:]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -99,7 +120,7 @@ def _output_failed(ctx: click.Context, error: OSError) -> str:
     "gridledger",
     cls=_Catalogued,
     help=_HELP,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    context_settings={"help_option_names": _HELP_OPTIONS, "max_content_width": 100},
 )
 @click.option(
     "--db",

@@ -1,17 +1,20 @@
 """`gridledger post`: files, or one event from options."""
 
 import re
+import textwrap
 from pathlib import Path
 from typing import Any
 
 import click
 
+from commands.catalog.event_groups import MAIN_TITLE, grouped
 from commands.catalog.posting import PostFiles
 from commands.cli.acting import action_command
 from commands.cli.post_event import command_name, event_command
 from commands.cli.repeated_options import refuse_repeats
 from commands.intake.grid import key_of
 from commands.intake.kinds import desk_types
+from ledger.core.descriptions import summary
 from ledger.core.errors import nearest
 
 
@@ -42,15 +45,19 @@ class _FilesOrEvent(click.Command):
             problem = f"There is no file or event {first!r}. {hint}".strip()
             raise click.UsageError(problem, error.ctx) from None
 
-    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Events, each with its own --help"):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """The main events come before the options, and the names of the others after them."""
+        groups = grouped(desk_types().values())
+        with formatter.section(MAIN_TITLE):
             formatter.write_dl(
-                [
-                    (command_name(event_type), event_command(event_type).get_short_help_str(68))
-                    for event_type in desk_types().values()
-                ]
+                [(command_name(one), summary(one)) for one in groups.pop(MAIN_TITLE)]
             )
-        super().format_epilog(ctx, formatter)
+        super().format_options(ctx, formatter)
+        for title, event_types in groups.items():
+            with formatter.section(title):
+                names, indent = ", ".join(map(command_name, event_types)), "  "
+                lines = textwrap.wrap(names, formatter.width - len(indent), break_on_hyphens=False)
+                formatter.write("".join(f"{indent}{line}\n" for line in lines))
 
 
 _usual = action_command(PostFiles)
@@ -59,6 +66,6 @@ post = _FilesOrEvent(
     params=_usual.params,
     callback=_usual.callback,
     help=f"{_usual.help}\n\nA dash is standard input. To post one event from options, name it in "
-    "place of the files.",
+    "place of the files. Each event has its own --help, which describes its fields.",
     epilog=_usual.epilog,
 )

@@ -1,6 +1,5 @@
 """A command for each event type, with an option for each of its fields."""
 
-import inspect
 import re
 import shlex
 from collections.abc import Iterator
@@ -15,10 +14,10 @@ from commands.cli.receipt import show_receipt
 from commands.intake.examples import example_rows
 from commands.intake.grid import key_of
 from commands.intake.kinds import Layout, Slot, layout_of
+from ledger.core.descriptions import about, meaning
 from ledger.core.errors import quoted
 from ledger.events.base import Event
 
-_HELP = {"id": "Your own reference. No two events may share one.", "note": "Free text."}
 _METAVARS = {"moment": "DATE_OR_TIME", "money": "DOLLARS", "factor": "NUMBER"}
 _AGAIN = "If this is a second event just like it, give it an --id."
 
@@ -50,7 +49,7 @@ def event_command(event_type: type[Event]) -> click.Command:
         command_name(event_type),
         callback=post_one,
         params=[*_options(layout), *own],
-        help=inspect.getdoc(event_type),
+        help=about(event_type),
         epilog=example(_example(layout)),
     )
 
@@ -76,26 +75,33 @@ def _list_flag(layout: Layout) -> str:
 def _options(layout: Layout) -> Iterator[click.Option]:
     yield from (_option(slot) for slot in layout.slots if not slot.in_list)
     if layout.list_field:
-        names = ", ".join(slot.field for slot in layout.slots if slot.in_list)
+        listed = meaning(layout.event_type, layout.list_field)
+        fields = [f"{slot.field}: {_help(slot)}" for slot in layout.slots if slot.in_list]
         yield click.Option(
             [*dict.fromkeys([_list_flag(layout), _flag(layout.list_field)]), layout.list_field],
             multiple=True,
             metavar="FIELD=VALUE,...",
             required=layout.event_type.model_fields[layout.list_field].is_required(),
-            help=f"One row of its {layout.list_field}, from {names}. Repeat it for each row.",
+            help="\n\n".join(
+                [f"{listed} Repeat the option for each row. Its fields are:", *fields]
+            ),
         )
 
 
 def _option(slot: Slot) -> click.Option:
     flag = _flag(slot.field)
     if slot.kind == "flag":
-        return click.Option([f"{flag}/--no-{flag[2:]}", slot.field], default=None)
+        return click.Option([f"{flag}/--no-{flag[2:]}", slot.field], default=None, help=slot.help)
     return click.Option(
         [flag, slot.field],
         required=slot.required,
         metavar="WORD" if slot.choices else _METAVARS.get(slot.kind, slot.kind.upper()),
-        help=f"One of {', '.join(slot.choices)}." if slot.choices else _HELP.get(slot.field),
+        help=_help(slot),
     )
+
+
+def _help(slot: Slot) -> str:
+    return f"{slot.help} One of {', '.join(slot.choices)}." if slot.choices else slot.help
 
 
 def _part(layout: Layout, text: str) -> dict[str, str]:

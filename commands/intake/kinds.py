@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, PlainValidator
 from pydantic.fields import FieldInfo
 
 from commands.intake.grid import key_of
+from ledger.core.descriptions import meaning
 from ledger.core.errors import LedgerError, nearest, quoted
 from ledger.events import row_marks
 from ledger.events.base import Event, Part, row_type
@@ -32,6 +33,7 @@ class Slot(NamedTuple):
     choices: tuple[str, ...] = ()
     # True for a sum of money, and false for a price, which may have a fraction of a cent.
     in_cents: bool = False
+    help: str = ""
 
 
 class Layout(NamedTuple):
@@ -51,7 +53,7 @@ def layout_of(event_type: type[Event]) -> Layout:
             continue
         part = row_type(event_type, name)
         if part is None:
-            slots.append(_slot(name, fields[name]))
+            slots.append(slot_of(event_type, name))
         else:
             list_field = name
             slots += _list_slots(event_type, name, part)
@@ -64,9 +66,13 @@ def layout_of(event_type: type[Event]) -> Layout:
 
 
 def _list_slots(event_type: type[Event], list_field: str, part: type[Part]) -> Iterator[Slot]:
-    for name, info in part.model_fields.items():
+    for name in part.model_fields:
         heading = f"{list_field}_{name}" if name in event_type.model_fields else name
-        yield _slot(name, info)._replace(heading=heading, in_list=True)
+        yield slot_of(part, name)._replace(heading=heading, in_list=True)
+
+
+def slot_of(part: type[Part], name: str) -> Slot:
+    return _slot(name, part.model_fields[name])._replace(help=meaning(part, name))
 
 
 def _slot(name: str, info: FieldInfo) -> Slot:

@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import io
+import textwrap
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -12,8 +13,9 @@ from commands.intake.kinds import FIGURES, Slot, layout_of
 from commands.output.tables.data import as_text
 from ledger.events.base import Event
 
-_TYPE = Slot("type", "type", "text", True)
+_TYPE = Slot("type", "type", "text", True, help="This names the type of the event.")
 _LAST_ROW = 2**20 - 1
+_LONGEST_PROMPT = 255
 # A cell of any other kind is text, so that Excel leaves 00123 and 2009-03 as they are typed.
 _FORMATS = {**dict.fromkeys(FIGURES, "General"), "date": "yyyy-mm-dd"}
 
@@ -55,6 +57,9 @@ def _write_column(book: Any, sheet: Any, column: int, slot: Slot, values: list[s
     sheet.set_column(column, column, width, book.add_format(shown))
     heading = {"bold": slot.required, "bottom": 1, "bg_color": "#E8EDF2", "num_format": "@"}
     sheet.write_string(0, column, slot.heading, book.add_format(heading))
+    # A spreadsheet shows this while the heading is selected.
+    prompt = textwrap.shorten(slot.help.replace("`", ""), _LONGEST_PROMPT)
+    sheet.data_validation(0, column, 0, column, {"validate": "any", "input_message": prompt})
     if choices := list(slot.choices) or (["yes", "no"] if slot.kind == "flag" else []):
         sheet.data_validation(1, column, _LAST_ROW, column, {"validate": "list", "source": choices})
     style = book.add_format(shown)

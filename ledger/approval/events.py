@@ -17,7 +17,11 @@ _Position = Annotated[int, Field(ge=0), f.Kind("number")]
 
 
 class ApprovalRequired(Event, name="ApprovalRequired"):
-    """Whether a posting from the portal or the API waits for a second person, from now on."""
+    """Postings from the portal and the API wait for a second person from now on, or no longer do.
+
+    Fields:
+        required: Say yes if postings must wait for approval.
+    """
 
     setting_for = ()
     example: ClassVar[dict[str, Any]] = {"required": True}
@@ -29,7 +33,15 @@ class ApprovalRequired(Event, name="ApprovalRequired"):
 
 
 class PostingApproved(Event, name="PostingApproved"):
-    """In format 2: the `events` just before this one were approved by a second person."""
+    """A second person approved the events just before this one. Only storage format 2 has it.
+
+    Fields:
+        pending: The events waited under this number.
+        events: This many events were approved.
+        proposed_by: This person proposed them.
+        proposed_at: They were proposed at this time.
+        approved_by: This person approved them.
+    """
 
     from_desk: ClassVar[bool] = False
     example: ClassVar[dict[str, Any]] = {
@@ -51,7 +63,12 @@ class PostingApproved(Event, name="PostingApproved"):
 
 
 class ChangesReviewed(Event, name="ChangesReviewed"):
-    """The desk looked over what a month changes, with the inputs through a position of the log."""
+    """The desk looked over what a month changes.
+
+    Fields:
+        month: The desk reviewed this month.
+        through: The review covered the events through this position of the log.
+    """
 
     from_desk: ClassVar[bool] = False
     setting_for = ()

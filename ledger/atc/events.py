@@ -63,6 +63,14 @@ class _Overlapping(Event):
 
 
 class _Schedule(_Overlapping):
+    """MW that are scheduled for a time.
+
+    Fields:
+        date: The schedule starts on this day or at this time.
+        end: This is the schedule's last day, or the time at which it stops. It is at most 35 days
+            after the start.
+    """
+
     def period(self) -> Period:
         # A UTC offset can move a time into the next day or the last.
         reach = MOST_SCHEDULE_DAYS + 2
@@ -81,13 +89,33 @@ class OnPath(Event):
 
 
 class OnPathForAPeriod(OnPath):
+    """An event that holds on a path for a time.
+
+    Fields:
+        date: It holds from this day, or from this time where a time is allowed.
+        end: This is its last day, or the time at which it stops. If it is blank, there is no end.
+    """
+
     def conflicts(self: ForAPeriod) -> Iterator[Conflict]:
         if self.end:
             yield from period_conflicts(self.date, self.end)
 
 
 class PathRated(OnPath, name="PathRated"):
-    """A path's TTC from a date. Whatever else is left out stays as the last rating had it."""
+    """A path has a new total transfer capability (TTC) from a date.
+
+    Any other field that is left out stays as the last rating had it.
+
+    Fields:
+        date: The rating holds from this day.
+        ttc_mw: The path can carry this many MW in all.
+        trm_mw: This many MW are held as transmission reliability margin (TRM), apart from what loop
+            flow and nomograms add.
+        cbm_mw: This many MW are held as capacity benefit margin (CBM). Giving it stands for a
+            request.
+        phase_shifter: Say yes if the path has a phase shifter. Observed loop flow then sets no TRM.
+        timezone: The path's days and hours are in this time zone, such as America/Denver.
+    """
 
     shared_terms = ("timezone",)
     setting_for = ("path", "date")
@@ -113,7 +141,13 @@ class PathRated(OnPath, name="PathRated"):
 
 
 class PathUprated(OnPath, name="PathUprated"):
-    """An upgrade adds to a path's rating from the upgrade's in-service date."""
+    """An upgrade adds to a path's rating from the upgrade's in-service date.
+
+    If that date is revised, the added MW move with it.
+
+    Fields:
+        added_mw: The upgrade adds this many MW.
+    """
 
     setting_for = ("upgrade",)
     example: ClassVar[dict[str, Any]] = {"path": "WEST-EAST", "upgrade": "U1", "added_mw": "100"}
@@ -125,7 +159,12 @@ class PathUprated(OnPath, name="PathUprated"):
 
 
 class PathLimited(OnPathForAPeriod, name="PathLimited"):
-    """A seasonal or outage limit takes the place of a path's TTC for a time."""
+    """A seasonal or outage limit takes the place of a path's total transfer capability for a time.
+
+    Fields:
+        cause: The limit comes from the season or from an outage.
+        limit_mw: The path can carry only this many MW.
+    """
 
     setting_for = ("cause", "date")
     example: ClassVar[dict[str, Any]] = {
@@ -144,7 +183,17 @@ class PathLimited(OnPathForAPeriod, name="PathLimited"):
 
 
 class CapacitySetAside(OnPathForAPeriod, name="CapacitySetAside"):
-    """Capacity held for something other than a service. It replaces one of its name from `date`."""
+    """Capacity on a path is held for something other than a service.
+
+    Of the set-asides with one name, the latest to start holds.
+
+    Fields:
+        set_aside: This names the set-aside.
+        purpose: The capacity is held for this use. `cbm` is the capacity benefit margin.
+        mw: This many MW are held.
+        firm: Say no if the capacity is non-firm. Only `network` capacity may be.
+        customer: This customer asked for the capacity. It is required for `cbm`.
+    """
 
     setting_for = ("set_aside", "date")
     example: ClassVar[dict[str, Any]] = {
@@ -176,7 +225,15 @@ class CapacitySetAside(OnPathForAPeriod, name="CapacitySetAside"):
 
 
 class LoopFlowStudied(OnPathForAPeriod, name="LoopFlowStudied"):
-    """A study's highest flow on a path, and the ETC that it modelled. The excess is TRM."""
+    """A study found a path's highest flow.
+
+    The flow above the study's commitments is held as transmission reliability margin. Of several
+    studies, the latest to start holds.
+
+    Fields:
+        flow_mw: The highest flow in the study was this many MW.
+        etc_mw: The study modelled this many MW of existing transmission commitments (ETC).
+    """
 
     setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
@@ -195,7 +252,16 @@ class LoopFlowStudied(OnPathForAPeriod, name="LoopFlowStudied"):
 
 
 class LoopFlowObserved(OnPath, name="LoopFlowObserved"):
-    """The actual flow on a path at one time, when it seemed to exceed the commitments."""
+    """The actual flow on a path seemed to exceed its commitments.
+
+    Two such flows in four months set a reliability margin for the scheduling and operating
+    horizons. It is the greatest excess, up to the path's total capability. A path with a phase
+    shifter gets none.
+
+    Fields:
+        date: The flow was seen at this time.
+        flow_mw: This many MW were flowing.
+    """
 
     years_ahead = 1
     setting_for = ("date",)
@@ -211,7 +277,16 @@ class LoopFlowObserved(OnPath, name="LoopFlowObserved"):
 
 
 class NomogramSet(OnPathForAPeriod, name="NomogramSet"):
-    """A path's capability alone, and together with other paths. The difference is TRM."""
+    """A path can carry less together with other paths than it can alone.
+
+    The difference is held as transmission reliability margin. Of several nomograms, the latest to
+    start holds.
+
+    Fields:
+        non_simultaneous_mw: The path can carry this many MW alone.
+        simultaneous_mw: The path can carry this many MW together with the others. It cannot be the
+            greater figure.
+    """
 
     setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
@@ -235,7 +310,11 @@ class NomogramSet(OnPathForAPeriod, name="NomogramSet"):
 
 
 class CapacityReleased(OnPathForAPeriod, _Overlapping, name="CapacityReleased"):
-    """A service gave back MW for a time, as by a redirect. They may be sold again."""
+    """A service gave back MW for a time, as by a redirect. They may be sold again.
+
+    Fields:
+        mw: The service gave back this many MW.
+    """
 
     setting_for = ("service",)
     example: ClassVar[dict[str, Any]] = {
@@ -254,7 +333,15 @@ class CapacityReleased(OnPathForAPeriod, _Overlapping, name="CapacityReleased"):
 
 
 class CapacityScheduled(_Schedule, name="CapacityScheduled"):
-    """The MW in use under a service or a set-aside. It replaces earlier schedules for its time."""
+    """Some of the capacity of a service or a set-aside is scheduled for use.
+
+    It replaces the holder's earlier schedules for the time that they overlap.
+
+    Fields:
+        service: This service holds the capacity. Give either this or `set_aside`.
+        set_aside: This set-aside holds the capacity.
+        mw: This many MW are scheduled.
+    """
 
     setting_for = ("service", "set_aside")
     example: ClassVar[dict[str, Any]] = {
@@ -283,7 +370,14 @@ class CapacityScheduled(_Schedule, name="CapacityScheduled"):
 
 
 class CounterflowScheduled(_Schedule, name="CounterflowScheduled"):
-    """A schedule against a path's direction. It replaces earlier ones of its tag for its time."""
+    """Power is scheduled against a path's direction.
+
+    It replaces earlier schedules of the same tag for the time that they overlap.
+
+    Fields:
+        tag: This names the schedule.
+        mw: This many MW flow against the path's direction.
+    """
 
     setting_for = ("tag",)
     example: ClassVar[dict[str, Any]] = {
@@ -308,7 +402,12 @@ class CounterflowScheduled(_Schedule, name="CounterflowScheduled"):
 
 
 class RolloverDeclined(Event, name="RolloverDeclined"):
-    """On `date`, the customer gave notice that its service will stop when its term does."""
+    """A customer gave notice that its service will stop when its term does.
+
+    Fields:
+        date: The customer gave notice on this day. The capacity held for its renewal is free from
+            then.
+    """
 
     example: ClassVar[dict[str, Any]] = {"date": "2010-01-15", "service": "LTF-1"}
 
@@ -323,7 +422,14 @@ class RolloverDeclined(Event, name="RolloverDeclined"):
 
 
 class RolloverExercised(Event, name="RolloverExercised"):
-    """A service was renewed. The `renewal`, a service of its own, holds the capacity instead."""
+    """A customer renewed a service.
+
+    Fields:
+        date: The customer renewed on this day.
+        service: This service was renewed.
+        renewal: This new service, which is posted as a service of its own, holds the capacity
+            instead.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2010-01-15",

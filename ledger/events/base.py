@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from ledger.core.days import ALWAYS, NEVER, Day
+from ledger.core.descriptions import describe_schema
 from ledger.events.fields import Name, Text
 
 # A field of one of these names holds a party, at any depth of any event.
@@ -47,7 +48,9 @@ class Conflicts(ValueError):
 class Part(BaseModel):
     """An event, or a row in one of its lists."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", defer_build=True, json_schema_extra=describe_schema
+    )
 
     def conflicts(self) -> Iterable[Conflict]:
         return ()
@@ -62,8 +65,17 @@ class Part(BaseModel):
 class Event(Part):
     """Subclass with `name="..."` to define an event. The name is stored, so it never changes.
 
+    Its docstring is its entry in the manual, and describes its fields: see `core.descriptions`.
+
     To change an event's stored form, raise its `class_version`, and add a static method such as
     `upcast_v1_v2(state)` that alters the stored fields of the version before.
+
+    Fields:
+        id: This is your own reference. An event with the same id and the same content is skipped,
+            and one with the same id and other content stops the batch.
+        note: You may write anything here.
+        row_marks: These are checksums of the ignored cells of the event's row. Only events that
+            were posted in storage format 2 have them.
     """
 
     type_name: ClassVar[str]

@@ -26,7 +26,12 @@ REPLACEMENTS, CLOCK_RESET = "replacements", "clock reset"
 
 
 class GivenOption(Part):
-    """An option by its name on the command line. A flag has no value."""
+    """An option by its name on the command line.
+
+    Fields:
+        option: The option has this name on the command line.
+        value: It was given this value. An option that is only on or off has none.
+    """
 
     option: str
     value: str | None = None
@@ -42,7 +47,13 @@ class Approval(NamedTuple):
 
 
 class SourceRows(Part):
-    """The events from position `first` on came from these rows in turn, such as "2-40 42"."""
+    """The rows of one table that events came from.
+
+    Fields:
+        sheet: The table was on this sheet.
+        first: The first event from the table has this position.
+        rows: The events came from these rows in turn, such as `2-40 42`.
+    """
 
     sheet: str = ""
     first: int
@@ -55,7 +66,14 @@ class SourceRows(Part):
 
 
 class SourceFile(Part):
-    """`layout` names the saved layout that it was read by."""
+    """A file that a batch came from.
+
+    Fields:
+        name: The file had this name.
+        sha256: The file has this SHA-256 digest.
+        layout: The file was read by this saved layout.
+        tables: There is one row for each table in the file.
+    """
 
     name: str
     sha256: str
@@ -64,7 +82,13 @@ class SourceFile(Part):
 
 
 class Replacement(Part):
-    """The event at position `new` takes the place of the one at `old`."""
+    """One event takes the place of another.
+
+    Fields:
+        old: The event at this position was corrected.
+        new: The event at this position takes its place.
+        inherits_id: It is true if the old id now finds the new event, which has none of its own.
+    """
 
     old: int
     new: int
@@ -73,7 +97,29 @@ class Replacement(Part):
 
 
 class BatchPosted(Event, name="BatchPosted"):
-    """The events from `first` through `last` were posted together, by one action."""
+    """Some events were posted together, by one action. This record is the first event of each
+    batch.
+
+    Fields:
+        action: This was done: `init`, `post`, `correct`, `reverse`, `review`, `close`, `send`,
+            `payout`, `pay`, or an import such as `bank import`.
+        first: The batch's events start at this position.
+        last: The batch's events end at this position.
+        indivisible: It is true if no report may show only a part of the batch, such as half a
+            correction.
+        reference: A payout or a run of `pay` is known by this reference.
+        arguments: Each row is one of the action's dates, names or amounts.
+        answers: Each row is an answer to a doubt.
+        pending: The batch waited for approval under this number.
+        proposed_by: This person proposed the batch.
+        proposed_at: The batch was proposed at this time.
+        approved_by: This second person approved the batch.
+        request_key: The sender gave the request this key, so that it is not done twice.
+        request_sha256: This is a digest of what was asked under that key.
+        wrong_time: The batch before was recorded at this time, which the poster accepted as wrong.
+        files: There is one row for each file that was read.
+        replacements: There is one row for each correction.
+    """
 
     from_desk: ClassVar[bool] = False
     example: ClassVar[dict[str, Any]] = {"action": "post", "first": 106, "last": 107}

@@ -46,6 +46,13 @@ class Kind:
     name: str
 
 
+@dataclass(frozen=True)
+class Bounded(PlainValidator):
+    """Reads a number, and tells the manual its `span`, such as "from 0 to 100"."""
+
+    span: str = ""
+
+
 def read_text(value: object) -> str:
     return _text(value, MAX_TEXT_LENGTH).strip()
 
@@ -109,6 +116,7 @@ def within(
     least: int, most: int, *, read: Callable[[object], Decimal] = read_number, above: bool = False
 ) -> PlainValidator:
     """Accept numbers from `least` (or, with `above`, over it) to `most`."""
+    span = f"above {least:,}, up to {most:,}" if above else f"from {least:,} to {most:,}"
 
     def check(value: object) -> Decimal:
         return remembered(value) if type(value) is str and len(value) < 20 else in_range(value)
@@ -116,14 +124,11 @@ def within(
     def in_range(value: object) -> Decimal:
         number = read(value)
         if number < least or number > most or (above and number == least):
-            start = f"above {least:,}, up" if above else f"from {least:,}"
-            raise Invalid(
-                f"{quoted(value)} is out of range.", f"Give a number {start} to {most:,}."
-            )
+            raise Invalid(f"{quoted(value)} is out of range.", f"Give a number {span}.")
         return number
 
     remembered = lru_cache(maxsize=16384)(in_range)
-    return PlainValidator(check, Decimal)
+    return Bounded(check, Decimal, span)
 
 
 def whole(least: int, most: int) -> PlainValidator:
@@ -134,7 +139,7 @@ def whole(least: int, most: int) -> PlainValidator:
             raise Invalid(f"{quoted(value)} will not do.", remedy)
         return int(number)
 
-    return PlainValidator(check, int)
+    return Bounded(check, int, f"from {least} to {most}")
 
 
 def _check_year(year: int, value: object) -> None:

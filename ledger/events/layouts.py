@@ -11,13 +11,27 @@ LAYOUT = StreamKind("layout", Stale.NOTHING)
 
 
 class SavedOption(Part):
-    """An answer's option is its verb, and its value the very cause that it answered."""
+    """One option of a layout.
+
+    Fields:
+        option: This names the option. For the answer to a doubt, it is the answer's verb.
+        value: The option has this value. For an answer, it is the very cause that was answered.
+    """
 
     option: f.Name
     value: f.Text
 
 
 class SavedTable(Part):
+    """One table that a layout reads.
+
+    Fields:
+        headings: This is a digest of the table's headings.
+        columns: These are the headings in lower case, with spaces between.
+        sheet: The table is on this sheet.
+        options: These options are for this table alone, and add to those of the whole layout.
+    """
+
     # A digest of the set of its headings, and their keys with spaces between.
     headings: f.Text
     columns: f.Text | None = None
@@ -27,7 +41,17 @@ class SavedTable(Part):
 
 
 class LayoutSaved(Event, name="LayoutSaved"):
-    """The options that read tables with certain headings. A later one replaces its namesake."""
+    """The desk saved the options that read tables with certain headings.
+
+    Posting files posts one when it is asked to save a layout, and so does the portal's “Remember
+    this layout”. A later layout of the same name replaces it.
+
+    Fields:
+        layout: The layout has this name.
+        tables: There is one row for each table.
+        options: Each row is an option for all of the tables.
+        reads: It is `bank reports` for a layout of the bank's reports, and blank for one of events.
+    """
 
     from_desk: ClassVar[bool] = False
     instead: ClassVar[str] = "Save another layout under its name."

@@ -20,8 +20,16 @@ EventName = Annotated[int | str, PlainValidator(_reference, int | str), f.Kind("
 class EventReversed(Event, name="EventReversed"):
     """An earlier event is void, as if it had never been posted.
 
-    `reason` is the desk's own. `told` is a sentence for the parties whose figures change.
-    It is stored in the stream of the event that it reverses, with that event's position.
+    If other events depend on that one, post its replacement in the same batch. A reversal cannot be
+    reversed: post the first event again with a new id. The log keeps a reversal with the event that
+    it reverses, and names that event by its position.
+
+    Fields:
+        reverses: This names what is void: an id, a position, or the reference of a whole payment or
+            payout. `#12` is position 12.
+        reason: This tells the auditor why. No party sees it.
+        told: The parties whose figures change read this sentence on their next invoices, such as
+            "An impact was restudied".
     """
 
     example: ClassVar[dict[str, Any]] = {"reverses": "PAY-1001", "reason": "Wrong payee"}

@@ -43,7 +43,14 @@ class ReadFile:
 
 
 class SourceErased(Event, name="SourceErased"):
-    """The desk erased a kept file. The events that came from it stay, and so does its digest."""
+    """The desk erased a file that had been posted. The events from it stay, and so does its digest.
+
+    Only the command `sources erase` posts it.
+
+    Fields:
+        sha256: The file had this SHA-256 digest.
+        reason: This tells the auditor why.
+    """
 
     from_desk: ClassVar[bool] = False
     instead: ClassVar[str] = "An erased file cannot be brought back."

@@ -33,16 +33,29 @@ def _read_sha256(value: object) -> str:
 
 
 class PointFactor(Part):
+    """One point's factor on an upgrade.
+
+    Fields:
+        point: This names the point, as reservations spell it.
+        factor: This fraction of a transfer from the point to the reference flows over the upgrade.
+            More than six decimals are rounded.
+    """
+
     point: f.Name
     # Beside a series capacitor, whose reactance is negative, it can pass 1.
     factor: Annotated[Decimal, f.within(-2, 2, read=_read_factor), f.AS_DIGITS, f.Kind("factor")]
 
 
 class PointFactorsSet(Event, name="PointFactorsSet"):
-    """Each point's factor on an upgrade, from a month on. It replaces all the earlier ones.
+    """The points of the grid have new factors on an upgrade, from a month on.
 
-    A point's factor is the share of a transfer from it to any one reference that flows over the
-    upgrade, rounded to six decimals.
+    It replaces all the upgrade's earlier points. Every factor must be measured to the same
+    reference point, which may be any.
+
+    Fields:
+        month: The factors hold from this month.
+        branch: The upgrade is this branch of the model.
+        factors: There is one row for each point, and there must be at least two.
     """
 
     setting_for = ()

@@ -24,7 +24,15 @@ Index = Annotated[
 
 
 class MeteredHour(Part):
-    """`hour` counts from midnight, so it runs to 23, 24 or 25."""
+    """One hour's meter data and prices.
+
+    Fields:
+        hour: The hour ends this many hours after midnight, so a day's last is 23, 24 or 25.
+        taken_mw: The customer took this many MW over the hour.
+        scheduled_mw: The customer had scheduled this many MW.
+        index_1: The first price index stood at this many dollars for each MWh.
+        index_2: The second price index stood at this many dollars for each MWh.
+    """
 
     hour: Annotated[int, f.whole(1, 25), f.Kind("number")]
     taken_mw: f.SignedMw
@@ -34,7 +42,16 @@ class MeteredHour(Part):
 
 
 class EnergyMetered(Event, name="EnergyMetered"):
-    """What a customer took and scheduled in some hours of a day. It replaces their earlier data."""
+    """A customer's energy was metered for some hours of a day.
+
+    It replaces any earlier data for those hours.
+
+    Fields:
+        date: The hours are in this day.
+        timezone: Days are counted in this time zone, such as America/Denver. With none, every day
+            has 24 hours.
+        hours: There is one row for each hour.
+    """
 
     years_ahead = 1
     setting_for = ("date",)

@@ -13,7 +13,12 @@ RATES = "rates"
 
 
 class InterestRateSet(Event, name="InterestRateSet"):
-    """FERC's annual rate for a quarter. A later one replaces the earlier."""
+    """FERC published its interest rate for a quarter.
+
+    Fields:
+        quarter: The rate is for this quarter.
+        rate_percent: This is the annual rate: write 7.5 for 7.5%.
+    """
 
     setting_for = ("quarter",)
     example: ClassVar[dict[str, Any]] = {"quarter": "2026Q3", "rate_percent": "6.75"}
@@ -29,7 +34,14 @@ class InterestRateSet(Event, name="InterestRateSet"):
 
 
 class InterestConventionSet(Event, name="InterestConventionSet"):
-    """The ledger's day count: from a quarter on, or from the start if none is given."""
+    """The ledger counts the days of interest in another way.
+
+    Fields:
+        convention: A day earns the annual rate ÷ the days in its year (`actual_days`), the annual
+            rate ÷ 365 (`fixed_365`), or its part of a monthly factor that is rounded to four
+            decimals (`monthly_factors`).
+        quarter: The convention holds from this quarter. By default it holds from the beginning.
+    """
 
     setting_for = ("quarter",)
     example: ClassVar[dict[str, Any]] = {"convention": "monthly_factors", "quarter": "2026Q1"}

@@ -18,7 +18,13 @@ RETIRED = {"transfer_filed_only": "A Transfer Charge always follows the filed fi
 
 
 class ParameterSet(Event, name="ParameterSet"):
-    """A tariff constant has a new value from a date."""
+    """A tariff constant has a new value from a date.
+
+    Fields:
+        date: The value holds from this day.
+        parameter: This names the constant, as the report `parameters` lists it.
+        value: This is the new value. Each constant has its own limits.
+    """
 
     setting_for = ("parameter", "date")
     example: ClassVar[dict[str, Any]] = {

@@ -16,7 +16,14 @@ ALL = "all"
 
 
 class ReadingChosen(Event, name="ReadingChosen"):
-    """A choice of Reading: from a date or the beginning, for one upgrade or for all."""
+    """The ledger reads a disputed clause of the tariff in another way.
+
+    Fields:
+        reading: This names the Reading, as the report `readings` lists it.
+        choice: The ledger takes this one of the Reading's choices.
+        date: The choice holds from this day. By default it holds from the beginning.
+        upgrade: The choice is for this upgrade alone. By default it is for all.
+    """
 
     setting_for = ("reading", "date", "upgrade")
     example: ClassVar[dict[str, Any]] = {

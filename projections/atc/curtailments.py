@@ -19,6 +19,17 @@ from projections.report.table import Column, Table
 
 
 class Curtailment(NamedTuple):
+    """Each row is one holder's non-firm capacity in one period.
+
+    Fields:
+        start: The period starts at this time.
+        end: The period stops at this time.
+        curtail_by: The curtailment must be made by this time.
+        holder: This service or set-aside holds the capacity.
+        held_mw: It holds this many MW.
+        curtailed_mw: This many MW are to be curtailed.
+    """
+
     path: Annotated[str, Column(hidden=True)]
     start: Annotated[dt.datetime, Column("From")]
     end: Annotated[dt.datetime, Column("Until")]

@@ -29,6 +29,46 @@ _END = "A last day, or the time at which it stops."
 
 
 class Atc(NamedTuple):
+    """Each row is one path's available transfer capability (ATC) for one period, in MW.
+
+    Fields:
+        start: The period starts at this time.
+        end: The period stops at this time.
+        horizon: The period is in the scheduling, the operating or the planning horizon.
+        ttc_mw: This is the total transfer capability (TTC): the rating with its upgrades, or the
+            limit that replaces it.
+        etc_firm_mw: Existing firm commitments (ETC) hold this much. It is the sum of the six fields
+            from `native_load_mw` to `other_mw`.
+        cbm_mw: This much is held as capacity benefit margin (CBM). None is held without a request.
+        trm_mw: This much is held as transmission reliability margin (TRM).
+        postbacks_firm_mw: Services have released this much firm capacity.
+        counterflows_firm_mw: Counterflows add nothing to firm ATC, so this is always zero.
+        firm_atc: This much can still be sold as firm service.
+        etc_non_firm_mw: Existing non-firm commitments hold this much. It is the sum of the four
+            kinds of non-firm commitment below.
+        cbm_scheduled_mw: This part of the CBM is scheduled.
+        trm_unreleased_mw: This part of the TRM is not for non-firm sale: none in the scheduling and
+            operating horizons, and otherwise all.
+        postbacks_non_firm_mw: This is all released capacity. In the scheduling and operating
+            horizons it also has the firm capacity that is not scheduled.
+        counterflows_non_firm_mw: This much is scheduled against the path. It counts only in the
+            scheduling and operating horizons.
+        non_firm_atc: This much can still be sold as non-firm service.
+        native_load_mw: Native load holds this much firm capacity.
+        network_mw: Network service holds this much firm capacity.
+        grandfathered_mw: Grandfathered contracts hold this much firm capacity.
+        point_to_point_mw: Point-to-point service holds this much firm capacity.
+        rollover_mw: This much firm capacity is held for services that may be renewed.
+        other_mw: Other uses hold this much firm capacity.
+        non_firm_network_mw: Network service holds this much non-firm capacity.
+        non_firm_grandfathered_mw: Grandfathered contracts hold this much non-firm capacity. It is
+            zero unless an earlier release took such a set-aside.
+        non_firm_point_to_point_mw: Point-to-point service holds this much non-firm capacity.
+        non_firm_other_mw: Other uses hold this much non-firm capacity. It is zero unless an earlier
+            release took such a set-aside.
+        oversold: This says which ATC is below zero: the firm, the non-firm or both.
+    """
+
     path: str
     start: Annotated[dt.datetime, Column("From")]
     end: Annotated[dt.datetime | None, Column(hidden=True)]
@@ -60,6 +100,19 @@ class Atc(NamedTuple):
 
 
 class Fit(NamedTuple):
+    """Each row is a period in which the request does not fit. If it fits, one row has its term.
+
+    Fields:
+        start: The period starts at this time.
+        end: The period stops at this time.
+        fits: It is true if the request fits in this period.
+        requested_mw: The request is for this many MW.
+        available_mw: This many MW are available to it.
+        short_mw: The path is short by this many MW.
+        curtailable_mw: This many MW of a non-firm request are above non-firm ATC, and are
+            curtailed before their hour unless firm schedules fall.
+    """
+
     path: Annotated[str, Column(hidden=True)]
     start: Annotated[dt.datetime, Column("From")]
     end: Annotated[dt.datetime, Column("Until")]

@@ -39,7 +39,16 @@ _MOST_IN_A_LABEL = 3
 
 
 class Moved(NamedTuple):
-    """`positions` are the first of the `events` in between that bear on the upgrade."""
+    """Each row is one figure of one account that moved.
+
+    Fields:
+        figure: This names the figure.
+        before: The figure was this at the earlier point.
+        after: The figure was this at the later point.
+        change: The figure moved by this much.
+        events: This many events in between bear on the upgrade.
+        positions: The first few of those events have these positions.
+    """
 
     upgrade: str
     party: str
@@ -52,6 +61,19 @@ class Moved(NamedTuple):
 
 
 class Change(NamedTuple):
+    """Each row is one figure that one event moved.
+
+    Fields:
+        event: This describes the event.
+        position: The event has this position in the log.
+        type: The event is of this type.
+        as_of: The figures are those of the close of this day.
+        figure: This names the figure.
+        before: The figure was this before the event.
+        after: The figure was this after the event.
+        change: The event moved the figure by this much.
+    """
+
     event: str
     position: Annotated[int, Column(hidden=True)]
     type: Annotated[str, Column(hidden=True)]

@@ -18,10 +18,24 @@ from projections.report.table import Column, Table
 
 
 class Logged(NamedTuple):
-    """`correction` tells what a reversal or a replacement did, and marks a reversed event.
+    """Each row is one event.
 
-    `approval` names the approver, or is "unapproved" if one was required and there was none.
-    `batch` is the position of its batch's record, and `replaces` that of the event it corrects.
+    Fields:
+        position: The event has this place in the log.
+        type: The event is of this type.
+        recorded_at: The event was recorded at this time, in UTC.
+        posted_by: This person posted it.
+        hash: This hash ties the event to all those before it.
+        fields: These are the event's own fields. CSV holds them here as JSON, and JSON gives them
+            as fields of the row.
+        reversed_by: The event at this position reversed it.
+        correction: This tells what a reversal or a replacement did, and marks a reversed event.
+        approval: This names the approver. It is `unapproved` if approval was required and there was
+            none.
+        batch: The record of the event's batch has this position.
+        action: This action posted the event, such as `post`, `correct`, `close` or `payout`.
+        source: The event came from this file, sheet and row.
+        replaces: The event corrects the one at this position.
     """
 
     position: Annotated[int, Column("#")]

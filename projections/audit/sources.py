@@ -13,6 +13,17 @@ _FEWEST_DIGITS = 8
 
 
 class PostedFile(NamedTuple):
+    """Each row is one file of one batch.
+
+    Fields:
+        batch: The batch's record has this position in the log.
+        recorded_at: The batch was recorded at this time, in UTC.
+        posted_by: This person posted it.
+        file: The file had this name.
+        sha256: The file has this SHA-256 digest.
+        kept: It is true if the ledger still has the file.
+    """
+
     batch: int
     recorded_at: Annotated[dt.datetime, Column("Recorded (UTC)")]
     posted_by: Annotated[str, Column("By")]

@@ -19,6 +19,13 @@ from projections.settlement.inputs import Market
 
 
 class ConvertedRr(NamedTuple):
+    """Each row is one upgrade.
+
+    Fields:
+        present_worth: The upgrade costs this much up front.
+        service_life_years: The cost is spread over this many years.
+    """
+
     upgrade: str
     present_worth: Dollars
     discount_rate_percent: Annotated[Decimal, Column("Discount rate %")]

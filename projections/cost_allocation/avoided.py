@@ -35,6 +35,17 @@ AvoidedDollars = Annotated[Decimal, Column("Avoided RR", total=True)]
 
 
 class AvoidedRr(NamedTuple):
+    """Each row is one base plan upgrade that was deferred or displaced.
+
+    Fields:
+        requested_upgrade: This requested upgrade takes its place.
+        kind: This says whether the upgrade was deferred or displaced.
+        months: Its revenue requirement is avoided for this many months.
+        time_value: The revenue requirement of those months has this present worth.
+        cap: No more than this counts: the project's cost, or what a Safe Harbor Cost Limit leaves.
+        avoided_rr: The avoided revenue requirement is the lesser of the time value and the cap.
+    """
+
     upgrade: str
     requested_upgrade: str
     kind: str
@@ -45,12 +56,27 @@ class AvoidedRr(NamedTuple):
 
 
 class ZonalAvoidedRr(NamedTuple):
+    """Each row is the part of one avoided revenue requirement that the region or one zone bears.
+
+    Fields:
+        zone: This zone bears the amount. It is blank for the region-wide part.
+        avoided_rr: The zone or the region bears this much.
+    """
+
     upgrade: str
     zone: Zone
     avoided_rr: AvoidedDollars
 
 
 class SponsorCost(NamedTuple):
+    """Each row is one requested upgrade.
+
+    Fields:
+        present_worth: The requested upgrade costs this much.
+        avoided_rr: Rates bear this much, for the base plan upgrades that it defers or displaces.
+        net_cost: The sponsors bear the rest, which is never below zero.
+    """
+
     upgrade: str
     present_worth: Dollars
     avoided_rr: AvoidedDollars

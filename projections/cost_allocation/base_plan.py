@@ -49,7 +49,14 @@ from projections.settlement.inputs import Market
 
 
 class ZonalRr(NamedTuple):
-    """With `in_place_of`, it is a requested upgrade's part: the avoided RR of that upgrade."""
+    """Each row is the part of one upgrade that the region or one zone bears.
+
+    Fields:
+        zone: This zone bears the amount. It is blank for the region-wide part.
+        annual_rr: The zone or the region bears this much a year.
+        in_place_of: The amount is the avoided RR of this base plan upgrade, which the row's upgrade
+            deferred or displaced.
+    """
 
     upgrade: str
     zone: Zone
@@ -58,6 +65,14 @@ class ZonalRr(NamedTuple):
 
 
 class ZonalCredit(NamedTuple):
+    """Each row is the part of a month's credits on one upgrade that the region or one zone bears.
+
+    Fields:
+        month: The credits are for this month.
+        zone: This zone bears the amount. It is blank for the region-wide part.
+        amount: The zone or the region bears this much.
+    """
+
     month: str
     upgrade: str
     zone: Zone

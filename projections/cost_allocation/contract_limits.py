@@ -27,6 +27,15 @@ from projections.settlement.inputs import Market
 
 
 class ContractShare(NamedTuple):
+    """Each row is one request on one facility.
+
+    Fields:
+        facility: A contract limits this facility.
+        requested: The request was made on this day, which sets its place in the queue.
+        impact_mw: The request needs this many MW of the facility.
+        allocated_mw: The request gets this many MW.
+    """
+
     study: str
     facility: str
     service: str

@@ -29,6 +29,14 @@ from projections.settlement.inputs import Market
 
 
 class CostImpact(NamedTuple):
+    """Each row is one customer's part of what the region or one zone bears.
+
+    Fields:
+        zone: The amount is a part of this zone's. It is blank for the region-wide part.
+        load_mw: The customer has this much load there.
+        annual_rr: The customer's part is this much a year.
+    """
+
     customer: str
     zone: Zone
     load_mw: Annotated[Decimal, Column("Load MW")]

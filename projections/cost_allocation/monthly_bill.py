@@ -37,10 +37,17 @@ WAIVER_STUDY = " waiver study"
 
 
 class BillLine(NamedTuple):
-    """`amount` is what is owed beyond the access charge, and `total` includes that charge.
+    """Each row is one charge to one customer.
 
-    `kind` is point_to_point, network, directly_assigned or facility. A resource's waiver studies
-    are directly assigned, and their `item` says what they are.
+    Fields:
+        item: The charge is for this service, resource or facility, or for a resource's waiver
+            studies.
+        kind: The charge is `point_to_point`, `network`, `directly_assigned` or `facility`. Waiver
+            studies are directly assigned.
+        upgrade_charge: The upgrades or the facility cost the customer this much for the month.
+        access_charge: The service's ordinary charge, MW × rate, is this much.
+        amount: The customer owes this much beyond the access charge.
+        total: The customer owes this much with the access charge.
     """
 
     customer: str

@@ -29,9 +29,18 @@ ProvedMonth = Annotated[str, Kind("month"), "The month of service."]
 
 
 class Recovery(NamedTuple):
-    """`billed` is the upgrade charge, even where an access charge covers it.
+    """Each row is one request's share of one upgrade for the month.
 
-    `unrecovered` is negative for a cost that is both billed and in rates.
+    Fields:
+        allocated: This is the request's share for the days of its term, with any revised RR.
+        billed: This much is the request's upgrade charge, even where an access charge covers it or
+            no close has invoiced it yet.
+        in_rates: Rates bear this much: for a designated resource, for an upgrade that joined the
+            base plan after the study closed, or after a roll-in.
+        unrecovered: This is the rest, so that the three add up to `allocated`. It is negative for a
+            cost that is both billed and in rates.
+        cause: This says why anything is unrecovered, such as an upgrade that is not funded, a
+            service that has not commenced or ended early, or a withdrawal after the close.
     """
 
     upgrade: str

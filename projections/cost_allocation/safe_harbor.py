@@ -46,6 +46,14 @@ from projections.settlement.inputs import Market
 
 
 class SafeHarbor(NamedTuple):
+    """Each row is one designated resource.
+
+    Fields:
+        base_plan: The base plan bears this much of the cost of the resource's upgrades.
+        directly_assigned: The customer bears this much.
+        reason: This says which condition or limit decided it.
+    """
+
     resource: str
     customer: str
     base_plan: Dollars
@@ -54,6 +62,17 @@ class SafeHarbor(NamedTuple):
 
 
 class WaiverStep(NamedTuple):
+    """Each row is one deadline of one waiver.
+
+    Fields:
+        condition: The waiver is of this condition: `commitment`, `capacity` or `cost`.
+        step: This says what is to be done.
+        latest: The step is due by this day.
+        actual: The step was taken on this day.
+        status: The step is `met` or `late` if it was taken, and otherwise `open` or `overdue`.
+        decision: The board decided this.
+    """
+
     resource: str
     condition: str | None
     step: str

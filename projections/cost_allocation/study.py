@@ -41,6 +41,18 @@ from projections.settlement.inputs import Market
 
 
 class CalendarStep(NamedTuple):
+    """Each row is one step of a study's calendar.
+
+    Fields:
+        service: The step is for this request. It is blank if the step is for the whole study.
+        step: This says what is to be done.
+        earliest: The step may be taken from this day.
+        latest: The step is due by this day.
+        actual: The step was taken on this day.
+        status: The step is `met`, `early` or `late` if it was taken, and otherwise `open` or
+            `overdue`.
+    """
+
     study: str
     service: str | None
     step: str
@@ -51,6 +63,17 @@ class CalendarStep(NamedTuple):
 
 
 class Commitment(NamedTuple):
+    """Each row is one upgrade of one study.
+
+    Fields:
+        needed: The requests need the upgrade from this day.
+        commitment_date: This is the later of the day on which the upgrade is needed and the day on
+            which it is ready.
+        amortized_through: The cost is spread through this day, on which the last of its requests
+            ends.
+        present_worth: The annual RR over that period has this present worth.
+    """
+
     study: str
     upgrade: str
     needed: dt.date
@@ -61,6 +84,17 @@ class Commitment(NamedTuple):
 
 
 class StudiedRequest(NamedTuple):
+    """Each row is one request.
+
+    Fields:
+        requested_start: The customer asked for service from this day.
+        start: The service starts on this day, after any deferral for a late upgrade.
+        end: This is the last day of service.
+        status: This says what became of the request, such as `as_requested`, `deferred`,
+            `redispatched`, `withdrawn` or `left_out`.
+        monthly: The request pays this much a month for all its upgrades.
+    """
+
     study: str
     service: str
     customer: str
@@ -72,6 +106,15 @@ class StudiedRequest(NamedTuple):
 
 
 class CostShare(NamedTuple):
+    """Each row is one request's share of one upgrade.
+
+    Fields:
+        average_mw: This is the request's average positive impact over the summer models that count.
+        share: The request bears this fraction of the upgrade's cost.
+        present_worth: The request's share has this present worth.
+        monthly: The share comes to this level charge a month over the request's term.
+    """
+
     study: Annotated[str, Column(hidden=True)]
     upgrade: str
     service: str

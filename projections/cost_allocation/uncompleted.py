@@ -31,6 +31,19 @@ _COSTS = ("approvals", "studies", "construction", "other costs")
 
 
 class Uncompleted(NamedTuple):
+    """Each row is one abandoned upgrade.
+
+    Fields:
+        approvals: The owner spent this much on approvals.
+        studies: The owner spent this much on studies.
+        construction: The owner spent this much on construction.
+        other_costs: The owner spent this much on anything else.
+        reimbursable: The owner is entitled to this much. It is zero if the upgrade was not approved
+            or the owner is at fault.
+        reimbursed: The owner has been paid this much.
+        outstanding: The owner is still owed this much.
+    """
+
     upgrade: str
     owner: str
     approvals: Dollars

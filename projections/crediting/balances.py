@@ -25,6 +25,19 @@ _Rare = Annotated[Decimal, Column(total=True, optional=True)]
 
 
 class Balance(NamedTuple):
+    """Each row is one party's account on one upgrade.
+
+    Fields:
+        funded: The party has funded this much: a sponsor's payments, or a founding customer's
+            monthly charges.
+        interest: The balance has earned this much interest.
+        balance: The party has this much left to recover. It is funded + credits paid + interest −
+            credits received − rolled in − written off.
+        status: The account is `fully_compensated`, or else has its upgrade's status, such as
+            `not_in_service`, `crediting`, `service_life_ended`, `rolled_in` or `abandoned`.
+        ends: Crediting ends on this day.
+    """
+
     upgrade: str
     party: str
     funded: Dollars

@@ -33,6 +33,13 @@ Payer = Annotated[str | None, Column(absent="(point-to-point)")]
 
 
 class Credit(NamedTuple):
+    """Each row is one month's credit from one payer to one payee on one upgrade.
+
+    Fields:
+        month: The credit is for this month.
+        amount: This much fell due, whether or not it is paid.
+    """
+
     month: str
     upgrade: str
     payer: Payer

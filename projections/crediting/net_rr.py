@@ -16,6 +16,23 @@ from projections.settlement.inputs import Market
 
 
 class NetRr(NamedTuple):
+    """Each row is one party's share of one upgrade.
+
+    Each column is rounded on its own, so assigned RR + pays − receives can miss net RR by a cent or
+    two.
+
+    Fields:
+        impact_mw: The party uses this many MW of the upgrade. A sponsor has its funding share of
+            the rating that later services leave.
+        share: The party bears this fraction of the annual revenue requirement (RR). All shares add
+            up to 1.
+        assigned_rr: The party was assigned this much of the annual RR as a funder, before any
+            credits.
+        pays: The party pays this much a year in credits to earlier parties.
+        receives: The party receives this much a year in credits from later customers.
+        net_rr: The party bears this much a year in the end: assigned RR + pays − receives.
+    """
+
     upgrade: str
     party: str
     impact_mw: Annotated[Decimal, Column("Impact MW")]
@@ -27,6 +44,13 @@ class NetRr(NamedTuple):
 
 
 class Flow(NamedTuple):
+    """Each row is what one network customer pays one party for one upgrade.
+
+    Fields:
+        payer: This network customer pays the credit.
+        amount: The payer owes the payee this much a year.
+    """
+
     upgrade: str
     payer: str
     payee: str

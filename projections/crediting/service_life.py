@@ -15,6 +15,17 @@ from projections.settlement.inputs import Market
 
 
 class ServiceLife(NamedTuple):
+    """Each row is one party's account on one upgrade.
+
+    Fields:
+        in_service: The upgrade is in service from this day.
+        ends: Crediting ends on this day.
+        cause: Crediting ends for this reason: `service_life`, `roll_in`, `abandonment` or
+            `repayment`.
+        status: The account has this status, as in `balances`.
+        fully_compensated_on: The party had recovered everything on this day.
+    """
+
     upgrade: str
     party: str
     in_service: dt.date

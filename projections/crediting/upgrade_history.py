@@ -16,6 +16,15 @@ from projections.settlement.inputs import Market
 
 
 class Share(NamedTuple):
+    """Each row is one party's share of one upgrade for one period.
+
+    Fields:
+        from: The period starts on this day.
+        to: The period runs through this day.
+        share: The party bears this fraction of the annual revenue requirement.
+        net_rr: The party bears this much a year after credits.
+    """
+
     upgrade: str
     from_: dt.date
     to: dt.date
@@ -25,6 +34,14 @@ class Share(NamedTuple):
 
 
 class Milestone(NamedTuple):
+    """Each row is one thing that happened to an upgrade, or that will.
+
+    Fields:
+        date: It happens on this day.
+        party: It concerns this party, if it concerns any.
+        what: This says what happens.
+    """
+
     upgrade: str
     date: dt.date
     party: str | None

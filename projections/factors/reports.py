@@ -26,6 +26,15 @@ Hash = Annotated[str | None, Column(hidden=True)]
 
 
 class PairInForce(NamedTuple):
+    """Each row is one pair of points on one upgrade.
+
+    Fields:
+        response_factor: This fraction of a transfer between the points flows over the upgrade.
+        counted: If a threshold is set, the factor counts as this.
+        since: The factor has held since this month.
+        position: The event that set the factor has this position in the log.
+    """
+
     upgrade: str
     por: str
     pod: str
@@ -39,6 +48,15 @@ class PairInForce(NamedTuple):
 
 
 class PointInForce(NamedTuple):
+    """Each row is one point on one upgrade.
+
+    Fields:
+        point: This names the point.
+        factor: This fraction of a transfer from the point to the reference flows over the upgrade.
+        since: The factor has held since this month.
+        position: The event that set the factor has this position in the log.
+    """
+
     upgrade: str
     point: str
     factor: Decimal

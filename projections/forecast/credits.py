@@ -30,6 +30,14 @@ _OVERDUE = Message(
 
 
 class YearCredits(NamedTuple):
+    """Each row is one party's credits on one upgrade in one year.
+
+    Fields:
+        year: The credits fall due in this calendar year.
+        pays: The party will pay this much.
+        receives: The party will receive this much.
+    """
+
     party: str
     year: str
     upgrade: str
@@ -39,6 +47,13 @@ class YearCredits(NamedTuple):
 
 
 class YearFlow(NamedTuple):
+    """Each row is what one payer will owe one payee on one upgrade in one year.
+
+    Fields:
+        year: The credits fall due in this calendar year.
+        amount: The payer will owe the payee this much.
+    """
+
     year: str
     upgrade: str
     payer: _Payer
@@ -48,7 +63,15 @@ class YearFlow(NamedTuple):
 
 
 class FlowChange(NamedTuple):
-    """`first_year` is the change over twelve months from `from_`, the first month that differs."""
+    """Each row is the change in what one payer would owe one payee on one upgrade.
+
+    Fields:
+        from: This is the first month that differs.
+        first_year: The payer would owe this much more over twelve months from then.
+        change: The payer would owe this much more until crediting ends.
+        without: The payer would owe this much in all without what is tried.
+        with: The payer would owe this much in all with it.
+    """
 
     payer: _Payer
     upgrade: str
@@ -62,9 +85,18 @@ class FlowChange(NamedTuple):
 
 
 class OwnChange(NamedTuple):
-    """A `FlowChange` as one party reads it. A cost is negative where the party gets more.
+    """For one party's own view, each row is such a change, with what it costs that party.
 
-    Its total is the party's net cost. The changes alone would add what it pays to what it gets.
+    Fields:
+        from: This is the first month that differs.
+        first_year: The payer would owe this much more over twelve months from then.
+        change: The payer would owe this much more until crediting ends.
+        without: The payer would owe this much in all without what is tried.
+        with: The payer would owe this much in all with it.
+        first_year_cost: The change costs the party this much in those twelve months. It is negative
+            where the party gets more.
+        cost: The change costs the party this much until crediting ends. The total is the party's
+            net cost.
     """
 
     payer: _Payer

@@ -33,7 +33,19 @@ _IfAny = Annotated[Decimal, Column(total=True, optional=True)]
 
 
 class Forecast(NamedTuple):
-    """`balance` is at the start. With the next three amounts, it equals the last three."""
+    """Each row is one party's account on one upgrade.
+
+    Balance + to fund + to pay + interest = to receive + rolled in + written off.
+
+    Fields:
+        balance: The party has this much left to recover when the forecast starts.
+        to_fund: The party will fund this much more.
+        to_pay: The party will pay this much more in credits.
+        interest: The balance will earn this much more interest.
+        to_receive: The party will receive this much more in credits.
+        status: The account will end with this status, as in `balances`.
+        date: The party will be fully compensated on this day, or else crediting will end on it.
+    """
 
     upgrade: str
     party: str
@@ -50,6 +62,14 @@ class Forecast(NamedTuple):
 
 
 class RollInForecast(NamedTuple):
+    """Each row is one party's account on one upgrade.
+
+    Fields:
+        unrecovered: The party would have this much left to recover on that day.
+        rolled_in: The owner would pay the party this much.
+        written_off: The rest would be written off.
+    """
+
     upgrade: str
     party: str
     unrecovered: Dollars

@@ -22,9 +22,19 @@ _NO_CHARGES = "No transmission charges are assumed beyond those posted."
 
 
 class Scheduled(NamedTuple):
-    """`funded` and `interest` are what was added since the party's row before.
+    """Each row is one instalment of one party's advance.
 
-    An instalment is its `amount` and what was `paid_ahead` of its date. `to_pay` is still unpaid.
+    Fields:
+        date: The instalment falls due on this day.
+        funded: The party advanced this much since its row before.
+        interest: The advance earned this much interest since the row before.
+        room: At most this much could still fall due to the party, before this instalment.
+        rate_percent: A level instalment is worked out at this annual rate.
+        instalments_left: This many level instalments are left, counting this one.
+        amount: This much falls due. The whole instalment is this and `paid_ahead`.
+        basis: The amount is worked out as `level`, `bill_credits`, `whole_room` or `excess_refund`.
+        paid_ahead: This part of the instalment was paid before its date.
+        to_pay: This much is still unpaid.
     """
 
     upgrade: str

@@ -113,6 +113,16 @@ def _transaction(movement: Movement, advance: bool) -> Transaction | None:
 
 
 class TrialBalance(NamedTuple):
+    """Each row is one account of the double-entry view.
+
+    Fields:
+        upgrade: The account is for this upgrade. It is blank for the provider's invoices and cash.
+        account: This names the account.
+        party: The account is this party's, if it is anyone's.
+        debit: The account has this debit balance.
+        credit: The account has this credit balance.
+    """
+
     upgrade: Annotated[str | None, Column(absent="The provider’s invoices and cash")]
     account: str
     party: str | None

@@ -23,6 +23,21 @@ _SIGNS = "The customer pays a positive amount, and is paid a negative one."
 
 
 class ImbalanceHour(NamedTuple):
+    """Each row is one hour of one customer.
+
+    Fields:
+        date: The hour is in this day.
+        hour: The hour ends this many hours after midnight.
+        taken_mw: The customer took this many MW.
+        scheduled_mw: The customer had scheduled this many MW.
+        imbalance_mw: The customer took this many MW more than it scheduled.
+        band: The size of the deviation puts the hour in band 1, 2 or 3.
+        incremental_cost: The price indexes give this cost in dollars for each MWh.
+        price: The band makes this price of the cost. Band 1 has none.
+        amount: The customer owes this much for the hour. It is 0.00 in band 1, which is netted over
+            the month.
+    """
+
     customer: str
     date: dt.date
     hour: int
@@ -36,6 +51,20 @@ class ImbalanceHour(NamedTuple):
 
 
 class ImbalanceBill(NamedTuple):
+    """Each row is one customer's bill for one month.
+
+    Fields:
+        month: The bill is for this month.
+        hours: This many hours have meter data.
+        missing_hours: This many hours of the month have none.
+        netted_mwh: The small deviations, those of band 1, net to this many MWh.
+        average_cost: The month's average incremental cost is this many dollars for each MWh.
+        netted_amount: The netted energy costs this much at that average.
+        band_2_amount: The hours in band 2 cost this much.
+        band_3_amount: The hours in band 3 cost this much.
+        total: The customer owes this much. A negative amount is in its favour.
+    """
+
     customer: str
     month: Annotated[str, Column(hidden=True)]
     hours: int

@@ -17,6 +17,16 @@ RatePercent = Annotated[Decimal, Column("Rate %")]
 
 
 class QuarterRate(NamedTuple):
+    """Each row is one quarter.
+
+    Fields:
+        quarter: The rate is for this quarter.
+        rate_percent: Interest runs at this annual rate.
+        convention: Days are counted by this convention.
+        position: The event that set the rate has this position in the log.
+        source: This says where the rate came from.
+    """
+
     quarter: str
     rate_percent: RatePercent
     convention: str
@@ -25,6 +35,17 @@ class QuarterRate(NamedTuple):
 
 
 class MonthFactor(NamedTuple):
+    """With monthly factors, each row is one month.
+
+    Fields:
+        month: The factors are for this month.
+        quarter: The month is in this quarter.
+        rate_percent: The quarter has this annual rate.
+        days: The month has this many days.
+        days_factor: This is the rate × days ÷ 365, which the convention `monthly_factors` uses.
+        twelfth_factor: This is the rate ÷ 12. It is for comparison, and no convention uses it.
+    """
+
     month: str
     quarter: str
     rate_percent: RatePercent

@@ -20,6 +20,21 @@ from projections.report.table import Column, Dollars, Table
 
 
 class WorksheetRow(NamedTuple):
+    """Each row is one run of days with one rate.
+
+    Fields:
+        period: The days are in this period.
+        first_day: Interest runs from this day.
+        last_day: Interest runs through this day.
+        days: This many days earn interest.
+        rate_percent: Interest runs at this annual rate.
+        principal: This sum earns the interest.
+        interest: The sum earns this much over those days.
+        balance: The sum has grown to this with its interest.
+        convention: Days are counted by this convention.
+        working: This is the formula with its numbers.
+    """
+
     period: str
     first_day: dt.date
     last_day: dt.date

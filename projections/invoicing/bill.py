@@ -30,7 +30,17 @@ NO_INVOICE = "This is no invoice. It shows the month as it is now known, and ask
 
 
 class Line(NamedTuple):
-    """`amount` is what the customer owes. It is negative where the customer is owed."""
+    """Each row is one credit or charge.
+
+    Fields:
+        part: The line is in this part of the bill, such as upgrade charges or energy imbalance.
+        item: The line is for this upgrade, service or other item.
+        description: The bill describes the line in these words.
+        quantity: This many units are charged.
+        unit: The quantity is in this unit.
+        rate: Each unit costs this many dollars.
+        amount: The customer owes this much. It is negative where the customer is owed.
+    """
 
     part: Annotated[str, Column("For")]
     item: str | None

@@ -29,7 +29,16 @@ _OWED_BACK = "Refunded beyond what was left to recover"
 
 
 class InvoiceRow(NamedTuple):
-    """`amount` is negative where the party is owed. A month of the first release has no number."""
+    """Each row is one line, and the lines add up to the invoice.
+
+    Fields:
+        number: The invoice has this number. A month that the first release closed has none.
+        part: The line is in this part of the bill, such as credits payable.
+        for_month: The line is for this month. A line for an earlier month is a correction.
+        item: The line is for this upgrade, service or other item.
+        description: The invoice describes the line in these words.
+        amount: The party owes this much. It is negative where the party is owed.
+    """
 
     number: Annotated[str | None, Column(hidden=True)]
     party: str
@@ -41,7 +50,16 @@ class InvoiceRow(NamedTuple):
 
 
 class Issued(NamedTuple):
-    """`kind` is invoice or credit note. `amount_due` counts what was brought forward."""
+    """Each row is one invoice or credit note.
+
+    Fields:
+        number: The document has this number.
+        kind: The document is an `invoice` or a `credit note`.
+        date: The document is dated this day, the last of its month.
+        due: Payment is due on this day.
+        amount: The document's own lines come to this much.
+        amount_due: This much was due, counting what was brought forward.
+    """
 
     number: str
     party: str

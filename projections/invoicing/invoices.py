@@ -36,9 +36,15 @@ ClosedBy = Annotated[dt.date | None, "Leave out the closes of months that ended 
 
 
 class Invoiced(NamedTuple):
-    """`invoice` is the month whose close issued the line, and `month` the one that it is for.
+    """Each row is one credit that a close invoiced.
 
-    `number` is that of the payer's invoice, or of the payee's in a report by or for the payee.
+    Fields:
+        invoice: The close of this month issued the line.
+        month: The line is for this month.
+        kind: The line is the month's own `credit`, or a `resettlement` of an earlier month.
+        amount: This much was invoiced.
+        number: The line is on the payer's invoice of this number. In a report by payee it is the
+            payee's invoice, and in a report for one party it is that party's.
     """
 
     invoice: str

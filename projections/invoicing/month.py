@@ -68,7 +68,16 @@ class ClosedMonth(NamedTuple):
 
 
 class MonthChange(NamedTuple):
-    """A correction is a difference on a closed month. `before` is then what was issued."""
+    """Each row is one line that differs from the month before, or corrects a closed month.
+
+    Fields:
+        what: This says how the line differs.
+        for_month: The line is for this month.
+        payee: This party is owed the line. It is blank if the provider is.
+        before: The line was this much in the month before. For a correction, this much was issued.
+        now: The line is this much now.
+        change: The line has changed by this much.
+    """
 
     what: str
     for_month: str

@@ -26,7 +26,18 @@ _All = Annotated[bool, "Show the lines that agree too."]
 
 
 class Resettled(NamedTuple):
-    """A charge other than a credit has a `part`. With no payee, it is owed to the provider."""
+    """Each row is one credit or other charge of a closed month.
+
+    Fields:
+        month: The line is for this month.
+        upgrade: The credit is for this upgrade. It is blank for any other charge.
+        payee: This party is owed the line. It is blank if the provider is.
+        issued: All closes so far have issued this much for the line.
+        recomputed: The line comes to this much as now known.
+        difference: The next close will bill this much.
+        part: A charge other than a credit is in this part of the bill.
+        item: Such a charge is for this service, agreement or other item.
+    """
 
     month: str
     upgrade: Annotated[str | None, Column(optional=True)]
@@ -40,7 +51,14 @@ class Resettled(NamedTuple):
 
 
 class PartyResettled(NamedTuple):
-    """As on its invoices: negative where the party is owed."""
+    """Each row is one party. Amounts are signed as on its invoices: negative where it is owed.
+
+    Fields:
+        lines: This many of the party's lines are summed.
+        issued: All closes so far have issued this much for those lines.
+        recomputed: The lines come to this much as now known.
+        difference: The party's next invoice will add this much.
+    """
 
     party: str
     lines: int

@@ -17,6 +17,16 @@ from projections.report.table import Column, Table
 
 
 class Unsent(NamedTuple):
+    """Each row is one invoice or credit note.
+
+    Fields:
+        month: The document is for this month.
+        number: The document has this number.
+        due: Payment is due on this day.
+        amount: The document is for this much.
+        to: The document would go to these addresses.
+    """
+
     month: str
     number: str
     party: str

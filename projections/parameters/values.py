@@ -13,6 +13,15 @@ from projections.report.table import Column, Prose, Table
 
 
 class ParameterValue(NamedTuple):
+    """Each row is one constant.
+
+    Fields:
+        parameter: `ParameterSet` knows the constant by this name.
+        value: The constant has this value.
+        since: The value has held since this day. It is blank for the tariff's own value.
+        meaning: This says what the constant is.
+    """
+
     parameter: str
     value: Decimal
     since: Annotated[dt.date | None, Column(optional=True)]

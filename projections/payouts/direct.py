@@ -59,6 +59,16 @@ _MOVED_NOTE = (
 
 
 class Paid(NamedTuple):
+    """Each row is one line that the payment settles.
+
+    Fields:
+        month: The line is for this month.
+        payee: This party is paid. It is blank if the provider is.
+        kind: This says what is paid. A row of kind `charges` is the part of a lump sum that goes
+            beyond the credits.
+        amount: This much is paid.
+    """
+
     month: Annotated[str | None, Column("For month")]
     upgrade: str | None
     payer: Payer

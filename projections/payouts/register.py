@@ -18,7 +18,16 @@ STANDS, REVERSED, CHANGED = "as listed", "reversed", "changed since"
 
 
 class ListedPayout(NamedTuple):
-    """It has changed if one of its sums was reversed or returned, or now has another amount."""
+    """Each row is one payout.
+
+    Fields:
+        payout: The payout has this reference.
+        date: The cash went out on this day.
+        sums: The payout listed this many sums.
+        amount: The sums came to this much.
+        status: The payout is `as listed`, `reversed`, or `changed since` if one of its sums was
+            reversed or returned or now has another amount.
+    """
 
     payout: str
     date: dt.date

@@ -23,10 +23,18 @@ from projections.report.table import Column, Dollars, Table
 
 
 class Transfer(NamedTuple):
-    """`name` is the party's legal name when the sum was listed. Treasury holds its bank account.
+    """Each row is one sum to send. Treasury's file has the first five fields, and `returned` if a
+    row uses it.
 
-    `returned` says that this sum came back, or that the one before it did. A sum that the desk
-    posted itself has no `payout`.
+    Fields:
+        party: The sum goes to this party. Treasury holds its bank account.
+        amount: Treasury is to send this much.
+        name: The party had this legal name when the sum was listed.
+        date: The sum goes out on this day.
+        reference: The sum is sent under this reference.
+        returned: This says that the sum came back, or that the one before it did.
+        payout: The payout of this reference listed the sum. It is blank if the desk posted the sum
+            itself.
     """
 
     party: str

@@ -26,7 +26,16 @@ from projections.settlement.staleness import touched_since
 
 
 class Comparison(NamedTuple):
-    """A charge has no upgrade: the party owes it to the provider."""
+    """Each row is one figure that the other choice would move.
+
+    Fields:
+        upgrade: The figure is for this upgrade. It is blank for a charge that the party owes the
+            provider.
+        figure: This names a figure of `balances`, or `upgrade_charges` or `late_interest`.
+        now: The figure is this under the ledger's own choice.
+        then: The figure would be this under the other choice.
+        difference: The other choice would move the figure by this much.
+    """
 
     upgrade: Annotated[str | None, Column(absent="Owed to the provider")]
     party: str

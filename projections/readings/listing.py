@@ -14,6 +14,17 @@ from projections.report.table import Column, Prose, Table
 
 
 class ReadingChoice(NamedTuple):
+    """Each row is one choice of one Reading.
+
+    Fields:
+        reading: `ReadingChosen` knows the Reading by this name.
+        choice: The ledger takes this choice.
+        since: The choice holds from this day. It is blank if it holds from the beginning.
+        upgrade: The choice is for this upgrade alone. It is blank if it is for all.
+        choices: The Reading has these choices.
+        clause: The Reading is of this clause of the tariff.
+    """
+
     reading: str
     choice: str
     since: Annotated[dt.date | None, Column(optional=True)]

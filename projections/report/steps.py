@@ -9,7 +9,16 @@ from ledger.core.wording import joined
 
 
 class Step(NamedTuple):
-    """One line of an explanation: a formula with its numbers, and what it rests on."""
+    """Each row is one step of the working: a formula with its numbers, and what it rests on.
+
+    Fields:
+        step: This says what the step works out.
+        working: This is the formula, with numbers that you can key into a calculator.
+        result: The step comes to this.
+        clause: The step rests on this clause of the tariff.
+        reading: The step rests on this Reading or Interpretation of the clause.
+        positions: The step's inputs are the events at these positions of the log.
+    """
 
     step: str
     working: str

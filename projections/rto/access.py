@@ -16,6 +16,16 @@ from projections.rto.options import OnDay, OnlyCustomer, day_asked
 
 
 class AccessRow(NamedTuple):
+    """Each row is some access that one agreement holds.
+
+    Fields:
+        source: This says where the access came from, such as `bought`, `resold` or `contract`.
+        point: The access is good only at this point. It is blank if the access is good at any.
+        starts: The access starts at this time.
+        ends: The access stops at this time.
+        mw: The agreement holds this many MW.
+    """
+
     customer: str
     agreement: str
     source: str

@@ -39,6 +39,18 @@ TITLES = {
 
 
 class Charge(NamedTuple):
+    """Each row is one charge on one agreement.
+
+    Fields:
+        month: The charge is for this month.
+        charge: This is the code of the kind of charge.
+        description: This describes the charge in words.
+        quantity: This many units are charged.
+        unit: The quantity is in this unit.
+        rate: Each unit costs this many dollars.
+        amount: The customer owes this much. A negative amount is in its favour.
+    """
+
     month: Annotated[str, Column(hidden=True)]
     customer: str
     agreement: str
@@ -52,6 +64,15 @@ class Charge(NamedTuple):
 
 
 class LiabilityRow(NamedTuple):
+    """Each row is one charge that one kind of service pays.
+
+    Fields:
+        kind: This names the kind of service.
+        charge: The service pays this charge.
+        clause: This clause of the tariff says so.
+        condition: The service pays it only on this condition.
+    """
+
     kind: str
     charge: str
     clause: str

@@ -17,6 +17,17 @@ _NAMES = {POOL: "Replacement Revenue Pool", RTO: "RTO"}
 
 
 class Distributed(NamedTuple):
+    """Each row is what one payee gets of one kind of charge.
+
+    Fields:
+        month: The charges are for this month.
+        payee: The charges are collected for this owner, or for the pool or the RTO.
+        payee_kind: This says which of those three the payee is.
+        charge: This is the code of the kind of charge.
+        description: This describes the charge in words.
+        amount: This much was billed for the payee, whether or not it is paid yet.
+    """
+
     month: Annotated[str, Column(hidden=True)]
     payee: str
     payee_kind: Annotated[str, Column(hidden=True)]

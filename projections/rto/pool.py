@@ -19,6 +19,18 @@ PoolYear = Annotated[int | None, "The calendar year. Default: the last whose poo
 
 
 class Allocation(NamedTuple):
+    """Each row is one owner.
+
+    Fields:
+        year: The pool is that of this year.
+        average_revenue: The owner's mean short-term and non-firm revenue before the RTO was this
+            much.
+        expired_contracts: The owner's expired long-term contracts add this much.
+        target: The owner's target is the sum of those two.
+        share: The owner has this fraction of all the targets.
+        allocation: The owner gets this much of the pool.
+    """
+
     year: Annotated[int, Column(hidden=True)]
     owner: str
     average_revenue: Dollars
@@ -29,6 +41,23 @@ class Allocation(NamedTuple):
 
 
 class PoolYearRow(NamedTuple):
+    """Each row is one year of the pool.
+
+    Fields:
+        year: The figures are for this calendar year.
+        access_fees: Access fees raised this much.
+        fto_auctions: Auctions of financial transmission options raised this much.
+        congestion_net: Congestion brought in this much, net of its costs.
+        backstop_fees: Backstop fees raised this much.
+        collected: The pool collected this much in all.
+        target: The owners' targets come to this much.
+        differential: The pool collected this much more than its target.
+        cumulative: The differentials of all years so far come to this much.
+        lower_limit: The backstop is triggered if the cumulative sum falls below this.
+        upper_limit: The backstop is triggered if the cumulative sum rises above this.
+        status: The year ends `within_limits`, or in `under_recovery` or `over_recovery`.
+    """
+
     year: int
     access_fees: Decimal
     fto_auctions: Annotated[Decimal, Column("FTO auctions")]

@@ -31,6 +31,33 @@ STRIPS = ("year", *access.DIVISIONS)
 
 
 class CompanyRateRow(NamedTuple):
+    """Each row is one owner. Amounts are for a year, and rates are in dollars for each MW in a
+    month.
+
+    Fields:
+        company_costs: The owner filed these Company Costs.
+        transfer_revenue: The owner receives this much in Transfer Charges, which Exhibit G adds.
+        transfer_costs: The owner pays this much in Transfer Charges, which Exhibit G subtracts.
+        non_converted_revenue: The owner receives this much under non-converted agreements, which is
+            subtracted.
+        non_converted_costs: The owner pays this much under non-converted agreements, which is
+            added.
+        facility_sharing: Facility sharing adds this much.
+        merchant_revenue: The owner's trading arm paid this much at the owner's points, which is
+            subtracted.
+        pool_allocation: The owner received this much from the revenue pool, which is subtracted.
+        toa_costs: The owner has these costs under its Transmission Operating Agreement, which are
+            added.
+        company_mw_months: This is the sum of Company Load's twelve monthly billing demands.
+        company_part: The first five amounts, divided by `company_mw_months`, give this part of the
+            rate.
+        interconnected_mw_months: This is the same sum for Interconnected Load.
+        interconnected_part: The other four amounts, divided by `interconnected_mw_months`, give
+            this part.
+        rate: The Company Rate is the sum of the two parts.
+        rate_if_reversed: The rate would be this if the signs on Transfer Charges were reversed.
+    """
+
     owner: str
     company_costs: Decimal
     transfer_revenue: Annotated[Decimal, Column("+ Transfers in")]
@@ -50,6 +77,15 @@ class CompanyRateRow(NamedTuple):
 
 
 class TransferRow(NamedTuple):
+    """Each row is what one agreement pays one owner.
+
+    Fields:
+        adjustable: It is true if the owner's later filings may move the charge.
+        stated: The charge was set at this much a year.
+        adjustment: The charge has moved by this fraction since it was set.
+        annual_amount: The charge is now this much a year.
+    """
+
     agreement: str
     customer: str
     owner: str
@@ -60,6 +96,20 @@ class TransferRow(NamedTuple):
 
 
 class AccessFeeRow(NamedTuple):
+    """The first row has the ceilings, and each other row has one discount. Prices are for each MW.
+
+    Fields:
+        point: The discount is at this interface point. It is blank for the ceilings.
+        starts: The discount starts at this time.
+        ends: The discount stops at this time.
+        discount: This fraction of the full price is taken off.
+        year: A year of access costs this much.
+        month: A month of access costs this much.
+        week: A week of access costs this much.
+        day: A day of access costs this much.
+        hour: An hour of access costs this much.
+    """
+
     point: Annotated[str | None, Column(absent="(any)")]
     starts: Annotated[dt.datetime | None, Column(optional=True)]
     ends: Annotated[dt.datetime | None, Column(optional=True)]
@@ -72,6 +122,22 @@ class AccessFeeRow(NamedTuple):
 
 
 class GridChargeRow(NamedTuple):
+    """The row has the terms of the budget that is in force.
+
+    Fields:
+        budget: The budget has been in force since this day.
+        operating_expenses: The RTO's operating expenses are this much, without what Exhibit J
+            excludes.
+        debt_service: Debt service adds this much.
+        interest_earnings: The RTO earns this much interest, which is subtracted.
+        reserve_transfer: This much is taken from the reserve, and subtracted. It is negative if the
+            reserve is short.
+        revenue_requirement: The charge must raise this much in the year.
+        load_mwh: Loads are expected to take this many MWh.
+        export_mwh: Exports are expected to be this many MWh.
+        rate: The charge is this many dollars for each MWh.
+    """
+
     budget: dt.date
     operating_expenses: Decimal
     debt_service: Annotated[Decimal, Column("+ Debt service")]

@@ -32,7 +32,17 @@ _MOST_DAYS_FOR_UNPAID = 50 * 365
 
 
 class StatementLine(NamedTuple):
-    """`amount` is positive when the party is owed more. The totals have no upgrade."""
+    """Each row is one movement, or an opening or closing balance.
+
+    Fields:
+        upgrade: The row is for this upgrade. It is blank for the totals of all upgrades.
+        date: The row is dated this day.
+        kind: This names the movement, or is `opening_balance` or `closing_balance`.
+        counterparty: This other party paid or was paid.
+        amount: The balance moved by this much. It is positive when the party is owed more.
+        balance: The party then had this much left to recover.
+        position: The event behind the movement has this position in the log.
+    """
 
     upgrade: Annotated[str | None, Column(absent="All upgrades")]
     date: dt.date

@@ -25,7 +25,18 @@ _Apart = Annotated[Decimal, Column(total=True, optional=True)]
 
 
 class PartyAccount(NamedTuple):
-    """`owed` is negative where the party is owed. That is its `overpaid` and its `to_pay_out`."""
+    """Each row is one party's account with the provider.
+
+    Fields:
+        invoiced: The party's invoices, less its credit notes, come to this much.
+        received: The provider has received this much from the party.
+        paid_out: The party has been paid this much.
+        owed: The party owes this much. It is negative where the party is owed, and is then made up
+            of `overpaid` and `to_pay_out`.
+        overdue: This much is past its due date.
+        overpaid: The party has paid this much too much.
+        to_pay_out: This much is still to be paid out to the party.
+    """
 
     party: str
     invoiced: Dollars

@@ -33,9 +33,14 @@ _Rare = Annotated[Decimal, Column(total=True, optional=True)]
 
 
 class Aged(NamedTuple):
-    """The ages and `overpaid`, which is negative, add up to `unpaid` and `roll_in_unpaid`.
+    """Each row is what one payer owes one payee on one upgrade. Ages count from each month's end.
 
-    `not_invoiced` is part of the ages.
+    The ages and `overpaid` add up to `unpaid` and `roll_in_unpaid`.
+
+    Fields:
+        overpaid: This much was paid beyond what fell due. It is negative.
+        unpaid: This much is unpaid in credits alone.
+        not_invoiced: This part of the ages is not yet invoiced.
     """
 
     upgrade: str
@@ -53,9 +58,22 @@ class Aged(NamedTuple):
 
 
 class PartyAged(NamedTuple):
-    """The ages are of the lines that it has to pay. `overdue` and `owed` are those of `accounts`.
+    """Each row is one party. The ages are those of the credits that it has to pay.
 
-    owed = to_pay − to_receive − not_invoiced + other_lines − cash_held
+    Owed = to pay − to receive − not invoiced + other lines − cash held. A report for one upgrade
+    leaves out the last four fields.
+
+    Fields:
+        party: This names the party. It is blank for point-to-point revenue.
+        to_pay: The party has this much in credits to pay.
+        overpaid: This much was paid beyond what fell due.
+        to_receive: The party has this much in credits to receive.
+        overdue: This much of the party's invoices is overdue, as in `accounts`.
+        not_invoiced: This much of what the party has to pay, less what it has to receive, is not
+            yet invoiced.
+        other_lines: Refunds and charges other than credits come to this much.
+        cash_held: The provider holds this much of the party's cash, which is not yet paid out.
+        owed: The party owes this much on its invoices, as in `accounts`.
     """
 
     party: Payer

@@ -25,7 +25,17 @@ _COLUMNS_DAYS = (0, *AGES_DAYS)
 
 
 class InvoiceAged(NamedTuple):
-    """What a party was paid too much has no invoice and no due date until the next close."""
+    """Each row is one unpaid invoice or instalment. Ages count from the due date.
+
+    Fields:
+        invoice: The invoice has this number. What a party was paid too much has none until the next
+            close.
+        instalment: The row is for this instalment of a payment plan.
+        due: Payment is due on this day. It is blank until there is an invoice.
+        not_yet_due: This much is not yet due.
+        days_1_30: This much is 1 to 30 days overdue.
+        unpaid: This much is unpaid in all.
+    """
 
     party: str
     invoice: Annotated[str | None, Column(absent="(none)")]

@@ -22,6 +22,16 @@ _INTEREST = "Each instalment also bears interest at FERC's rate, which is on tha
 
 
 class Instalment(NamedTuple):
+    """Each row is one instalment of one plan.
+
+    Fields:
+        invoice: The plan is for this invoice.
+        instalment: The instalment has this place in the plan.
+        due: The instalment is due on this day.
+        principal: The instalment is for this much, before interest.
+        unpaid: This much of it is unpaid.
+    """
+
     party: str
     invoice: str
     instalment: int

@@ -22,7 +22,12 @@ from projections.subledger.window import Scope
 
 
 class Unpaid(NamedTuple):
-    """Credits that have fallen due and are not paid, or were paid beyond that. Never both."""
+    """Each row is one payer and one payee on one upgrade. It is unpaid or overpaid, never both.
+
+    Fields:
+        unpaid: This much has fallen due and is not paid.
+        overpaid: This much was paid beyond what fell due.
+    """
 
     upgrade: str
     payer: Payer

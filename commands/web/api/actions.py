@@ -32,6 +32,7 @@ from commands.web.api.operations import JSON, ROOT, Object, Operation, described
 from commands.web.batches import Uploaded, by_keyword, plain_filename
 from commands.web.pages.actions import Filled
 from commands.web.problems import Problem
+from ledger.core.descriptions import describe_schema
 from ledger.core.errors import quoted
 from ledger.events.base import Event
 from ledger.events.registry import event_types
@@ -187,10 +188,10 @@ def _event(kind: type[Event]) -> Any:
     """An event as it is posted, with its name in the field `type`."""
     name = kind.type_name
     tag: Any = Literal[name]
-    return create_model(
-        name,
-        __base__=kind,
-        __doc__=(kind.__doc__ or "").partition("\n")[0],
-        __cls_kwargs__={"json_schema_extra": {"examples": [{"type": name, **kind.example}]}},
-        type=tag,
-    )
+
+    def describe(schema: dict[str, Any]) -> None:
+        describe_schema(schema, kind)
+        schema["examples"] = [{"type": name, **kind.example}]
+
+    config = {"json_schema_extra": describe}
+    return create_model(name, __base__=kind, __cls_kwargs__=config, type=tag)

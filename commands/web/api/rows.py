@@ -7,6 +7,7 @@ from typing import Any, get_type_hints
 from pydantic import create_model
 
 from commands.output.tables.columns import columns_of
+from ledger.core.descriptions import describe_schema
 from ledger.events import fields as f
 
 # JSON Schema's date-time must have an offset, and a time on the tariff's clock has none.
@@ -23,5 +24,9 @@ def row_model(row_type: type) -> Any:
         if not column.spread
     }
     extra = "allow" if len(fields) < len(columns) else "forbid"
-    config = {"extra": extra, "json_schema_mode_override": "serialization"}
+    config = {
+        "extra": extra,
+        "json_schema_mode_override": "serialization",
+        "json_schema_extra": lambda schema: describe_schema(schema, row_type),
+    }
     return create_model(f"{row_type.__name__}Row", __cls_kwargs__=config, **fields)

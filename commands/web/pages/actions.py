@@ -180,7 +180,7 @@ def _event_groups(reader: Reader) -> tuple[dict[str, Any], dict[str, Any]]:
         subject = kind.__module__.split(".")[1]
         # A reversal starts from its event's page, and a layout from an upload.
         if subject != "events":
-            about = forms.about_event(kind.__doc__)
+            about = summary(kind)
             groups[_GROUPS.get(subject, _SETTINGS)].append((kind.type_name, about))
     idle = {topic.title for topic in TOPICS if not reader.uses(topic)}
     return (

@@ -12,6 +12,7 @@ from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging
 from commands.web.pages.links import Links
 from commands.web.pages.site import render, url
 from commands.web.problems import Problem
+from ledger.core.descriptions import summary
 from ledger.events.registry import event_types
 from ledger.store.entry import REVERSAL
 from ledger.store.mapper import Record
@@ -77,7 +78,7 @@ def event(request: Request, reader: CallersReader, position: str) -> Response:
         "event.html",
         reader=reader,
         event=row,
-        about=forms.about_event(kind.__doc__),
+        about=summary(kind),
         lists=lists,
         links=Links(request, reader),
         approval=view.batches.approval_of(record.position),

@@ -17,6 +17,7 @@ from commands.intake.examples import example_rows
 from commands.intake.kinds import Layout, Slot, desk_type_named, layout_of
 from commands.web.pages.wording import label_of
 from commands.web.problems import Problem, refuse_unreadable
+from ledger.core.descriptions import summary
 from ledger.core.parameters import all_parameters
 from ledger.core.readings import all_readings
 from ledger.core.streams import StreamKind
@@ -150,12 +151,12 @@ def form_of(log: LogView, action: str, given: Mapping[str, str], more_rows: int 
     """Filled in with what is `given`. A correction starts from its event's own values."""
     if made := declared().get(action):
         boxes = [box_for(option) for option in _asked(made)]
-        return Form(action, made.heading, about_event(made.__doc__), boxes, given)
+        return Form(action, made.heading, summary(made), boxes, given)
     if action not in (Enter.name, Correct.name, Reverse.name):
         raise Problem(404, "There is no such page.")
     if action == "enter":
         layout = layout_of(desk_type_named(given.get("type", "")))
-        name, about = layout.event_type.type_name, about_event(layout.event_type.__doc__)
+        name, about = layout.event_type.type_name, summary(layout.event_type)
         form = Form(action, in_words(name), about, [], given, {"type": name})
         form = form._replace(is_setting=layout.event_type.setting_for is not None)
         return _with_fields(form, layout, more_rows)
@@ -222,10 +223,6 @@ def filled_in(log: LogView, proposal: Proposal) -> Form | None:
     return form_of(log, action, proposal.form or values)
 
 
-def about_event(doc: str | None) -> str:
-    return " ".join((doc or "").partition("\n\n")[0].split())
-
-
 def _target(log: LogView, given: Mapping[str, str]) -> Entry:
     text = given.get("event", "")
     entry = log.entry(int(text)) if re.fullmatch(r"[0-9]{1,18}", text) else None
@@ -260,7 +257,7 @@ def _with_fields(form: Form, layout: Layout, more_rows: int) -> Form:
 def _box(slot: Slot, row: int, example: Mapping[str, str]) -> Box:
     choices = _FLAG if slot.kind == "flag" else {one: in_words(one) for one in slot.choices}
     kind = "choice" if choices else "lines" if slot.kind == "text" else slot.kind
-    found = box(slot.field, kind, slot.required and not row)
+    found = box(slot.field, kind, slot.required and not row, slot.help if row < 2 else "")
     return found._replace(
         name=f"{row}.{slot.heading}",
         label=found.label if slot.field == "id" else in_words(slot.field),

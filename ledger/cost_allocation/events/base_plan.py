@@ -30,11 +30,25 @@ _SITING = {
 
 
 class ZoneBenefit(Part):
+    """One zone's benefit from an upgrade.
+
+    Fields:
+        zone: This zone benefits.
+        mw_miles: The zone's benefit is this many MW-miles.
+    """
+
     zone: f.Name
     mw_miles: MwMiles
 
 
 class YearlyRr(Part):
+    """One year of a revenue requirement that is not level.
+
+    Fields:
+        year: The amount is for this calendar year.
+        annual_rr: The base plan upgrade would have had this revenue requirement in that year.
+    """
+
     year: Year
     annual_rr: f.Cost
 
@@ -62,7 +76,15 @@ class BasePlanEvent(Event):
 
 
 class BasePlanUpgradeApproved(BasePlanEvent, name="BasePlanUpgradeApproved"):
-    """An upgrade joined the base plan. One of a later date gives its new figures."""
+    """An upgrade joined the base plan, whose costs go into the rates of the region and its zones.
+
+    An approval of a later date gives new figures.
+
+    Fields:
+        date: The upgrade is in the base plan from this day.
+        cost: The upgrade costs this much to build.
+        zone: The upgrade is in this zone.
+    """
 
     years_ahead = 1
     introduces = ("upgrade",)
@@ -85,7 +107,19 @@ class BasePlanUpgradeApproved(BasePlanEvent, name="BasePlanUpgradeApproved"):
 
 
 class Avoidance(BasePlanEvent):
-    """`present_worth` is the cost of the requested upgrade, if the ledger does not have it."""
+    """A requested upgrade saves the base plan some of an upgrade's revenue requirement.
+
+    Fields:
+        date: The change to the base plan was made on this day.
+        upgrade: This base plan upgrade is deferred or displaced. It can have only one such event.
+        requested_upgrade: This requested upgrade takes its place.
+        first_month: The base plan upgrade's revenue requirement is avoided from this month.
+        base_year: Amounts are discounted to 1 January of this year. The default is the year of
+            `date`.
+        present_worth: The requested upgrade costs this much. By default, the ledger takes its own
+            present worth for that upgrade, or the sponsors' payments.
+        years: If the revenue requirement is not level, there is one row for each year.
+    """
 
     requested_upgrade: f.Name
     first_month: f.MonthLabel
@@ -118,7 +152,11 @@ _AVOIDANCE = {
 
 
 class BasePlanUpgradeDeferred(Avoidance, name="BasePlanUpgradeDeferred"):
-    """A requested upgrade puts off a base plan upgrade for some months."""
+    """A requested upgrade puts off a base plan upgrade for some months.
+
+    Fields:
+        months: The base plan upgrade is put off for this many months.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {**_AVOIDANCE, "months": 30}
@@ -131,7 +169,11 @@ class BasePlanUpgradeDeferred(Avoidance, name="BasePlanUpgradeDeferred"):
 
 
 class BasePlanUpgradeDisplaced(Avoidance, name="BasePlanUpgradeDisplaced"):
-    """A requested upgrade takes the place of a base plan upgrade, for all its service life."""
+    """A requested upgrade takes the place of a base plan upgrade, for all its service life.
+
+    Fields:
+        service_life_years: The base plan upgrade would have served for this many years.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {**_AVOIDANCE, "service_life_years": 40}
@@ -146,7 +188,12 @@ class BasePlanUpgradeDisplaced(Avoidance, name="BasePlanUpgradeDisplaced"):
 class CreditsPutInRates(PaidFromRates, name="CreditsPutInRates"):
     """Base plan rates pay a network service's credits on an upgrade, in the customer's place.
 
-    `cost`, `zone` and `benefits` are the upgrade's, for the base plan formula.
+    The party `Base plan rates` then stands for the customer on that upgrade.
+
+    Fields:
+        date: It was decided on this day, which must be no later than the service's first day.
+        cost: The upgrade cost this much to build. The base plan formula uses it.
+        zone: The upgrade is in this zone.
     """
 
     shared_terms = ("cost", "zone", "benefits")
@@ -173,7 +220,13 @@ class CreditsPutInRates(PaidFromRates, name="CreditsPutInRates"):
 
 
 class ZoneLoadSet(Event, name="ZoneLoadSet"):
-    """A customer's load in a zone, for the base plan's cost impacts. A later date replaces it."""
+    """A customer has a load in a zone, which sets its part of the base plan's cost.
+
+    Fields:
+        date: The load holds from this day, until an event of a later date replaces it.
+        zone: The load is in this zone.
+        load_mw: The load is this many MW. Give 0 to end it.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2007-01-01",
@@ -195,7 +248,18 @@ class ZoneLoadSet(Event, name="ZoneLoadSet"):
 
 
 class FacilityAssigned(Event, name="FacilityAssigned"):
-    """A customer pays for a Direct Assignment Facility. One of a later date gives new terms."""
+    """A customer pays for a Direct Assignment Facility, which earns no credits.
+
+    An event of a later date gives new terms.
+
+    Fields:
+        date: The customer is charged from this day.
+        facility: This names the facility.
+        cost: The facility cost this much.
+        fixed_charge_rate_percent: The customer pays this part of the cost each year, a twelfth of
+            it each month.
+        end: This is the last day that is charged.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2007-01-01",
@@ -229,7 +293,21 @@ class UncompletedEvent(BasePlanEvent):
 
 
 class UpgradeAbandoned(UncompletedEvent, name="UpgradeAbandoned"):
-    """An upgrade will not be completed. The amounts are what its owner had spent."""
+    """An upgrade will not be completed.
+
+    Give at least one of the four costs. The owner is owed them all, unless the upgrade was not
+    approved or the owner is at fault.
+
+    Fields:
+        date: The upgrade was abandoned on this day. If it is funded, its charges and credits end
+            then.
+        approvals: The owner spent this much on approvals.
+        studies: The owner spent this much on studies.
+        construction: The owner spent this much on construction.
+        other_costs: The owner spent this much on anything else.
+        approved: Say no if the upgrade had not been approved.
+        owner_at_fault: Say yes if it is the owner's fault that the upgrade was not completed.
+    """
 
     years_ahead = 1
     introduces = ("upgrade",)
@@ -263,7 +341,12 @@ class UpgradeAbandoned(UncompletedEvent, name="UpgradeAbandoned"):
 
 
 class OwnerReimbursed(UncompletedEvent, name="OwnerReimbursed"):
-    """The provider paid an owner toward the costs of an uncompleted upgrade."""
+    """The provider paid an owner toward the costs of an uncompleted upgrade.
+
+    Fields:
+        date: The provider paid on this day.
+        amount: The provider paid this much. It cannot be zero.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {

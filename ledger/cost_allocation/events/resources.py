@@ -25,11 +25,26 @@ class ResourceEvent(Event):
 
 
 class ResourceDesignated(ResourceEvent, name="ResourceDesignated"):
-    """A new or changed designated resource needs an upgrade. Post one for each upgrade.
+    """A new or changed designated resource needs an upgrade.
 
-    With `annual_rr` and `zone`, the upgrade's base plan part goes into base plan rates. Where
-    a study shares the upgrade, `cost` is the share of the request `service`. That may be left out
-    if the customer has only one request on the upgrade.
+    Post one for each upgrade. The customer, the commitment and the four figures in MW must be the
+    same on all of a resource's events. With `annual_rr` and `zone`, the upgrade's base plan part
+    goes into base plan rates.
+
+    Fields:
+        date: The customer designated the resource on this day.
+        cost: The upgrade costs this much. Where a study shares the upgrade, give the share of the
+            request that `service` names.
+        commitment_years: The customer is committed to the resource for this many years.
+        dependable_mw: The resource has this much dependable capacity.
+        requested_mw: The customer requested this much capacity from the resource.
+        existing_mw: The customer's other designated resources have this much capacity.
+        peak_mw: The customer's peak load is this many MW.
+        annual_rr: The whole upgrade has this annual revenue requirement. It is required with
+            `zone`.
+        zone: The upgrade is in this zone. It is required with `benefits`.
+        service: The resource is this request in a study. It may be left out if the customer has
+            only one request on the upgrade.
     """
 
     introduces = ("upgrade", "customer")
@@ -76,32 +91,59 @@ class ResourceDesignated(ResourceEvent, name="ResourceDesignated"):
 
 
 class SafeHarborNoticeGiven(ResourceEvent, name="SafeHarborNoticeGiven"):
-    """The provider told the customer that the costs may exceed the Safe Harbor Cost Limit."""
+    """The provider told the customer that the costs may exceed the Safe Harbor Cost Limit.
+
+    Fields:
+        date: The provider gave notice on this day, which starts the time to ask for a waiver of the
+            limit.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-07-01", "resource": "R1"}
 
 
 class WaiverEvent(ResourceEvent):
+    """A step toward waiving a condition for base plan funding.
+
+    Fields:
+        condition: The waiver is of this condition: the least length of `commitment`, the limit on
+            `capacity`, or the safe harbor limit on `cost`.
+    """
+
     condition: Literal["commitment", "capacity", "cost"]
 
 
 class WaiverRequested(WaiverEvent, name="WaiverRequested"):
-    """The provider received a request to waive one of a resource's three conditions."""
+    """The provider received a request to waive one of a resource's three conditions.
+
+    Fields:
+        date: The provider received the request on this day.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-07-10", **_WAIVER}
 
 
 class WaiverSubmitted(WaiverEvent, name="WaiverSubmitted"):
-    """A waiver request went to the board, with the provider's recommendation."""
+    """A waiver request went to the board, with the provider's recommendation.
+
+    Fields:
+        date: The request went to the board on this day.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-10-15", **_WAIVER}
 
 
 class WaiverDecided(WaiverEvent, name="WaiverDecided"):
-    """The board granted or denied a waiver. `amount` makes it a waiver in part."""
+    """The board granted or denied a waiver.
+
+    Fields:
+        date: The board decided on this day, and a waiver counts from then.
+        granted: Say yes if the board granted the waiver.
+        amount: A waiver in part admits at most this much to the base plan. Leave it out if the
+            waiver is whole or denied.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
@@ -120,7 +162,13 @@ class WaiverDecided(WaiverEvent, name="WaiverDecided"):
 
 
 class WaiverStudyCharged(ResourceEvent, name="WaiverStudyCharged"):
-    """The cost of a study made to decide a waiver, which the resource's customer pays."""
+    """A resource's customer is charged for a study that was made to decide its waiver.
+
+    Fields:
+        date: The study is billed in the month of this day. The waiver must have been requested by
+            then.
+        amount: The study cost this much. It cannot be zero.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {

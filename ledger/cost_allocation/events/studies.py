@@ -33,7 +33,12 @@ class RequestEvent(StudyEvent):
 
 
 class OpenSeasonOpened(StudyEvent, name="OpenSeasonOpened"):
-    """A study's open season began. `closes` is its last day."""
+    """A study's open season began, in which customers may request service.
+
+    Fields:
+        date: The season opened on this day.
+        closes: This is the season's last day.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2006-01-01",
@@ -49,7 +54,13 @@ class OpenSeasonOpened(StudyEvent, name="OpenSeasonOpened"):
 
 
 class ServiceRequested(RequestEvent, name="ServiceRequested"):
-    """A request for long-term service joined a study. `end` is the last day asked for."""
+    """A request for long-term service joined a study.
+
+    Fields:
+        date: The customer made the request on this day.
+        start: The customer asks for service from this day.
+        end: The customer asks for service through this day.
+    """
 
     years_ahead = 1
     introduces = ("study", "service", "customer")
@@ -74,21 +85,35 @@ class ServiceRequested(RequestEvent, name="ServiceRequested"):
 
 
 class RequestWithdrawn(RequestEvent, name="RequestWithdrawn"):
-    """A request left its study, and bears none of the cost."""
+    """A request left its study, and bears none of the cost.
+
+    Fields:
+        date: The request was withdrawn on this day. A withdrawal after the study's close moves no
+            cost.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-04-15", **_REQUEST}
 
 
 class RedispatchChosen(RequestEvent, name="RedispatchChosen"):
-    """A customer keeps its requested start, by redispatch, though an upgrade is late."""
+    """A customer keeps its requested start, by redispatch, though an upgrade is late.
+
+    Fields:
+        date: The customer chose redispatch on this day.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-05-30", **_REQUEST}
 
 
 class StudyAgreementExecuted(RequestEvent, name="StudyAgreementExecuted"):
-    """A customer executed the system impact or the facilities study agreement."""
+    """A customer executed the system impact or the facilities study agreement.
+
+    Fields:
+        date: The customer signed on this day.
+        agreement: The customer signed the agreement for this study.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
@@ -101,7 +126,13 @@ class StudyAgreementExecuted(RequestEvent, name="StudyAgreementExecuted"):
 
 
 class ImpactStudyDelivered(StudyEvent, name="ImpactStudyDelivered"):
-    """The customers received the Aggregate System Impact Study. `impacts` gives their estimates."""
+    """The customers received the Aggregate System Impact Study.
+
+    Fields:
+        date: The customers received the study on this day.
+        impacts: These rows give each request's estimated share until the study closes. They are
+            written as for `AggregateStudyClosed`.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2006-05-20", "study": "AS1"}
@@ -122,12 +153,26 @@ class ImpactStudyDelivered(StudyEvent, name="ImpactStudyDelivered"):
 
 
 class ContractUse(Part):
+    """What one request needs of a facility.
+
+    Fields:
+        impact_mw: The request needs this many MW of the facility.
+    """
+
     service: f.Name
     impact_mw: f.Mw
 
 
 class ContractLimitFound(StudyEvent, name="ContractLimitFound"):
-    """A contract leaves only `available_mw` of a facility to a study. A later date replaces it."""
+    """A contract leaves only some of a facility's capacity to a study's requests.
+
+    Fields:
+        date: The limit was found on this day. One of a later date, up to the study's close,
+            replaces it.
+        facility: This names the facility.
+        available_mw: The contract leaves this many MW to the study.
+        impacts: There is one row for each request that needs the facility.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
@@ -152,7 +197,17 @@ class ContractLimitFound(StudyEvent, name="ContractLimitFound"):
 
 
 class UpgradeEstimated(StudyEvent, name="UpgradeEstimated"):
-    """A study found an upgrade: when it is needed, when it can be ready, and what it costs."""
+    """A study found an upgrade: when it is needed, when it can be ready, and what it costs.
+
+    Fields:
+        date: The estimate was made on this day.
+        needed: The requests need the upgrade from this day.
+        in_service: The upgrade can be ready on this day, which cannot be before the estimate.
+        annual_rr: The upgrade has this annual revenue requirement. Give either this or
+            `present_worth`.
+        present_worth: The upgrade's revenue requirements are worth this much today.
+        service_life_years: The upgrade will serve for this many years.
+    """
 
     years_ahead = 1
     introduces = ("upgrade",)

@@ -11,9 +11,16 @@ PAYMENTS = StreamKind("payments", Stale.CREDITS | Stale.PAYOUTS)
 
 
 class CreditPaid(Event, name="CreditPaid"):
-    """Cash reached a payee: from a network customer, or else from point-to-point revenue.
+    """A credit was paid, by a network customer or out of point-to-point revenue.
 
-    `for_month` is the month whose line it pays. Without one it pays the oldest.
+    Fields:
+        date: The cash reached the payee on this day.
+        upgrade: The credit is for this upgrade.
+        payee: This party received the cash.
+        amount: The payee received this much. It cannot be zero, and a negative amount is a refund.
+        payer: This network customer paid. Leave it blank if the cash came from point-to-point
+            revenue, or repays an advance.
+        for_month: The cash pays the credit of this month. If it is blank, the cash pays the oldest.
     """
 
     years_ahead = 1

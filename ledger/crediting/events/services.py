@@ -24,6 +24,15 @@ RatePeriod = Literal["year", "month", "week", "day", "hour"]
 
 
 class ServiceImpact(Part):
+    """How much a service loads one upgrade.
+
+    Fields:
+        upgrade: The service loads this upgrade.
+        impact_mw: The service puts this many MW on the upgrade. Give either this or
+            `response_factor`.
+        response_factor: This fraction of the MW reserved flows over the upgrade.
+    """
+
     upgrade: f.Name
     impact_mw: f.SignedMw | None = None
     response_factor: f.Factor | None = None
@@ -37,7 +46,31 @@ class ServiceImpact(Part):
 
 
 class ServiceCommenced(Event, name="ServiceCommenced"):
-    """Network or point-to-point service began."""
+    """A customer's network or point-to-point service began.
+
+    A service in a study takes its impacts and its request date from the study, and may not start
+    before the study closed.
+
+    Fields:
+        date: The service starts on this day. For hourly service, give the time too.
+        service: Other events know the service by this name.
+        customer: This party takes the service.
+        kind: The service is network service, or one of the three kinds of point-to-point service.
+        end: This is the last day of service. Hourly service requires it, as the time at which the
+            service stops.
+        mw: The customer reserved this many MW. It is required for point-to-point service, with a
+            response factor, and on a path.
+        rate: The customer pays this many dollars for each MW. It is required for point-to-point
+            service.
+        rate_per: The rate is for this length of time. Only `hour` allows times of day.
+        requested: A service outside a study was requested on this day. The default is its first
+            day.
+        path: The service uses the transfer capability of this path.
+        impacts: A service outside a study has one row for each upgrade that it loads.
+        por: Power enters the grid at this point of receipt. A service with both points, no impacts
+            and no study takes its impacts from the points' response factors.
+        pod: Power leaves the grid at this point of delivery. Give both points, or neither.
+    """
 
     introduces = ("service", "customer")
     once_in_its_stream = True
@@ -131,7 +164,12 @@ class ServiceCommenced(Event, name="ServiceCommenced"):
 
 
 class ResponseFactorSet(Event, name="ResponseFactorSet"):
-    """A point-to-point service's response factor on an upgrade, from a month on."""
+    """A point-to-point service has a new response factor on an upgrade, from a month on.
+
+    Fields:
+        month: The factor holds from this month.
+        response_factor: This fraction of the MW reserved flows over the upgrade.
+    """
 
     setting_for = ("upgrade", "month")
     example: ClassVar[dict[str, Any]] = {
@@ -168,7 +206,11 @@ class PaidFromRates(Event):
 
 
 class ServiceEnded(Event, name="ServiceEnded"):
-    """A service stopped early. `date` is its last day."""
+    """A service stopped early.
+
+    Fields:
+        date: This is the last day of service. It must be within the service's term.
+    """
 
     years_ahead = None
     example: ClassVar[dict[str, Any]] = {"date": "2009-07-15", "service": "PTP-1"}

@@ -19,6 +19,20 @@ Year = Annotated[int, f.whole(f.FIRST_YEAR, f.LAST_YEAR), f.Kind("number")]
 
 
 class StudyImpact(Part):
+    """How much one request loads one upgrade.
+
+    Fields:
+        service: This names the request. Its service later commences under the same name.
+        customer: This party made the request.
+        upgrade: The request loads this upgrade.
+        impact_mw: The request puts this many MW on the upgrade. Give either this, or `por`, `pod`
+            and `mw`.
+        summer: The impact is from the model of this year's summer, if the study has several models.
+            Give it on all of an upgrade's rows or on none, and only with `impact_mw`.
+        mw: The request is for this many MW from `por` to `pod`. The points' response factors at the
+            study's close then give its impact.
+    """
+
     service: f.Name
     customer: f.Party
     upgrade: f.Name
@@ -44,7 +58,14 @@ class StudyImpact(Part):
 
 
 class AggregateStudyClosed(Event, name="AggregateStudyClosed"):
-    """A study's result: the impact of each request on each upgrade, once or by summer model."""
+    """An aggregate study closed, and found how much each request loads each upgrade.
+
+    It may name an upgrade that is funded afterwards.
+
+    Fields:
+        date: The study closed on this day.
+        impacts: There is one row for each request on each upgrade, or one for each summer model.
+    """
 
     years_ahead = 1
     introduces = ("study", "service", "customer")

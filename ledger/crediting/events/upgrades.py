@@ -20,10 +20,47 @@ REVISABLE = ("annual_rr", "rating_mw", "in_service", "service_life_years", "owne
 
 
 class UpgradeFunded(Event, name="UpgradeFunded"):
-    """A sponsor's payment for an upgrade, or the study or designated resource that funds it.
+    """A sponsor paid for an upgrade, or an aggregate study or a designated resource funds it.
 
-    `present_worth` with `discount_rate_percent` may stand in place of `annual_rr`. With a
-    `repayment` of bill_credits or level, the payment is an advance that the provider repays.
+    Give `sponsor` and `amount` for each payment, or else `study`, or else `resource`. The other
+    fields are the upgrade's terms, apart from `impact_mw`. The first event for an upgrade gives its
+    terms, and any that a later event repeats must agree. An upgrade that a study estimated takes
+    the terms that are left out from that estimate.
+
+    With a `repayment` of `bill_credits` or `level`, the payment is a generator's advance, which the
+    provider repays. The only other term that an advance needs is `in_service`.
+
+    Fields:
+        date: The sponsor paid on this day, or the study or resource funds the upgrade from it.
+        sponsor: This party paid. It is required unless a study or a resource funds the upgrade.
+        amount: The sponsor paid this much. It is required with `sponsor`, and cannot be zero. A
+            negative amount is a refund of earlier payments.
+        study: The customers of this aggregate study fund the upgrade, in place of a sponsor.
+        annual_rr: The upgrade has this annual revenue requirement (RR). It is required once, unless
+            it is worked out from a present worth or a resource.
+        in_service: The upgrade is in service from this day. For an advance, give the generator's
+            commercial operation date. It is required once.
+        service_life_years: Crediting ends this many years after the upgrade enters service. It is
+            required once.
+        rating_mw: The upgrade can carry this many MW. It is required once if the upgrade has
+            sponsors.
+        owner: This transmission owner pays the funders if it rolls the upgrade into general rates.
+        device: Say yes if the upgrade is a power-controlling device.
+        present_worth: The upgrade costs this much up front. Give it with `discount_rate_percent`,
+            in place of `annual_rr`.
+        discount_rate_percent: This annual rate turns a cost into an annual RR. It is required with
+            `present_worth` or `resource`.
+        resource: This designated resource funds the upgrade, in place of a sponsor. Its designation
+            gives the customer and the cost.
+        impact_mw: The resource's customer puts this many MW on the upgrade. It is required with
+            `resource`, and refused without it.
+        repayment: The payment comes back in this way: by credits from later service (`z2`, the
+            default), by credits on the generator's transmission bills (`bill_credits`), or by
+            quarterly instalments (`level`).
+        repayment_years: An advance is repaid within this many years. The default is 5 for `level`
+            and 20 for `bill_credits`.
+        repayable_percent: This part of each sponsor's advance is repaid. By default, all of it is.
+        repayable_cap: At most this much of all the advances is repaid. By default there is no cap.
     """
 
     years_ahead = 1
@@ -102,7 +139,14 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
 
 
 class TransmissionChargePaid(Event, name="TransmissionChargePaid"):
-    """A generator paid transmission charges that do not depend on usage. They repay its advance."""
+    """A generator paid transmission charges, which repay its advance by bill credits.
+
+    Fields:
+        date: The generator paid on this day.
+        upgrade: The generator made its advance for this upgrade.
+        amount: This part of the charges does not depend on usage. It cannot be zero, and a negative
+            amount is a refund.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2021-02-15", "upgrade": "G1", "amount": "9000.00"}
@@ -123,7 +167,13 @@ class TransmissionChargePaid(Event, name="TransmissionChargePaid"):
 
 
 class RollIn(Event, name="RollIn"):
-    """The owner rolled an upgrade into general rates."""
+    """The owner rolled an upgrade into general rates.
+
+    Crediting ends, and the owner repays the funders. An upgrade is rolled in only once.
+
+    Fields:
+        date: The upgrade is rolled in on this day, which must be within its service life.
+    """
 
     example: ClassVar[dict[str, Any]] = {"date": "2015-01-01", "upgrade": "U1"}
 
@@ -138,7 +188,19 @@ class RollIn(Event, name="RollIn"):
 
 
 class UpgradeTermsRevised(Event, name="UpgradeTermsRevised"):
-    """New terms for an upgrade from a date. Terms left out stay as they were."""
+    """An upgrade has new terms from a date.
+
+    Give at least one term. Those that are left out stay as they were.
+
+    Fields:
+        date: The new terms hold from this day.
+        annual_rr: This is the new annual revenue requirement.
+        rating_mw: The upgrade can now carry this many MW.
+        in_service: This is the new first day in service. It can be revised only until that day
+            arrives.
+        service_life_years: Crediting now ends this many years after the upgrade enters service.
+        owner: This transmission owner now pays for a roll-in.
+    """
 
     introduces = ("owner",)
     party_fields = PARTY_FIELDS | {"owner"}
@@ -171,7 +233,14 @@ class UpgradeTermsRevised(Event, name="UpgradeTermsRevised"):
 
 
 class CreditsAssigned(Event, name="CreditsAssigned"):
-    """A funder's right to credits on an upgrade, or `percent` of it, passed to another party."""
+    """A funder's right to credits on an upgrade passed to another party, in whole or in part.
+
+    Fields:
+        date: The right passed on this day.
+        assignor: This party gave up the right. It must be a funder on that day.
+        assignee: This party is the new holder.
+        percent: This part of the assignor's right passes, such as 40. It cannot be zero.
+    """
 
     introduces = ("assignee",)
     once_unread: ClassVar[tuple[str, ...]] = ("percent",)

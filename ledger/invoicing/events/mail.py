@@ -15,7 +15,13 @@ MAILED = StreamKind("mailed", Stale.NOTHING)
 class InvoiceSent(Event, name="InvoiceSent"):
     """An invoice was mailed, or written to an outbox, with the month's statement.
 
-    That statement was made at the log position `known_at`, and closed with `balance`.
+    Fields:
+        month: The invoice is for this month.
+        invoice: The invoice has this number.
+        to: The message went to these addresses.
+        by: The message went through a mail server (`smtp`), or was written to a folder (`outbox`).
+        known_at: The statement was made at this position of the log.
+        balance: The statement closed with this balance.
     """
 
     from_desk: ClassVar[bool] = False

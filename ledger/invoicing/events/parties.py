@@ -57,7 +57,14 @@ Aliases = Annotated[tuple[str, ...], BeforeValidator(_read_aliases), f.Kind("tex
 
 
 class IssuerSet(Event, name="IssuerSet"):
-    """Who issues the invoices from now on. `remittance` tells a payer how to pay."""
+    """Invoices and statements come from this issuer from now on.
+
+    Fields:
+        name: The issuer has this name.
+        address: The issuer has this postal address.
+        email: The issuer has this email address.
+        remittance: This tells a payer how to pay.
+    """
 
     setting_for = ()
     example: ClassVar[dict[str, Any]] = {
@@ -77,10 +84,19 @@ class IssuerSet(Event, name="IssuerSet"):
 
 
 class PartyRegistered(Event, name="PartyRegistered"):
-    """A party's details for invoices. Those left out stay as they were, and aliases add up.
+    """A party has these details on its invoices.
 
-    An alias is a name that the bank uses for the party. `clear` names the details that it has no
-    longer: legal_name, address or email.
+    Details that are left out stay as they were. The log is never erased, so it has no field for a
+    bank account.
+
+    Fields:
+        legal_name: Invoices call the party by this name.
+        address: The party has this postal address.
+        email: Invoices are mailed to this address. Put `;` between several.
+        aliases: The bank uses these names for the party. Put `;` between several. They add to the
+            earlier ones, and one with eight or more digits in a row is refused.
+        clear: The party no longer has these details: `legal_name`, `address` or `email`. At the
+            command line, an empty value clears a detail too.
     """
 
     setting_for = ("party",)

@@ -14,7 +14,17 @@ EXPORTS = StreamKind("rto-exports", Stale.CHARGES | Stale.EARLIER)
 
 
 class ExternalAccessResold(RtoTerm, name="ExternalAccessResold"):
-    """Access passed to the agreement `buyer`. With `point`, it is access limited to that point."""
+    """A customer resold some of its external access to another agreement.
+
+    Fields:
+        date: The access passes from this day, or from this whole hour.
+        end: This is the last day, or the hour at which the resale stops.
+        agreement: This agreement sells the access.
+        buyer: This other agreement gets the access.
+        mw: This many MW pass.
+        point: The access is limited to this interface point. Leave it out to sell access that is
+            good anywhere.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-04-02",
@@ -38,7 +48,17 @@ class ExternalAccessResold(RtoTerm, name="ExternalAccessResold"):
 
 
 class ExportScheduled(Event, name="ExportScheduled"):
-    """MW for delivery at an External Interface Point. Schedules that overlap add up."""
+    """Power is scheduled for delivery at an External Interface Point.
+
+    Schedules that overlap add up. Nothing is billed on them, but an export without access is
+    refused.
+
+    Fields:
+        date: The export starts on this day, or at this whole hour.
+        end: This is the last day, or the hour at which the export stops.
+        point: The power leaves at this interface point.
+        mw: This many MW are exported.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-04-02T06:00",

@@ -10,7 +10,20 @@ from ledger.rto.rules.model import REPRICED
 
 
 class PreExistingTermsListed(RtoTerm, name="PreExistingTermsListed"):
-    """The terms of the contract behind a converted or non-converted agreement."""
+    """These are the terms of the old contract behind a converted or non-converted agreement.
+
+    Fields:
+        mw: The contract has this demand. It is required with `point`, with `flexible_demand`, and
+            with a `rollover` of `repriced`.
+        point: The contract gave access to this interface point, so the agreement may export `mw`
+            there without a fee.
+        flexible_demand: Say yes if the contract is point-to-point and covers load growth.
+            `LoadGrowthReported` then raises its Transfer Charge.
+        rollover: The contract has a right to go on after its end: at its own prices
+            (`keeps_prices`), or at the owner's open access rate (`repriced`).
+        serves_load: Say yes if an owner needs the contract for its own load. It can then roll over
+            automatically.
+    """
 
     setting_for = ("agreement",)
     example: ClassVar[dict[str, Any]] = {
@@ -35,7 +48,12 @@ class PreExistingTermsListed(RtoTerm, name="PreExistingTermsListed"):
 
 
 class LoadGrowthReported(RtoTerm, name="LoadGrowthReported"):
-    """A flexible demand base is `mw` in all from a date."""
+    """The demand under a contract that covers load growth has changed.
+
+    Fields:
+        date: The demand holds from this day.
+        mw: The whole demand is now this many MW.
+    """
 
     setting_for = ("agreement", "date")
     example: ClassVar[dict[str, Any]] = {"date": "2003-01-01", "agreement": "PT-1", "mw": "110"}
@@ -46,7 +64,12 @@ class LoadGrowthReported(RtoTerm, name="LoadGrowthReported"):
 
 
 class RtoServiceExtended(RtoTerm, name="RtoServiceExtended"):
-    """On `date`, a customer used its rollover right. The agreement's last day is now `end`."""
+    """A customer used its rollover right to lengthen an agreement.
+
+    Fields:
+        date: The customer gave notice on this day.
+        end: This is the agreement's new last day.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2004-10-01",
@@ -60,7 +83,12 @@ class RtoServiceExtended(RtoTerm, name="RtoServiceExtended"):
 
 
 class OpenAccessRateSet(RtoTerm, name="OpenAccessRateSet"):
-    """An owner's own tariff rate for firm point-to-point service, from a date."""
+    """An owner's own tariff has a new rate for firm point-to-point service.
+
+    Fields:
+        date: The rate holds from this day.
+        rate_per_mw_month: The rate is this many dollars for each MW in a month.
+    """
 
     setting_for = ("owner", "date")
     example: ClassVar[dict[str, Any]] = {

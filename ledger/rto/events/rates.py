@@ -53,14 +53,28 @@ class RtoTerm(Event):
 
 
 class ReferenceRevenue(Part):
-    """A year's short-term and non-firm revenue from others than the owner's affiliates."""
+    """One year of an owner's revenue before the RTO.
+
+    Fields:
+        year: The revenue is for this calendar year.
+        revenue: The owner earned this much from short-term and non-firm service to others than its
+            affiliates.
+    """
 
     year: Year
     revenue: f.Cost
 
 
 class TransmissionOwnerJoined(RtoTerm, name="TransmissionOwnerJoined"):
-    """The RTO began service over an owner's lines. The first to join starts its operations."""
+    """The RTO began service over an owner's lines. The first to join starts its operations.
+
+    Fields:
+        date: The owner joined on this day.
+        adjusts_transfers: Say yes if the owner has elected that its Transfer Charges move with its
+            later filings of costs.
+        revenues: There is one row for each year from 1999 through the last full year before
+            operations. Their mean is the owner's target in the revenue pool.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-01-01",
@@ -79,7 +93,11 @@ class TransmissionOwnerJoined(RtoTerm, name="TransmissionOwnerJoined"):
 
 
 class CompanyRatePeriodSet(RtoTerm, name="CompanyRatePeriodSet"):
-    """The last day of the Company Rate Period, which the draft leaves to another agreement."""
+    """The Company Rate Period ends on a day, which the draft tariff leaves to another agreement.
+
+    Fields:
+        end: This is the period's last day.
+    """
 
     setting_for = ()
     example: ClassVar[dict[str, Any]] = {"end": "2011-12-14"}
@@ -88,7 +106,26 @@ class CompanyRatePeriodSet(RtoTerm, name="CompanyRatePeriodSet"):
 
 
 class CompanyCostsFiled(RtoTerm, name="CompanyCostsFiled"):
-    """An owner's annual figures for its Company Rate, in force from a date."""
+    """An owner filed the annual figures that set its Company Rate.
+
+    Fields:
+        date: The figures are in force from this day.
+        company_costs: The owner's Company Costs are this much a year.
+        company_mw_months: This is the sum of a year's twelve monthly billing demands of Company
+            Load, which is the load that pays the owner's rate.
+        interconnected_mw_months: This is the same sum for Interconnected Load, of which Company
+            Load is a part.
+        non_converted_revenue: The owner receives this much a year under non-converted agreements.
+        non_converted_costs: The owner pays this much a year under non-converted agreements.
+        facility_sharing: Facility sharing adds this much a year to the rate's costs. A negative
+            amount lowers them.
+        toa_costs: The owner has these costs a year under its Transmission Operating Agreement (TOA)
+            with the RTO.
+        merchant_revenue: The owner's own trading arm paid this much for access at the owner's
+            points. The default is the ledger's figure for the calendar year before.
+        pool_allocation: The owner received this much from the Replacement Revenue Pool. The default
+            is the ledger's figure for the calendar year before.
+    """
 
     setting_for = ("owner", "date")
     example: ClassVar[dict[str, Any]] = {
@@ -121,7 +158,13 @@ class CompanyCostsFiled(RtoTerm, name="CompanyCostsFiled"):
 
 
 class MonthlyPeak(Part):
-    """Internal load and exports in the hour of a month's system peak."""
+    """Internal load and exports in the hour of a month's system peak.
+
+    Fields:
+        month: The peak was in this month.
+        load_mw: Internal load was this many MW in the hour of the peak.
+        export_mw: Exports were this many MW in that hour.
+    """
 
     month: f.MonthLabel
     load_mw: f.PositiveMw
@@ -129,7 +172,12 @@ class MonthlyPeak(Part):
 
 
 class SystemPeaksReported(RtoTerm, name="SystemPeaksReported"):
-    """Twelve monthly coincident peaks, which set the access fee from a date."""
+    """Twelve monthly system peaks were reported, which set the access fee.
+
+    Fields:
+        date: The peaks set the fee from this day.
+        peaks: There is one row for each of twelve months in a row.
+    """
 
     setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {
@@ -156,7 +204,17 @@ class SystemPeaksReported(RtoTerm, name="SystemPeaksReported"):
 
 
 class LongTermContractExpired(RtoTerm, name="LongTermContractExpired"):
-    """An owner's long-term contract ended with `date`, which raises the pool's target."""
+    """An owner's long-term contract ended, which raises the revenue pool's target.
+
+    Fields:
+        date: This was the contract's last day.
+        contract: This names the contract.
+        commenced: The contract began on this day.
+        reference_revenue: The contract earned this much in the last full year before the RTO's
+            operations. Give either this or `full_year_revenue`.
+        full_year_revenue: The contract earned this much in a full year. It is required if the
+            contract began after 1 January of the last full year before operations.
+    """
 
     years_ahead = None
     example: ClassVar[dict[str, Any]] = {
@@ -182,7 +240,17 @@ class LongTermContractExpired(RtoTerm, name="LongTermContractExpired"):
 
 
 class PoolRevenueCollected(RtoTerm, name="PoolRevenueCollected"):
-    """A year of the Replacement Revenue Pool. Fees left out are those that the ledger billed."""
+    """The Replacement Revenue Pool collected these amounts in a year.
+
+    Fields:
+        year: The amounts are for this calendar year.
+        fto_auctions: Auctions of financial transmission options (FTOs) raised this much.
+        congestion_net: Congestion brought in this much, net of its costs. It may be negative.
+        access_fees: Access fees raised this much. The default is what the ledger billed for the
+            year.
+        backstop_fees: Backstop fees raised this much. The default is what the ledger billed for the
+            year.
+    """
 
     setting_for = ("year",)
     example: ClassVar[dict[str, Any]] = {
@@ -202,7 +270,14 @@ class PoolRevenueCollected(RtoTerm, name="PoolRevenueCollected"):
 
 
 class BudgetAccount(Part):
-    """`excluded` is the part of `amount` that Exhibit J leaves out, such as congestion's."""
+    """One account of the RTO's budget.
+
+    Fields:
+        account: Give a FERC Form 1 number, such as 561 or 408.1, or the words `debt service`.
+        amount: The whole account comes to this much.
+        excluded: Exhibit J leaves out this part of the amount, such as the cost of managing
+            congestion.
+    """
 
     account: AccountNumber
     amount: f.Money
@@ -215,7 +290,15 @@ class BudgetAccount(Part):
 
 
 class GridBudgetAdopted(RtoTerm, name="GridBudgetAdopted"):
-    """The RTO's own costs and energy for a year, which set the Grid Management Charge."""
+    """The RTO adopted a year's budget, which sets the Grid Management Charge.
+
+    Fields:
+        date: The budget is in force from this day.
+        load_mwh: The year's loads are expected to take this many MWh.
+        export_mwh: The year's exports are expected to be this many MWh.
+        accounts: There is one row for each account. The reserve (128) is required, and so is an
+            operating expense (560 to 574, 901 to 917, 920 to 935, or 408.1).
+    """
 
     setting_for = ("date",)
     example: ClassVar[dict[str, Any]] = {

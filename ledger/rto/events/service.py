@@ -42,7 +42,16 @@ def hour_conflicts(start: dt.date, end: dt.date) -> Iterator[Conflict]:
 
 
 class RtoServiceCommenced(RtoTerm, name="RtoServiceCommenced"):
-    """A customer's agreement with the RTO began. `owner` is the one whose Company Rate it pays."""
+    """A customer's agreement with the RTO began.
+
+    Fields:
+        date: This is the agreement's first day.
+        kind: The kind of service decides which charges the agreement pays, as the report `rto
+            services` lists them.
+        owner: The agreement pays the Company Rate of this owner.
+        end: This is the agreement's last day.
+        merchant_of: The customer is the merchant, or power-trading arm, of this owner.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-01-01",
@@ -75,7 +84,11 @@ class RtoServiceCommenced(RtoTerm, name="RtoServiceCommenced"):
 
 
 class RtoServiceEnded(RtoTerm, name="RtoServiceEnded"):
-    """An agreement with the RTO had its last day."""
+    """An agreement with the RTO ended.
+
+    Fields:
+        date: This is the agreement's last day.
+    """
 
     years_ahead = None
     example: ClassVar[dict[str, Any]] = {"date": "2009-12-31", "agreement": "NT-1"}
@@ -85,7 +98,14 @@ class RtoServiceEnded(RtoTerm, name="RtoServiceEnded"):
 
 
 class TransferChargeSet(RtoTerm, name="TransferChargeSet"):
-    """What a converted point-to-point agreement pays an owner each year, from a date."""
+    """A converted point-to-point agreement pays an owner a Transfer Charge each year.
+
+    Fields:
+        date: The charge holds from this day.
+        owner: This owner is paid.
+        annual_amount: The agreement pays this much a year.
+        adjustable: Say no if the owner's later filings of costs may not move the charge.
+    """
 
     setting_for = ("agreement", "owner", "date")
     example: ClassVar[dict[str, Any]] = {
@@ -103,7 +123,12 @@ class TransferChargeSet(RtoTerm, name="TransferChargeSet"):
 
 
 class InterfacePointListed(RtoTerm, name="InterfacePointListed"):
-    """An External Interface Point, and the owner on whose facilities it lies."""
+    """The RTO has an External Interface Point, where power can leave its grid.
+
+    Fields:
+        point: This names the point.
+        owner: The point lies on this owner's facilities.
+    """
 
     example: ClassVar[dict[str, Any]] = {"point": "South Tie", "owner": "Cascade"}
 
@@ -112,7 +137,14 @@ class InterfacePointListed(RtoTerm, name="InterfacePointListed"):
 
 
 class AccessFeeDiscounted(RtoTerm, name="AccessFeeDiscounted"):
-    """All access at a point is discounted from `date` through the day, or up to the time, `end`."""
+    """All access at an interface point is discounted for a time.
+
+    Fields:
+        date: The discount starts on this day, or at this whole hour.
+        end: This is the last day, or the hour at which the discount stops.
+        point: The discount is at this interface point. Two discounts there may not overlap.
+        discount_percent: This part of the full price is taken off.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-04-01",
@@ -134,7 +166,16 @@ class AccessFeeDiscounted(RtoTerm, name="AccessFeeDiscounted"):
 
 
 class ExternalAccessPurchased(Event, name="ExternalAccessPurchased"):
-    """External Interface Access was bought for one strip, or for `strips` of them in a row."""
+    """A customer bought External Interface Access, which lets it export power.
+
+    Fields:
+        date: The access starts on this day. Yearly and monthly access starts on the 1st, and only
+            hourly access has a time, which is a whole hour.
+        point: The access was bought at this interface point.
+        mw: The customer bought this many MW.
+        strip: The access is sold in strips of this length.
+        strips: The customer bought this many strips in a row, for at most 100 years.
+    """
 
     example: ClassVar[dict[str, Any]] = {
         "date": "2001-04-02",
@@ -176,7 +217,14 @@ class ExternalAccessPurchased(Event, name="ExternalAccessPurchased"):
 
 
 class RtoUsageMetered(Event, name="RtoUsageMetered"):
-    """A month's billing demand and scheduled energy. A later one replaces the earlier."""
+    """An agreement's use of the grid was metered for a month.
+
+    Fields:
+        month: The figures are for this month.
+        scheduled_mwh: The agreement scheduled this many MWh, which pay the Grid Management Charge.
+        billing_mw: This billing demand pays the Company Rate. For converted point-to-point service,
+            give only the use beyond the converted rights.
+    """
 
     years_ahead = 1
     setting_for = ("month",)
@@ -201,7 +249,13 @@ class RtoUsageMetered(Event, name="RtoUsageMetered"):
 
 
 class RtoChargeAssessed(Event, name="RtoChargeAssessed"):
-    """A month's amount for a charge that has no formula. A later one replaces the earlier."""
+    """An agreement owes a month's amount for a charge that has no formula.
+
+    Fields:
+        month: The charge is for this month.
+        charge: The amount is for this charge.
+        amount: The agreement owes this much. A negative amount is in its favour.
+    """
 
     years_ahead = 1
     setting_for = ("month", "charge")

@@ -65,7 +65,15 @@ class _Payment(Event):
 
 
 class PaymentReceived(_Payment, name="PaymentReceived"):
-    """Cash from a party reached the provider. A payout decides who gets it."""
+    """Cash from a party reached the provider. A payout decides who gets it.
+
+    Fields:
+        date: The cash arrived on this day.
+        party: This party paid.
+        amount: The party paid this much, which must be above zero.
+        invoice: The cash pays the invoice of this number, such as INV-000001. Put `,` or `;`
+            between several.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2007-02-15", "party": "A", "amount": "41666.66"}
@@ -74,16 +82,27 @@ class PaymentReceived(_Payment, name="PaymentReceived"):
 
 
 class PaymentSent(_Payment, name="PaymentSent"):
-    """The provider sent a party cash: in a payout, or to return an overpayment."""
+    """The provider sent cash to a party.
+
+    A payout posts these. Post one yourself to return an overpayment. You are warned if the party
+    then owes anything.
+
+    Fields:
+        date: The cash went out on this day.
+        party: This party was paid.
+        amount: The provider sent this much, which must be above zero.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {"date": "2007-02-20", "party": "A", "amount": "500.00"}
 
 
 class PaymentReturned(Event, name="PaymentReturned"):
-    """The bank gave back a receipt or a sum sent. `payment` is its id or its position.
+    """The bank gave back a receipt, or a sum that was sent.
 
-    The days before `date` stay as they were.
+    Fields:
+        date: The payment came back on this day. The days before it stay as they were.
+        payment: This is the id or the position of the payment that came back.
     """
 
     years_ahead = 1
@@ -97,7 +116,13 @@ class PaymentReturned(Event, name="PaymentReturned"):
 
 
 class PaymentPlanAgreed(Event, name="PaymentPlanAgreed"):
-    """What is unpaid of an invoice is spread over quarterly instalments, with interest."""
+    """What is unpaid of an invoice is spread over quarterly instalments, with interest.
+
+    Fields:
+        date: The plan was agreed on this day.
+        invoice: The plan is for the invoice of this number, such as INV-000001.
+        instalments: The party pays in this many quarterly instalments.
+    """
 
     years_ahead = 1
     example: ClassVar[dict[str, Any]] = {
@@ -115,9 +140,14 @@ class PaymentPlanAgreed(Event, name="PaymentPlanAgreed"):
 
 
 class ChargePaid(Part):
-    """What a payout settled of a charge that `party` owes to `payee`, or else to the provider.
+    """What a payout settled of one charge other than a credit.
 
-    It is negative if the party was paid.
+    Fields:
+        party: This party owes the charge.
+        charge: This names the charge.
+        amount: The payout settled this much. It is negative if the party was paid.
+        payee: The charge is owed to this party. It is blank if the charge is owed to the provider.
+        for_month: The charge is for this month.
     """
 
     party: f.Party
@@ -128,7 +158,13 @@ class ChargePaid(Part):
 
 
 class PayoutMade(Event, name="PayoutMade"):
-    """A payout was run. Its batch has `credits` CreditPaid events, and the sums that it sent."""
+    """A payout was run. The same batch has the credits that it paid and the sums that it sent.
+
+    Fields:
+        date: The cash went out on this day.
+        credits: The batch has this many `CreditPaid` events.
+        charges: There is one row for each other charge that the payout settled.
+    """
 
     from_desk: ClassVar[bool] = False
     instead: ClassVar[str] = (

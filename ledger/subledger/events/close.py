@@ -3,6 +3,9 @@
 A close is two events in one batch. MonthClosed has the credit lines, of which a market has
 thousands. InvoicesIssued has all else, so that invoices' totals are read without those lines. A
 close that had to ask about its charges records the answers in a third, GapsAnswered.
+
+None of them mentions a name in the index. Naming an upgrade would make that upgrade's checkpoints
+stale, and naming a party would let a later spelling into a line that cancels an earlier one.
 """
 
 from collections.abc import Iterator
@@ -22,7 +25,13 @@ Count = Annotated[int, f.whole(0, 10**18), f.Kind("number")]
 
 
 class InvoiceLine(Part):
-    """A credit for `month`. For a month closed before, it is the difference, of either sign."""
+    """One credit that a close invoiced.
+
+    Fields:
+        month: The credit is for this month.
+        amount: This much was invoiced. For a month that was closed before, it is the difference,
+            and may be negative.
+    """
 
     month: f.MonthLabel
     upgrade: f.Name
@@ -32,10 +41,11 @@ class InvoiceLine(Part):
 
 
 class MonthClosed(Event, name="MonthClosed"):
-    """A month's credit lines were invoiced. They are dated the month's last day.
+    """A month's credits were invoiced. They are dated the month's last day.
 
-    It mentions nothing. Naming an upgrade would make that upgrade's checkpoints stale, and
-    naming a party would let a later spelling into a line that cancels an earlier one.
+    Fields:
+        month: This month was closed.
+        lines: There is one row for each credit.
     """
 
     from_desk: ClassVar[bool] = False
@@ -76,11 +86,17 @@ class Details(NamedTuple):
 
 
 class ChargeLine(Part):
-    """What a party owes the provider for `month`, or for a month closed before, the difference.
+    """A charge other than a credit. One that a party owes to another is on both of their invoices.
 
-    `part`, `item` and `code` say which charge it is, whatever its description. A charge that one
-    party owes another is on both invoices: the payer's names the `payee`, and the payee's names the
-    `payer`.
+    Fields:
+        month: The charge is for this month.
+        part: The charge is in this part of the bill, such as energy imbalance.
+        item: The charge is for this service, agreement or other item.
+        code: This tells the charge from others of the same part and item, whatever its description.
+        description: The invoice describes the charge in these words.
+        amount: The party owes this much. For a month that was closed before, it is the difference.
+        payer: On a payee's invoice, this other party owes the charge.
+        payee: On a payer's invoice, the charge is owed to this other party.
     """
 
     month: f.MonthLabel
@@ -94,14 +110,27 @@ class ChargeLine(Part):
 
 
 class Cause(Part):
-    """Why the lines of some earlier months changed, in words that the party may read."""
+    """Why the lines of some earlier months changed, in words that the party may read.
+
+    Fields:
+        months: The lines of these months changed.
+        text: The invoice gives this reason.
+    """
 
     months: tuple[f.MonthLabel, ...]
     text: f.Text
 
 
 class Instalment(Part):
-    """What was still unpaid of one instalment of a payment plan."""
+    """What was still unpaid of one instalment of a payment plan.
+
+    Fields:
+        invoice: The plan is for this invoice.
+        number: The instalment has this place in the plan.
+        of: The plan has this many instalments.
+        due: The instalment is due on this day.
+        amount: This much of it was unpaid.
+    """
 
     invoice: f.Name
     number: Count
@@ -111,24 +140,53 @@ class Instalment(Part):
 
 
 class LaterCash(Part):
-    """The cash between an invoice's date and the day that it was issued."""
+    """The cash between an invoice's date and the day that it was issued.
+
+    Fields:
+        received: The party paid this much in those days.
+        paid_out: The party was paid this much in those days.
+    """
 
     received: f.Money
     paid_out: f.Money
 
 
 class SumDue(Part):
+    """A part of an invoice's amount due.
+
+    Fields:
+        due: The part is due on this day.
+        amount: This much is due then.
+    """
+
     due: f.Date
     amount: f.Money
 
 
 class Invoice(Part):
-    """`amount` is its credit lines in the MonthClosed, and its `charges`.
+    """One party's invoice or credit note, as it was issued.
 
-    `received` and `paid_out` are the cash since the party's invoice before, through this one's
-    date. The amount due counts the cash `by_issue` too, and leaves out what payment plans have
-    `deferred`. Where parts of it fall due on other days than this invoice, `sums_due` lists them
-    all. Earlier releases told only of cash `received_later`, and did not count it.
+    Fields:
+        number: The invoice has this number.
+        legal_name: The invoice calls the party by this name.
+        address: The party had this postal address.
+        email: The party had these email addresses.
+        amount: This is the sum of the party's credits in `MonthClosed`, and of its `charges`.
+        charges: There is one row for each charge other than a credit.
+        causes: Each row says why the lines of some earlier months changed.
+        brought_forward: The party owed this much after its invoice before.
+        received: The party paid this much since its invoice before, through this one's date.
+        paid_out: The party was paid this much over the same days.
+        received_to_date: The party had paid this much in all.
+        paid_out_to_date: The party had been paid this much in all.
+        received_later: Earlier releases told here of cash that came after the invoice's date, and
+            did not count it in the amount due.
+        deferred: Payment plans have put off this much, which the amount due leaves out.
+        instalments: There is one row for each unpaid instalment of a payment plan.
+        by_issue: This cash moved between the invoice's date and the day of its issue. The amount
+            due counts it.
+        sums_due: If parts of the amount due fall due on other days than this invoice, each part has
+            a row.
     """
 
     number: f.Name
@@ -156,9 +214,19 @@ class Invoice(Part):
 
 
 class InvoicesIssued(Event, name="InvoicesIssued"):
-    """A close gave each party with a line one numbered invoice. `issued` is the day it was run.
+    """A close gave one numbered invoice to each party that had a line.
 
-    A month closed by the first release has none. Like MonthClosed, it mentions nothing.
+    A month that the first release closed has no such event.
+
+    Fields:
+        month: This month was closed.
+        issued: The close was run on this day.
+        due: The invoices are due on this day.
+        issuer_name: The issuer had this name.
+        issuer_address: The issuer had this postal address.
+        issuer_email: The issuer had this email address.
+        remittance: This told the payers how to pay.
+        invoices: There is one row for each invoice or credit note.
     """
 
     from_desk: ClassVar[bool] = False
@@ -192,9 +260,15 @@ class InvoicesIssued(Event, name="InvoicesIssued"):
 
 
 class GapAnswer(Part):
-    """A gap in some charges of `month`. They were `held` for a later close, or else billed.
+    """A gap in some charges, and what the close did about it.
 
-    With no `party` it is about every party's charges, and with no `item` about every item.
+    Fields:
+        month: The charges are for this month.
+        party: The charges are this party's. If it is blank, they are every party's.
+        part: The charges are in this part of the bill.
+        item: The charges are for this item. If it is blank, they are for every item.
+        matter: This says what was missing or wrong.
+        held: It is true if the charges were held for a later close, and false if they were billed.
     """
 
     month: f.MonthLabel
@@ -206,7 +280,14 @@ class GapAnswer(Part):
 
 
 class GapsAnswered(Event, name="GapsAnswered"):
-    """What a close was told about charges that it knew to be wrong. It is not asked again."""
+    """The desk told a close what to do about charges that were known to be wrong.
+
+    Later closes do not ask again, unless they are told to.
+
+    Fields:
+        month: This month was being closed.
+        gaps: There is one row for each answer.
+    """
 
     from_desk: ClassVar[bool] = False
     instead: ClassVar[str] = _RESETTLE
