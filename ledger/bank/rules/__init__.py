@@ -1,0 +1,1 @@
+"""Statements, their balances, and what a line's code and words show. Figures are in cents."""
