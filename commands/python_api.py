@@ -13,10 +13,11 @@ from commands import catalog
 from commands.actions.views import readable_view
 from commands.catalog.action import Action
 from commands.catalog.audit import EraseSource
+from commands.catalog.bank import BankForget, BankImport, BankMatch
 from commands.catalog.factors import ImportFactors
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
-from commands.catalog.month import BankImport, Close, Pay, Payout, Review, Send
+from commands.catalog.month import Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options
 from commands.catalog.posting import Correct, PostEvents, PostFiles, Reverse
 from ledger.core.errors import LedgerError
@@ -94,6 +95,8 @@ class Ledger(LedgerApplication):
     review = _method(Review)
     close_month = _method(Close)
     import_bank = _method(BankImport)
+    match_bank_line = _method(BankMatch)
+    forget_bank_name = _method(BankForget)
     payout = _method(Payout)
     pay = _method(Pay)
     import_rates = _method(ImportRates)

@@ -22,6 +22,7 @@ SUBJECTS = (
     "approval",
     "atc",
     "audit",
+    "bank",
     "cost_allocation",
     "crediting",
     "factors",

@@ -1,23 +1,50 @@
-"""Posting the receipts on a bank's report."""
+"""Recording a bank's report, and explaining its lines."""
 
 from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
 from commands.catalog.action import TableReading
-from commands.catalog.month import BankImport
-from commands.intake.bank import read_bank_report
-from commands.intake.sources import loaded, source_files
+from commands.catalog.bank import BankForget, BankImport, BankMatch
+from commands.intake.bank.report import read_report
+from commands.intake.options import MAX_REPORT_BYTES, FileOptions
+from commands.intake.sources import loaded
+from ledger.bank.rules.clues import Kind
+from ledger.core.errors import Source
+from ledger.events.draft import Draft
 from ledger.store.view import LogView
-from projections.bank.receipts import plan_receipts
+from projections.bank.deciding import Decision, plan_forgetting, plan_match
+from projections.bank.recording import plan_import
 
 
 def import_bank(command: BankImport, door: Door) -> Receipt:
-    """Post a PaymentReceived for each new credit whose party is found. `lines` has them all."""
-    report = loaded(command.path)
-    credits, rows = read_bank_report(*report, **command.values(TableReading))
+    """The receipt's `lines` are the report's credits."""
+    file = loaded(command.path, MAX_REPORT_BYTES)
+    reading = FileOptions(**command.values(TableReading), layout=command.layout)
 
     def plan(log: LogView) -> Plan:
-        draft, table = plan_receipts(log, credits, command.match, command.remember)
-        draft.notes[:0], draft.files = rows.notes, source_files(report)
-        return Plan(draft, table)
+        draft = Draft()
+        report = read_report(file, reading, log, draft, command.account, command.save_layout)
+        desk = command.answers(), command.match, command.remember
+        return Plan(draft, *plan_import(log, report, draft, *desk))
 
     return door.post(command, plan)
+
+
+def match(command: BankMatch, door: Door) -> Receipt:
+    decision = Decision(
+        command.line,
+        Kind(command.kind) if command.kind else None,
+        command.party,
+        command.invoice,
+        command.payment,
+        command.suggested,
+        command.undo,
+        command.remember,
+        command.reason,
+    )
+    return door.post(command, lambda log: Plan(*plan_match(log, decision, Source(door.place))))
+
+
+def forget(command: BankForget, door: Door) -> Receipt:
+    return door.post(
+        command, lambda log: Plan(plan_forgetting(log, command.alias, Source(door.place)))
+    )

@@ -1,14 +1,12 @@
 """The actions of the settlement desk's month, in their order."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping
-from dataclasses import field
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated
 
 from commands.catalog import Command
-from commands.catalog.action import API, COMMAND_LINE, Action, TableReading, Text
-from commands.catalog.values import File
+from commands.catalog.action import Action, Text
 from ledger.core.wording import Message, Option
 from ledger.events.batch import CLOSE, PAY, PAYOUT
 from ledger.events.fields import Kind
@@ -81,34 +79,6 @@ class Send(Action, name="send", handler="commands.actions.send:send"):
             yield Message("Give either {} or {}.", Option("outbox"), Option("smtp"))
 
 
-class BankImport(
-    Action, TableReading, name="bank import", handler="commands.actions.bank:import_bank"
-):
-    """Post the receipts on a bank's report, in CSV, XLSX or BAI2.
-
-    Each credit is matched to a party by an invoice number in its text, or else by a name or alias.
-    One that is not matched is listed, and not posted. Importing a report again posts only the rest.
-    """
-
-    title = "Record the receipts in {path}"
-    examples = (
-        "bank import february.bai2",
-        'bank import february.csv --match "ALDER ELEC=Alder Coop" --remember',
-    )
-    front_ends = COMMAND_LINE, API
-    arguments = ("path",)
-    # A receipt moves no balance until it is paid out.
-    has_lines, moves_balances = True, False
-
-    path: Annotated[File, Kind("file")]
-    match: Annotated[
-        Mapping[str, str],
-        Kind("matches"),
-        "Give this party the credits with these words, or on this line.",
-    ] = field(default_factory=dict)
-    remember: Annotated[bool, "Keep the words that were matched as the party's alias."] = False
-
-
 class Payout(Action, name=PAYOUT, handler="commands.actions.month:payout"):
     """Pay each invoiced line as far as it is funded, and list the one sum to send each party.
 
@@ -162,11 +132,9 @@ ENTRIES = [
     Review,
     Close,
     Send,
-    BankImport,
     Payout,
     Pay,
     Command("close", "commands.cli.month:close"),
     Command("send", "commands.cli.month:send"),
-    Command("bank import", "commands.cli.month:bank_import"),
     Command("payout", "commands.cli.month:payout"),
 ]

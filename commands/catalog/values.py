@@ -115,6 +115,24 @@ def _read_matches(value: object) -> dict[str, str]:
     return _once_each((asked, f.read_name(party)) for asked, party in pairs)
 
 
+def _read_shares(value: object) -> dict[str, Decimal | None]:
+    """A name with no amount has the whole."""
+    shares: dict[str, Decimal | None] = {}
+    lines = () if isinstance(value, Mapping) else _read_lines(value)
+    pairs = [line.rsplit("=", 1) if "=" in line else (line, None) for line in lines]
+    for written, amount in value.items() if isinstance(value, Mapping) else pairs:
+        if (name := f.read_name(written)) in shares:
+            raise f.Invalid(f"{quoted(name)} is given twice.", "Give it once, with the sum.")
+        shares[name] = None if amount is None else _read_money(as_cell(amount).strip())
+        if shares[name] == 0:
+            raise f.Invalid(f"The part of {quoted(name)} is zero.", "Leave it out.")
+    return shares
+
+
+def _read_names(value: object) -> tuple[str, ...]:
+    return _read_lines(value if isinstance(value, str) else map(str, _several(value)))
+
+
 def _read_answers(value: object) -> dict[str, tuple[str, ...]]:
     """A row with two doubts may have an answer to each, such as "apply:sign"."""
     answers: dict[str, tuple[str, ...]] = {}
@@ -189,6 +207,9 @@ READERS: dict[str, Callable[[object], Any]] = {
     "lines": _read_lines,
     "words": _read_words,
     "matches": _read_matches,
+    "shares": _read_shares,
+    "accounts": _read_names,
+    "payments": _read_names,
     "answers": _read_answers,
     "headings": _read_headings,
     "values": _read_values,
@@ -202,6 +223,9 @@ REPEATED = {
     "lines": "HEADING",
     "words": "TEXT=MEANING",
     "matches": "WORDS=PARTY",
+    "shares": "NAME=AMOUNT",
+    "accounts": "ACCOUNT",
+    "payments": "ID",
     "answers": "PLACE=ANSWER",
     "headings": "FIELD=HEADING",
     "values": "FIELD=VALUE",

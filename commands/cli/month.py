@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from commands.actions.receipt import Receipt
-from commands.catalog.month import BankImport, Close, Payout, Send
+from commands.catalog.bank import BankImport
+from commands.catalog.month import Close, Payout, Send
 from commands.cli.acting import action_command, perform
 from commands.cli.common import say, show, warn
 from commands.cli.receipt import show_lines, what_was_done

@@ -25,6 +25,8 @@ class Block:
     # Each column's different values, so that one is read once however often it comes.
     distinct: list[dict[Cell, Cell]] = field(default_factory=list)
     totals: list[tuple[int, Row]] = field(default_factory=list)
+    # The rows that state a balance and were set aside, as a bank's table has them.
+    balances: list[tuple[int, Row]] = field(default_factory=list)
     # The sheet's text above its tables, among their rows (by line), and below them.
     titles: list[str] = field(default_factory=list)
     remarks: list[tuple[int, str]] = field(default_factory=list)

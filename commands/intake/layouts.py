@@ -58,13 +58,18 @@ class Layouts:
 
     def mapped_headings(self) -> dict[str, str]:
         """Those of any layout, with their kinds. They help to find a file's row of headings."""
+        fields = self.mapped_fields()
+        return {key: field_kinds().get(key_of(field), "text") for key, field in fields.items()}
+
+    def mapped_fields(self) -> dict[str, str]:
+        """By the key of each heading that any layout maps."""
         pairs = (
             value.partition("=")
             for layout in self._among
             for table in layout.tables
             for value in Match(layout, table).values("columns")
         )
-        return {key_of(h): field_kinds().get(key_of(field), "text") for field, _, h in pairs}
+        return {key_of(heading): field for field, _, heading in pairs}
 
     def for_file(self, blocks: Sequence[Block]) -> FileOptions:
         """The given options, with what the layouts of these tables say of the file as a whole."""
@@ -120,7 +125,7 @@ class Layouts:
         best = max(ranked, key=lambda one: one[:2], default=None)
         return best[2] if best and (best[0] or self._given.layout) else None
 
-    def save(self, name: str, draft: Draft) -> None:
+    def save(self, name: str, draft: Draft, reads: str | None = None) -> None:
         """Add the layout to the batch, so that it is kept only if the file is posted."""
         if not self._read and not draft.faults:
             told = "Only a table has a layout, and none was read. Leave out {}."
@@ -139,7 +144,7 @@ class Layouts:
         if earlier and self._given.sheet:
             tables += (one for one in earlier.tables if one.sheet not in {t.sheet for t in tables})
             options += (one for one in earlier.options if one.option == "sheet")
-        _add(draft, name, tables, options)
+        _add(draft, name, tables, options, reads)
         draft.notes.append(f"Tables with these headings will be read by the layout {quoted(name)}.")
 
     def save_new_columns(self, draft: Draft) -> None:
@@ -219,7 +224,11 @@ def _saved_table(block: Block) -> SavedTable:
 
 
 def _add(
-    draft: Draft, name: str, tables: Iterable[SavedTable], options: Iterable[SavedOption]
+    draft: Draft,
+    name: str,
+    tables: Iterable[SavedTable],
+    options: Iterable[SavedOption],
+    reads: str | None = None,
 ) -> None:
     fields = {"tables": tuple(dict.fromkeys(tables)), "options": tuple(dict.fromkeys(options))}
-    draft.add_as(LayoutSaved, Source("the layout"), {"layout": name, **fields})
+    draft.add_as(LayoutSaved, Source("the layout"), {"layout": name, "reads": reads, **fields})

@@ -16,6 +16,8 @@ from ledger.core.progress import tell
 MAX_FILE_BYTES = 2**30
 # A model of 100,000 buses has about 60 MB.
 MAX_MODEL_BYTES = 2**28
+# A bank's report of a busy year has a few MB.
+MAX_REPORT_BYTES = 50 * 2**20
 MAX_UNPACKED_BYTES = 2**31
 # A sheet's XML packs about ten to one. Only a file made to exhaust memory comes near this.
 MAX_PACKING_RATIO = 200

@@ -5,11 +5,11 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from commands.catalog.values import File
-from commands.intake.bank import FIELDS as BANK
+from commands.intake.bank import report
+from commands.intake.bank import tables as bank
 from commands.intake.blocks import Block
 from commands.intake.event_files import EventFiles
 from commands.intake.formats import decoding
-from commands.intake.formats.bai2 import is_bai2
 from commands.intake.grid import text_in
 from commands.intake.kinds import desk_types, layout_of
 from commands.intake.meters.files import FIELDS as METER
@@ -21,7 +21,7 @@ from ledger.core.errors import LedgerError
 from ledger.events.draft import Draft
 from ledger.store.view import LogView
 
-__all__ = ["BANK", "METER", "RATES", "TablePreview", "holds", "of_events", "of_fields"]
+__all__ = ["METER", "RATES", "TablePreview", "holds", "of_bank_report", "of_events", "of_fields"]
 _ROWS_READ, _ROWS_SHOWN = 200, 4
 
 
@@ -57,9 +57,19 @@ def of_fields(file: File, fields: Mapping[str, Field], **file_options: Any) -> l
     with suppress(Unreadable, LedgerError):
         options = FileOptions(**file_options)
         data = decoding.content_of(*file, options.encoding, [])
-        if isinstance(data, bytes) or not is_bai2(data):
-            read = importers_of(file.name, data, fields, options, Draft(), Rows(), _ROWS_READ)
-            return [_previewed(importer.block, [importer], fields) for importer in read]
+        read = importers_of(file.name, data, fields, options, Draft(), Rows(), _ROWS_READ)
+        return [_previewed(importer.block, [importer], fields) for importer in read]
+    return []
+
+
+def of_bank_report(file: File, log: LogView, **file_options: Any) -> list[TablePreview]:
+    with suppress(Unreadable, LedgerError):
+        options = FileOptions(**file_options)
+        data = decoding.content_of(*file, options.encoding, [])
+        if report.is_table(file.name, data):
+            about = file.name, data, options, log, Draft(), Rows(), _ROWS_READ
+            read, _ = bank.bank_importers(*about)
+            return [_previewed(importer.block, [importer], bank.FIELDS) for importer in read]
     return []
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import islice
 
@@ -50,8 +50,12 @@ def blocks_in(
     file_options: FileOptions,
     draft: Draft,
     first_rows: int | None = None,
+    headings: Sequence[str] = (),
 ) -> list[Block]:
-    """The tables of a workbook (bytes) or of text. `kinds` has the key of each known heading."""
+    """The tables of a workbook (bytes) or of text. `kinds` has the key of each known heading.
+
+    `headings` are for a file that has none of its own.
+    """
     if isinstance(content, str) and _JSON.match(content):
         grids = iter([json_grid(name, content)])
     elif isinstance(content, str) and not is_markup(content):
@@ -64,7 +68,7 @@ def blocks_in(
     headless: dict[Source, list[Row]] = {}
     for grid in grids:
         splitter = _Splitter(grid._replace(rows=islice(grid.rows, first_rows)), kinds, draft)
-        blocks += splitter.split()
+        blocks += splitter.split(headings)
         if not splitter.blocks and splitter.titles:
             headless[grid.source] = [row for _, row in splitter.titles]
     if headless and not blocks:
@@ -103,9 +107,11 @@ class _Splitter:
         self._remarks: list[tuple[int, str]] = []
         self._skipped: dict[str, list[int]] = {}
 
-    def split(self) -> list[Block]:
+    def split(self, headings: Sequence[str]) -> list[Block]:
         rows = iter(self.grid.rows)
-        block = self._first_block(rows)
+        block = self._under(headings, rows) if headings else self._first_block(rows)
+        if block is not None:
+            block.balances += (title for title in self.titles if _is_balance(title[1]))
         while block is not None:
             block = self._fill(block, rows)
         titles = [_joined(row) for _, row in self.titles]
@@ -135,6 +141,16 @@ class _Splitter:
                         self._fault(above, "This row of data is above the headings.", remedy)
                     self._skip("the title", above)
                 return self._open(line, row)
+            self.titles.append((line, row))
+        return None
+
+    def _under(self, headings: Sequence[str], rows: Iterator[tuple[int, Row]]) -> Block | None:
+        """The table starts at the first row that has a date and a figure, and is as wide."""
+        for line, row in islice(rows, MAX_TITLE_ROWS + 1):
+            if sum(map(_is_data, _filled(row))) > 1 and len(row) <= len(headings):
+                block = self._open(0, headings[: len(row)])
+                self._fill(block, iter([(line, row)]))
+                return block
             self.titles.append((line, row))
         return None
 
@@ -214,6 +230,8 @@ class _Splitter:
             return True
         if undated and (_is_balance(row) or (len(words) == 1 and _FOOTER.fullmatch(words[0]))):
             self._skip("the balance" if "bal" in _joined(row).lower() else "the footer", line)
+            if _is_balance(row):
+                block.balances.append((line, row))
             return True
         if len(words) == 1 and (
             _TOTAL_AMONG_WORDS.search(words[0]) if undated else _TOTAL.fullmatch(words[0])

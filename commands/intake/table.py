@@ -17,7 +17,7 @@ from commands.intake.pipeline import Importer, Vocabulary, open_tables, read_tab
 from commands.intake.splitting import NoHeadings, blocks_in
 from commands.intake.values.cells import CellReader
 from ledger.core.answers import Answers, weigh
-from ledger.core.doubts import Doubt
+from ledger.core.doubts import ACCEPT, Doubt
 from ledger.core.errors import Fault, Refused, Source, quoted
 from ledger.core.wording import Message, Option
 from ledger.events import fields as f
@@ -84,6 +84,15 @@ class Rows:
         self.faults += unanswered
         self.notes += notes
 
+    def answer_to(self, doubt: Doubt) -> str | None:
+        """Raise a doubt that the caller can also apply or skip."""
+        verb = self.answers.to(doubt)
+        if verb in (None, ACCEPT):
+            self.doubt(doubt)
+        else:
+            self.notes.append(doubt.answered(verb))
+        return verb
+
     def checked(self) -> "Rows":
         if self.faults:
             raise Refused(self.faults[:MAX_FAULTS])
@@ -116,7 +125,7 @@ def read_table(
             fault = fault._replace(remedy=f"Head its columns {', '.join(needed)}." + _OR_MAP)
         found.faults.append(fault)
         return found
-    read_tables(name, importers, _vocabulary(fields), Asker(found.answers, draft), draft)
+    read_tables(name, importers, vocabulary_of(fields), Asker(found.answers, draft), draft)
     found.doubt(*draft.doubts)
     if not found.rows and not found.faults:
         found.faults.append(Fault(Source(name), "", "It has no rows.", "Check the file."))
@@ -153,11 +162,9 @@ def importers_of(
     found: Rows,
     first_rows: int | None = None,
 ) -> list[FieldImporter]:
-    wanted, words = _specs(fields), _vocabulary(fields)
-    fallbacks = {key_of(word): spec.kind for spec in wanted.values() for word in spec.fallbacks}
-    aliases = {alias: words.kinds[key] for alias, key in words.aliases.items()}
-    known = (SIDES if "amount" in wanted else {}) | fallbacks | aliases | {**words.kinds}
-    blocks = blocks_in(name, data, headings.with_mapped(known, given), given, draft, first_rows)
+    wanted, words = _specs(fields), vocabulary_of(fields)
+    known = headings.with_mapped(known_headings(wanted), given)
+    blocks = blocks_in(name, data, known, given, draft, first_rows)
     scopes.take_options(blocks, given)
     importers = [FieldImporter(block, wanted, found) for block in open_tables(blocks, words, draft)]
     # A word may be for the name in an option, such as a meter's customer.
@@ -165,11 +172,19 @@ def importers_of(
     return importers
 
 
+def known_headings(wanted: Mapping[str, Field]) -> dict[str, str]:
+    """The kind of value under each heading that can show which row has the headings."""
+    words = vocabulary_of(wanted)
+    fallbacks = {key_of(word): spec.kind for spec in wanted.values() for word in spec.fallbacks}
+    aliases = {alias: words.kinds[key] for alias, key in words.aliases.items()}
+    return (SIDES if "amount" in wanted else {}) | fallbacks | aliases | {**words.kinds}
+
+
 def _specs(fields: Mapping[str, Field | str]) -> dict[str, Field]:
     return {name: Field(spec) if isinstance(spec, str) else spec for name, spec in fields.items()}
 
 
-def _vocabulary(fields: Mapping[str, Field | str]) -> Vocabulary:
+def vocabulary_of(fields: Mapping[str, Field | str]) -> Vocabulary:
     wanted = {key_of(name): spec for name, spec in _specs(fields).items()}
     aliases = {key_of(alias): key for key, spec in wanted.items() for alias in spec.aliases}
     return Vocabulary({key: spec.kind for key, spec in wanted.items()}, aliases)

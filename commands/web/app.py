@@ -17,6 +17,7 @@ from commands.web.pages import (
     actions,
     approvals,
     audit,
+    bank,
     documents,
     events,
     exports,
@@ -68,7 +69,7 @@ def create_app(
     app.add_middleware(gate.Gate, refuse=_refuse)
     for kind in (HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
-    reading = overviews, party, reports, documents, payouts, events, audit, exports
+    reading = overviews, party, reports, documents, payouts, bank, events, audit, exports
     for module in (health, sign_in, month, actions, preview, approvals, *reading, routes):
         module.add_routes(app)
     if app.state.awaits_a_ledger:

@@ -20,7 +20,9 @@ _MATCH_AGAIN = "To change it, match the line again."
 
 class BankEvent(Event):
     from_desk: ClassVar[bool] = False
-    instead: ClassVar[str] = "To void a whole import, reverse its reference, such as BANK-2007-02-28."
+    instead: ClassVar[str] = (
+        "To void a whole import, reverse its reference, such as BANK-2007-02-28."
+    )
 
     def stream(self) -> str:
         return BANK.of(ALL)
@@ -41,7 +43,7 @@ class BankStatementRecorded(BankEvent, name="BankStatementRecorded"):
 
 
 class BankLineRecorded(BankEvent, name="BankLineRecorded"):
-    """Money came in, or with a minus went out. `ours` has the payouts' references that it quotes."""
+    """Money came in, or with a minus went out. `ours` are our references in its text."""
 
     example: ClassVar[dict[str, Any]] = {"date": "2007-02-15", "line": "L1", "amount": "-25.00"}
 

@@ -34,6 +34,8 @@ class DoubtKind(StrEnum):
     SCALE = "scale"
     UNIT = "unit"
     CURRENCY = "currency"
+    ACCOUNT = "account"
+    BANK = "bank"
     DATE = "date"
     FUTURE = "future"
     CLOCK = "clock"
@@ -159,6 +161,11 @@ class Doubt(Fault):
     def verbs_for_all(self) -> list[str]:
         """What can be said to its whole kind."""
         return [one.verb for one in self.answers if one.verb and one.option.name != "answer"]
+
+    def answered(self, verb: str | None) -> str:
+        """A note of what was done about it."""
+        effect = next(answer.effect for answer in self.answers if answer.verb == verb)
+        return f"{self.source}: {self.problem} The answer {effect}."
 
     def costing(self, at_stake: Decimal) -> "Doubt":
         return Doubt(self.kind, *self[:3], at_stake, self.answers, None, self.lines)

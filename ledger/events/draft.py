@@ -40,12 +40,14 @@ class Draft(Findings):
     files: dict[str, ReadFile] = field(default_factory=dict)
     # What the reader of a table knows beside its events, by the table's place.
     sheets: dict[Source, SheetFacts] = field(default_factory=dict)
+    # By an event's id: words from its row that stay out of the log, and are kept with its file.
+    kept_texts: dict[str, str] = field(default_factory=dict)
     # True where typed values went into the events too, so that the files do not say it all.
     partly_typed: bool = False
     withdrawn: list[Withdrawal] = field(default_factory=list)
     # The positions of the events that its own replace, in their order.
     corrects: tuple[int, ...] = ()
-    # What a payout or a run of `pay` will be known by.
+    # What a payout, a run of `pay` or a bank import will be known by.
     reference: str | None = None
     # Names on faulty rows. Rows that rely on them are not faulted for that as well.
     faulty_names: set[str] = field(default_factory=set)

@@ -8,6 +8,7 @@ from ledger.events import fields as f
 from ledger.events.base import Event, Part
 
 LAYOUT = StreamKind("layout", Stale.NOTHING)
+BANK_REPORTS = "bank reports"
 
 
 class SavedOption(Part):
@@ -41,6 +42,8 @@ class LayoutSaved(Event, name="LayoutSaved"):
     layout: f.Name
     tables: tuple[SavedTable, ...]
     options: tuple[SavedOption, ...] = ()
+    # What it is for, if that is not events: BANK_REPORTS.
+    reads: f.Name | None = None
     # Format 2 counted restatements here. Nothing reads it.
     revision: Annotated[int, f.whole(0, 10**6), f.Kind("number")] = 0
 

@@ -38,6 +38,9 @@ def upload_of(draft: Draft, changes: Changes) -> Upload:
         rows[row.row.file, row.row.sheet, row.type].left_out.add(event.position)
     for row, event in changes.differing_rows():
         texts[row.row.file, row.row.sheet, row.type][event.position] = row.text
+    for row in changes.new if draft.kept_texts else ():
+        if text := draft.kept_texts.get(row.id or ""):
+            texts[row.row.file, row.row.sheet, row.type][row.position] = text
     tables = []
     for (name, sheet, type_name), kept in rows.items():
         if file := draft.files.get(name):

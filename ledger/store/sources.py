@@ -16,6 +16,7 @@ import msgspec
 from msgspec.structs import replace
 from sqlalchemy import Connection, select
 
+from ledger.core.caching import cached_property
 from ledger.events.sources import ReadFile, SourceErased
 from ledger.store.database import Database
 from ledger.store.entry import Entry, of_type
@@ -44,7 +45,10 @@ _ROWS = msgspec.msgpack.Decoder(KeptRows, dec_hook=lambda kind, packed: kind(pac
 
 
 class KeptTable(NamedTuple):
-    """`texts` has the rows that differ from their events, by position, stored as events are."""
+    """`texts` has, by position, what the rows say beyond their events.
+
+    That is a row which differs from its event, stored as events are, or a bank line's words.
+    """
 
     sha256: str
     file: str
@@ -71,7 +75,8 @@ def compressed(rows: KeptRows) -> bytes:
 def keep(connection: Connection, position: int, upload: Upload) -> None:
     """`position` is the last of their batch."""
     for file in upload.files:
-        connection.execute(sources.delete().where(sources.c.sha256 == file.sha256))
+        for column in (sources.c.sha256, unmatched.c.digest):
+            connection.execute(column.table.delete().where(column == file.sha256))
         row = file.sha256, position, _json(file.answered), file.compressed
         connection.execute(sources.insert().values(row))
     for number, table in enumerate(upload.tables):
@@ -128,8 +133,26 @@ class Sources:
 
     def differing_rows(self, type_name: str) -> dict[str, int]:
         """The `texts` of all tables, each with the position that it stands for."""
+        return {text: at for at, text in self._all_texts(type_name)}
+
+    def texts(self, type_name: str) -> dict[int, str]:
+        return dict(self._all_texts(type_name))
+
+    def _all_texts(self, type_name: str) -> Iterator[tuple[int, str]]:
         rows = sorted(self._of_type(type_name, source_tables.c.position, source_tables.c.texts))
-        return {text: at for _, texts in rows for at, text in _texts(texts).items()}
+        return (pair for _, texts in rows for pair in _texts(texts).items())
+
+    @cached_property
+    def unfinished(self) -> dict[str, str]:
+        """By digest, the names of the bank reports with credits that format 2 left unposted."""
+        query = select(unmatched.c.digest, unmatched.c.proposal).order_by(unmatched.c.digest)
+        database = self._database
+        rows = database.rows(query) if database.format_version > 1 and database.may_post() else []
+        return {digest: msgspec.json.decode(held)[1]["files"][0][0] for digest, held in rows}
+
+    def unfinished_content(self, digest: str) -> bytes:
+        query = select(unmatched.c.content).where(unmatched.c.digest == digest)
+        return b"".join(content for (content,) in self._database.rows(query))
 
     def _of_type(self, type_name: str, *columns: Any) -> list[Any]:
         known = source_tables.c.type == type_name, source_tables.c.position <= self._position

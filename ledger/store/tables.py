@@ -158,7 +158,7 @@ pending = Table(
     Column("content", LargeBinary, nullable=False),
 )
 
-# Bank reports with credits whose party is not known yet.
+# Bank reports with credits that format 2 left unposted. Each goes once it is imported again.
 unmatched = Table(
     "gridledger_access_unmatched",
     metadata,

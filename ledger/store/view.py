@@ -88,7 +88,7 @@ class LogView:
     def batches(self) -> Batches:
         return Batches(self.store.recorder, self.position, self.pending)
 
-    @property
+    @cached_property
     def sources(self) -> Sources:
         return Sources(self.database, self.position)
 

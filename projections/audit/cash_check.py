@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from ledger.bank.book import bank_book, has_statements
 from ledger.core.days import NEVER, Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars, to_cents
@@ -19,7 +20,8 @@ from ledger.store.view import LogView
 from ledger.subledger.rules.entries import Returned, cash_in
 from projections.audit.cash_book import CashBook
 from projections.audit.chain import Flaw
-from projections.general_ledger.provider_book import BANK, RECEIVABLE, ProviderBook
+from projections.bank.reconciliation import opening_balance, proof
+from projections.general_ledger.provider_book import BANK, CLEARING, RECEIVABLE, ProviderBook
 from projections.subledger.accounts import accounts
 from projections.subledger.aging import aging_by_party
 from projections.subledger.bridge import net_by_party
@@ -49,11 +51,14 @@ class Facts(NamedTuple):
 
 def cash_flaws(log: LogView, book: CashBook, facts: Facts) -> Iterator[Flaw]:
     """In the order of the five."""
-    banked, by_party = Counter[Day](), Counter[str]()
+    banked, by_party, in_all = Counter[Day](), Counter[str](), 0
     for one in ProviderBook(log, NEVER).transactions():
-        banked[one.day] -= one.cents if one.other[0] == BANK else 0
+        is_payment = one.other[0] == BANK and one.account[0] in (RECEIVABLE, CLEARING)
+        banked[one.day] -= one.cents if is_payment else 0
+        in_all -= one.cents if one.other[0] == BANK else 0
         by_party[one.account[1] or ""] += one.cents if one.account[0] == RECEIVABLE else 0
     yield from _bank(book, facts, banked)
+    yield from _statements(log, in_all)
     yield from _payouts(book)
     yield from _received(log, book)
     yield from _receivables(log, facts)
@@ -74,6 +79,20 @@ def _bank(book: CashBook, facts: Facts, banked: Counter[Day]) -> Iterator[Flaw]:
                 f"{dollars(banked[day]):,} on {date_of(day)}, and the log {dollars(moved[day]):,}"
             )
             yield Flaw(None, f"The trial balance moves the bank account by {amounts}.")
+
+
+def _statements(log: LogView, in_journal: int) -> Iterator[Flaw]:
+    """Each line counts once. Days that the desk has still to import are no flaw of the ledger's."""
+    if not has_statements(log):
+        return
+    accounts, proved = bank_book(log).bank.accounts, proof(log, NEVER)
+    lines = sum(line.cents for account in accounts for line in account.lines.values())
+    if (cents := opening_balance(log).stated + lines + proved.in_transit) != in_journal:
+        yield Flaw(
+            None,
+            f"The trial balance has {dollars(in_journal):,} in the bank. The opening balance, the "
+            f"statements' lines and what is in transit come to {dollars(cents):,}.",
+        )
 
 
 def _payouts(book: CashBook) -> Iterator[Flaw]:

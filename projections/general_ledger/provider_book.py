@@ -8,12 +8,14 @@ each sum on the day that it moved, so what the provider pays ahead of an invoice
 from collections import Counter
 from collections.abc import Iterator
 
+from ledger.bank.book import has_statements
 from ledger.core.days import Day, month_end
 from ledger.core.money import to_cents
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import CASH
 from ledger.subledger.issued import ChargeHead, heads_in, issues_in
 from ledger.subledger.rules.entries import DirectCash, Kind, Receipt, Returned, SumSent, cash_in
+from projections.bank.reconciliation import other_movements
 from projections.general_ledger.transactions import Account, Transaction
 from projections.report.spellings import speller
 from projections.settlement.tariffs import tariffs
@@ -32,18 +34,22 @@ _BANKED = {Receipt: "Payment received", SumSent: "Payment sent", Returned: "Paym
 
 
 class ProviderBook:
-    """It belongs to no upgrade. It is empty until there is a numbered invoice or a receipt."""
+    """It belongs to no upgrade. It is empty until there is an invoice, cash or a statement."""
 
     upgrade = None
 
     def __init__(self, log: LogView, day: Day) -> None:
         self._log, self.day, self._subledger = log, day, subledger_as_of(log, day)
-        self._has_begun = any(month_end(month) <= day for month in issues_in(log)) or bool(
-            log.streams([CASH.of(name) for name in log.stream_names(CASH)], last=day)
+        self._has_begun = (
+            any(month_end(month) <= day for month in issues_in(log))
+            or bool(log.streams([CASH.of(name) for name in log.stream_names(CASH)], last=day))
+            or has_statements(log)
         )
 
     def transactions(self) -> Iterator[Transaction]:
-        every = [*self._invoiced(), *self.cash()] if self._has_begun else []
+        every = (
+            [*self._invoiced(), *self.cash(), *self._from_statements()] if self._has_begun else []
+        )
         return (one for one in sorted(every, key=lambda one: one.day) if one.cents)
 
     def closing(self) -> dict[Account, int]:
@@ -73,6 +79,11 @@ class ProviderBook:
         for day, _, cents in self._subledger.paid_by_provider():
             told = "The provider's credits paid outside a payout"
             yield Transaction(day, told, None, (CLEARING, None), (BANK, None), cents)
+
+    def _from_statements(self) -> Iterator[Transaction]:
+        for one in other_movements(self._log, self.day) if has_statements(self._log) else ():
+            sides = (one.account, None), (BANK, None)
+            yield Transaction(one.day, one.description, one.position, *sides, -one.cents)
 
     def _invoiced(self) -> Iterator[Transaction]:
         log, spelt = self._log, speller(self._log)

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from ledger.approval.events import REVIEW, ChangesReviewed, PostingApproved
+from ledger.bank.events import BankEvent
 from ledger.core.days import Month, date_of, month_named, month_of
 from ledger.core.money import dollars
 from ledger.crediting.events import CreditPaid
@@ -36,6 +37,7 @@ _OWN_STEPS = (
 )
 _CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}
+_NO_INPUT |= {kind.type_name for kind in BankEvent.__subclasses__()}
 
 
 class Since(NamedTuple):

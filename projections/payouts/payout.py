@@ -26,6 +26,7 @@ from ledger.store.view import LogView
 from ledger.subledger.events.cash import PaymentSent, PayoutMade
 from ledger.subledger.payouts import payouts_in
 from ledger.subledger.rules.lines import PROVIDER
+from projections.bank.payout_doubts import Spending, payout_doubts
 from projections.payouts.direct import payment_fields
 from projections.payouts.funding import Funding, funding, refuse_if_unfunded
 from projections.payouts.register import REVERSED, payouts_register
@@ -57,6 +58,8 @@ def plan_payout(log: LogView, date: dt.date) -> tuple[Draft, Table[Any]]:
 
     reference = draft.reference = _reference(log, date)
     ids = (part_id(reference, number) for number in count(1))
+    spending = Spending(day, payout.held, payout.held_after, payout.sent)
+    draft.doubts += payout_doubts(log, spending, Source(reference))
     lines = as_listed(payout.paid)
     credits = [line for line in lines if not line.is_charge]
     charges = [_charge_paid(line, payout.paid[line]) for line in lines if line.is_charge]

@@ -9,9 +9,9 @@ from fastapi import Depends, FastAPI, Request, Response
 from commands.access.tokens import DESK
 from commands.approval import kept_forms, previews
 from commands.approval.proposals import Proposal
+from commands.catalog.bank import BankImport
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates
-from commands.catalog.month import BankImport
 from commands.catalog.options import WrongOption
 from commands.catalog.posting import PostFiles
 from commands.catalog.topics import TOPICS, in_words

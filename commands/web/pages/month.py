@@ -2,8 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -11,20 +9,19 @@ from fastapi import FastAPI, Request, Response
 
 from commands.access.tokens import DESK, ROLES
 from commands.actions.outbox import Attempts, attempts_in
-from commands.approval import pending, unmatched
+from commands.approval import pending
 from commands.approval.proposals import Proposal
 from commands.catalog.interest import UpdateRates
-from commands.catalog.month import BankImport
 from commands.catalog.options import read_value
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, LatestReader, Reader, query_of
 from commands.web.pages import actions, overviews
 from commands.web.pages.site import clocks, redirect
 from commands.web.pages.waiting import Section, patiently, with_sections
-from commands.web.problems import Problem
+from ledger.bank.book import bank_book, has_statements
 from ledger.core.days import date_of, month_of
-from ledger.core.errors import LedgerError
 from ledger.subledger.events.close import INVOICES
+from projections.bank.reconciliation import proof
 from projections.invoicing.month import open_and_closed
 from projections.report.options import today
 
@@ -35,8 +32,6 @@ def add_routes(app: FastAPI) -> None:
     app.get("/")(home)
     app.get("/month")(month)
     app.post("/rates/update", dependencies=actions.GUARDED)(update_rates)
-    for step in (match, dismiss):
-        app.post(f"/unmatched/{{digest}}/{step.__name__}", dependencies=actions.GUARDED)(step)
 
 
 @allow(*ROLES)
@@ -57,6 +52,9 @@ def month(request: Request, reader: LatestReader) -> Response:
     )
     decided = pending.latest(database, _DECIDED_LOOKED_AT)
     waiting, attempts = pending.waiting(database), attempts_in(database)
+    bank = proof(log, today()) if has_statements(log) else None
+    accounts = bank_book(log).bank.accounts if bank else []
+    statement_to = max((account.last_day for account in accounts), default=0)
     # One that was proposed again has a later row with the same title and parties.
     newest = {
         (row.title, *(row.dealings.parties if row.dealings else ())): row
@@ -66,6 +64,9 @@ def month(request: Request, reader: LatestReader) -> Response:
         request,
         "month.html",
         _attention(request, reader, attempts, [one.month.label for one in (opened, closed) if one]),
+        bank=bank,
+        statement_to=statement_to and date_of(statement_to),
+        has_later_statement=closed is not None and statement_to >= closed.month.stop,
         reader=reader,
         open=opened,
         is_closed=bool(log.existing([INVOICES.of(opened.month.label)])),
@@ -96,20 +97,6 @@ def update_rates(request: Request) -> Response:
     return patiently(request, "Getting the prime rate", work)
 
 
-@allow(DESK)
-def match(request: Request, digest: str) -> Response:
-    if (proposal := unmatched.kept(request.app.state.ledger.database).get(digest)) is None:
-        raise Problem(404, "Every credit of that report has a party now, or it was dismissed.")
-    return actions.start(request, proposal)
-
-
-@allow(DESK)
-def dismiss(request: Request, digest: str) -> Response:
-    if digest.isalnum():
-        unmatched.drop(request.app.state.ledger.database, digest)
-    return redirect("/")
-
-
 def _attention(
     request: Request, reader: Reader, attempts: dict[str, Attempts], months: list[str]
 ) -> list[Section]:
@@ -120,7 +107,14 @@ def _attention(
         accounts = report("accounts")
         overdue = sorted((row for row in accounts if row.overdue > 0), key=lambda row: -row.overdue)
         overpaid = [row for row in accounts if row.overpaid]
-        return {"overdue": overdue, "overpaid": overpaid, "unmatched": _unmatched(request)}
+        unfinished = reader.view.sources.unfinished
+        suspense = list(bank_book(reader.view).unexplained())
+        return {
+            "overdue": overdue,
+            "overpaid": overpaid,
+            "suspense": suspense,
+            "unfinished": unfinished,
+        }
 
     def mail() -> dict[str, Any]:
         unsent = Counter(row.month for row in report("invoices unsent"))
@@ -156,18 +150,3 @@ def _attention(
         section("Looking for old months", lambda: {"late_months": report("aging").warnings}),
     ]
     return sections
-
-
-def _unmatched(request: Request) -> list[tuple[str, str, list[Decimal]]]:
-    """Each kept report's digest, name and credits with no party. One that has none is dropped."""
-    database, found = request.app.state.ledger.database, []
-    for digest, proposal in unmatched.kept(database).items():
-        amounts = None
-        with suppress(LedgerError):
-            rows = request.app.state.desk.preview(proposal).receipt.lines
-            amounts = [row.amount for row in rows if row.result in ("new", "unmatched")]
-        if amounts == []:
-            unmatched.drop(database, digest)
-        elif isinstance(proposal.command, BankImport):
-            found.append((digest, proposal.command.path.name, amounts or []))
-    return found

@@ -10,12 +10,12 @@ from fastapi.responses import RedirectResponse
 from commands.access.tokens import DESK
 from commands.actions import stored
 from commands.actions.receipt import Receipt
-from commands.approval import previews, unmatched
+from commands.approval import previews
 from commands.approval.desk import Desk
 from commands.approval.errors import Changed, Decided
 from commands.approval.previews import Upload
 from commands.approval.proposals import Proposal
-from commands.catalog.month import BankImport
+from commands.catalog.bank import BankImport
 from commands.catalog.posting import PostFiles
 from commands.intake.kinds import desk_types
 from commands.web.access.gate import allow
@@ -28,6 +28,7 @@ from commands.web.pages.waiting import patiently
 from commands.web.problems import as_problem
 from ledger.approval.aggregates import approval_required
 from ledger.core.errors import LedgerError, Refused, StoreError
+from projections.bank.recording import UNMATCHED
 
 _MOST_TO_MATCH = 40
 
@@ -63,7 +64,7 @@ def confirm(
     request: Request, reader: LatestReader, upload_id: str, form: Filled, uploaded: Uploaded
 ) -> Response:
     """Do it, if it would still do what the desk was shown, and nothing on the page was changed."""
-    database, upload = request.app.state.ledger.database, _find(request, upload_id)
+    upload = _find(request, upload_id)
     shown = form.get("shown", "")
     if upload.outcome is None and (response := _if_edited(request, reader, upload, form, uploaded)):
         return response
@@ -72,9 +73,7 @@ def confirm(
         try:
             with suppress(Decided):
                 desk: Desk = request.app.state.desk
-                receipt, _ = desk.submit(request.state.holder, upload.proposal, upload, shown)
-                if _to_match(upload.proposal, receipt, anew=True):
-                    unmatched.keep(database, upload.proposal)
+                desk.submit(request.state.holder, upload.proposal, upload, shown)
         except StoreError:
             raise
         except (Changed, LedgerError):
@@ -161,12 +160,12 @@ def _revised(request: Request, reader: Reader, upload: Upload, form: Mapping[str
     return proposal._replace(command=command.of(values))
 
 
-def _to_match(proposal: Proposal, receipt: Receipt | None, *, anew: bool = False) -> list[Any]:
-    """A bank's credits that have no party, and unless `anew` those that the desk gave one."""
+def _to_match(proposal: Proposal, receipt: Receipt | None) -> list[Any]:
+    """A bank's credits that are unexplained, and those that the desk gave a party."""
     if receipt is None or not isinstance(proposal.command, BankImport):
         return []
-    rows, chosen = receipt.lines or (), {} if anew else proposal.command.match
-    found = [row for row in rows if row.party is None or str(row.line) in chosen]
+    rows, chosen = receipt.lines or (), proposal.command.match
+    found = [row for row in rows if row.result == UNMATCHED or str(row.line) in chosen]
     return sorted(found, key=lambda row: row.party is not None)[:_MOST_TO_MATCH]
 
 

@@ -8,9 +8,9 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, TypeGuard
 
 from commands.catalog.action import Action, Answering, EventReading, TableReading
+from commands.catalog.bank import BankImport
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates
-from commands.catalog.month import BankImport
 from commands.catalog.posting import PostFiles
 from commands.catalog.values import as_cell
 from commands.intake import preview
@@ -23,7 +23,7 @@ from ledger.store.view import LogView
 WithTables = PostFiles | BankImport | ImportHours | ImportRates
 LEAVE_OUT = "-"
 _MOST_TABLES = 12
-_FIELDS = {BankImport: preview.BANK, ImportHours: preview.METER, ImportRates: preview.RATES}
+_FIELDS = {ImportHours: preview.METER, ImportRates: preview.RATES}
 # The options that have no box, since another control of the page gives them.
 _UNBOXED = {"columns", "ignore", "type", "layout", "save_layout", "match", "remember"}
 _UNBOXED |= {"dry_run", "request_key", "amend", *(one.name for one in Answering.options())}
@@ -47,6 +47,9 @@ def picks_of(command: WithTables, log: LogView) -> list[Picks]:
         reading = command.values(EventReading)
         each = (preview.of_events(file, log, **reading) for file in command.files)
         tables = list(islice(chain.from_iterable(each), _MOST_TABLES))
+    elif isinstance(command, BankImport):
+        reading = command.values(TableReading)
+        tables = preview.of_bank_report(command.path, log, **reading)[:_MOST_TABLES]
     else:
         fields, reading = _FIELDS[type(command)], command.values(TableReading)
         tables = preview.of_fields(command.path, fields, **reading)[:_MOST_TABLES]

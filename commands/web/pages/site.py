@@ -15,6 +15,7 @@ from commands.web.pages.wording import code_in_quotes, in_portal_words, plainly
 from commands.web.problems import Problem
 from ledger.core.days import date_of, month_of
 from ledger.core.errors import FERC_RATES_PAGE, counted
+from ledger.core.money import dollars
 from ledger.core.wording import from_data
 
 FOLDER = Path(__file__).parent
@@ -28,6 +29,7 @@ _templates = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_templates.filters["from_cents"] = dollars
 _templates.filters["dollars"] = lambda amount: f"{'−' if amount < 0 else ''}${abs(amount):,.2f}"
 _templates.filters["grouped"] = "{:,}".format
 _templates.filters["counted"] = counted

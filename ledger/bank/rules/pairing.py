@@ -77,7 +77,11 @@ class Pairing:
             if statement.closing == self._after:
                 last = statement.last
             elif not statement.whole_days and statement.opening != self._before:
-                last = statement.last - 1 if statement.closing == balance_on(statement.last - 1) else last
+                last = (
+                    statement.last - 1
+                    if statement.closing == balance_on(statement.last - 1)
+                    else last
+                )
         return first, last
 
     def _alike(

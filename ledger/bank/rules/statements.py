@@ -8,6 +8,7 @@ from bisect import bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 from ledger.core.days import Day, date_of
@@ -126,7 +127,10 @@ class Account:
     def __init__(self, name: str) -> None:
         self.name = name
         self.statements: list[Statement] = []
+        # Of its statements: their headings, their days and status, and the names that they give it.
         self.headings: set[Statement] = set()
+        self.reported: set[tuple[Day, Day, Status]] = set()
+        self.named_by_statements: set[str] = set()
         self.lines: dict[str, Line] = {}
         # The lines that a later report took back or restated, as they were.
         self.former: dict[Day, list[Line]] = defaultdict(list)
@@ -142,6 +146,8 @@ class Account:
         self.statements.append(statement)
         self.headings.add(statement.heading)
         first, last = statement.first, statement.last
+        self.reported.add((first, last, statement.status))
+        self.named_by_statements.add(statement.account)
         self.complete_days.update(statement.complete_days())
         if statement.status in (Status.CORRECTION, Status.DELETION):
             self.corrected_days.update(range(first, last + 1))
@@ -149,7 +155,10 @@ class Account:
         if statement.has_balances:
             self._spanned.update(range(first, last))
             self._forget_balances(Moment(first - 1, True), Moment(last - 1, True))
-        stated = {Moment(first - 1, True): statement.opening, Moment(last, False): statement.closing}
+        stated = {
+            Moment(first - 1, True): statement.opening,
+            Moment(last, False): statement.closing,
+        }
         for moment, cents in stated.items():
             if cents is not None and moment.day not in self._spanned:
                 if moment not in self._balances:
@@ -206,7 +215,7 @@ class Account:
         balances = [self._balances[moment] for moment in self._moments if moment.day <= through]
         gaps: list[Gap] = []
         open_cents = 0
-        for earlier, later in zip(balances, balances[1:], strict=False):
+        for earlier, later in pairwise(balances):
             if cents := later.cents - earlier.cents - self.moved(earlier.day, later.day):
                 first, last = sorted((earlier.day + 1, later.day))
                 gaps.append(Gap(self.name, first, last, cents))
