@@ -65,6 +65,7 @@ class BankAggregate(Aggregate, kind=BANK):
                     Status(event.status),
                     event.whole_days,
                     position=entry.position,
+                    sha256=event.sha256,
                 )
                 self.account(statement.account).add_statement(statement)
             case BankOpeningExplained():

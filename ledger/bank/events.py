@@ -31,10 +31,15 @@ class BankEvent(Event):
 class BankStatementRecorded(BankEvent, name="BankStatementRecorded"):
     """A report covered an account from `first` through `date`, with these balances."""
 
-    example: ClassVar[dict[str, Any]] = {"first": "2007-02-01", "date": "2007-02-28"}
+    example: ClassVar[dict[str, Any]] = {
+        "first": "2007-02-01",
+        "date": "2007-02-28",
+        "sha256": "5f1c" * 16,
+    }
 
     date: f.Date
     first: f.Date
+    sha256: f.Name
     account: f.Name | None = None
     opening: f.Money | None = None
     closing: f.Money | None = None

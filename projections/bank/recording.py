@@ -105,15 +105,19 @@ class _Import:
         # Each line of the file, with the id of its recorded line if it has one.
         self._rows: list[Line] = []
         self._explained: dict[str, Explanation] = {}
-        self._added = Counter[str]()
+        self._counts = Counter[str]()
 
     def plan(self, remember: bool) -> tuple[Table[Any], str]:
         for name in self._report.left_out:
             self._explainer.add(BankAccountLeftOut, _STATEMENT, {"account": name})
-        was_posted = self._log.batches.has_file(self._report.sha256)
+        had_it = [
+            account
+            for account in self._bank.accounts
+            if any(one.sha256 == self._report.sha256 for one in account.statements)
+        ]
         for statement in self._report.statements:
             account = self._bank.account(statement.account)
-            self._record(account, statement, was_posted)
+            self._record(account, statement, is_repeat=account in had_it)
         standing = {id: line for one in self._bank.accounts for id, line in one.lines.items()}
         self._explain(standing, remember)
         credits = (self._credit(row, standing) for row in self._rows if row.cents > 0)
@@ -123,12 +127,11 @@ class _Import:
             self._draft.reference = None
         return table, self._summary()
 
-    def _record(self, account: Account, statement: Statement, was_posted: bool) -> None:
-        days = statement.first, statement.last, statement.status
-        is_repeat = was_posted and days in account.reported
-        pairing = Pairing(account, statement, is_repeat)
+    def _record(self, account: Account, statement: Statement, is_repeat: bool) -> None:
+        pairing, asked = Pairing(account, statement, is_repeat), self._counts["asked"]
         pairing.work_out(self._explainer.matcher.whose, self._ask)
-        if self._is_news(account, pairing):
+        was_asked = self._counts["asked"] > asked
+        if pairing.new or was_asked or not (is_repeat or self._adds_nothing(account, pairing)):
             self._record_statement(account, pairing.statement)
         for line in pairing.withdrawn:
             self._withdraw(account, line, statement)
@@ -136,7 +139,7 @@ class _Import:
             recorded = pairing.same.get(at)
             if at in pairing.new:
                 line = self._record_line(account, line, f"L{next(self._numbers)}", statement)
-                self._added["new"] += 1
+                self._counts["new"] += 1
             elif recorded and pairing.restates(line, recorded):
                 line = self._record_line(account, line, recorded.id, statement)
             self._rows.append(line._replace(id=recorded.id) if recorded else line)
@@ -145,16 +148,17 @@ class _Import:
             told = f"left out {counted(len(pairing.left_out), 'line')} that a later report replaced"
             self._draft.notes.append(f"{first}: {told}.")
 
-    def _is_news(self, account: Account, pairing: Pairing) -> bool:
-        statement, sha256 = pairing.statement, self._report.sha256
-        names_it = statement.account and statement.account not in account.named_by_statements
-        is_waiting = sha256 in self._log.sources.unfinished
-        return bool(names_it or is_waiting) or statement.heading not in account.headings
+    def _adds_nothing(self, account: Account, pairing: Pairing) -> bool:
+        """A report that format 2 left unfinished is recorded in any case, so that it is done."""
+        is_unfinished = self._report.sha256 in self._log.sources.unfinished
+        is_known = pairing.statement.heading in account.headings
+        return is_known and not (pairing.withdrawn or is_unfinished)
 
     def _record_statement(self, account: Account, statement: Statement) -> None:
         opening, closing = statement.opening, statement.closing
         fields = {
             "account": statement.account,
+            "sha256": self._report.sha256,
             "first": date_of(statement.first),
             "date": date_of(statement.last),
             "opening": None if opening is None else dollars(opening),
@@ -198,13 +202,14 @@ class _Import:
                     explainer.reverse(back, _STATEMENT, reason)
             explainer.release(was, _STATEMENT, reason)
             told += f" Its payment, of {', '.join(was.parties)}, is reversed." if posted else ""
-        self._added["withdrawn"] += 1
-        if self._added["withdrawn"] <= MOST_LISTED:
+        self._counts["withdrawn"] += 1
+        if self._counts["withdrawn"] <= MOST_LISTED:
             self._draft.warnings.append(told)
 
     def _ask(self, doubt: Doubt) -> str | None:
         """The posting refuses a doubt with no answer, and tells of one that is accepted."""
         verb = self._answers.to(doubt)
+        self._counts["asked"] += 1
         if verb in (None, ACCEPT):
             self._draft.doubts.append(doubt)
         else:
@@ -302,7 +307,7 @@ class _Import:
 
     def _summary(self) -> str:
         told = (
-            f"The report has {counted(len(self._rows), 'line')}, with {self._added['new']:,} new."
+            f"The report has {counted(len(self._rows), 'line')}, with {self._counts['new']:,} new."
         )
         kinds = Counter(explanation.kind.value for explanation in self._explained.values())
         if kinds:

@@ -157,6 +157,8 @@ def _statement(
             "missing, or have the wrong sign."
         )
         found.doubt(Doubt(DoubtKind.IMPLAUSIBLE, row.line.source, "balance", cause, dollars(cents)))
+    if found.faults:
+        return None
     if running:
         opening = running.opening if opening is None else opening
         closing = running.closing if closing is None else closing

@@ -4,7 +4,6 @@ Some banks give no headings. Their columns are then headed "Column 1" and so on,
 them once, as in `--column date=1`. How a table was read is kept as a layout.
 """
 
-import csv
 import hashlib
 import re
 from collections.abc import Iterator, Mapping
@@ -15,6 +14,8 @@ from typing import Any, NamedTuple
 from commands.intake import headings, scopes
 from commands.intake.asking import Asker
 from commands.intake.blocks import IGNORED, Block
+from commands.intake.formats.delimited import with_inner_quotes_doubled
+from commands.intake.formats.markup import is_markup
 from commands.intake.grid import Cell, Row, is_blank, key_of, text_in
 from commands.intake.layouts import Layouts
 from commands.intake.nearby import Screening
@@ -22,7 +23,7 @@ from commands.intake.options import FileOptions, Unreadable
 from commands.intake.pipeline import open_tables, read_tables
 from commands.intake.splitting import BALANCE, NoHeadings, blocks_in
 from commands.intake.table import Field, FieldImporter, Rows, known_headings, vocabulary_of
-from ledger.core.errors import Fault, Source, counted
+from ledger.core.errors import Fault, Source
 from ledger.core.wording import Message, Option
 from ledger.events import fields as f
 from ledger.events.draft import Draft
@@ -39,7 +40,8 @@ def _field(kind: str, aliases: str, fallbacks: str = "") -> Field:
 _BOOKED = "booking_date posting_date post_date posted_date date_posted book_date"
 FIELDS = {
     "date": _field("date", "", f"{_BOOKED} posted booked as_of_date as_of ledger_date entry_date "
-        "effective_date transaction_date trans_date value_date")._replace(required=True, blanks=True),
+        "effective_date transaction_date trans_date value_date"
+    )._replace(required=True, blanks=True),
     "amount": _field("money", "", "transaction_amount amt net_amount"),
     "credit": _field("money", "credits credit_amount credit_amt amount_credit deposit deposits "
         "deposit_amount deposits_credits money_in paid_in"),
@@ -69,8 +71,6 @@ _OPENING = re.compile(r"(?i)opening|beginning|starting|previous|brought|balance 
 _CLOSING = re.compile(r"(?i)closing|ending|final|new|carried|balance c/?f")
 _TOTAL = re.compile(r"(?i)\W*totals?( (credits|debits))?\W*")
 _NUMBERED = [f"Column {number}" for number in range(1, 61)]
-# A quoted cell ends at the first quotation mark that a comma or the line's end follows.
-_QUOTED_CELL = re.compile(r'(?m)(?:^|(?<=,))"(.{0,2000}?)"(?=,|\r?$)')
 
 
 class StatedBalance(NamedTuple):
@@ -217,12 +217,8 @@ def bank_importers(
     known = {
         k: kind for k, kind in headings.with_mapped(own | mapped, given).items() if not k.isdigit()
     }
-    if isinstance(data, str) and '"' in data and _has_stray_quotes(data):
-        data, count = _with_quotes_doubled(data)
-        if count:
-            draft.notes.append(
-                f"{name}: read quotation marks inside {counted(count, 'cell')} as text."
-            )
+    if isinstance(data, str) and not is_markup(data):
+        data = with_inner_quotes_doubled(name, data, known, draft.notes)
     try:
         blocks = blocks_in(name, data, known, given, draft, first_rows)
     except NoHeadings:
@@ -245,26 +241,3 @@ def _by_heading(block: Block, columns: Mapping[str, tuple[str, ...]]) -> dict[st
         field: tuple(one if one in block.headings else numbered.get(one, one) for one in given)
         for field, given in columns.items()
     }
-
-
-def _has_stray_quotes(text: str) -> bool:
-    try:
-        for _ in csv.reader(text.splitlines(keepends=True), skipinitialspace=True, strict=True):
-            pass
-    except csv.Error as error:
-        return "expected after" in str(error) and not text.lstrip().startswith("<")
-    return False
-
-
-def _with_quotes_doubled(text: str) -> tuple[str, int]:
-    """Some banks do not double a quotation mark inside a cell. It gives how many cells had one."""
-    count = 0
-
-    def doubled(cell: re.Match[str]) -> str:
-        nonlocal count
-        if '"' not in cell[1].replace('""', "") or re.search(r'"[;\t|]', cell[1]):
-            return cell[0]
-        count += 1
-        return '"' + cell[1].replace('"', '""') + '"'
-
-    return _QUOTED_CELL.sub(doubled, text), count

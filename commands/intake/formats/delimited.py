@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Container, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -19,6 +20,30 @@ def delimited_grid(name: str, text: str, headings: Container[str]) -> Grid:
     hint, head = _EXCEL_HINT.match(text), text[:200_000]
     delimiter = hint[1] if hint else max(_DELIMITERS, key=lambda d: _score(head, d, headings))
     return Grid(Source(name), _rows(name, text, delimiter), delimiter)
+
+
+def with_inner_quotes_doubled(
+    name: str, text: str, headings: Container[str], notes: list[str]
+) -> str:
+    """Some banks do not double a quotation mark inside a cell.
+
+    Such a cell ends at the first mark that a delimiter or the line's end follows.
+    """
+    if '"' not in text:
+        return text
+    grid = delimited_grid(name, text, headings)
+    with suppress(Unreadable):
+        deque(grid.rows, maxlen=0)
+        return text
+
+    def doubled(cell: re.Match[str]) -> str:
+        is_sound = '"' not in cell[1].replace('""', "")
+        return cell[0] if is_sound else '"' + cell[1].replace('"', '""') + '"'
+
+    between = re.escape(grid.delimiter)
+    mended = re.sub(rf'(?m)(?:^|(?<={between}))"(.{{0,2000}}?)"(?={between}|\r?$)', doubled, text)
+    notes.append(f"{name}: read the quotation marks inside its cells as text.")
+    return mended
 
 
 def _score(head: str, delimiter: str, headings: Container[str]) -> tuple[int, int]:

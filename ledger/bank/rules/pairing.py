@@ -52,8 +52,8 @@ class Pairing:
             self._delete()
             return
         self._leave_out_the_superseded(ask)
+        self._pair_the_moved(whose, ask)
         if not (self._is_repeat or self.left_out):
-            self._pair_the_moved(whose, ask)
             self._withdraw_the_lacking(ask)
         self._settle_balances()
 
@@ -181,7 +181,7 @@ class Pairing:
                 continue
             is_lacking = recorded.day in self._complete_days
             is_decided = statement.has_balances or recorded.status is Status.INTERIM
-            if recorded.day < statement.first or (is_lacking and is_decided):
+            if self._is_repeat or recorded.day < statement.first or (is_lacking and is_decided):
                 self._take_as_one(at, recorded)
             elif not statement.has_balances:
                 cause = f"The report covers the day of the recorded {recorded}, but lacks it."

@@ -70,7 +70,9 @@ class Statement(NamedTuple):
     lines: Sequence[Line] = ()
     currency: str = "USD"
     source: Source = Source("")
+    # Once it is recorded: its event's position, and the SHA-256 of its file.
     position: int = 0
+    sha256: str = ""
 
     @property
     def has_balances(self) -> bool:
@@ -78,8 +80,8 @@ class Statement(NamedTuple):
 
     @property
     def heading(self) -> "Statement":
-        """What the log holds of it, but for its account."""
-        return Statement("", *self[1:7])
+        """Its account, its days, its balances and its status."""
+        return Statement(*self[:7])
 
     def complete_days(self) -> range:
         """The days of which it is known to have every line."""
@@ -127,10 +129,7 @@ class Account:
     def __init__(self, name: str) -> None:
         self.name = name
         self.statements: list[Statement] = []
-        # Of its statements: their headings, their days and status, and the names that they give it.
         self.headings: set[Statement] = set()
-        self.reported: set[tuple[Day, Day, Status]] = set()
-        self.named_by_statements: set[str] = set()
         self.lines: dict[str, Line] = {}
         # The lines that a later report took back or restated, as they were.
         self.former: dict[Day, list[Line]] = defaultdict(list)
@@ -146,8 +145,6 @@ class Account:
         self.statements.append(statement)
         self.headings.add(statement.heading)
         first, last = statement.first, statement.last
-        self.reported.add((first, last, statement.status))
-        self.named_by_statements.add(statement.account)
         self.complete_days.update(statement.complete_days())
         if statement.status in (Status.CORRECTION, Status.DELETION):
             self.corrected_days.update(range(first, last + 1))
