@@ -7,13 +7,13 @@ return. Those lines are then unpaid and bear interest, and their payers' cash is
 Nothing more than the PaymentReturned is stored, so correcting or reversing it needs nothing else.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from ledger.core.money import split, to_cents
 from ledger.crediting.events import CreditPaid
 from ledger.events.batch import PAYOUT
-from ledger.store.entry import Entry, of_type
+from ledger.store.entry import Entry, of_type, voided
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.events.cash import ALL, CASH, RETURNS, PaymentReturned, PaymentSent
 from ledger.subledger.issued import closed_months
@@ -52,7 +52,7 @@ def events_named_by(log: LogView, returned: Entry) -> list[Entry]:
     assert isinstance(returned.event, PaymentReturned)
     name = str(returned.event.payment)
     digits = name.removeprefix("#")
-    named = [*log.with_ids([name]), *(entry for entry in log.pending if entry.id == name)]
+    named = [*log.with_ids([name]), *_pending(log).by_id.get(name, ())]
     if digits.isascii() and digits.isdigit() and len(digits) < 19:
         named += [one for one in log.entries_at([int(digits)]) if one.id != name]
     return sorted(
@@ -65,10 +65,31 @@ def as_corrected(log: LogView, entry: Entry) -> Entry | None:
     position, place = entry.position, log.batches.place_of(entry.position)
     while position in log.batches.replaced_by:
         position = log.batches.replaced_by[position]
-    versions = [entry, *log.entries_at([position]), *(e for e in log.pending if e.place == place)]
+    versions = [entry, *log.entries_at([position]), *_pending(log).by_place.get(place, ())]
     latest = versions[-1]
+    if latest.position > log.position:
+        return None if latest.position in _pending(log).void or latest.day > log.through else latest
     standing = log.streams([latest.stream], latest.day, latest.day)
     return next((one for one in standing if one.position == latest.position), None)
+
+
+class _Pending(NamedTuple):
+    """A bank's report may bring many returns in one batch, and each looks for its payment."""
+
+    by_id: dict[str | None, list[Entry]]
+    by_place: dict[int, list[Entry]]
+    void: Container[int | None]
+
+
+@once_a_view
+def _pending(log: LogView) -> _Pending:
+    found = _Pending({}, {}, voided(log.pending))
+    for entry in log.pending:
+        if entry.id:
+            found.by_id.setdefault(entry.id, []).append(entry)
+        if entry.id or entry.kept_place:
+            found.by_place.setdefault(entry.place, []).append(entry)
+    return found
 
 
 @once_a_view

@@ -17,8 +17,8 @@ import pytest
 
 from commands.catalog.values import File
 from commands.intake import read_files, read_table
-from commands.intake.bank import read_bank_report
 from commands.intake.network.solving import solve
+from gridledger import Ledger
 from ledger.core.errors import Refused
 from tests.support.events import ROOT
 
@@ -86,7 +86,9 @@ def table(file):
 
 
 def bank_report(file):
-    read_bank_report(*file)
+    with Ledger("bank.db") as ledger:
+        ledger.init()
+        ledger.import_bank(file, dry_run=True)
 
 
 def model(file):
@@ -105,6 +107,8 @@ READERS = {
     SAMPLES / "payments-as-saved.csv": events,
     CASES / "parsers" / "table.json": table,
     CASES / "parsers" / "report.bai": bank_report,
+    CASES / "bank" / "other-format" / "bank.xml": bank_report,
+    CASES / "bank" / "returned-later" / "b.csv": bank_report,
     CASES / "models" / "raw-impedance-correction.raw": model,
     CASES / "parsers" / "version-35.raw": model,
     CASES / "models" / "matpower-block-comment.m": model,

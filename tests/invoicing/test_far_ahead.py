@@ -26,4 +26,5 @@ def test_a_date_years_ahead_must_be_answered(ledger, kind):
         post(file)
     assert [fault.kind for fault in refusal.value.faults] == ["future"]
     assert post(file, skip=["future"]).positions == []
-    assert len(post(file, accept=["future"]).positions) == 1
+    posted = [entry.type for entry in post(file, accept=["future"]).entries]
+    assert posted.count("PaymentReceived" if kind == "bank" else kind) == 1

@@ -77,7 +77,8 @@ def test_every_action_is_named_and_a_batch_of_nothing_leaves_no_record(ledger):
     ledger.review("2025-01")
     ledger.close_month("2025-01")
     Path("bank.csv").write_text("date,payer,amount\n2025-02-10,Alder Coop,30000\n")
-    (receipt,) = ledger.import_bank("bank.csv").positions
+    ledger.import_bank("bank.csv")
+    receipt = ledger.log(type="PaymentReceived")[0].position
     ledger.correct(receipt, {"note": "By wire"}, reason="A note")
     ledger.payout(date="2025-02-20")
     ledger.pay(date="2025-02-21", id="W-1")

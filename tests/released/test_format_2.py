@@ -15,6 +15,7 @@ The figures that are worked out here rest on these facts:
 """
 
 import json
+import re
 from decimal import Decimal
 from pathlib import Path
 
@@ -176,14 +177,28 @@ def test_the_posting_that_waits_can_still_be_approved(stored, cli, app):
 
 
 @pytest.mark.both_databases
-def test_the_desks_session_finds_its_preview_and_its_unmatched_cash(stored, app):
+def test_the_desks_session_finds_its_preview_and_its_bank_report(stored, app):
     browser = TestClient(app, cookies={"gridledger": SESSION})
-    home = text_of(browser.get("/"))
-    assert "bank-december.csv" in home
-    assert "750.00" in home
+    assert "bank-december.csv" in text_of(browser.get("/"))
     sent = browser.post(f"{PREVIEW}/confirm", data=hidden_fields(browser.get(PREVIEW)))
     assert sent.url.path == "/approvals/9"
     assert "7000.00" in text_of(sent).replace(",", "")
+
+
+@pytest.mark.both_databases
+def test_its_unmatched_cash_goes_into_suspense_and_no_receipt_is_posted_twice(stored, app, cli):
+    receipts = cli.rows("log", "--type", "PaymentReceived")
+    assert "bank-december.csv" in cli("bank", "reconcile").output
+    browser = TestClient(app, cookies={"gridledger": SESSION})
+    home = browser.get("/")
+    again = re.search(r"/bank/unfinished/\w+", home.text)[0]
+    assert "750.00" in text_of(browser.post(again, data=hidden_fields(home)))
+    (digest,) = stored.view().sources.unfinished
+    Path("december.csv").write_bytes(stored.view().sources.unfinished_content(digest))
+    cli("bank", "import", "december.csv")
+    assert [row["amount"] for row in cli.rows("bank", "lines", "--unexplained")] == ["750.00"]
+    assert cli.rows("log", "--type", "PaymentReceived") == receipts
+    assert "bank-december.csv" not in text_of(browser.get("/"))
 
 
 @pytest.mark.both_databases

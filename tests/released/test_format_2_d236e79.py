@@ -148,10 +148,18 @@ def test_each_file_that_was_posted_posts_nothing_again(stored, cli):
     for name in [*posted.split(), "payments.csv", "bounced.jsonl"]:
         check_posts_nothing(cli, "post", FILES / name)
     check_posts_nothing(cli, "post", "--amend", FILES / "service-amended.csv")
-    for name in ("bank-february.csv", "bank-may.csv"):
-        check_posts_nothing(cli, "bank", "import", FILES / name)
     for name in ("meter.csv", "meter-restated.csv"):
         check_posts_nothing(cli, "imbalance", "import", FILES / name, "--customer", "Birch City")
+
+
+def test_its_bank_reports_confirm_the_receipts_that_they_posted(stored, cli):
+    receipts = cli.rows("log", "--type", "PaymentReceived")
+    for name in ("bank-february.csv", "bank-may.csv"):
+        assert [row["result"] for row in cli.rows("bank", "import", FILES / name)] == ["confirmed"]
+        check_posts_nothing(cli, "bank", "import", FILES / name)
+    assert cli.rows("log", "--type", "PaymentReceived") == receipts
+    assert [row["kind"] for row in cli.rows("bank", "lines")] == ["receipt", "fee", "receipt"]
+    cli("verify", "--anchor", ANCHOR)
 
 
 def test_only_what_its_log_proves_is_taken_for_a_correction(stored, cli):

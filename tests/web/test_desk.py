@@ -71,19 +71,6 @@ def test_each_step_of_the_month_shows_its_state(portal, desk):
     assert "No rate is posted for 2040Q1" in text_of(desk.get("/?month=2040-01"))
 
 
-def test_unmatched_cash_stays_in_sight_until_it_has_a_party(portal, desk):
-    portal.ledger.close_month("2025-01")
-    file = {"file": ("bank.csv", (SAMPLES / "desk" / "bank.csv").read_bytes())}
-    step(desk, desk.post("/bank", files=file, follow_redirects=True))
-    home = desk.get("/")
-    assert "Unmatched cash $5,000.00" in text_of(home)
-    page = desk.post(re.search(r"/unmatched/\w+/match", home.text)[0], follow_redirects=True)
-    step(desk, step(desk, page, "revise", **{"match.3": "Birch City"}))
-    assert "Unmatched cash $" not in text_of(desk.get("/"))
-    received_by = {row.party: str(row.received) for row in portal.ledger.report("accounts")}
-    assert (received_by["Alder Coop"], received_by["Birch City"]) == ("30000.00", "5000.00")
-
-
 def test_treasurys_file_has_one_payout_though_two_were_made_that_day(portal, desk):
     portal.ledger.close_month("2025-01")
     for party, amount in (("Alder Coop", "30000"), ("Birch City", "10000")):

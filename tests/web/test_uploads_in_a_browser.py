@@ -182,9 +182,7 @@ def test_nor_is_a_bank_lines_party(market, desk):
     )
     desk.upload(written("bank.csv", *lines), "/bank")
     desk.page.get_by_label("Party for line 2").select_option("B")
-    desk.page.get_by_role("button", name="Confirm and").or_(
-        desk.page.get_by_role("button", name="Keep it for later")
-    ).click()
+    desk.page.get_by_role("button", name="Confirm and").click()
     expect(desk.page.get_by_role("alert")).to_contain_text("You changed something")
     desk.confirm()
     assert ("B", "7.00") in [(e["party"], e["amount"]) for e in standing(market, "PaymentReceived")]

@@ -144,7 +144,7 @@ def test_from_a_workbook_to_a_sponsors_download(chromium, tmp_path):
         ann.sees("Whose cash is this?")
         ann.page.get_by_label("Party for line 3").select_option("Birch City")
         ann.press("Use these parties")
-        approved("Record the receipts in bank.csv", "Posted 2 events")
+        approved("Record the bank’s report bank.csv", "Posted 9 events")
 
         ann.follow("The month")
         ann.press("Pay out")

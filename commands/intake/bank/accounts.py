@@ -59,7 +59,10 @@ def chosen_accounts(
         raise Unreadable(place, "Nothing shows which account the earlier reports were of.", remedy)
     if new[1:] and not wanted:
         cause = f"It has several accounts that are new to the ledger: {_listed(new)}."
-        answers = [Answer(Option("account", label), "records only that one") for label in new]
+        answers = [
+            Answer(Option("account", label), f"records only account {quoted(label)}")
+            for label in new
+        ]
         found.doubt(Doubt(DoubtKind.ACCOUNT, place, "", cause, None, answers, "records them all"))
     elif new and any(known):
         found.notes.append(f"{place}: the ledger has {_listed(known)}, and gains {_listed(new)}.")
