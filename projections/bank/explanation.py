@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from ledger.bank.book import bank_book
-from ledger.core.days import Day, date_of
+from ledger.bank.rules.clues import Kind
+from ledger.core.days import ALWAYS, Day, date_of
+from ledger.core.errors import counted
 from ledger.store.view import LogView
 from projections.bank.lines import line_named
 from projections.bank.matching import Matcher
 from projections.bank.reconciliation import (
     OnDay,
     balance_of,
+    direct_credits,
     opening_balance,
     other_movements,
     proof,
@@ -21,7 +24,8 @@ from projections.report.options import today
 from projections.report.steps import Step, cited, usd
 from projections.report.table import Table
 
-_MOST_CITED = 50
+_MOST_CITED = 12
+_PAYMENTS = {Kind.RECEIPT: "Received", Kind.PAYOUT: "Sent", Kind.RETURN: "Returned"}
 
 
 def explain_bank(log: LogView, *, as_of: OnDay = None) -> Table[Step]:
@@ -48,7 +52,7 @@ def _bank_side(log: LogView, day: Day) -> Iterator[Step]:
         told = f"{item.party}, {date_of(item.day)}: {item.what}." if item.day else f"{item.what}."
         yield Step("In transit", told, usd(item.cents), positions=cited([item.position]))
     if proved.statement_balance is not None:
-        told = f"{usd(proved.statement_balance)} stated + {usd(proved.in_transit)} in transit"
+        told = "The statement's balance, and what is in transit."
         yield Step("By the bank", told, usd(proved.statement_balance + proved.in_transit))
 
 
@@ -58,12 +62,18 @@ def _ledger_side(log: LogView, day: Day) -> Iterator[Step]:
     for movement in other_movements(log, day):
         sums[movement.account] += movement.cents
         positions[movement.account].append(movement.position)
-    payments = proved.ledger_balance - sum(sums.values())
-    yield Step("Payments", "Cash received, less cash sent, with what came back.", usd(payments))
+    paid = [payment for payment in bank_book(log).payments.values() if payment.day <= day]
+    for kind, name in _PAYMENTS.items():
+        if own := [payment for payment in paid if payment.kind is kind]:
+            told = f"{counted(len(own), 'payment')} up to this day."
+            latest = cited(int(payment.name) for payment in own[-_MOST_CITED:])
+            yield Step(name, told, usd(sum(payment.cents for payment in own)), positions=latest)
+    if cents := direct_credits(log, ALWAYS, day):
+        yield Step("Paid directly", "The provider's credits, outside a payout.", usd(cents))
     for account, cents in sorted(sums.items()):
         if cents:
             latest = cited(positions[account][-_MOST_CITED:])
-            yield Step("From the statement", f"Against {account}.", usd(cents), positions=latest)
+            yield Step(account, "From the statements.", usd(cents), positions=latest)
     yield Step("By the ledger", "The balance of Assets:Bank.", usd(proved.ledger_balance))
     if (opening := opening_balance(log, day)).difference:
         told = f"{usd(opening.stated)} at the bank − {usd(opening.in_ledger)} in the ledger"

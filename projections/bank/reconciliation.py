@@ -109,7 +109,8 @@ def _opened_with(account: Account) -> int:
     return first.cents - sum(one.cents for one in account.lines.values() if one.day <= first.day)
 
 
-def _direct_credits(log: LogView, first: Day, last: Day) -> int:
+def direct_credits(log: LogView, first: Day, last: Day) -> int:
+    """What the provider's own credits, paid outside a payout, did to the bank."""
     paid = subledger_as_of(log, last).paid_by_provider()
     return -sum(cents for day, _, cents in paid if day >= first)
 
@@ -121,7 +122,7 @@ def direct_credits_in_transit(log: LogView, day: Day = NEVER) -> int:
     lines = (
         one.line for one in book.lines.values() if one.kind is Kind.PAYOUT and not one.payments
     )
-    paid = _direct_credits(log, first if day >= first - 1 else ALWAYS, day)
+    paid = direct_credits(log, first if day >= first - 1 else ALWAYS, day)
     return paid - sum(line.cents for line in lines if line.day <= day)
 
 
@@ -132,7 +133,7 @@ def opening_balance(log: LogView, day: Day = NEVER) -> Opening:
     opened = (account for account in _with_balances(book) if account.first_day - 1 <= day)
     had = sum(payment.cents for payment in book.unconfirmed() if payment.day < first)
     explained = sum(one.cents for one in _opening_explained(book) if one.day <= day)
-    in_ledger = had + _direct_credits(log, ALWAYS, first - 1)
+    in_ledger = had + direct_credits(log, ALWAYS, first - 1)
     return Opening(sum(map(_opened_with, opened)), in_ledger, explained)
 
 
@@ -175,7 +176,7 @@ def proof(log: LogView, day: Day) -> Proof:
     return Proof(
         sum(balance_of(account, day) for account in book.bank.accounts) if is_proved else None,
         list(_in_transit(log, first if first and is_proved else ALWAYS, day)),
-        payments + _direct_credits(log, ALWAYS, day) + others,
+        payments + direct_credits(log, ALWAYS, day) + others,
         [one for one in book.unexplained() if one.line.day <= day],
         opening_balance(log, day).difference,
         [gap for account in book.bank.accounts for gap in account.gaps(day)],

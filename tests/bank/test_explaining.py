@@ -353,8 +353,9 @@ def test_the_reconciliation_and_a_line_are_explained(paid_out):
         ("Account", "15,975.00"),
         ("In transit", "-16,000.00"),
         ("By the bank", "-25.00"),
-        ("Payments", "0.00"),
-        ("From the statement", "-25.00"),
+        ("Received", "40,000.00"),
+        ("Sent", "-40,000.00"),
+        ("Expenses:BankFees", "-25.00"),
         ("By the ledger", "-25.00"),
         ("Difference", "0.00"),
     ]

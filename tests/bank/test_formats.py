@@ -202,6 +202,7 @@ CAMT = reports.camt("2007-02-15", "2007-02-15", ("2007-02-15", 5, "A1", "Alder")
         (":20:STMT1\n:25:4400112233\n:28C:1\n:60F:C070214USD0,\n", "It is MT940"),
         ("Date,Payer\n2007-02-15,Alder\n", "Head it Amount or Credit"),
         (table("2007-02-15,Alder,"), "It is blank"),
+        (with_balances("2007-02-15,Alder,,5"), "It is blank"),
         (table(",Alder,5"), "It is blank"),
         (table("2007-02-15,Alder,5,EUR", heading="Date,Payer,Amount,Currency"), "is in 'EUR'"),
         (table('2007-02-15,"Alder,5', "2007-02-16,Birch,6"), "quotation mark is not closed"),

@@ -81,7 +81,9 @@ def _signed(rows: list[tuple[Source, Fields]], found: Rows) -> Iterator[_Row]:
     for source, row in rows:
         figures = [row[name] for name in ("amount", "credit", "debit") if row[name] is not None]
         way = row["direction"] or ""
-        if row["date"] is None or not (figures or row["balance"] is not None):
+        words = row["description"] or row["payer"] or "balance"
+        is_balance = row["balance"] is not None and "balance" in words.lower()
+        if row["date"] is None or not (figures or is_balance):
             blank = "amount" if row["date"] else "date"
             found.faults.append(
                 Fault(source, blank, "It is blank.", "Fill it in, or delete the row.")
