@@ -189,6 +189,19 @@ def test_a_late_start_and_an_early_end_are_named_by_days(ledger):
     assert parts(ledger, "2021-04")["N2"] == money("25000", "25000", "0", "0")
 
 
+def test_an_early_end_is_named_in_a_study_that_has_only_its_impacts(ledger, tmp_path):
+    heading, *rows = i.STUDY.read_text().splitlines()
+    (tmp_path / "study.csv").write_text("\n".join([heading, *rows[3:]]))
+    ledger.post_files("study.csv", i.SERVICES)
+    funding = funded_with(annual_rr=1_200_000, in_service="2021-01-01", service_life_years=40)
+    ledger.post([funding, event("ServiceEnded", "2021-04-10", service="N2")])
+    assert parts(ledger, "2021-04")["N2"] == money("25000", "8333.33", "0", "16666.67")
+    assert parts(ledger, "2030-12")["N2"] == money("25000", "0", "0", "25000")
+    assert parts(ledger, "2031-01") == {}
+    assert invoiced(ledger.close_month("2021-05")) == {"Alder": 75_000}
+    assert i.failures(ledger) == []
+
+
 def test_a_charge_that_the_access_charge_covers_counts_as_billed(ledger):
     ledger.post_files(i.STUDY, i.FUND)
     ledger.post([i.commenced("N2", "Birch", kind="long_term_firm", mw=50, rate=1000)])

@@ -20,7 +20,7 @@ from ledger.cost_allocation.rules.safe_harbor import monthly_charge
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import every_study, studies_in
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate, every_upgrade
-from ledger.crediting.rules.model import Founder, Service, Upgrade
+from ledger.crediting.rules.model import Founder, Upgrade
 from ledger.store.entry import Entry
 from ledger.store.view import LogView, once_a_view
 
@@ -37,8 +37,7 @@ def shares_of(log: LogView, as_of: Day) -> list[Share]:
         for study in sharing_studies(log, name, as_of):
             shares += _of_a_study(log, study, name, as_of)
     services = log.get_each(ServiceAggregate, {s.service for s in shares if s.study}, as_of)
-    commenced = {name: state.as_service(studies.requests) for name, state in services.items()}
-    shares = [_with_its_days(log, one, commenced.get(one.service), as_of) for one in shares]
+    shares = [_with_its_days(log, one, services.get(one.service), as_of) for one in shares]
     return sorted(shares, key=lambda share: (share.upgrade, share.service))
 
 
@@ -119,13 +118,15 @@ def _withdrawals(log: LogView, study: str) -> dict[str, Entry]:
     return {event.service: entry for entry, event in withdrawn}
 
 
-def _with_its_days(log: LogView, share: Share, service: Service | None, as_of: Day) -> Share:
+def _with_its_days(log: LogView, share: Share, state: ServiceAggregate | None, as_of: Day) -> Share:
     """A charge with no level is a twelfth of the RR, on any day that the service runs."""
-    first, stop, service = share.first, share.stop, share.commenced or service
+    first, stop = share.first, share.stop
+    service = state.as_service(studies_in(log).requests) if state else share.commenced
     if share.funded and not share.founder.levels:
         if not share.has_term:
-            first, stop = share.funded.live_from, service.stop if service else share.funded.ends
-        elif service:
+            first = share.funded.live_from
+            stop = min(share.funded.ends, state.reserved_until if state else NEVER)
+        if service:
             first, stop = min(first, service.first), max(stop, service.stop)
         first = max(first, share.funded.live_from)
     abandoned = abandonments(log, as_of).get(share.upgrade)

@@ -53,6 +53,11 @@ class Stretch(NamedTuple):
         return self.allocated - self.billed - self.in_rates
 
     @property
+    def unbilled(self) -> Exact:
+        """The part of that which `cause` accounts for."""
+        return self.unrecovered - self.zoneless
+
+    @property
     def causes(self) -> Iterator[Cause]:
         if self.cause:
             yield self.cause

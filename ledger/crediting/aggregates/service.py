@@ -65,6 +65,11 @@ class ServiceAggregate(Aggregate, kind=SERVICE):
     def commencements(self) -> list[tuple[Entry, ServiceCommenced]]:
         return self.events(ServiceCommenced)
 
+    @property
+    def reserved_until(self) -> Day:
+        """The day after the term that it commenced with, whether or not it was ended early."""
+        return _reserved(bulk.shaped(self._commenced, _Commenced))[0] if self._commenced else NEVER
+
     def apply(self, entry: Entry) -> None:
         if entry.type == ServiceCommenced.type_name:
             self._commenced = entry
