@@ -41,6 +41,8 @@ _NOTICE = "<!-- Written by scripts/reference.py. Edit the declarations, and run 
 _WIDTH = 105
 _KINDS = {"money": "dollars", "factor": "fraction", "flag": "yes or no", "moment": "date or time"}
 _KINDS |= {"party": "party's name"}
+# One is a part of `post`, and the other has no command.
+_UNLISTED = Enter, PostEvents
 _CONTEXT = click.Context(cli)
 
 
@@ -98,7 +100,9 @@ def _events() -> Iterator[str]:
 
 def _how_it_is_posted(event_type: type[Event]) -> str:
     if not event_type.from_desk:
-        return f"Only the ledger itself posts it, and it cannot be reversed. {event_type.instead}"
+        return (
+            f"Only the ledger posts it, and it cannot be reversed on its own. {event_type.instead}"
+        )
     return "" if event_type.setting_for is None else "It is a setting: to change it, post it again."
 
 
@@ -147,6 +151,8 @@ def _need(part: type[Part], name: str) -> str:
     field = part.model_fields[name]
     if field.is_required():
         return "Required"
+    if re.search("is required|requires it|Give either", meaning(part, name)):
+        return "Sometimes"
     if isinstance(field.default, bool):
         return "Default: yes" if field.default else "Default: no"
     return "Optional" if field.default in (None, (), "") else f"Default: `{field.default}`"
@@ -182,7 +188,7 @@ def _reports() -> Iterator[str]:
             yield from _rows(Step)
         for name in names:
             declared = options_of(reports[name].load())
-            yield from _command(name, _click_command(name), declared, {"known_at", "format_"})
+            yield from _command(name, declared, {"known_at", "format_"})
             for rows in [] if name in explanations else row_types(reports[name]):
                 yield from _rows(rows)
 
@@ -197,32 +203,30 @@ def _rows(rows: Any) -> Iterator[str]:
 def _commands() -> Iterator[str]:
     shared = [one for one in PostFiles.options() if is_shared(one)]
     yield _options(parameters_of(shared), shared)
-    actions = {
-        name: one for name, one in catalog.actions().items() if one not in (Enter, PostEvents)
-    }
+    actions = {name: one for name, one in catalog.actions().items() if one not in _UNLISTED}
     actions["post"] = actions.pop(PostFiles.name)
     others = catalog.commands().keys() - actions.keys() - catalog.reports().keys()
     groups = {"Actions": _as_in_help(actions), "Other commands": _as_in_help(others)}
     yield _contents(groups)
     yield "## Actions"
     for name in groups["Actions"]:
-        action, left_out = actions[name], {"format_", *(one.name for one in shared)}
-        yield from _command(
-            name, _click_command(name), action.offered() + action.file_options(), left_out, action
-        )
-        if action.line_type:
-            yield from _rows(resolve_name(action.line_type))
-        if action is PostFiles:
-            own = [one for one in PostEvents.offered() if not is_shared(one)]
-            yield "#### Events from a program"
-            yield _prose(about(PostEvents))
-            yield _prose(
-                f"In Python it is `Ledger.post`. In the API it is `POST {path_of(PostEvents)}`."
-            )
-            yield _prose(f"Of the options above, it takes {', '.join(f'`{o.key}`' for o in own)}.")
+        yield from _action(name, actions[name], {"format_", *(one.name for one in shared)})
     yield "## Other commands"
     for name in groups["Other commands"]:
-        yield from _command(name, _click_command(name), None, set())
+        yield from _command(name, None, set())
+
+
+def _action(name: str, action: type[Action], left_out: set[str]) -> Iterator[str]:
+    yield from _command(name, action.options(), left_out)
+    yield _prose(_other_names(action))
+    if action.line_type:
+        yield from _rows(resolve_name(action.line_type))
+    if action is PostFiles:
+        keys = ", ".join(f"`{one.key}`" for one in PostEvents.offered() if not is_shared(one))
+        yield "#### Events from a program"
+        yield _prose(about(PostEvents))
+        names = f"In Python it is `Ledger.post`. In the API it is `POST {path_of(PostEvents)}`"
+        yield _prose(f"{names}, which takes these of the options above: {keys}.")
 
 
 def _as_in_help(names: Iterable[str]) -> list[str]:
@@ -230,24 +234,14 @@ def _as_in_help(names: Iterable[str]) -> list[str]:
     return sorted(names, key=lambda n: (order.get(n, order.get(n.split()[0], len(order))), n))
 
 
-def _click_command(name: str) -> click.Command:
+def _command(name: str, declared: list[OptionSpec] | None, left_out: set[str]) -> Iterator[str]:
+    """`declared` are the options that programs can give too, if they can give any."""
     command = cli.get_command(_CONTEXT, name)
     assert command is not None
-    return command
-
-
-def _command(
-    name: str,
-    command: click.Command,
-    declared: list[OptionSpec] | None,
-    left_out: set[str],
-    action: type[Action] | None = None,
-) -> Iterator[str]:
-    """`declared` are the options that programs can give too, if they can give any."""
     yield f"### {name}"
     yield _prose(inspect.cleandoc(command.help or "").replace("\b\n", ""))
-    if action:
-        yield _prose(_other_names(action))
+    if any(isinstance(one, click.Argument) for one in command.params):
+        yield f"Usage: `gridledger {name} {' '.join(command.collect_usage_pieces(_CONTEXT))}`"
     yield _options([one for one in command.params if one.name not in left_out], declared)
     examples = (command.epilog or "").partition("Example:\n")[2]
     yield f"```sh\n{textwrap.dedent(examples).strip()}\n```" if examples else ""
@@ -258,6 +252,9 @@ def _other_names(action: type[Action]) -> str:
     sentences = [f"In Python it is `Ledger.{name.lstrip('_')}`." for name in methods]
     if API in action.front_ends:
         sentences.append(f"In the API it is `POST {path_of(action)}`.")
+    if action.local:
+        local = " and ".join(f"`{name}`" for name in action.local)
+        sentences.append(f"The API does not take {local}.")
     return " ".join(sentences)
 
 
@@ -268,9 +265,8 @@ def _options(parameters: Iterable[click.Parameter], declared: list[OptionSpec] |
         if isinstance(one, click.Option) and not one.hidden:
             flag = max(one.opts, key=len)
             written, text = flag if one.is_flag else f"{flag} {value}", one.help or ""
-        elif isinstance(one, click.Argument):
-            flag, written = "", value
-            text = spec.help if spec else "It is described above, and is given without an option."
+        elif isinstance(one, click.Argument) and spec:
+            flag, written, text = "", value, spec.help
         else:
             continue
         if declared is not None and spec is None:

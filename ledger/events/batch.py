@@ -92,7 +92,6 @@ class Replacement(Part):
 
     old: int
     new: int
-    # Whether the old event's id now finds the new one, which was given none of its own.
     inherits_id: bool = False
 
 
@@ -127,9 +126,7 @@ class BatchPosted(Event, name="BatchPosted"):
     action: str
     first: int
     last: int
-    # True where part of the batch would show a state that never was, such as half a correction.
     indivisible: bool = False
-    # What a payout or a run of `pay` is known by.
     reference: str | None = None
     arguments: tuple[GivenOption, ...] = ()
     answers: tuple[GivenOption, ...] = ()
@@ -139,9 +136,7 @@ class BatchPosted(Event, name="BatchPosted"):
     proposed_at: str | None = None
     approved_by: str | None = None
     request_key: str | None = None
-    # Of what was asked under that key.
     request_sha256: str | None = None
-    # The recorded time of the batch before, if the poster accepted that it was wrong.
     wrong_time: str | None = None
     files: tuple[SourceFile, ...] = ()
     replacements: tuple[Replacement, ...] = ()

@@ -8,6 +8,7 @@ from ledger.events import fields as f
 from ledger.events.base import Event, Part
 
 LAYOUT = StreamKind("layout", Stale.NOTHING)
+BANK_REPORTS = "bank reports"
 
 
 class SavedOption(Part):
@@ -32,11 +33,9 @@ class SavedTable(Part):
         options: These options are for this table alone, and add to those of the whole layout.
     """
 
-    # A digest of the set of its headings, and their keys with spaces between.
     headings: f.Text
     columns: f.Text | None = None
     sheet: f.Text | None = None
-    # They are added to those of the whole layout.
     options: tuple[SavedOption, ...] = ()
 
 
@@ -50,7 +49,7 @@ class LayoutSaved(Event, name="LayoutSaved"):
         layout: The layout has this name.
         tables: There is one row for each table.
         options: Each row is an option for all of the tables.
-        reads: It is `bank reports` for a layout of the bank's reports, and blank for one of events.
+        reads: It is `bank reports` for a layout that `bank import` saved and alone uses.
     """
 
     from_desk: ClassVar[bool] = False
@@ -65,7 +64,7 @@ class LayoutSaved(Event, name="LayoutSaved"):
     layout: f.Name
     tables: tuple[SavedTable, ...]
     options: tuple[SavedOption, ...] = ()
-    # Format 2 counted restatements here. Nothing reads it.
+    reads: f.Name | None = None
     revision: Annotated[int, f.whole(0, 10**6), f.Kind("number")] = 0
 
     def stream(self) -> str:

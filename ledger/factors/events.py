@@ -71,7 +71,6 @@ class PointFactorsSet(Event, name="PointFactorsSet"):
     model: f.Text | None = None
     model_sha256: Annotated[str, BeforeValidator(_read_sha256), f.Kind("text")] | None = None
     branch: f.Text | None = None
-    # Format 2 counted restatements here. Nothing reads it.
     revision: Annotated[int, f.whole(0, 10**6), f.Kind("number")] = 0
     factors: tuple[PointFactor, ...]
 

@@ -68,7 +68,6 @@ class EnergyMetered(Event, name="EnergyMetered"):
     date: f.Date
     customer: f.Party
     timezone: Zone | None = None
-    # Formats 1 and 2 counted restatements here. Nothing reads it.
     revision: Annotated[int, f.whole(0, 10**6), f.Kind("number")] = 0
     hours: tuple[MeteredHour, ...]
 

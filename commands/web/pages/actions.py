@@ -9,9 +9,10 @@ from fastapi import Depends, FastAPI, Request, Response
 from commands.access.tokens import DESK
 from commands.approval import kept_forms, previews
 from commands.approval.proposals import Proposal
+from commands.catalog.bank import BankImport
+from commands.catalog.event_groups import grouped
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates
-from commands.catalog.month import BankImport
 from commands.catalog.options import WrongOption
 from commands.catalog.posting import PostFiles
 from commands.catalog.topics import TOPICS, in_words
@@ -27,14 +28,10 @@ from commands.web.pages import downloads, forms
 from commands.web.pages.site import CLOCKS, redirect, render
 from commands.web.pages.waiting import is_browser
 from commands.web.problems import Problem, as_problem
+from ledger.core.descriptions import summary
+from ledger.events.reversal import EventReversed
 
 GUARDED = [Depends(check_form_key)]
-_GROUPS = {
-    "crediting": "Upgrades, service and credits",
-    "invoicing": "Parties and cash",
-    **{topic.subject: topic.title for topic in TOPICS if topic.subject},
-}
-_SETTINGS = "Rates and rules"
 # The names of a form's buttons, and of the hidden box with what a link had filled in.
 _MORE_ROWS, _AFRESH, _BY_LINK = "more", "afresh", "by_link"
 # Marks a kept form that had faults.
@@ -175,13 +172,12 @@ def _form_page(
 
 def _event_groups(reader: Reader) -> tuple[dict[str, Any], dict[str, Any]]:
     """Each event's name and meaning, by group: those of the tariffs in use, and the rest."""
-    groups: dict[str, Any] = {title: [] for title in (*_GROUPS.values(), _SETTINGS)}
-    for kind in desk_types().values():
-        subject = kind.__module__.split(".")[1]
-        # A reversal starts from its event's page, and a layout from an upload.
-        if subject != "events":
-            about = summary(kind)
-            groups[_GROUPS.get(subject, _SETTINGS)].append((kind.type_name, about))
+    # A reversal starts from its event's page.
+    kinds = (kind for kind in desk_types().values() if kind is not EventReversed)
+    groups = {
+        title: [(kind.type_name, summary(kind)) for kind in members]
+        for title, members in grouped(kinds).items()
+    }
     idle = {topic.title for topic in TOPICS if not reader.uses(topic)}
     return (
         {title: kinds for title, kinds in groups.items() if title not in idle},

@@ -30,7 +30,8 @@ class ServiceImpact(Part):
         upgrade: The service loads this upgrade.
         impact_mw: The service puts this many MW on the upgrade. Give either this or
             `response_factor`.
-        response_factor: This fraction of the MW reserved flows over the upgrade.
+        response_factor: This fraction of the MW reserved flows over the upgrade. Give either this
+            or `impact_mw`.
     """
 
     upgrade: f.Name
