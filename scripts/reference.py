@@ -17,7 +17,7 @@ from typing import Any, get_args, get_type_hints
 import click
 
 from commands import catalog
-from commands.catalog.action import API, Action, is_shared
+from commands.catalog.action import API, Action, EventReading, is_shared
 from commands.catalog.event_groups import grouped
 from commands.catalog.options import OptionSpec, options_of
 from commands.catalog.posting import Enter, PostEvents, PostFiles
@@ -43,6 +43,7 @@ _KINDS = {"money": "dollars", "factor": "fraction", "flag": "yes or no", "moment
 _KINDS |= {"party": "party's name"}
 # One is a part of `post`, and the other has no command.
 _UNLISTED = Enter, PostEvents
+_FILE_OPTIONS = {"amend", *(one.name for one in EventReading.options())}
 _CONTEXT = click.Context(cli)
 
 
@@ -242,6 +243,9 @@ def _command(name: str, declared: list[OptionSpec] | None, left_out: set[str]) -
     yield _prose(inspect.cleandoc(command.help or "").replace("\b\n", ""))
     if any(isinstance(one, click.Argument) for one in command.params):
         yield f"Usage: `gridledger {name} {' '.join(command.collect_usage_pieces(_CONTEXT))}`"
+    if name != "post" and {one.name for one in command.params} >= _FILE_OPTIONS:
+        left_out = left_out | _FILE_OPTIONS
+        yield "The command reads files of events with the options of [`post`](commands.md#post)."
     yield _options([one for one in command.params if one.name not in left_out], declared)
     examples = (command.epilog or "").partition("Example:\n")[2]
     yield f"```sh\n{textwrap.dedent(examples).strip()}\n```" if examples else ""

@@ -35,7 +35,7 @@ def with_rows(part):
 def fields_by_class():
     parts = {part for one in event_types().values() for part in with_rows(one)}
     rows = {rows for one in catalog.reports().values() for rows in reference.row_types(one)}
-    rows |= {resolve_name(one.line_type) for one in catalog.actions().values() if one.has_lines}
+    rows |= {resolve_name(one.line_type) for one in catalog.actions().values() if one.line_type}
     return {part: list(part.model_fields) for part in parts} | {row: row._fields for row in rows}
 
 
@@ -60,6 +60,12 @@ def test_no_description_outlives_its_field():
     assert [(one, n) for one in fields for n in own_meanings(one) if n not in fields[one]] == []
     used = {n for one, names in fields.items() for n in names if meaning(one, n) == COMMON.get(n)}
     assert COMMON.keys() - used == set()
+
+
+def test_an_action_that_prints_rows_names_their_type():
+    assert [
+        name for name, one in catalog.actions().items() if one.has_lines and not one.line_type
+    ] == []
 
 
 def test_every_option_is_described():
