@@ -117,7 +117,7 @@ class Outlook:
             )
 
     def _observed(self, capability: list[Span]) -> Iterator[Span]:
-        """C 3(c)(iv)A.2, by the Reading OBSERVED_FLOW."""
+        """C 3(c)(iv)A.2, by the Interpretation OBSERVED_FLOW."""
         months = int(self.parameters.on(constants.LOOP_FLOW_MONTHS, self.today))
         since = self.clock.midnight(months_before(self.today, months))
         seen = [

@@ -135,7 +135,7 @@ class Path:
             yield from prevailing(restated(spans), lowest)
 
     def _uprates(self) -> Iterator[Span]:
-        """By the Reading UPRATES."""
+        """By the Interpretation UPRATES."""
         latest = {e.upgrade: (entry, e) for entry, e in of_type(self.entries, atc.PathUprated)}
         for name, (entry, event) in latest.items():
             upgrade = self.log.get(UpgradeAggregate, name).as_upgrade(self.log)

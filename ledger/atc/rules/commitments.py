@@ -17,7 +17,7 @@ class Holding(NamedTuple):
     held: Sequence[Span]
     schedules: Sequence[Span]
     releases: Sequence[Span]
-    # False for a set-aside. The Reading NO_SCHEDULE tells the two apart.
+    # False for a set-aside. The Interpretation NO_SCHEDULE tells the two apart.
     is_reservation: bool
 
 

@@ -69,7 +69,7 @@ class Capability(NamedTuple):
 
     @property
     def trm(self) -> Exact:
-        """C 3(c)(iv), by the Reading TRM_PARTS."""
+        """C 3(c)(iv), by the Interpretation TRM_PARTS."""
         return max(self.mw(Term.STATED_TRM), self.loop_flow + self.mw(Term.NOMOGRAM))
 
     @property

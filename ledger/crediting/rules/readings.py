@@ -6,18 +6,20 @@ from ledger.core.wording import SHORT, Run
 FIRST_PAYMENT = Interpretation(
     "first_payment",
     "Z2 III.1",
-    "An upgrade is requested on the day of its first sponsor payment, or when its founding study "
-    "closes. A service is later if it was requested after that day.",
+    "A sponsored upgrade counts as requested on the day of the first sponsor payment. An upgrade "
+    "that comes from a study counts as requested on the day that the study closes. A service is a "
+    "later service if it was requested after that day.",
 )
 CREDITABLE_RR = Reading(
     "creditable_rr",
     "J VI.D.3",
-    "Credits rest on an upgrade's whole RR, even if it defers or displaces a base plan upgrade.",
+    "Credits are worked out on an upgrade's whole RR, even if the upgrade delays or replaces a "
+    "base plan upgrade, one that general rates would have paid for.",
     "whole",
     {
         "net_of_avoided": (
-            "From the day that an upgrade defers or displaces a base plan upgrade, credits rest on "
-            "its RR × net cost ÷ total cost."
+            "From the day that an upgrade delays or replaces a base plan upgrade, credits are "
+            "worked out on its RR × net cost ÷ total cost."
         )
     },
     by_upgrade=True,
@@ -25,21 +27,24 @@ CREDITABLE_RR = Reading(
 DEVICE = Interpretation(
     "device",
     "Z2 III.3",
-    "On a power-controlling device, an impact counts at its absolute value. A sponsored device has "
-    "a rating like any other upgrade.",
+    "On a power-controlling device, flow in either direction counts as use, so an impact of −10 "
+    "MW counts as 10 MW. A sponsored device has a rating in MW like any other upgrade.",
 )
 POINT_TO_POINT_PAYEES = Reading(
     "point_to_point_payees",
     "Z2 III.2",
-    "The draft pays each earlier use in proportion to the RR that it answers for. A later service "
-    "that is point-to-point, or has ended, answers for none. It stays in the denominator and gets "
-    "no credits.",
+    "A later point-to-point service gets no share of the credits that newer customers pay, and "
+    "nor does a later service that has ended. The draft pays each earlier user in proportion to "
+    "the RR that the user bears, and these services bear none. The impact of a network or "
+    "long-term firm service still counts in the upgrade's total MW.",
     "none",
     {
         "long_term_firm": (
-            "An older long-term firm service that is running takes impact ÷ denominator of what a "
-            "newer cohort pays, out of the funders' part. The point-to-point credits billed for it "
-            "count as credits paid by its customer, and so give it room."
+            "An earlier long-term firm customer shares in the credits that later network "
+            "customers pay, while its service runs. If it uses 30 MW of the upgrade's total of "
+            "100, it gets 30%, out of what the funders would get. The point-to-point credits "
+            "billed for its service are treated as credits that it paid, so it has that much to "
+            "recover."
         )
     },
     by_upgrade=True,
@@ -47,17 +52,18 @@ POINT_TO_POINT_PAYEES = Reading(
 POINT_TO_POINT = Interpretation(
     "point_to_point",
     "Z2 III.1",
-    "Point-to-point credits go to the funders alone.",
+    "Point-to-point credits go only to the funders: the sponsors or founding customers that paid "
+    "for the upgrade.",
 )
 SHORT_TERM_CREDITS = Reading(
     "short_term_credits",
     "Z2 III.1",
-    "Short-term firm and non-firm service earns credits, as long-term service does.",
+    "Short-term firm and non-firm service gives rise to credits, as long-term service does.",
     "due",
     {
         "exempt": (
-            "Short-term firm and non-firm service earns no credits, as FERC accepted for SPP in "
-            "May 2018."
+            "Short-term firm and non-firm service gives rise to no credits, as FERC accepted for "
+            "SPP in May 2018."
         )
     },
     by_upgrade=True,
@@ -65,48 +71,54 @@ SHORT_TERM_CREDITS = Reading(
 DEVICE_REMAINDER = Interpretation(
     "device_remainder",
     "Z2 III.3",
-    "A device deducts credits on ordinary upgrades day by day, as they are before the limit on "
-    "recovery.",
+    "To find the credit on a device, the service's credits on ordinary upgrades are deducted day "
+    "by day. They are deducted in full, even if those upgrades' funders are already repaid and do "
+    "not receive them.",
 )
 UNCAPPED_CREDITS = Interpretation(
     "uncapped_credits",
     "Z2 III.1",
-    "The draft does not cap a service's credits on several upgrades at its charge, and neither "
-    "does gridledger. " + Run("credits", style=SHORT) + " warns when they exceed it.",
+    "A service's credits on several upgrades can add up to more than the service is charged. The "
+    "draft sets no cap, and neither does gridledger. "
+    + Run("credits", style=SHORT)
+    + " warns when this happens.",
 )
 HOURLY_SERVICE = Interpretation(
     "hourly_service",
     "Z2 III.1",
-    "Hourly service with UTC offsets pays for the hours that really pass. They are put into days "
-    "by the clock of its start.",
+    "If the times of an hourly service have UTC offsets, the service is charged for the hours "
+    "that really pass, even when the clocks change. The offset of its start time decides which "
+    "day each hour belongs to.",
 )
 NETWORK_FOUNDER = Interpretation(
     "network_founder",
     "Z2 II.1",
-    "A network customer pays the charge on top of its access charge (Z1 VI.A), so all of it is "
-    "excess.",
+    "A founding network customer pays for the upgrade on top of its access charge (Z1 VI.A), so "
+    "it may recover all that it pays for the upgrade.",
 )
 POINT_TO_POINT_FOUNDER = Interpretation(
     "point_to_point_founder",
     "Z2 VI",
-    "A point-to-point customer keeps paying for an upgrade after a roll-in (Z2 VI), so that "
-    "upgrade stays in the test.",
+    "A founding point-to-point customer keeps paying for an upgrade after a roll-in (Z2 VI). That "
+    "upgrade's charge therefore still counts when the customer's charges are compared with its "
+    "access charge.",
 )
 LATER_CUSTOMERS = Interpretation(
     "later_customers",
     "Z2 II.2",
-    "Network credits that a later customer pays are recoverable too. That is how it comes to keep "
-    "newer customers' credits once the sponsors are repaid.",
+    "A later customer may recover the network credits that it pays. So once the sponsors are "
+    "repaid, that customer keeps the credits that newer customers pay to it.",
 )
 BLOCKED_CREDITS = Reading(
     "blocked_credits",
     "Z2 II.3",
-    "What exceeds the room is not billed, then or later.",
+    "The part of a credit that exceeds what the payee has left to recover is not billed, either "
+    "that month or later.",
     "dropped",
     {
         "reoffered": (
-            "The part of a network credit that a payee has no room for is offered to that payer's "
-            "other payees, in proportion to their lines."
+            "The part of a network credit that exceeds what the payee has left to recover is "
+            "offered to the payer's other payees, in proportion to that payer's credits to them."
         )
     },
     by_upgrade=True,
@@ -114,30 +126,32 @@ BLOCKED_CREDITS = Reading(
 LATE_PAYER = Interpretation(
     "late_payer",
     "Z2 II",
-    "A late payer owes no interest of its own. The payee's balance bears it.",
+    "A customer that pays a credit late owes no interest on that credit. Instead, the payee's "
+    "balance goes on earning interest until the cash arrives.",
 )
 INTEREST_CLAUSE = Interpretation(
     "interest_clause",
     "Z2 II",
-    "The draft cites clause (ii), the fixed 9% of 1974 to 1979. gridledger uses clause (iii), "
-    "which is the one in force.",
+    "The draft cites clause (ii) of FERC's interest regulation, which is the fixed 9% of 1974 to "
+    "1979. gridledger uses clause (iii), which is the one in force.",
 )
 INTEREST_PERIOD = Interpretation(
     "interest_period",
     "Z2 II",
-    "Interest runs from the day after a payment, even before the upgrade enters service, and until "
-    "a credit is paid in cash.",
+    "A payment earns interest from the next day, even if the upgrade is not yet in service. It "
+    "goes on earning until credits repay it in cash.",
 )
 ROLL_IN_PAYS = Reading(
     "roll_in_pays",
     "Z2 VI",
-    "At a roll-in the owner repays what was paid to build the upgrade, and not credits paid to use "
-    "it. A party that paid both has recovered them in proportion.",
+    "At a roll-in, the owner repays what a party paid to build the upgrade, and not the credits "
+    "that it paid to use the upgrade. If a party paid both, what it has recovered so far is "
+    "divided between the two in proportion.",
     "built_part",
     {
         "whole_room": (
-            "At a roll-in the owner repays all that a party has yet to recover, with the credits "
-            "that it paid to use the upgrade."
+            "At a roll-in, the owner repays all that a party has left to recover, including the "
+            "credits that it paid to use the upgrade."
         )
     },
     by_upgrade=True,
@@ -151,24 +165,24 @@ ABANDONMENT = Interpretation(
     "abandonment",
     "J VII",
     "An abandoned upgrade ends on the day that it is abandoned. Nothing is charged or credited "
-    "from then on, earlier charges and credits stand, and the room is written off. A later refund "
-    "to a sponsor lowers its write-off.",
+    "from then on, but earlier charges and credits stand. Whatever a party has left to recover is "
+    "written off. If a sponsor is refunded afterwards, the refund lowers its write-off.",
 )
 LAST_DAY_OF_SERVICE = Interpretation(
     "last_day_of_service",
     "Z2 III",
-    "`ServiceEnded` makes its date the service's last day. An hourly service then stops at that "
-    "day's end, if not before.",
+    "The date of a `ServiceEnded` event is the service's last day. An hourly service stops at the "
+    "end of that day, unless it was to stop sooner.",
 )
 EARLY_END = Reading(
     "early_end",
     "Z1 VI.A",
-    "A founding customer's charge stops when its service does.",
+    "A founding customer's monthly charge stops when its service ends.",
     "charge_stops",
     {
         "charge_runs_on": (
-            "A founding customer whose service ends early pays its levelized charge through the "
-            "studied term."
+            "A founding customer whose service ends early goes on paying its levelized monthly "
+            "charge until the end of the term that was studied."
         )
     },
     by_upgrade=True,
@@ -176,91 +190,100 @@ EARLY_END = Reading(
 REVISED_TERMS = Interpretation(
     "revised_terms",
     "Z2 II",
-    "`UpgradeTermsRevised` holds from its date, by days, and never reaches back. It may move the "
-    "in-service date only before that arrives, and the end of the service life only to a day not "
-    "yet past. To correct what was wrong from the start, reverse the `UpgradeFunded` and replace "
-    "it.",
+    "An `UpgradeTermsRevised` event applies from its date, even in the middle of a month, and "
+    "never changes earlier days. It can move the in-service date only before that date arrives. "
+    "It can move the end of the service life only to a day that has not yet passed. To correct "
+    "terms that were wrong from the start, reverse the `UpgradeFunded` event and replace it.",
 )
 ASSIGNMENT = Interpretation(
     "assignment",
     "Z2 II",
-    "`CreditsAssigned` passes a funder's place to the assignee: its funding share, every credit to "
-    "that share that falls due from the date on, and a founding customer's later charges. The "
-    "assignee takes over the part of the room that rule 9 would repay. It shows as `funded`, added "
-    "to one account and taken from the other. Credits already due stay with the assignor, and so "
-    "do those that it earns as a later customer, which follow the service and cannot be assigned.",
+    "A `CreditsAssigned` event puts a buyer (the assignee) in the place of a funder (the "
+    "assignor). From its date, the buyer has the seller's funding share, every credit that falls "
+    "due to that share, and a founding customer's further monthly charges. The buyer also takes "
+    "over the amount that a roll-in would repay the seller under rule 9. That amount moves from "
+    "the seller's `funded` to the buyer's. The seller keeps credits that are already due. It also "
+    "keeps the credits that it earns as a later customer, which belong to the service and cannot "
+    "be sold.",
 )
 PART_ASSIGNED = Interpretation(
     "part_assigned",
     "Z2 II",
-    "With `percent`, that part of each of these passes. On one day, a right reaches a party before "
-    "that party passes it on, and the parts that one party assigns are all of the same whole.",
+    "With `percent`, the buyer takes that percentage of everything that would pass in a full "
+    "sale. If a party both buys and sells on one day, its purchase comes first. If it makes "
+    "several sales on one day, each percentage is of what it held before any of them.",
 )
 PAID_AHEAD = Interpretation(
     "paid_ahead",
     "Z2 II",
-    "Cash that the assignor received ahead, and by hand, is already recovered, so the assignee "
-    "takes over none of it. It pays the assignor's next credits. Where the assignor is to have no "
-    "more, it counts as due at once, as in rule 9.",
+    "If the seller of a right to credits was paid ahead, by a payment recorded by hand, the "
+    "seller has already recovered that cash and the buyer takes over none of it. The cash pays "
+    "the seller's next credits. If the seller is to have no more credits, the cash is treated at "
+    "once as a credit that fell due, as in rule 9.",
 )
 EXCESS_REFUND = Interpretation(
     "excess_refund",
     "Z2 II.3",
-    "A sponsor that is refunded more than its room owes the excess to the provider. It falls due "
-    "with that month's credits, as a negative credit with no payer.",
+    "A sponsor that is refunded more than it has left to recover owes the excess to the provider. "
+    "The excess falls due with that month's credits, and shows as a negative credit with no "
+    "payer.",
 )
 
 # Interconnection repayment, in the order of docs/repayment.md.
 ADVANCE = Interpretation(
     "advance",
     "LGIA 11.4.1",
-    "An advance earns interest as a sponsor's payment does, until the cash arrives. The provider "
-    "repays it, so no later service owes credits on that upgrade.",
+    "An advance earns interest as a sponsor's payment does, until it is repaid in cash. Because "
+    "the provider repays the advance, no later service owes credits on that upgrade.",
 )
 LEVEL_INSTALMENTS = Interpretation(
     "level_instalments",
     "LGIA 11.4.1",
-    "Level instalments fall due at each quarter's close, from the quarter of commercial operation. "
-    "Each is worked out afresh from the room, that quarter's rate and the number left.",
+    "A level instalment falls due at the end of each quarter, starting with the quarter in which "
+    "commercial operation begins. Each instalment is worked out afresh from the amount left to "
+    "recover, that quarter's interest rate and the number of instalments left.",
 )
 BILL_CREDITS = Interpretation(
     "bill_credits",
     "LGIA 11.4.1",
-    "Transmission charges count in the month that they are paid, from the day of commercial "
-    "operation. Funders divide them by funding share. A month whose charges add up to less than "
-    "zero takes nothing back.",
+    "Transmission charges are credited in the month in which they are paid, but only if they are "
+    "paid on or after the day of commercial operation. If several parties made the advance, they "
+    "divide the credit by funding share. If a month's charges add up to less than zero, no "
+    "earlier credit is taken back.",
 )
 AFTER_TERM = Interpretation(
     "after_term",
     "LGIA 11.4.1",
-    "The whole room falls due with the last level instalment, or for bill credits at the close of "
-    "the month in which the years run out. Interest that accrues after that falls due monthly.",
+    "Everything that is left to recover falls due with the last level instalment. With bill "
+    "credits, it falls due at the end of the month in which the repayment years run out. Any "
+    "interest that is earned after that falls due monthly.",
 )
 NOT_REPAYABLE = Interpretation(
     "not_repayable",
     "LGIA 11.4.1",
-    "The percent applies to each sponsor's advance, and then the cap to all of them together, "
-    "earliest payment first. Neither limits interest. A refund comes first out of what the cap "
-    "left out.",
+    "The repayable percentage applies to each sponsor's advance. The cap then applies to all the "
+    "advances together, and the earliest payments use it up first. Neither limit applies to "
+    "interest. A refund comes first out of the part that was over the cap.",
 )
 ADVANCE_CHANGES = Interpretation(
     "advance_changes",
     "LGIA 11.4.1",
-    "A roll-in makes the whole room of an advance fall due at the close of its month. A party that "
-    "has assigned its right, or been refunded in full, is due its remaining interest monthly once "
-    "repayment has begun.",
+    "If the upgrade is rolled in, everything that is left of the advance falls due at the end of "
+    "that month. A party that has sold its right to repayment, or has been refunded in full, may "
+    "still be owed interest. That interest falls due monthly once repayment has begun.",
 )
 ADVANCE_ABANDONED = Interpretation(
     "advance_abandoned",
     "LGIA 11.4.1",
-    "Nothing falls due on an advance from the day that its upgrade is abandoned. The balance "
-    "stands and earns interest, until it is refunded or the abandonment is reversed.",
+    "No repayment of an advance falls due from the day that its upgrade is abandoned. The balance "
+    "remains and earns interest, until it is refunded or the abandonment is reversed.",
 )
 
 # In docs/factors.md.
 BY_POINTS = Interpretation(
     "by_points",
     "Z2 III.1",
-    "A service between two points earns point-to-point credits at each month's factor. Its impact "
-    "under rule 3 is its MW × the factor of the month of its request, and does not change later.",
+    "The point-to-point credits of a service between two points use each month's response factor. "
+    "The service's impact under rule 3 is different: it is the service's MW × the factor for the "
+    "month of its request, and it never changes afterwards.",
 )

@@ -75,7 +75,7 @@ class Bill(NamedTuple):
 
     @property
     def average_cost(self) -> Exact:
-        """By the Reading AVERAGE_COST."""
+        """By the Interpretation AVERAGE_COST."""
         return self.summed_cost / len(self.hours)
 
     @property
