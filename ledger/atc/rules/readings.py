@@ -11,7 +11,8 @@ PATH_LIMITS = Interpretation(
     "path_limits",
     "C 3(a)",
     "A seasonal limit replaces the path's rating, whether it is higher or lower. An outage can "
-    "only lower the rating. If several limits apply at once, the lowest holds.",
+    "lower the path's capability, but never raise it. If several limits apply at once, the lowest "
+    "holds.",
 )
 PLANNED_OUTAGES = Interpretation(
     "planned_outages",
