@@ -23,7 +23,8 @@ _TOTAL = re.compile(r"\W*((grand|sub)\W?)?(totals?|sum)\W*", re.IGNORECASE)
 _TOTAL_AMONG_WORDS = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
 _FIGURE = re.compile(r"(USD)?[\s$(+−-]*\d[\d\s.,'’]*[\s$)%-]*(USD)?|[\s$]*-\s*")
 _DATA = re.compile(r"[\s$(+-]*\d[\d\s.,/:T-]*\)?")
-_SPLIT_FIGURE = re.compile(r"[\s$(-]*\d[\d.]*,\d+(\.\d+)?\)?\s*")
+# A figure that has its cents already, as in "900.00,17", is whole.
+_SPLIT_FIGURE = re.compile(r"[\s$(-]*\d+(\.\d{3})*,\d+(\.\d+)?\)?\s*")
 _PROSE = re.compile(r"\s*(#|[^\W\d_]+:?\s+\S)")
 _SECTION = re.compile(
     r"(?i)\s*(\w+:|refunds|debits|credits|payments"

@@ -243,7 +243,7 @@ def test_a_report_beyond_the_limits_is_refused(invoiced, cli, report, message):
         table("2007-02-15,ALDER,300", "2007-02-16,FEE,(25.00)", ',Ending balance,"1,275.00"'),
         "Details,Posting Date,Description,Amount,Type,Balance,Check or Slip #\n"
         "DEBIT,02/16/2007,MONTHLY SERVICE FEE,-25.00,FEE_TRANSACTION,1275.00,,\n"
-        "CREDIT,02/15/2007,FEDWIRE B/O: ALDER,300.00,WIRE_INCOMING,1300.00,,\n",
+        "CREDIT,02/15/2007,FEDWIRE B/O: ALDER,300.00,WIRE_INCOMING,1300.00,17,\n",
         'Description,,Summary Amt.\nBeginning balance as of 02/01/2007,,"1,000.00"\n'
         'Total credits,,"300.00"\nTotal debits,,"-25.00"\n'
         'Ending balance as of 02/28/2007,,"1,275.00"\n\nDate,Description,Amount,Running Bal.\n'
