@@ -25,8 +25,8 @@ LATE_IN_SERVICE = Reading(
 REVISED_RR = Reading(
     "revised_rr",
     "Z1 V.c",
-    "From its date, a revised RR moves each levelized charge in proportion to the RR that the "
-    "upgrade was funded with.",
+    "A levelized charge moves in proportion to the upgrade's RR: from the start if it is funded "
+    "with another RR than its study estimated, and from the date of each revision.",
 )
 UNSIGNED_REQUESTS = Reading(
     "unsigned_requests",
