@@ -29,25 +29,32 @@ def refund_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:
         sponsor, cents = str(refund.sponsor), -to_cents(refund.amount or 0)
         # Without a rate it cannot be told yet. Any excess falls due all the same.
         with suppress(CannotSettle):
-            if excess := min(cents, _excess_cents(after, refund.upgrade, sponsor, entry.day)):
+            account = _account(after, refund.upgrade, sponsor, entry.day)
+            # Cash that was paid ahead has been recovered too.
+            recovered = account._replace(due=max(account.due, account.received))
+            if excess := min(cents, recovered.excess):
                 cause = (
                     f"On {refund.date}, {quoted(sponsor)} has {dollars(cents - excess):,} left to "
                     f"recover on {quoted(refund.upgrade)}. The refund is {dollars(excess):,} more."
                 )
+                if (ahead := excess - account.excess) > 0:
+                    cause += (
+                        f" Of that, {dollars(ahead):,} was paid ahead of its credits. It will "
+                        "stand as overpaid, and no line of an invoice will ask for it."
+                    )
                 kind, accepting = DoubtKind.IMPLAUSIBLE, "posts it, and the sponsor owes the excess"
                 yield Doubt(
                     kind, entry.row, "amount", cause, dollars(excess), [skipping(kind)], accepting
                 )
 
 
-def _excess_cents(log: LogView, upgrade: str, sponsor: str, day: Day) -> int:
-    """At the close of a day. Cash that was paid ahead has been recovered too."""
+def _account(log: LogView, upgrade: str, sponsor: str, day: Day) -> Totals:
+    """At the close of a day, before any excess is taken back."""
 
-    def finish(settlement: Settlement) -> int:
+    def finish(settlement: Settlement) -> Totals:
         months = journal_through(settlement, day).months
         account = settlement.totals().get(sponsor, Totals())
-        account = months[0].overrefunded.get(sponsor, account) if months else account
-        return account._replace(due=max(account.due, account.received)).excess
+        return months[0].overrefunded.get(sponsor, account) if months else account
 
     market = Market(log, date_of(day))
-    return sum(settle(market, market.select(upgrade, None)[0], day - 1, finish).values())
+    return settle(market, market.select(upgrade, None)[0], day - 1, finish).get(upgrade, Totals())

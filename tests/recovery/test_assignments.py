@@ -125,6 +125,20 @@ def test_a_refund_of_what_was_paid_ahead_is_a_doubt_too(advance):
     assert faults(advance.post, [refunded(500_000)])[0].at_stake == 500_000
 
 
+def test_a_doubt_names_the_part_of_an_excess_that_no_invoice_will_ask_for(advance):
+    advance.post([repaid(500_000)])
+    # 518,000 is left at the quarter's close, and earns 1,036 in ten days.
+    refund, excess = refunded(700_000, "2021-04-10"), 700_000 - 519_036
+    (doubt,) = faults(advance.post, [refund])
+    assert doubt.at_stake == excess
+    assert "180,964.00 was paid ahead" in doubt.problem
+    advance.post([refund], accept="implausible")
+    assert [row.overpaid for row in advance.report("unpaid", as_of="2022-12-31")] == [excess]
+    advance.post([repaid(-excess, "2021-05-10")])
+    assert [(row.balance, row.receivable) for row in advance.balances("2022-12-31")] == [(0, 0)]
+    assert i.failures(advance) == []
+
+
 @pytest.mark.parametrize("is_abandoned", [False, True])
 def test_a_sponsor_owes_back_an_excess_refund_of_credits(elm, is_abandoned):
     zero = [f"{year}Q{quarter}" for year in (2024, 2025) for quarter in (1, 2, 3, 4)]
