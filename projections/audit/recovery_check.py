@@ -17,7 +17,9 @@ def check_recovery(log: LogView) -> Flaw | str:
     shares, short = shares_of(log, NEVER), set[tuple[str, str]]()
     for share in shares:
         for stretch in share.stretches(ALWAYS, NEVER):
-            if stretch.unrecovered < 0 or (stretch.unrecovered and stretch.cause is None):
+            if stretch.unrecovered < 0 or (
+                stretch.unrecovered > stretch.zoneless and stretch.cause is None
+            ):
                 return Flaw(
                     None,
                     f"From {date_of(stretch.first)}, what is billed and in rates is not the share "

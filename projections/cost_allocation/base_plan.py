@@ -173,7 +173,9 @@ def _divided(
                 absent[name] = f"{name} is deferred until {date_of(until)}."
     absent |= {name: f"{name} is abandoned." for name in abandoned}
     for resource, _ in designated(market):
-        planned += plan.designated_parts(as_billed(market.log, resource, day), day)
+        parts = plan.designated_parts(as_billed(market.log, resource, day), day)
+        # An approval's RR is the whole upgrade's, so it takes the place of a resource's part.
+        planned += [one for one in parts if not plan.first_approval(market.log, one.upgrade, day)]
     planned = [one for one in planned if upgrade in (None, one.upgrade)]
     formula = formula_on(parameters_in(market.log), day)
     return (

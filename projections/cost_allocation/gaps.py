@@ -25,8 +25,8 @@ def gaps(log: LogView, label: str, part: str) -> Iterator[Gap]:
     for one in shares:
         share = one.share
         whose = label, share.founder.customer, part, share.service if share.study else share.upgrade
-        if one.unrecovered > 0 and (lack := _lack(log, one)):
-            yield Gap(DoubtKind.UNBILLED, *whose, *lack, one.unrecovered, _ACCEPTING)
+        if one.unbilled > 0 and (lack := _lack(log, one)):
+            yield Gap(DoubtKind.UNBILLED, *whose, *lack, one.unbilled, _ACCEPTING)
         for both in twice:
             if both.upgrade == share.upgrade and one.billed and both.stop > month.first:
                 cause = both.problem + " " + both.remedy

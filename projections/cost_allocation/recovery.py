@@ -11,7 +11,6 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import NEVER, Day, Month, date_of, month_named
 from ledger.core.errors import quoted, require_known
 from ledger.core.money import dollars
-from ledger.cost_allocation.aggregates.designations import designations
 from ledger.cost_allocation.aggregates.shares import shares_of
 from ledger.cost_allocation.aggregates.twice import Twice, borne_twice
 from ledger.cost_allocation.rules.recovery import Cause, Recovered, Share, recovered_in
@@ -79,9 +78,8 @@ def recovery(
         if one.upgrade in names and one.first <= market.day and one.stop > period.first
     ]
     warnings += _borne_by_nobody(market, names)
-    notes = dict.fromkeys(note for one in chosen if one.in_rates for note in _no_zone(market, one))
     title = f"Recovery of allocated costs in {month}"
-    return Table(Recovery, rows, title, group_by="upgrade", notes=notes, warnings=warnings)
+    return Table(Recovery, rows, title, group_by="upgrade", warnings=warnings)
 
 
 def select(
@@ -115,8 +113,8 @@ def recovered_twice(log: LogView) -> list[Twice]:
 
 
 def causes_in_words(one: Recovered) -> str | None:
-    causes = dict.fromkeys(stretch.cause for stretch in one.stretches if one.unrecovered)
-    return " ".join(in_words(one.share, cause) for cause in causes if cause) or None
+    causes = dict.fromkeys(cause for stretch in one.stretches for cause in stretch.causes)
+    return " ".join(in_words(one.share, cause) for cause in causes) if one.unrecovered else None
 
 
 def in_words(share: Share, cause: Cause) -> str:
@@ -136,6 +134,12 @@ def in_words(share: Share, cause: Cause) -> str:
             return f"The service ended on {date_of(service.stop - 1)}, before its term did."
         case Cause.ENDED:
             return "The upgrade's service life ended before the charge began."
+        case Cause.NO_ZONE:
+            names = (one.name for one in share.resources if not one.upgrades[share.upgrade].siting)
+            return (
+                f"No rates bear the base plan part of {' and '.join(names)}. Correct its "
+                "designation to give a zone and an annual RR."
+            )
         case Cause.TWICE:
             return "It is both billed and in rates."
 
@@ -148,15 +152,4 @@ def _borne_by_nobody(market: Market, upgrades: set[str]) -> Iterator[str]:
             yield (
                 f"{quoted(name)} is funded by study {quoted(study)}, but no request bears its "
                 "cost. Post the study agreements that its requests executed."
-            )
-
-
-def _no_zone(market: Market, one: Recovered) -> Iterator[str]:
-    name, study = one.share.upgrade, one.share.study
-    by_service = designations(market.log, study, name, market.day) if study else {}
-    for resource in by_service.get(one.share.service, ()):
-        if resource.upgrades[name].siting is None:
-            yield (
-                f"Resource {resource.name} gives no zone for {name}, so its part in rates is not "
-                "divided among the zones."
             )

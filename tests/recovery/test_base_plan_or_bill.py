@@ -62,6 +62,17 @@ def test_a_funded_upgrade_joins_the_base_plan_only_by_a_roll_in(ledger):
     assert i.failures(ledger) == []
 
 
+def test_an_approval_after_a_roll_in_takes_the_place_of_a_resources_part(ledger):
+    i.post_study(ledger)
+    ledger.post([i.designated(20)])
+    assert "RollIn" in faults(ledger.post, [i.approved("2021-03-01")])[0].remedy
+    ledger.post([event("RollIn", "2021-03-01", upgrade="Line"), i.approved("2021-03-01")])
+    assert i.in_base_plan(ledger, "2021-02-28") == Decimal("617142.86")
+    assert i.in_base_plan(ledger, "2021-03-01") == 1_200_000
+    assert parts(ledger, "2021-03")["N1"] == money("75000", "0", "75000", "0")
+    assert i.failures(ledger) == []
+
+
 @pytest.mark.parametrize(
     ("mw", "billed", "in_rates", "annual"),
     [(100, "0", "75000", "900000"), (20, "23571.43", "51428.57", "617142.86")],

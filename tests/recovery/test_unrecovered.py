@@ -21,6 +21,60 @@ def test_a_request_that_signed_nothing_bears_nothing_with_no_choice_posted(ledge
     assert invoiced(ledger.close_month("2010-01")) == {"A": 100_000}
 
 
+def test_an_agreement_that_is_dated_too_late_to_count_is_warned_of(ledger):
+    def signed(service, date):
+        return event(
+            "StudyAgreementExecuted", date, study="AG1", service=service, agreement="facilities"
+        )
+
+    i.post_study(ledger)
+    ledger.post([signed("N1", "2019-03-01")])
+    (warning,) = ledger.post([signed("N2", "2019-10-16")]).warnings
+    assert "closed on 2019-10-15, so this moves no cost" in warning
+    assert parts(ledger) == {"N1": money("100000", "100000", "0", "0")}
+
+
+def test_a_base_plan_part_with_no_zone_is_unrecovered_until_it_has_one(ledger):
+    i.post_study(ledger)
+    ledger.post([i.designated(zone=None, id="wind")])
+    assert parts(ledger)["N1"] == money("75000", "0", "0", "75000")
+    assert "give a zone" in ledger.report("allocate recovery", month="2021-01")[0].cause
+    assert i.in_base_plan(ledger) == 0
+    assert invoiced(ledger.close_month("2021-01")) == {"Birch": 25_000}
+    assert "$75,000.00" in text_of(Portal(ledger, "Alder").client("desk").get("/"))
+    assert i.failures(ledger) == []
+    ledger.correct("wind", {"zone": "North"}, reason="It was left out")
+    assert parts(ledger)["N1"] == money("75000", "0", "75000", "0")
+    assert i.in_base_plan(ledger) == 900_000
+
+
+def test_a_close_asks_only_about_what_a_request_with_no_zone_was_to_pay(ledger):
+    ledger.post_files(i.STUDY, i.FUND)
+    ledger.post([i.designated(20, zone=None), i.commenced("N2", "Birch")])
+    alder, _ = ledger.report("allocate recovery", month="2021-01")
+    assert alder.unrecovered == 75_000
+    assert alder.cause.startswith("The service has not commenced. No rates bear")
+    (doubt,) = faults(ledger.close_month, "2021-01")
+    assert doubt.at_stake == Decimal("23571.43")
+
+
+def test_of_two_resources_in_one_request_only_the_one_with_a_zone_is_in_rates(ledger):
+    i.post_study(ledger)
+    ledger.post([i.designated(20), i.designated(resource="Sun", cost=1_750_000, zone=None)])
+    # Of 7,000,000, Wind has 1,650,000 assigned and 3,600,000 in rates.
+    assert parts(ledger)["N1"] == money("75000", "17678.57", "38571.43", "18750")
+    assert i.in_base_plan(ledger) == Decimal("462857.14")
+
+
+def test_a_resource_that_funds_its_own_upgrade_needs_a_zone_until_a_roll_in(ledger):
+    terms = {"in_service": "2021-01-01", "service_life_years": 40, "discount_rate_percent": 0}
+    funding = event("UpgradeFunded", "2020-01-01", upgrade="Line", resource="Wind", **terms)
+    roll_in = event("RollIn", "2021-04-16", upgrade="Line")
+    ledger.post([i.designated(20, zone=None), funding | {"impact_mw": 20}, roll_in])
+    assert parts(ledger) == {"resource Wind": money("43750", "13750", "0", "30000")}
+    assert parts(ledger, "2021-04") == {"resource Wind": money("43750", "13750", "15000", "15000")}
+
+
 def test_a_withdrawal_after_the_close_is_a_doubt_that_names_the_sum(ledger):
     ledger.post_files(i.STUDY, i.FUND)
     ledger.post([i.commenced("N2", "Birch")])

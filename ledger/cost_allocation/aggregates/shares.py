@@ -14,7 +14,7 @@ from ledger.cost_allocation.aggregates.designations import designations, sharing
 from ledger.cost_allocation.aggregates.resource import resource_in
 from ledger.cost_allocation.aggregates.study import assessed_in
 from ledger.cost_allocation.events.studies import RequestWithdrawn
-from ledger.cost_allocation.rules.designated_requests import with_assigned_parts
+from ledger.cost_allocation.rules.designated_requests import Designations, with_assigned_parts
 from ledger.cost_allocation.rules.recovery import Share
 from ledger.cost_allocation.rules.safe_harbor import monthly_charge
 from ledger.crediting.aggregates.service import ServiceAggregate
@@ -57,6 +57,7 @@ def _of_its_resource(log: LogView, state: UpgradeAggregate, as_of: Day) -> Itera
             funded=upgrade,
             commenced=service,
             positions=upgrade.positions,
+            resources=[resource],
             whole_level_cents=whole.payment_cents,
         )
 
@@ -67,11 +68,23 @@ def _of_a_study(log: LogView, study: str, name: str, as_of: Day) -> Iterator[Sha
     funded = upgrade if upgrade and upgrade.study == study else None
     if funded is None and first_approval(log, name, close.day):
         return
-    founders = funded.founders if funded else _unfunded(log, study, name, upgrade, as_of)
+    designated = designations(log, study, name, as_of)
+    founders = funded.founders if funded else _unfunded(log, study, name, upgrade, designated)
     positions = funded.positions if funded else (close.position,)
     for founder in founders:
         first, stop = _term(log, study, founder)
-        share = Share(name, study, founder, first, stop, first < NEVER, funded, None, positions)
+        share = Share(
+            upgrade=name,
+            study=study,
+            founder=founder,
+            first=first,
+            stop=stop,
+            has_term=first < NEVER,
+            funded=funded,
+            commenced=None,
+            positions=positions,
+            resources=designated.get(founder.service, ()),
+        )
         withdrawal = _withdrawals(log, study).get(founder.service)
         if withdrawal and withdrawal.day <= as_of:
             behind = *positions, withdrawal.position
@@ -80,11 +93,10 @@ def _of_a_study(log: LogView, study: str, name: str, as_of: Day) -> Iterator[Sha
 
 
 def _unfunded(
-    log: LogView, study: str, name: str, upgrade: Upgrade | None, as_of: Day
+    log: LogView, study: str, name: str, upgrade: Upgrade | None, designated: Designations
 ) -> list[Founder]:
     """Without the request of a resource that funds the upgrade itself, and so has its own share."""
     estimated = studies_in(log).estimated(study, name)
-    designated = designations(log, study, name, as_of)
     funder = every_upgrade(log)[name].given.resource if upgrade else None
     return [
         with_assigned_parts(founder, name, designated)

@@ -26,7 +26,11 @@ def check_base_plan(state: BasePlanAggregate, batch: Batch) -> Iterator[Objectio
     name, approved = quoted(state.name), state.events(events.BasePlanUpgradeApproved)
     yield from one_for_each(approved, "date", lambda event: event.date)
     resources = resources_needing(batch.view, state.name)
-    for part in plan.sited_by(resources, state.name, NEVER)[:1] if approved else ():
+    # A funded upgrade joins the base plan whole after its roll-in, as `check_funding` requires.
+    is_funded = batch.get(UpgradeAggregate, state.name).first_funded is not None
+    for part in (
+        plan.sited_by(resources, state.name, NEVER)[:1] if approved and not is_funded else ()
+    ):
         problem = f"Resource {quoted(part.resource)} already puts {name} in the base plan."
         yield Objection(approved[0][0], "upgrade", problem, "Give its zone in one place.")
     avoided = state.avoidances()

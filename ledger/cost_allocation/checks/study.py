@@ -92,11 +92,18 @@ def check_inputs(study: StudyAggregate, batch: Batch) -> Iterator[Objection]:
     warn_of_breaches(study, study_calendar(study, parameters_in(batch.view)), batch)
     if closed := assessed_in(batch.view).get(study.name):
         for entry in study.entries:
-            if entry.day > closed.closed.day and isinstance(entry.event, _COUNTED_AT_THE_CLOSE):
+            if entry.day > closed.closed.day and _is_too_late(entry, closed):
                 _after_the_close(entry, study.name, closed, batch)
         _warn_of_the_unsigned(study, closed, batch)
         yield from _table_fits_requests(closed, study, batch)
         yield from _estimates_can_be_shared(closed, {e.position: e for e in study.entries}, batch)
+
+
+def _is_too_late(entry: Entry, closed: ClosedStudy) -> bool:
+    """Whether it would have moved a cost, had it been dated by the close."""
+    if isinstance(entry.event, studies.StudyAgreementExecuted):
+        return closed.is_left_out(entry.event.service)
+    return isinstance(entry.event, _COUNTED_AT_THE_CLOSE)
 
 
 def _after_the_close(entry: Entry, study: str, closed: ClosedStudy, batch: Batch) -> None:

@@ -25,6 +25,17 @@ def assigned_part(resources: Sequence[Resource], upgrade: str, day: Day) -> Exac
     return Exact(assigned_cents, cost_cents) if cost_cents else ZERO
 
 
+def zoneless_part(resources: Sequence[Resource], upgrade: str, day: Day) -> Exact:
+    """Of their base plan cost, the part that no rates bear, since it is designated with no zone."""
+    base_plan, zoneless = 0, 0
+    for resource in resources:
+        found = classify(resource, day)
+        cents = found.costs.get(upgrade, 0) - found.assigned.get(upgrade, 0)
+        base_plan += cents
+        zoneless += 0 if resource.upgrades[upgrade].siting else cents
+    return Exact(zoneless, base_plan) if base_plan else ZERO
+
+
 def with_assigned_parts(founder: Founder, upgrade: str, designations: Designations) -> Founder:
     if not (resources := designations.get(founder.service)):
         return founder

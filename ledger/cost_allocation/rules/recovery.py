@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 from ledger.core.days import NEVER, Day, Month, cut, months
 from ledger.core.money import ZERO, Exact, round_half_up, split, total
+from ledger.cost_allocation.rules.designated_requests import zoneless_part
+from ledger.cost_allocation.rules.safe_harbor import Resource
 from ledger.crediting.rules.founding_charges import (
     allocated_cents,
     charge_changes,
@@ -29,6 +31,7 @@ class Cause(StrEnum):
     NOT_FUNDED = "not funded"
     NOT_COMMENCED = "not commenced"
     ENDED = "ended"
+    NO_ZONE = "no zone"
     TWICE = "twice"
 
 
@@ -40,11 +43,21 @@ class Stretch(NamedTuple):
     allocated: Exact
     billed: Exact
     in_rates: Exact
+    # The base plan's part, where no zone is given to bear it.
+    zoneless: Exact
+    # Why any of the directly assigned part is not billed, or is in rates too.
     cause: Cause | None
 
     @property
     def unrecovered(self) -> Exact:
         return self.allocated - self.billed - self.in_rates
+
+    @property
+    def causes(self) -> Iterator[Cause]:
+        if self.cause:
+            yield self.cause
+        if self.zoneless:
+            yield Cause.NO_ZONE
 
     def over_its_days(self, monthly_cents: Exact) -> Exact:
         return monthly_cents * total(
@@ -67,6 +80,8 @@ class Share(NamedTuple):
     funded: Upgrade | None
     commenced: Service | None
     positions: tuple[int, ...]
+    # The designated resources that it stands for.
+    resources: Sequence[Resource]
     # The days of a withdrawal after the close, and of an approval as a Base Plan upgrade.
     withdrawn: Day = NEVER
     approved: Day = NEVER
@@ -87,10 +102,10 @@ class Share(NamedTuple):
         for start, end in cut(max(first, self.first), min(stop, self.stop), changes):
             (allocated, assigned), billed = self._allocated(start), self._billed(start)
             moved = start >= self.approved or (not billed and self._is_rolled_in(start))
-            in_rates = allocated if moved else allocated - assigned
-            rest = allocated - billed - in_rates
+            for_rates = allocated if moved else allocated - assigned
+            zoneless, rest = for_rates * self._zoneless_part(start), allocated - billed - for_rates
             cause = Cause.TWICE if rest < 0 else self._cause(start) if rest else None
-            yield Stretch(start, end, allocated, billed, in_rates, cause)
+            yield Stretch(start, end, allocated, billed, for_rates - zoneless, zoneless, cause)
 
     def _allocated(self, day: Day) -> tuple[Exact, Exact]:
         """All of it, and the part that is directly assigned."""
@@ -106,6 +121,12 @@ class Share(NamedTuple):
         if not (self.funded and self.commenced and self.commenced.first <= day):
             return ZERO
         return total(monthly_charges(self.commenced, [(self.funded, self.founder)], day).values())
+
+    def _zoneless_part(self, day: Day) -> Exact:
+        """After an approval or a roll-in, rates bear the upgrade whatever its designations say."""
+        if day >= self.approved or self._is_rolled_in(day):
+            return ZERO
+        return zoneless_part(self.resources, self.upgrade, day)
 
     def _is_rolled_in(self, day: Day) -> bool:
         return self.funded is not None and self.funded.rolled_in and self.funded.ends <= day
@@ -131,6 +152,12 @@ class Recovered(NamedTuple):
     billed: int
     in_rates: int
     unrecovered: int
+
+    @property
+    def unbilled(self) -> int:
+        """The part of `unrecovered` that its customer was due to pay."""
+        zoneless = total(one.over_its_days(one.zoneless) for one in self.stretches)
+        return self.unrecovered - round_half_up(zoneless)
 
 
 def recovered_in(month: Month, shares: Sequence[Share]) -> Iterator[Recovered]:
