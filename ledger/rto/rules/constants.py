@@ -27,5 +27,10 @@ RESERVE_YEARS = _whole(
     "reserve_years", 2, "RTO Ex. J", "A short reserve is made up over this many years.", 1, 100
 )
 RATE_DECIMALS = _whole(
-    "rto_rate_decimals", 4, "Reading", "RTO rates are published to this many decimals.", 0, 12
+    "rto_rate_decimals",
+    4,
+    "Interpretation",
+    "RTO rates are published to this many decimals.",
+    0,
+    12,
 )
