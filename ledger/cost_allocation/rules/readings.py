@@ -97,8 +97,9 @@ LEVELIZED_CHARGE = Interpretation(
     "Z1 VI.A",
     "A levelized charge is billed for each day of the request's term in the study on which the "
     "service is running and the upgrade is funded, even before the upgrade is in service. The "
-    "customer can recover those charges through credits. Billing continues after a roll-in or the "
-    "end of the upgrade's service life, but those later charges cannot be recovered.",
+    "customer can recover those charges through credits. Billing continues after the owner rolls "
+    "the upgrade into general rates, and after its service life ends, but those later charges "
+    "cannot be recovered.",
 )
 ROLLOVER_OUTSIDE = Interpretation(
     "rollover_outside",
@@ -171,7 +172,7 @@ DESIGNATED_REQUEST = Interpretation(
     "If a request in a study is for a designated resource, then from the day of the designation it "
     "pays its monthly charge × its directly assigned cost ÷ its whole cost. General rates pay the "
     "rest. That rest earns no credits, so it is left out of the upgrade's RR and of the request's "
-    "funding share.",
+    "share of the funding.",
 )
 SAFE_HARBOR = Interpretation(
     "safe_harbor",
