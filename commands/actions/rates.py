@@ -22,6 +22,15 @@ from projections.settlement.inputs import Market
 
 
 class NewRate(NamedTuple):
+    """Each row is one quarter that is added.
+
+    Fields:
+        quarter: The rate is for this quarter.
+        rate_percent: Interest runs at this annual rate.
+        prime_months: The rate is the mean of the prime rate in these three months.
+        working: This is the formula with its numbers.
+    """
+
     quarter: str
     rate_percent: Annotated[Decimal, Column("Rate %")]
     prime_months: str

@@ -37,6 +37,7 @@ class UpdateRates(Action, name="interest update", handler="commands.actions.rate
     front_ends = (COMMAND_LINE,)
     local, internal = ("url",), ("series",)
     has_lines, creates_ledger = True, True
+    line_type = "commands.actions.rates:NewRate"
 
     url: Annotated[Text, "Another address for the monthly series MPRIME. Default: FRED's."] = None
     # The portal downloads it once, so that its preview and its posting have the same.
