@@ -115,7 +115,9 @@ def test_a_line_cut_by_the_limit_says_so_even_when_nothing_is_left(ledger):
     line = {"upgrade": "U1", "payer": "A", "payee": "PS1"}
     assert explained(ledger, "credit", month="2007-01", **line) == 22_500
     assert explained(ledger, "credit", month="2007-02", **line) == 0
-    assert "not billed, either that month or later" in told(ledger, "credit", month="2007-02", **line)
+    assert "not billed, either that month or later" in told(
+        ledger, "credit", month="2007-02", **line
+    )
 
 
 @pytest.mark.parametrize("convention", ["actual_days", "fixed_365", "monthly_factors"])

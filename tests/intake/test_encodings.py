@@ -41,3 +41,12 @@ def test_another_code_page_is_shown_as_it_was_read_and_can_be_named():
 
 def test_bytes_that_fit_no_encoding_are_refused():
     assert "not text in UTF-8, UTF-16 or Windows-1252" in told(read(b"date,amount\n\x81\x8d\n"))
+
+
+@pytest.mark.parametrize("name", ["Élan", "Cañon", "O’Neil", "Müller"])
+def test_a_name_from_the_other_half_of_a_joined_file_is_asked_about(name):
+    joined = (PAYMENT + ROW.format(name)).encode() + ROW.format("Société").encode("cp1252")
+    (doubt,) = read(joined).doubts
+    assert (doubt.source.line, f"looks like '{name}'" in doubt.problem) == (2, True)
+    mended = fields_of(read(joined, apply="implausible"))
+    assert [row["payee"] for row in mended] == [name, "Société"]

@@ -18,6 +18,7 @@ def screen(table: Screening) -> None:
         states.leave_out_balances,
         plausibility.split_figures,
         plausibility.missing_values,
+        plausibility.garbled_names,
         plausibility.swapped_dates,
         plausibility.order_of_dates,
         units.from_headings,

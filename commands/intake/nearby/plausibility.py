@@ -19,6 +19,8 @@ _PAST_CENTS = re.compile(r"[.,]\d{4}|\d{4}\.\d{3}")
 _BEFORE_COMMA = re.compile(r"[\s$(-]*[1-9]\d{0,2}")
 _AFTER_COMMA = re.compile(r"\d{3}\.\d\d?\)?|000")
 _AFTER_COMMA_IN_TEXT = re.compile(r"\d{2,3}(\.\d\d?)?\)?")
+# How UTF-8's accents, signs and curled quotes begin when they are read as Windows-1252.
+_GARBLED = re.compile("[ÂÃÅ][\xa0-\xbfŒ-™]|â€")
 _FIGURE_HEADING = re.compile("balance|total|amount|fee|tax|rate|price|mw|cost|value|interest|net")
 
 
@@ -45,6 +47,22 @@ def missing_values(table: Screening) -> None:
             cause = f"{table.number(at, rows[0])} is how many systems mark a missing value."
             question = Question(DoubtKind.MISSING_VALUE, cause, field=column.field, skippable=True)
             table.ask(rows, question._replace(stake=partial(table.stake, at=at)))
+
+
+def garbled_names(table: Screening) -> None:
+    """Files that were joined, or saved twice, may hold "Ã‰lan" for "Élan"."""
+    for at, column in table.columns.items():
+        names = filter(_GARBLED.search, table.texts(at)) if column.kind in ("name", "party") else ()
+        for name, rows in table.rows_by_cell(at, list(names)).items():
+            meant = str(name).encode("cp1252", "replace").decode(errors="replace")
+            cause = f"{quoted(name)} looks like {quoted(meant)}, saved in another encoding."
+            mending = Adjustment("reads it so", partial(_put, table, at, meant))
+            question = Question(DoubtKind.IMPLAUSIBLE, cause, field=column.field, skippable=True)
+            table.ask(rows, question._replace(adjustment=None if "\ufffd" in meant else mending))
+
+
+def _put(table: Screening, at: int, text: str, rows: Rows) -> None:
+    table.put(at, dict.fromkeys(rows, text))
 
 
 def split_figures(table: Screening) -> None:
