@@ -15,7 +15,7 @@ from commands.catalog.topics import in_words
 from commands.catalog.values import REPEATED, File
 from commands.intake.examples import example_rows
 from commands.intake.kinds import Layout, Slot, desk_type_named, layout_of
-from commands.web.pages.wording import label_of
+from commands.web.pages.wording import code_in_quotes, label_of
 from commands.web.problems import Problem, refuse_unreadable
 from ledger.core.descriptions import summary
 from ledger.core.parameters import all_parameters
@@ -257,7 +257,9 @@ def _with_fields(form: Form, layout: Layout, more_rows: int) -> Form:
 def _box(slot: Slot, row: int, example: Mapping[str, str]) -> Box:
     choices = _FLAG if slot.kind == "flag" else {one: in_words(one) for one in slot.choices}
     kind = "choice" if choices else "lines" if slot.kind == "text" else slot.kind
-    found = box(slot.field, kind, slot.required and not row, slot.help if row < 2 else "")
+    # A list's later rows do not repeat the help of its first.
+    text = code_in_quotes(slot.help) if row < 2 else ""
+    found = box(slot.field, kind, slot.required and not row, text)
     return found._replace(
         name=f"{row}.{slot.heading}",
         label=found.label if slot.field == "id" else in_words(slot.field),
