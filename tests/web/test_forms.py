@@ -295,3 +295,8 @@ def test_a_date_far_ahead_is_a_question(desk, action, form):
     page = send(desk, form, action)
     assert "more than a year from now" in text_of(page, 422)
     assert len(marked(page)) == 1
+
+
+def test_a_box_has_the_description_of_its_field(desk):
+    text = text_of(desk.get("/do/enter?type=UpgradeFunded"))
+    assert "The sponsor paid this much. It is required with “sponsor”" in text
