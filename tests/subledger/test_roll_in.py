@@ -44,7 +44,7 @@ def test_whoever_owes_it_the_funder_sees_it_until_it_is_paid(rolled_in, issuer, 
     assert "Unpaid roll-in to you 6,072,000.00" in desk.statement("Mesa", "03-31")[0]
     client = Portal(desk.ledger, "Mesa").client("party")
     page = text_of(client.get("/party", params={"as_of": "2025-03-31"}))
-    assert "Roll-in due to you, unpaid 6,072,000.00" in page.replace("$", "")
+    assert f"+$6,072,000.00 due to you for a roll-in From {payer or 'the provider'}" in page
     assert desk.payout("04-21") == ({} if payer else {"Mesa": SUM})
 
 
@@ -101,7 +101,7 @@ def test_an_owner_sees_its_own_debt_and_no_customer_of_the_upgrade(rolled_in):
     desk.close(3, catch_up=True)
     client, day = Portal(desk.ledger, "North Grid").client("party"), {"as_of": "2025-04-01"}
     page = text_of(client.get("/party", params=day))
-    assert "Roll-in due from you, unpaid" in page
+    assert "−$6,072,000.00 due from you for a roll-in" in page
     asked = [("/upgrade", {"name": "Elm"}), ("/reports/explain/invoice", {"month": "2025-03"})]
     reports = "balances net-rr flows credits shares timeline aging unpaid invoices statement"
     asked += [(f"/api/v1/reports/{name}", {"upgrade": "Elm"}) for name in reports.split()]

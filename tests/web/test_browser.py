@@ -180,10 +180,13 @@ def test_a_slow_posting_shows_its_progress_and_then_its_result(chromium, portal,
 
 
 @pytest.mark.parametrize("width", [360, 800, 1200])
-def test_a_figure_never_breaks(page, site, width):
+@pytest.mark.parametrize(
+    ("path", "figure"), [("/party?name=PS1", ".headline"), ("/overview", ".tiles dd")]
+)
+def test_a_figure_never_breaks(page, site, width, path, figure):
     page.set_viewport_size({"width": width, "height": 900})
-    sign_in(page, site.tokens["auditor"], "/party?name=PS1")
-    expect(page.locator(".tiles dd").first).to_be_visible()
+    sign_in(page, site.tokens["auditor"], path)
+    expect(page.locator(figure).first).to_be_visible()
     fits = """tiles => tiles.map(tile => {
         tile.textContent = "$1,213,195,689.97";
         const range = document.createRange();
@@ -191,7 +194,19 @@ def test_a_figure_never_breaks(page, site, width):
         const { width } = range.getBoundingClientRect();
         return [range.getClientRects().length, width < tile.clientWidth];
     })"""
-    assert {tuple(one) for one in page.locator(".tiles dd").evaluate_all(fits)} == {(1, True)}
+    assert {tuple(one) for one in page.locator(figure).evaluate_all(fits)} == {(1, True)}
+
+
+@pytest.mark.parametrize("width", [390, 1200])
+def test_a_party_has_three_answers_on_one_screen_and_the_rest_at_a_click(page, site, width):
+    page.set_viewport_size({"width": width, "height": 844})
+    sign_in(page, site.tokens["party"], "/party?as_of=2009-12-31")
+    expect(page.locator(".headline")).to_have_count(3, timeout=30_000)
+    for headline in page.locator(".headline").all():
+        expect(headline).to_be_in_viewport(ratio=1)
+    expect(page.locator("#owed")).to_be_hidden()
+    page.get_by_role("link", name="See it by upgrade and age").click()
+    expect(page.locator("#owed")).to_be_visible()
 
 
 def test_a_form_keeps_what_was_typed_through_back_and_a_lost_sign_in(page, site):

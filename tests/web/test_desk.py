@@ -229,7 +229,7 @@ def test_a_sponsor_sees_who_is_late_and_tries_a_request(portal):
     portal.ledger.close_month("2025-02", catch_up=True)
     sponsor = portal.client("party")
     page = sponsor.get("/party?as_of=2025-05-15")
-    assert re.search("Who owes you.*Alder Coop 18,000.00 .*Birch City 6,000.00", text_of(page))
+    assert re.search("Due to you.*Alder Coop 18,000.00 .*Birch City 6,000.00", text_of(page))
     assert re.findall(r">(INV-\d+)<", page.text) == ["INV-000008", "INV-000004"]
     assert 'name="from" value="2025-01-01"' in page.text
     assert 'name="to" value="2025-03-31"' in page.text

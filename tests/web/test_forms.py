@@ -281,7 +281,7 @@ def test_the_accounts_of_a_funding_past_the_last_rate_are_not_shown_as_zero(ledg
     for path in ("/overview", "/upgrade?name=U1", "/party?name=PS1"):
         page = text_of(Portal(ledger).client("desk").get(path))
         assert "Enter the rate for 2026Q4" in page
-        assert not re.search(r"(Funded|Yet to recover) \$0.00", page)
+        assert not re.search(r"(Funded|to recover) \$0.00", page)
 
 
 @pytest.mark.parametrize(

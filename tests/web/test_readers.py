@@ -97,12 +97,12 @@ def test_who_owes_you_is_one_figure_and_its_download_is_that_table(billed):
     billed.post([paid("23000", "2007-02-28", payer="A"), network("PS1", "5", date="2007-02-01")])
     party = Portal(billed).client("party")
     page = party.get("/party?as_of=2007-02-28")
-    tile = Decimal(re.search(r"Due to you, unpaid \$([\d,.]+)", text_of(page))[1].replace(",", ""))
+    tile = Decimal(re.search(r"\$([\d,.]+) due to you", text_of(page))[1].replace(",", ""))
     link = html.unescape(re.search(r'href="([^"]*table=owed[^"]*csv)"', page.text)[1])
     rows = list(csv.DictReader(party.get(link).content.decode("utf-8-sig").splitlines()))
-    assert {row["payee"] for row in rows} == {"PS1"}
+    assert "PS1" not in {row["payer"] for row in rows}
     assert sum(Decimal(row["unpaid"]) for row in rows) == tile >= 12000
-    assert sum(Decimal(row[age]) for row in rows for age in ("days_0_30", "days_31_60")) == tile
+    assert sum(Decimal(row[age]) for row in rows for age in row if "days" in age) == tile
 
 
 def test_a_request_of_ones_own_totals_its_net_cost(market):

@@ -1,6 +1,7 @@
 """A report's rows as the cells of an HTML table, a page at a time and in the order asked for."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -52,6 +53,7 @@ class Grid(NamedTuple):
     headings: list[Cell]
     sections: list[Section]
     totals: list[Cell] | None
+    fields: tuple[str, ...]
 
     @property
     def shape(self) -> str:
@@ -153,7 +155,21 @@ def grid(
     ]
     headings = [head(name, column) for name, column in columns.items()]
     totals = sums(table, "Total" if whole else f"All {len(table):,} rows")
-    return Grid(table, paging.anchor if paging else "rows", page, headings, body, totals)
+    anchor = paging.anchor if paging else "rows"
+    return Grid(table, anchor, page, headings, body, totals, tuple(columns))
+
+
+def as_shown(grid: Grid) -> Table[Any]:
+    """Every row of a grid, with only the columns that it shows."""
+    row_type = _row_type(grid.fields)
+    rows = (row_type(*(getattr(row, name) for name in grid.fields)) for row in grid.table)
+    return Table(row_type, rows, grid.table.title)
+
+
+@cache
+def _row_type(fields: tuple[str, ...]) -> Any:
+    declare: Any = NamedTuple
+    return declare("Shown", [(name, object) for name in fields])
 
 
 def _style(rows: Sequence[Any], name: str, column: Column) -> str:

@@ -1,8 +1,11 @@
-"""A party's own page: what it is owed, its invoices, its balance and what lies ahead."""
+"""A party's own page: what is left to recover, what is due now, and how it will end.
+
+Those three answers come first. The tables behind them are folded away below.
+"""
 
 import datetime as dt
-from decimal import Decimal
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from fastapi import FastAPI, Request, Response
 from markupsafe import Markup
@@ -13,18 +16,17 @@ from commands.output.documents.chart import balance_chart
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of
 from commands.web.pages import downloads, overviews
-from commands.web.pages.grid import ROWS_IN_A_SECTION, Grid, Paging, grid
+from commands.web.pages import party_figures as figures
+from commands.web.pages.grid import ROWS_IN_A_SECTION, Grid, Paging, as_shown, grid
 from commands.web.pages.links import Links
 from commands.web.pages.waiting import Section, with_sections
 from commands.web.problems import Problem, as_problem
 from ledger.core.caching import cached_property
 from ledger.core.days import date_of, month_of, quarter_span
 from ledger.core.errors import LedgerError
-from projections.crediting.balances import Balance
-from projections.forecast.endings import forecast_and_balance
+from projections.forecast.endings import Forecast, forecast_and_balance
 from projections.report.table import Table
 from projections.statements.detail import balance_history
-from projections.subledger.unpaid import Unpaid, gross_balances
 
 # Each upgrade is run on for decades, so for more of them the forecast waits for a click.
 MOST_FORECAST_UNASKED = 20
@@ -39,14 +41,23 @@ def party(request: Request, reader: CallersReader) -> Response:
     name = reader.party_named(overviews.name_in(request, reader.holder.party))
     page = _Page(request, reader, name)
     if wanted := query_of(request).get("table"):
-        return downloads.table_file(request, lambda: page.table(wanted), f"{wanted} {name}")
+        return downloads.table_file(request, lambda: page.download(wanted), f"{wanted} {name}")
     sections = [
-        Section("Adding up what is owed", "party_owed.html", page.owed),
-        Section("Listing the invoices", "party_invoices.html", page.invoices),
+        Section("Adding up the accounts", "party_balance.html", page.balance),
+        Section("Adding up what is due", "party_due.html", page.due),
         Section("Working out the forecast", "party_ahead.html", page.ahead),
+        Section("Offering the statement", "party_statement.html", dict),
+        Section("Listing the details", "party_details.html", page.details),
     ]
     first, last = last_quarter(reader.day)
-    context = {"name": name, "formats": MEDIA_TYPES, "first": first, "last": last}
+    context = {
+        "name": name,
+        "you": "you" if reader.holder.party else name,
+        "total": figures.total,
+        "formats": MEDIA_TYPES,
+        "first": first,
+        "last": last,
+    }
     return with_sections(request, "party.html", sections, reader=reader, **context)
 
 
@@ -56,82 +67,115 @@ def last_quarter(day: dt.date) -> tuple[dt.date, dt.date]:
     return date_of(quarter_span(month_of(stop - 1).quarter)[0]), date_of(stop - 1)
 
 
+class _Listing(NamedTuple):
+    """A table of the page. Its figures link where those of `report` do."""
+
+    rows: Callable[[], Table[Any]]
+    report: str = ""
+    omit: str = "party"
+
+
+class _Ahead(NamedTuple):
+    """`trouble` says why there is no forecast."""
+
+    forecast: Table[Forecast]
+    points: list[Any]
+    trouble: str | None = None
+
+
 class _Page:
     def __init__(self, request: Request, reader: Reader, name: str) -> None:
         self._request, self._reader, self._name = request, reader, name
         self._options = {"party": name, "as_of": reader.as_of}
-
-    def table(self, key: str) -> Table[Any]:
-        """One that the page makes for itself, and no report gives."""
-        if key not in ("owed", "owing", "balances"):
-            raise Problem(404, "That page has no such table.")
-        return self._gross[0] if key == "balances" else self._aged(key)
-
-    def owed(self) -> dict[str, Any]:
-        balances, unpaid = self._gross
-        return {
-            "sums": overviews.sums_of(balances),
-            "has_balances": bool(balances),
-            "held": sum(row.cash_held or 0 for row in self._report("aging by-party")),
-            "gross": gross_balances(unpaid, self._name),
-            "owed": self._grid("aging", self._aged("owed"), "owed", omit="payee"),
-            "owing": self._grid("aging", self._aged("owing"), "owing", omit="payer"),
+        self._reports: dict[str, Table[Any]] = {}
+        self._listings = {
+            "owed": _Listing(self._owed, "aging", omit="payee"),
+            "owing": _Listing(self._owing, "aging", omit="payer"),
+            "overpaid": _Listing(self._overpaid),
+            "invoices": _Listing(self._documents),
+            "plans": _Listing(lambda: self._report("plans"), "plans"),
+            "balances": _Listing(self._accounts, "balances"),
+            "forecast": _Listing(lambda: self._ahead.forecast, "forecast"),
+            "shares": _Listing(lambda: self._report("net-rr"), "net-rr"),
         }
 
-    def invoices(self) -> dict[str, Any]:
-        register = self._report("invoices register")
+    def download(self, key: str) -> Table[Any]:
+        if key not in self._listings:
+            raise Problem(404, "That page has no such table.")
+        return as_shown(self._grid(key))
+
+    def balance(self) -> dict[str, Any]:
+        return {"accounts": self._accounts()}
+
+    def due(self) -> dict[str, Any]:
+        owed, owing = self._owed(), self._owing()
+        bridge = self._report("aging by-party") if owing else ()
         return {
-            "invoices": Paging(self._request, "invoices").cut(register[::-1], ROWS_IN_A_SECTION),
-            "accounts": self._grid("accounts", self._report("accounts"), "accounts"),
-            "plans": self._grid("plans", self._report("plans"), "plans"),
+            "owed": owed,
+            "owing": owing,
+            "payers": figures.largest(owed, "payer"),
+            "payees": figures.largest(owing, "payee"),
+            "overpaid": self._overpaid(),
+            "invoiced": self._report("accounts"),
+            "unpaid_invoices": self._report("aging by-invoice"),
+            "held": sum(row.cash_held or 0 for row in bridge),
         }
 
     def ahead(self) -> dict[str, Any]:
-        balances, _ = self._gross
-        upgrades = sorted({row.upgrade for row in balances})
-        wanted = len(upgrades) <= MOST_FORECAST_UNASKED or "ahead" in self._request.query_params
+        context = {"accounts": self._accounts(), "ahead": None, "outcomes": [], "chart": None}
+        if not self._forecasts:
+            return context
+        history = self._reader.call(balance_history, "party", self._options)
+        estimate = self._ahead.points if self._ahead.points[1:] else ()
+        return context | {
+            "ahead": self._ahead,
+            "outcomes": figures.outcomes(self._ahead.forecast, self._reader.day),
+            "chart": Markup(balance_chart(history, estimate=estimate)) if history else None,
+        }
+
+    def details(self) -> dict[str, Any]:
+        left_out = {"invoices"} if self._forecasts else {"invoices", "forecast"}
         return {
-            **(self._forecast() if wanted else {"chart": None}),
-            "balances": self._grid("balances", balances, "balances"),
-            "net_rr": self._grid("net-rr", self._report("net-rr"), "shares"),
-            "upgrades": upgrades,
+            "grids": {key: self._grid(key) for key in self._listings if key not in left_out},
+            "invoices": Paging(self._request, "invoices").cut(self._documents(), ROWS_IN_A_SECTION),
+            "upgrades": sorted(row.upgrade for row in self._accounts()),
             "tomorrow": self._reader.day + dt.timedelta(1),
         }
 
-    @cached_property
-    def _gross(self) -> tuple[Table[Balance], Table[Unpaid]]:
-        return overviews.gross(self._reader, **self._options)
+    def _owed(self) -> Table[figures.Debt]:
+        return figures.debts((row for row in self._report("aging") if row.payee == self._name), 1)
+
+    def _owing(self) -> Table[figures.Debt]:
+        return figures.debts((row for row in self._report("aging") if row.payer == self._name), -1)
+
+    def _overpaid(self) -> Table[figures.Overpayment]:
+        return figures.overpayments(self._report("aging"), self._name)
+
+    def _documents(self) -> Table[figures.Document]:
+        register, unpaid = self._report("invoices register"), self._report("aging by-invoice")
+        return figures.documents(register, unpaid)
+
+    def _accounts(self) -> Table[figures.Account]:
+        return figures.accounts(self._report("balances"))
+
+    @property
+    def _forecasts(self) -> bool:
+        is_asked = "ahead" in self._request.query_params
+        return is_asked or len(self._report("balances")) <= MOST_FORECAST_UNASKED
 
     @cached_property
-    def _aging(self) -> Table[Any]:
-        return self._report("aging")
-
-    def _aged(self, key: str) -> Table[Any]:
-        """The report's notes are for the desk, and its totals let overpayments hide arrears."""
-        rows = [
-            row._replace(unpaid=row.unpaid - row.overpaid, overpaid=Decimal("0.00"))
-            for row in self._aging
-            if row.unpaid + row.roll_in_unpaid > row.overpaid
-            if (row.payee == self._name) is (key == "owed")
-        ]
-        return Table(
-            self._aging.row_type, rows, "Credits owed" if key == "owed" else "Credits to pay"
-        )
-
-    def _forecast(self) -> dict[str, Any]:
-        reader, forecast, estimate, no_forecast = self._reader, None, [], None
+    def _ahead(self) -> _Ahead:
         try:
-            table, estimate = reader.call(forecast_and_balance, "party", self._options)
-            forecast = self._grid("forecast", table, "forecast")
+            return _Ahead(*self._reader.call(forecast_and_balance, "party", self._options))
         except LedgerError as error:
-            no_forecast = as_problem(error).message
-        history = reader.call(balance_history, "party", self._options)
-        chart = Markup(balance_chart(history, estimate=estimate if estimate[1:] else ()))
-        return {"chart": chart, "forecast": forecast, "no_forecast": no_forecast}
+            return _Ahead(Table(Forecast, [], "No forecast"), [], as_problem(error).message)
 
     def _report(self, name: str) -> Table[Any]:
-        return self._reader.report(name, **self._options)
+        if name not in self._reports:
+            self._reports[name] = self._reader.report(name, **self._options)
+        return self._reports[name]
 
-    def _grid(self, report: str, table: Table[Any], key: str, omit: str = "party") -> Grid:
+    def _grid(self, key: str) -> Grid:
+        rows, report, omit = self._listings[key]
         links, paging = Links(self._request, self._reader, report), Paging(self._request, key)
-        return grid(table, links, paging, omit={omit}, sections=False)
+        return grid(rows(), links, paging, omit={omit}, sections=False)

@@ -29,6 +29,9 @@ _templates = jinja2.Environment(
     lstrip_blocks=True,
 )
 _templates.filters["dollars"] = lambda amount: f"{'−' if amount < 0 else ''}${abs(amount):,.2f}"
+_templates.filters["signed"] = lambda amount: (
+    f"{'−' if amount < 0 else '+' if amount else ''}${abs(amount):,.2f}"
+)
 _templates.filters["grouped"] = "{:,}".format
 _templates.filters["counted"] = counted
 _templates.filters["in_words"] = in_words

@@ -66,13 +66,16 @@ def with_sections(
 
     def chunks() -> Iterator[str]:
         yield head
+        told = set()
         for label, name, work in sections:
             job = _Job(label, work)
             yield from job.progress(request)
             try:
                 yield site.html(request, name, **context | job.future.result())
             except Exception as error:
-                yield site.html(request, "trouble.html", problem=as_problem(error))
+                if (problem := as_problem(error)).message not in told:
+                    told.add(problem.message)
+                    yield site.html(request, "trouble.html", problem=problem)
         yield tail
 
     return _streamed(chunks())
