@@ -21,6 +21,60 @@ def test_a_request_that_signed_nothing_bears_nothing_with_no_choice_posted(ledge
     assert invoiced(ledger.close_month("2010-01")) == {"A": 100_000}
 
 
+def test_an_agreement_that_is_dated_too_late_to_count_is_warned_of(ledger):
+    def signed(service, date):
+        return event(
+            "StudyAgreementExecuted", date, study="AG1", service=service, agreement="facilities"
+        )
+
+    i.post_study(ledger)
+    ledger.post([signed("N1", "2019-03-01")])
+    (warning,) = ledger.post([signed("N2", "2019-10-16")]).warnings
+    assert "closed on 2019-10-15, so this moves no cost" in warning
+    assert parts(ledger) == {"N1": money("100000", "100000", "0", "0")}
+
+
+def test_a_base_plan_part_with_no_zone_is_unrecovered_until_it_has_one(ledger):
+    i.post_study(ledger)
+    ledger.post([i.designated(zone=None, id="wind")])
+    assert parts(ledger)["N1"] == money("75000", "0", "0", "75000")
+    assert "give a zone" in ledger.report("allocate recovery", month="2021-01")[0].cause
+    assert i.in_base_plan(ledger) == 0
+    assert invoiced(ledger.close_month("2021-01")) == {"Birch": 25_000}
+    assert "$75,000.00" in text_of(Portal(ledger, "Alder").client("desk").get("/"))
+    assert i.failures(ledger) == []
+    ledger.correct("wind", {"zone": "North"}, reason="It was left out")
+    assert parts(ledger)["N1"] == money("75000", "0", "75000", "0")
+    assert i.in_base_plan(ledger) == 900_000
+
+
+def test_a_close_asks_only_about_what_a_request_with_no_zone_was_to_pay(ledger):
+    ledger.post_files(i.STUDY, i.FUND)
+    ledger.post([i.designated(20, zone=None), i.commenced("N2", "Birch")])
+    alder, _ = ledger.report("allocate recovery", month="2021-01")
+    assert alder.unrecovered == 75_000
+    assert alder.cause.startswith("The service has not commenced. No rates bear")
+    (doubt,) = faults(ledger.close_month, "2021-01")
+    assert doubt.at_stake == Decimal("23571.43")
+
+
+def test_of_two_resources_in_one_request_only_the_one_with_a_zone_is_in_rates(ledger):
+    i.post_study(ledger)
+    ledger.post([i.designated(20), i.designated(resource="Sun", cost=1_750_000, zone=None)])
+    # Of 7,000,000, Wind has 1,650,000 assigned and 3,600,000 in rates.
+    assert parts(ledger)["N1"] == money("75000", "17678.57", "38571.43", "18750")
+    assert i.in_base_plan(ledger) == Decimal("462857.14")
+
+
+def test_a_resource_that_funds_its_own_upgrade_needs_a_zone_until_a_roll_in(ledger):
+    terms = {"in_service": "2021-01-01", "service_life_years": 40, "discount_rate_percent": 0}
+    funding = event("UpgradeFunded", "2020-01-01", upgrade="Line", resource="Wind", **terms)
+    roll_in = event("RollIn", "2021-04-16", upgrade="Line")
+    ledger.post([i.designated(20, zone=None), funding | {"impact_mw": 20}, roll_in])
+    assert parts(ledger) == {"resource Wind": money("43750", "13750", "0", "30000")}
+    assert parts(ledger, "2021-04") == {"resource Wind": money("43750", "13750", "15000", "15000")}
+
+
 def test_a_withdrawal_after_the_close_is_a_doubt_that_names_the_sum(ledger):
     ledger.post_files(i.STUDY, i.FUND)
     ledger.post([i.commenced("N2", "Birch")])
@@ -64,6 +118,50 @@ def test_a_revised_rr_reaches_the_founders(ledger):
     assert {row.party: row.net_rr / 12 for row in ledger.net_rr("2021-07-31")} == bills
 
 
+def funded_with(**terms):
+    return event("UpgradeFunded", "2019-11-01", study="AG1", upgrade="Line", **terms)
+
+
+def test_an_upgrade_that_is_funded_above_its_estimate_is_billed_on_what_it_costs(ledger):
+    ledger.post_files(i.STUDY, i.SERVICES)
+    (warning,) = ledger.post([funded_with(annual_rr=1_500_000)]).warnings
+    assert "the study's was 1,200,000.00" in warning
+    ledger.post([i.designated(20), i.revised(annual_rr=1_200_000)])
+    # Alder's 93,750 is assigned as 1,650,000 is to 5,250,000.
+    assert parts(ledger) == {
+        "N1": money("93750", "29464.29", "64285.71", "0"),
+        "N2": money("31250", "31250", "0", "0"),
+    }
+    assert invoiced(ledger.close_month("2021-01"))["Birch"] == 31_250
+    assert i.in_base_plan(ledger) == Decimal("771428.57")
+    assert parts(ledger, "2021-07")["N2"] == money("25000", "25000", "0", "0")
+    steps = ledger.report("explain recovery", upgrade="Line", month="2021-01", party="Birch")
+    assert "25,000.00 × 1,500,000.00 ÷ 1,200,000.00" in steps[0].working
+    assert i.failures(ledger) == []
+
+
+@pytest.mark.parametrize(
+    ("estimate", "worth", "billed"),
+    [
+        ({"present_worth": 12_000_000}, 12_000_000, 25_000),
+        ({"present_worth": 12_000_000}, 15_000_000, 31_250),
+        ({"annual_rr": 1_200_000}, 48_000_000, 25_000),
+        ({"annual_rr": 1_200_000}, 36_000_000, 18_750),
+    ],
+)
+def test_a_funding_that_gives_a_present_worth_is_compared_like_with_like(
+    ledger, estimate, worth, billed
+):
+    """With no discounting, the study spreads a worth over 10 years and the funding over 40."""
+    dates = {"needed": "2021-01-01", "in_service": "2021-01-01", "service_life_years": 40}
+    terms = {"study": "AG1", "upgrade": "Line", "discount_rate_percent": 0}
+    ledger.post_files(i.STUDY, i.SERVICES)
+    ledger.post([event("UpgradeEstimated", "2019-08-01", **dates | terms | estimate)])
+    receipt = ledger.post([funded_with(present_worth=worth, discount_rate_percent=0)])
+    assert bool(receipt.warnings) == (billed != 25_000)
+    assert parts(ledger)["N2"] == (billed, billed, 0, 0)
+
+
 def test_a_revision_counts_by_days_and_resettles_a_closed_month(ledger):
     i.post_study(ledger)
     ledger.close_month("2021-09", catch_up=True)
@@ -89,6 +187,19 @@ def test_a_late_start_and_an_early_end_are_named_by_days(ledger):
     assert "ended on 2021-04-10" in birch.cause
     ledger.post([{"type": "ReadingChosen", "reading": "early_end", "choice": "charge_runs_on"}])
     assert parts(ledger, "2021-04")["N2"] == money("25000", "25000", "0", "0")
+
+
+def test_an_early_end_is_named_in_a_study_that_has_only_its_impacts(ledger, tmp_path):
+    heading, *rows = i.STUDY.read_text().splitlines()
+    (tmp_path / "study.csv").write_text("\n".join([heading, *rows[3:]]))
+    ledger.post_files("study.csv", i.SERVICES)
+    funding = funded_with(annual_rr=1_200_000, in_service="2021-01-01", service_life_years=40)
+    ledger.post([funding, event("ServiceEnded", "2021-04-10", service="N2")])
+    assert parts(ledger, "2021-04")["N2"] == money("25000", "8333.33", "0", "16666.67")
+    assert parts(ledger, "2030-12")["N2"] == money("25000", "0", "0", "25000")
+    assert parts(ledger, "2031-01") == {}
+    assert invoiced(ledger.close_month("2021-05")) == {"Alder": 75_000}
+    assert i.failures(ledger) == []
 
 
 def test_a_charge_that_the_access_charge_covers_counts_as_billed(ledger):

@@ -14,13 +14,13 @@ from ledger.cost_allocation.aggregates.designations import designations, sharing
 from ledger.cost_allocation.aggregates.resource import resource_in
 from ledger.cost_allocation.aggregates.study import assessed_in
 from ledger.cost_allocation.events.studies import RequestWithdrawn
-from ledger.cost_allocation.rules.designated_requests import with_assigned_parts
+from ledger.cost_allocation.rules.designated_requests import Designations, with_assigned_parts
 from ledger.cost_allocation.rules.recovery import Share
 from ledger.cost_allocation.rules.safe_harbor import monthly_charge
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import every_study, studies_in
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate, every_upgrade
-from ledger.crediting.rules.model import Founder, Service, Upgrade
+from ledger.crediting.rules.model import Founder, Upgrade
 from ledger.store.entry import Entry
 from ledger.store.view import LogView, once_a_view
 
@@ -37,8 +37,7 @@ def shares_of(log: LogView, as_of: Day) -> list[Share]:
         for study in sharing_studies(log, name, as_of):
             shares += _of_a_study(log, study, name, as_of)
     services = log.get_each(ServiceAggregate, {s.service for s in shares if s.study}, as_of)
-    commenced = {name: state.as_service(studies.requests) for name, state in services.items()}
-    shares = [_with_its_days(log, one, commenced.get(one.service), as_of) for one in shares]
+    shares = [_with_its_days(log, one, services.get(one.service), as_of) for one in shares]
     return sorted(shares, key=lambda share: (share.upgrade, share.service))
 
 
@@ -57,6 +56,7 @@ def _of_its_resource(log: LogView, state: UpgradeAggregate, as_of: Day) -> Itera
             funded=upgrade,
             commenced=service,
             positions=upgrade.positions,
+            resources=[resource],
             whole_level_cents=whole.payment_cents,
         )
 
@@ -67,11 +67,23 @@ def _of_a_study(log: LogView, study: str, name: str, as_of: Day) -> Iterator[Sha
     funded = upgrade if upgrade and upgrade.study == study else None
     if funded is None and first_approval(log, name, close.day):
         return
-    founders = funded.founders if funded else _unfunded(log, study, name, upgrade, as_of)
+    designated = designations(log, study, name, as_of)
+    founders = funded.founders if funded else _unfunded(log, study, name, upgrade, designated)
     positions = funded.positions if funded else (close.position,)
     for founder in founders:
         first, stop = _term(log, study, founder)
-        share = Share(name, study, founder, first, stop, first < NEVER, funded, None, positions)
+        share = Share(
+            upgrade=name,
+            study=study,
+            founder=founder,
+            first=first,
+            stop=stop,
+            has_term=first < NEVER,
+            funded=funded,
+            commenced=None,
+            positions=positions,
+            resources=designated.get(founder.service, ()),
+        )
         withdrawal = _withdrawals(log, study).get(founder.service)
         if withdrawal and withdrawal.day <= as_of:
             behind = *positions, withdrawal.position
@@ -80,11 +92,10 @@ def _of_a_study(log: LogView, study: str, name: str, as_of: Day) -> Iterator[Sha
 
 
 def _unfunded(
-    log: LogView, study: str, name: str, upgrade: Upgrade | None, as_of: Day
+    log: LogView, study: str, name: str, upgrade: Upgrade | None, designated: Designations
 ) -> list[Founder]:
     """Without the request of a resource that funds the upgrade itself, and so has its own share."""
     estimated = studies_in(log).estimated(study, name)
-    designated = designations(log, study, name, as_of)
     funder = every_upgrade(log)[name].given.resource if upgrade else None
     return [
         with_assigned_parts(founder, name, designated)
@@ -107,13 +118,15 @@ def _withdrawals(log: LogView, study: str) -> dict[str, Entry]:
     return {event.service: entry for entry, event in withdrawn}
 
 
-def _with_its_days(log: LogView, share: Share, service: Service | None, as_of: Day) -> Share:
+def _with_its_days(log: LogView, share: Share, state: ServiceAggregate | None, as_of: Day) -> Share:
     """A charge with no level is a twelfth of the RR, on any day that the service runs."""
-    first, stop, service = share.first, share.stop, share.commenced or service
+    first, stop = share.first, share.stop
+    service = state.as_service(studies_in(log).requests) if state else share.commenced
     if share.funded and not share.founder.levels:
         if not share.has_term:
-            first, stop = share.funded.live_from, service.stop if service else share.funded.ends
-        elif service:
+            first = share.funded.live_from
+            stop = min(share.funded.ends, state.reserved_until if state else NEVER)
+        if service:
             first, stop = min(first, service.first), max(stop, service.stop)
         first = max(first, share.funded.live_from)
     abandoned = abandonments(log, as_of).get(share.upgrade)
