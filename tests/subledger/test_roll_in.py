@@ -101,7 +101,8 @@ def test_an_owner_sees_its_own_debt_and_no_customer_of_the_upgrade(rolled_in):
     desk.close(3, catch_up=True)
     client, day = Portal(desk.ledger, "North Grid").client("party"), {"as_of": "2025-04-01"}
     page = text_of(client.get("/party", params=day))
-    assert "−$6,072,000.00 due from you for a roll-in" in page
+    # Alder owes two months of 30,000, which the owner does not pay.
+    assert "−$6,012,000.00 due from you for a roll-in" in page
     asked = [("/upgrade", {"name": "Elm"}), ("/reports/explain/invoice", {"month": "2025-03"})]
     reports = "balances net-rr flows credits shares timeline aging unpaid invoices statement"
     asked += [(f"/api/v1/reports/{name}", {"upgrade": "Elm"}) for name in reports.split()]

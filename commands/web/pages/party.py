@@ -122,12 +122,12 @@ class _Page:
         }
 
     def ahead(self) -> dict[str, Any]:
-        context = {"accounts": self._accounts(), "ahead": None, "outcomes": [], "chart": None}
         if not self._forecasts:
-            return context
+            return {"accounts": self._accounts(), "ahead": None, "outcomes": [], "chart": None}
         history = self._reader.call(balance_history, "party", self._options)
         estimate = self._ahead.points if self._ahead.points[1:] else ()
-        return context | {
+        return {
+            "accounts": self._accounts(),
             "ahead": self._ahead,
             "outcomes": figures.outcomes(self._ahead.forecast, self._reader.day),
             "chart": Markup(balance_chart(history, estimate=estimate)) if history else None,
