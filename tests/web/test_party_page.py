@@ -167,6 +167,15 @@ def test_cash_beyond_the_invoices_is_shown(desk, reader):
     assert "beyond all invoices +$5,000.00" in due
 
 
+def test_credits_paid_directly_are_no_overpayment_of_a_net_invoice(desk, reader):
+    """Alder's invoice is for 60,000. It pays Mesa its 63,000, and waits for Birch's 3,000."""
+    desk.post(service("Alder", 30), service("Birch", 10, first=2))
+    desk.close(2, catch_up=True)
+    desk.paid_by_hand(63000, "03-05")
+    due = reader.answers("Alder", "03-05")[1]
+    assert re.findall(r"\$[\d,.]+ \w+", due) == ["$3,000.00 due", "$3,000.00 See"]
+
+
 def test_a_sponsor_before_and_after_it_is_repaid(desk, reader):
     """20,000 earns 4 a day, and January's credit of 30,000 has room for only 20,124."""
     terms = {"date": "2024-12-31", "in_service": "2025-01-01", "amount": "20000"}

@@ -109,14 +109,17 @@ class _Page:
 
     def due(self) -> dict[str, Any]:
         owed, owing = self._owed(), self._owing()
-        bridge = self._report("aging by-party") if owing else ()
+        invoiced = self._report("accounts")
+        bridge = (
+            self._report("aging by-party") if owing or figures.total(invoiced, "overpaid") else ()
+        )
         return {
             "owed": owed,
             "owing": owing,
             "payers": figures.largest(owed, "payer"),
             "payees": figures.largest(owing, "payee"),
             "overpaid": self._overpaid(),
-            "invoiced": self._report("accounts"),
+            "invoiced": invoiced,
             "unpaid_invoices": self._report("aging by-invoice"),
             "held": sum(row.cash_held or 0 for row in bridge),
         }
