@@ -112,12 +112,12 @@ LATER_CUSTOMERS = Interpretation(
 BLOCKED_CREDITS = Reading(
     "blocked_credits",
     "Z2 II.3",
-    "The part of a credit that exceeds what the payee has left to recover is not billed, either "
+    "The part of a credit that exceeds what the payee has left to claim is not billed, either "
     "that month or later.",
     "dropped",
     {
         "reoffered": (
-            "The part of a network credit that exceeds what the payee has left to recover is "
+            "The part of a network credit that exceeds what the payee has left to claim is "
             "offered to the payer's other payees, in proportion to that payer's credits to them."
         )
     },
@@ -150,7 +150,7 @@ ROLL_IN_PAYS = Reading(
     "built_part",
     {
         "whole_room": (
-            "At a roll-in, the owner repays all that a party has left to recover, including the "
+            "At a roll-in, the owner repays all that a party has left to claim, including the "
             "credits that it paid to use the upgrade."
         )
     },
@@ -165,7 +165,7 @@ ABANDONMENT = Interpretation(
     "abandonment",
     "J VII",
     "An abandoned upgrade ends on the day that it is abandoned. Nothing is charged or credited "
-    "from then on, but earlier charges and credits stand. Whatever a party has left to recover is "
+    "from then on, but earlier charges and credits stand. Whatever a party has left to claim is "
     "written off. If a sponsor is refunded afterwards, the refund lowers its write-off.",
 )
 LAST_DAY_OF_SERVICE = Interpretation(
@@ -224,7 +224,7 @@ PAID_AHEAD = Interpretation(
 EXCESS_REFUND = Interpretation(
     "excess_refund",
     "Z2 II.3",
-    "A sponsor that is refunded more than it has left to recover owes the excess to the provider. "
+    "A sponsor that is refunded more than it has left to claim owes the excess to the provider. "
     "The excess falls due with that month's credits, and shows as a negative credit with no "
     "payer.",
 )
@@ -241,7 +241,7 @@ LEVEL_INSTALMENTS = Interpretation(
     "LGIA 11.4.1",
     "A level instalment falls due at the end of each quarter, starting with the quarter in which "
     "commercial operation begins. Each instalment is worked out afresh from the amount left to "
-    "recover, that quarter's interest rate and the number of instalments left.",
+    "claim, that quarter's interest rate and the number of instalments left.",
 )
 BILL_CREDITS = Interpretation(
     "bill_credits",
@@ -254,7 +254,7 @@ BILL_CREDITS = Interpretation(
 AFTER_TERM = Interpretation(
     "after_term",
     "LGIA 11.4.1",
-    "Everything that is left to recover falls due with the last level instalment. With bill "
+    "Everything that is left to claim falls due with the last level instalment. With bill "
     "credits, it falls due at the end of the month in which the repayment years run out. Any "
     "interest that is earned after that falls due monthly.",
 )
