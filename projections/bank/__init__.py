@@ -1,9 +1,6 @@
 """Recording the bank's statement, explaining its lines, and proving the ledger against it.
 
-recording        a report's statements become lines, each recorded once
-matching         what a line probably is, and whether that is certain
-explaining       the events that explain a line, or undo its match
-deciding         the same, from the desk's own word
-reconciliation   statement balance + in transit = ledger balance
-payout_doubts    what stops a payout
+`recording` adds a report's new lines. `matching` finds what each probably is, or in `deciding` the
+desk says so, and `explaining` makes the events. `reconciliation` is the proof, and `payout_doubts`
+is what stops a payout.
 """

@@ -20,6 +20,7 @@ from ledger.bank.rules.clues import (
     invoices_in,
     kind_of_code,
     kinds_in,
+    may_be_a_transfer,
     words_of,
 )
 from ledger.bank.rules.statements import Line
@@ -213,6 +214,8 @@ class Matcher:
         is_anyones = bool(clues.named.perhaps or clues.invoices or line.ours)
         if Kind.TRANSFER in clues.by_words:
             return Explanation(Kind.TRANSFER, is_certain=not line.ours)
+        if may_be_a_transfer(line.words):
+            return Explanation(Kind.TRANSFER, is_certain=False)
         if Kind.FEE in clues.by_words:
             is_small = abs(line.cents) <= _MOST_FEE_CENTS
             may_be_back = bool(self.could_come_back(line))
@@ -263,7 +266,7 @@ class Matcher:
                 return None
             is_certain = named.perhaps <= invoiced
         else:
-            agree = bool(invoiced) and (not named.perhaps or invoiced <= named.surely)
+            agree = bool(invoiced) and (named.perhaps <= invoiced or invoiced <= named.surely)
             parties = invoiced if agree else named.surely or named.perhaps
             if len(parties) != 1:
                 return None

@@ -18,7 +18,7 @@ from ledger.core.errors import Source, quoted
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Run
 from ledger.store.view import LogView
-from projections.bank.matching import is_from_a_report
+from projections.bank.matching import Matcher, is_from_a_report
 from projections.bank.reconciliation import first_day_proved, proof
 from projections.report.spellings import speller
 
@@ -84,7 +84,7 @@ def _cash(log: LogView, debits: list[Line], payout: Spending) -> Iterator[_Cause
     for payment in sorted(book.payments.values(), key=lambda one: one.day, reverse=True):
         if payment.kind is Kind.RECEIPT and payment.day <= payout.day:
             receipts[spelt(payment.party)] += [] if payment.name in returned else [payment]
-    evidence = _Evidence(book, debits)
+    evidence = _Evidence(log, debits)
     for party, held in sorted(payout.held.items()):
         causes, rest = [], held
         for receipt in receipts[party]:
@@ -100,7 +100,14 @@ def _cash(log: LogView, debits: list[Line], payout: Spending) -> Iterator[_Cause
 
 
 class _Evidence:
-    def __init__(self, book: BankBook, debits: list[Line]) -> None:
+    def __init__(self, log: LogView, debits: list[Line]) -> None:
+        book, self._spelt = bank_book(log), speller(log)
+        # A return may be for another amount, as when the bank adds its fee.
+        self._returns: dict[str, Line] = {}
+        matcher = Matcher(log) if debits else None
+        for debit in debits:
+            if matcher and (clues := matcher.clues(book.with_words(debit))).says_return:
+                self._returns |= dict.fromkeys({*clues.named.perhaps, *clues.invoices}, debit)
         self._book, self._first = book, first_day_proved(book) or 0
         self._debits = {-line.cents: line for line in debits}
         statements = (one for account in book.bank.accounts for one in account.statements)
@@ -110,8 +117,9 @@ class _Evidence:
 
     def against(self, receipt: Payment) -> str | None:
         line = self._book.line_of.get(receipt.name)
-        for cents in (receipt.cents, line.cents if line else 0):
-            if (debit := self._debits.get(cents)) and debit.day >= receipt.day - MOST_DAYS_MOVED:
+        equal = map(self._debits.get, (receipt.cents, line.cents if line else 0))
+        for debit in (*equal, self._returns.get(self._spelt(receipt.party))):
+            if debit and debit.day >= receipt.day - MOST_DAYS_MOVED:
                 return f"The unexplained {debit} may be its return. Explain that line first."
         through = date_of(max(self._last, 1))
         if line is None:

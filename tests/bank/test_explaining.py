@@ -73,6 +73,9 @@ def test_a_receipt_that_is_dated_after_its_line_still_agrees(invoiced):
         (["2025-02-25,STUDY FEE REFUND MESA WIND,-5000"], [(-5000, None, None)]),
         (["2025-02-25,INTEREST PAID,3"], [(3, "interest", None)]),
         (["2025-02-25,ALDER ELEC LATE INTEREST AND FEE,60"], [(60, "receipt", ALDER)]),
+        (["2025-02-25,TRANSFER FROM 0011 ALDER ELEC,60"], [(60, None, None)]),
+        (["2025-02-25,WIRE TRANSFER FROM ACCT 0011 ALDER ELEC,60"], [(60, "receipt", ALDER)]),
+        (["2025-02-25,PENDING - ALDER ELEC,60"], []),
         (["2025-02-25,SWEEP FROM 0011 ALDER ELEC,60"], [(60, "transfer", None)]),
     ],
 )
@@ -253,6 +256,11 @@ def test_the_providers_direct_credits_are_in_transit_until_a_debit_has_them(invo
             table("2025-02-13,FEE,-1", "2025-02-20,FEE,-1"),
             "statements to 2025-02-20 lack it",
         ),
+        (
+            [],
+            table("2025-02-14,CITY OF BIRCH,10000", "2025-02-18,RETURNED CITY OF BIRCH,-10035"),
+            "may be its return",
+        ),
         ([by_hand(BIRCH, 10000)], table("2025-02-20,FEE,-1"), "lack it"),
         (
             [by_hand(BIRCH, 10000)],
@@ -362,3 +370,10 @@ def test_the_reconciliation_and_a_line_are_explained(paid_out):
     steps = paid_out.report("explain bank-line", line="L3")
     assert [row.result for row in steps] == ["-24,000.00", "-24,000.00", "0.00"]
     assert "report, line 2" in steps[0].working
+
+
+def test_a_receipt_that_no_final_report_has_is_not_spent_unasked(invoiced):
+    imported(invoiced, bai2("2025-02-14", (195, 10000, "M1", "CITY OF BIRCH"), interim=True))
+    assert sent(invoiced, dry_run=True) == {BLUFF: 4000, MESA: 6000}
+    imported(invoiced, bai2("2025-02-17"))
+    assert doubts(sent, invoiced) == ["bank"]

@@ -284,3 +284,10 @@ def test_a_banks_layout_is_not_one_for_events(invoiced):
     events = File("events.csv", table("2007-02-17,Alder,7", heading=heading).encode())
     receipt = invoiced.post_files(events, type="PaymentReceived", columns={"party": "Who"})
     assert "layout" not in " ".join(receipt.notes)
+
+
+def test_a_running_balance_signs_every_amount_but_the_first(invoiced):
+    report = with_balances("2007-02-15,ALDER,300,300", "2007-02-16,ITEM,25,275")
+    assert doubts(imported, invoiced, report) == ["sign"]
+    imported(invoiced, report, accept="sign")
+    assert amounts(invoiced) == [300, -25]

@@ -110,6 +110,21 @@ def test_a_reference_that_moves_over_five_days_is_two_lines(invoiced):
     assert received(invoiced) == {ALDER: 60000}
 
 
+def test_a_reference_that_two_parties_share_joins_no_lines(invoiced):
+    imported(invoiced, bai2(DAY, (165, 500, "BATCH1", "ALDER ELEC")))
+    imported(invoiced, bai2("2025-02-17", (165, 500, "BATCH1", "CITY OF BIRCH")))
+    assert received(invoiced) == {ALDER: 500, BIRCH: 500}
+
+
+def test_an_interim_line_that_may_have_been_booked_later_is_a_doubt(invoiced):
+    imported(invoiced, bai2(DAY, WIRE, interim=True))
+    later = table("2025-02-17,ALDER ELEC,30000")
+    assert doubts(imported, invoiced, later) == ["look-alike"]
+    imported(invoiced, later, skip="look-alike")
+    assert [str(row.date) for row in invoiced.report("bank lines")] == ["2025-02-17"]
+    assert received(invoiced) == {ALDER: 30000}
+
+
 def test_row_numbers_join_no_lines(invoiced):
     for day in (14, 17):
         imported(invoiced, table(f"1,2025-02-{day},ALDER ELEC,500", heading="ID,Date,Text,Amount"))

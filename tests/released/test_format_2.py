@@ -193,8 +193,9 @@ def test_its_unmatched_cash_goes_into_suspense_and_no_receipt_is_posted_twice(st
     home = browser.get("/")
     again = re.search(r"/bank/unfinished/\w+", home.text)[0]
     assert "750.00" in text_of(browser.post(again, data=hidden_fields(home)))
-    (digest,) = stored.view().sources.unfinished
-    Path("december.csv").write_bytes(stored.view().sources.unfinished_content(digest))
+    sources = app.state.ledger.view().sources
+    (digest,) = sources.unfinished
+    Path("december.csv").write_bytes(sources.unfinished_content(digest))
     cli("bank", "import", "december.csv")
     assert [row["amount"] for row in cli.rows("bank", "lines", "--unexplained")] == ["750.00"]
     assert cli.rows("log", "--type", "PaymentReceived") == receipts

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from commands.catalog.values import File
 from commands.intake.bank.accounts import chosen_accounts, label_of
+from commands.intake.bank.bai2 import is_bai2, read_bai2
+from commands.intake.bank.camt import is_camt, read_camt
 from commands.intake.bank.rows import statements_of
 from commands.intake.bank.tables import read_bank_tables
 from commands.intake.formats import decoding
-from commands.intake.formats.bai2 import is_bai2, read_bai2
-from commands.intake.formats.camt import is_camt, read_camt
 from commands.intake.options import MAX_REPORT_BYTES, FileOptions, Unreadable
 from commands.intake.sources import source_file
 from commands.intake.table import Rows

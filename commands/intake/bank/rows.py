@@ -6,7 +6,7 @@ A running balance proves the signs. With none, whatever leaves a line's directio
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from commands.intake.bank.tables import BankTable, StatedBalance
@@ -149,7 +149,10 @@ def _statement(
     opening = next((to_cents(one.cents) for one in in_order if one.is_opening), None)
     closing = next((to_cents(one.cents) for one in in_order[::-1] if not one.is_opening), None)
     running = _running(rows)
-    if running is None or running.slip or sum(row.balance is not None for row in rows) < 2:
+    if running and running.slip and (signed := _signed_by_balance(rows)):
+        rows = [_answered(row, found) for row in signed]
+        running = _running(rows)
+    elif running is None or running.slip or sum(row.balance is not None for row in rows) < 2:
         rows = [_answered(row, found) for row in rows]
         running = _running(rows)
     if running and running.slip:
@@ -168,6 +171,23 @@ def _statement(
     return Statement(
         "", min(days), max(days), opening, closing, whole_days=False, lines=lines, source=source
     )
+
+
+def _signed_by_balance(rows: list[_Row]) -> list[_Row] | None:
+    """For a table with no minus, whose balance moves up or down by each amount."""
+    if any(row.line.cents < 0 or row.balance is None for row in rows):
+        return None
+    step = 1 if rows[0].line.day <= rows[-1].line.day else -1
+    first, *others = rows[::step]
+    moves = [(one.balance or 0) - (before.balance or 0) for before, one in pairwise(rows[::step])]
+    if [abs(cents) for cents in moves] != [row.line.cents for row in others]:
+        return None
+    signed = (
+        _Row(row.line._replace(cents=cents), row.balance)
+        for row, cents in zip(others, moves, strict=True)
+    )
+    unsure = "No amount has a minus, and no balance comes before this row. It is read as money in."
+    return [first._replace(unsure=unsure), *signed][::step]
 
 
 def _answered(row: _Row, found: Rows) -> _Row:

@@ -65,8 +65,10 @@ FIELDS = {
     "memo": _field("text", "", "remittance remittance_information note notes"),
 }  # fmt: skip
 _NOT_BOOKED = re.compile(
-    r"(?i)\W*(pending|memo[ -]?post(ed)?|processing|unposted|not (yet )?(posted|booked))\W*"
+    r"(?i)\W*(pending|memo[ -]?post(ed)?|processing|unposted|not (yet )?(posted|booked))"
+    r"( (credit|debit|deposit|transaction|item))?\W*"
 )
+_PENDING_IN_TEXT = re.compile(r"(?i)\W*pending\s*[-:*)\]]|.*[(\[]pending[)\]]\s*$")
 _OPENING = re.compile(r"(?i)opening|beginning|starting|previous|brought|balance (forward|b/?f)")
 _CLOSING = re.compile(r"(?i)closing|ending|final|new|carried|balance c/?f")
 _TOTAL = re.compile(r"(?i)\W*totals?( (credits|debits))?\W*")
@@ -107,6 +109,7 @@ class BankImporter(FieldImporter):
             texts = [cell for cell in cells if isinstance(cell, str)]
             is_state = at not in worded or at == self._at.get("type")
             pending = {text for text in texts if is_state and _NOT_BOOKED.fullmatch(text)}
+            pending.update(filter(_PENDING_IN_TEXT.match, texts))
             balances = {text for text in texts if BALANCE.fullmatch(text)}
             totals = {text for text in texts if at in worded and _TOTAL.fullmatch(text)}
             rows = enumerate(block.columns[at]) if pending or balances or totals else ()

@@ -33,7 +33,7 @@ _CODES = {
     Kind.RETURN: "168 252 257 266 468 552 555 557 566 RRTN UPDD UPCQ RPCR ARET RVSL",
     Kind.FEE: "564 661 698 CHRG FEES COMM",
     Kind.INTEREST: "354 654 INTR",
-    Kind.TRANSFER: "275 277 575 577 ZABA SWEP TOPG",
+    Kind.TRANSFER: "201 274 275 276 277 501 574 575 576 577 ZABA SWEP TOPG",
     Kind.PAYOUT: "447 466 495 ICDT",
 }
 _KIND_OF_CODE = {code: kind for kind, codes in _CODES.items() for code in codes.split()}
@@ -45,6 +45,10 @@ _WORDS = {
     Kind.PAYOUT: r"wire out|outgoing|outbound|batch|payout",
 }
 _WORD_PATTERNS = {kind: re.compile(rf"\b({words})\b") for kind, words in _WORDS.items()}
+# It may be from one of our own accounts, or from a customer's at the same bank.
+_FROM_AN_ACCOUNT = re.compile(
+    r"(?<!wire )(?<!ach )\b(transfer|xfer|tfr) (from|to) (chk|checking|sav|savings|acct|account|x*\d{3,})\b"
+)
 _INVOICES = re.compile(
     r"(?<![A-Z])INV[ -]?(\d{6,12}(?: ?[/,&+] ?0\d{5}(?!\d))*)(?!\d)", re.ASCII | re.IGNORECASE
 )
@@ -73,6 +77,10 @@ def kind_of_code(code: str) -> Kind | None:
 def kinds_in(text: str) -> set[Kind]:
     plain = " ".join(words_of(text))
     return {kind for kind, pattern in _WORD_PATTERNS.items() if pattern.search(plain)}
+
+
+def may_be_a_transfer(text: str) -> bool:
+    return bool(_FROM_AN_ACCOUNT.search(" ".join(words_of(text))))
 
 
 def invoices_in(text: str) -> tuple[str, ...]:

@@ -44,7 +44,7 @@ class Pairing:
         self._unpaired = {line.id: line for line in account.between(*self._days_in_reach())}
 
     def work_out(self, whose: Whose, ask: Ask) -> None:
-        self._pair(lambda line: line.reference or None, _SHIFTS)
+        self._pair_by_reference(whose)
         self._pair(lambda line: words_of(line.words) or None)
         self._pair(whose)
         self._pair_the_rest_of_each_day(whose, ask)
@@ -100,8 +100,14 @@ class Pairing:
                     del keys[at]
                     yield at, found.popleft()
 
-    def _pair(self, key: Callable[[Line], Hashable], shifts: Iterable[int] = (0,)) -> None:
-        for at, recorded in self._alike(key, shifts, self._unpaired.values()):
+    def _pair_by_reference(self, whose: Whose) -> None:
+        """Some banks give many lines one reference, such as a batch's."""
+        for at, recorded in self._alike(_reference, _SHIFTS, self._unpaired.values()):
+            if len({whose(self.new[at]), whose(recorded)} - {None}) < 2:
+                self._take_as_one(at, recorded)
+
+    def _pair(self, key: Callable[[Line], Hashable]) -> None:
+        for at, recorded in self._alike(key, (0,), self._unpaired.values()):
             self._take_as_one(at, recorded)
 
     def _take_as_one(self, at: int, recorded: Line) -> None:
@@ -169,22 +175,26 @@ class Pairing:
         statement, opening = self.statement, self.statement.opening
         # What the ledger counts before the statement, and the bank does not.
         surplus = None if opening is None or self._before is None else self._before - opening
+        is_final = statement.status is not Status.INTERIM
         among = [
             line
             for line in self._unpaired.values()
             if statement.first <= line.day <= statement.last
             or (line.day < statement.first and line.cents == surplus)
+            or (line.day < statement.first and line.status is Status.INTERIM and is_final)
         ]
         for at, recorded in self._alike(_any_line, _SHIFTS[1:], among):
-            line = self.new[at]
+            line, is_earlier = self.new[at], recorded.day < statement.first
             if whose(line) != whose(recorded):
                 continue
-            is_lacking = recorded.day in self._complete_days
             is_decided = statement.has_balances or recorded.status is Status.INTERIM
-            if self._is_repeat or recorded.day < statement.first or (is_lacking and is_decided):
+            is_decided = is_decided and recorded.day in self._complete_days
+            if self._is_repeat or is_decided or (is_earlier and recorded.cents == surplus):
                 self._take_as_one(at, recorded)
-            elif not statement.has_balances:
+            elif is_earlier or not statement.has_balances:
                 cause = f"The report covers the day of the recorded {recorded}, but lacks it."
+                if is_earlier:
+                    cause = f"It may be the {recorded}, which only an interim report has."
                 if ask(_look_alike(line, cause)) != ACCEPT:
                     self._take_as_one(at, recorded)
 
@@ -197,7 +207,9 @@ class Pairing:
             bool(statement.account) or statement.opening == self._before
         )
         for line in self._unpaired.values():
-            restated = references.get((line.day, line.reference)) if line.reference else None
+            restated = references.get((line.day, line.reference)) if _reference(line) else None
+            if restated and restated.cents == line.cents:
+                restated = None
             is_lacking = line.day in self._complete_days
             if line.status is Status.CORRECTION and not is_correction:
                 continue
@@ -230,6 +242,11 @@ class Pairing:
             if closing is not None and closing + rest_of(statement.last) == self._after:
                 closing = self._after
         self.statement = statement._replace(opening=opening, closing=closing)
+
+
+def _reference(line: Line) -> str | None:
+    """A word such as ACH is none."""
+    return line.reference if any(map(str.isdigit, line.reference)) else None
 
 
 def _any_line(line: Line) -> bool:
