@@ -14,6 +14,7 @@ from decimal import Decimal
 from lxml import etree
 from lxml.etree import _Element as Element
 
+from commands.intake.formats.excel_xml import parsed_xml
 from commands.intake.options import Unreadable
 from commands.intake.table import Rows
 from ledger.bank.rules.statements import Line, Statement, Status
@@ -35,14 +36,7 @@ def is_camt(text: str) -> bool:
 
 def read_camt(name: str, text: str, found: Rows) -> list[Statement]:
     """Raises Unreadable."""
-    parser = etree.XMLParser(
-        encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True
-    )
-    try:
-        document = etree.fromstring(text.lstrip().encode(), parser)
-    except etree.XMLSyntaxError as error:
-        problem = f"Its XML is damaged or cut short: {error.msg[:200]}."
-        raise Unreadable(Source(name), problem, _AGAIN) from None
+    document = parsed_xml(name, text)
     if document.getroottree().docinfo.internalDTD is not None:
         raise Unreadable(Source(name), "It declares entities, which no statement does.", _AGAIN)
     reader = _Reader(name, found)

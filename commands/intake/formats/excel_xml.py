@@ -40,17 +40,22 @@ def _parsed(name: str, text: str) -> Element:
     if "xmlns:ss" not in text:
         # A program that writes the file by hand may use the prefix without declaring it.
         text = text.replace("<Workbook", f'<Workbook xmlns:ss="{_NAMESPACE}"', 1)
+    book = parsed_xml(name, text)
+    if book.getroottree().docinfo.internalDTD is not None:
+        raise ValueError("No spreadsheet program declares entities")
+    return book
+
+
+def parsed_xml(name: str, text: str) -> Element:
+    """No entity is expanded, and nothing is fetched."""
     parser = etree.XMLParser(
         encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True
     )
     try:
-        book = etree.fromstring(text.lstrip().encode(), parser)
+        return etree.fromstring(text.lstrip().encode(), parser)
     except etree.XMLSyntaxError as error:
         problem = f"Its XML is damaged or cut short: {error.msg[:200]}."
         raise Unreadable(Source(name), problem, "Export or download it again.") from None
-    if book.getroottree().docinfo.internalDTD is not None:
-        raise ValueError("No spreadsheet program declares entities")
-    return book
 
 
 def _styles(book: Element) -> Styles:

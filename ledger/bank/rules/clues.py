@@ -47,7 +47,8 @@ _WORDS = {
 _WORD_PATTERNS = {kind: re.compile(rf"\b({words})\b") for kind, words in _WORDS.items()}
 # It may be from one of our own accounts, or from a customer's at the same bank.
 _FROM_AN_ACCOUNT = re.compile(
-    r"(?<!wire )(?<!ach )\b(transfer|xfer|tfr) (from|to) (chk|checking|sav|savings|acct|account|x*\d{3,})\b"
+    r"(?<!wire )(?<!ach )\b(transfer|xfer|tfr) (from|to) "
+    r"(chk|checking|sav|savings|acct|account|x*\d{3,})\b"
 )
 _INVOICES = re.compile(
     r"(?<![A-Z])INV[ -]?(\d{6,12}(?: ?[/,&+] ?0\d{5}(?!\d))*)(?!\d)", re.ASCII | re.IGNORECASE
