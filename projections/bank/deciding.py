@@ -55,9 +55,9 @@ class Decision(NamedTuple):
     reason: str | None = None
 
 
-def plan_match(log: LogView, decision: Decision, source: Source) -> tuple[Draft, Table[Any] | None]:
+def plan_match(log: LogView, decision: Decision, source: Source) -> tuple[Draft, Table[Any]]:
     if decision.line.lower() == OPENING:
-        return _plan_opening(log, decision, source), None
+        return _plan_opening(log, decision, source), Table(BankLine, [], "The lines that change")
     was, draft = line_named(log, decision.line), Draft()
     line = bank_book(log).with_words(was.line)
     explainer = Explainer(log, line.day, draft)
@@ -151,14 +151,16 @@ def _settled(matcher: Matcher, line: Line, share: Share, kind: Kind | None) -> l
         is_named = set(share.invoices) <= set(payment.invoices)
         if kind is Kind.RETURN and payment.party == share.party and is_named:
             return list(returning(payment).shares)
-    what = f"{quoted(share.party)} has no {{}} of {dollars(abs(share.cents)):,}"
+    party, amount = quoted(share.party), f"{dollars(abs(share.cents)):,}"
     if kind is Kind.RETURN:
-        raise LedgerError(what.replace("{}", "payment") + " that could come back on that day.")
-    remedy = Message(
-        " Give {} if its receipt came back, or {} to record a sum that was sent outside a payout.",
-        *(Option("kind", "return"), Option("kind", "payout")),
+        raise LedgerError(f"{party} has no payment of {amount} that could come back on that day.")
+    raise LedgerError(
+        Message(
+            "{} has no sum in transit of {}. Give {} if its receipt came back, or {} to record a "
+            "sum that was sent outside a payout.",
+            *(party, amount, Option("kind", "return"), Option("kind", "payout")),
+        )
     )
-    raise LedgerError(what.replace("{}", "sum in transit") + "." + remedy)
 
 
 def _of_payments(log: LogView, matcher: Matcher, line: Line, decision: Decision) -> Explanation:
@@ -218,6 +220,7 @@ def _plan_opening(log: LogView, decision: Decision, source: Source) -> Draft:
         own = 0 if decision.undo else opening.explained + opening.difference
         fields = {"date": date_of(line.day), "amount": dollars(own)}
         explainer.add(BankOpeningExplained, source, fields)
+        draft.notes.append(f"{dollars(own):,} of the opening balance is the provider's own.")
         return draft
     shares = list(_shares(log, line, decision))
     if not shares or abs(sum(share.cents for share in shares)) > abs(line.cents):

@@ -218,14 +218,14 @@ def test_a_line_cannot_be_dismissed_but_a_whole_import_can_be_reversed(invoiced)
     check_sound(invoiced)
 
 
-def test_the_opening_difference_stays_until_the_desk_says_whose_it_is(invoiced):
+def test_the_opening_difference_stays_until_the_desk_says_whose_it_is(invoiced, cli):
     invoiced.post([by_hand(BIRCH, 4000, "2025-02-01")])
     imported(invoiced, with_balances("2025-02-14,ALDER ELEC,30000,135000"))
     assert tuple(reconciled(invoiced)) == (135000, 0, 135000, 0, 0, 101000)
     assert books(invoiced)["Equity:OpeningDifference"] == -101000
     invoiced.match_bank_line("opening", party={BIRCH: 1000})
     assert (received(invoiced)[BIRCH], reconciled(invoiced).opening_difference) == (5000, 100000)
-    invoiced.match_bank_line("opening", kind="other")
+    cli("bank", "match", "opening", "--kind", "other")
     assert tuple(reconciled(invoiced)) == (135000, 0, 135000, 0, 0, 0)
     assert books(invoiced)["Equity:OtherCash"] == -100000
     check_sound(invoiced)

@@ -122,10 +122,8 @@ def _cents(row: Fields, has_minus: bool, debits_have_minus: bool) -> tuple[int, 
         return cents, ""
     is_out = bool(_OUT_CODES.fullmatch(code)) or (says_out and not (says_in or either))
     if has_minus:
-        return (
-            cents,
-            f"It is a {quoted(way or code)} with no minus, so it is read as money in." * is_out,
-        )
+        unsure = f"It is a {quoted(way or code)} with no minus, so it is read as money in."
+        return cents, unsure if is_out else ""
     if is_out:
         return -cents, ""
     if either or (says_in and says_out) or way.lower() in ("check", "cheque", "transfer"):
@@ -146,8 +144,8 @@ def _statement(
         return None
     # Of daily balances, the earliest opening and the latest closing are the statement's.
     in_order = sorted(stated, key=lambda one: one.date.toordinal() if one.date else 0)
-    opening = next((to_cents(one.cents) for one in in_order if one.is_opening), None)
-    closing = next((to_cents(one.cents) for one in in_order[::-1] if not one.is_opening), None)
+    opening = next((to_cents(one.amount) for one in in_order if one.is_opening), None)
+    closing = next((to_cents(one.amount) for one in in_order[::-1] if not one.is_opening), None)
     running = _running(rows)
     if running and running.slip and (signed := _signed_by_balance(rows)):
         rows = [_answered(row, found) for row in signed]

@@ -4,11 +4,13 @@ Some banks give no headings. Their columns are then headed "Column 1" and so on,
 them once, as in `--column date=1`. How a table was read is kept as a layout.
 """
 
+import datetime as dt
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from commands.intake import headings, scopes
@@ -80,8 +82,8 @@ class StatedBalance(NamedTuple):
 
     source: Source
     is_opening: bool
-    cents: Any
-    date: Any
+    amount: Decimal
+    date: dt.date | None
 
 
 class BankTable(NamedTuple):
@@ -132,7 +134,7 @@ class BankImporter(FieldImporter):
         cells = (self.block.columns[at][row] for at, one in self.columns.items() if one.in_cents)
         return len({text_in(cell) for cell in cells if re.search("[1-9]", text_in(cell))}) > 1
 
-    def read(self, table: Screening, tell: Any) -> None:
+    def read(self, table: Screening, tell: Callable[[int], None]) -> None:
         start = len(self._found.rows)
         super().read(table, tell)
         self.table.rows.extend(self._found.rows[start:])

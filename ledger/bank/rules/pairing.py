@@ -68,20 +68,17 @@ class Pairing:
         """A line that the statement's balances count before or after it is not one of its own."""
         statement, balance_on = self.statement, self._account.balance_on
         first, last = statement.first - MOST_DAYS_MOVED, statement.last + MOST_DAYS_MOVED
-        if statement.opening is not None and self._before is not None:
-            if statement.opening == self._before:
-                first = statement.first
-            elif not statement.whole_days and statement.opening == balance_on(statement.first):
-                first = statement.first + 1
-        if statement.closing is not None and self._after is not None:
-            if statement.closing == self._after:
-                last = statement.last
-            elif not statement.whole_days and statement.opening != self._before:
-                last = (
-                    statement.last - 1
-                    if statement.closing == balance_on(statement.last - 1)
-                    else last
-                )
+        opening, closing = statement.opening, statement.closing
+        # A table may go on from the middle of a day, or stop there.
+        may_be_partial = not statement.whole_days and opening != self._before
+        if opening is not None and opening == self._before:
+            first = statement.first
+        elif opening is not None and may_be_partial and opening == balance_on(statement.first):
+            first = statement.first + 1
+        if closing is not None and closing == self._after:
+            last = statement.last
+        elif closing is not None and may_be_partial and closing == balance_on(statement.last - 1):
+            last = statement.last - 1
         return first, last
 
     def _alike(
