@@ -4,11 +4,13 @@ Some banks give no headings. Their columns are then headed "Column 1" and so on,
 them once, as in `--column date=1`. How a table was read is kept as a layout.
 """
 
+import datetime as dt
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from commands.intake import headings, scopes
@@ -65,8 +67,10 @@ FIELDS = {
     "memo": _field("text", "", "remittance remittance_information note notes"),
 }  # fmt: skip
 _NOT_BOOKED = re.compile(
-    r"(?i)\W*(pending|memo[ -]?post(ed)?|processing|unposted|not (yet )?(posted|booked))\W*"
+    r"(?i)\W*(pending|memo[ -]?post(ed)?|processing|unposted|not (yet )?(posted|booked))"
+    r"( (credit|debit|deposit|transaction|item))?\W*"
 )
+_PENDING_IN_TEXT = re.compile(r"(?i)\W*pending\s*[-:*)\]]|.*[(\[]pending[)\]]\s*$")
 _OPENING = re.compile(r"(?i)opening|beginning|starting|previous|brought|balance (forward|b/?f)")
 _CLOSING = re.compile(r"(?i)closing|ending|final|new|carried|balance c/?f")
 _TOTAL = re.compile(r"(?i)\W*totals?( (credits|debits))?\W*")
@@ -78,8 +82,8 @@ class StatedBalance(NamedTuple):
 
     source: Source
     is_opening: bool
-    cents: Any
-    date: Any
+    amount: Decimal
+    date: dt.date | None
 
 
 class BankTable(NamedTuple):
@@ -107,6 +111,7 @@ class BankImporter(FieldImporter):
             texts = [cell for cell in cells if isinstance(cell, str)]
             is_state = at not in worded or at == self._at.get("type")
             pending = {text for text in texts if is_state and _NOT_BOOKED.fullmatch(text)}
+            pending.update(filter(_PENDING_IN_TEXT.match, texts))
             balances = {text for text in texts if BALANCE.fullmatch(text)}
             totals = {text for text in texts if at in worded and _TOTAL.fullmatch(text)}
             rows = enumerate(block.columns[at]) if pending or balances or totals else ()
@@ -129,7 +134,7 @@ class BankImporter(FieldImporter):
         cells = (self.block.columns[at][row] for at, one in self.columns.items() if one.in_cents)
         return len({text_in(cell) for cell in cells if re.search("[1-9]", text_in(cell))}) > 1
 
-    def read(self, table: Screening, tell: Any) -> None:
+    def read(self, table: Screening, tell: Callable[[int], None]) -> None:
         start = len(self._found.rows)
         super().read(table, tell)
         self.table.rows.extend(self._found.rows[start:])

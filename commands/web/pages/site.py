@@ -31,6 +31,9 @@ _templates = jinja2.Environment(
 )
 _templates.filters["from_cents"] = dollars
 _templates.filters["dollars"] = lambda amount: f"{'−' if amount < 0 else ''}${abs(amount):,.2f}"
+_templates.filters["signed"] = lambda amount: (
+    f"{'−' if amount < 0 else '+' if amount else ''}${abs(amount):,.2f}"
+)
 _templates.filters["grouped"] = "{:,}".format
 _templates.filters["counted"] = counted
 _templates.filters["in_words"] = in_words
