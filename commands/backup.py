@@ -7,6 +7,7 @@ one are the same work, which is to fill an empty ledger from another.
 
 import os
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -49,6 +50,20 @@ def backup(ledger: LedgerApplication, path: Path) -> Anchor:
             f"{path} cannot be written: {getattr(error, 'strerror', error)}."
         ) from None
     return Anchor(last.position, last.hash)
+
+
+def restore_file(ledger: LedgerApplication, name: str) -> tuple[Anchor, bool]:
+    """From a backup or an exported log. Gives its end, and whether it was a backup."""
+    if name == "-":
+        return restore_log(ledger, sys.stdin.buffer, "standard input"), False
+    try:
+        is_backup, opened = is_database(name), Path(name).open("rb")  # noqa: SIM115
+    except OSError as error:
+        raise LedgerError(f"{name} cannot be read: {error.strerror}. Check its name.") from None
+    with opened as stream:
+        if is_backup:
+            return restore_backup(ledger, Path(name)), True
+        return restore_log(ledger, stream, name), False
 
 
 def restore_backup(ledger: LedgerApplication, path: Path) -> Anchor:

@@ -1,37 +1,34 @@
 """The front end for Python programs. They import `Ledger` from `gridledger`."""
 
-import datetime as dt
 import getpass
 import inspect
 import os
 from collections.abc import Callable, Mapping
 from inspect import Parameter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from commands import catalog
-from commands.actions.views import readable_view
 from commands.catalog.action import Action
 from commands.catalog.audit import EraseSource
 from commands.catalog.factors import ImportFactors
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
 from commands.catalog.month import BankImport, Close, Pay, Payout, Review, Send
-from commands.catalog.options import KnownAt, read_options
-from commands.catalog.posting import Correct, PostEvents, PostFiles, Reverse
-from ledger.core.errors import LedgerError
+from commands.catalog.options import KnownAt, read_options, read_value
+from commands.catalog.posting import Correct, PostFiles, Reverse
+from commands.python_reports import DayOrText, Reports, posting_of
+from ledger.core.errors import LedgerError, require_known
 from ledger.events.fields import Invalid, read_name
-from ledger.posting.application import LedgerApplication
-from ledger.store.address import locate
+from ledger.store.address import IN_MEMORY, MEMORY, locate
 from ledger.store.database import Database
-from ledger.store.view import LogView
 from projections.report.table import Table
 
 if TYPE_CHECKING:
+    from commands.actions.export import Exported
     from commands.actions.receipt import Receipt
     from commands.output.documents import Rendered
     from projections.audit.verification import Anchor
-    from projections.statements.statement import Statement
 
 DEFAULT_PATH = "gridledger.db"
 
@@ -58,12 +55,14 @@ def _method(action: type[Action], *by_position: str) -> Callable[..., "Receipt"]
         return Door(self, place="the values given").perform(action.of(given | options))
 
     perform.__doc__, vars(perform)["__signature__"] = action.__doc__, signature
+    vars(perform)["action"] = action
     return perform
 
 
-class Ledger(LedgerApplication):
+class Ledger(Reports):
     """A ledger in a SQLite file or at a PostgreSQL URL. Opening one creates nothing.
 
+    `Ledger(":memory:")` is a new ledger in memory, which lasts until it is closed.
     It is an eventsourcing application, whose methods are the use cases.
     Every report takes the options of its command as keywords (`from_` for --from), and
     `known_at`. Dates may be `datetime.date` or ISO text. Rows are named tuples.
@@ -86,8 +85,19 @@ class Ledger(LedgerApplication):
         except Invalid as error:
             raise LedgerError("The poster's name will not do. " + str(error)) from None
         super().__init__(database, poster)
+        if database.address == IN_MEMORY:
+            self.init()
 
-    post = _method(PostEvents)
+    def post(self, events: Any, **options: Any) -> "Receipt":
+        """Append all of these events, or none: a DataFrame, a list of dicts, or one dict.
+
+        A pandas or Polars DataFrame is read as a sheet of a workbook is, and takes the options
+        that say how, such as `type` and `columns`. An event that is already in the log is skipped.
+        """
+        from commands.actions.door import Door
+
+        return Door(self, place="the values given").perform(posting_of(events, options))
+
     post_files = _method(PostFiles)
     correct = _method(Correct, "what", "changes")
     reverse = _method(Reverse)
@@ -110,36 +120,6 @@ class Ledger(LedgerApplication):
         receipt.lines.warnings = receipt.warnings
         return receipt.lines
 
-    def report(self, name: str, /, *, known_at: KnownAt = None, **options: Any) -> Table[Any]:
-        """Any report, by the name of its command, such as "balances" or "allocate base-plan"."""
-        function = catalog.report_named(name).load()
-        table: Table[Any] = function(self.view(known_at), **read_options(function, options))
-        return table
-
-    def net_rr(self, as_of: dt.date | str | None = None, **options: Any) -> Table[Any]:
-        return self.report("net-rr", as_of=as_of, **options)
-
-    def flows(self, as_of: dt.date | str | None = None, **options: Any) -> Table[Any]:
-        return self.report("flows", as_of=as_of, **options)
-
-    def credits(self, **options: Any) -> Table[Any]:
-        return self.report("credits", **options)
-
-    def balances(self, as_of: dt.date | str | None = None, **options: Any) -> Table[Any]:
-        return self.report("balances", as_of=as_of, **options)
-
-    def service_life(self, as_of: dt.date | str | None = None, **options: Any) -> Table[Any]:
-        return self.report("service-life", as_of=as_of, **options)
-
-    # It takes the place of the library's deprecated name for `notification_log`.
-    def log(self, **options: Any) -> Table[Any]:  # type: ignore[override]
-        return self.report("log", **options)
-
-    def statement(self, party: str, *, known_at: KnownAt = None, **options: Any) -> "Statement":
-        from projections.statements.statement import statement
-
-        return statement(self.view(known_at), **read_options(statement, options | {"party": party}))
-
     def statement_file(
         self, party: str, extension: str, *, known_at: KnownAt = None, **options: Any
     ) -> "Rendered":
@@ -161,7 +141,19 @@ class Ledger(LedgerApplication):
         (whole,) = whole_invoices(self.view(known_at), **asked)
         return render_invoice(whole, extension)
 
-    def replay(self, as_of: dt.date | str | None = None, **options: Any) -> Table[Any]:
+    def bill_file(
+        self, customer: str, extension: str, *, known_at: KnownAt = None, **options: Any
+    ) -> "Rendered":
+        """A customer's transmission bill for a month, in any format of `statement_file`."""
+        from commands.output.documents import format_of, render
+        from commands.output.documents.bill import bill_document
+
+        asked = read_options(catalog.report_named("bill").load(), options | {"customer": customer})
+        document, warnings = bill_document(self.view(known_at), **asked)
+        rendered = render(document, format_of(extension))
+        return rendered._replace(warnings=[*warnings, *rendered.warnings])
+
+    def replay(self, as_of: DayOrText = None, **options: Any) -> Table[Any]:
         """Give `balances` from the first event, with no cache, and rebuild the checkpoints."""
         from commands.actions.replay import replay
 
@@ -177,6 +169,8 @@ class Ledger(LedgerApplication):
         """Copy the whole ledger to a SQLite file. Gives its last `position` and `hash`."""
         from commands.backup import backup
 
+        if str(path) == MEMORY:
+            raise LedgerError("A backup is a file. Give its path.")
         return backup(self, Path(path))
 
     def source(self, sha256: str) -> bytes:
@@ -185,9 +179,39 @@ class Ledger(LedgerApplication):
 
         return source_file(self.view(), sha256).content or b""
 
-    def view(self, known_at: KnownAt = None, *, cache: str = "use") -> LogView:
-        """The log at a position or a time. For gridledger's own use: it may change."""
-        return readable_view(self, known_at, cache)
+    def restore(self, path: str | Path) -> "Anchor":
+        """Fill an empty ledger from a backup or an exported log, with the same hashes."""
+        from commands.backup import restore_file
+
+        return restore_file(self, os.fspath(path))[0]
+
+    def migrate(self) -> int:
+        """Bring the ledger to this release's storage format. Gives the format that it had."""
+        return self.database.migrate()
+
+    def export(
+        self,
+        kind: Literal["log", "journal", "beancount", "trial-balance"],
+        path: str | Path,
+        *,
+        as_of: DayOrText = None,
+        upgrade: str | None = None,
+        known_at: KnownAt = None,
+    ) -> "Exported":
+        """Write the file that `gridledger export KIND` writes, whole or not at all."""
+        from commands.actions.export import BOOKS, export_books, export_log
+
+        require_known("export", kind, ["log", *BOOKS, "trial-balance"])
+        day, name = read_value("date", "as-of", as_of), read_value("name", "upgrade", upgrade)
+        if kind != "log":
+            return export_books(self, kind, Path(path), day, name, known_at)
+        if day or name:
+            raise LedgerError("The log is exported whole. Leave out as_of and upgrade.")
+        return export_log(self, Path(path), known_at)
+
+    def __repr__(self) -> str:
+        address = self.database.address
+        return f"Ledger({MEMORY if address == IN_MEMORY else address.label!r})"
 
 
 def _login() -> str:

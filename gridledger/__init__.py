@@ -1,6 +1,12 @@
-"""gridledger's public Python API. docs/python-api.md describes it."""
+"""gridledger's public Python API. docs/python-api.md describes it, and __init__.pyi types it."""
 
+from importlib.metadata import version as _version
+
+from gridledger import _packages  # noqa: F401
+
+# isort: split
 from commands.python_api import Ledger
 from ledger.core.errors import LedgerError, Refused
 
 __all__ = ["Ledger", "LedgerError", "Refused"]
+__version__ = _version("gridledger")

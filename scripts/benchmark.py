@@ -43,6 +43,7 @@ RATIOS = [
     ("post one", "demo post one"),
     ("correction and balances", "replay"),
     ("balances after correction", "replay"),
+    ("50 scenarios", "50 plain reports"),
     ("post all", "bare post"),
     ("post all", "post all, a tenth"),
     ("verify", "replay before verify"),
@@ -162,6 +163,15 @@ def warm(bench: Bench) -> None:
         bench.note("correction and balances", both)
 
 
+def scenarios(bench: Bench) -> None:
+    """It follows `posting`. Each figure is one program that asks for `balances` 50 times."""
+    bench.run(bench.on("market.db", "balances", *AS_OF))
+    program = [sys.executable, "-m", "scripts.scenarios", bench.target("market.db")]
+    for _ in range(bench.runs):
+        bench.time("50 plain reports", program)
+        bench.time("50 scenarios", [*program, "--tried"])
+
+
 def month(bench: Bench) -> None:
     """Each command that posts, or that follows a correction, gets a fresh copy of the ledger."""
     billed, young, close = _billed(bench), _billed(bench, 2007), ["close", "2025-12"]
@@ -253,7 +263,7 @@ def postgresql(bench: Bench, url: str) -> None:
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     part.__name__: part
-    for part in (posting, replaying, verifying, warm, month, pages, crowded, memory)
+    for part in (posting, replaying, verifying, warm, scenarios, month, pages, crowded, memory)
 }
 
 

@@ -18,7 +18,7 @@ from typing import Any
 
 import click
 
-from gridledger import Ledger
+from commands.python_api import Ledger
 from ledger.core.days import ALWAYS, date_of, months
 from ledger.core.money import dollars
 from ledger.crediting.rules.model import Payment

@@ -29,7 +29,7 @@ def imported(folders):
 
 def test_every_imported_package_is_declared():
     providers = packages_distributions()
-    runtime = PROJECT["dependencies"] + EXTRAS["network"] + EXTRAS["postgres"]
+    runtime = PROJECT["dependencies"] + EXTRAS["network"] + EXTRAS["notebook"] + EXTRAS["postgres"]
     for folders, declared in (SOURCE, names(runtime)), (["tests"], names(EVERYTHING)):
         modules = imported(folders)
         assert "click" in modules

@@ -84,7 +84,7 @@ class Door:
             _refuse_a_second_time(log, request.key)
             plans.append(planner(log))
             try:
-                checked = self._check(plans[-1].draft, log, request)
+                checked = self.check(plans[-1].draft, log, request)
             except Refused as refusal:
                 raise Refused(effects.with_stakes(self.ledger, log, refusal.faults)) from None
             instalments.append(effects.instalments(log, checked.entries))
@@ -105,12 +105,12 @@ class Door:
             return effects.posted(self.ledger, receipt)
         return effects.tried(log, receipt, with_moves=command.moves_balances)
 
-    def _check(self, draft: Draft, log: LogView, request: Request) -> Checked:
+    def check(self, draft: Draft, log: LogView, request: Request) -> Checked:
         """With the doubts that only a settlement of the checked batch can raise."""
         checked = self.ledger.check(draft, log, request)
         doubts = list(refund_doubts(log, checked.entries))
         if skipped := {doubt.source for doubt in doubts if request.answers.skips(doubt)}:
-            return self._check(draft.without(skipped), log, request)
+            return self.check(draft.without(skipped), log, request)
         unanswered, notes = weigh(doubts, request.answers)
         if unanswered:
             raise Refused(unanswered)

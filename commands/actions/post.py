@@ -7,9 +7,11 @@ from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
 from commands.actions.typed import read_typed
 from commands.catalog.action import EventReading
-from commands.catalog.posting import Enter, PostEvents, PostFiles
+from commands.catalog.posting import Enter, PostEvents, PostFiles, PostFrame
 from commands.catalog.values import File
 from ledger.core.doubts import DoubtKind
+from ledger.events.draft import Draft
+from ledger.store.view import LogView
 
 
 def post_files(command: PostFiles, door: Door) -> Receipt:
@@ -19,13 +21,19 @@ def post_files(command: PostFiles, door: Door) -> Receipt:
     return door.post(command, lambda _: Plan(draft))
 
 
-def post_events(command: PostEvents, door: Door) -> Receipt:
+def post_events(command: PostEvents | PostFrame, door: Door) -> Receipt:
+    draft = draft_of(command, door.view(command) if isinstance(command, PostFrame) else None)
+    return door.post(command, lambda _: Plan(draft))
+
+
+def draft_of(command: PostEvents | PostFrame, log: LogView | None) -> Draft:
+    """`log` has the saved layouts that a frame may be read by."""
+    if isinstance(command, PostFrame):
+        return intake.read_frame(command.events, log, **command.values(EventReading))
     if isinstance(command.events, File):
         # A request's body is no file of the desk's, and the same body may be meant anew.
-        draft = replace(intake.read_files([command.events], words=command.words), files={})
-    else:
-        draft = intake.read_values(command.events, command.words)
-    return door.post(command, lambda _: Plan(draft))
+        return replace(intake.read_files([command.events], words=command.words), files={})
+    return intake.read_values(command.events, command.words)
 
 
 def enter(command: Enter, door: Door) -> Receipt:

@@ -1,11 +1,14 @@
 """The account that a user gets of a batch that was posted, or only tried."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
+from ledger.core.errors import counted
 from ledger.posting.changes import RowDifference, Skipped
 from ledger.store.entry import Entry
 from projections.crediting.differences import Difference
+from projections.report.notebook import text_html
 from projections.report.table import Table
 
 
@@ -40,3 +43,22 @@ class Receipt:
     @property
     def positions(self) -> list[int]:
         return [entry.position for entry in self.entries]
+
+    @property
+    def outcome(self) -> str:
+        """Such as "Posted 1 event at position 106: 1 CreditPaid."."""
+        entries, verb = self.entries, "Would post" if self.dry_run else "Posted"
+        if not entries:
+            return f"{verb} 0 events."
+        first, last = entries[0].position, entries[-1].position
+        at = f"position {first}" if first == last else f"positions {first} to {last}"
+        types = ", ".join(f"{n:,} {name}" for name, n in Counter(e.type for e in entries).items())
+        return f"{verb} {counted(len(entries), 'event')} at {at}: {types}."
+
+    def _repr_html_(self) -> str:
+        told = [self.outcome, self.summary, *(f"Warning: {one}" for one in self.warnings)]
+        if self.skipped:
+            told.append(f"Skipped {counted(len(self.skipped), 'event')} posted before.")
+        tables = filter(None, (self.lines, self.invoices, self.instalments, self.moves))
+        text = text_html(filter(None, [*told, *self.notes]))
+        return text + "".join(table._repr_html_() for table in tables)

@@ -38,6 +38,15 @@ ENTRIES = [
         },
     ),
     Report(
+        "balance-history",
+        "projections.subledger.balance_history:balance_history",
+        "--to 2009-12-31 --every year",
+        "party",
+        title="Balances over time",
+        topic=CREDITS,
+        links={"balance": link("statement", "upgrade", "party", to="date")},
+    ),
+    Report(
         "credits",
         "projections.crediting.credits:credits",
         "--from 2009-01 --to 2009-03",

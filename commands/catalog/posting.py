@@ -64,6 +64,23 @@ class PostEvents(
     told: _Told = None
 
 
+class PostFrame(
+    Action,
+    EventReading,
+    name="frame",
+    handler="commands.actions.post:post_events",
+    recorded_as=POST,
+):
+    """Append all the events in a DataFrame, or none. `events` are its headings and its rows."""
+
+    front_ends = ()
+    creates_ledger = True
+
+    events: Annotated[list[Any], Kind("events")]
+    reason: _WhyAmended = None
+    told: _Told = None
+
+
 class Enter(Action, Typing, name="enter", handler="commands.actions.post:enter", recorded_as=POST):
     """Post one event that is typed in. `rows` hold it as a table would."""
 

@@ -1,15 +1,13 @@
 """`gridledger backup` and `gridledger restore`."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
-from commands.backup import restore_backup, restore_log
+from commands.backup import restore_file
 from commands.cli.common import example, open_ledger, say
-from commands.output.files import is_database
 from commands.output.tables.text import wrapped
-from ledger.core.errors import LedgerError, counted
+from ledger.core.errors import counted
 
 _WITH = "tokens, grants, postings that wait for approval, source files and the outbox"
 _SINCE = (
@@ -41,20 +39,10 @@ def restore(file: str) -> None:
     nothing. For an exported log, FILE may be - for standard input.
     """
     ledger = open_ledger()
-    try:
-        is_backup, opened = is_database(file), click.open_file(file, "rb")
-    except OSError as error:
-        raise LedgerError(f"{file} cannot be read: {error.strerror}. Check its name.") from None
-    stream: Any
-    with opened as stream:
-        if is_backup:
-            head, told = (
-                restore_backup(ledger, Path(file)),
-                f"The backup's {_WITH} are restored too.",
-            )
-        else:
-            head = restore_log(ledger, stream, "standard input" if file == "-" else file)
-            told = f"An exported log lacks {_WITH}. `gridledger backup` keeps those."
+    head, is_backup = restore_file(ledger, file)
+    told = f"An exported log lacks {_WITH}. `gridledger backup` keeps those."
+    if is_backup:
+        told = f"The backup's {_WITH} are restored too."
     say([f"Restored {counted(head.position, 'event')} into {ledger.database.address.label}."])
     say([f"Anchor {head.position}:{head.hash}"])
     click.echo("\n".join(wrapped(f"{told} {_SINCE}")), err=True)

@@ -14,6 +14,7 @@ from commands.output.tables.text import text_table, wrapped
 from commands.python_api import Ledger
 from ledger.core.errors import LedgerError
 from ledger.events.fields import Invalid
+from ledger.store.address import IN_MEMORY
 from projections.report.table import Table
 
 _MOST_WARNINGS = 50
@@ -52,6 +53,8 @@ def open_ledger() -> Ledger:
     if "ledger" not in context.meta:
         ledger = Ledger(options["db"], posted_by=options["user"])
         context.meta["ledger"] = context.with_resource(ledger)
+        if ledger.database.address == IN_MEMORY:
+            raise LedgerError("A ledger in memory would end with this command. Give --db a file.")
     opened: Ledger = context.meta["ledger"]
     return opened
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from commands.actions.scenario import check_tried
 from commands.catalog import Report, report_named
 from commands.catalog.action import EventReading
 from commands.catalog.options import KnownAt
@@ -13,9 +14,8 @@ from commands.cli.common import example, open_ledger, say, show, warn
 from commands.cli.parameters import parameters_of
 from commands.cli.reporting import report_command
 from commands.intake import read_files
-from ledger.core.doubts import DoubtKind
 from ledger.core.errors import counted
-from ledger.posting.request import Request
+from ledger.posting.tried import TriedLedger
 from ledger.store.view import LogView
 
 _CHANGES = Report(
@@ -54,16 +54,12 @@ def _command(report: Report) -> click.Command:
 
 def _trying(log: LogView, tried: PostFiles) -> LogView:
     draft = read_files(tried.files, log, **tried.values(EventReading))
-    # What is tried in a forecast is meant to lie ahead, and is never recorded.
-    ahead = {DoubtKind.FUTURE, DoubtKind.CLOCK}
-    answers = tried.answers()
-    answers = answers._replace(accept=answers.accept | ahead)
-    checked = open_ledger().check(draft, log, Request(answers=answers, typed=True))
+    checked = check_tried(open_ledger(), log, tried, draft, typed=True)
     for note in checked.notes:
         click.echo(note, err=True)
     skipped = f"Left out as posted already: {counted(len(checked.skipped), 'event')}."
     warn([*checked.warnings, *([skipped] if checked.skipped else [])])
-    return log.trying(checked.entries)
+    return TriedLedger.over(open_ledger(), checked).view_at()
 
 
 forecast = _command(report_named("forecast"))

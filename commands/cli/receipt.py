@@ -1,6 +1,5 @@
 """Telling the desk what a posting did."""
 
-from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -87,16 +86,9 @@ def what_was_done(receipt: Receipt) -> Iterator[str]:
 
 
 def _posted(receipt: Receipt) -> Iterator[str]:
-    entries, verb = receipt.entries, "Would post" if receipt.dry_run else "Posted"
     if receipt.dry_run:
         yield "Dry run: nothing is posted."
-    if not entries:
-        yield f"{verb} 0 events."
-        return
-    first, last = entries[0].position, entries[-1].position
-    at = f"position {first}" if first == last else f"positions {first} to {last}"
-    types = ", ".join(f"{n:,} {name}" for name, n in Counter(e.type for e in entries).items())
-    yield from wrapped(f"{verb} {counted(len(entries), 'event')} at {at}: {types}.")
+    yield from wrapped(receipt.outcome)
 
 
 def _listed(receipt: Receipt) -> Iterator[str]:

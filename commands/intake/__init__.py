@@ -27,6 +27,7 @@ __all__ = [
     "FileOptions",
     "Rows",
     "read_files",
+    "read_frame",
     "read_table",
     "read_typed_in",
     "read_values",
@@ -63,6 +64,19 @@ def read_files(
     if len(draft.events) > _MANY_EVENTS:
         give_back_memory()
     return draft
+
+
+def read_frame(rows: list[list[Any]], log: LogView | None, **file_options: Any) -> Draft:
+    """Read what `rows_of_frame` gave, as a sheet of a workbook is read."""
+    from commands.intake.formats.frames import grid_of_frame
+
+    draft = Draft()
+    batch = EventFiles(FileOptions(**file_options), draft, log)
+    try:
+        batch.read_grid(grid_of_frame(rows))
+    except Unreadable as error:
+        draft.faults.append(error.fault)
+    return batch.finish()
 
 
 def read_values(events: Iterable[Event | Mapping[str, Any]], words: Mapping[str, str]) -> Draft:

@@ -13,7 +13,7 @@ from commands.intake.combining import Combiner
 from commands.intake.event_importer import EventImporter
 from commands.intake.formats import decoding
 from commands.intake.formats.json_events import is_json, read_json
-from commands.intake.grid import key_of
+from commands.intake.grid import Grid, key_of
 from commands.intake.kinds import desk_type_named, field_kinds
 from commands.intake.layouts import Layouts
 from commands.intake.nearby.signs import SIDES
@@ -83,6 +83,11 @@ class EventFiles:
         del data
         self.read_blocks(name, blocks)
 
+    def read_grid(self, grid: Grid) -> None:
+        """A table that is in no file."""
+        name = str(grid.source)
+        self.read_blocks(name, self._tables_in(name, grid, self._given))
+
     def preview(
         self, name: str, content: bytes, rows: int
     ) -> tuple[list[Block], list[EventImporter]]:
@@ -128,7 +133,11 @@ class EventFiles:
         return self._layouts.mapped_headings() | known
 
     def _tables_in(
-        self, name: str, data: bytes | str, options: FileOptions, first_rows: int | None = None
+        self,
+        name: str,
+        data: bytes | str | Grid,
+        options: FileOptions,
+        first_rows: int | None = None,
     ) -> list[Block]:
         blocks = blocks_in(name, data, self._headings(), options, self._draft, first_rows)
         scopes.take_options(blocks, options)

@@ -45,14 +45,16 @@ _FOOTER = re.compile(
 
 def blocks_in(
     name: str,
-    content: bytes | str,
+    content: bytes | str | Grid,
     kinds: Mapping[str, str],
     file_options: FileOptions,
     draft: Draft,
     first_rows: int | None = None,
 ) -> list[Block]:
     """The tables of a workbook (bytes) or of text. `kinds` has the key of each known heading."""
-    if isinstance(content, str) and _JSON.match(content):
+    if isinstance(content, Grid):
+        grids = iter([content])
+    elif isinstance(content, str) and _JSON.match(content):
         grids = iter([json_grid(name, content)])
     elif isinstance(content, str) and not is_markup(content):
         grids = iter([delimited_grid(name, content, kinds)])

@@ -206,5 +206,6 @@ class LedgerApplication(Application[str]):
         return StreamRepository(self.events)
 
     def close(self) -> None:
+        """Let go of the database. A ledger in memory is then gone."""
         super().close()
         self.database.close()

@@ -10,6 +10,7 @@ from sqlalchemy.exc import ArgumentError
 
 from ledger.core.errors import StoreError
 
+MEMORY = ":memory:"
 _USAGE = "Give a file's path, or postgresql://user:password@host:port/database."
 
 
@@ -51,6 +52,8 @@ def is_loopback(host: str) -> bool:
 
 
 def _file(name: str) -> Address:
+    if name == MEMORY:
+        return IN_MEMORY
     path = Path(name).expanduser().absolute()
     return Address(URL.create("sqlite", database=str(path)), name, path)
 

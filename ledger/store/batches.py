@@ -26,7 +26,7 @@ from ledger.store.unrecorded import UnrecordedLog, unrecorded_log
 _FIRST = select(events.c.position).where(*of_kind(BATCH)).order_by(events.c.stream).limit(1)
 _LATEST = (
     select(events)
-    .where(events.c.stream >= BATCH.span[0], events.c.stream <= bindparam("stream"))
+    .where(events.c.stream >= BATCH.span[0], events.c.stream <= bindparam("stream"), KNOWN)
     .order_by(events.c.stream.desc())
     .limit(1)
 )
@@ -68,8 +68,9 @@ class Batches:
             return unrecorded.containing(position)
         posting = self._last_found
         if posting is None or position not in posting.positions:
-            rows = self._recorder.database.rows(_LATEST, {"stream": stream_at(position)})
-            posting = self._last_found = _posting(Record(*rows[0])) if rows else None
+            wanted = {"stream": stream_at(position), "known": position}
+            rows = self._recorder.database.rows(_LATEST, wanted)
+            posting = self._last_found = _posting(Record(*max(rows))) if rows else None
         return posting if posting and position <= posting.last else None
 
     def approval_of(self, position: int) -> Approval | None:
@@ -206,7 +207,7 @@ class Batches:
     def _unrecorded(self) -> UnrecordedLog | None:
         """The part of the log that an earlier release posted."""
         first = self._recorder.database.rows(_FIRST)
-        end = first[0][0] - 1 if first else self._recorder.head()
+        end = min(first)[0] - 1 if first else self._recorder.head()
         last = self._recorder.select_at([end]) if end > 0 else []
         return unrecorded_log(self._recorder, last[0]) if last else None
 

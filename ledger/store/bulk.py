@@ -201,10 +201,10 @@ def _joined(
     """Each column of the usual events as a JSON list, and the stream's other events."""
     wanted = {"stream": stream, "first": first, "last": min(last, log.through)}
     wanted |= {"known": log.position, "type": usual.type_name, "version": usual.class_version}
-    ((unusual, *joined),) = log.database.rows(_joining(columns), wanted)
-    rows = log.database.rows(_UNUSUAL, wanted) if unusual else []
+    unusual, *joined = zip(*log.database.rows(_joining(columns), wanted), strict=True)
+    rows = log.database.rows(_UNUSUAL, wanted) if any(unusual) else []
     others = [log.entry_of(mapper.Record(*row)) for row in rows]
-    return (f"[{text or ''}]" for text in joined), others
+    return (f"[{','.join(filter(None, texts))}]" for texts in joined), others
 
 
 @cache

@@ -35,6 +35,8 @@ class Database:
     """
 
     every: ClassVar[WeakSet["Database"]] = WeakSet()
+    # In an `Overlay`, the position after which events are only tried.
+    tried_after: int | None = None
 
     def __init__(self, address: Address) -> None:
         self.address = address

@@ -4,13 +4,10 @@ import datetime as dt
 from bisect import bisect_right
 from itertools import pairwise
 
-from sqlalchemy import select
-
 from ledger.core.errors import LedgerError, quoted
 from ledger.store.batches import Batches
 from ledger.store.chain import timestamp
 from ledger.store.recorder import ChainRecorder
-from ledger.store.tables import events
 
 
 def position_at(recorder: ChainRecorder, known_at: int | dt.datetime | None) -> int:
@@ -25,10 +22,7 @@ def position_at(recorder: ChainRecorder, known_at: int | dt.datetime | None) -> 
         return batches.whole(known_at)
 
     def recorded_at(position: int) -> str:
-        rows = recorder.database.rows(
-            select(events.c.recorded_at).where(events.c.position == position)
-        )
-        return str(rows[0][0]) if rows else ""
+        return next((record.recorded_at for record in recorder.select_at([position])), "")
 
     # Times fall only where a wrong clock was put right. What came before that was known by then.
     stretches = [range(*ends) for ends in pairwise([1, *batches.clock_resets(), head + 1])]

@@ -17,12 +17,15 @@ from ledger.core.streams import StreamKind
 from ledger.store.database import Database
 from ledger.store.mapper import POST_INSTEAD, Record
 from ledger.store.subscription import PollingSubscription
-from ledger.store.tables import IS_REVERSAL, events
+from ledger.store.tables import IS_REVERSAL, Position, events
 
 # "+ 0" keeps the planners on the stream and id indexes.
-KNOWN = events.c.position + 0 <= bindparam("known")
+KNOWN = events.c.position + 0 <= bindparam("known", type_=Position)
 DATED = events.c.day.between(bindparam("first"), bindparam("last"))
 _NO_LIMIT = 2**63 - 1
+# Like KNOWN, for a query that goes by position.
+UP_TO_KNOWN = events.c.position <= bindparam("known", type_=Position)
+_HEAD = select(func.max(events.c.position)).where(UP_TO_KNOWN)
 _OF_STREAM = select(events).where(events.c.stream == bindparam("stream"), KNOWN)
 
 
@@ -59,11 +62,11 @@ class ChainRecorder(ApplicationRecorder):
     ) -> Sequence[Notification]:
         first = 1 if start is None else start + (not inclusive_of_start)
         last = _NO_LIMIT if stop is None else stop
-        query = select(events).where(events.c.position.between(first, last))
+        query = select(events).where(events.c.position >= first, UP_TO_KNOWN)
         if topics:
             query = query.where(events.c.type.in_(topics))
-        rows = self.database.rows(query.order_by(events.c.position).limit(limit))
-        return cast("list[Notification]", _records(rows))
+        rows = self.database.rows(query.order_by(events.c.position).limit(limit), {"known": last})
+        return cast("list[Notification]", _records(rows[:limit]))
 
     def max_notification_id(self) -> int | None:
         return self.head() or None
@@ -74,12 +77,12 @@ class ChainRecorder(ApplicationRecorder):
 
     def head(self) -> int:
         """The last position."""
-        with self.database.reading(snapshot=False) as connection:
-            return head_of(connection)
+        return max(last or 0 for (last,) in self.database.rows(_HEAD, {"known": _NO_LIMIT}))
 
     def select_at(self, positions: Iterable[int]) -> list[Record]:
         """In no order."""
-        return _records(self.database.rows_among(select(events), events.c.position, positions))
+        query, known = select(events).where(KNOWN), {"known": _NO_LIMIT}
+        return _records(self.database.rows_among(query, events.c.position, positions, known))
 
     def select_reversals(self, lte: int) -> list[Record]:
         """Oldest first."""

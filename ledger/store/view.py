@@ -21,7 +21,7 @@ from ledger.store.database import Database
 from ledger.store.entry import RECORD, Entry, in_force
 from ledger.store.mapper import EntryMapper, Record
 from ledger.store.mentions import Mention, mentions_of, samples_in
-from ledger.store.recorder import KNOWN, ChainRecorder, of_kind
+from ledger.store.recorder import KNOWN, UP_TO_KNOWN, ChainRecorder, of_kind
 from ledger.store.sources import Sources
 from ledger.store.tables import events, mentions
 
@@ -68,6 +68,15 @@ class LogView:
 
     def at(self, position: int) -> "LogView":
         return replace(self, position=position, pending=())
+
+    def as_posted(self) -> "LogView":
+        """Without the events that are only tried, whether pending or in a scenario."""
+        tried_after = self.database.tried_after
+        return self.at(self.position if tried_after is None else min(self.position, tried_after))
+
+    def tried(self) -> list[Entry]:
+        """What `as_posted` leaves out."""
+        return [*map(self.entry_of, self.events(self.as_posted().position + 1)), *self.pending]
 
     def with_cache(self, cache: str) -> "LogView":
         return replace(self, cache=cache)
@@ -176,13 +185,17 @@ class LogView:
     def stream_names(self, kind: StreamKind) -> list[str]:
         """The names, without their kind, of the stored streams of a kind."""
         query = select(events.c.stream).distinct().where(*of_kind(kind), KNOWN)
-        return [name_of(row[0]) for row in self.database.rows(query, {"known": self.position})]
+        rows = self.database.rows(query, {"known": self.position})
+        return sorted({name_of(row[0]) for row in rows})
 
     def first_positions(self, kind: StreamKind) -> dict[str, int]:
         """Where each stored stream of a kind starts, by name."""
         query = select(events.c.stream, func.min(events.c.position)).where(*of_kind(kind), KNOWN)
         rows = self.database.rows(query.group_by(events.c.stream), {"known": self.position})
-        return {name_of(stream): position for stream, position in rows}
+        firsts: dict[str, int] = {}
+        for stream, position in sorted(rows):
+            firsts.setdefault(name_of(stream), position)
+        return firsts
 
     def more_streams_than(self, kind: StreamKind, count: int) -> bool:
         """It stops counting there."""
@@ -241,16 +254,21 @@ class LogView:
         """Stream, type and earliest day of what differs between `position` and this view."""
         low, high = sorted((position, self.position))
         query = select(events.c.stream.concat(""), events.c.type, func.min(events.c.day))
-        query = query.where(events.c.position > low, events.c.position <= high, _IS_EVENT)
+        query = query.where(events.c.position > low, UP_TO_KNOWN, _IS_EVENT)
         # The concatenation keeps SQLite from walking the whole stream index to do the grouping.
-        rows = self.database.rows(query.group_by(query.selected_columns[0], events.c.type))
+        query = query.group_by(query.selected_columns[0], events.c.type)
+        rows = self.database.rows(query, {"known": high})
         return [*rows, *{(entry.stream, entry.type, entry.day) for entry in self.pending}]
 
     def counts_since(self, position: int) -> list[tuple[str, int, int]]:
         """Each type stored after `position`, with its count and its last position."""
         query = select(events.c.type, func.count(), func.max(events.c.position))
-        query = query.where(events.c.position.between(position + 1, self.position), _IS_EVENT)
-        return self.database.rows(query.group_by(events.c.type))
+        query = query.where(events.c.position > position, UP_TO_KNOWN, _IS_EVENT)
+        rows = self.database.rows(query.group_by(events.c.type), {"known": self.position})
+        counts: dict[str, tuple[str, int, int]] = {}
+        for name, count, last in rows:
+            counts[name] = name, count + (counts[name][1] if name in counts else 0), last
+        return sorted(counts.values())
 
     @cached_property
     def pending_by_stream(self) -> dict[str, list[Entry]]:

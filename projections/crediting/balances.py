@@ -68,11 +68,19 @@ def accounts(
     """Every funder's account, and every other with a figure in it, on the market's day."""
     for name, totals in settle(market, upgrades, market.day, Settlement.totals).items():
         upgrade = market.upgrades[name]
-        funders = funding_shares(upgrade, market.day, market.day)
-        used = {whose for whose, account in totals.items() if any(account)}
-        for whose in sorted(used | funders.keys(), key=lambda name: (name not in funders, name)):
-            if party in (None, whose):
-                yield upgrade, whose, totals.get(whose, Totals())
+        for whose, account in holders_of(upgrade, totals, market.day, party):
+            yield upgrade, whose, account
+
+
+def holders_of(
+    upgrade: Upgrade, totals: dict[str, Totals], day: Day, party: str | None
+) -> Iterator[tuple[str, Totals]]:
+    """The accounts that `accounts` lists on one upgrade, funders first."""
+    funders = funding_shares(upgrade, day, day)
+    used = {whose for whose, account in totals.items() if any(account)}
+    for whose in sorted(used | funders.keys(), key=lambda name: (name not in funders, name)):
+        if party in (None, whose):
+            yield whose, totals.get(whose, Totals())
 
 
 def not_repayable_notes(upgrade: Upgrade, party: str | None) -> Iterator[str]:

@@ -153,19 +153,21 @@ def forecast_changes(
 ) -> Table[FlowChange] | Table[OwnChange]:
     """Estimate how much more or less each payer would owe each payee with the events tried."""
     tried = Outlook(log, as_of, rate_percent)
+    # A request that is tried within a scenario is compared with that scenario.
+    before = log.at(log.position) if log.pending else log.as_posted()
     # The same start, even if a rate being tried would move the default.
-    posted = Outlook(log.at(log.position), date_of(tried.start), rate_percent)
+    posted = Outlook(before, date_of(tried.start), rate_percent)
     names, party = tried.market.select(upgrade, party)
     if party is None and upgrade is None:
         names = sorted({*names, *posted.market.upgrades})
-    stale = touched(tried.market, log.changes_since(log.position))
+    stale = touched(tried.market, log.changes_since(before.position))
     rows: list[FlowChange] = []
     for name in names:
         if name in stale:
             first = min(stale[name], tried.start + 1)
             rows += _changes(name, *(_by_month(o, name, party, first) for o in (posted, tried)))
     # The customers whose service is being tried are the ones who are asking.
-    asking = {event.customer for _, event in of_type(log.pending, ServiceCommenced)}
+    asking = {event.customer for _, event in of_type(log.pending or log.tried(), ServiceCommenced)}
     rows.sort(key=lambda row: (row.payer not in asking, row.payer or "", row.upgrade, row.payee))
     notes = [] if rows else ["No credit would change. A request owes none until it commences."]
     if any(row.payer is None for row in rows):

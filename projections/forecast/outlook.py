@@ -51,7 +51,7 @@ class Outlook:
 
     @property
     def notes(self) -> list[str]:
-        start, tried = date_of(self.start), len(self.market.log.pending)
+        start, tried = date_of(self.start), len(self.market.log.tried())
         source = "" if self._rate_given else ", the latest rate posted"
         assumptions = (
             f"This is an estimate. It starts from the close of {start}, pays overdue credits the "

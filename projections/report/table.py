@@ -3,7 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
+
+from projections.report import notebook
+
+if TYPE_CHECKING:
+    import pandas
 
 Row = TypeVar("Row")
 
@@ -51,3 +56,11 @@ class Table(list[Row]):
         self.group_by = group_by
         self.notes = list(notes)
         self.warnings = list(warnings)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Money and MW as floats and days as datetimes, so that they plot. The rows stay exact."""
+        return notebook.as_frame(self.row_type, self)
+
+    def _repr_html_(self) -> str:
+        remarks = [*(f"Warning: {warning}" for warning in self.warnings), *self.notes]
+        return notebook.table_html(self.title, self.row_type, self, remarks)

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from typing import TypeVar
 
 from ledger.core.progress import watched
+from ledger.store.address import IN_MEMORY
 from ledger.store.view import LogView
 
 Item = TypeVar("Item")
@@ -21,7 +22,9 @@ def spread(log: LogView, job: Callable[[list[Item]], Result], names: list[Item])
     """Deal the names out among the cores, unless the log is too small for that to pay."""
     count = min(_MOST_WORKERS, _core_count(), len(names)) if log.position >= _LARGE_LOG else 1
     # Inside a transaction, a worker would wait for a connection while this process holds one.
-    if count < 2 or log.database.in_transaction or not _take_cores():
+    # And no other process can open a database in memory.
+    is_shut = log.database.in_transaction or log.database.address == IN_MEMORY
+    if count < 2 or is_shut or not _take_cores():
         return [job(names)]
     from projections.settlement.workers import started
 

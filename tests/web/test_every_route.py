@@ -102,6 +102,8 @@ REPORTS = {
     for name, report in catalog.reports().items()
     for root in ("", "/api/v1")
 }
+# With no events in the body.
+ROUTES |= {route.replace("GET", "POST"): (STAFF, {}, 415) for route in REPORTS if "/api/" in route}
 
 
 @pytest.fixture(scope="module")

@@ -49,7 +49,7 @@ def test_it_has_the_routes_that_a_role_may_use_and_only_their_schemas(portal, ro
     assert len(set(names)) == len(names)
     referred = set(re.findall(r'#/components/schemas/([^"]+)', json.dumps(document)))
     assert referred == document["components"]["schemas"].keys()
-    assert ("CreditPaid" in referred) == (role == "desk")
+    assert ("CreditPaid" in referred) == (role != "party")
     assert ("Receipt" in referred) == (role != "party")
     # Two schemas of one name would each be named for their module.
     assert [name for name in referred if "commands_" in name] == []

@@ -71,20 +71,23 @@ def refuse_repeats(request: Request, but_for: Collection[str] = ()) -> None:
             raise Problem(400, f"The parameter {quoted(name)} is there twice. Give it once.")
 
 
-def query_of(request: Request) -> dict[str, str]:
+def query_of(request: Request, but_for: Collection[str] = ()) -> dict[str, str]:
     """A form sends its empty boxes too. They count as left out."""
-    refuse_repeats(request)
-    return {name: value for name, value in request.query_params.items() if value.strip()}
+    refuse_repeats(request, but_for)
+    given = request.query_params.items()
+    return {name: value for name, value in given if value.strip() and name not in but_for}
 
 
 class Reader:
     """Everything it gives is from one position of the log."""
 
+    not_for_the_report: Collection[str] = ()
+
     def __init__(self, request: Request) -> None:
         self.holder: Holder = request.state.holder
         state = request.app.state
         self.ledger: Ledger = state.auditors_ledger if self.holder.role == AUDITOR else state.ledger
-        self._query = query_of(request)
+        self._query = query_of(request, self.not_for_the_report)
 
     @cached_property
     def view(self) -> LogView:

@@ -11,12 +11,12 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
-from functools import reduce
+from functools import cache, reduce
 from operator import or_
 from typing import Annotated, Any, Literal
 
 from fastapi import Depends, Request, Response
-from pydantic import Field, create_model
+from pydantic import Field, RootModel, create_model
 
 from commands.access.tokens import DESK
 from commands.approval.desk import Desk
@@ -72,11 +72,7 @@ def action_route(action: type[Action]) -> Route:
         return _submit(request, action, given | {files[0].name: _file(name, body)})
 
     def from_events(request: Request, body: Body) -> Response:
-        media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
-        if media_type not in _JSON_NAMES:
-            raise Problem(415, f"Send the Content-Type {' or '.join(_JSON_NAMES)}.")
-        content = _one_on_each_line(body) if media_type == JSON else body
-        events = {files[0].name: _file(_JSON_NAMES[media_type], content)}
+        events = {files[0].name: events_in(request, body)}
         return _submit(request, action, _query(request, options) | events)
 
     def from_form(request: Request, form: Filled, uploaded: Uploaded) -> Response:
@@ -94,7 +90,7 @@ def action_route(action: type[Action]) -> Route:
         return described(lambda: Operation(name, about, answers.OF_POSTING, parameters, body()))
 
     if action is PostEvents:
-        route = operation(options, lambda: {JSON: _events(), _JSON_LINES: None})(from_events)
+        route = operation(options, events_body)(from_events)
     elif len(files) == 1:
         raw = {"application/octet-stream": None}
         route = operation([_FILENAME, *options], raw.copy)(from_file)
@@ -105,6 +101,20 @@ def action_route(action: type[Action]) -> Route:
     else:
         route = operation(shared, {JSON: Object(action.__name__, options)}.copy)(from_json)
     return allow(DESK)(route)
+
+
+def events_in(request: Request, body: bytes) -> File:
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type not in _JSON_NAMES:
+        raise Problem(415, f"Send the Content-Type {' or '.join(_JSON_NAMES)}.")
+    return _file(_JSON_NAMES[media_type], _one_on_each_line(body) if media_type == JSON else body)
+
+
+@cache
+def events_body() -> dict[str, Any]:
+    """Many routes take it, so its schema has a name."""
+    events = create_model("Events", __base__=RootModel, root=(_events(), ...))
+    return {JSON: events, _JSON_LINES: None}
 
 
 def read_object(body: bytes) -> dict[str, Any]:

@@ -79,7 +79,8 @@ def documents(app: FastAPI) -> Callable[[str], Schema]:
                 continue
             if role in vars(route.endpoint)["roles"]:
                 methods = map(str.lower, route.methods or ())
-                paths[route.path] = dict.fromkeys(methods, _operation(route, schemas))
+                operations = dict.fromkeys(methods, _operation(route, schemas))
+                paths.setdefault(route.path, {}).update(operations)
         return {
             "openapi": "3.1.0",
             "info": {"title": "gridledger", "description": _ABOUT, "version": "1"},

@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 from fastapi import FastAPI, Request, Response
 
 from commands import catalog
-from commands.access.tokens import ROLES
+from commands.access.tokens import AUDITOR, DESK, ROLES
 from commands.catalog import Report
 from commands.catalog.action import API
 from commands.catalog.options import OptionSpec
@@ -19,6 +19,7 @@ from commands.output.tables.data import json_row
 from commands.web.access.gate import allow
 from commands.web.access.reader import (
     CallersReader,
+    Reader,
     example_of,
     query_of,
     query_options,
@@ -28,8 +29,9 @@ from commands.web.api import actions, answers, approvals, openapi
 from commands.web.api.answers import as_json
 from commands.web.api.operations import ROOT, Operation, described, parameter
 from commands.web.api.rows import row_model
+from commands.web.api.scenarios import ScenarioReader
 from commands.web.pages import downloads
-from commands.web.paging import MOST_PAGE_SIZE, PAGE_SIZE
+from commands.web.paging import MOST_PAGE_SIZE, PAGE_SIZE, Page, Pager
 
 _KNOWN_AT = parameter(
     "known_at",
@@ -56,6 +58,7 @@ def add_routes(app: FastAPI) -> None:
     approvals.add_routes(app)
     for report in catalog.reports().values():
         app.get(openapi.path_of(report))(_report_route(report))
+        app.post(openapi.path_of(report))(_scenario_route(report))
 
 
 _ABOUT_ME = "Whose token this is, and the log's last position."
@@ -84,37 +87,67 @@ def _statement() -> Operation:
 
 
 def _report_route(report: Report) -> Callable[..., Response]:
-    def operation() -> Operation:
-        returned = get_type_hints(report.load())["return"]
-        tables = get_args(returned) if get_args(get_args(returned)[0]) else [returned]
-        row = reduce(or_, [row_model(get_args(table)[0]) for table in tables])
-        return Operation(
-            name=report.name.replace(" ", "_").replace("-", "_"),
-            about=getdoc(report.load()) or "",
-            answers={200: ("One page of rows.", answers.Page[row])},  # type: ignore[valid-type]
-            parameters=[*_parameters(report), *_PAGES],
-            examples=example_of(report),
-        )
-
     @allow(*roles_for(report))
-    @described(operation)
+    @described(lambda: _report_operation(report))
     def read(request: Request, reader: CallersReader) -> Response:
         query = query_of(request)
-        page = request.app.state.pager.page(reader, report.name, query)
-        return as_json(
-            answers.Page(
-                title=page.table.title,
-                position=reader.position,
-                hash=reader.hash,
-                total=page.total,
-                next=page.next and f"{openapi.path_of(report)}?{urlencode(page.next)}",
-                notes=page.table.notes,
-                warnings=page.table.warnings,
-                rows=[json_row(row) for row in page.table],
-            )
-        )
+        return _answer(report, reader, request.app.state.pager.page(reader, report.name, query))
 
     return read
+
+
+def _scenario_route(report: Report) -> Callable[..., Response]:
+    """No party may try events. Whether they are refused would tell of others' dealings."""
+
+    def operation() -> Operation:
+        plain = _report_operation(report)
+        return plain._replace(
+            name=f"try_{plain.name}",
+            about="The same report, as it would be with these events. Nothing is posted.",
+            answers={**plain.answers, 422: answers.OF_POSTING[422]},
+            parameters=[*plain.parameters, *ScenarioReader.ANSWERS],
+            body=actions.events_body(),
+        )
+
+    @allow(DESK, AUDITOR)
+    @described(operation)
+    def read(request: Request, body: actions.Body) -> Response:
+        reader = ScenarioReader(request, actions.events_in(request, body))
+        # The server's pager knows a report by the log's hash, which says nothing of these events.
+        page = Pager().page(reader, report.name, reader.report_query)
+        page.table.warnings += reader.scenario.warnings
+        return _answer(report, reader, page._replace(next=page.next and page.next | reader.answers))
+
+    return read
+
+
+def _report_operation(report: Report) -> Operation:
+    returned = get_type_hints(report.load())["return"]
+    tables = get_args(returned) if get_args(get_args(returned)[0]) else [returned]
+    row = reduce(or_, [row_model(get_args(table)[0]) for table in tables])
+    return Operation(
+        name=report.name.replace(" ", "_").replace("-", "_"),
+        about=getdoc(report.load()) or "",
+        answers={200: ("One page of rows.", answers.Page[row])},  # type: ignore[valid-type]
+        parameters=[*_parameters(report), *_PAGES],
+        examples=example_of(report),
+    )
+
+
+def _answer(report: Report, reader: Reader, page: Page) -> Response:
+    following = urlencode(page.next or {}, doseq=True)
+    return as_json(
+        answers.Page(
+            title=page.table.title,
+            position=reader.position,
+            hash=reader.hash,
+            total=page.total,
+            next=f"{openapi.path_of(report)}?{following}" if following else None,
+            notes=page.table.notes,
+            warnings=page.table.warnings,
+            rows=[json_row(row) for row in page.table],
+        )
+    )
 
 
 def _parameters(report: Report) -> list[OptionSpec]:

@@ -1,0 +1,64 @@
+"""The exports, for the command line and for Python alike."""
+
+import datetime as dt
+import sys
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from commands.actions.views import readable_view
+from commands.backup import check_exports_place
+from commands.catalog.options import KnownAt, read_known_at
+from commands.output.exports import plain_text
+from commands.output.exports.log_file import whole_batches, write_log
+from commands.output.files import replacing
+from commands.output.tables.data import write_csv
+from ledger.core.days import date_of
+from ledger.core.errors import counted
+from ledger.posting.application import LedgerApplication
+from projections.general_ledger.double_entry import books, trial_balance
+from projections.settlement.inputs import Market
+
+BOOKS = {"journal": plain_text.journal, "beancount": plain_text.beancount}
+
+
+class Exported(NamedTuple):
+    """What the file holds, in a few words, and the notes that the command prints."""
+
+    contents: str
+    notes: list[str]
+
+
+def export_log(ledger: LedgerApplication, output: Path, known_at: KnownAt) -> Exported:
+    # Not `readable_view`: an export must also keep events that only a later release can read.
+    view = ledger.view_at(read_known_at(known_at))
+    view = view if known_at is None else whole_batches(view)
+    check_exports_place(view, output)
+    with _opened(output) as out:
+        out.writelines(write_log(view))
+    return Exported(counted(view.position, "event"), [f"Anchor {view.position}:{view.hash}"])
+
+
+def export_books(
+    ledger: LedgerApplication,
+    kind: str,
+    output: Path,
+    as_of: dt.date | None,
+    upgrade: str | None,
+    known_at: KnownAt,
+) -> Exported:
+    """`kind` is one of `BOOKS`, or "trial-balance"."""
+    if kind not in BOOKS:
+        table = trial_balance(readable_view(ledger, known_at), as_of=as_of, upgrade=upgrade)
+        with _opened(output) as out:
+            write_csv(table, out)
+        return Exported(counted(len(table), "account"), table.notes)
+    market = Market(readable_view(ledger, known_at, "off"), as_of)
+    chosen = books(market, upgrade)
+    with _opened(output) as out:
+        out.writelines(BOOKS[kind](market, chosen))
+    return Exported(f"every movement through {date_of(market.day)}", market.notes)
+
+
+def _opened(output: Path) -> AbstractContextManager[TextIO]:
+    return nullcontext(sys.stdout) if str(output) == "-" else replacing(output)

@@ -1,0 +1,82 @@
+"""The report `balance-history`: `balances` at the end of each period, from one settlement."""
+
+import datetime as dt
+from decimal import Decimal
+from typing import Annotated, Literal, NamedTuple
+
+from ledger.core.days import Day, date_of, months
+from ledger.crediting.rules.account import Totals
+from ledger.crediting.rules.settlement import Settlement
+from ledger.store.view import LogView
+from projections.crediting.balances import balance_row, holders_of
+from projections.report.options import OnlyParty, OnlyUpgrade, ToDay, check_order
+from projections.report.table import Column, Table
+from projections.settlement.inputs import Market
+from projections.settlement.settle import settle
+from projections.subledger.balances import with_unpaid_roll_ins
+
+_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+_Rare = Annotated[Decimal, Column(optional=True)]
+
+
+class DatedBalance(NamedTuple):
+    """A `Balance` with its day. Rows of different days add up to nothing, so none has a total."""
+
+    date: dt.date
+    upgrade: str
+    party: str
+    funded: Decimal
+    credits_paid: Decimal
+    credits_received: Decimal
+    interest: Decimal
+    rolled_in: _Rare
+    written_off: _Rare
+    balance: Annotated[Decimal, Column(starts_block=True)]
+    receivable: Decimal
+    payable: Decimal
+    status: str
+    ends: dt.date
+    roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", optional=True)]
+
+
+def balance_history(
+    log: LogView,
+    *,
+    from_: Annotated[dt.date | None, "The first day. Default: the first funding."] = None,
+    to: ToDay = None,
+    every: Annotated[Literal["month", "quarter", "year"], "Default: month."] = "month",
+    upgrade: OnlyUpgrade = None,
+    party: OnlyParty = None,
+) -> Table[DatedBalance]:
+    """Each account's balance on the last day of every month, quarter or year."""
+    market = Market(log, to)
+    names, party = market.select(upgrade, party)
+    first = min((market.upgrades[name].funded_on for name in names), default=market.day)
+    if from_ is not None:
+        check_order(from_.toordinal(), market.day)
+        first = max(first, from_.toordinal())
+    ends = (month.stop - 1 for month in months(first, market.day + 1))
+    days = [d for d in ends if d <= market.day and date_of(d).month % _MONTHS_IN[every] == 0]
+
+    def walk(settlement: Settlement) -> dict[Day, dict[str, Totals]]:
+        totals = {}
+        for day in days:
+            settlement.advance(day)
+            totals[day] = settlement.totals()
+        return totals
+
+    walked = settle(market, names, days[0], walk) if days else {}
+    rows: list[DatedBalance] = []
+    for day in days:
+        # An upgrade's terms, such as when its crediting ends, are those that stood on the day.
+        standing = (market.upgrade_states[name].as_upgrade(log, day) for name in names)
+        balances = [
+            balance_row(terms, whose, totals, day)
+            for terms in standing
+            if terms is not None
+            for whose, totals in holders_of(terms, walked[terms.name][day], day, party)
+        ]
+        rows += (DatedBalance(date_of(day), *b) for b in with_unpaid_roll_ins(log, balances, day))
+    rows.sort(key=lambda row: row.upgrade)
+    title = f"Balances at each {every}'s end, through {market.day_in_a_title}"
+    return Table(DatedBalance, rows, title, group_by="upgrade", notes=market.notes)
