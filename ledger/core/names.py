@@ -54,14 +54,18 @@ class NearNames:
         self._fewest_letters = fewest_letters
         # By a name's numbers, and then by key: the name, and the letters that gave the key.
         self._known: dict[tuple[int, ...], dict[str, list[tuple[str, str]]]] = {}
+        # Keys take time to make, and most names' numbers are never asked for.
+        self._without_keys: dict[tuple[int, ...], list[str]] = {}
 
     def add(self, name: str) -> None:
-        by_key = self._known.setdefault(_numbers(name), {})
-        for key, letters in _keys(name):
-            by_key.setdefault(key, []).append((name, letters))
+        self._without_keys.setdefault(_numbers(name), []).append(name)
 
     def near(self, name: str) -> Iterator[str]:
-        if by_key := self._known.get(_numbers(name)):
+        numbers = _numbers(name)
+        for known in self._without_keys.pop(numbers, ()):
+            for key, letters in _keys(known):
+                self._known.setdefault(numbers, {}).setdefault(key, []).append((known, letters))
+        if by_key := self._known.get(numbers):
             yield from dict.fromkeys(
                 other
                 for key, letters in _keys(name)

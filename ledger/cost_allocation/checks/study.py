@@ -21,7 +21,7 @@ from ledger.cost_allocation.checks.deadlines import warn_of_breaches
 from ledger.cost_allocation.events import studies
 from ledger.cost_allocation.rules.study import ALL_SUMMERS, Assessment, missing_summers
 from ledger.crediting.aggregates.service import ServiceAggregate
-from ledger.crediting.aggregates.study import StudyAggregate, studies_in
+from ledger.crediting.aggregates.study import StudyAggregate, request_of, studies_in
 from ledger.crediting.aggregates.upgrade import every_upgrade
 from ledger.crediting.events import UPGRADE, ServiceCommenced
 from ledger.parameters.aggregates import parameters_in
@@ -229,7 +229,7 @@ def _no_summer_is_missing(study: SharedStudy, assessment: Assessment) -> Iterato
 
 def check_studied_term(service: ServiceAggregate, batch: Batch) -> Iterable[Objection]:
     """Warn of a service that commences otherwise than its study assumed."""
-    request = studies_in(batch.view).requests.get(service.name)
+    request = request_of(batch.view, service.name)
     if request and (assessed := assessed_in(batch.view).get(request.study)):
         for entry, event in service.commencements:
             _compare_with_its_study(entry, event, assessed, batch)

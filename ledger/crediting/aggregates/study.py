@@ -114,3 +114,13 @@ def _with_impact(row: StudyImpact, closed: Day, log: LogView) -> StudyImpact:
 @once_a_view
 def studies_in(log: LogView) -> Studies:
     return Studies(every_study(log), costs_in(log), posted_factors(log))
+
+
+def request_of(log: LogView, service: str) -> Request | None:
+    """The index says whether any study names the service, so the studies are seldom read."""
+    return studies_in(log).requests.get(service) if service in _named_services(log) else None
+
+
+@once_a_view
+def _named_services(log: LogView) -> set[str]:
+    return log.names("service")

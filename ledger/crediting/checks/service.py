@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ledger.core.days import date_of
 from ledger.core.errors import quoted
 from ledger.crediting.aggregates.service import ServiceAggregate
-from ledger.crediting.aggregates.study import studies_in
+from ledger.crediting.aggregates.study import request_of, studies_in
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.crediting.checks.upgrade import FUND_IT
 from ledger.crediting.events import (
@@ -44,7 +44,7 @@ def check_service(state: ServiceAggregate, batch: Batch) -> Iterator[Objection]:
 def _agrees_with_study(
     state: ServiceAggregate, entry: Entry, event: ServiceCommenced, batch: Batch
 ) -> Iterator[Objection]:
-    request = studies_in(batch.view).requests.get(state.name)
+    request = request_of(batch.view, state.name)
     if request is None:
         if not (event.impacts or event.por or event.path or state.name in batch.faulty_names):
             batch.warn(entry, f"{quoted(state.name)} has no impacts, and no study names it yet.")
