@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from commands import catalog
 from commands.catalog.action import Action
 from commands.catalog.audit import EraseSource
+from commands.catalog.bank import BankForget, BankImport, BankMatch
 from commands.catalog.factors import ImportFactors
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
-from commands.catalog.month import BankImport, Close, Pay, Payout, Review, Send
+from commands.catalog.month import Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options, read_value
 from commands.catalog.posting import Correct, PostFiles, Reverse
 from commands.python_reports import DayOrText, Reports, posting_of
@@ -104,6 +105,8 @@ class Ledger(Reports):
     review = _method(Review)
     close_month = _method(Close)
     import_bank = _method(BankImport)
+    match_bank_line = _method(BankMatch)
+    forget_bank_name = _method(BankForget)
     payout = _method(Payout)
     pay = _method(Pay)
     import_rates = _method(ImportRates)

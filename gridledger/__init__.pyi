@@ -22,6 +22,8 @@ import projections.audit.log
 import projections.audit.reconciliation
 import projections.audit.sources
 import projections.audit.verification
+import projections.bank.lines
+import projections.bank.reconciliation
 import projections.cost_allocation.annual_rr
 import projections.cost_allocation.avoided
 import projections.cost_allocation.base_plan
@@ -143,6 +145,10 @@ class _Reports:
     @overload
     def report(self, name: Literal['balances'], /, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.crediting.balances.Balance]: ...
     @overload
+    def report(self, name: Literal['bank lines'], /, *, unexplained: bool | None = ..., party: str | None = ..., month: str | None = ..., from_: str | None = ..., to: str | None = ..., as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.bank.lines.BankLine]: ...
+    @overload
+    def report(self, name: Literal['bank reconcile'], /, *, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.bank.reconciliation.Reconciled]: ...
+    @overload
     def report(self, name: Literal['bill'], /, *, customer: str, month: str, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.invoicing.bill.Line]: ...
     @overload
     def report(self, name: Literal['credits'], /, *, month: str | None = ..., from_: str | None = ..., to: str | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.crediting.credits.Credit]: ...
@@ -160,6 +166,10 @@ class _Reports:
     def report(self, name: Literal['explain avoided'], /, *, upgrade: str, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
     def report(self, name: Literal['explain backstop'], /, *, year: int | str | None = ..., as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
+    @overload
+    def report(self, name: Literal['explain bank'], /, *, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
+    @overload
+    def report(self, name: Literal['explain bank-line'], /, *, line: str, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
     def report(self, name: Literal['explain base-plan'], /, *, upgrade: str, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
@@ -358,11 +368,13 @@ class Ledger(_Reports):
         """Erase a kept source file for good. Its events stay, and so does its SHA-256."""
     def export(self, kind: Literal['log', 'journal', 'beancount', 'trial-balance'], path: str | pathlib.Path, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., known_at: int | datetime.date | str | None = ...) -> commands.actions.export.Exported:
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
-    def import_bank(self, path: str | pathlib.Path, *, match: Mapping[str, Any] | str | Iterable[str] | None = ..., remember: bool | None = ..., decimal: Literal['point', 'comma'] | None = ..., columns: Mapping[str, Any] | str | Iterable[str] | None = ..., ignore: str | Iterable[str] | None = ..., sheet: str | None = ..., encoding: str | None = ..., day_first: bool | None = ..., words: Mapping[str, Any] | str | Iterable[str] | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
-        """Post the receipts on a bank's report, in CSV, XLSX or BAI2.
+    def forget_bank_name(self, alias: str, *, reason: str | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
+        """Forget a name that was remembered for a party. The lines that it matched stay matched."""
+    def import_bank(self, path: str | pathlib.Path, *, account: str | None = ..., match: Mapping[str, Any] | str | Iterable[str] | None = ..., remember: bool | None = ..., layout: str | None = ..., save_layout: str | None = ..., decimal: Literal['point', 'comma'] | None = ..., columns: Mapping[str, Any] | str | Iterable[str] | None = ..., ignore: str | Iterable[str] | None = ..., sheet: str | None = ..., encoding: str | None = ..., day_first: bool | None = ..., words: Mapping[str, Any] | str | Iterable[str] | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
+        """Record a bank's statement, from BAI2, camt.053, CSV or a workbook.
 
-        Each credit is matched to a party by an invoice number in its text, or else by a name or alias.
-        One that is not matched is listed, and not posted. Importing a report again posts only the rest."""
+        Each line is recorded once, however many reports show it. It is explained if only one
+        explanation fits, and else stays in suspense. The rows are the report's credits."""
     def import_factors(self, model: str | pathlib.Path, *, month: str, branches: str | pathlib.Path, points: str | pathlib.Path, decimal: Literal['point', 'comma'] | None = ..., columns: Mapping[str, Any] | str | Iterable[str] | None = ..., ignore: str | Iterable[str] | None = ..., sheet: str | None = ..., encoding: str | None = ..., day_first: bool | None = ..., words: Mapping[str, Any] | str | Iterable[str] | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
         """Post the factors of a MATPOWER or PSS/E RAW case, from a month on.
 
@@ -382,6 +394,10 @@ class Ledger(_Reports):
         """Create the ledger with the shipped interest rates. False if it is there already."""
     def invoice_file(self, party: str, extension: str, *, month: str, known_at: int | datetime.date | str | None = ...) -> commands.output.documents.Rendered:
         """A party's invoice or credit note, in any format of `statement_file`."""
+    def match_bank_line(self, line: str, *, party: str | None = ..., invoice: str | None = ..., kind: Literal['receipt', 'payout', 'return', 'fee', 'interest', 'transfer', 'other'] | None = ..., payment: str | None = ..., suggested: bool | None = ..., undo: bool | None = ..., remember: bool | None = ..., reason: str | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
+        """Say what a line of the bank's statement is, or change that.
+
+        What its earlier match posted is reversed. The line "opening" is the opening difference."""
     def migrate(self) -> int:
         """Bring the ledger to this release's storage format. Gives the format that it had."""
     def pay(self, *, date: datetime.date | str | None = ..., payer: str | None = ..., payee: str | None = ..., upgrade: str | None = ..., to: str | None = ..., amount: decimal.Decimal | int | str | None = ..., id: str | None = ..., point_to_point: bool | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:

@@ -8,32 +8,47 @@ Erasing a file erases the words and checksums in its tables too. Their positions
 """
 
 import zlib
+from array import array
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, cast
 
 import msgspec
 from msgspec.structs import replace
 from sqlalchemy import Connection, select
 
+from ledger.core.caching import cached_property
 from ledger.events.sources import ReadFile, SourceErased
 from ledger.store.database import Database
 from ledger.store.entry import Entry, of_type
 from ledger.store.tables import source_tables, sources, unmatched
 
 
-class KeptRows(msgspec.Struct):
-    """The lists have an item for each row. `marks` is empty if no row has any."""
+class _Numbers(array):  # type: ignore[type-arg]
+    """As a list, a million would take 40 MB."""
 
-    lines: list[int] = []
-    positions: list[int] = []
+    def __new__(cls, packed: bytes = b"") -> Self:
+        return cast("Self", super().__new__(cls, "I", packed))
+
+
+class KeptRows(msgspec.Struct):
+    """The first three have an item for each row. `marks` is empty if no row has any."""
+
+    lines: _Numbers = msgspec.field(default_factory=_Numbers)
+    positions: _Numbers = msgspec.field(default_factory=_Numbers)
     marks: list[str | None] = []
     # The positions whose rows were edited, and left out.
     left_out: set[int] = set()
     has_unproven_dates: bool = False
 
 
+_ROWS = msgspec.msgpack.Decoder(KeptRows, dec_hook=lambda kind, packed: kind(packed))
+
+
 class KeptTable(NamedTuple):
-    """`texts` has the rows that differ from their events, by position, stored as events are."""
+    """`texts` has, by position, what the rows say beyond their events.
+
+    That is a row which differs from its event, stored as events are, or a bank line's words.
+    """
 
     sha256: str
     file: str
@@ -43,7 +58,7 @@ class KeptTable(NamedTuple):
     compressed_rows: bytes
 
     def rows(self) -> KeptRows:
-        return msgspec.msgpack.decode(zlib.decompress(self.compressed_rows), type=KeptRows)
+        return _ROWS.decode(zlib.decompress(self.compressed_rows))
 
 
 class Upload(NamedTuple):
@@ -54,13 +69,14 @@ class Upload(NamedTuple):
 
 
 def compressed(rows: KeptRows) -> bytes:
-    return zlib.compress(msgspec.msgpack.encode(rows), level=1)
+    return zlib.compress(msgspec.msgpack.encode(rows, enc_hook=memoryview), level=1)
 
 
 def keep(connection: Connection, position: int, upload: Upload) -> None:
     """`position` is the last of their batch."""
     for file in upload.files:
-        connection.execute(sources.delete().where(sources.c.sha256 == file.sha256))
+        for column in (sources.c.sha256, unmatched.c.digest):
+            connection.execute(column.table.delete().where(column == file.sha256))
         row = file.sha256, position, _json(file.answered), file.compressed
         connection.execute(sources.insert().values(row))
     for number, table in enumerate(upload.tables):
@@ -117,8 +133,26 @@ class Sources:
 
     def differing_rows(self, type_name: str) -> dict[str, int]:
         """The `texts` of all tables, each with the position that it stands for."""
+        return {text: at for at, text in self._all_texts(type_name)}
+
+    def texts(self, type_name: str) -> dict[int, str]:
+        return dict(self._all_texts(type_name))
+
+    def _all_texts(self, type_name: str) -> Iterator[tuple[int, str]]:
         rows = sorted(self._of_type(type_name, source_tables.c.position, source_tables.c.texts))
-        return {text: at for _, texts in rows for at, text in _texts(texts).items()}
+        return (pair for _, texts in rows for pair in _texts(texts).items())
+
+    @cached_property
+    def unfinished(self) -> dict[str, str]:
+        """By digest, the names of the bank reports with credits that format 2 left unposted."""
+        query = select(unmatched.c.digest, unmatched.c.proposal).order_by(unmatched.c.digest)
+        database = self._database
+        rows = database.rows(query) if database.format_version > 1 and database.may_post() else []
+        return {digest: msgspec.json.decode(held)[1]["files"][0][0] for digest, held in rows}
+
+    def unfinished_content(self, digest: str) -> bytes:
+        query = select(unmatched.c.content).where(unmatched.c.digest == digest)
+        return b"".join(content for (content,) in self._database.rows(query))
 
     def _of_type(self, type_name: str, *columns: Any) -> list[Any]:
         known = source_tables.c.type == type_name, source_tables.c.position <= self._position
