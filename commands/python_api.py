@@ -26,8 +26,8 @@ from ledger.store.database import Database
 from projections.report.table import Table
 
 if TYPE_CHECKING:
-    from commands.actions.export import Exported
     from commands.actions.receipt import Receipt
+    from commands.export import Exported
     from commands.output.documents import Rendered
     from projections.audit.verification import Anchor
 
@@ -202,7 +202,7 @@ class Ledger(Reports):
         known_at: KnownAt = None,
     ) -> "Exported":
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
-        from commands.actions.export import BOOKS, export_books, export_log
+        from commands.export import BOOKS, export_books, export_log
 
         require_known("export", kind, ["log", *BOOKS, "trial-balance"])
         day, name = read_value("date", "as-of", as_of), read_value("name", "upgrade", upgrade)

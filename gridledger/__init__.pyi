@@ -7,9 +7,9 @@ from typing import Any, Literal, Self, overload
 
 from ledger.core.errors import LedgerError as LedgerError, Refused as Refused
 
-import commands.actions.export
 import commands.actions.receipt
 import commands.actions.send
+import commands.export
 import commands.output.documents
 import datetime
 import decimal
@@ -366,7 +366,7 @@ class Ledger(_Reports):
         depends on the event stays in force."""
     def erase_source(self, sha256: str, *, reason: str, amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
         """Erase a kept source file for good. Its events stay, and so does its SHA-256."""
-    def export(self, kind: Literal['log', 'journal', 'beancount', 'trial-balance'], path: str | pathlib.Path, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., known_at: int | datetime.date | str | None = ...) -> commands.actions.export.Exported:
+    def export(self, kind: Literal['log', 'journal', 'beancount', 'trial-balance'], path: str | pathlib.Path, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., known_at: int | datetime.date | str | None = ...) -> commands.export.Exported:
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
     def forget_bank_name(self, alias: str, *, reason: str | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
         """Forget a name that was remembered for a party. The lines that it matched stay matched."""

@@ -71,7 +71,7 @@ _RETURNED = {
 _NAMES = {
     name: resolve_name(f"{module}:{name}")
     for module, name in [
-        ("commands.actions.export", "Exported"),
+        ("commands.export", "Exported"),
         ("commands.actions.receipt", "Receipt"),
         ("commands.output.documents", "Rendered"),
         ("projections.audit.verification", "Anchor"),

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from commands.actions.export import Exported, export_books, export_log
 from commands.catalog.options import KnownAt
 from commands.cli.common import Value, example, known_at_option, open_ledger
+from commands.export import Exported, export_books, export_log
 
 _output_option = click.option(
     "--output",

@@ -44,7 +44,8 @@ class Overlay(Database):
         self.format_version = below.format_version
 
     def may_post(self) -> bool:
-        return False
+        """Whether the reader may see what only a desk may, such as the words of a bank line."""
+        return self._below.may_post()
 
     def holds_ledger(self, connection: Connection | None = None) -> bool:
         return True

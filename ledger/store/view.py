@@ -99,7 +99,7 @@ class LogView:
 
     @cached_property
     def sources(self) -> Sources:
-        return Sources(self.database, self.position)
+        return Sources(self.database, self.as_posted().position)
 
     # In the order posted, from the notification log.
 

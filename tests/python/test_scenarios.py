@@ -1,11 +1,13 @@
 """A scenario's reports are those of a copy of the ledger in which its events were posted."""
 
 import datetime as dt
+import gzip
 import json
 import random
 import sqlite3
 from contextlib import closing
 from decimal import Decimal
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -165,6 +167,30 @@ def test_the_changes_of_a_forecast_are_those_of_the_tried_events(market):
     request = network("C", "20", date="2008-01-01", end="2008-12-31")
     rows = market.scenario(request).forecast_changes(as_of="2007-12-31")
     assert sum(row.first_year for row in rows if row.payer == "C") == 12 * 20_000
+
+
+def test_the_banks_words_are_kept_beside_the_log_and_a_scenario_has_them(market):
+    Path("bank.csv").write_text("Date,Description,Amount\n2007-02-20,WIRE FROM NOBODY,125.00\n")
+    market.import_bank("bank.csv", accept=ANY_DOUBT)
+    lines = market.scenario(paid("1.00")).report("bank lines")
+    assert lines == market.report("bank lines")
+    assert "WIRE FROM NOBODY" in str(lines)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["format-1", "format-2", "format-2-d236e79"])
+def test_a_scenario_on_an_earlier_format_migrates_nothing(name):
+    released = gzip.decompress((ROOT / "tests" / "released" / f"{name}.db.gz").read_bytes())
+    Path("old.db").write_bytes(released)
+    was = stored("old.db")
+    with Ledger("old.db") as old:
+        payment = old.log(type="CreditPaid")[0].fields
+        fields = {key: payment[key] for key in ("date", "upgrade", "payee")}
+        scenario, copy = tried_and_posted(old, [paid("12.34", **fields)])
+        for report in ("balances", "resettlement", "aging", "log"):
+            assert scenario.report(report) == copy.report(report), report
+        assert scenario.balances() != old.balances()
+    assert stored("old.db") == was
 
 
 PATH = "/api/v1/reports/balances"
