@@ -76,7 +76,7 @@ __all__ = ['Ledger', 'LedgerError', 'Refused']
 __version__: str
 
 class _Reports:
-    def balance_history(self, *, from_: datetime.date | str | None = ..., to: datetime.date | str | None = ..., every: Literal['month', 'quarter', 'year'] | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.subledger.balance_history.DatedBalance]:
+    def balance_history(self, *, from_: datetime.date | str | None = ..., to: datetime.date | str | None = ..., every: Literal['month', 'quarter', 'year'] | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.subledger.balance_history.DatedBalance]:
         """`balances` on the last day of every month, quarter or year, with that `date`."""
     def balances(self, as_of: datetime.date | str | None = ..., *, upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.crediting.balances.Balance]:
         """Each account's unpaid balance with interest, and its credits due and unpaid."""
@@ -141,7 +141,7 @@ class _Reports:
     @overload
     def report(self, name: Literal['atc curtailments'], /, *, path: str, now: datetime.date | str | None = ..., as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.atc.curtailments.Curtailment]: ...
     @overload
-    def report(self, name: Literal['balance-history'], /, *, from_: datetime.date | str | None = ..., to: datetime.date | str | None = ..., every: Literal['month', 'quarter', 'year'] | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.subledger.balance_history.DatedBalance]: ...
+    def report(self, name: Literal['balance-history'], /, *, from_: datetime.date | str | None = ..., to: datetime.date | str | None = ..., every: Literal['month', 'quarter', 'year'] | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.subledger.balance_history.DatedBalance]: ...
     @overload
     def report(self, name: Literal['balances'], /, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.crediting.balances.Balance]: ...
     @overload

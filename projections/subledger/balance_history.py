@@ -9,7 +9,7 @@ from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.settlement import Settlement
 from ledger.store.view import LogView
 from projections.crediting.balances import balance_row, holders_of
-from projections.report.options import OnlyParty, OnlyUpgrade, ToDay, check_order
+from projections.report.options import AsOf, OnlyParty, OnlyUpgrade, ToDay, check_order
 from projections.report.table import Column, Table
 from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
@@ -44,12 +44,13 @@ def balance_history(
     *,
     from_: Annotated[dt.date | None, "The first day. Default: the first funding."] = None,
     to: ToDay = None,
-    every: Annotated[Literal["month", "quarter", "year"], "Default: month."] = "month",
+    every: Annotated[Literal["month", "quarter", "year"], "The period. Default: month."] = "month",
+    as_of: AsOf = None,
     upgrade: OnlyUpgrade = None,
     party: OnlyParty = None,
 ) -> Table[DatedBalance]:
     """Each account's balance on the last day of every month, quarter or year."""
-    market = Market(log, to)
+    market = Market(log, min(filter(None, (to, as_of)), default=None))
     names, party = market.select(upgrade, party)
     first = min((market.upgrades[name].funded_on for name in names), default=market.day)
     if from_ is not None:

@@ -37,6 +37,7 @@ def test_only_whole_periods_are_listed(market, cli):
     ]
     assert list(rows[0]) == ["date", *cli.rows("balances")[0]]
     assert market.balance_history(from_="2007-02-01", to="2007-11-30", every="year") == []
+    assert market.balance_history(to="2009-12-31", as_of="2007-02-27")[-1].date.month == 1
     with pytest.raises(LedgerError, match="after it ends"):
         market.balance_history(from_="2008-01-01", to="2007-01-01")
 
