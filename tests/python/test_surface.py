@@ -148,7 +148,7 @@ def test_the_notebook_runs(tmp_path):
     assert len(names["comparison"].lines) == 3
     balances = names["balances"]
     assert len(balances.loc[:"2011"].T.drop_duplicates()) == 1
-    assert balances.iloc[-1]["Interest at 9%"] > balances.iloc[-1]["As posted"]
-    assert (
-        balances.loc["2020-03-31", "Rolled in, 2020"] < balances.loc["2019-12-31", "As posted"] / 50
-    )
+    last = balances.iloc[-1]
+    assert last["Interest at 9%"] > last["As posted"] > last["Arrears paid"] > 0
+    on_the_day = balances.loc["2020-03-31"]
+    assert on_the_day["As posted"] - on_the_day["Arrears paid"] == pytest.approx(2, abs=0.001)
