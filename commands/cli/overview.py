@@ -24,6 +24,7 @@ SECTIONS = {
     "Credits and balances": {
         "net-rr": "Show each party's share of the revenue requirement.",
         "balances": "Show what each party has left to recover, with interest.",
+        "balance-history": "Show each balance at every month, quarter or year end.",
         "statement": "Show or write one party's statement.",
         "credits": "List the credits that fell due each month.",
         "flows": "Show who pays whom in a year.",

@@ -46,7 +46,7 @@ _FOOTER = re.compile(
 
 def blocks_in(
     name: str,
-    content: bytes | str,
+    content: bytes | str | Grid,
     kinds: Mapping[str, str],
     file_options: FileOptions,
     draft: Draft,
@@ -57,7 +57,9 @@ def blocks_in(
 
     `headings` are for a file that has none of its own.
     """
-    if isinstance(content, str) and _JSON.match(content):
+    if isinstance(content, Grid):
+        grids = iter([content])
+    elif isinstance(content, str) and _JSON.match(content):
         grids = iter([json_grid(name, content)])
     elif isinstance(content, str) and not is_markup(content):
         grids = iter([delimited_grid(name, content, kinds)])
