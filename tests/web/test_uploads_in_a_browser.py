@@ -131,6 +131,8 @@ def test_a_study_tracker_is_asked_for_its_closing_day(ledger, desk):
     desk.upload(CASES / "study-tracker.xlsx")
     desk.page.get_by_label("Date for the sheet Impacts").fill("2019-08-30")
     desk.press("Use these answers")
+    desk.answer("is withdrawn on 2019-09-20", "leaves that sum unrecovered")
+    desk.press("Use these answers")
     desk.confirm()
     assert [e["date"] for e in standing(ledger, "AggregateStudyClosed")] == ["2019-08-30"]
 
