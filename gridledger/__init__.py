@@ -1,4 +1,7 @@
-"""gridledger's public Python API. docs/python-api.md describes it, and __init__.pyi types it."""
+"""gridledger's public Python API, which docs/reference/python-api.md describes.
+
+__init__.pyi gives its types.
+"""
 
 from importlib.metadata import version as _version
 

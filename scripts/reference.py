@@ -35,7 +35,7 @@ from ledger.events.registry import event_types
 from projections.report.steps import Step
 
 SCRIPTS = Path(__file__).resolve().parent
-FOLDER = SCRIPTS.parent / "docs"
+FOLDER = SCRIPTS.parent / "docs" / "reference"
 
 _NOTICE = "<!-- Written by scripts/reference.py. Edit the declarations, and run it again. -->"
 _WIDTH = 105

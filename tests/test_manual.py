@@ -17,9 +17,9 @@ from tests.support.cli import PROGRAM, require_tool
 from tests.support.events import ROOT
 
 BLOCK = re.compile(r"^```console\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-PAGES = [
-    p for p in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if BLOCK.search(p.read_text())
-]
+INDEX = ROOT / "docs/README.md"
+MANUAL = sorted(ROOT.glob("docs/**/*.md"))
+PAGES = [page for page in [ROOT / "README.md", *MANUAL] if BLOCK.search(page.read_text())]
 
 
 def commands_in(page):
@@ -53,7 +53,7 @@ def test_a_page_shows_what_its_commands_print(page, tmp_path):
 
 def test_the_python_pages_examples_run(tmp_path):
     shutil.copytree(ROOT / "docs" / "samples", tmp_path / "samples")
-    page = (ROOT / "docs" / "python-api.md").read_text()
+    page = (ROOT / "docs/reference/python-api.md").read_text()
     names = {}
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(example, names)
@@ -61,13 +61,25 @@ def test_the_python_pages_examples_run(tmp_path):
     assert ledger.replay("2007-03-31", party="PS1") == [names["row"]]
 
 
-def test_every_link_leads_to_a_file_and_the_readme_lists_every_page():
-    pages = sorted(ROOT.glob("docs/*.md"))
-    links = {
-        page: {
-            (page.parent / t).resolve() for t in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text())
-        }
-        for page in [ROOT / "README.md", *pages]
-    }
-    assert [target for targets in links.values() for target in targets if not target.exists()] == []
-    assert {page.resolve() for page in pages} <= links[ROOT / "README.md"]
+def links_in(page):
+    for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
+        yield (page.parent / path).resolve() if path else page, anchor
+
+
+def anchors_in(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = [
+        f"{page.name}: {target.name}#{anchor}"
+        for page in [ROOT / "README.md", ROOT / "CHANGELOG.md", *MANUAL]
+        for target, anchor in links_in(page)
+        if not target.exists() or (anchor and anchor not in anchors_in(target))
+    ]
+    assert "\n".join(broken) == ""
+
+
+def test_the_index_lists_every_page():
+    assert set(MANUAL) - {target for target, _ in links_in(INDEX)} == {INDEX}

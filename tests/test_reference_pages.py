@@ -109,5 +109,5 @@ def test_no_description_is_too_long_for_a_spreadsheets_prompt():
 
 
 def test_every_reading_with_a_choice_is_listed():
-    page = (ROOT / "docs" / "readings.md").read_text("utf-8")
+    page = (ROOT / "docs/rules/readings.md").read_text("utf-8")
     assert [name for name in all_readings() if f"| `{name}` |" not in page] == []

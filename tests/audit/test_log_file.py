@@ -45,7 +45,7 @@ def test_a_restored_ledger_is_the_same_row_for_row(source, ledger, cli, initiali
 
 
 def test_the_manuals_script_checks_the_chain_without_gridledger(source):
-    page = (ROOT / "docs" / "log-format.md").read_text()
+    page = (ROOT / "docs/auditors/log-format.md").read_text()
     script = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
     assert "import" in script
     assert "ledger" not in script

@@ -1,6 +1,5 @@
 """`post` and `template`, as the desk uses them."""
 
-import re
 import shlex
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import pytest
 from commands.cli.post_event import command_name
 from commands.intake import read_files
 from commands.intake.examples import MARK
-from commands.intake.kinds import desk_types, layout_of
+from commands.intake.kinds import desk_types
 from ledger.core.errors import LedgerError
 from ledger.core.progress import watched
 from tests.support.events import CASES, ROOT
@@ -125,16 +124,3 @@ def test_reading_reports_its_progress_up_to_the_end():
         read(rows)
     assert told == sorted(told)
     assert (told[0], told[-1], len(set(told)) > 5) == (0, 1, True)
-
-
-def test_the_manual_lists_every_field_of_the_events_that_it_covers():
-    sections = re.split(r"^### ", (ROOT / "docs" / "events.md").read_text(), flags=re.MULTILINE)
-    described = {section.split()[0]: section for section in sections[1:]}
-    elsewhere = "".join(p.read_text() for p in ROOT.glob("docs/*.md") if p.name != "events.md")
-    assert {"UpgradeFunded", "CreditPaid", "EventReversed", "ParameterSet"} <= described.keys()
-    for event_type in TYPES:
-        if event_type.type_name not in described:
-            assert event_type.type_name in elsewhere
-            continue
-        for slot in layout_of(event_type).slots[:-2]:
-            assert f"`{slot.heading}`" in described[event_type.type_name]

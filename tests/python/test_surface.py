@@ -80,7 +80,7 @@ def test_a_bill_is_the_commands(ledger, cli):
 
 
 def test_every_name_on_a_ledger_is_documented(market):
-    page = (ROOT / "docs" / "python-api.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/python-api.md").read_text("utf-8")
     for owner in (market, market.scenario(paid("1.00"))):
         for name in (name for name in dir(owner) if not name.startswith("_")):
             assert f"`{name}" in page, name

@@ -43,7 +43,9 @@ def roles(db, cli, postgres_server):
     """A ledger with the grants that the manual gives. Gives a desk's and an auditor's address."""
     cli("restore", released_events())
     desk, auditor = (postgres_server.as_role(db, role) for role in ("clerk", "auditor"))
-    (grants,) = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/storage.md").read_text(), re.DOTALL)
+    (grants,) = re.findall(
+        r"```sql\n(.*?)```", (ROOT / "docs/administration/storage.md").read_text(), re.DOTALL
+    )
     sql(db, grants)
     return desk, auditor
 

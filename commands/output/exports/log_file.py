@@ -1,4 +1,7 @@
-"""The log as a portable file: a heading, then one event to a line. See docs/log-format.md."""
+"""The log as a portable file: a heading, then one event to a line.
+
+docs/auditors/log-format.md describes it.
+"""
 
 import codecs
 import io

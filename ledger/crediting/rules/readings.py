@@ -1,4 +1,4 @@
-"""What gridledger does where Attachment Z2 is silent, in the order of docs/rules.md."""
+"""What gridledger does where Attachment Z2 is silent, in the order of docs/rules/rules.md."""
 
 from ledger.core.readings import Interpretation, Reading
 from ledger.core.wording import SHORT, Run
@@ -229,7 +229,7 @@ EXCESS_REFUND = Interpretation(
     "payer.",
 )
 
-# Interconnection repayment, in the order of docs/repayment.md.
+# Interconnection repayment, in the order of docs/other-tariffs/repayment.md.
 ADVANCE = Interpretation(
     "advance",
     "LGIA 11.4.1",
@@ -279,7 +279,7 @@ ADVANCE_ABANDONED = Interpretation(
     "remains and earns interest, until it is refunded or the abandonment is reversed.",
 )
 
-# In docs/factors.md.
+# In docs/rules/factors.md.
 BY_POINTS = Interpretation(
     "by_points",
     "Z2 III.1",
