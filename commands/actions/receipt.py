@@ -20,7 +20,7 @@ class Receipt:
     `invoices` that `invoices register` will show. `batch` is the position of the batch's record.
     """
 
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list, repr=False)
     skipped: list[Skipped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
