@@ -15,13 +15,14 @@ from ledger.core.answers import weigh
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, Refused, Source, quoted
 from ledger.core.wording import Message, Option
-from ledger.events.batch import Approval, GivenOption
+from ledger.events.batch import POST, Approval, GivenOption
 from ledger.events.draft import Draft
 from ledger.posting.application import Checked, Guard, LedgerApplication
 from ledger.posting.changes import Skipped
 from ledger.posting.request import Request, RequestKey
 from ledger.store.posting import Posting
 from ledger.store.view import LogView
+from projections.bank.entry_doubts import entry_doubts
 from projections.crediting.refunds import refund_doubts
 from projections.report.options import today
 from projections.report.table import Table
@@ -106,9 +107,11 @@ class Door:
         return effects.tried(log, receipt, with_moves=command.moves_balances)
 
     def check(self, draft: Draft, log: LogView, request: Request) -> Checked:
-        """With the doubts that only a settlement of the checked batch can raise."""
+        """With the doubts that only the projections of the checked batch can raise."""
         checked = self.ledger.check(draft, log, request)
         doubts = list(refund_doubts(log, checked.entries))
+        if request.action == POST:
+            doubts += entry_doubts(log, checked.entries)
         if skipped := {doubt.source for doubt in doubts if request.answers.skips(doubt)}:
             return self.check(draft.without(skipped), log, request)
         unanswered, notes = weigh(doubts, request.answers)

@@ -17,6 +17,7 @@ from ledger.bank.rules.clues import (
     Kind,
     Named,
     Names,
+    came_from_someone,
     invoices_in,
     kind_of_code,
     kinds_in,
@@ -38,7 +39,7 @@ from projections.report.spellings import speller
 from projections.subledger.subledger import subledger_as_of
 
 # A line this near to a payment that was entered by hand confirms it. Further off, it only may.
-_DAYS_TO_CLEAR, DAYS_AT_MOST = 10, 25
+DAYS_TO_CLEAR, DAYS_AT_MOST = 10, 25
 # An ACH debit can be disputed for 60 days.
 _DAYS_TO_COME_BACK = 60
 # A "fee" above this, with a party's name, may well be that party's money.
@@ -195,7 +196,7 @@ class Matcher:
             (one for one in equal if 0 <= line.day - one.day <= days), key=lambda one: -one.day
         )
 
-    def receipt_for(self, line: Line, share: Share, days: int = _DAYS_TO_CLEAR) -> list[Share]:
+    def receipt_for(self, line: Line, share: Share, days: int = DAYS_TO_CLEAR) -> list[Share]:
         """The receipts entered by hand that make up a share, or else the share itself."""
         entered = [
             one
@@ -219,15 +220,17 @@ class Matcher:
         if Kind.FEE in clues.by_words:
             is_small = abs(line.cents) <= _MOST_FEE_CENTS
             may_be_back = bool(self.could_come_back(line))
-            is_certain = line.cents < 0 and not may_be_back and (is_small or not is_anyones)
+            may_hold_a_payment = not is_small and (is_anyones or clues.says_return)
+            is_certain = line.cents < 0 and not (may_be_back or may_hold_a_payment)
             return Explanation(Kind.FEE, is_certain=is_certain)
         if Kind.INTEREST in clues.by_words:
-            return Explanation(Kind.INTEREST, is_certain=not (is_anyones or line.payer))
+            is_paid_in = is_anyones or line.payer or came_from_someone(line.words)
+            return Explanation(Kind.INTEREST, is_certain=not is_paid_in)
         return None
 
     def _return(self, line: Line, clues: Clues) -> Explanation | None:
         """It is certain if the line says that it is one, and of what."""
-        entered = self._near(line, self._of_cents[line.cents].values(), _DAYS_TO_CLEAR)
+        entered = self._near(line, self._of_cents[line.cents].values(), DAYS_TO_CLEAR)
         entered = [one for one in entered if one.kind is Kind.RETURN]
         parties = clues.named.perhaps or clues.parties
         if own := [one for one in entered if not parties or one.party in parties]:
@@ -240,16 +243,18 @@ class Matcher:
             or (line.reference and self._references.get(one.name) == line.reference)
             or set(one.invoices) & set(clues.numbers_of(one.party))
         ]
+        # A payment that quoted other invoices than this line does is not the one.
+        payments = [one for one in payments if not (one.invoices and clues.invoices)]
         payments = [one for one in quoted or payments if not parties or one.party in parties]
         if not payments:
             return None
-        recent = [one for one in payments if line.day - one.day <= _DAYS_TO_CLEAR] or payments
+        recent = [one for one in payments if line.day - one.day <= DAYS_TO_CLEAR] or payments
         is_known = bool(quoted or clues.parties) and len({one.party for one in recent}) == 1
         is_said = clues.says_return or bool(line.ours and quoted)
         return returning(recent[0], is_known and is_said and len(recent) == 1)
 
     def _may_be_a_sum_back(self, line: Line, clues: Clues) -> bool:
-        sums = self.could_come_back(line, _DAYS_TO_CLEAR)
+        sums = self.could_come_back(line, DAYS_TO_CLEAR)
         return not clues.invoices and any(one.party in clues.parties for one in sums)
 
     def _receipt(self, line: Line, clues: Clues, may_be_certain: bool) -> Explanation | None:
@@ -272,12 +277,24 @@ class Matcher:
                 return None
             shares = [Share(min(parties), line.cents, clues.numbers_of(min(parties)))]
             is_certain = agree or (not invoiced and named.surely == named.perhaps)
+            # Cash beyond the invoices may be that of the other payer who is named.
+            if agree and (named.perhaps - invoiced or (line.payer and not named.surely)):
+                quoted = clues.invoices[min(parties)]
+                is_certain = line.cents <= sum(to_cents(one.amount) for one in quoted)
         near = [one for share in shares for one in self.receipt_for(line, share)]
         if not any(share.confirms for share in near):
             far = [one for share in shares for one in self.receipt_for(line, share, DAYS_AT_MOST)]
             if any(one.confirms and one.confirms.day >= self._first_day for one in far):
                 return Explanation(Kind.RECEIPT, tuple(far), is_certain=False)
+            is_certain = is_certain and not any(self._is_nearly_entered(line, s) for s in shares)
         return Explanation(Kind.RECEIPT, tuple(near), is_certain and may_be_certain)
+
+    def _is_nearly_entered(self, line: Line, share: Share) -> bool:
+        """A wire may arrive less its fees, after it was entered by hand at its full amount."""
+        return any(
+            0 < one.cents - share.cents <= min(_MOST_FEE_CENTS, one.cents // 20)
+            for one in self.in_transit(line, share.party, DAYS_TO_CLEAR)
+        )
 
     @cached_property
     def _first_day(self) -> int:
@@ -297,7 +314,7 @@ class Matcher:
             return confirming(same, len(same) > 1 or parties <= {same[0].party}) if same else None
         sums = [
             one
-            for one in self._near(line, sums, _DAYS_TO_CLEAR)
+            for one in self._near(line, sums, DAYS_TO_CLEAR)
             if not parties or one.party in parties
         ]
         by_day = defaultdict(list)
@@ -313,7 +330,7 @@ class Matcher:
         equal = self._near(line, self._of_cents[line.cents].values(), DAYS_AT_MOST)
         if equal:
             return confirming(equal[:1], is_certain=False)
-        sums = self.could_come_back(line, _DAYS_TO_CLEAR)
+        sums = self.could_come_back(line, DAYS_TO_CLEAR)
         return returning(sums[0], is_certain=False) if sums else None
 
     def _by_amount_owed(self, line: Line) -> Explanation | None:

@@ -102,12 +102,15 @@ def _cash(log: LogView, debits: list[Line], payout: Spending) -> Iterator[_Cause
 class _Evidence:
     def __init__(self, log: LogView, debits: list[Line]) -> None:
         book, self._spelt = bank_book(log), speller(log)
-        # A return may be for another amount, as when the bank adds its fee.
-        self._returns: dict[str, Line] = {}
-        matcher = Matcher(log) if debits else None
-        for debit in debits:
-            if matcher and (clues := matcher.clues(book.with_words(debit))).says_return:
-                self._returns |= dict.fromkeys({*clues.named.perhaps, *clues.invoices}, debit)
+        # A return may be for another amount, as when the bank adds its fee. One that names no party
+        # is under None, and may be anyone's.
+        self._returns: dict[str | None, Line] = {}
+        if debits:
+            matcher = Matcher(log)
+            for debit in sorted(debits, key=lambda line: line.day):
+                clues = matcher.clues(book.with_words(debit))
+                parties = {*clues.named.perhaps, *clues.invoices}
+                self._returns |= dict.fromkeys(parties or [None] * clues.says_return, debit)
         self._book, self._first = book, first_day_proved(book) or 0
         self._debits = {-line.cents: line for line in debits}
         statements = (one for account in book.bank.accounts for one in account.statements)
@@ -118,7 +121,7 @@ class _Evidence:
     def against(self, receipt: Payment) -> str | None:
         line = self._book.line_of.get(receipt.name)
         equal = map(self._debits.get, (receipt.cents, line.cents if line else 0))
-        for debit in (*equal, self._returns.get(self._spelt(receipt.party))):
+        for debit in (*equal, *map(self._returns.get, (self._spelt(receipt.party), None))):
             if debit and debit.day >= receipt.day - MOST_DAYS_MOVED:
                 return f"The unexplained {debit} may be its return. Explain that line first."
         through = date_of(max(self._last, 1))

@@ -106,13 +106,13 @@ class _Reader:
         named = (_text(one, f"RltdPties/{role}/Nm", f"RltdPties/{role}/Pty/Nm") for one in details)
         names = list(dict.fromkeys(filter(None, named)))
         texts = entry.iter(*(f"{{*}}{tag}" for tag in (*_TEXTS, "AddtlNtryInf")))
-        words = [*(names if names[1:] else ()), *((one.text or "").strip() for one in texts)]
+        words = ((one.text or "").strip() for one in texts)
         return Line(
             day,
             cents,
             "-".join(filter(None, [*code, "RVSL" if is_back else ""])),
             _text(entry, "AcctSvcrRef", "NtryDtls/TxDtls/Refs/AcctSvcrRef"),
-            names[0] if len(names) == 1 else "",
+            "; ".join(names),
             " ".join(word for word in dict.fromkeys(words) if word not in ("", "NOTPROVIDED")),
             source,
         )

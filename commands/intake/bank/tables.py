@@ -50,7 +50,7 @@ FIELDS = {
     "debit": _field("money", "debits debit_amount debit_amt amount_debit withdrawal withdrawals "
         "withdrawal_amount withdrawals_debits money_out paid_out"),
     "balance": _field("money", "", "ledger_balance running_balance running_bal closing_balance "
-        "ending_balance account_balance"),
+        "ending_balance account_balance account_running_balance"),
     "direction": _field("text", "dr/cr cr/dr debit/credit credit/debit d/c c/d "
         "credit_debit_indicator debit_credit_indicator credit_or_debit debit_or_credit"),
     "type": _field("text", "", "transaction_type tran_type trans_type"),
@@ -63,8 +63,9 @@ FIELDS = {
         "transaction_id id"),
     "invoice": _field("text", "", "invoice_number invoice_no customer_reference customer_ref"),
     "description": _field("text", "", "transaction_description narrative text transaction_detail "
-        "details detail particulars"),
-    "memo": _field("text", "", "remittance remittance_information note notes"),
+        "details detail particulars tran_desc"),
+    "memo": _field("text", "", "remittance remittance_information note notes text "
+        "descriptive_text descriptive_text_1"),
 }  # fmt: skip
 _NOT_BOOKED = re.compile(
     r"(?i)\W*(pending|memo[ -]?post(ed)?|processing|unposted|not (yet )?(posted|booked))"
@@ -74,6 +75,10 @@ _PENDING_IN_TEXT = re.compile(r"(?i)\W*pending\s*[-:*)\]]|.*[(\[]pending[)\]]\s*
 _OPENING = re.compile(r"(?i)opening|beginning|starting|previous|brought|balance (forward|b/?f)")
 _CLOSING = re.compile(r"(?i)closing|ending|final|new|carried|balance c/?f")
 _TOTAL = re.compile(r"(?i)\W*totals?( (credits|debits))?\W*")
+# A table that was made from BAI2 may have its summaries too, such as "015 Closing Ledger".
+_SUMMARY = re.compile(
+    r"(?i)0?\d\d (opening|closing|current|average|\S+ ?day float).*|\d\d0 total .*"
+)
 _NUMBERED = [f"Column {number}" for number in range(1, 61)]
 
 
@@ -126,6 +131,13 @@ class BankImporter(FieldImporter):
                 else:
                     continue
                 dropped.add(row)
+        if self._at.keys() >= {"code", "description"}:
+            coded = (block.columns[self._at[name]] for name in ("code", "description"))
+            for row, cells in enumerate(zip(*coded, strict=True)):
+                if row not in dropped and _SUMMARY.fullmatch(" ".join(map(text_in, cells))):
+                    source = block.at(block.lines[row])
+                    self._found.notes.append(f"{source}: left out, as a summary.")
+                    dropped.add(row)
         if dropped:
             block.drop(dropped)
 

@@ -38,7 +38,7 @@ _CODES = {
 }
 _KIND_OF_CODE = {code: kind for kind, codes in _CODES.items() for code in codes.split()}
 _WORDS = {
-    Kind.RETURN: r"return(s|ed)?|nsf|revers(al|ed)|charge ?back|reject(ed)?|recall(ed)?",
+    Kind.RETURN: r"return(s|ed)?|rtr?nd?|nsf|revers(al|ed)|charge ?back|reject(ed)?|recall(ed)?",
     Kind.FEE: r"fees?|(service|analysis|bank|wire|maintenance) (charges?|chrg|chg)",
     Kind.INTEREST: r"interest",
     Kind.TRANSFER: r"zba|sweep|(internal|own account|intracompany) (transfer|xfer)",
@@ -50,6 +50,7 @@ _FROM_AN_ACCOUNT = re.compile(
     r"(?<!wire )(?<!ach )\b(transfer|xfer|tfr) (from|to) "
     r"(chk|checking|sav|savings|acct|account|x*\d{3,})\b"
 )
+_FROM_SOMEONE = re.compile(r"\b((fed)?wire|ach|check|lockbox|from|org|orig)\b")
 _INVOICES = re.compile(
     r"(?<![A-Z])INV[ -]?(\d{6,12}(?: ?[/,&+] ?0\d{5}(?!\d))*)(?!\d)", re.ASCII | re.IGNORECASE
 )
@@ -82,6 +83,11 @@ def kinds_in(text: str) -> set[Kind]:
 
 def may_be_a_transfer(text: str) -> bool:
     return bool(_FROM_AN_ACCOUNT.search(" ".join(words_of(text))))
+
+
+def came_from_someone(text: str) -> bool:
+    """The bank's own interest does not."""
+    return bool(_FROM_SOMEONE.search(" ".join(words_of(text))))
 
 
 def invoices_in(text: str) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ reference may move by five days. Balances decide where there are any, and the re
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
-from ledger.bank.rules.clues import words_of
+from ledger.bank.rules.clues import invoices_in, words_of
 from ledger.bank.rules.statements import Account, Line, Statement, Status
 from ledger.core.days import Day
 from ledger.core.doubts import ACCEPT, APPLY, Answer, Doubt, DoubtKind, skipping
@@ -62,7 +62,10 @@ class Pairing:
         if self._is_repeat or self.statement.status is Status.INTERIM:
             return False
         has_moved = line.day != recorded.day and self.statement.has_balances
-        return has_moved or recorded.status is Status.INTERIM
+        # A correction finds its line by the reference.
+        gives_reference = bool(_reference(line)) and not recorded.reference
+        is_fuller = gives_reference and (recorded.day, recorded.status) == (line.day, Status.FINAL)
+        return has_moved or is_fuller or recorded.status is Status.INTERIM
 
     def _days_in_reach(self) -> tuple[Day, Day]:
         """A line that the statement's balances count before or after it is not one of its own."""
@@ -115,12 +118,23 @@ class Pairing:
         for at, recorded in self._alike(_any_line, (0,), self._unpaired.values()):
             line = self.new[at]
             mine, theirs = whose(line), whose(recorded)
-            if not (mine and theirs) or self._is_repeat or self._is_known_whole(recorded):
+            differ = (mine and theirs) or (
+                mine != theirs and self._is_numbered_apart(line, recorded)
+            )
+            if not differ or self._is_repeat or self._is_known_whole(recorded):
                 self._take_as_one(at, recorded)
             elif recorded.status is not Status.INTERIM or line.day not in self._complete_days:
-                cause = f"It names {quoted(mine)}, and the recorded {recorded} {quoted(theirs)}."
+                mine, theirs = (quoted(one) if one else "no known party" for one in (mine, theirs))
+                cause = f"It names {mine}, and the recorded {recorded} names {theirs}."
                 if ask(_look_alike(line, cause)) != ACCEPT:
                     self._take_as_one(at, recorded)
+
+    def _is_numbered_apart(self, line: Line, recorded: Line) -> bool:
+        """Two reports of one kind would give one line the same reference."""
+        covering = (one for one in self._account.statements if one.first <= line.day <= one.last)
+        kinds = {(one.status, one.whole_days) for one in (self.statement, *covering)}
+        is_alike = len(kinds) == 1 and line.code == recorded.code
+        return is_alike and len({_reference(line), _reference(recorded)} - {None}) == 2
 
     def _is_known_whole(self, recorded: Line) -> bool:
         """Both balances agree with the recorded lines, or an interim report has come too late."""
@@ -179,19 +193,23 @@ class Pairing:
             if statement.first <= line.day <= statement.last
             or (line.day < statement.first and line.cents == surplus)
             or (line.day < statement.first and line.status is Status.INTERIM and is_final)
+            or (line.day > statement.last and line.status is not Status.INTERIM and not is_final)
         ]
         for at, recorded in self._alike(_any_line, _SHIFTS[1:], among):
             line, is_earlier = self.new[at], recorded.day < statement.first
             if whose(line) != whose(recorded):
                 continue
-            is_decided = statement.has_balances or recorded.status is Status.INTERIM
+            is_booked = recorded.status is not Status.INTERIM
+            is_decided = statement.has_balances or not is_booked
             is_decided = is_decided and recorded.day in self._complete_days
             if self._is_repeat or is_decided or (is_earlier and recorded.cents == surplus):
                 self._take_as_one(at, recorded)
-            elif is_earlier or not statement.has_balances:
+            elif is_earlier or not (statement.has_balances and is_final and is_booked):
                 cause = f"The report covers the day of the recorded {recorded}, but lacks it."
                 if is_earlier:
                     cause = f"It may be the {recorded}, which only an interim report has."
+                elif recorded.day > statement.last:
+                    cause = f"The bank may have booked it later, as the {recorded}."
                 if ask(_look_alike(line, cause)) != ACCEPT:
                     self._take_as_one(at, recorded)
 
@@ -242,8 +260,9 @@ class Pairing:
 
 
 def _reference(line: Line) -> str | None:
-    """A word such as ACH is none."""
-    return line.reference if any(map(str.isdigit, line.reference)) else None
+    """A word such as ACH is none. Nor is an invoice's number, which many payments may quote."""
+    is_own = any(map(str.isdigit, line.reference)) and not invoices_in(line.reference)
+    return line.reference if is_own else None
 
 
 def _any_line(line: Line) -> bool:
