@@ -66,6 +66,7 @@ def plan_match(log: LogView, decision: Decision, source: Source) -> tuple[Draft,
     if _stands_already(was, explanation):
         draft = Draft(notes=[f"The {line} is like that already."])
     else:
+        _require_not_returned(log, was)
         explainer.explain(line, explanation, source)
     if decision.remember:
         explainer.draft = draft
@@ -77,6 +78,19 @@ def plan_match(log: LogView, decision: Decision, source: Source) -> tuple[Draft,
         unexplained=dollars(0 if explanation else line.cents),
     )
     return draft, Table(BankLine, [row], "The line, as matched")
+
+
+def _require_not_returned(log: LogView, was: Explained) -> None:
+    book, posted = bank_book(log), {payment.name for payment in was.posted}
+    for back in book.payments.values():
+        if back.returns in posted:
+            line = book.line_of.get(back.name)
+            undo = (
+                Run("bank match", line.id, Option("undo"))
+                if line
+                else Run("reverse", str(back.name))
+            )
+            raise LedgerError(Message("The {} has come back since. First run {}.", was.line, undo))
 
 
 def _stands_already(was: Explained, explanation: Explanation | None) -> bool:

@@ -269,7 +269,8 @@ def _warnings(log: LogView, proved: Proof) -> Iterator[str]:
     yield from map(str, proved.gaps)
     if proved.opening_difference:
         yield Message(
-            "The first statement opens with {} {} than the ledger had. {} says whose that is.",
+            "The first statement opens with {} {} than the ledger had. Explain any lines in "
+            "suspense first. Then {} says whose the rest is.",
             f"{dollars(abs(proved.opening_difference)):,}",
             "more" if proved.opening_difference > 0 else "less",
             Run("bank match", "opening", Option("kind", "other")),

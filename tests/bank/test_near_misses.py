@@ -2,6 +2,7 @@
 
 import pytest
 
+from gridledger import LedgerError
 from tests.bank.reports import (
     bai2,
     by_hand,
@@ -135,3 +136,12 @@ def test_the_summaries_in_a_table_of_bai_codes_are_no_cash(invoiced):
     rows = (f"2025-02-14,{row}" for row in coded)
     imported(invoiced, table(*rows, heading="Date,BAI Code,Description,Amount,Text"))
     assert lines(invoiced) == [(30_000, "receipt", "Alder Coop")]
+
+
+def test_a_receipt_that_came_back_is_matched_again_only_after_its_return(invoiced):
+    imported(invoiced, table(DEPOSIT, "2025-02-18,RETURNED CITY OF BIRCH,-10000"))
+    with pytest.raises(LedgerError, match="bank match L2 --undo"):
+        invoiced.match_bank_line("L1", party="Alder Coop")
+    invoiced.match_bank_line("L2", undo=True)
+    invoiced.match_bank_line("L1", party="Alder Coop")
+    assert received(invoiced) == {"Alder Coop": 10_000}

@@ -133,8 +133,8 @@ class BankImporter(FieldImporter):
                 dropped.add(row)
         if self._at.keys() >= {"code", "description"}:
             coded = (block.columns[self._at[name]] for name in ("code", "description"))
-            for row, cells in enumerate(zip(*coded, strict=True)):
-                if row not in dropped and _SUMMARY.fullmatch(" ".join(map(text_in, cells))):
+            for row, pair in enumerate(zip(*coded, strict=True)):
+                if row not in dropped and _SUMMARY.fullmatch(" ".join(map(text_in, pair))):
                     source = block.at(block.lines[row])
                     self._found.notes.append(f"{source}: left out, as a summary.")
                     dropped.add(row)
