@@ -220,8 +220,9 @@ class Matcher:
         if Kind.FEE in clues.by_words:
             is_small = abs(line.cents) <= _MOST_FEE_CENTS
             may_be_back = bool(self.could_come_back(line))
-            may_hold_a_payment = not is_small and (is_anyones or clues.says_return)
-            is_certain = line.cents < 0 and not (may_be_back or may_hold_a_payment)
+            if clues.says_return and not is_small:
+                return None
+            is_certain = line.cents < 0 and not may_be_back and (is_small or not is_anyones)
             return Explanation(Kind.FEE, is_certain=is_certain)
         if Kind.INTEREST in clues.by_words:
             is_paid_in = is_anyones or line.payer or came_from_someone(line.words)

@@ -2,6 +2,8 @@
 
 >>> invoices_in("PLAINS HOLDINGS INV-000001/000002")
 ('INV-000001', 'INV-000002')
+>>> invoices_in("INV-000001 and 000002")
+('INV-000001', 'INV-000002')
 >>> payouts_in("WIRE OUT PAYOUT-2025-02-24/5 MESA WIND")
 ('PAYOUT-2025-02-24/5',)
 """
@@ -52,7 +54,8 @@ _FROM_AN_ACCOUNT = re.compile(
 )
 _FROM_SOMEONE = re.compile(r"\b((fed)?wire|ach|check|lockbox|from|org|orig)\b")
 _INVOICES = re.compile(
-    r"(?<![A-Z])INV[ -]?(\d{6,12}(?: ?[/,&+] ?0\d{5}(?!\d))*)(?!\d)", re.ASCII | re.IGNORECASE
+    r"(?<![A-Z])INV[ -]?(\d{6,12}(?: ?(?:[/,&+]|AND) ?0\d{5}(?!\d))*)(?!\d)",
+    re.ASCII | re.IGNORECASE,
 )
 _PAYOUT = re.compile(
     r"PAYOUT[ -]?(\d{4})[ -]?(\d\d)[ -]?(\d\d)(-\d{1,3}\b)?(/\d{1,9})?", re.ASCII | re.IGNORECASE
