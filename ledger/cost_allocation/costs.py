@@ -93,6 +93,5 @@ def _estimated(assessment: Assessment, in_service: Day) -> Estimated:
         assessment.estimate.service_life_years,
         assessment.annual_rr_cents,
         assessment.present_worth_cents,
-        assessment.estimate.annual_rr_cents is None,
         founders,
     )

@@ -21,10 +21,12 @@ PAYMENTS = [
 ]
 
 
-def test_a_study_tracker_is_asked_only_for_its_closing_day(ledger, cli):
+def test_a_study_tracker_is_asked_for_its_closing_day(ledger, cli):
     (fault,) = asked(ledger.post_files, STUDY)
     assert "--value 'Impacts!date=DATE'" in fault.remedy
-    cli("post", STUDY, "--value", "Impacts!date=2019-08-30")
+    # One request is withdrawn after that day, which leaves its share with nobody.
+    assert [fault.kind for fault in asked(ledger.post_files, STUDY, fixed=CLOSED)] == ["withdrawn"]
+    cli("post", STUDY, "--value", "Impacts!date=2019-08-30", "--accept", "withdrawn")
     counts = {"ServiceRequested": 10, "StudyAgreementExecuted": 19, "RequestWithdrawn": 2}
     assert {name: len(standing(ledger, name)) for name in counts} == counts
     assert [e["needed"] for e in standing(ledger, "UpgradeEstimated")] == ["2020-06-01"] * 3
@@ -46,11 +48,11 @@ def test_a_study_tracker_is_asked_only_for_its_closing_day(ledger, cli):
 
 def test_the_closing_day_may_come_in_a_second_file(ledger):
     closing = written("closed.csv", "type,study,date", "AggregateStudyClosed,2019-AG1,2019-08-30")
-    assert len(ledger.post_files(STUDY, closing).entries) == 35
+    assert len(ledger.post_files(STUDY, closing, accept="withdrawn").entries) == 35
 
 
 def test_a_date_that_is_filled_in_later_is_one_more_event(ledger):
-    ledger.post_files(STUDY, fixed=CLOSED)
+    ledger.post_files(STUDY, fixed=CLOSED, accept="withdrawn")
     book = openpyxl.load_workbook(STUDY)
     book["Requests"]["M5"], book["Requests"]["L10"] = "n/a", "TBD"
     book["Requests"]["M13"], book["Requests"]["K4"] = "2019-08-01", "2019-05-07"

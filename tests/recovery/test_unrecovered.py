@@ -118,50 +118,6 @@ def test_a_revised_rr_reaches_the_founders(ledger):
     assert {row.party: row.net_rr / 12 for row in ledger.net_rr("2021-07-31")} == bills
 
 
-def funded_with(**terms):
-    return event("UpgradeFunded", "2019-11-01", study="AG1", upgrade="Line", **terms)
-
-
-def test_an_upgrade_that_is_funded_above_its_estimate_is_billed_on_what_it_costs(ledger):
-    ledger.post_files(i.STUDY, i.SERVICES)
-    (warning,) = ledger.post([funded_with(annual_rr=1_500_000)]).warnings
-    assert "the study's was 1,200,000.00" in warning
-    ledger.post([i.designated(20), i.revised(annual_rr=1_200_000)])
-    # Alder's 93,750 is assigned as 1,650,000 is to 5,250,000.
-    assert parts(ledger) == {
-        "N1": money("93750", "29464.29", "64285.71", "0"),
-        "N2": money("31250", "31250", "0", "0"),
-    }
-    assert invoiced(ledger.close_month("2021-01"))["Birch"] == 31_250
-    assert i.in_base_plan(ledger) == Decimal("771428.57")
-    assert parts(ledger, "2021-07")["N2"] == money("25000", "25000", "0", "0")
-    steps = ledger.report("explain recovery", upgrade="Line", month="2021-01", party="Birch")
-    assert "25,000.00 × 1,500,000.00 ÷ 1,200,000.00" in steps[0].working
-    assert i.failures(ledger) == []
-
-
-@pytest.mark.parametrize(
-    ("estimate", "worth", "billed"),
-    [
-        ({"present_worth": 12_000_000}, 12_000_000, 25_000),
-        ({"present_worth": 12_000_000}, 15_000_000, 31_250),
-        ({"annual_rr": 1_200_000}, 48_000_000, 25_000),
-        ({"annual_rr": 1_200_000}, 36_000_000, 18_750),
-    ],
-)
-def test_a_funding_that_gives_a_present_worth_is_compared_like_with_like(
-    ledger, estimate, worth, billed
-):
-    """With no discounting, the study spreads a worth over 10 years and the funding over 40."""
-    dates = {"needed": "2021-01-01", "in_service": "2021-01-01", "service_life_years": 40}
-    terms = {"study": "AG1", "upgrade": "Line", "discount_rate_percent": 0}
-    ledger.post_files(i.STUDY, i.SERVICES)
-    ledger.post([event("UpgradeEstimated", "2019-08-01", **dates | terms | estimate)])
-    receipt = ledger.post([funded_with(present_worth=worth, discount_rate_percent=0)])
-    assert bool(receipt.warnings) == (billed != 25_000)
-    assert parts(ledger)["N2"] == (billed, billed, 0, 0)
-
-
 def test_a_revision_counts_by_days_and_resettles_a_closed_month(ledger):
     i.post_study(ledger)
     ledger.close_month("2021-09", catch_up=True)
@@ -187,6 +143,17 @@ def test_a_late_start_and_an_early_end_are_named_by_days(ledger):
     assert "ended on 2021-04-10" in birch.cause
     ledger.post([{"type": "ReadingChosen", "reading": "early_end", "choice": "charge_runs_on"}])
     assert parts(ledger, "2021-04")["N2"] == money("25000", "25000", "0", "0")
+
+
+def funded_with(**terms):
+    return event("UpgradeFunded", "2019-11-01", study="AG1", upgrade="Line", **terms)
+
+
+def test_a_revision_on_the_day_of_funding_bills_the_founders_on_the_new_rr(ledger):
+    ledger.post_files(i.STUDY, i.SERVICES)
+    revised = event("UpgradeTermsRevised", "2019-11-01", upgrade="Line", annual_rr=1_500_000)
+    ledger.post([funded_with(), revised])
+    assert invoiced(ledger.close_month("2021-05")) == {"Alder": 93_750, "Birch": 31_250}
 
 
 def test_an_early_end_is_named_in_a_study_that_has_only_its_impacts(ledger, tmp_path):

@@ -1,6 +1,7 @@
 """An action that is declared once is a command, a method, a route and a form."""
 
 import inspect
+import re
 from pathlib import Path
 
 import click
@@ -112,6 +113,15 @@ def test_a_close_that_is_sent_again_with_its_key_gets_the_first_answer(post):
     assert "another request" in post("close", 400, **asked)["error"]
 
 
+def keywords_in_python(action):
+    """`post` passes its keywords on to one of two actions, so only the stub names them."""
+    if action.name == "events":
+        stub = (ROOT / "gridledger/__init__.pyi").read_text()
+        return set(re.findall(r"(\w+): ", re.search(r"def post\(.*", stub)[0]))
+    (method,) = (one for one in vars(Ledger).values() if one.__doc__ is action.__doc__)
+    return inspect.signature(method).parameters.keys()
+
+
 @pytest.mark.parametrize("action", catalog.actions().values(), ids=catalog.actions())
 def test_each_front_end_has_every_option_that_is_declared(portal, action):
     offered = [one for one in action.offered() if one.name not in action.idle_answers()]
@@ -125,5 +135,4 @@ def test_each_front_end_has_every_option_that_is_declared(portal, action):
         body = document["components"]["schemas"].get(action.__name__, {}).get("properties", {})
         named = {one["name"] for one in operation["parameters"]} | body.keys()
         assert {one.key for one in offered} <= named
-        (method,) = (one for one in vars(Ledger).values() if one.__doc__ is action.__doc__)
-        assert {one.name for one in offered} <= inspect.signature(method).parameters.keys()
+        assert {one.name for one in offered} <= keywords_in_python(action)

@@ -184,7 +184,8 @@ def test_from_a_workbook_to_a_sponsors_download(chromium, tmp_path):
 
         # February brings Mesa Wind 12,000 and 6,000, less 6,000 for January.
         sponsor = granted("Sam", "party", "--party", "Mesa Wind")
-        sponsor.sees("The dashed line is an estimate")
+        sponsor.sees("The dashed line is the estimate")
+        sponsor.page.get_by_text("Invoices and credit notes").first.click()
         note = pypdf.PdfReader(sponsor.download("PDF of INV-000008")).pages[0].extract_text()
         assert "12,000.00" in note
         assert Path(sponsor.download("PDF", "button")).read_bytes().startswith(b"%PDF")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ledger.core.days import ALWAYS, NEVER, date_of
+from ledger.core.days import NEVER, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars, to_cents
 from ledger.core.wording import with_terms
@@ -39,7 +39,6 @@ def check_funding(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
     yield from _present_worth(funding)
     if event.study is not None and event.study in assessed_in(batch.view):
         yield from _estimate(entry, event, event.study, batch)
-        _warn_of_another_rr(entry, state, batch)
 
 
 def _recovered_once(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
@@ -104,14 +103,10 @@ def _estimate(entry: Entry, event: UpgradeFunded, study: str, batch: Batch) -> I
             remedy = "Post its UpgradeEstimated, dated by the study's close."
             yield Objection(entry, "study", problem, remedy)
         return
+    if event.annual_rr is not None and to_cents(event.annual_rr) != assessment.annual_rr_cents:
+        estimated = f"{dollars(assessment.annual_rr_cents):,}"
+        batch.warn(entry, f"The monthly charges rest on the study's annual RR, {estimated}.")
     starts = [share.term.first for share in assessment.shares.values()]
     if starts and entry.day > min(starts):
         first = date_of(min(starts))
         batch.warn(entry, f"Service starts on {first}. Nothing is charged before {name} is funded.")
-
-
-def _warn_of_another_rr(entry: Entry, state: UpgradeAggregate, batch: Batch) -> None:
-    if (upgrade := state.as_upgrade(batch.view)) and upgrade.revision(ALWAYS) != 1:
-        funded, estimated = upgrade.terms_on(ALWAYS).full_rr_cents, upgrade.levelized_rr_cents
-        told = f"Its annual RR is {dollars(funded):,}, and the study's was {dollars(estimated):,}."
-        batch.warn(entry, f"{told} The monthly charges move in proportion.")

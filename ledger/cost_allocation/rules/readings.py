@@ -26,9 +26,8 @@ LATE_IN_SERVICE = Reading(
 REVISED_RR = Interpretation(
     "revised_rr",
     "Z1 V.c",
-    "A levelized charge changes in proportion to the upgrade's RR. If the upgrade is funded with a "
-    "different RR from the study's estimate, the charge changes from the start. If the RR is "
-    "revised later, the charge changes from the date of the revision.",
+    "If an upgrade's RR is revised, each levelized charge changes from that date, in the same "
+    "proportion as the RR that the upgrade was funded with.",
 )
 UNSIGNED_REQUESTS = Reading(
     "unsigned_requests",

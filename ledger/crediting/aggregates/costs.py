@@ -19,8 +19,6 @@ class Estimated(NamedTuple):
     service_life_years: int | None
     annual_rr_cents: int
     present_worth_cents: int
-    # Whether the estimate gave the present worth, from which the annual RR then follows.
-    is_by_worth: bool
     founders: tuple[Founder, ...]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 from ledger.core.days import ALWAYS, NEVER, Day, month_of, years_after
 from ledger.core.discounting import Levelized, over_service_life, rate_of
 from ledger.core.money import ONE, ZERO, Exact, cents_if_given, exact, to_cents
-from ledger.crediting.aggregates.costs import Estimated, costs_in
+from ledger.crediting.aggregates.costs import costs_in
 from ledger.crediting.aggregates.study import studies_in
 from ledger.crediting.events import (
     UPGRADE,
@@ -90,13 +90,6 @@ class FundingTerms(NamedTuple):
         if worth is None or rate is None or years is None:
             return None
         return over_service_life(worth, rate, years)
-
-    def levelized_rr_cents(self, estimated: Estimated | None) -> int:
-        """Two present worths are converted alike, so that equal ones have equal RRs."""
-        if estimated is None:
-            return self.annual_rr_cents or 0
-        alike = self._replace(present_worth_cents=estimated.present_worth_cents).conversion
-        return alike.payment_cents if alike and estimated.is_by_worth else estimated.annual_rr_cents
 
     @property
     def are_whole(self) -> bool:
@@ -208,7 +201,6 @@ class UpgradeAggregate(Aggregate, kind=UPGRADE):
             # Posting refuses this, but a choice of Reading that is only being tried can cause it.
             return None
         approved = costs_in(log, as_of).in_base_plan(self.name) if ends < NEVER else None
-        estimated = studies_in(log).estimated(first.study, self.name)
         behind = (*dated, study, given_up, approved)
         return Upgrade(
             name=self.name,
@@ -222,7 +214,6 @@ class UpgradeAggregate(Aggregate, kind=UPGRADE):
             live_from=max(last.in_service, funded_on),
             ends=ends,
             terms=tuple(terms),
-            levelized_rr_cents=first.levelized_rr_cents(estimated),
             payments=tuple(
                 SponsorPayment(entry.day, event.sponsor, to_cents(event.amount), entry.position)
                 for entry, event in funding

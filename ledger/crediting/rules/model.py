@@ -118,8 +118,6 @@ class Upgrade(NamedTuple):
     live_from: Day
     ends: Day
     terms: tuple[Terms, ...]
-    # The RR that its founders' levels rest on: its study's estimate, or else its first.
-    levelized_rr_cents: int
     payments: tuple[SponsorPayment, ...]
     founders: tuple[Founder, ...]
     assignments: tuple[Assignment, ...]
@@ -156,9 +154,9 @@ class Upgrade(NamedTuple):
         return next(terms for terms in reversed(self.terms) if terms.since <= day)
 
     def revision(self, day: Day) -> Exact:
-        """Its RR on a day, over the RR that was levelized."""
-        cents = self.levelized_rr_cents
-        return Exact(self.terms_on(day).full_rr_cents, cents) if cents else ONE
+        """Its RR on a day, over the RR that it was funded with."""
+        first_cents = self.terms[0].full_rr_cents
+        return Exact(self.terms_on(day).full_rr_cents, first_cents) if first_cents else ONE
 
     def choice(self, reading: Reading, day: Day) -> str:
         return self.choices.on(reading, day, self.name)

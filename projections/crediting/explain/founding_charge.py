@@ -89,8 +89,8 @@ def allocated_working(upgrade: Upgrade, founder: Founder, day: Day) -> Iterator[
         source, level = _SAFE_HARBOR if upgrade.designated else _STUDY, founder.level_cents(day)
         yield Message("A month of {}, levelized ({}): {}", name, source, usd(level))
         if upgrade.revision(day) != 1:
-            ratio = f"{annual} ÷ {usd(upgrade.levelized_rr_cents)}"
-            yield f"That × its RR ÷ the RR levelized: {usd(level)} × {ratio} = {allocated}"
+            ratio = f"{annual} ÷ {usd(upgrade.terms[0].full_rr_cents)}"
+            yield f"That × revised RR ÷ first RR: {usd(level)} × {ratio} = {allocated}"
     else:
         all_mw = total(one.impact_mw for one in upgrade.founders)
         yield (
