@@ -167,7 +167,7 @@ def test_the_desk_says_what_a_debit_is(paid_out):
         ("payout", ALDER),
     ]
     assert tuple(reconciled(paid_out)) == (-10070, 0, -10070, 0, 0, 0)
-    with pytest.raises(Refused, match="cannot have come back"):
+    with pytest.raises(LedgerError, match="has come back since"):
         paid_out.match_bank_line("L2", undo=True)
     paid_out.match_bank_line("L3", undo=True)
     assert received(paid_out)[BIRCH] == 10000
