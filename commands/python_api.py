@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from commands import catalog
+from commands.actions.post import posting_of
 from commands.catalog.action import Action
 from commands.catalog.audit import EraseSource
 from commands.catalog.bank import BankForget, BankImport, BankMatch
@@ -18,7 +19,7 @@ from commands.catalog.interest import ImportRates, UpdateRates
 from commands.catalog.month import Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options, read_value
 from commands.catalog.posting import Correct, PostFiles, Reverse
-from commands.python_reports import DayOrText, Reports, posting_of
+from commands.python_reports import DayOrText, Reports
 from ledger.core.errors import LedgerError, require_known
 from ledger.events.fields import Invalid, read_name
 from ledger.store.address import IN_MEMORY, MEMORY, locate

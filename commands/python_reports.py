@@ -1,7 +1,7 @@
 """What a Python program can read, from a ledger and from a scenario alike."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +9,6 @@ from commands import catalog
 from commands.actions.views import readable_view
 from commands.catalog.action import TableReading
 from commands.catalog.options import KnownAt, WrongOption, read_options
-from commands.catalog.posting import PostEvents, PostFrame
 from ledger.core.errors import counted
 from ledger.posting.application import LedgerApplication
 from ledger.posting.changes import Skipped
@@ -84,7 +83,7 @@ class Reports(LedgerApplication):
 
         Nothing is posted or copied. With `known_at`, they follow the log as it stood then.
         """
-        from commands.actions.post import draft_of
+        from commands.actions.post import draft_of, posting_of
         from commands.actions.scenario import check_tried
 
         for name in options.keys() & POSTING_ONLY:
@@ -122,7 +121,7 @@ class Scenario(Reports, TriedLedger):
 
     def forecast_changes(self, **options: Any) -> Table[Any]:
         """Estimate how much more or less each payer would owe each payee with the events tried."""
-        from projections.forecast.credits import forecast_changes
+        from projections.forecast.changes import forecast_changes
 
         return forecast_changes(self.view(), **read_options(forecast_changes, options))
 
@@ -135,12 +134,3 @@ class Scenario(Reports, TriedLedger):
 
     def _repr_html_(self) -> str:
         return text_html([repr(self), *(f"Warning: {one}" for one in self.warnings), *self.notes])
-
-
-def posting_of(events: object, options: Mapping[str, Any]) -> PostEvents | PostFrame:
-    if not isinstance(events, list | tuple | Mapping):
-        from commands.intake.formats.frames import rows_of_frame
-
-        if (rows := rows_of_frame(events)) is not None:
-            return PostFrame.of({**options, "events": rows})
-    return PostEvents.of({**options, "events": events})

@@ -44,6 +44,7 @@ _TYPES = {
     **dict.fromkeys(("kinds", "lines"), _SEVERAL),
     **dict.fromkeys(("words", "matches", "answers", "headings"), f"Mapping[str, Any] | {_SEVERAL}"),
     **dict.fromkeys(("values", "changes"), "Mapping[str, Any]"),
+    "cases": f"Mapping[str, Any] | {_SEVERAL}",
     "flag": "bool",
 }
 _KNOWN_AT = "known_at: int | datetime.date | str | None = ..."
@@ -54,7 +55,7 @@ _DECLARED = {
     "bill_file": catalog.report_named("bill").function,
     "replay": catalog.report_named("balances").function,
     "reconcile": "commands.actions.reconcile:options",
-    "forecast_changes": "projections.forecast.credits:forecast_changes",
+    "forecast_changes": "projections.forecast.changes:forecast_changes",
 }
 _MORE = {
     "post": PostFrame.options(),

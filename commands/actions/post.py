@@ -1,6 +1,8 @@
 """Posting events that someone gives: in files, from a program, or typed in."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from commands import intake
 from commands.actions.door import Door, Plan
@@ -42,3 +44,12 @@ def enter(command: Enter, door: Door) -> Receipt:
         command = replace(command, accept=(*command.accept, DoubtKind.SEEN_BEFORE))
     draft = read_typed(command, command.type, command.rows, door.place)
     return door.post(command, lambda _: Plan(draft))
+
+
+def posting_of(events: object, options: Mapping[str, Any]) -> PostEvents | PostFrame:
+    if not isinstance(events, list | tuple | Mapping):
+        from commands.intake.formats.frames import rows_of_frame
+
+        if (rows := rows_of_frame(events)) is not None:
+            return PostFrame.of({**options, "events": rows})
+    return PostEvents.of({**options, "events": events})

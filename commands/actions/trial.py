@@ -1,27 +1,20 @@
 """Trying one request for service in the forecast. Nothing is posted."""
 
 import datetime as dt
+from dataclasses import replace
 from decimal import Decimal
-from typing import Annotated, cast
+from typing import Annotated
 
-from commands.actions.effects import TRIAL
-from ledger.core.errors import LedgerError, Refused, Source
-from ledger.core.wording import Message, Option, joined
-from ledger.crediting.events import ServiceCommenced
-from ledger.events.draft import Draft
-from ledger.posting.application import LedgerApplication
-from ledger.store.view import LogView
-from projections.forecast.credits import FlowChange, OwnChange, forecast_changes
-from projections.forecast.endings import AssumedRate, Start
-from projections.report.names import party_named
-from projections.report.options import OnlyParty, TheUpgrade
+from commands.actions.cases import RequestCase
+from projections.forecast.changes import FlowChange, OwnChange, changes_in
+from projections.forecast.outlook import Outlook, for_each_case
+from projections.report.options import TheUpgrade
 from projections.report.table import Table
 
-_NEWCOMER, _SERVICE = "(a new customer)", "(the request tried)"
 
-
+@for_each_case
 def forecast_request(
-    log: LogView,
+    outlook: Outlook,
     *,
     upgrade: TheUpgrade,
     impact_mw: Annotated[Decimal, "The MW that the request would put on the upgrade."],
@@ -30,32 +23,9 @@ def forecast_request(
     mw: Annotated[Decimal | None, "For point-to-point service: the MW reserved."] = None,
     rate: Annotated[Decimal | None, "For point-to-point service: dollars a MW-month."] = None,
     own: Annotated[bool, "The request is the party's own, and not a new customer's."] = False,
-    as_of: Start = None,
-    rate_percent: AssumedRate = None,
-    party: OnlyParty = None,
 ) -> Table[FlowChange] | Table[OwnChange]:
     """Estimate how one more request for service would change who owes whom."""
-    if own and party is None:
-        raise LedgerError(Message("Say whose request it is, with {}.", Option("party")))
-    fields = {
-        "date": from_,
-        "end": to,
-        "service": _SERVICE,
-        "customer": party_named(log, party) if own and party else _NEWCOMER,
-        "kind": "network" if rate is None else "long_term_firm",
-        "mw": mw,
-        "rate": rate,
-        "impacts": [{"upgrade": upgrade, "impact_mw": impact_mw}],
-    }
-    draft = Draft()
-    draft.add_as(ServiceCommenced, Source("the request"), fields)
-    try:
-        checked = cast("LedgerApplication", log.store).check(draft, log, TRIAL)
-    except Refused as refusal:
-        # A fault that the ledger finds may tell of other parties' dealings.
-        faults = draft.faults or (refusal.faults if party is None else [])
-        told = (Message("{}: {} {}", one.field, one.problem, one.remedy) for one in faults)
-        remedy = joined(" ", told) or "Check the upgrade, the dates and the MW."
-        raise LedgerError("The ledger would refuse that request. " + remedy) from None
-    tried = log.trying(checked.entries)
-    return forecast_changes(tried, as_of=as_of, rate_percent=rate_percent, party=party)
+    request = RequestCase(upgrade, impact_mw, from_, to, mw, rate, own)
+    tried = outlook.log.trying(request.checked(outlook.log, outlook.party).entries)
+    # A device's credits depend on what the request puts on other upgrades.
+    return changes_in(Outlook(tried, replace(outlook.asked, upgrade=None), like=outlook))

@@ -7,6 +7,7 @@ import datetime as dt
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from commands.catalog.figures import plain_figure
@@ -216,6 +217,7 @@ READERS: dict[str, Callable[[object], Any]] = {
     "changes": _read_changes,
     "events": _read_events,
     "rows": _read_rows,
+    "cases": lambda value: resolve_name("commands.actions.cases:read_cases")(value),
 }
 # The kinds whose option may be given more than once, and how one value is written.
 REPEATED = {
@@ -230,4 +232,5 @@ REPEATED = {
     "headings": "FIELD=HEADING",
     "values": "FIELD=VALUE",
     "changes": "FIELD=VALUE",
+    "cases": "CASE",
 }

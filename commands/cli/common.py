@@ -78,11 +78,11 @@ def warn(warnings: list[str]) -> None:
         click.echo(f"Warning: and {len(warnings) - _MOST_WARNINGS:,} more.", err=True)
 
 
-def show(table: Table[Any], format_: str = "table") -> None:
-    """Print a report. For CSV and JSON, everything but the rows goes to standard error."""
+def show(table: Table[Any], format_: str = "table", below: Iterable[str] = ()) -> None:
+    """Print a report. For CSV and JSON, its notes go to standard error, and nothing is `below`."""
     if format_ == "table":
         notes = [line for note in table.notes for line in wrapped(note)]
-        say([*text_table(table), *([""] if notes else []), *notes])
+        say([*text_table(table), *below, *([""] if notes else []), *notes])
     else:
         (write_json if format_ == "json" else write_csv)(table, sys.stdout)
         sys.stdout.flush()

@@ -32,7 +32,8 @@ SECTIONS = {
         "timeline": "List what has happened to each upgrade.",
         "service-life": "Show when crediting ends, and why.",
         "repayment": "Show the schedule that repays a generator's advance.",
-        "forecast": "Estimate when each party is repaid, or try a what-if.",
+        "forecast": "Estimate when each party is repaid and what that is worth.",
+        "upcoming": "List what ends or falls due in the next months.",
     },
     "Invoices and cash": {
         "invoice": "Show or write a party's invoice for a month.",

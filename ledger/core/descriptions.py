@@ -30,6 +30,7 @@ COMMON = {
     "agreement": "This names the customer's agreement with the RTO.",
     "annual_rr": "The upgrade has this annual revenue requirement (RR).",
     "benefits": "Each row gives one zone's benefit from the upgrade.",
+    "case": "The row is for this case. The ledger as it stands is the case `base`.",
     "circuit": "The upgrade is on this circuit. Upgrades on one circuit count as one in the test "
     "for a small upgrade.",
     "clause": "The figure rests on this clause of the tariff.",

@@ -1,10 +1,9 @@
 """How each account is expected to end. Every figure here is an estimate, and says so."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
-from itertools import accumulate
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import date_of
@@ -12,30 +11,46 @@ from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Option
 from ledger.crediting.rules.account import Totals
+from ledger.crediting.rules.model import Upgrade
 from ledger.crediting.rules.recovery_limit import status
-from ledger.interest.aggregates import rates_in
-from ledger.store.view import LogView
 from projections.crediting.own_dealings import names_known_to
-from projections.forecast.outlook import Ending, Outlook
-from projections.report.options import OnlyParty, OnlyUpgrade, TheParty, report_day
+from projections.forecast.assumptions import BASE
+from projections.forecast.outlook import CaseName, Estimate, Outlook, for_each_case
+from projections.forecast.roll_ins import paid_by_the_start
+from projections.forecast.run import Run
+from projections.invoicing.roll_ins import roll_in_payer
 from projections.report.table import Column, Dollars, Table
 
-Start = Annotated[
-    dt.date | None,
-    "Start from the close of this day. Default: today, or the last day with a rate if earlier.",
-]
-AssumedRate = Annotated[
-    Decimal | None, "The annual rate for quarters that have none. Default: the latest posted."
-]
-# Titles and notes do not reach a program that reads the rows, so each row carries the label.
-Estimate = Annotated[bool, Column(hidden=True)]
+UNPAID_ROLL_IN = "A past roll-in is still to come until the ledger has its payment."
 _IfAny = Annotated[Decimal, Column(total=True, optional=True)]
+
+
+class Ending(NamedTuple):
+    """One account when the forecast starts, and once the last credit is paid."""
+
+    upgrade: Upgrade
+    party: str
+    start: Totals
+    end: Totals
+    # What the owner has yet to pay for a roll-in, whether that is past or still to come.
+    roll_in_cents: int = 0
+
+    @property
+    def cash_back_cents(self) -> int:
+        """In all its life. Cash beyond the credits due counts toward a roll-in."""
+        end = self.end
+        return end.received + max(0, end.rolled_in - max(0, -end.receivable))
+
+    @property
+    def unrecovered_cents(self) -> int:
+        return max(0, self.end.funded + self.end.paid - self.cash_back_cents)
 
 
 class Forecast(NamedTuple):
     """Each row is one party's account on one upgrade.
 
-    Balance + to fund + to pay + interest = to receive + rolled in + written off.
+    Except for the balance, every amount is still to come. Balance + roll-in unpaid + to fund + to
+    pay + interest = to receive + rolled in + written off.
 
     Fields:
         balance: The party has this much left to recover when the forecast starts.
@@ -43,8 +58,11 @@ class Forecast(NamedTuple):
         to_pay: The party will pay this much more in credits.
         interest: The balance will earn this much more interest.
         to_receive: The party will receive this much more in credits.
+        rolled_in: The owner will pay the party this much for a roll-in.
+        written_off: This much will be written off.
         status: The account will end with this status, as in `balances`.
         date: The party will be fully compensated on this day, or else crediting will end on it.
+        roll_in_unpaid: This part of `rolled_in` is for a roll-in that is already past.
     """
 
     upgrade: str
@@ -59,6 +77,8 @@ class Forecast(NamedTuple):
     status: Annotated[str, Column("Outcome", starts_block=True)]
     date: Annotated[dt.date, Column("On")]
     estimate: Estimate = True
+    roll_in_unpaid: Annotated[Decimal, Column(hidden=True)] = dollars(0)
+    case: CaseName = BASE
 
 
 class RollInForecast(NamedTuple):
@@ -76,79 +96,79 @@ class RollInForecast(NamedTuple):
     rolled_in: Annotated[Decimal, Column("Owner pays", total=True)]
     written_off: Dollars
     estimate: Estimate = True
+    case: CaseName = BASE
 
 
-def forecast(
-    log: LogView,
-    *,
-    as_of: Start = None,
-    rate_percent: AssumedRate = None,
-    upgrade: OnlyUpgrade = None,
-    party: OnlyParty = None,
-) -> Table[Forecast]:
+@for_each_case
+def forecast(outlook: Outlook) -> Table[Forecast]:
     """Estimate when each account will be fully compensated, or how much will be written off."""
-    outlook = Outlook(log, as_of, rate_percent)
-    names, party = outlook.market.select(upgrade, party)
-    return _forecast(outlook, outlook.endings(names), party)
+    return forecast_table(outlook, outlook.run(run_to_the_end))
 
 
-def forecast_and_balance(
-    log: LogView, *, party: TheParty, as_of: Start = None
-) -> tuple[Table[Forecast], list[tuple[dt.date, Decimal]]]:
-    """A party's `forecast`, and for a chart its balance from the start until it moves no more."""
-    outlook = Outlook(log, as_of, None)
-    names, spelt = outlook.market.select(None, party)
-    endings, moved = outlook.endings(names, followed=spelt), Counter({outlook.start: 0})
-    for ending in endings:
-        moved.update(ending.moves)
-    days = sorted(moved)
-    balances = map(dollars, accumulate(moved[day] for day in days))
-    return _forecast(outlook, endings, spelt), [*zip(map(date_of, days), balances, strict=True)]
+def run_to_the_end(run: Run) -> list[Ending]:
+    """Funders first."""
+    run.advance()
+    accounts = sorted(run.settlement.totals().items(), key=lambda one: (not one[1].built, one[0]))
+    return [
+        Ending(run.upgrade, party, run.at_start.get(party, Totals()), end)
+        for party, end in accounts
+        if any(end)
+    ]
 
 
-def _forecast(outlook: Outlook, endings: list[Ending], party: str | None) -> Table[Forecast]:
-    rows = (
-        Forecast(
-            upgrade=ending.upgrade.name,
-            party=holder,
+def shown_endings(outlook: Outlook, by_upgrade: Mapping[str, Sequence[Ending]]) -> Iterator[Ending]:
+    """Those that were asked for, each with its roll-in payment."""
+    paid = paid_by_the_start(outlook)
+    for name, endings in by_upgrade.items():
+        for ending in (one for one in endings if outlook.shows(one.party)):
+            end, cents = ending.end, 0
+            if end.rolled_in and roll_in_payer(outlook.market, name) != ending.party:
+                # With no invoice to pay, the owner's cash is recorded as a credit paid.
+                cents = end.rolled_in - paid[name, ending.party] - max(0, -end.receivable)
+            yield ending._replace(roll_in_cents=max(0, cents))
+
+
+def forecast_table(outlook: Outlook, by_upgrade: Mapping[str, Sequence[Ending]]) -> Table[Forecast]:
+    rows, notes = [], outlook.notes
+    for upgrade, party, start, end, roll_in_cents in shown_endings(outlook, by_upgrade):
+        unpaid_cents = roll_in_cents if start.rolled_in else 0
+        row = Forecast(
+            upgrade=upgrade.name,
+            party=party,
             balance=dollars(start.balance),
             to_fund=dollars(end.funded - start.funded),
             to_pay=dollars(end.paid - start.paid),
             interest=dollars(end.interest - start.interest),
             to_receive=dollars(end.received - start.received),
-            rolled_in=dollars(end.rolled_in),
-            written_off=dollars(end.written_off),
-            status=status(ending.upgrade, ending.upgrade.end_date, end),
-            date=date_of(end.compensated_on or ending.upgrade.end_date),
+            rolled_in=dollars(end.rolled_in - start.rolled_in + unpaid_cents),
+            written_off=dollars(end.written_off - start.written_off),
+            status=status(upgrade, upgrade.end_date, end),
+            date=date_of(end.compensated_on or upgrade.end_date),
+            roll_in_unpaid=dollars(unpaid_cents),
         )
-        for ending in endings
-        for holder, start, end in _accounts(ending, party)
-    )
-    title = f"Estimate: how each account ends, from its balance on {date_of(outlook.start)}"
-    return Table(Forecast, rows, title, group_by="upgrade", notes=outlook.notes)
+        rows.append(row)
+    if any(row.roll_in_unpaid for row in rows):
+        notes.append(UNPAID_ROLL_IN)
+    title = f"Estimate: how each account ends, from its balance on {outlook.start_date}"
+    return Table(Forecast, rows, title, group_by="upgrade", notes=notes)
 
 
+@for_each_case
 def forecast_roll_in(
-    log: LogView,
-    *,
-    on: Annotated[dt.date, "The day of the roll-in."],
-    as_of: Start = None,
-    rate_percent: AssumedRate = None,
-    upgrade: OnlyUpgrade = None,
-    party: OnlyParty = None,
+    outlook: Outlook, *, on: Annotated[dt.date, "The day of the roll-in."]
 ) -> Table[RollInForecast]:
     """Estimate what the owner would pay if an upgrade were rolled into general rates on a day."""
-    day = on.toordinal()
-    if report_day(as_of, rates_in(log))[0] >= day:
-        if as_of is not None:
+    day, names = on.toordinal(), outlook.upgrades
+    if outlook.start >= day:
+        if outlook.asked.as_of is not None:
             remedy = Message("Check {} and {}.", Option("on"), Option("as-of"))
-            raise LedgerError(f"A roll-in on {on} is not after {as_of}. " + remedy)
-        as_of = date_of(day - 1)
-    outlook = Outlook(log, as_of, rate_percent)
-    names, party = outlook.market.select(upgrade, party)
-    if party is not None:
+            raise LedgerError(f"A roll-in on {on} is not after {outlook.start_date}. " + remedy)
+        outlook = Outlook(outlook.log, replace(outlook.asked, as_of=date_of(day - 1)))
+    if outlook.party is not None and names:
         # The note below names upgrades, and `select` may give some that are not the party's.
-        names = sorted(set(names) & (names_known_to(log, party, "upgrade") or set()))
+        names = sorted(
+            set(names) & (names_known_to(outlook.log, outlook.party, "upgrade") or set())
+        )
     open_, left_out = [], []
     for name in names:
         terms = outlook.market.upgrades[name]
@@ -162,23 +182,17 @@ def forecast_roll_in(
             open_.append(name)
     rows = (
         RollInForecast(
-            ending.upgrade.name,
-            holder,
+            upgrade.name,
+            party,
             dollars(end.rolled_in + end.written_off),
             dollars(end.rolled_in),
             dollars(end.written_off),
         )
-        for ending in outlook.endings(open_, day)
-        for holder, _, end in _accounts(ending, party)
+        for endings in outlook.run(run_to_the_end, open_, roll_in=day).values()
+        for upgrade, party, _, end, _ in endings
+        if outlook.shows(party)
     )
     notes = [f"Left out: {' '.join(left_out)}"] if left_out else []
     notes += ["Each upgrade is rolled in alone, with the others unchanged."] * (len(open_) > 1)
     title = f"Estimate: what a roll-in on {on} would pay"
     return Table(RollInForecast, rows, title, group_by="upgrade", notes=notes + outlook.notes)
-
-
-def _accounts(ending: Ending, party: str | None) -> Iterator[tuple[str, Totals, Totals]]:
-    """Funders first."""
-    for holder, end in sorted(ending.at_end.items(), key=lambda pair: (not pair[1].built, pair[0])):
-        if party in (None, holder) and any(end):
-            yield holder, ending.at_start.get(holder, Totals()), end

@@ -1,158 +1,203 @@
-"""Running the settlement on past a day, with every credit paid when it falls due."""
+"""What every forecast starts from: a log, the assumptions, and the accounts that were asked for.
+
+A report is written for one `Outlook`, and `for_each_case` makes it a report with the options of
+every forecast. With `--case high=request.csv` it is worked out twice, and its rows are labelled
+`base` and `high`.
+"""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal
-from typing import NamedTuple, TypeVar
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from typing import Annotated, Any, TypeVar
 
-from ledger.core.days import NEVER, Day, date_of, month_of, months, quarter_span
-from ledger.core.errors import LedgerError, MissingRate, counted
-from ledger.core.wording import Message, Option
-from ledger.crediting.rules.account import Totals
-from ledger.crediting.rules.journal import MonthDue
-from ledger.crediting.rules.model import Payment, Upgrade
+from ledger.core.caching import cached_property
+from ledger.core.days import NEVER, Day, date_of, month_of, quarter_span, years_after
+from ledger.core.errors import LedgerError, counted, quoted
+from ledger.core.money import dollars
+from ledger.crediting.rules.funding import funding_shares
+from ledger.crediting.rules.model import Upgrade
 from ledger.crediting.rules.settlement import Checkpoint, Settlement
 from ledger.interest.rules.rates import Rates
 from ledger.store.view import LogView
-from projections.report.options import report_day
+from projections.forecast import assumptions
+from projections.forecast.assumptions import BASE, Assumptions
+from projections.forecast.run import YEARS_TO_RUN_OFF, Run, last_due_day
+from projections.report.options import OnlyParty, OnlyUpgrade, report_day
+from projections.report.table import Column, Table
 from projections.settlement.inputs import Market
-from projections.settlement.settle import journal_through, settle
+from projections.settlement.settle import settle
 
 Result = TypeVar("Result")
-_HIGHEST_RATE_PERCENT = 100
+Rows = TypeVar("Rows", bound=Table[Any])
+# Titles and notes do not reach a program that reads the rows, so each row carries these labels.
+Estimate = Annotated[bool, Column(hidden=True)]
+CaseName = Annotated[str, Column(hidden=True, alternatives=True)]
 _LAST_DATE = date_of(NEVER - 1)
+_MOST_NAMED = 5
 
 
-class Ending(NamedTuple):
-    """An upgrade's accounts when the forecast starts, and once the last credit is paid."""
-
-    upgrade: Upgrade
-    at_start: dict[str, Totals]
-    at_end: dict[str, Totals]
-    # For a party that is followed: how its balance moves, by day. It starts from nothing.
-    moves: dict[Day, int]
+@dataclass(frozen=True, kw_only=True)
+class Asked(Assumptions):
+    upgrade: OnlyUpgrade = None
+    party: OnlyParty = None
 
 
 class Outlook:
     """The log with every later-dated event in it, and the assumptions that carry it forward."""
 
-    def __init__(self, log: LogView, as_of: dt.date | None, rate_percent: Decimal | None) -> None:
+    def __init__(self, log: LogView, asked: Asked, like: "Outlook | None" = None) -> None:
+        """It starts when `like` does, even if a rate in this log would move the default."""
+        self.log, self.asked = log, asked
         # Nothing worked out with an assumed rate may be kept as a checkpoint.
         self.market = Market(log.with_cache("off" if log.cache == "off" else "read"), _LAST_DATE)
-        published = self.market.rates
-        self.start, self._start_notes = report_day(as_of, published)
-        self._rate_given = rate_percent is not None
-        self.rate_percent = _assumed_rate(published, rate_percent, self.start)
-        unpublished = min(self.start, published.last_day) + 1
-        last = max([self.start, *map(self._last_due, self.market.upgrades.values())])
-        quarters = (month.quarter for month in months(unpublished, last + 1))
-        assumed = dict.fromkeys(quarters, (self.rate_percent, 0))
-        self.market.rates = Rates({**assumed, **published.by_quarter}, published.conventions)
+        self.posted_rates = self.market.rates
+        self._default_from: Rates = like._default_from if like else self.posted_rates
+        self.start, self._start_notes = report_day(asked.as_of, self._default_from)
+        self.rate_percent = asked.rate_percent
+        if self.rate_percent is None:
+            self.rate_percent = assumptions.latest_percent(self.posted_rates, self.start)
+        upgrades = self.market.upgrades.values()
+        last = max([self.start, *(last_due_day(upgrade, self.start) for upgrade in upgrades)])
+        last = years_after(last, YEARS_TO_RUN_OFF + 2) if asked.lag_days else last + 1
+        self.market.rates = assumptions.with_assumed_rate(
+            self.posted_rates, self.rate_percent, self.start, last
+        )
+        # A case may bring in an upgrade or a party that the other cases lack.
+        self.unknown_name: LedgerError | None = None
+        try:
+            self.upgrades, self.party = self.market.select(asked.upgrade, asked.party)
+        except LedgerError as error:
+            self.upgrades, self.party, self.unknown_name = [], asked.party, error
+
+    @cached_property
+    def cases(self) -> dict[str, "Outlook"]:
+        cases = {BASE: self}
+        for name, case in (self.asked.case or {}).items():
+            cases[name] = Outlook(case.tried_on(self.log, self.party), self.asked, like=self)
+        return cases
 
     @property
-    def notes(self) -> list[str]:
-        start, tried = date_of(self.start), len(self.market.log.tried())
-        source = "" if self._rate_given else ", the latest rate posted"
-        assumptions = (
-            f"This is an estimate. It starts from the close of {start}, pays overdue credits the "
-            "next day, and pays each later credit on the day it falls due. Quarters with no "
-            f"posted rate earn {self.rate_percent:f}%{source}. Events posted with later dates "
-            "count, except payments of credits. No other new service is assumed."
-        )
-        trial = [f"It includes {counted(tried, 'event')} tried and not posted."] if tried else []
-        return [assumptions, *trial, *self._start_notes]
+    def start_date(self) -> dt.date:
+        return date_of(self.start)
 
-    def endings(
-        self, upgrades: Sequence[str], roll_in: Day = NEVER, followed: str | None = None
-    ) -> list[Ending]:
-        """Each upgrade to its end, or to a roll-in of that upgrade alone."""
+    def shows(self, *parties: str | None) -> bool:
+        """Whether a row about these parties was asked for."""
+        return self.party is None or self.party in parties
 
-        def finish(settlement: Settlement) -> Ending:
-            settlement.advance(self.start)
-            at_start, moves, was = settlement.totals(), {}, 0
-            for day in (self.start, *self._pay_days(settlement)):
-                if day > self.start:
-                    settlement.advance(day)
-                    _pay_what_is_due(settlement)
-                account = settlement.accounts.get(followed) if followed else None
-                if account and (now := account.totals().balance) != was:
-                    moves[day], was = now - was, now
-            return Ending(settlement.upgrade, at_start, settlement.totals(), moves)
-
-        return list(self._settle(upgrades, self.start, roll_in, finish).values())
-
-    def months_due(
-        self, upgrades: Sequence[str], gather: Callable[[Iterator[MonthDue]], Result], first: Day
-    ) -> dict[str, Result]:
-        """What `gather` makes of each upgrade's months, from `first` to its end."""
-
-        def each_month(settlement: Settlement) -> Iterator[MonthDue]:
-            settlement.advance(first - 1)
-            yield from journal_through(settlement, self.start).months
-            for day in self._pay_days(settlement):
-                yield from journal_through(settlement, day).months
-                _pay_what_is_due(settlement)
-
-        return self._settle(upgrades, first - 1, NEVER, lambda found: gather(each_month(found)))
-
-    def _settle(
+    def run(
         self,
-        upgrades: Sequence[str],
-        opening: Day,
-        roll_in: Day,
-        finish: Callable[[Settlement], Result],
+        finish: Callable[[Run], Result],
+        upgrades: Sequence[str] | None = None,
+        *,
+        opening: Day = NEVER,
+        roll_in: Day = NEVER,
+        last: Day = NEVER - 1,
     ) -> dict[str, Result]:
-        """Branch off at the last quarter's close by `opening`, where a settlement can restart."""
+        """Hand `finish` the run of each upgrade, which it may advance as far as `last`.
+
+        The run stands no later than `opening`. A `roll_in` is of that upgrade alone.
+        """
+        start, asked = self.start, self.asked
 
         def branch(real: Settlement) -> Result:
             upgrade = real.upgrade._replace(ends=min(real.upgrade.ends, roll_in))
+            upgrade = assumptions.going_on(upgrade, start)
             inputs = real.inputs._replace(
                 upgrade=upgrade,
                 upgrades={**real.inputs.upgrades, upgrade.name: upgrade},
-                payments=[
-                    paid for paid in real.inputs.payments if real.day < paid[0] <= self.start
-                ],
+                payments=[paid for paid in real.inputs.payments if real.day < paid[0] <= start],
+                through=last,
             )
-            return finish(Settlement(inputs, Checkpoint(real.day, real.totals())))
+            if asked.repeat_last_year:
+                again = assumptions.short_term_again(inputs, start)
+                inputs = inputs._replace(services=[*inputs.services, *again])
+            settlement = Settlement(inputs, Checkpoint(real.day, real.totals()))
+            return finish(Run(settlement, start, asked.lag_days))
 
+        opening = min(opening, start - asked.lag_days)
+        if asked.repeat_last_year:
+            opening = min(opening, years_after(month_of(start + 1).first, -1) - 1)
+        # A settlement can restart only at a quarter's close.
         quarter_close = quarter_span(month_of(opening + 1).quarter)[0] - 1
-        return settle(self.market, upgrades, quarter_close, branch)
+        names = self.upgrades if upgrades is None else upgrades
+        return settle(self.market, names, quarter_close, branch)
 
-    def _last_due(self, upgrade: Upgrade) -> Day:
-        """An advance has no end. It is done in the month that the last of it is paid."""
-        if not upgrade.repayment:
-            return upgrade.ends
-        moved = (payment.day for payment in upgrade.payments)
-        return month_of(max(self.start + 1, upgrade.end_date, *moved)).stop - 1
-
-    def _pay_days(self, settlement: Settlement) -> list[Day]:
-        first, ends = self.start + 1, self._last_due(settlement.upgrade)
-        due_days = (min(month.stop - 1, ends) for month in months(first, ends + 1))
-        return sorted({first, *due_days})
-
-
-def _assumed_rate(published: Rates, given: Decimal | None, start: Day) -> Decimal:
-    if given is None:
-        if not published.by_quarter:
-            raise MissingRate(month_of(start).quarter)
-        return published.by_quarter[max(published.by_quarter)][0]
-    if not 0 <= given <= _HIGHEST_RATE_PERCENT:
-        raise LedgerError(
-            f"A rate of {given:f}% is not between 0 and {_HIGHEST_RATE_PERCENT}. "
-            + Message("For 6.75%, write {}.", Option("rate-percent", "6.75"))
+    @property
+    def notes(self) -> list[str]:
+        asked, tried = self.asked, len(self.log.tried())
+        paid = "pays overdue credits the next day, and pays each later credit on the day it"
+        if asked.lag_days:
+            paid = f"and pays each sum {counted(asked.lag_days, 'day')} after it"
+        overdue = ", or the next day if that has passed" if asked.lag_days else ""
+        source = "" if asked.rate_percent is not None else ", the latest rate posted"
+        again = "Short-term credits go on as in the last twelve months. "
+        assumed = (
+            f"This is an estimate. It starts from the close of {self.start_date}, {paid} falls due"
+            f"{overdue}. Quarters with no posted rate earn {self.rate_percent:f}%{source}. Events "
+            "posted with later dates count, except payments of credits. "
+            f"{again if asked.repeat_last_year else ''}No other new service is assumed."
         )
-    return given
+        trial = [f"It includes {counted(tried, 'event')} tried and not posted."] if tried else []
+        going_on = [note for name in self.upgrades for note in self.going_on_notes(name)]
+        if (more := len(going_on) - _MOST_NAMED) > 1:
+            going_on[_MOST_NAMED:] = [f"So it is with {more:,} more."]
+        return [assumed, *going_on, *trial, *self._start_notes]
+
+    def going_on_notes(self, name: str) -> Iterator[str]:
+        upgrade = self.market.upgrades[name]
+        if upgrade.end_date <= self.start or not self._is_funder(upgrade):
+            return
+        if bills := assumptions.last_bills(upgrade):
+            yield (
+                f"The transmission bills on {quoted(name)} go on as in the twelve months to "
+                f"{bills.last.label}, at {dollars(bills.cents.total()):,} a year, until nothing "
+                "is left to recover."
+            )
+
+    def _is_funder(self, upgrade: Upgrade) -> bool:
+        return self.shows(*funding_shares(upgrade, NEVER - 1, NEVER - 1))
 
 
-def _pay_what_is_due(settlement: Settlement) -> None:
-    """Cash paid ahead stays where it is, and covers the next credits to fall due."""
-    day = settlement.day
-    payments: list[Payment] = []
-    for party, account in settlement.accounts.items():
-        receives, pays = account.due - account.received, account.billed - account.paid
-        # A balance does not depend on who is at the other end. A payment needs a payee, so the
-        # party pays itself, and what it receives is then made up to the right sum.
-        if receives > 0 or pays > 0:
-            receives, pays = max(0, receives), max(0, pays)
-            payments += (day, party, party, pays, 0), (day, party, None, receives - pays, 0)
-    settlement.take(payments)
+def forecasting(work: Callable[..., Result]) -> Callable[..., Result]:
+    """Make a function of an Outlook into one of a log, with the options that are `Asked`."""
+
+    @wraps(work)
+    def report(log: LogView, /, **options: Any) -> Result:
+        asked = Asked(**{name: value for name, value in options.items() if name in shared})
+        base = Outlook(log, asked)
+        if base.unknown_name and all(outlook.unknown_name for outlook in base.cases.values()):
+            raise base.unknown_name
+        return work(base, **{name: value for name, value in options.items() if name in own})
+
+    signature, shared = inspect.signature(work), inspect.signature(Asked).parameters
+    own = signature.parameters
+    more = [one for one in shared.values() if one.name not in own]
+    vars(report)["__signature__"] = signature.replace(parameters=[*own.values(), *more])
+    report.__annotations__ = {one.name: one.annotation for one in more} | work.__annotations__
+    return report
+
+
+def for_each_case(rows_of: Callable[..., Rows]) -> Callable[..., Rows]:
+    """Like `forecasting`, for a table whose rows have a `case`."""
+
+    @wraps(rows_of)
+    def every_case(base: Outlook, /, **options: Any) -> Rows:
+        return side_by_side({name: rows_of(one, **options) for name, one in base.cases.items()})
+
+    return forecasting(every_case)
+
+
+def side_by_side(tables: Mapping[str, Rows]) -> Rows:
+    """One table, in a section for each case. A note that is not on the base names its case."""
+    base = tables[BASE]
+    if len(tables) == 1:
+        return base
+    told = set(base.notes)
+    for name, table in tables.items():
+        if name != BASE:
+            base.extend(row._replace(case=name) for row in table)
+            base.notes += (f"Case {name}: " + note for note in table.notes if note not in told)
+    base.group_by = "case"
+    return base

@@ -9,16 +9,14 @@ from ledger.core.days import ALWAYS, date_of
 from ledger.core.money import dollars
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import MonthDue
-from ledger.crediting.rules.repayment import BILL_CREDITS, Instalment
-from ledger.store.view import LogView
+from ledger.crediting.rules.repayment import Instalment
 from projections.crediting.balances import not_repayable_notes
-from projections.forecast.endings import AssumedRate, Estimate, Start
-from projections.forecast.outlook import Outlook
-from projections.report.options import OnlyParty, OnlyUpgrade
+from projections.forecast.assumptions import BASE
+from projections.forecast.outlook import CaseName, Estimate, Outlook, for_each_case
+from projections.forecast.run import Run
 from projections.report.table import Column, Dollars, Table
 
 _EXCESS_REFUND = "excess_refund"
-_NO_CHARGES = "No transmission charges are assumed beyond those posted."
 
 
 class Scheduled(NamedTuple):
@@ -50,28 +48,22 @@ class Scheduled(NamedTuple):
     estimate: Estimate
     paid_ahead: Annotated[Decimal, Column(total=True, optional=True)]
     to_pay: Dollars
+    case: CaseName = BASE
 
 
-def repayment(
-    log: LogView,
-    *,
-    as_of: Start = None,
-    rate_percent: AssumedRate = None,
-    upgrade: OnlyUpgrade = None,
-    party: OnlyParty = None,
-) -> Table[Scheduled]:
+@for_each_case
+def repayment(outlook: Outlook) -> Table[Scheduled]:
     """The schedule on which each advance is repaid. Rows still to come are estimates."""
-    outlook = Outlook(log, as_of, rate_percent)
-    names, party = outlook.market.select(upgrade, party)
-    advances = {name: outlook.market.upgrades[name] for name in names}
+    advances = {name: outlook.market.upgrades[name] for name in outlook.upgrades}
     advances = {name: terms for name, terms in advances.items() if terms.repayment}
 
-    def gather(months: Iterator[MonthDue]) -> list[tuple[str, int, Instalment]]:
+    def gather(run: Run) -> list[tuple[str, int, Instalment]]:
+        months = run.months(ALWAYS + 1)
         every = ((holder, due.due, one) for due in months for holder, one in _instalments(due))
-        return sorted(row for row in every if party in (None, row[0]))
+        return sorted(row for row in every if outlook.shows(row[0]))
 
     rows, notes = [], list[str]()
-    for name, found in outlook.months_due(list(advances), gather, ALWAYS).items():
+    for name, found in outlook.run(gather, list(advances), opening=ALWAYS).items():
         earlier: dict[str, Totals] = {}
         paid = [one for one in outlook.market.payments(name) if one[0] <= outlook.start]
         for holder, day, one in found:
@@ -96,12 +88,9 @@ def repayment(
                 to_pay=dollars(to_pay),
             )
             rows.append(row)
-        notes += not_repayable_notes(advances[name], party)
-    expected = [advances[name].repayment for name in {row.upgrade for row in rows if row.estimate}]
-    if expected:
+        notes += not_repayable_notes(advances[name], outlook.party)
+    if any(row.estimate for row in rows):
         notes += outlook.notes
-    if any(terms and terms.way == BILL_CREDITS for terms in expected):
-        notes.append(_NO_CHARGES)
     title = f"Repayment of advances, estimated after {date_of(outlook.start)}"
     return Table(Scheduled, rows, title, group_by="upgrade", notes=notes)
 

@@ -34,7 +34,7 @@ def roll_in_charges(log: LogView, last: Day, party: str | None = None) -> Iterat
     upgrades = (market.upgrades[name] for name in market.select(None, party)[0])
     rolled_in = [upgrade.name for upgrade in upgrades if upgrade.rolled_in and upgrade.ends <= last]
     for upgrade, accounts in settle(market, rolled_in, last, Settlement.totals).items():
-        day, payer = market.upgrades[upgrade].ends, _payer(market, upgrade)
+        day, payer = market.upgrades[upgrade].ends, roll_in_payer(market, upgrade)
         for funder, totals in accounts.items():
             if totals.rolled_in and funder != payer:
                 sides = _sides(upgrade, day, payer, funder, totals.rolled_in)
@@ -82,7 +82,7 @@ def _owner(market: Market, upgrade: str) -> str | None:
     return terms.owner if terms else None
 
 
-def _payer(market: Market, upgrade: str) -> str:
+def roll_in_payer(market: Market, upgrade: str) -> str:
     log, owner = market.log, _owner(market, upgrade)
     if owner is None or not all(
         map(log.batches.is_recorded, _paid_by_provider(log).get(upgrade, ()))

@@ -31,6 +31,8 @@ class Column:
     absent: str = ""
     # A dict, whose items JSON gives as fields of the row itself.
     spread: bool = False
+    # Its values are alternatives, so a table in sections by it has no total over them.
+    alternatives: bool = False
 
 
 Dollars = Annotated[Decimal, Column(total=True)]

@@ -5,8 +5,9 @@ from decimal import Decimal
 from heapq import nlargest
 from typing import Any
 
-from commands.output.documents.chart import balance_chart
+from commands.output.documents.chart import balance_chart, bar_chart
 from commands.output.documents.model import (
+    Bars,
     Block,
     Cell,
     Chart,
@@ -61,6 +62,8 @@ def _block(block: Block) -> dict[str, Any]:
         svg = balance_chart(block.points, block.marked_from)
         title = block.title + (", with this period shaded" if block.marked_from else "")
         return {"kind": "chart", "title": title, "svg": svg}
+    if isinstance(block, Bars):
+        return {"kind": "chart", "title": block.title, "svg": bar_chart(block.grid)}
     if isinstance(block, Figures):
         figures = [{"label": item.label, "text": cell_text(item.value)} for item in block.items]
         return {"kind": "figures", "figures": figures}

@@ -93,8 +93,15 @@ class Chart(NamedTuple):
     marked_from: dt.date | None = None
 
 
+class Bars(NamedTuple):
+    """A bar for each figure in one of the document's grids, labelled by its first column."""
+
+    title: str
+    grid: Grid
+
+
 # A plain string is a paragraph.
-Block = Grid | Figures | Panels | Chart | str
+Block = Grid | Figures | Panels | Chart | Bars | str
 
 
 class Section(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any
 
 from commands.output.documents import Rendered
 from commands.output.documents.model import (
+    Bars,
     Block,
     Cell,
     Chart,
@@ -69,6 +70,8 @@ def _fields(block: Block) -> dict[str, Any]:
     if isinstance(block, Chart):
         points = [{"date": date, "amount": amount} for date, amount in block.points]
         return {"kind": "chart", "title": block.title, "points": points}
+    if isinstance(block, Bars):
+        return {"kind": "bars", "title": block.title}
     if isinstance(block, Figures):
         return {"kind": "figures", **{item.key: value_of(item.value) for item in block.items}}
     if isinstance(block, Panels):

@@ -5,14 +5,17 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import cycle
 from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from commands.output.documents import Rendered
+from commands.output.documents.chart import SERIES_COLOURS
 from commands.output.documents.layout import cell_text, places_of, span_of
 from commands.output.documents.model import (
+    Bars,
     Cell,
     Chart,
     Document,
@@ -56,7 +59,7 @@ class _Line(NamedTuple):
     style: str = ""
     prose: bool = False
     grid: Grid | None = None
-    chart: Chart | None = None
+    chart: Chart | Bars | None = None
 
 
 def write_xlsx(document: Document) -> Rendered:
@@ -178,7 +181,31 @@ class _Writer:
             self.formats[key] = self.book.add_format(_STYLES[style] | look | {"indent": 1})
         return self.formats[key]
 
-    def _draw(self, sheet: Any, row: int, chart: Chart, width: int) -> None:
+    def _draw(self, sheet: Any, row: int, chart: Chart | Bars, width: int) -> None:
+        drawn = self._bars(chart.grid) if isinstance(chart, Bars) else self._line(chart)
+        rules = {"visible": True, "line": {"color": "#d9dee3"}}
+        drawn.set_y_axis({"num_format": "$#,##0", "major_gridlines": rules})
+        drawn.set_title({"none": True})
+        drawn.set_chartarea({"border": {"none": True}})
+        drawn.set_size({"width": 7 * width, "height": 20 * _CHART_ROWS})
+        sheet.insert_chart(row, 0, drawn, {"description": chart.title})
+
+    def _bars(self, grid: Grid) -> Any:
+        sheet, first, _ = self.places[grid.name]
+        drawn, last = self.book.add_chart({"type": "column"}), first + len(grid.rows) - 1
+        for column, colour in zip(range(1, len(grid.headings)), cycle(SERIES_COLOURS)):
+            series = {
+                "name": [sheet.name, first - 1, column],
+                "categories": [sheet.name, first, 0, last, 0],
+                "values": [sheet.name, first, column, last, column],
+                "fill": {"color": colour},
+            }
+            drawn.add_series(series)
+        drawn.set_x_axis({"label_position": "low"})
+        drawn.set_legend({"position": "bottom"})
+        return drawn
+
+    def _line(self, chart: Chart) -> Any:
         data, count = self._add_sheet("Chart data"), len(chart.points)
         rows = (_Line(point) for point in chart.points)
         self._fill(data, [_Line(["Date", "Amount"], "heading"), *rows])
@@ -192,13 +219,8 @@ class _Writer:
         first, last = ((chart.points[end][0] - dt.date(1899, 12, 30)).days for end in (0, -1))
         limits = {"min": min(first, last - 1), "max": last}
         drawn.set_x_axis({"num_format": "mmm yyyy", "label_position": "low", **limits})
-        rules = {"visible": True, "line": {"color": "#d9dee3"}}
-        drawn.set_y_axis({"num_format": "$#,##0", "major_gridlines": rules})
         drawn.set_legend({"none": True})
-        drawn.set_title({"none": True})
-        drawn.set_chartarea({"border": {"none": True}})
-        drawn.set_size({"width": 7 * width, "height": 20 * _CHART_ROWS})
-        sheet.insert_chart(row, 0, drawn, {"description": chart.title})
+        return drawn
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, look: Any) -> None:
@@ -232,7 +254,7 @@ def _lines(document: Document, section: Section) -> Iterator[_Line]:
                 yield from (line for text in panel.lines for line in _prose(text, ""))
         elif isinstance(block, str):
             yield from _prose(block, "note")
-        elif block.points:
+        elif block.grid.rows if isinstance(block, Bars) else block.points:
             yield from _prose(block.title, "title")
             yield from (_Line(chart=block), *[_Line()] * (_CHART_ROWS - 1))
     yield _Line()

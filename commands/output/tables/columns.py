@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, get_type_hints
 
 from ledger.core.wording import Option, joined
-from projections.report.table import Column
+from projections.report.table import Column, Table
 
 # Fields whose values are code words, which people read with spaces.
 _CODE_WORDS = ("status", "cause", "kind", "figure")
@@ -24,6 +24,10 @@ def columns_of(row_type: type) -> dict[str, Column]:
 def _column(hint: object) -> Column:
     extras = getattr(hint, "__metadata__", ())
     return next((extra for extra in reversed(extras) if isinstance(extra, Column)), Column())
+
+
+def mixes_alternatives(table: Table[Any]) -> bool:
+    return table.group_by is not None and columns_of(table.row_type)[table.group_by].alternatives
 
 
 def heading(name: str, column: Column) -> str:

@@ -9,7 +9,7 @@ from itertools import groupby, zip_longest
 from operator import attrgetter
 from typing import Any
 
-from commands.output.tables.columns import columns_of, heading, is_figure, shown
+from commands.output.tables.columns import columns_of, heading, is_figure, mixes_alternatives, shown
 from ledger.core.progress import tracked
 from projections.report.steps import Step
 from projections.report.table import Column, Table
@@ -127,7 +127,7 @@ def _block(table: Table[Any], block: list[_Laid]) -> Iterator[str]:
             yield from _line(block, [laid.cell(getattr(row, laid.name)) for laid in block])
         if has_totals and len(sections) > 1 and len(rows) > 1:
             yield from _totals(block, rows, "Sum")
-    if has_totals:
+    if has_totals and not mixes_alternatives(table):
         yield rule
         yield from _totals(block, table, "Total")
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from fastapi import Request
 
-from commands.output.tables.columns import columns_of, heading, is_figure, shown
+from commands.output.tables.columns import columns_of, heading, is_figure, mixes_alternatives, shown
 from commands.web.pages.links import Links
 from commands.web.pages.site import url
 from commands.web.pages.wording import in_portal_words
@@ -116,7 +116,7 @@ def grid(
     columns = {
         name: column
         for name, column in every.items()
-        if not (name == key or name in omit or column.hidden)
+        if not (name == key or name in omit or (column.hidden and name != table.group_by))
         and (not column.optional or any(getattr(row, name) for row in table))
     }
     first = Slice(table[:size], 0, len(table), None, None)
@@ -154,7 +154,8 @@ def grid(
         for rows in groups
     ]
     headings = [head(name, column) for name, column in columns.items()]
-    totals = sums(table, "Total" if whole else f"All {len(table):,} rows")
+    label = "Total" if whole else f"All {len(table):,} rows"
+    totals = None if mixes_alternatives(table) else sums(table, label)
     anchor = paging.anchor if paging else "rows"
     return Grid(table, anchor, page, headings, body, totals, tuple(columns))
 

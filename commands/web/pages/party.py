@@ -24,7 +24,9 @@ from commands.web.problems import Problem, as_problem
 from ledger.core.caching import cached_property
 from ledger.core.days import date_of, month_of, quarter_span
 from ledger.core.errors import LedgerError
-from projections.forecast.endings import Forecast, forecast_and_balance
+from projections.forecast.endings import Forecast
+from projections.forecast.prospects import prospects
+from projections.forecast.upcoming import Upcoming
 from projections.report.table import Table
 from projections.statements.detail import balance_history
 
@@ -79,6 +81,7 @@ class _Ahead(NamedTuple):
     """`trouble` says why there is no forecast."""
 
     forecast: Table[Forecast]
+    upcoming: Table[Upcoming]
     points: list[Any]
     trouble: str | None = None
 
@@ -169,9 +172,10 @@ class _Page:
     @cached_property
     def _ahead(self) -> _Ahead:
         try:
-            return _Ahead(*self._reader.call(forecast_and_balance, "party", self._options))
+            return _Ahead(*self._reader.call(prospects, "party", self._options))
         except LedgerError as error:
-            return _Ahead(Table(Forecast, [], "No forecast"), [], as_problem(error).message)
+            forecast, upcoming = Table(Forecast, [], "No forecast"), Table(Upcoming, [], "")
+            return _Ahead(forecast, upcoming, [], as_problem(error).message)
 
     def _report(self, name: str) -> Table[Any]:
         if name not in self._reports:

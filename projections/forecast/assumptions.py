@@ -1,0 +1,155 @@
+"""What a forecast takes for granted, where nothing is posted yet.
+
+Each assumption becomes an ordinary input of the settlement, so a forecast comes true if the same
+things are later posted. Say that a generator's last bill was for September 2026, and that its bill
+for March 2026 was 60,000. The forecast then has a bill of 60,000 in March of every later year.
+"""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Protocol
+
+from ledger.core.days import Day, Month, date_of, month_of, months, years_after
+from ledger.core.errors import LedgerError, MissingRate
+from ledger.core.money import ONE, Exact
+from ledger.core.wording import Message, Option
+from ledger.crediting.rules import point_to_point_credits
+from ledger.crediting.rules.model import LONG_TERM, Service, TransmissionCharge, Upgrade
+from ledger.crediting.rules.repayment import BILL_CREDITS
+from ledger.crediting.rules.settlement import Inputs
+from ledger.events.fields import Kind
+from ledger.interest.rules.rates import Rates
+from ledger.store.view import LogView
+
+BASE = "base"
+_HIGHEST_PERCENT, _LONGEST_LAG_DAYS = 100, 365
+
+
+class Case(Protocol):
+    """Events that are tried beside the ledger as it stands."""
+
+    def tried_on(self, log: LogView, party: str | None) -> LogView:
+        """The log with those events. `party` is the one whose forecast it is."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assumptions:
+    """The options of every forecast."""
+
+    as_of: Annotated[
+        dt.date | None,
+        "Start from the close of this day. Default: today, or the last day with a rate if earlier.",
+    ] = None
+    rate_percent: Annotated[
+        Decimal | None, "The annual rate for quarters that have none. Default: the latest posted."
+    ] = None
+    lag_days: Annotated[int, "Each sum is paid this many days after it falls due. Default: 0."] = 0
+    repeat_last_year: Annotated[bool, "Short-term credits go on as in the last twelve months."] = (
+        False
+    )
+    case: Annotated[
+        Mapping[str, Case] | None,
+        Kind("cases"),
+        "Also work out this case, beside the case `base`: a name with its events, or words such as "
+        "`roll in U1 on 2030-01-01` or `request 50 MW on U1 from 2030-01-01`.",
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.rate_percent is not None:
+            check_percent(self.rate_percent, "rate-percent")
+        if self.lag_days > _LONGEST_LAG_DAYS:
+            problem = f"A lag of {self.lag_days:,} days is more than {_LONGEST_LAG_DAYS}."
+            raise LedgerError(Message("{} Check {}.", problem, Option("lag-days")))
+
+
+def check_percent(percent: Decimal, option: str) -> None:
+    if not 0 <= percent <= _HIGHEST_PERCENT:
+        raise LedgerError(
+            f"A rate of {percent:f}% is not between 0 and {_HIGHEST_PERCENT}. "
+            + Message("For 6.75%, write {}.", Option(option, "6.75"))
+        )
+
+
+def latest_percent(posted: Rates, start: Day) -> Decimal:
+    if not posted.by_quarter:
+        raise MissingRate(month_of(start).quarter)
+    return posted.by_quarter[max(posted.by_quarter)][0]
+
+
+def with_assumed_rate(posted: Rates, percent: Decimal, start: Day, last: Day) -> Rates:
+    """A gap among the past's rates stays a gap."""
+    quarters = (month.quarter for month in months(min(start, posted.last_day) + 1, last + 1))
+    return Rates(dict.fromkeys(quarters, (percent, 0)) | {**posted.by_quarter}, posted.conventions)
+
+
+@dataclass(frozen=True)
+class LastYear:
+    """Sums of the twelve months that end with `last`, by the month's number in the year."""
+
+    last: Month
+    cents: Counter[int]
+
+    @classmethod
+    def of(cls, sums: Iterable[tuple[Day, int]], last: Month) -> "LastYear":
+        year = cls(last, Counter())
+        for day, cents in sums:
+            if years_after(last.stop, -1) <= day < last.stop:
+                year.cents[date_of(day).month] += cents
+        return year
+
+    def repeated(self, start: Day, stop: Day) -> Iterator[tuple[Month, int]]:
+        """In each later month that is not over by the close of `start`."""
+        for month in months(max(self.last.stop, start + 1), stop):
+            if cents := self.cents[date_of(month.first).month]:
+                yield month, cents
+
+
+def last_bills(upgrade: Upgrade) -> LastYear | None:
+    """A generator's last twelve months of transmission bills, if they repay its advance."""
+    if not upgrade.repayment or upgrade.repayment.way != BILL_CREDITS:
+        return None
+    bills = [(one.day, one.cents) for one in upgrade.repayment.charges]
+    bills = [bill for bill in bills if bill[0] >= upgrade.in_service]
+    return LastYear.of(bills, month_of(max(bills)[0])) if bills else None
+
+
+def going_on(upgrade: Upgrade, start: Day) -> Upgrade:
+    """With what is posted month by month carried on, where nothing else makes credits fall due."""
+    if (terms := upgrade.repayment) and (bills := last_bills(upgrade)):
+        later = bills.repeated(start, upgrade.end_date)
+        assumed = (TransmissionCharge(month.stop - 1, cents, 0) for month, cents in later)
+        return upgrade._replace(repayment=terms._replace(charges=(*terms.charges, *assumed)))
+    return upgrade
+
+
+def short_term_again(inputs: Inputs, start: Day) -> Iterator[Service]:
+    """A month's sale for each month to come, which brings its credits up to last year's.
+
+    Short-term service that is already posted for that month counts toward it.
+    """
+    upgrade, last = inputs.upgrade, month_of(month_of(start + 1).first - 1)
+    posted, days = Counter[Day](), (years_after(last.stop, -1), upgrade.ends)
+    for service in inputs.services:
+        if service.kind not in LONG_TERM:
+            stretches = point_to_point_credits.stretches(service, upgrade, inputs.upgrades, *days)
+            posted.update(point_to_point_credits.monthly_cents(service, stretches))
+    for month, cents in LastYear.of(posted.items(), last).repeated(start, upgrade.ends):
+        if (more_cents := cents - posted[month.first]) > 0:
+            yield Service(
+                name=f"(short-term sales of {month.label})",
+                customer="",
+                kind="short_term_firm",
+                requested=month.first,
+                first=month.first,
+                stop=month.stop,
+                mw=ONE,
+                rate_cents=Exact(more_cents),
+                rate_per="month",
+                seconds=None,
+                impacts_mw={upgrade.name: ONE},
+                factors={},
+                positions=(),
+            )

@@ -1,0 +1,126 @@
+"""What is coming in the next months, by day: the things that somebody should get ready for.
+
+A sponsor learns here that a service life ends in October with 4,000,000 to be written off, while
+there is still time to ask for a roll-in.
+"""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Annotated, NamedTuple
+
+from ledger.core.days import Day, date_of, month_of, quarter_span
+from ledger.core.discounting import months_after
+from ledger.core.errors import LedgerError
+from ledger.core.money import dollars
+from ledger.core.wording import Message, Option
+from ledger.crediting.rules.model import LONG_TERM
+from projections.forecast.assumptions import BASE
+from projections.forecast.outlook import CaseName, Estimate, Outlook, for_each_case
+from projections.forecast.run import Run
+from projections.report.options import today
+from projections.report.table import Column, Prose, Table
+from projections.subledger.plans import plans
+
+USUAL_MONTHS, _MOST_MONTHS = 12, 1200
+_ENDS = {"service_life": "service_life_ends", "abandonment": "abandoned", "roll_in": "written_off"}
+
+
+class Upcoming(NamedTuple):
+    """Each row is one thing that is expected to happen.
+
+    Fields:
+        date: It happens on this day.
+        kind: It is `service_life_ends`, `roll_in`, `written_off` at a roll-in, `abandoned`,
+            `fully_compensated`, `service_ends`, `instalment` or `missing_rate`.
+        upgrade: It happens on this upgrade.
+        party: It happens to this party.
+        amount: This much is written off, paid at a roll-in, received until the account is fully
+            compensated, or due as an instalment.
+        detail: This says what the amount is, or names the service, the invoice or the quarter.
+    """
+
+    date: dt.date
+    kind: Annotated[str, Column("What")]
+    upgrade: str | None
+    party: str | None
+    amount: Decimal | None
+    detail: Prose
+    estimate: Estimate = True
+    case: CaseName = BASE
+
+
+@for_each_case
+def upcoming(
+    outlook: Outlook, *, months: Annotated[int, "Look this many months ahead. Default: 12."] = 12
+) -> Table[Upcoming]:
+    """List the endings, instalments and missing rate of the next months, by day."""
+    last = last_day(outlook, months)
+    on_upgrades = outlook.run(lambda run: list(upcoming_on(run, last)), last=last)
+    return upcoming_table(outlook, last, on_upgrades)
+
+
+def last_day(outlook: Outlook, months: int = USUAL_MONTHS) -> Day:
+    """The months count from today, even if the start falls back for want of a rate."""
+    if not 1 <= months <= _MOST_MONTHS:
+        raise LedgerError(Message("Give {} from 1 to {}.", Option("months"), f"{_MOST_MONTHS:,}"))
+    first = outlook.start if outlook.asked.as_of else today()
+    last = months_after(first, months)
+    return month_of(last).stop - 1 if month_of(first).stop == first + 1 else last
+
+
+def upcoming_on(run: Run, last: Day) -> Iterator[Upcoming]:
+    """It advances the run to `last`."""
+    upgrade, start = run.upgrade, run.start
+
+    def row(day: Day, kind: str, party: str, cents: int | None, detail: str) -> Upcoming:
+        amount = None if cents is None else dollars(cents)
+        return Upcoming(date_of(day), kind, upgrade.name, party, amount, detail)
+
+    for due in run.months(start + 1, last) if upgrade.repayment else ():
+        for party, instalment in due.repaid.instalments.items() if due.repaid else ():
+            if instalment.cents and instalment.basis != "bill_credits":
+                yield row(due.due, "instalment", party, instalment.cents, "Due to the party")
+    run.advance(last)
+    for party, end in run.settlement.totals().items():
+        if start < end.compensated_on <= last:
+            cents = end.received - (run.at_start[party].received if party in run.at_start else 0)
+            yield row(end.compensated_on, "fully_compensated", party, cents, "To receive by then")
+        if start < upgrade.ends <= last:
+            if end.rolled_in:
+                yield row(upgrade.ends, "roll_in", party, end.rolled_in, "The owner pays")
+            if end.written_off or (any(end) and not upgrade.rolled_in and not end.compensated_on):
+                yield row(upgrade.ends, _ENDS[upgrade.cause], party, end.written_off, "Written off")
+    for service in run.settlement.inputs.services:
+        ends_soon = start < service.stop - 1 <= min(last, upgrade.ends)
+        if ends_soon and service.kind in LONG_TERM and service.impacts_mw.get(upgrade.name):
+            yield row(service.stop - 1, "service_ends", service.customer, None, service.name)
+
+
+def upcoming_table(
+    outlook: Outlook, last: Day, on_upgrades: Mapping[str, list[Upcoming]]
+) -> Table[Upcoming]:
+    rows = [row for own in on_upgrades.values() for row in own if outlook.shows(row.party)]
+    rows += _plan_instalments(outlook, last)
+    rows.sort(key=lambda row: (row.date, row.kind, row.upgrade or "", row.party or "", row.detail))
+    rows = sorted([*_missing_rate(outlook, last), *rows], key=lambda row: row.date)
+    title = f"Estimate: what is coming after {outlook.start_date}, through {date_of(last)}"
+    return Table(Upcoming, rows, title, notes=outlook.notes)
+
+
+def _plan_instalments(outlook: Outlook, last: Day) -> Iterator[Upcoming]:
+    if outlook.asked.upgrade is not None or outlook.unknown_name:
+        return
+    for one in plans(outlook.log, as_of=outlook.asked.as_of, party=outlook.party):
+        if one.unpaid and outlook.start < one.due.toordinal() <= last:
+            detail = f"Due from the party, under its plan for {one.invoice}"
+            yield Upcoming(one.due, "instalment", None, one.party, one.unpaid, detail)
+
+
+def _missing_rate(outlook: Outlook, last: Day) -> Iterator[Upcoming]:
+    day = outlook.start + 1
+    while (quarter := month_of(day).quarter) in outlook.posted_rates.by_quarter:
+        day = quarter_span(quarter)[1]
+    if (first := quarter_span(quarter)[0]) <= last:
+        detail = f"{quarter} has no interest rate"
+        yield Upcoming(date_of(first), "missing_rate", None, None, None, detail)
