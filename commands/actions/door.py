@@ -89,7 +89,7 @@ class Door:
             except Refused as refusal:
                 raise Refused(effects.with_stakes(self.ledger, log, refusal.faults)) from None
             instalments.append(effects.instalments(log, checked.entries))
-            return checked
+            return checked._replace(notes=[*checked.notes, *effects.disputes(log, checked.entries)])
 
         try:
             # Working it out first keeps the lock short, and lets it store checkpoints.

@@ -20,6 +20,7 @@ from ledger.posting.request import Request
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PaymentPlanAgreed, PaymentSent, PayoutMade
+from ledger.subledger.events.disputes import DisputeClosed, InvoiceDisputed
 from projections.crediting.differences import Difference, compare, differences, figures
 from projections.crediting.overpayments import overpayments, unchecked
 from projections.report.options import today
@@ -52,6 +53,16 @@ def instalments(log: LogView, entries: list[Entry]) -> Table[Any] | None:
     from projections.subledger.plans import schedule_of
 
     return schedule_of(log.trying(entries), entries)
+
+
+def disputes(log: LogView, entries: list[Entry]) -> list[str]:
+    """So is a dispute, by what is unpaid. It gives a note on whom each keeps waiting."""
+    types = {InvoiceDisputed.type_name, DisputeClosed.type_name}
+    if types.isdisjoint(map(attrgetter("type"), entries)):
+        return []
+    from projections.subledger.disputes import dispute_notes
+
+    return dispute_notes(log.trying(entries), entries)
 
 
 def with_stakes(ledger: LedgerApplication, view: LogView, faults: list[Fault]) -> list[Fault]:

@@ -1,17 +1,35 @@
-"""Invoices, cash and a customer's bill. The desk's actions are in `month`."""
+"""Invoices, cash and a customer's bill. The actions of the desk's month are in `month`."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from commands.catalog import Command, Report, Target, link, link_by
+from commands.catalog.action import Action
 from commands.catalog.crediting import CREDIT_LINE
 from commands.catalog.topics import CASH
+from ledger.events.fields import Kind
 
 
 def _invoice(row: Any) -> Target:
     return "invoice", {"party": row.party, "month": str(row.date)[:7]}
 
 
+class Reissue(Action, name="reissue", handler="commands.actions.reissue:reissue"):
+    """Issue an invoice again with today's names and addresses. Its number and lines stay.
+
+    From then on it is printed and mailed with those details, and marked as reissued.
+    """
+
+    heading, title = "Reissue an invoice", "Reissue the invoice of {party} for {month}"
+    examples = ("reissue A --month 2009-01",)
+    arguments = ("party",)
+    moves_balances = False
+
+    party: Annotated[str, "The party whose invoice it is."]
+    month: Annotated[str, Kind("month"), "The month of the invoice."]
+
+
 ENTRIES = [
+    Reissue,
     Command("invoice", "commands.cli.invoice:invoice"),
     Command("payouts", "commands.cli.treasury:payouts"),
     Report(
@@ -84,6 +102,15 @@ ENTRIES = [
         "party",
         title="Payment plans",
         topic=CASH,
+    ),
+    Report(
+        "disputes",
+        "projections.subledger.disputes:disputes",
+        "--as-of 2009-06-30",
+        "party",
+        title="Disputes",
+        topic=CASH,
+        links={"held_back": link("explain accounts", "party")},
     ),
     Report(
         "aging by-invoice",

@@ -22,16 +22,39 @@ class Written(NamedTuple):
 
 
 def _run(
-    party: str | None, every: bool, output: Path | None, format_: str | None, **options: Any
+    party: str | None,
+    every: bool,
+    output: Path | None,
+    format_: str | None,
+    reissue: bool,
+    dry_run: bool,
+    **options: Any,
 ) -> None:
     if every == (party is not None):
         raise click.UsageError("Give either a PARTY or --all.")
-    if output is not None:
-        _write(output, extension_of(None if every else output, format_), party, **options)
-    elif format_ not in (None, *PRINTED):
+    if output is None and format_ not in (None, *PRINTED):
         raise click.UsageError("Name the file to write, or with --all the folder, with --output.")
+    if reissue and (every or options["known_at"] or options["as_of"]):
+        raise click.UsageError("--reissue takes one PARTY, and neither --known-at nor --as-of.")
+    if dry_run and not reissue:
+        raise click.UsageError("--dry-run goes with --reissue.")
+    extension = extension_of(None if every else output, format_) if output else ""
+    if reissue:
+        _reissue({"party": party, "month": options["month"], "dry_run": dry_run})
+    if dry_run:
+        return
+    if output is not None:
+        _write(output, extension, party, **options)
     else:
         show(open_ledger().report("invoice", party=party, **options), format_ or "table")
+
+
+def _reissue(options: dict[str, Any]) -> None:
+    from commands.catalog.invoicing import Reissue
+    from commands.cli.acting import perform
+
+    receipt = perform(Reissue, options)
+    click.echo("\n".join([*receipt.notes, receipt.outcome]), err=True)
 
 
 def _write(
@@ -65,8 +88,13 @@ def _write(
 
 
 invoice = document_command(report_named("invoice"), _run)
+invoice.params += [
+    click.Option(["--reissue"], is_flag=True, help="Give it today's names and addresses first."),
+    click.Option(["--dry-run"], is_flag=True, help="With --reissue: post and write nothing."),
+]
 invoice.epilog = example(
     "invoice A --month 2009-01",
     "invoice A --month 2009-01 --output A.pdf",
+    "invoice A --month 2009-01 --reissue --output A.pdf",
     "invoice --all --month 2009-01 --output 2009-01 --format xlsx",
 )

@@ -49,6 +49,8 @@ SECTIONS = {
         "correct": "Change some fields of a posted event.",
         "reverse": "Void posted events. The log keeps them.",
         "resettlement": "Show what corrections have changed in closed months.",
+        "disputes": "List the disputes of invoices, and what each holds back.",
+        "reissue": "Issue an invoice again, with today's name and address.",
     },
     "For auditors": {
         "log": "List every event, with who posted it and when.",

@@ -20,6 +20,8 @@ class Stale(Flag):
     # The account of the party that its stream is named for, or every party's.
     ACCOUNT = auto()
     ACCOUNTS = auto()
+    # The disputes and the bad debts.
+    HOLDS = auto()
     # What was invoiced.
     INVOICES = auto()
     # With any of those: it can reach back before its own day.

@@ -7,7 +7,7 @@ from ledger.core.days import month_end
 from ledger.core.names import LEGAL_NAME, OtherName, folded
 from ledger.events.base import Event
 from ledger.invoicing.events import parties
-from ledger.invoicing.events.mail import MAILED, InvoiceSent
+from ledger.invoicing.events.mail import MAILED, REISSUED, InvoiceReissued, InvoiceSent
 from ledger.invoicing.events.parties import ISSUER, REGISTER, IssuerSet, PartyRegistered
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry, of_type
@@ -70,6 +70,12 @@ def other_names(log: LogView, coming: Iterable[Event] = ()) -> list[OtherName]:
             legal[party] = OtherName(event.legal_name, event.party, LEGAL_NAME)
         others += (OtherName(alias, event.party, "an alias") for alias in event.aliases or ())
     return [*legal.values(), *others]
+
+
+def reissues_of(log: LogView, month: str) -> dict[str, InvoiceReissued]:
+    """The latest of each invoice, by its number."""
+    reissues = of_type(log.streams([REISSUED.of(month)]), InvoiceReissued)
+    return {event.invoice: event for _, event in reissues}
 
 
 def sent_to(log: LogView, party: str) -> list[InvoiceSent]:

@@ -13,5 +13,6 @@ Birch owes Mesa 7,000 and Alder 3,000, so its invoice is for 10,000. It pays 4,0
     issued    reading closes back, quickly
     payouts   which payouts stand
     returns   which payment came back, and what that takes back
+    disputes  which disputes stand, and the lines that each holds back
     rules     the arithmetic of both levels
 """

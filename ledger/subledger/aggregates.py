@@ -3,6 +3,7 @@
 from ledger.store.aggregate import Aggregate
 from ledger.subledger.events.cash import CASH
 from ledger.subledger.events.close import GAPS, ISSUED, InvoicesIssued
+from ledger.subledger.events.disputes import DISPUTES
 
 
 class IssuedAggregate(Aggregate, kind=ISSUED):
@@ -12,6 +13,10 @@ class IssuedAggregate(Aggregate, kind=ISSUED):
 
 
 class GapsAggregate(Aggregate, kind=GAPS):
+    introduces_parties = False
+
+
+class DisputesAggregate(Aggregate, kind=DISPUTES):
     introduces_parties = False
 
 

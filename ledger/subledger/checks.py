@@ -1,4 +1,4 @@
-"""A month is closed once. Cash, returns and plans name things that exist."""
+"""A month is closed once. Cash, returns, plans and disputes name things that exist."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,7 @@ from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import REVERSAL, Entry, where
 from ledger.subledger.aggregates import CashAggregate
+from ledger.subledger.disputes import invoiced_lines
 from ledger.subledger.events.cash import (
     ALL,
     CASH,
@@ -22,14 +23,16 @@ from ledger.subledger.events.cash import (
     invoices_named,
 )
 from ledger.subledger.events.close import INVOICES, ISSUED
+from ledger.subledger.events.disputes import DISPUTES, DisputeClosed, InvoiceDisputed
 from ledger.subledger.issued import invoice_numbered
-from ledger.subledger.returns import as_corrected, events_named_by
+from ledger.subledger.returns import as_corrected, events_named_by, named_in
 
 RESETTLE_IT = Run("resettlement") + " shows what has changed since. The next close bills it."
 _NAME_A_PAYMENT = (
     "Name a PaymentReceived or a PaymentSent. A credit that was paid directly and came back is a "
     "negative CreditPaid."
 )
+_MOST_NAMED = 12
 _REGISTER_IT = "A party is known once it is registered, sponsors an upgrade, or has a service."
 
 
@@ -113,6 +116,41 @@ def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
             yield Objection(entry, "invoice", problem, "Reverse that one to replace it.")
 
 
+def check_disputes(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
+    """What is unpaid is for the subledger to judge."""
+    for entry, event in disputes.events(InvoiceDisputed):
+        if entry.source is None:
+            continue
+        if (invoice := invoiced_lines(batch.stored, event.invoice)) is None:
+            yield _no_invoice(entry, event.invoice)
+        elif entry.day < invoice.day:
+            problem = f"It is before the invoice's date, {date_of(invoice.day)}."
+            yield Objection(entry, "date", problem, "Check the date.")
+        elif event.item and not invoice.of_item(event.item):
+            items = sorted({one.names[0] for one in invoice.lines})
+            problem = f"{event.invoice} has no line for {quoted(event.item)}."
+            remedy = f"Its items include {', '.join(items[:_MOST_NAMED])}."
+            yield Objection(entry, "item", problem, remedy)
+
+
+def check_closings(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
+    earlier: dict[int, Entry] = {}
+    for entry, closed in disputes.events(DisputeClosed):
+        name, named = quoted(closed.dispute), named_in(batch.view, DISPUTES, closed.dispute, entry)
+        if not named or named[0].type != InvoiceDisputed.type_name:
+            problem = f"No dispute has the id or position {name}."
+            yield Objection(entry, "dispute", problem, Run("disputes") + " lists them.")
+        elif (dispute := as_corrected(batch.view, named[0])) is None:
+            problem = f"The dispute {name} is reversed."
+            yield Objection(entry, "dispute", problem, "Leave this row out.")
+        elif entry.day < dispute.day:
+            problem = f"The dispute would end before it began, on {date_of(dispute.day)}."
+            yield Objection(entry, "date", problem, "Check the date.")
+        elif (first := earlier.setdefault(dispute.position, entry)) is not entry:
+            problem = f"That dispute is closed already ({where(first)})."
+            yield Objection(entry, "dispute", problem, "Correct that event, if it is wrong.")
+
+
 def _no_invoice(entry: Entry, number: str) -> Objection:
     remedy = Run("invoices register") + " lists them."
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
@@ -124,4 +162,6 @@ CHECKS = [
     Check(CASH, check_cash, _returns),
     Check(RETURNS, check_returns),
     Check(PLAN, check_plan),
+    Check(DISPUTES, check_disputes),
+    Check(DISPUTES, check_closings),
 ]

@@ -59,6 +59,7 @@ class InvoiceHead:
     received: Decimal
     paid_out: Decimal
     deferred: Decimal | None
+    disputed: Decimal | None
     by_issue: LaterCashHead | None
     charges: tuple[ChargeHead, ...]
 

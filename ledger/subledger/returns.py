@@ -11,6 +11,7 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from ledger.core.money import split, to_cents
+from ledger.core.streams import StreamKind
 from ledger.crediting.events import CreditPaid
 from ledger.events.batch import PAYOUT
 from ledger.store.entry import Entry, of_type, voided
@@ -48,16 +49,18 @@ def returns_in(log: LogView) -> list[Return]:
 
 
 def events_named_by(log: LogView, returned: Entry) -> list[Entry]:
-    """The event with that id, and the one at that position. Earlier payments come first."""
     assert isinstance(returned.event, PaymentReturned)
-    name = str(returned.event.payment)
+    return named_in(log, CASH, returned.event.payment, returned)
+
+
+def named_in(log: LogView, kind: StreamKind, reference: int | str, by: Entry) -> list[Entry]:
+    """The event with that id, and the one at that position. Earlier ones of the kind come first."""
+    name = str(reference)
     digits = name.removeprefix("#")
     named = [*log.with_ids([name]), *_pending(log).by_id.get(name, ())]
     if digits.isascii() and digits.isdigit() and len(digits) < 19:
         named += [one for one in log.entries_at([int(digits)]) if one.id != name]
-    return sorted(
-        named, key=lambda one: (not CASH.holds(one.stream), one.position > returned.place)
-    )
+    return sorted(named, key=lambda one: (not kind.holds(one.stream), one.position > by.place))
 
 
 def as_corrected(log: LogView, entry: Entry) -> Entry | None:

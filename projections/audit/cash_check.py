@@ -161,7 +161,7 @@ def _owed(log: LogView, book: CashBook, facts: Facts, in_journal: Counter[str]) 
     unpaid, overdue = Counter[str](), Counter[str]()
     for invoice in aging_by_invoice(log, as_of=as_of):
         unpaid[invoice.party] += to_cents(invoice.unpaid)
-        overdue[invoice.party] += to_cents(invoice.unpaid - invoice.not_yet_due)
+        overdue[invoice.party] += to_cents(invoice.unpaid - invoice.not_yet_due - invoice.disputed)
     for row in accounts(log, as_of=as_of):
         party, owed, bridged = row.party, to_cents(row.owed), 0
         if own := aged.get(party):

@@ -12,11 +12,14 @@ from ledger.invoicing.events.parties import ISSUER
 from ledger.readings.events import READINGS
 from ledger.store.mapper import Record
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.disputes import disputes_in
 from ledger.subledger.events.cash import CASH, PAYOUTS, PLAN, RETURNS
 from ledger.subledger.events.close import INVOICES
+from ledger.subledger.events.disputes import DISPUTES
 from ledger.subledger.issued import invoice_numbered
 from ledger.subledger.returns import events_named_by
 from projections.corrections.corrections import Correction, corrections_in
+from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.settlement.staleness import touched
 from projections.settlement.tariffs import ChargeKey, tariffs
@@ -45,7 +48,8 @@ class Causes:
         self._log = log
         self._by_stream: dict[str, list[Record]] = defaultdict(list)
         for record in log.events(after + 1):
-            if record.day <= last and _can_change_a_line(record.stream):
+            is_in_time = record.day <= last or DISPUTES.holds(record.stream)
+            if is_in_time and _can_change_a_line(record.stream):
                 self._by_stream[record.stream].append(record)
         self._by_kind: dict[str, list[str]] = defaultdict(list)
         for stream in self._by_stream:
@@ -119,6 +123,10 @@ class Causes:
             for one in self._among(self.of_kinds(RETURNS), last)
             if CASH.of(party) in (payment.stream for payment in events_named_by(log, one.subject))
         )
+        disputes = (one for one in disputes_in(log) if speller(log)(one.party) == party)
+        its = {entry.place for one in disputes for entry in (one.entry, one.closing) if entry}
+        of_disputes = self._among(self.of_kinds(DISPUTES), NEVER)
+        own += (one for one in of_disputes if one.subject.place in its or not one.new)
         billed = (s for s in self.on_upgrades_of(party) if kind_of(s) not in _CASH_ON_LINES)
         terms = self.of_kinds(INTEREST, READINGS)
         return own or self._among(terms, last) or self._among(billed, last)

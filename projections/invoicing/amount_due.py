@@ -1,6 +1,7 @@
 """The account on page one of an invoice, which gives one figure to pay on the day of issue.
 
-    amount due = brought forward − received + paid out + this invoice − instalments not yet due
+    amount due = brought forward − received + paid out + this invoice
+                 − instalments not yet due − sums in dispute
 
 February's invoice is dated the 28th, and is issued on 5 March. Birch paid January's 10,000 on
 2 March. So 10,000 is brought forward, February adds 10,000, and the amount due is 10,000.
@@ -30,6 +31,7 @@ class AccountFigures(NamedTuple):
     paid_out_to_date: Decimal
     by_issue: LaterCash | None
     deferred: Decimal | None
+    disputed: Decimal | None
     instalments: tuple[Instalment, ...]
     sums_due: tuple[SumDue, ...]
 
@@ -57,13 +59,15 @@ class InvoicedAccount:
         later = CashTotals(*(a - b for a, b in zip(self._cash_by_issue, to_date, strict=True)))
         balance = account.invoiced + bill.cents - to_date.received + to_date.paid_out
         if not is_latest:
-            later = _as_far_as_it_settles(later, balance - _deferred(account, bill.due))
+            later = _as_far_as_it_settles(
+                later, balance - _deferred(account, bill.due) - _disputed(account)
+            )
         self.replay.issue(bill._replace(stated=to_date, paid_out_by_issue=later.paid_out))
         if is_latest:
             self.replay.stop_earning()
             self.replay.through(self._issued)
-        deferred = _deferred(account, bill.due)
-        amount_due = balance - later.received + later.paid_out - deferred
+        deferred, disputed = _deferred(account, bill.due), _disputed(account)
+        amount_due = balance - later.received + later.paid_out - deferred - disputed
         return AccountFigures(
             brought_forward=dollars(brought_forward),
             received=dollars(to_date.received - before.received),
@@ -72,6 +76,7 @@ class InvoicedAccount:
             paid_out_to_date=dollars(to_date.paid_out),
             by_issue=_later_cash(later),
             deferred=dollars(deferred) if deferred else None,
+            disputed=dollars(disputed) if disputed else None,
             instalments=tuple(_instalments(account)),
             sums_due=_sums_due(account, bill, amount_due),
         )
@@ -97,9 +102,11 @@ def _later_cash(later: CashTotals) -> LaterCash | None:
 
 
 def _deferred(account: Account, due: Day) -> int:
-    return (
-        sum(item.cents for item in account.items if item.is_deferred(due)) if account.plans else 0
-    )
+    return sum(i.cents for i in account.undisputed if i.is_deferred(due)) if account.plans else 0
+
+
+def _disputed(account: Account) -> int:
+    return sum(map(account.held_back_by, account.disputes))
 
 
 def _instalments(account: Account) -> Iterator[Instalment]:
@@ -120,7 +127,7 @@ def _sums_due(account: Account, bill: Bill, amount_due: int) -> tuple[SumDue, ..
     All that fell due by the invoice's date is one sum, with the earliest of its days.
     """
     by_day, overdue_since = Counter[Day](), None
-    for item in reversed(account.items):
+    for item in reversed(account.undisputed):
         if amount_due <= 0:
             break
         if not item.is_deferred(bill.due):

@@ -14,10 +14,13 @@ from ledger.core.names import folded
 from ledger.core.wording import Message, Option, Run
 from ledger.crediting.events import UPGRADE, UpgradeFunded
 from ledger.crediting.rules.repayment import USUAL_YEARS
+from ledger.invoicing.aggregates import reissues_of
+from ledger.invoicing.events.mail import InvoiceReissued
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.close import INVOICES, ISSUED, Invoice, InvoicesIssued
 from ledger.subledger.issued import InvoiceHead, IssueHead, heads_in, issues_in
+from projections.corrections.corrections import sentence
 from projections.invoicing.invoices import ClosedBy, none_closed, period
 from projections.invoicing.parts import PAYABLE, RECEIVABLE, place_of
 from projections.report.names import party_named
@@ -26,6 +29,8 @@ from projections.report.table import Column, Dollars, Prose, Table
 from projections.subledger.window import Scope, closes
 
 _OWED_BACK = "Refunded beyond what was left to recover"
+_ISSUERS_DETAILS = {"issuer_name", "issuer_address", "issuer_email", "remittance"}
+_PARTYS_DETAILS = {"legal_name", "address", "email"}
 
 
 class InvoiceRow(NamedTuple):
@@ -71,13 +76,23 @@ class Issued(NamedTuple):
 
 
 class WholeInvoice(NamedTuple):
-    """`position` and `hash` are those of its close."""
+    """`position` and `hash` are those of its close. Once `reissued`, it has that day's names."""
 
     issue: InvoicesIssued
     invoice: Invoice
     rows: list[InvoiceRow]
     position: int
     hash: str
+    reissued: dt.date | None = None
+
+    def as_reissued(self, event: InvoiceReissued | None) -> "WholeInvoice":
+        if event is None:
+            return self
+        return self._replace(
+            issue=self.issue.model_copy(update=event.model_dump(include=_ISSUERS_DETAILS)),
+            invoice=self.invoice.model_copy(update=event.model_dump(include=_PARTYS_DETAILS)),
+            reissued=event.date,
+        )
 
 
 def kind_of_invoice(invoice: Invoice | InvoiceHead) -> str:
@@ -89,7 +104,7 @@ def amount_due(invoice: Invoice | InvoiceHead) -> Decimal:
     balance = invoice.brought_forward - invoice.received + invoice.paid_out + invoice.amount
     if later := invoice.by_issue:
         balance += later.paid_out - later.received
-    return balance - (invoice.deferred or 0)
+    return balance - (invoice.deferred or 0) - (invoice.disputed or 0)
 
 
 def credit_wording(
@@ -157,7 +172,10 @@ def invoice(
         notes = [_unnumbered(month)]
     elif own:
         title = f"{kind_of_invoice(own).capitalize()} {own.number} to {own.party}, for {month}"
-        notes = [*_account_notes(issue, own), *(cause.text for cause in own.causes)]
+        notes = [*_account_notes(issue, own), *(cause.text for cause in own.causes), *own.notices]
+        if again := reissues_of(log, month).get(own.number):
+            to = ", ".join(filter(None, (again.legal_name, again.address)))
+            notes.append(sentence(f"Reissued on {again.date}, to {to}"))
     else:
         notes = [_no_line(party, month)] if party else [f"They are due on {issue.due}."]
     return Table(InvoiceRow, rows, title, group_by="party", notes=notes)
@@ -172,11 +190,13 @@ def whole_invoices(log: LogView, month: str, party: str | None = None) -> list[W
     if party and not rows:
         raise LedgerError(_no_line(party, month))
     position = log.streams([ISSUED.of(month)])[0].position
-    return [
+    wholes = (
         WholeInvoice(issue, one, rows[folded(one.party)], position, log.at(position).hash)
         for one in issue.invoices
         if folded(one.party) in rows
-    ]
+    )
+    latest = reissues_of(log, month)
+    return [whole.as_reissued(latest.get(whole.invoice.number)) for whole in wholes]
 
 
 def register(
@@ -251,6 +271,7 @@ def _account_notes(issue: InvoicesIssued, own: Invoice) -> Iterator[str]:
             f", then {later.received:,} received and {later.paid_out:,} paid out by {issue.issued}"
         )
     deferred = f", and {own.deferred:,} not yet due under a plan" if own.deferred else ""
+    deferred += f", and {own.disputed:,} in dispute" if own.disputed else ""
     result = f"{due:,} is due by {issue.due}" if due > 0 else f"{abs(due):,} is due to {own.party}"
     if own.sums_due:
         result = " and ".join(

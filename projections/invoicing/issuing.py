@@ -9,19 +9,20 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from ledger.core.days import Day, date_of, month_end
+from ledger.core.days import Day, date_of, month_end, month_named
 from ledger.core.errors import Source
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.events.faults import refusing
 from ledger.invoicing.aggregates import details_of, issuer_in
-from ledger.subledger.events.close import ChargeLine, Details, Invoice, InvoicesIssued
+from ledger.subledger.events.close import INVOICES, ChargeLine, Details, Invoice, InvoicesIssued
 from ledger.subledger.issued import closed_months, invoice_count, issues_in
 from ledger.subledger.rules.entries import Bill, Kind, Owing, kind_of_part
 from ledger.subledger.rules.lines import PROVIDER
 from ledger.subledger.rules.numbers import invoice_number
 from ledger.subledger.rules.replay import AccountReplay
 from projections.corrections.invoice_causes import InvoiceCauses
+from projections.corrections.notices import Period, notices
 from projections.invoicing.amount_due import InvoicedAccount
 from projections.invoicing.interest import interest_charges
 from projections.report.options import today
@@ -62,6 +63,7 @@ class Issuer:
         self._numbered = [month for month in issues_in(log) if month < closes[-1].month]
         self._latest = max([closes[-1].month, *closed_months(log)])
         self._causes = InvoiceCauses(log, month_end(closes[-1].month))
+        self._last_close = max(log.first_positions(INVOICES).values(), default=0)
         self._serials = count(invoice_count(log) + 1)
         self._last_lines = self._lines(closes[-1], self._differences(of_interest=False))
         # A bill that is cancelled takes its late interest back, in this same close.
@@ -151,8 +153,15 @@ class Issuer:
             amount=dollars(bill.cents),
             charges=tuple(_line(reworded.get(charge.key, charge)) for charge in lines.charges),
             causes=self._causes.of(party, sorted(lines.corrected), earlier),
+            notices=tuple(notices(self._log, party, self._period(month))),
             **figures._asdict(),
         )
+
+    def _period(self, month: str) -> Period:
+        """The latest invoice tells of its account as it stands on the day of issue."""
+        if month != self._latest:
+            return Period(month_named(month).first, month_end(month), self._log.position)
+        return Period(month_named(month).first, today(), self._last_close)
 
 
 def _correction(row: ChargeDifference) -> Charge:

@@ -11,7 +11,7 @@ from ledger.core.money import dollars
 from ledger.crediting.events import CreditPaid
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
-from ledger.invoicing.events.mail import InvoiceSent
+from ledger.invoicing.events.mail import InvoiceReissued, InvoiceSent
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.aggregates import IssuedAggregate
@@ -34,6 +34,7 @@ _OWN_STEPS = (
     InvoicesIssued,
     GapsAnswered,
     InvoiceSent,
+    InvoiceReissued,
 )
 _CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}

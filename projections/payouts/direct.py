@@ -27,12 +27,13 @@ from ledger.posting.references import part_id, parts
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PaymentReceived
 from ledger.subledger.issued import closed_months
-from ledger.subledger.rules.lines import Flow
+from ledger.subledger.rules.lines import Flow, UnpaidLine
 from projections.crediting.credits import Payer
 from projections.payouts.later_sums import NARROWING, later_lump_sums, moves, without
 from projections.payouts.unpaid_lines import (
-    UnpaidLine,
+    dispute_warnings,
     in_order,
+    leave_out_disputed,
     leave_out_unpayable,
     payer_name,
     refunds_by_flow,
@@ -117,6 +118,12 @@ def plan_payment(log: LogView, order: Order) -> tuple[Draft, Table[Any]]:
     subledger = subledger_as_of(without(log, later), day, scope)
     lines = _credits(order, unpaid_lines(subledger, subledger.at_the_end))
     table.warnings += leave_out_unpayable(subledger, lines)
+    disputed = leave_out_disputed(subledger, undisputed := dict(lines))
+    # A lump sum pays what is in dispute only if it is too large for the rest.
+    rest = sum(line.signed(cents) for line, cents in undisputed.items())
+    if order.amount is None or to_cents(order.amount) <= rest:
+        lines = undisputed
+        table.warnings += dispute_warnings(disputed)
     if order.amount is None:
         rows = _in_full(lines, order.to)
     else:

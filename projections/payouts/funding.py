@@ -9,6 +9,7 @@ neither spent nor sent.
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple, cast
 
 from ledger.core.days import Day, date_of
@@ -17,20 +18,30 @@ from ledger.core.money import dollars
 from ledger.payouts.rules.clearing import Debt, clear
 from ledger.payouts.rules.priority import Priority
 from ledger.store.view import LogView
-from ledger.subledger.rules.lines import PROVIDER
-from projections.payouts.unpaid_lines import UnpaidLine, in_order, leave_out_unpayable, unpaid_lines
+from ledger.subledger.rules.lines import PROVIDER, UnpaidLine
+from projections.payouts.unpaid_lines import (
+    dispute_warnings,
+    in_order,
+    leave_out_disputed,
+    leave_out_unpayable,
+    unpaid_lines,
+)
 from projections.subledger.bridge import net_by_party
 from projections.subledger.subledger import Subledger, subledger_as_of
 
 
 class Funding(NamedTuple):
-    """In cents. `held` is each party's cash with the provider before the payout."""
+    """In cents. `held` is each party's cash with the provider before the payout.
+
+    `waiting` is the part of that which paid a sum in dispute.
+    """
 
     unpaid: dict[UnpaidLine, int]
     held: Counter[str]
     paid: Counter[UnpaidLine]
     sent: dict[str, int]
     warnings: list[str]
+    waiting: Mapping[str, int] = {}
 
     @property
     def held_after(self) -> Counter[str]:
@@ -54,6 +65,8 @@ def funding(log: LogView, day: Day) -> Funding:
     at_the_end = now.at_the_end
     unpaid = unpaid_lines(now, at_the_end)
     warnings = leave_out_unpayable(now, unpaid)
+    disputed = leave_out_disputed(now, unpaid)
+    warnings += dispute_warnings(disputed)
     # A receipt that is known to come back, or to be sent back, is not there to spend.
     held = Counter({party: min(cents, at_the_end.held[party]) for party, cents in now.held.items()})
     warnings += (
@@ -62,6 +75,11 @@ def funding(log: LogView, day: Day) -> Funding:
         for party, cents in sorted((+now.held - +held).items())
     )
     its_own = Counter({p: max(0, min(held[p], one.overpaid)) for p, one in now.accounts.items()})
+    # Cash that paid a disputed sum waits for the dispute's end, and pays no other line.
+    waiting = Counter[str]()
+    for party, cents in disputed.items():
+        unsettled = sum(map(now.accounts[party].held_back_by, now.accounts[party].disputes))
+        waiting[party] = max(0, min(cents - unsettled, held[party] - its_own[party]))
 
     debts = {
         Debt(line.debtor, rank, line.creditor, line): cents
@@ -71,12 +89,12 @@ def funding(log: LogView, day: Day) -> Funding:
     }
     paid = Counter[UnpaidLine]()
     for debt, cents in clear(
-        debts, {party: held[party] - its_own[party] for party in held}
+        debts, {party: held[party] - its_own[party] - waiting[party] for party in held}
     ).items():
         paid[cast("UnpaidLine", debt.line)] += cents
 
-    result = Funding(unpaid, held, paid, {}, warnings)
-    for party, left in sorted((+result.held_after).items()):
+    result = Funding(unpaid, held, paid, {}, warnings, waiting)
+    for party, left in sorted((+result.held_after - waiting).items()):
         if account := now.accounts.get(party):
             paid_out_since = max(0, at_the_end.accounts[party].paid_out - account.paid_out)
             if (cents := min(left, account.in_its_favour - paid_out_since) - its_own[party]) > 0:

@@ -17,8 +17,8 @@ from ledger.events.reversal import EventReversed
 from ledger.payouts.rules.lump_sum import spread
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
-from ledger.subledger.rules.lines import PROVIDER, Flow
-from projections.payouts.unpaid_lines import UnpaidLine, refunds_by_flow
+from ledger.subledger.rules.lines import PROVIDER, Flow, UnpaidLine
+from projections.payouts.unpaid_lines import refunds_by_flow
 
 # With any of these options, the desk chose the lines, and `pay` may not choose again.
 NARROWING = "payee", "upgrade", "to"

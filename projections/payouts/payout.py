@@ -25,13 +25,13 @@ from ledger.posting.references import part_id
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PaymentSent, PayoutMade
 from ledger.subledger.payouts import payouts_in
-from ledger.subledger.rules.lines import PROVIDER
+from ledger.subledger.rules.lines import PROVIDER, UnpaidLine
 from projections.bank.payout_doubts import Spending, payout_doubts
 from projections.payouts.direct import payment_fields
 from projections.payouts.funding import Funding, funding, refuse_if_unfunded
 from projections.payouts.register import REVERSED, payouts_register
 from projections.payouts.transfers import Transfer, last_return
-from projections.payouts.unpaid_lines import UnpaidLine, as_listed
+from projections.payouts.unpaid_lines import as_listed
 from projections.report.table import Table
 from projections.subledger.subledger import subledger_as_of
 
@@ -131,4 +131,5 @@ def _summary(payout: Funding, reference: str) -> Iterator[str]:
     for party, cents in sorted((+owing).items()):
         yield f"Of what stays unpaid, {dollars(cents):,} is refunds that {party} owes."
     for party, cents in sorted((+payout.held_after).items()):
-        yield f"{dollars(cents):,} of {party}’s cash is held for its next invoice."
+        until = "the end of its dispute" if payout.waiting.get(party) else "its next invoice"
+        yield f"{dollars(cents):,} of {party}’s cash is held for {until}."

@@ -6,43 +6,42 @@ already, then a payment dated 15 February finds nothing to pay.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
 
 from ledger.core.errors import quoted
+from ledger.core.money import dollars
 from ledger.core.wording import Message, Run
 from ledger.crediting.checks.payments import obstacles
 from ledger.payouts.rules.priority import Rank, ranked
 from ledger.posting.batch import Batch
 from ledger.subledger.rules.account import Account
-from ledger.subledger.rules.lines import Flow, OpenLines
+from ledger.subledger.rules.lines import Flow, OpenLines, UnpaidLine
+from projections.subledger.disputes import disputed_lines, open_disputes
 from projections.subledger.subledger import Subledger
-
-
-class UnpaidLine(NamedTuple):
-    """A refund is owed by the flow's payee to its payer."""
-
-    month: str
-    flow: Flow
-    is_refund: bool = False
-    is_charge: bool = False
-
-    @property
-    def debtor(self) -> str:
-        return self.flow.payee if self.is_refund else self.flow.payer
-
-    @property
-    def creditor(self) -> str:
-        return self.flow.payer if self.is_refund else self.flow.payee
-
-    def signed(self, cents: int) -> int:
-        """As a payment from the flow's payer to its payee."""
-        return -cents if self.is_refund else cents
 
 
 def unpaid_lines(now: Subledger, at_the_end: Subledger) -> dict[UnpaidLine, int]:
     """The cents that are unpaid in both."""
     lines = dict(_in_both(now.credit_lines, at_the_end.credit_lines, is_charge=False))
     return lines | dict(_in_both(now.charge_lines, at_the_end.charge_lines, is_charge=True))
+
+
+def leave_out_disputed(subledger: Subledger, lines: dict[UnpaidLine, int]) -> Counter[str]:
+    """It gives the cents that it left out, by debtor."""
+    left_out = Counter[str]()
+    for dispute in open_disputes(subledger.log, subledger.day):
+        for line, cents in disputed_lines(subledger.log, dispute, subledger.day).items():
+            if held := min(cents, lines.get(line, 0)):
+                left_out[line.debtor] += held
+                lines[line] -= held
+                if not lines[line]:
+                    del lines[line]
+    return left_out
+
+
+def dispute_warnings(left_out: Mapping[str, int]) -> Iterator[str]:
+    for party, cents in sorted(left_out.items()):
+        told = "Left out {} that {} disputes. See {}."
+        yield Message(told, f"{dollars(cents):,}", quoted(party), Run("disputes"))
 
 
 def _in_both(

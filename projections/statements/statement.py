@@ -17,6 +17,7 @@ from ledger.invoicing.aggregates import issuer_in
 from ledger.store.view import LogView
 from ledger.subledger.events.close import Details
 from ledger.subledger.issued import closed_months
+from projections.corrections.notices import Period, notices
 from projections.crediting.balances import Balance, balance_row
 from projections.report.options import AsOf, FromDay, OnlyUpgrade, ToDay, check_order
 from projections.report.table import Column, Table
@@ -185,7 +186,9 @@ def whole_statement(
     # What was sent is the balance over all upgrades.
     opening = None if upgrade else (start.toordinal() - 1, to_cents(made.opening_balance))
     names = [account.closing.upgrade for account in accounts]
-    return made._replace(issuer=issuer_in(log), remarks=remarks(market, party, names, opening))
+    period = Period(from_.toordinal() if from_ else ALWAYS, market.day, log.position)
+    told = [*remarks(market, party, names, opening), *notices(log, party, period, upgrade)]
+    return made._replace(issuer=issuer_in(log), remarks=told)
 
 
 def statement_lines(

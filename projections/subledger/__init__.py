@@ -16,6 +16,6 @@ The snapshot only saves time, and nothing outside this package knows of it:
     snapshot_update   bringing it up to date
     snapshot_store    keeping it in the database, and checking it
 
-The reports are `accounts`, `aging`, `invoice_aging`, `unpaid`, `balances` and `explanation`. They
-share `roll_ins`, and the `bridge` from lines to what is owed.
+The reports are `accounts`, `aging`, `invoice_aging`, `unpaid`, `balances`, `plans`, `disputes` and
+`explanation`. They share `roll_ins`, and the `bridge` from lines to what is owed.
 """

@@ -36,6 +36,7 @@ class PartyAccount(NamedTuple):
         overdue: This much is past its due date.
         overpaid: The party has paid this much too much.
         to_pay_out: This much is still to be paid out to the party.
+        disputed: The party has this much in open disputes. None of it is overdue.
     """
 
     party: str
@@ -46,6 +47,7 @@ class PartyAccount(NamedTuple):
     overdue: Dollars
     overpaid: _Apart
     to_pay_out: _Apart
+    disputed: _Apart
 
 
 def earning_replays(
@@ -87,5 +89,5 @@ def accounts(
 def _row(party: str, account: Account) -> PartyAccount:
     cash = account.invoiced, account.received, account.paid_out
     to_pay_out = account.in_its_favour - account.overpaid
-    figures = *cash, account.owed, account.overdue, account.overpaid, to_pay_out
+    figures = *cash, account.owed, account.overdue, account.overpaid, to_pay_out, account.disputed
     return PartyAccount(party, *map(dollars, figures))

@@ -21,11 +21,6 @@ ROLL_IN = "roll-in payments"
 _MANY_MONTHS = 24
 
 
-def charge_name(part: str, item: str, code: str = "") -> str:
-    """As a payout records it, and as the `item` of its flow."""
-    return ": ".join(filter(None, (part, item, code)))
-
-
 def charges_of(
     log: LogView, month: str, party: str | None = None, *, with_gaps: bool = False
 ) -> MonthsCharges:

@@ -1,7 +1,7 @@
 """The upper level of the subledger: reading each party's invoices and cash from the log.
 
-A party's entries are its bills, its cash through the provider's bank, and its plans. To those the
-lines add, through `totals`, the credits that it paid or was paid directly.
+A party's entries are its bills, its cash through the provider's bank, its plans and its disputes.
+To those the lines add, through `totals`, the credits that it paid or was paid directly.
 """
 
 from collections import Counter, defaultdict
@@ -18,6 +18,7 @@ from ledger.readings.aggregates import choices_in
 from ledger.store import bulk
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
+from ledger.subledger.disputes import disputes_in
 from ledger.subledger.events.cash import (
     CASH,
     PLAN,
@@ -39,6 +40,7 @@ from ledger.subledger.rules.entries import (
     Bill,
     CashTotals,
     DirectCash,
+    DisputeEnded,
     Owing,
     PlanAgreed,
     Receipt,
@@ -82,6 +84,7 @@ def entries_by_party(
         *bills(log, parties, first, last, totals_of),
         *_banked(log, parties, first, last),
         *_plans(log, first, last),
+        *((party, hold) for party, hold in holds(log) if first <= hold.day <= last),
         *((name, cash) for name in parties for cash in _direct_cash(name, totals_of)),
     ):
         if party in parties:
@@ -149,6 +152,15 @@ def _plans(log: LogView, first: Day, last: Day) -> Iterator[tuple[str, PlanAgree
         if issued := invoice_numbered(log, plan.invoice):
             agreed = PlanAgreed(entry.day, plan.invoice, plan.instalments)
             yield speller(log)(issued.invoice.party), agreed
+
+
+def holds(log: LogView) -> Iterator[tuple[str, AccountEntry]]:
+    """Of any date. They are few."""
+    for dispute in disputes_in(log):
+        party, opened = speller(log)(dispute.party), dispute.entry
+        yield party, dispute.as_entry()
+        if (closing := dispute.closing) and closing.day > opened.day:
+            yield party, DisputeEnded(closing.day, opened.position, closing.position)
 
 
 def _direct_cash(party: str, totals_of: TotalsOf) -> Iterator[DirectCash]:

@@ -12,6 +12,8 @@ from ledger.subledger.rules.entries import (
     AccountEntry,
     Bill,
     DirectCash,
+    Disputed,
+    DisputeEnded,
     Kind,
     Receipt,
     Returned,
@@ -41,7 +43,9 @@ def explain_accounts(log: LogView, *, party: TheParty, as_of: AccountsDay = None
     sums = f"{usd(account.invoiced)} invoiced − {usd(account.received)} received"
     steps.append(Step("Owed", f"{sums} + {usd(account.paid_out)} paid out", usd(account.owed)))
     steps += _unpaid_steps(account.items)
-    steps.append(Step("Overdue", "What is unpaid after its due date.", usd(account.overdue)))
+    undisputed = ", and is not in dispute" if account.disputed else ""
+    told = f"What is unpaid after its due date{undisputed}."
+    steps.append(Step("Overdue", told, usd(account.overdue)))
     title = f"Account of {party} as of {date_of(day)}"
     return Table(Step, steps, title, notes=[_by_its_lines(subledger, party)])
 
@@ -95,6 +99,11 @@ def _entry_steps(entry: AccountEntry, account: Account) -> Iterator[Step]:
             told = f"{on}, the bank gave back the {what} of {date_of(payment.day)}."
             positions = payment.position, entry.position
             yield Step("Returned", told, usd(sign * payment.cents), positions=positions)
+        case Disputed():
+            told = f"{on}, {usd(account.disputes[entry.position].cents)} of {entry.invoice}."
+            yield Step("Disputed", told, "", positions=(entry.position,))
+        case DisputeEnded():
+            yield Step("Dispute closed", f"{on}.", "", positions=(entry.dispute, entry.position))
 
 
 def _settled(applications: Iterable[Application]) -> str:

@@ -35,6 +35,7 @@ class InvoiceAged(NamedTuple):
         not_yet_due: This much is not yet due.
         days_1_30: This much is 1 to 30 days overdue.
         unpaid: This much is unpaid in all.
+        disputed: This part of what is unpaid is in dispute, and has no age.
     """
 
     party: str
@@ -48,6 +49,7 @@ class InvoiceAged(NamedTuple):
     days_91_365: Annotated[Decimal, Column("91-365", total=True, optional=True)]
     over_365: Annotated[Decimal, Column("Over 365", total=True, optional=True)]
     unpaid: Dollars
+    disputed: Annotated[Decimal, Column(total=True, optional=True)]
 
 
 def aging_by_invoice(
@@ -56,14 +58,17 @@ def aging_by_invoice(
     """What is unpaid of each invoice, by days since its due date."""
     day, rows = as_of.toordinal() if as_of else today(), []
     for name, account in subledger_as_of(log, day, Scope.of(log, None, party)).accounts.items():
-        unpaid = Counter[tuple[str | None, int, Day]]()
+        unpaid, disputed = (Counter[tuple[str | None, int, Day]]() for _ in range(2))
         for item in account.items:
             unpaid[item.invoice, item.instalment, item.due] += item.cents
+            if account.is_held(item):
+                disputed[item.invoice, item.instalment, item.due] += item.cents
         for (invoice, instalment, due), cents in unpaid.items():
+            held = disputed[invoice, instalment, due]
             by_age = [0] * (len(_COLUMNS_DAYS) + 1)
-            by_age[bisect_left(_COLUMNS_DAYS, day - due)] = cents
+            by_age[bisect_left(_COLUMNS_DAYS, day - due)] = cents - held
             date = None if due == WITH_NEXT_INVOICE else date_of(due)
-            amounts = map(dollars, (*by_age, cents))
+            amounts = map(dollars, (*by_age, cents, held))
             rows.append(InvoiceAged(name, invoice, instalment or None, date, *amounts))
     title = f"Unpaid invoices as of {date_of(day)}, by days since due"
     return Table(InvoiceAged, rows, title, group_by="party")

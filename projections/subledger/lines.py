@@ -21,10 +21,9 @@ from ledger.store.view import LogView, once_a_view
 from ledger.subledger.issued import IssueHead, heads_in, unnumbered_months
 from ledger.subledger.payouts import PaidOut, payouts_in
 from ledger.subledger.returns import taken_back
-from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, Route
+from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, Route, charge_name
 from projections.report.spellings import speller
 from projections.settlement.inputs import Market
-from projections.subledger.charges import charge_name
 from projections.subledger.totals import Figure, Tally
 from projections.subledger.window import Close, Window, due_day
 

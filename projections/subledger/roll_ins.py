@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from ledger.core.days import Day
 from ledger.store.view import LogView
-from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines
-from projections.subledger.charges import ROLL_IN, charge_name, issues_with_roll_ins
+from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, charge_name
+from projections.subledger.charges import ROLL_IN, issues_with_roll_ins
 from projections.subledger.lines import fold_charges
 from projections.subledger.window import Scope, Window
 

@@ -32,6 +32,7 @@ from projections.subledger.entries import (
     ACCOUNT_FIGURES,
     bills,
     entries_by_party,
+    holds,
     interest_terms,
 )
 from projections.subledger.lines import Folded, fold_charges, fold_credits, joined, tally_billed
@@ -92,6 +93,9 @@ def _staleness(old: Snapshot, then: LogView, log: LogView) -> Staleness:
         stale.charge_lines = _charges_paid(then, old.day) != _charges_paid(log, old.day)
         returned = _returned(then, old.day) ^ _returned(log, old.day)
         stale.parties |= {spelt(one.party) for one in returned}
+    if making_stale(Stale.HOLDS):
+        changed = set(holds(then)) ^ set(holds(log))
+        stale.parties |= {party for party, hold in changed if hold.day <= old.day}
     if making_stale(Stale.INVOICES):
         if not closed_months(then):
             stale.charges = ALWAYS

@@ -47,12 +47,12 @@ def render_invoice(whole: WholeInvoice, extension: str) -> Rendered:
 
 
 def invoice_document(whole: WholeInvoice, summed: bool = False) -> Document:
-    """It is made only of what the close froze, so it is the same whenever it is printed."""
+    """It is made only of what the log froze, so it is the same whenever it is printed."""
     issue, invoice = whole.issue, whole.invoice
     rows = _summed(whole.rows) if summed else whole.rows
     issuer = f"{issue.issuer.name} · " if issue.issuer else ""
     return Document(
-        title=kind_of_invoice(invoice).capitalize(),
+        title=kind_of_invoice(invoice).capitalize() + (" (reissued)" if whole.reissued else ""),
         subject=invoice.number,
         subtitle=f"Transmission charges and revenue credits for {issue.month} · US dollars",
         sections=[
@@ -113,6 +113,8 @@ def _page_one(whole: WholeInvoice, rows: Sequence[InvoiceRow]) -> Iterator[Block
         f"Date: {date_of(issue.day())}",
         f"Issued: {issue.issued}",
     ]
+    if whole.reissued:
+        dates.append(f"Reissued: {whole.reissued}")
     dates += [f"Due: {issue.due}"] * (max(due, invoice.amount) > 0) + [f"Account: {invoice.party}"]
     issuer = [Panel("issuer", "From", _address(issue.issuer))] if issue.issuer else []
     to = Panel("party", "To", _address(invoice.details))
@@ -140,6 +142,9 @@ def _page_one(whole: WholeInvoice, rows: Sequence[InvoiceRow]) -> Iterator[Block
         yield f"{month_range(list(cause.months))}: {text}"
     if invoice.causes[_MOST_CAUSES:]:
         yield "The last page lists every cause."
+    yield from invoice.notices[:_MOST_CAUSES]
+    if invoice.notices[_MOST_CAUSES:]:
+        yield "The last page has more notices."
     yield account
     payment = how_to_pay(whole, issue.issuer)
     yield Panels([Panel("how_to_pay", "How to pay" if due > 0 else "Payment", payment)])
@@ -190,6 +195,8 @@ def _account(whole: WholeInvoice, this: Cell) -> Grid:
             rows.append([_paid(later.paid_out, after), later.paid_out])
     if invoice.deferred:
         rows.append(["Not yet due, under your payment plan", -invoice.deferred])
+    if invoice.disputed:
+        rows.append(["In dispute, and not asked for now", -invoice.disputed])
     rows.append([f"This {kind_of_invoice(invoice)}", this])
     total = [
         "Balance, in your favour" if due < 0 else "Amount due",
@@ -232,6 +239,7 @@ def _details(invoice: Invoice, rows: Sequence[InvoiceRow], summed: bool) -> Iter
         headings = [Heading("months", "Months"), Heading("cause", "Cause", wrap=True)]
         causes: list[list[Cell]] = [[month_range(list(c.months)), c.text] for c in invoice.causes]
         yield Grid("Why earlier months changed", headings, causes, name="causes")
+    yield from invoice.notices[_MOST_CAUSES:]
 
 
 def _summed(rows: Sequence[InvoiceRow]) -> list[InvoiceRow]:

@@ -81,6 +81,7 @@ def _message(letter: Letter, recipients: Sequence[str], also: str) -> EmailMessa
     message.set_raw("To", _mailboxes(party.name, recipients))
     source = f" from {issuer.name}" if issuer else ""
     what = f"{kind_of_invoice(whole.invoice).capitalize()} {whole.invoice.number}"
+    what += " (reissued)" if whole.reissued else ""
     message["Subject"] = _as_text(f"{what}{source}, for {whole.issue.month}")
     message["Date"] = dt.datetime.now(dt.UTC)
     message["Message-ID"] = make_msgid(domain=domain)

@@ -121,6 +121,8 @@ class _Page:
             "overpaid": self._overpaid(),
             "invoiced": invoiced,
             "unpaid_invoices": self._report("aging by-invoice"),
+            "late": figures.late(self._report("aging by-invoice")),
+            "disputes": [row for row in self._report("disputes") if not row.closed],
             "held": sum(row.cash_held or 0 for row in bridge),
         }
 

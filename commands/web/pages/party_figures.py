@@ -143,6 +143,11 @@ def documents(register: Sequence[Any], unpaid: Iterable[InvoiceAged]) -> Table[D
     return Table(Document, rows, "Invoices and credit notes")
 
 
+def late(unpaid: Iterable[InvoiceAged]) -> list[InvoiceAged]:
+    """Those with something overdue, oldest first."""
+    return [row for row in unpaid if row.unpaid > row.not_yet_due + row.disputed]
+
+
 def accounts(balances: Table[Balance]) -> Table[Account]:
     rows = (
         Account(

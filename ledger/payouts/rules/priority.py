@@ -48,7 +48,7 @@ def ranked(
     `owes` has its lines by month, and `is_owed` the sum of the unpaid lines to it in each month.
     """
     unpaid, deferred = Counter[str](), Counter[str]()
-    for item in account.items:
+    for item in account.undisputed:
         unpaid[item.owing.month] += item.cents
         if item.is_deferred(account.day):
             deferred[item.owing.month] += item.cents

@@ -1,5 +1,5 @@
 """What a close invoiced, and the cash that followed."""
 
-from ledger.subledger.events import cash, close
+from ledger.subledger.events import cash, close, disputes
 
-__all__ = ["cash", "close"]
+__all__ = ["cash", "close", "disputes"]

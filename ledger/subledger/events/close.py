@@ -187,6 +187,8 @@ class Invoice(Part):
             due counts it.
         sums_due: If parts of the amount due fall due on other days than this invoice, each part has
             a row.
+        disputed: This much was unpaid and in dispute, which the amount due leaves out.
+        notices: Each tells the party of a dispute, an adjustment or a bad debt.
     """
 
     number: f.Name
@@ -207,6 +209,8 @@ class Invoice(Part):
     instalments: tuple[Instalment, ...] = ()
     by_issue: LaterCash | None = None
     sums_due: tuple[SumDue, ...] = ()
+    disputed: f.Money | None = None
+    notices: tuple[f.Text, ...] = ()
 
     @property
     def details(self) -> Details:

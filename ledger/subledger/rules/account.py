@@ -34,6 +34,8 @@ from ledger.subledger.rules.entries import (
     Bill,
     CashTotals,
     DirectCash,
+    Disputed,
+    DisputeEnded,
     Kind,
     Owing,
     PlanAgreed,
@@ -50,7 +52,7 @@ class OpenItem(msgspec.Struct, array_like=True):
     """What is unpaid of one invoice for one month, or of one instalment of that.
 
     It earns late interest on the days after `earns_after`. Cash that was paid out and is owed
-    back has no month.
+    back has no month. `dispute` is the position of the last dispute that took it in.
     """
 
     invoice: str | None
@@ -59,10 +61,11 @@ class OpenItem(msgspec.Struct, array_like=True):
     earns_after: Day
     cents: int
     instalment: int = 0
+    dispute: int = 0
 
     @property
-    def key(self) -> tuple[str | None, Owing, Day, int]:
-        return self.invoice, self.owing, self.due, self.instalment
+    def key(self) -> tuple[str | None, Owing, Day, int, int]:
+        return self.invoice, self.owing, self.due, self.instalment, self.dispute
 
     def is_deferred(self, day: Day) -> bool:
         return bool(self.instalment) and self.due > day
@@ -98,6 +101,17 @@ class Plan(NamedTuple):
     principals: list[int]
 
 
+class Hold(msgspec.Struct, array_like=True):
+    """A dispute's sum, paid or not, less what has since been cancelled.
+
+    Its items earn no late interest unless it `is_ever_closed`, which makes them late all along.
+    """
+
+    cents: int
+    is_open: bool
+    is_ever_closed: bool
+
+
 class LatestBill(msgspec.Struct, array_like=True):
     """It asks back what was paid out on its own day, and `told_cents` more. See `Bill`."""
 
@@ -114,6 +128,8 @@ class Account(msgspec.Struct):
     items: list[OpenItem] = []
     sources: list[Source] = []
     plans: list[Plan] = []
+    # By position.
+    disputes: dict[int, Hold] = {}
     applications: list[Application] = []
     # The invoices and the credit notes, each in total, and all cash each way.
     charged: int = 0
@@ -142,7 +158,24 @@ class Account(msgspec.Struct):
 
     @property
     def overdue(self) -> int:
-        return sum(item.cents for item in self.items if item.due < self.day)
+        return sum(item.cents for item in self.undisputed if item.due < self.day)
+
+    @property
+    def disputed(self) -> int:
+        return sum(hold.cents for hold in self.disputes.values() if hold.is_open)
+
+    @property
+    def undisputed(self) -> list[OpenItem]:
+        return [i for i in self.items if not self.is_held(i)] if self.disputes else self.items
+
+    def is_held(self, item: OpenItem) -> bool:
+        return bool(item.dispute) and self.disputes[item.dispute].is_open
+
+    def items_of(self, dispute: int) -> list[OpenItem]:
+        return [item for item in self.items if item.dispute == dispute]
+
+    def held_back_by(self, dispute: int) -> int:
+        return sum(item.cents for item in self.items_of(dispute) if self.is_held(item))
 
     @property
     def in_its_favour(self) -> int:
@@ -180,14 +213,24 @@ class Account(msgspec.Struct):
                 self._take_back(entry)
             case PlanAgreed():
                 self._spread(entry)
+            case Disputed():
+                self._hold(entry)
+            case DisputeEnded():
+                self.disputes[entry.dispute].is_open = False
 
     def settle(self, day: Day) -> None:
-        """Apply each source to what falls due first. No credit goes to a future instalment."""
+        """Apply each source to what falls due first, and last to what is in dispute.
+
+        No credit goes to a future instalment, or to what is in dispute.
+        """
         self.day = day
         if self._uncovered:
             self._cover_what_was_paid_out()
         for source in self.sources if self.items else ():
-            self._apply(source, (i for i in self.items if source.is_cash or not i.is_deferred(day)))
+            if source.is_cash:
+                self._apply(source, self._disputed_last(self.items))
+            else:
+                self._apply(source, (i for i in self.undisputed if not i.is_deferred(day)))
         self.sources = [source for source in self.sources if source.cents]
 
     def _issue(self, bill: Bill) -> None:
@@ -208,8 +251,9 @@ class Account(msgspec.Struct):
             elif cents < 0:
                 correction = replace(credit, cents=-cents)
                 same_month = [item for item in self.items if item.owing == owing]
-                # The latest correction upwards goes first, and a plan loses its first instalments.
-                same_month.sort(key=lambda item: item.invoice or "", reverse=True)
+                # What was disputed goes first, and then the latest correction upwards. A plan loses
+                # its first instalments.
+                same_month.sort(key=lambda i: (bool(i.dispute), i.invoice or ""), reverse=True)
                 self._apply(correction, same_month)
                 credit.cents += correction.cents
         for item in opened:
@@ -224,7 +268,7 @@ class Account(msgspec.Struct):
         if receipt.is_returned:
             self.returnable[receipt.position] = []
         cash = Source(receipt.day, receipt.cents, True, receipt.position)
-        for item in [item for item in self.items if item.invoice in receipt.invoices]:
+        for item in self._disputed_last(i for i in self.items if i.invoice in receipt.invoices):
             month, before = item.owing.month, cash.cents
             self._apply(cash, [item])
             self.named[month] = self.named.get(month, 0) + before - cash.cents
@@ -236,9 +280,7 @@ class Account(msgspec.Struct):
         for month, cents in direct.months.items():
             cash = Source(direct.day, min(cents, left), True)
             left -= cash.cents
-            self._apply(
-                cash, (item for item in self.items if item.owing == (month, Kind.PRINCIPAL))
-            )
+            self._apply(cash, self._disputed_last(i for i in self.items if i.owing == Owing(month)))
             left += cash.cents
         if left:
             self.sources.append(Source(direct.day, left, True))
@@ -287,12 +329,12 @@ class Account(msgspec.Struct):
             self._open(OpenItem(None, Owing(""), day, day, cents))
 
     def _spread(self, agreed: PlanAgreed) -> None:
-        spread = [item for item in self.items if item.invoice == agreed.invoice]
+        spread = [item for item in self.undisputed if item.invoice == agreed.invoice]
         if not spread:
             return
         numbers = range(1, agreed.instalments + 1)
         due_days = tuple(quarters_after(agreed.day, number) for number in numbers)
-        self.items = [item for item in self.items if item.invoice != agreed.invoice]
+        self.items = [item for item in self.items if item not in spread]
         principals = split(sum(item.cents for item in spread), dict.fromkeys(numbers, 1))
         self.plans.append(Plan(agreed.invoice, due_days, [*principals.values()]))
         for number, cents in principals.items():
@@ -303,6 +345,22 @@ class Account(msgspec.Struct):
                     # While the plan runs, a missed instalment earns its interest and no other.
                     days = due_days[number - 1], due_days[-1]
                     self._open(OpenItem(item.invoice, item.owing, *days, part, number))
+
+    def _hold(self, disputed: Disputed) -> None:
+        """It parts the sum in dispute from the rest of each item."""
+        left = disputed.cents
+        items = [i for i in self.undisputed if disputed.owings and i.invoice == disputed.invoice]
+        for item in sorted(items, key=lambda item: item.owing not in disputed.owings):
+            if cents := min(left, item.cents):
+                left, item.cents = left - cents, item.cents - cents
+                self._open(replace(item, cents=cents, dispute=disputed.position))
+        self.items = [item for item in self.items if item.cents]
+        cents = disputed.cents - left if disputed.owings else disputed.cents
+        is_open, is_ever_closed = disputed.closed_on > self.day, disputed.closed_on <= NEVER
+        self.disputes[disputed.position] = Hold(cents, is_open, is_ever_closed)
+
+    def _disputed_last(self, items: Iterable[OpenItem]) -> list[OpenItem]:
+        return sorted(items, key=self.is_held) if self.disputes else list(items)
 
     def _open(self, new: OpenItem) -> None:
         for item in reversed(self.items):
@@ -325,6 +383,8 @@ class Account(msgspec.Struct):
                 self.returnable[source.position].append(replace(item, cents=cents))
             if item.instalment and not source.is_cash:
                 self.plan_of(item.invoice).principals[item.instalment - 1] -= cents
+            if self.is_held(item) and not source.is_cash:
+                self.disputes[item.dispute].cents -= cents
             if not item.cents:
                 paid_off.append(item)
         for item in paid_off:

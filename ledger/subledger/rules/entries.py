@@ -95,7 +95,29 @@ class PlanAgreed(NamedTuple):
     instalments: int
 
 
-AccountEntry = Bill | Receipt | SumSent | DirectCash | Returned | PlanAgreed
+class Disputed(NamedTuple):
+    """Up to `cents` of an invoice are in dispute, first of all those for the `owings`.
+
+    With no owings it is a payee's dispute. `closed_on` is as now known, and may be far ahead.
+    """
+
+    day: Day
+    position: int
+    invoice: str
+    cents: int
+    owings: frozenset[Owing]
+    closed_on: Day
+
+
+class DisputeEnded(NamedTuple):
+    day: Day
+    dispute: int
+    position: int
+
+
+AccountEntry = (
+    Bill | Receipt | SumSent | DirectCash | Returned | PlanAgreed | Disputed | DisputeEnded
+)
 
 
 def cash_in(entry: AccountEntry) -> CashTotals:

@@ -133,7 +133,8 @@ class InterestMeter:
         unpaid, overdue = Counter[Owing](), Counter[Owing]()
         for item in account.items:
             unpaid[item.owing] += item.cents
-            if item.earns_after < day:
+            is_in_doubt = item.dispute and not account.disputes[item.dispute].is_ever_closed
+            if item.earns_after < day and not is_in_doubt:
                 overdue[item.owing] += item.cents
         return sum(
             max(0, min(cents, unpaid[owing] - self._to_be_cancelled(owing, day)))

@@ -25,6 +25,7 @@ from typing import NamedTuple
 import msgspec
 
 from ledger.core.days import Day, month_of, years_after
+from ledger.subledger.rules.entries import Owing, kind_of_part
 
 # The payer of point-to-point credits and of an advance, and the payee of most charges.
 PROVIDER = ""
@@ -38,6 +39,38 @@ class Flow(NamedTuple):
     item: str
     payer: str
     payee: str
+
+
+def charge_name(part: str, item: str, code: str = "") -> str:
+    """As a payout records it, and as the `item` of its flow."""
+    return ": ".join(filter(None, (part, item, code)))
+
+
+class UnpaidLine(NamedTuple):
+    """A refund is owed by the flow's payee to its payer."""
+
+    month: str
+    flow: Flow
+    is_refund: bool = False
+    is_charge: bool = False
+
+    @property
+    def debtor(self) -> str:
+        return self.flow.payee if self.is_refund else self.flow.payer
+
+    @property
+    def creditor(self) -> str:
+        return self.flow.payer if self.is_refund else self.flow.payee
+
+    @property
+    def owing(self) -> Owing:
+        """What it is for, on its debtor's account."""
+        part = self.flow.item.partition(": ")[0] if self.is_charge else ""
+        return Owing(self.month, kind_of_part(part))
+
+    def signed(self, cents: int) -> int:
+        """As a payment from the flow's payer to its payee."""
+        return -cents if self.is_refund else cents
 
 
 class Route(IntEnum):

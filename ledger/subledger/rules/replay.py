@@ -1,7 +1,8 @@
 """Taking an account through its entries in order of date, whenever each was posted.
 
 A day earns interest on what was open the day before. Then come its invoice, the cash that names
-an invoice, other cash, and returns. What is left over is applied, and last a plan is agreed.
+an invoice, other cash, and returns. What is left over is applied, and last come disputes
+and plans.
 """
 
 from collections import deque
@@ -14,6 +15,8 @@ from ledger.subledger.rules.entries import (
     Bill,
     CashTotals,
     DirectCash,
+    Disputed,
+    DisputeEnded,
     PlanAgreed,
     Receipt,
     Returned,
@@ -21,7 +24,8 @@ from ledger.subledger.rules.entries import (
 )
 from ledger.subledger.rules.interest import Interest, InterestMeter, Terms
 
-_ORDER_IN_A_DAY = Bill, DirectCash, Receipt, SumSent, Returned, PlanAgreed
+_ON_WHAT_IS_LEFT = DisputeEnded, Disputed, PlanAgreed
+_ORDER_IN_A_DAY = Bill, DirectCash, Receipt, SumSent, Returned, *_ON_WHAT_IS_LEFT
 
 
 class AccountReplay:
@@ -91,7 +95,7 @@ class AccountReplay:
         account, day, has_unnumbered_bill = self.account, self.account.day, False
         while self.ahead and self.ahead[0].day == day:
             entry = self.ahead.popleft()
-            if isinstance(entry, PlanAgreed):
+            if isinstance(entry, _ON_WHAT_IS_LEFT):
                 account.settle(day)
             elif isinstance(entry, Bill):
                 has_unnumbered_bill = entry.stated is None

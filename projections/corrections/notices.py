@@ -1,0 +1,83 @@
+"""What a party's invoice and statement say of a dispute, an adjustment or a bad debt.
+
+Birch disputes the 5,000 that it owes Bluff on Oak:
+
+    Birch reads    You dispute 5,000.00 of INV-000002 (Oak), since 2025-02-10. It is not overdue
+                   while the dispute is open.
+    Bluff reads    Since 2025-02-10, Birch disputes 5,000.00 that it owes you on Oak. That sum is
+                   not paid out until the dispute is closed.
+
+A party reads only of its own lines. It never reads a `reason`, an `outcome` or another's invoice.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ledger.core.days import Day, date_of
+from ledger.core.money import dollars
+from ledger.store.entry import Entry
+from ledger.store.view import LogView, once_a_view
+from ledger.subledger.disputes import Dispute, disputes_in
+from projections.report.spellings import speller
+from projections.subledger.disputes import cents_in_dispute, disputed_lines
+
+
+class Period(NamedTuple):
+    """A document tells of these days, and of earlier ones that were posted after `told_through`."""
+
+    first: Day
+    last: Day
+    told_through: int
+
+    def has(self, entry: Entry) -> bool:
+        is_new = entry.day >= self.first or entry.position > self.told_through
+        return is_new and entry.day <= self.last
+
+
+class Notice(NamedTuple):
+    """`item` is an upgrade or a charge, or is empty if the notice is of no one item."""
+
+    party: str
+    item: str
+    text: str
+
+
+def notices(log: LogView, party: str, period: Period, upgrade: str | None = None) -> list[str]:
+    own = _by_party(log, period).get(party, ())
+    return list(dict.fromkeys(one.text for one in own if upgrade in (None, one.item)))
+
+
+@once_a_view
+def _by_party(log: LogView, period: Period) -> dict[str, list[Notice]]:
+    by_party = defaultdict(list)
+    for notice in (
+        one for dispute in disputes_in(log) for one in _of_dispute(log, dispute, period)
+    ):
+        by_party[speller(log)(notice.party)].append(notice)
+    return by_party
+
+
+def _of_dispute(log: LogView, dispute: Dispute, period: Period) -> Iterator[Notice]:
+    event, is_open = dispute.event, dispute.entry.day <= period.last < dispute.closed_on
+    if not (is_open or (dispute.closing and period.has(dispute.closing))):
+        return
+    amount = f"{dollars(cents_in_dispute(log, dispute, period.last)):,}"
+    what = f"{event.invoice} ({event.item})" if event.item else event.invoice
+    if is_open:
+        told = f"You dispute {amount} of {what}, since {event.date}."
+        then = "It is not overdue while the dispute is open."
+    else:
+        told = f"Your dispute of {what} was closed on {date_of(dispute.closed_on)}."
+        then = "Whatever is still unpaid of it is owed from its first due date."
+    yield Notice(dispute.party, event.item or "", f"{told} {then}" if dispute.lines else told)
+    for line, cents in disputed_lines(log, dispute, period.last).items():
+        owed = f"{dollars(cents):,} that it owes you on {line.flow.item} for {line.month}"
+        if is_open:
+            told = f"Since {event.date}, {dispute.party} disputes {owed}."
+            told += " That sum is not paid out until the dispute is closed."
+        else:
+            told = (
+                f"{dispute.party}’s dispute of {owed} was closed on {date_of(dispute.closed_on)}."
+            )
+        yield Notice(line.creditor, line.flow.item, told)
