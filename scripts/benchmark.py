@@ -1,301 +1,279 @@
 """Time whole processes side by side on the invented market, and print the figures as Markdown.
 
-Usage: python -m scripts.benchmark FOLDER [--runs 3] [--part NAME]... [--postgres URL]
+Usage: python -m scripts.benchmark FOLDER [--short] [--runs 3] [--part NAME]... [--postgres URL]
 
-It needs Linux, hledger and ledger, 4 GB of disk, and about 12 GB of memory for hledger. The URL is
-that of an empty database. The market's files and the billed ledgers are kept for the next run.
+It needs Linux, the accounting program Ledger, and 5 GB of disk. The market's files and ledgers are
+kept in the folder for the next run. So is the ledger at the URL, whose database starts empty.
 """
 
-import json
 import os
 import platform
-import statistics
 import sys
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 
-from ledger.core.days import month_named, month_of
+from gridledger import Ledger
 from scripts import billing, load
-from scripts.market import LAST_DAY, PARTIES, write_crowded, write_market
+from scripts.ledgers import AS_OF, YEAR, Ledgers
+from scripts.market import LAST_DAY, write_crowded
 from scripts.timing import Bench
 
 BARE = [sys.executable, str(Path(__file__).with_name("bare.py"))]
-AS_OF = ["--as-of", str(LAST_DAY)]
-MID_QUARTER = ["--as-of", "2025-11-17"]
-QUARTER = ["--from", "2025-10-01", "--to", "2025-12-31"]
+CLOSE = ["close", f"{YEAR}-12"]
 MONTHLY = {
     "aging": ["aging", *AS_OF],
     "resettlement": ["resettlement"],
     "accounts": ["accounts", *AS_OF],
-    "payout": ["payout", "--date", "2025-12-20"],
+    "payout": ["payout", "--date", f"{YEAR}-12-20"],
 }
-# Work, and what it is measured against.
+# Most work is measured against another program, so that a quicker replay makes no target harder.
+LEDGER = "Ledger's balance"
+
+
+class Ratio(NamedTuple):
+    work: str
+    against: str = LEDGER
+    target: float | None = None
+
+
 RATIOS = [
-    ("replay", "hledger balance"),
-    ("replay", "ledger balance"),
-    ("replay", "bare read"),
-    ("replay", "replay, a tenth"),
-    ("warm balances", "ledger balance"),
-    ("warm balances, mid-quarter", "ledger balance"),
-    ("statement", "demo statement"),
-    ("post one", "demo post one"),
-    ("correction and balances", "replay"),
-    ("balances after correction", "replay"),
-    ("50 scenarios", "50 plain reports"),
-    ("post all", "bare post"),
-    ("post all", "post all, a tenth"),
-    ("verify", "replay before verify"),
-    ("all statements", "replay"),
-    *((work, "billed replay") for work in ("close", "close and invoices", *MONTHLY)),
-    ("close with late interest", "billed replay"),
-    ("first aging after a close", "billed replay"),
-    *((f"{work} after correction", "billed replay") for work in ("close", *MONTHLY)),
-    *((work, "billed replay") for work in ("aging by API", "home page", "party's page")),
-    ("with its forecast", "billed replay"),
-    ("aging with no cache", "billed replay"),
-    ("billed verify", "billed replay"),
-    ("close", "close after 2 years"),
-    ("replay on PostgreSQL", "replay on SQLite"),
-    ("2,000 network services", "250 network services"),
+    Ratio("verify", target=2),
+    Ratio("all statements", target=1),
+    Ratio("replay", target=0.4),
+    Ratio("all invoices", target=0.15),
+    Ratio("first aging after a close", target=0.08),
+    Ratio("close", target=0.07),
+    Ratio("close with late interest", target=0.08),
+    Ratio("small post on a tenth", "small post on a new ledger", 2),
+    Ratio("steps on a tenth", "replay on a tenth", 2),
+    Ratio("restore", "post all", 1),
+    Ratio("replay on PostgreSQL", "replay on SQLite", 1.3),
+    *map(Ratio, (*MONTHLY, "aging with no cache", "backup")),
+    *(Ratio(f"{work} after a correction") for work in (*MONTHLY, "close")),
+    *map(Ratio, ("aging by API", "home page", "party's page", "with its forecast")),
+    *map(Ratio, ("balances", "balances inside a quarter", "reverse and balances")),
+    Ratio("close", "close after 2 years"),
+    Ratio("replay", "bare read"),
+    Ratio("replay", "replay on a tenth"),
+    Ratio("post all", "bare post"),
+    Ratio("post all", "post a tenth"),
+    Ratio("statement", "statement on the demo"),
+    Ratio("post one", "post one on the demo"),
+    Ratio("50 scenarios", "50 plain reports"),
+    Ratio("2,000 network services", "250 network services"),
 ]
 
 
-def _files(bench: Bench, name: str = "full", scale: float = 1) -> list[Path]:
-    files = [
-        bench.folder / name / f"{n}.csv" for n in ("studies", "upgrades", "services", "payments")
-    ]
-    return files if files[-1].exists() else write_market(bench.folder / name, scale)
+class Benchmark(Bench):
+    """In a `short` run, the market is itself the tenth."""
+
+    def __init__(self, folder: Path, runs: int, postgres: str | None, *, short: bool) -> None:
+        super().__init__(folder, runs)
+        self.tenth = Ledgers(self, "tenth", 0.1)
+        self.market = self.tenth if short else Ledgers(self, "full", 1)
+        self._postgres = postgres
+
+    @cached_property
+    def on_postgresql(self) -> str | None:
+        """The URL, once its database holds the billed ledger."""
+        if self._postgres:
+            with Ledger(self._postgres) as ledger:
+                is_empty = not ledger.database.holds_ledger()
+            if is_empty:
+                self.run(self.on(self._postgres, "restore", self.target(self.market.billed)))
+        return self._postgres
+
+    def statements(self, name: str) -> list[str]:
+        quarter = ["--from", f"{YEAR}-10-01", "--to", LAST_DAY]
+        return self.on(name, "statement", "--all", *quarter, "--output", self.folder / "statements")
 
 
-def _unbilled(bench: Bench, year: int) -> None:
-    bench.remove("making.db")
-    bench.run(bench.on("making.db", "post", *billing.history(_files(bench), year)))
+# Each part is one run of some rows. These have the rows with a target.
 
 
-def _billed(bench: Bench, year: int = 2025) -> str:
-    """Made once, and then only copied."""
-    if not (bench.folder / (name := f"billed-{year}.db")).exists():
-        _unbilled(bench, year)
-        bench.run(bench.on("making.db", *billing.catch_up(year)))
-        billing.run_year(bench.folder / "making.db", year)
-        bench.copy("making.db", name)
-    bench.run(bench.on(name, "accounts"))
-    return name
+def verify(bench: Benchmark) -> None:
+    bench.time("verify", bench.on(bench.market.billed, "verify"))
 
 
-def posting(bench: Bench) -> None:
-    full, tenth = _files(bench), _files(bench, "tenth", 0.1)
-    for _ in range(bench.runs):
-        bench.remove("market.db", "tenth.db", "bare.db")
-        bench.time("bare post", [*BARE, "post", bench.target("bare.db"), *map(str, full)])
-        bench.time("post all", bench.on("market.db", "post", *full))
-        bench.time("post all, a tenth", bench.on("tenth.db", "post", *tenth))
+def statements(bench: Benchmark) -> None:
+    bench.time("all statements", bench.statements(bench.market.billed))
 
 
-def replaying(bench: Bench) -> None:
-    """It follows `posting`."""
-    journal = bench.target("market.journal")
-    bench.remove("market.journal")
-    bench.run(bench.on("market.db", "export", "journal", *AS_OF, "--output", journal))
-    bench.time("hledger balance", ["hledger", "-f", journal, "balance"])
-    for _ in range(bench.runs):
-        bench.time("bare read", [*BARE, "read", bench.target("market.db")])
-        bench.time("replay", bench.on("market.db", "replay", *AS_OF))
-        bench.time("replay, a tenth", bench.on("tenth.db", "replay", *AS_OF))
-        bench.time("ledger balance", ["ledger", "-f", journal, "balance"])
-        bench.time("all statements", _statements(bench, "market.db"))
+def replay(bench: Benchmark) -> None:
+    bench.time("replay", bench.on(bench.market.plain, "replay", *AS_OF))
 
 
-def _statements(bench: Bench, name: str) -> list[str]:
-    return bench.on(name, "statement", "--all", *QUARTER, "--output", bench.folder / "statements")
+def close(bench: Benchmark) -> None:
+    market, folder = bench.market, bench.folder / "invoices"
+    bench.time("close with late interest", bench.on(market.copy(market.with_late_interest), *CLOSE))
+    bench.time("close", bench.on(copy := market.copy(market.billed), *CLOSE))
+    bench.time("first aging after a close", bench.on(copy, *MONTHLY["aging"]))
+    invoices = ["invoice", "--all", "--month", f"{YEAR}-12", "--output", folder]
+    bench.time("all invoices", bench.on(copy, *invoices))
 
 
-def memory(bench: Bench) -> None:
-    _unbilled(bench, 2025)
-    for _ in range(bench.runs):
-        bench.remove("work.db")
-        bench.weigh("post all", bench.on("work.db", "post", *_files(bench)))
-        bench.weigh("replay", bench.on("work.db", "replay", *AS_OF))
-        bench.weigh("all statements", _statements(bench, "work.db"))
-        bench.copy("making.db", "work.db")
-        bench.weigh("close --catch-up", bench.on("work.db", *billing.catch_up(2025)))
+def small_post(bench: Benchmark) -> None:
+    tenth, program = bench.tenth, [sys.executable, "-m", "scripts.small_posts"]
+    seconds = bench.run([*program, bench.target(tenth.copy(tenth.billed)), tenth.busiest_upgrade])
+    bench.note("small post on a tenth", float(seconds))
+    bench.remove("new.db")
+    bench.note("small post on a new ledger", float(bench.run([*program, bench.target("new.db")])))
 
 
-def verifying(bench: Bench) -> None:
-    """It follows `posting`. There are checkpoints to check, and no snapshot."""
-    for _ in range(bench.runs):
-        bench.time("replay before verify", bench.on("market.db", "replay", "--everything", *AS_OF))
-        bench.time("verify", bench.on("market.db", "verify"))
+def steps(bench: Benchmark) -> None:
+    name, upgrade = bench.tenth.upgrades_first, bench.tenth.busiest_upgrade
+    bench.time("replay on a tenth", bench.on(name, "replay", *AS_OF))
+    bench.time("steps on a tenth", bench.on(name, "steps", "--upgrade", upgrade, *AS_OF))
 
 
-def _busiest(bench: Bench, name: str) -> tuple[str, list[dict[str, str]]]:
-    """The party with the most accounts, and ten-year-old payments on the busiest upgrade."""
-    accounts = json.loads(bench.run(bench.on(name, "balances", *AS_OF, "--format", "json")))
-    upgrade = statistics.mode(a["upgrade"] for a in accounts if a["status"] == "crediting")
-    early = ["--upgrade", upgrade, "--type", "CreditPaid", "--as-of", "2015-12-31"]
-    payments = json.loads(bench.run(bench.on(name, "log", *early, "--format", "json")))
-    return statistics.mode(account["party"] for account in accounts), payments[-3 * bench.runs :]
+def restore(bench: Benchmark) -> None:
+    bench.remove("work.db")
+    bench.time("post all", bench.on("work.db", "post", *bench.market.files))
+    bench.remove("work.db")
+    bench.time("restore", bench.on("work.db", "restore", bench.market.plain_log))
 
 
-def warm(bench: Bench) -> None:
-    """It follows `posting`."""
+def postgresql(bench: Benchmark) -> None:
+    if url := bench.on_postgresql:
+        bench.time("replay on SQLite", bench.on(bench.market.billed, "replay", *AS_OF))
+        bench.time("replay on PostgreSQL", bench.on(url, "replay", *AS_OF))
+
+
+def memory(bench: Benchmark) -> None:
+    market = bench.market
+    bench.remove("work.db")
+    bench.weigh("post all", bench.on("work.db", "post", *market.files))
+    bench.weigh("replay", bench.on("work.db", "replay", *AS_OF))
+    bench.weigh("all statements", bench.statements(market.billed))
+    bench.weigh("close --catch-up", bench.on(market.copy(market.unbilled), *billing.catch_up(YEAR)))
+
+
+# And these have the rest.
+
+
+def month(bench: Benchmark) -> None:
+    """Each command that follows a correction gets a fresh copy of the ledger."""
+    market = bench.market
+    old = market.old_payments(market.billed)[-1]
+    for label, command in (*MONTHLY.items(), ("close", CLOSE)):
+        copy = market.copy(market.billed)
+        bench.run(bench.on(copy, "reverse", old["position"], "--reason", "Benchmark"))
+        bench.time(f"{label} after a correction", bench.on(copy, *command))
+    copy = market.copy(market.billed)
+    for label, command in MONTHLY.items():
+        bench.time(label, bench.on(copy, *command))
+    bench.time("backup", bench.on(copy, "backup", bench.target("backup.db")))
+    bench.remove("backup.db")
+    bench.run(bench.on(copy, "replay", "--everything", *AS_OF))
+    bench.time("aging with no cache", bench.on(copy, *MONTHLY["aging"]))
+    young = market.copy(market.billed_for_two_years)
+    bench.time("close after 2 years", bench.on(young, "close", "2007-12"))
+
+
+def pages(bench: Benchmark) -> None:
+    """Each is the first request that a new server gets."""
+    party, copy = bench.market.busiest_party, bench.market.copy(bench.market.billed)
+    desk = load.new_token(bench, copy, "desk")
+    paths = {
+        "aging by API": f"/api/v1/reports/aging?as_of={LAST_DAY}",
+        "home page": "/",
+        "party's page": f"/party?name={party}&as_of={LAST_DAY}",
+        "with its forecast": f"/party?name={party}&ahead=yes&as_of={LAST_DAY}",
+    }
+    for label, path in paths.items():
+        with load.serving(bench, copy) as port:
+            bench.note(label, load.get(port, path, desk))
+
+
+def short_commands(bench: Benchmark) -> None:
+    market = bench.market
+    old, copy = market.old_payments(market.plain)[-1], market.copy(market.plain)
     bench.remove("demo.db")
     bench.run(bench.on("demo.db", "demo"))
-    party, payments = _busiest(bench, "market.db")
-    for number, old in enumerate(payments):
-        bench.time("warm balances", bench.on("market.db", "balances", *AS_OF))
-        bench.time("warm balances, mid-quarter", bench.on("market.db", "balances", *MID_QUARTER))
-        for name, label, who, upgrade, year in [
-            ("market.db", "", party, old["upgrade"], 2025),
-            ("demo.db", "demo ", "PS1", "U1", 2009),
-        ]:
-            quarter = ["--from", f"{year}-07-01", "--to", f"{year}-09-30"]
-            bench.time(f"{label}statement", bench.on(name, "statement", who, *quarter))
-            payee = old["payee"] if name == "market.db" else who
-            payment = ["--upgrade", upgrade, "--payee", payee, "--amount", f"{number + 1}.00"]
-            one = bench.on(name, "post", "credit-paid", "--date", f"{year}-12-30", *payment)
-            bench.time(f"{label}post one", [*one, "--accept", "seen-before"])
-        reverse = bench.on("market.db", "reverse", old["position"], "--reason", "Benchmark")
-        both = bench.time("correction", reverse)
-        both += bench.time("balances after correction", bench.on("market.db", "balances", *AS_OF))
-        bench.note("correction and balances", both)
+    bench.time("balances", bench.on(copy, "balances", *AS_OF))
+    bench.time("balances inside a quarter", bench.on(copy, "balances", "--as-of", f"{YEAR}-11-17"))
+    for name, where, party, upgrade, payee, year in [
+        (copy, "", market.busiest_party, old["upgrade"], old["payee"], YEAR),
+        ("demo.db", " on the demo", "PS1", "U1", "PS1", 2009),
+    ]:
+        quarter = ["--from", f"{year}-07-01", "--to", f"{year}-09-30"]
+        bench.time(f"statement{where}", bench.on(name, "statement", party, *quarter))
+        payment = ["--upgrade", upgrade, "--payee", payee, "--amount", "1.00"]
+        one = bench.on(name, "post", "credit-paid", "--date", f"{year}-12-30", *payment)
+        bench.time(f"post one{where}", one)
+    reverse = bench.on(copy, "reverse", old["position"], "--reason", "Benchmark")
+    bench.time("reverse and balances", reverse, bench.on(copy, "balances", *AS_OF))
 
 
-def scenarios(bench: Bench) -> None:
-    """It follows `posting`. Each figure is one program that asks for `balances` 50 times."""
-    bench.run(bench.on("market.db", "balances", *AS_OF))
-    program = [sys.executable, "-m", "scripts.scenarios", bench.target("market.db")]
-    for _ in range(bench.runs):
-        bench.time("50 plain reports", program)
-        bench.time("50 scenarios", [*program, "--tried"])
+def floors(bench: Benchmark) -> None:
+    """What `post` and `replay` are held against: the least that Python can do, and a tenth."""
+    bench.remove("bare.db", "work.db")
+    files = map(str, bench.market.files)
+    bench.time("bare post", [*BARE, "post", bench.target("bare.db"), *files])
+    bench.time("bare read", [*BARE, "read", bench.target(bench.market.plain)])
+    bench.time("post a tenth", bench.on("work.db", "post", *bench.tenth.files))
 
 
-def month(bench: Bench) -> None:
-    """Each command that posts, or that follows a correction, gets a fresh copy of the ledger."""
-    billed, young, close = _billed(bench), _billed(bench, 2007), ["close", "2025-12"]
-    old = _busiest(bench, billed)[1][-1]
-    bench.copy(billed, "corrected.db")
-    bench.run(bench.on("corrected.db", "reverse", old["position"], "--reason", "Benchmark"))
-    bench.copy(billed, "late.db")
-    billing.charge_interest(bench.folder / "late.db", 2025)
-    invoices = ["invoice", "--all", "--month", "2025-12", "--output", bench.folder / "invoices"]
-    for _ in range(bench.runs):
-        bench.copy(billed, "work.db")
-        bench.time("billed replay", bench.on("work.db", "replay", *AS_OF))
-        for label, command in MONTHLY.items():
-            bench.time(label, bench.on("work.db", *command))
-        both = bench.time("close", bench.on("work.db", *close))
-        bench.note(
-            "close and invoices",
-            both + bench.time("invoices", bench.on("work.db", *invoices)),
-        )
-        for label, command in (*MONTHLY.items(), ("close", close)):
-            bench.copy("corrected.db", "work.db")
-            bench.time(f"{label} after correction", bench.on("work.db", *command))
-        bench.copy("late.db", "work.db")
-        bench.time("close with late interest", bench.on("work.db", *close))
-        bench.time("first aging after a close", bench.on("work.db", *MONTHLY["aging"]))
-        bench.copy(young, "work.db")
-        bench.time("close after 2 years", bench.on("work.db", "close", "2007-12"))
-        bench.copy(billed, "work.db")
-        bench.time("backup", bench.on("work.db", "backup", bench.target("backup.db")))
-        bench.remove("backup.db")
-        bench.time("billed verify", bench.on("work.db", "verify"))
-        bench.run(bench.on("work.db", "replay", "--everything", *AS_OF))
-        bench.time("aging with no cache", bench.on("work.db", *MONTHLY["aging"]))
+def scenarios(bench: Benchmark) -> None:
+    """Each figure is one program that asks for `balances` 50 times."""
+    program = [sys.executable, "-m", "scripts.scenarios", bench.target(bench.market.plain)]
+    bench.time("50 plain reports", program)
+    bench.time("50 scenarios", [*program, "--tried"])
 
 
-def pages(bench: Bench) -> None:
-    """Each is the first request that a new server gets."""
-    bench.copy(_billed(bench), "work.db")
-    party, desk = _busiest(bench, "work.db")[0], load.new_token(bench, "work.db", "desk")
-    paths = {
-        "aging by API": "/api/v1/reports/aging?",
-        "home page": "/",
-        "party's page": f"/party?name={party}&",
-        "with its forecast": f"/party?name={party}&ahead=yes&",
-    }
-    for _ in range(bench.runs):
-        for label, path in paths.items():
-            with load.serving(bench, "work.db") as port:
-                bench.note(
-                    label, load.get(port, path if path == "/" else f"{path}as_of={LAST_DAY}", desk)
-                )
-
-
-def crowded(bench: Bench) -> None:
+def crowded(bench: Benchmark) -> None:
     for count in (250, 2000):
-        bench.remove("crowded.db")
-        bench.run(bench.on("crowded.db", "post", write_crowded(bench.folder, count)))
-        for _ in range(bench.runs):
-            bench.time(f"{count:,} network services", bench.on("crowded.db", "replay", *AS_OF))
+        bench.remove("work.db")
+        bench.run(bench.on("work.db", "post", write_crowded(bench.folder, count)))
+        bench.time(f"{count:,} network services", bench.on("work.db", "replay", *AS_OF))
 
 
-def postgresql(bench: Bench, url: str) -> None:
-    """The billed market again. Each client is a sponsor, who reads its page and its figures."""
-    bench.remove("billed.jsonl")
-    bench.run(bench.on(_billed(bench), "export", "log", "--output", bench.target("billed.jsonl")))
-    bench.run(bench.on(url, "restore", bench.target("billed.jsonl")))
-    bench.run(bench.on(url, "accounts"))
-    for _ in range(bench.runs):
-        bench.time("replay on SQLite", bench.on("billed-2025.db", "replay", *AS_OF))
-        bench.time("replay on PostgreSQL", bench.on(url, "replay", *AS_OF))
-    calls = [
-        [
-            (f"{path}as_of={LAST_DAY}", token)
-            for path in (
-                f"/party?name={party}&",
-                "/api/v1/reports/balances?",
-                "/api/v1/reports/accounts?",
-            )
-        ]
-        for party in PARTIES[: load.CLIENTS]
-        for token in [load.new_token(bench, url, "party", "--party", party)]
-    ]
-    closed = month_named("2025-12")
-    for servers in (1, 2) * bench.runs:
-        label = f"{load.CLIENTS} clients of {servers} server{'s' * (servers > 1)}"
-        load.under_load(bench, label, url, servers, calls, bench.on(url, "close", closed.label))
-        closed = month_of(closed.stop)
-
-
-PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part
-    for part in (posting, replaying, verifying, warm, scenarios, month, pages, crowded, memory)
+Part = Callable[[Benchmark], None]
+TARGETS = [verify, statements, replay, close, small_post, steps, restore, postgresql, memory]
+OTHERS = [month, pages, short_commands, floors, scenarios, crowded]
+PARTS: dict[str, list[Part]] = {
+    **{part.__name__.replace("_", "-"): [part] for part in TARGETS + OTHERS},
+    "targets": TARGETS,
+    "all": TARGETS + OTHERS,
 }
 
 
 def _report(bench: Bench) -> Iterator[str]:
-    yield "| Work | Seconds | Against | Seconds | Ratio |\n|---|--:|---|--:|--:|"
-    shown = [pair for pair in RATIOS if {*pair} <= bench.figures.keys()]
-    for work, peer in shown:
-        ours, theirs = bench.median(work), bench.median(peer)
-        yield f"| {work} | {ours:.2f} | {peer} | {theirs:.2f} | {ours / theirs:.3g} |"
+    yield "| Work | Seconds | Against | Seconds | Ratio | Target |\n|---|--:|---|--:|--:|--:|"
+    shown = [ratio for ratio in RATIOS if {ratio.work, ratio.against} <= bench.figures.keys()]
+    for work, against, target in shown:
+        ours, theirs = bench.median(work), bench.median(against)
+        aim = "" if target is None else f"{target:g}{', missed' if ours / theirs > target else ''}"
+        yield f"| {work} | {ours:.3g} | {against} | {theirs:.3g} | {ours / theirs:.3g} | {aim} |"
     yield "\n| Other figures | |\n|---|--:|"
-    for label in (label for label in bench.figures if not any(label in pair for pair in shown)):
-        yield f"| {label} | {bench.median(label):.2f} |"
+    for label in (label for label in bench.figures if not any(label in one for one in shown)):
+        yield f"| {label} | {bench.median(label):.3g} |"
     yield f"\n{os.cpu_count()} cores, Python {platform.python_version()}."
 
 
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
-@click.option("--runs", default=3, help="Each figure is the median of this many, or of thrice it.")
-@click.option(
-    "--part", "parts", type=click.Choice([*PARTS, "none"]), multiple=True, help="Default: all."
-)
-@click.option("--postgres", help="Also time the ledger in this database.")
-def main(folder: Path, runs: int, parts: tuple[str, ...], postgres: str | None) -> None:
+@click.option("--short", is_flag=True, help="Use a tenth of the market, and run each part once.")
+@click.option("--runs", type=int, help="Each figure is the median of this many. Default: 3.")
+@click.option("--part", "names", type=click.Choice([*PARTS]), multiple=True, default=["all"])
+@click.option("--postgres", help="Also time the billed ledger in this database.")
+def main(
+    folder: Path, short: bool, runs: int | None, names: tuple[str, ...], postgres: str | None
+) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    bench = Bench(folder, runs)
+    bench = Benchmark(folder, runs or (1 if short else 3), postgres, short=short)
     # An installed copy has its bytecode, whatever this shell's PYTHONDONTWRITEBYTECODE says.
     bench.run([sys.executable, "-m", "compileall", "-q", "ledger", "projections", "commands"])
-    for name, part in PARTS.items():
-        if name in parts or not parts:
+    # The parts take turns, so that a slow minute of the machine spoils only one run of each.
+    for _ in range(bench.runs):
+        for part in dict.fromkeys(part for name in names for part in PARTS[name]):
             part(bench)
-    if postgres:
-        postgresql(bench, postgres)
+        if any(one.against == LEDGER and one.work in bench.figures for one in RATIOS):
+            bench.time(LEDGER, ["ledger", "-f", bench.market.journal, "balance"])
     click.echo("\n".join(_report(bench)))
 
 

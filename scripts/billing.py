@@ -2,7 +2,8 @@
 
 All but the last year is paid directly and closed in one catch-up. Each month of the last year is
 closed on its own, and paid through the provider. Its December is left open, and the receipts for
-its November are not yet paid out.
+its November are not yet paid out. One party is in arrears: it owes most in January, and pays nothing
+all year.
 """
 
 import datetime as dt
@@ -13,7 +14,7 @@ from pathlib import Path
 from gridledger import Ledger
 from ledger.core.days import date_of, month_named
 
-# Each month, this share of the parties that owe pay nothing.
+# Each month, this share of the other parties that owe pay nothing.
 _LATE = 0.03
 
 
@@ -35,15 +36,16 @@ def catch_up(year: int) -> list[str]:
 
 def run_year(db: Path | str, year: int, seed: int = 1) -> None:
     """On a ledger that has `history` and `catch_up`."""
-    rng = random.Random(seed)
+    rng, in_arrears = random.Random(seed), None
     with Ledger(db) as ledger:
         for month in range(1, 13):
             day = dt.date(year, month, 20)
             owing = [row for row in ledger.report("accounts", as_of=day) if row.owed > 0]
+            in_arrears = in_arrears or max(owing, key=lambda row: row.owed).party
             ledger.post(
                 {"type": "PaymentReceived", "date": day, "party": row.party, "amount": row.owed}
                 for row in owing
-                if rng.random() >= _LATE
+                if rng.random() >= _LATE and row.party != in_arrears
             )
             if month < 12:
                 ledger.payout(date=day)

@@ -36,12 +36,13 @@ class Bench:
 
     def note(self, label: str, figure: float) -> float:
         self.figures[label].append(figure)
-        click.echo(f"{label}: {figure:.2f}", err=True)
+        click.echo(f"{label}: {figure:.3g}", err=True)
         return figure
 
-    def time(self, label: str, command: list[str]) -> float:
+    def time(self, label: str, *commands: list[str]) -> float:
         start = time.perf_counter()
-        self.run(command)
+        for command in commands:
+            self.run(command)
         return self.note(label, time.perf_counter() - start)
 
     def weigh(self, label: str, command: list[str]) -> None:
