@@ -10,13 +10,13 @@ import os
 import platform
 import sys
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import click
 
 from gridledger import Ledger
+from ledger.core.caching import cached_property
 from scripts import billing, load
 from scripts.ledgers import AS_OF, YEAR, Ledgers
 from scripts.market import LAST_DAY, write_crowded

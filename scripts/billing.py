@@ -2,8 +2,8 @@
 
 All but the last year is paid directly and closed in one catch-up. Each month of the last year is
 closed on its own, and paid through the provider. Its December is left open, and the receipts for
-its November are not yet paid out. One party is in arrears: it owes most in January, and pays nothing
-all year.
+its November are not yet paid out. One party is in arrears: it owes most in January, and pays
+nothing all year.
 """
 
 import datetime as dt

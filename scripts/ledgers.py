@@ -8,10 +8,10 @@ billed    the unbilled ledger after 239 closes, and a year of receipts and payou
 import json
 import statistics
 from collections.abc import Callable
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ledger.core.caching import cached_property
 from scripts import billing
 from scripts.market import LAST_DAY, write_market
 from scripts.timing import Bench
