@@ -68,6 +68,7 @@ import projections.statements.statement
 import projections.subledger.accounts
 import projections.subledger.aging
 import projections.subledger.balance_history
+import projections.subledger.disputes
 import projections.subledger.invoice_aging
 import projections.subledger.plans
 import projections.subledger.unpaid
@@ -154,6 +155,8 @@ class _Reports:
     def report(self, name: Literal['credits'], /, *, month: str | None = ..., from_: str | None = ..., to: str | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.crediting.credits.Credit]: ...
     @overload
     def report(self, name: Literal['diff'], /, *, since: str, until: str | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.audit.changes.Moved]: ...
+    @overload
+    def report(self, name: Literal['disputes'], /, *, as_of: datetime.date | str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.subledger.disputes.DisputeRow]: ...
     @overload
     def report(self, name: Literal['explain access-fee'], /, *, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
@@ -422,6 +425,10 @@ class Ledger(_Reports):
         A file may be CSV, TSV, a workbook, JSON or JSON Lines, or an OASIS reservation export. Rows
         that are already in the ledger are skipped, so posting twice is safe. What is probably not as
         it was meant is a doubt: it stops the batch, and names its answers."""
+    def reissue(self, party: str, *, month: str, amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
+        """Issue an invoice again with today's names and addresses. Its number and lines stay.
+
+        From then on it is printed and mailed with those details, and marked as reissued."""
     def replay(self, as_of: datetime.date | str | None = ..., *, upgrade: str | None = ..., party: str | None = ..., everything: bool | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.crediting.balances.Balance]:
         """Give `balances` from the first event, with no cache, and rebuild the checkpoints."""
     def restore(self, path: str | pathlib.Path) -> projections.audit.verification.Anchor:

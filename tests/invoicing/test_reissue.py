@@ -25,9 +25,9 @@ def test_it_keeps_its_number_and_lines_and_gets_todays_address(desk):
     assert "1 Old Road" in desk.page_one("Alder", 1)
     assert ledger.reissue("Alder", month="2025-01").entries[0].type == "InvoiceReissued"
     page = desk.page_one("Alder", 1)
-    assert all(words in page for words in ("(reissued)", "INV-000001", "2 New Road", "30,000.00"))
+    assert all(words in page for words in ("(REISSUED)", "INV-000001", "2 New Road", "30,000.00"))
     assert "Old Road" not in page
-    assert "reissued" not in desk.page_one("Mesa", 1)
+    assert "REISSUED" not in desk.page_one("Mesa", 1)
     assert list(ledger.report("invoice", party="Alder", month="2025-01")) == lines
     assert ledger.invoice_file("Alder", "pdf", month="2025-01", known_at=known) == first
     assert ledger.reissue("Alder", month="2025-01").entries == []

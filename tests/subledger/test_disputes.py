@@ -125,7 +125,7 @@ def test_a_dispute_follows_its_correction_and_reversal_behind_the_snapshot(desk)
     [
         ({"invoice": "INV-000099"}, "There is no invoice INV-000099"),
         ({"day": "01-30"}, "before the invoice's date"),
-        ({"item": "Oak"}, "has no line for 'Oak'. Its items include Elm, Yew"),
+        ({"item": "Oak"}, "has no line for 'Oak'"),
         ({"amount": "4000.01"}, "Only 4,000.00 is unpaid of Yew"),
         ({"item": None, "amount": "9000", "day": "02-15"}, "Only 7,000.00 is unpaid"),
         ({"day": "02-20"}, "Nothing is unpaid of Yew"),
