@@ -1,6 +1,6 @@
 """Estimates of what is still to come."""
 
-from commands.catalog import Command, Report
+from commands.catalog import Command, Report, link
 from commands.catalog.topics import LOOK_AHEAD
 
 _START = "--as-of 2009-12-31"
@@ -21,6 +21,10 @@ ENTRIES = [
         "party",
         title="What the credits are worth",
         topic=LOOK_AHEAD,
+        links={
+            "cash": link("forecast cash", "upgrade", "party"),
+            "present_value": link("explain value", "upgrade", "party"),
+        },
     ),
     Report(
         "upcoming",

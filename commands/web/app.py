@@ -21,6 +21,7 @@ from commands.web.pages import (
     documents,
     events,
     exports,
+    forecasts,
     month,
     new_ledger,
     overviews,
@@ -69,7 +70,7 @@ def create_app(
     app.add_middleware(gate.Gate, refuse=_refuse)
     for kind in (HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
-    reading = overviews, party, reports, documents, payouts, bank, events, audit, exports
+    reading = overviews, party, reports, forecasts, documents, payouts, bank, events, audit, exports
     for module in (health, sign_in, month, actions, preview, approvals, *reading, routes):
         module.add_routes(app)
     if app.state.awaits_a_ledger:

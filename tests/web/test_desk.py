@@ -19,7 +19,7 @@ from commands.web.pages.wording import in_portal_words
 from gridledger import Ledger
 from ledger.core.errors import MissingRate
 from ledger.core.progress import tell
-from projections.forecast.endings import forecast_and_balance
+from projections.forecast.prospects import prospects
 from tests.invoicing.inputs import received
 from tests.support.cli import Cli
 from tests.support.events import ROOT, funded
@@ -230,7 +230,7 @@ def test_a_sponsor_sees_who_is_late_and_tries_a_request(portal):
 
 def test_the_estimate_on_the_chart_runs_from_the_balance_to_nothing(portal):
     day = dt.date(2025, 5, 15)
-    table, points = forecast_and_balance(portal.ledger.view(), party="Mesa Wind", as_of=day)
+    table, _, points = prospects(portal.ledger.view(), party="Mesa Wind", as_of=day)
     (forecast,) = portal.ledger.report("forecast", party="Mesa Wind", as_of=day)
     assert table == [forecast]
     assert (points[0], points[-1]) == ((day, forecast.balance), (forecast.date, 0))

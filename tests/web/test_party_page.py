@@ -4,6 +4,7 @@ Interest there is 0.02% a day, so 6,000,000 earns 1,200 a day in the first quart
 """
 
 import csv
+import datetime as dt
 import html
 import json
 import re
@@ -247,15 +248,15 @@ def test_dozens_of_accounts_are_summed_and_the_forecast_runs_once_if_asked(
     terms = {"date": "2024-12-31", "in_service": "2025-01-01", "service_life_years": 2}
     desk.post(*(funded(upgrade=f"U{n}", sponsor="Dale", **terms) for n in range(24)))
     desk.post(*(service(f"C{n}", n + 1, upgrade=f"U{n}") for n in range(24)))
-    runs, endings = [], Outlook.endings
-    monkeypatch.setattr(Outlook, "endings", lambda *a, **k: runs.append(1) or endings(*a, **k))
+    runs, run = [], Outlook.run
+    monkeypatch.setattr(Outlook, "run", lambda *a, **k: runs.append(k) or run(*a, **k))
     left, due, end = reader.answers("Dale", "01-31")
     assert f"+${24 * (1_000_000 + 31 * 200):,}.00" in left
     assert "+$300,000.00 due to you" in due
     assert "From C21 +$22,000.00 From 21 others +$231,000.00" in due
     assert "By January 2027 at the latest, with 24 of 24 accounts still open" in end
-    assert runs == []
+    assert runs.pop() == {"last": dt.date(2026, 1, 31).toordinal()}
     assert "24 upgrades will reach the end" in reader.answers("Dale", "01-31", ahead="yes")[2]
-    assert runs == [1]
+    assert runs == [{}]
     second = reader.client.get(links_in(reader.page("Dale", "01-31", owed_page=1))["Next →"])
     assert "<details open>" in second.text

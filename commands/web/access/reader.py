@@ -13,6 +13,7 @@ from fastapi import Depends, Request
 
 from commands import catalog
 from commands.access.tokens import AUDITOR, DESK, ROLES, Holder
+from commands.actions.cases import CaseInWords
 from commands.catalog import Report
 from commands.catalog.options import OptionSpec, options_of, read_options
 from commands.catalog.topics import Topic
@@ -39,6 +40,8 @@ from projections.report.table import Table
 from projections.settlement.inputs import Market
 
 _MOST_LISTED = 30
+# These parameters may be given more than once.
+_ONE_ON_EACH_LINE = ("case",)
 _HINT = re.compile(r"\s*Did you mean .*", re.DOTALL)
 
 
@@ -73,8 +76,9 @@ def refuse_repeats(request: Request, but_for: Collection[str] = ()) -> None:
 
 def query_of(request: Request, but_for: Collection[str] = ()) -> dict[str, str]:
     """A form sends its empty boxes too. They count as left out."""
-    refuse_repeats(request, but_for)
-    given = request.query_params.items()
+    refuse_repeats(request, [*but_for, *_ONE_ON_EACH_LINE])
+    params = request.query_params
+    given = ((name, "\n".join(params.getlist(name))) for name in params)
     return {name: value for name, value in given if value.strip() and name not in but_for}
 
 
@@ -161,6 +165,11 @@ class Reader:
         for name, value in options.items():
             if name != own_rows and isinstance(value, str):
                 self._require_known(party, name, value)
+        for case in options.get("case", {}).values():
+            # Whether any other events are refused would tell of others' dealings.
+            if not isinstance(case, CaseInWords):
+                raise Problem(403, "A party's case may only add a request or roll an upgrade in.")
+            self._require_known(party, "upgrade", case.upgrade)
         with _in_a_partys_words():
             return function(self.view, **options)
 

@@ -30,7 +30,7 @@ from commands.web.api.answers import as_json
 from commands.web.api.operations import ROOT, Operation, described, parameter
 from commands.web.api.rows import row_model
 from commands.web.api.scenarios import ScenarioReader
-from commands.web.pages import downloads
+from commands.web.pages import downloads, forecasts
 from commands.web.paging import MOST_PAGE_SIZE, PAGE_SIZE, Page, Pager
 
 _KNOWN_AT = parameter(
@@ -52,6 +52,7 @@ def add_routes(app: FastAPI) -> None:
     app.get(openapi.DOCUMENT)(document)
     app.get(f"{ROOT}/me")(me)
     app.get(f"{ROOT}/statement")(described(_statement)(downloads.statement))
+    app.get(f"{ROOT}/value")(described(_value)(forecasts.value_file))
     for action in catalog.actions().values():
         if API in action.front_ends:
             app.post(actions.path_of(action))(actions.action_route(action))
@@ -83,6 +84,17 @@ def _statement() -> Operation:
         answers={200: ("The file.", tuple(MEDIA_TYPES.values()))},
         parameters=[*_parameters(downloads.STATEMENT), _FORMAT],
         examples=example_of(downloads.STATEMENT),
+    )
+
+
+def _value() -> Operation:
+    report = catalog.report_named(forecasts.VALUE)
+    format_ = _FORMAT._replace(help="The kind of file. Default: xlsx.")
+    return _statement()._replace(
+        name="value_file",
+        about=getdoc(forecasts.value_file) or "",
+        parameters=[*_parameters(report), format_],
+        examples=example_of(report),
     )
 
 

@@ -6,11 +6,14 @@ from fastapi import Request
 
 from commands import catalog
 from commands.catalog import Report
-from commands.web.access.reader import Reader, query_options
+from commands.web.access.reader import Reader, query_of, query_options
 from commands.web.pages.site import CLOCKS, clocks, url
 from ledger.core.days import date_of, month_of
 from ledger.events.base import PARTY_FIELDS
 from projections.report.options import today
+
+# A forecast's figure is explained with the assumptions that gave it.
+_ASSUMED = "discount_percent", "rate_percent", "lag_days", "repeat_last_year", "case"
 
 
 def page_of(report: Report) -> str:
@@ -25,6 +28,7 @@ class Links:
         self._clocks = clocks(request)
         self._party = request.query_params.get("party", "").strip()
         self._month = request.query_params.get("month", "").strip()
+        self._assumed = {name: text for name, text in query_of(request).items() if name in _ASSUMED}
         self._explained = catalog.report_named(report).links if report else {}
         self._readable = reader.reports()
 
@@ -46,6 +50,8 @@ class Links:
         if options.get("as_of") == date_of(today()) and "as_of" not in self._clocks:
             # Naming the default would make it the view, and balances may not reach it.
             del options["as_of"]
+        if hasattr(row, "case"):
+            options |= self._assumed
         if name == "explain invoice":
             options["month"] = self._month
         if self._reader.holder.party is not None:

@@ -149,4 +149,5 @@ def _attention(
         section("Looking for corrections", corrections),
         section("Looking for old months", lambda: {"late_months": report("aging").warnings}),
     ]
-    return sections
+    coming = Section("Looking ahead", "upcoming.html", lambda: {"upcoming": report("upcoming")})
+    return [*sections, coming]

@@ -49,6 +49,7 @@ def party(request: Request, reader: CallersReader) -> Response:
         Section("Adding up what is due", "party_due.html", page.due),
         Section("Working out the forecast", "party_ahead.html", page.ahead),
         Section("Offering the statement", "party_statement.html", dict),
+        Section("Looking ahead", "upcoming.html", page.upcoming),
         Section("Listing the details", "party_details.html", page.details),
     ]
     first, last = last_quarter(reader.day)
@@ -81,7 +82,7 @@ class _Ahead(NamedTuple):
     """`trouble` says why there is no forecast."""
 
     forecast: Table[Forecast]
-    upcoming: Table[Upcoming]
+    upcoming: Table[Upcoming] | None
     points: list[Any]
     trouble: str | None = None
 
@@ -141,6 +142,11 @@ class _Page:
             "chart": Markup(balance_chart(history, estimate=estimate)) if history else None,
         }
 
+    def upcoming(self) -> dict[str, Any]:
+        """From the forecast's own run, if there is one."""
+        rows = self._ahead.upcoming if self._forecasts else self._report("upcoming")
+        return {"upcoming": rows, "party": self._name}
+
     def details(self) -> dict[str, Any]:
         left_out = {"invoices"} if self._forecasts else {"invoices", "forecast"}
         return {
@@ -176,8 +182,7 @@ class _Page:
         try:
             return _Ahead(*self._reader.call(prospects, "party", self._options))
         except LedgerError as error:
-            forecast, upcoming = Table(Forecast, [], "No forecast"), Table(Upcoming, [], "")
-            return _Ahead(forecast, upcoming, [], as_problem(error).message)
+            return _Ahead(Table(Forecast, [], "No forecast"), None, [], as_problem(error).message)
 
     def _report(self, name: str) -> Table[Any]:
         if name not in self._reports:

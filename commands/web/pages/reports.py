@@ -12,13 +12,14 @@ from commands.catalog import Report
 from commands.catalog.topics import TOPICS, plain_name
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of, query_options, roles_for
-from commands.web.pages import downloads, forms
+from commands.web.pages import downloads, forecasts, forms
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging, grid
 from commands.web.pages.links import Links, page_of
 from commands.web.pages.site import clocks, render, url
 from commands.web.pages.waiting import patiently
 from commands.web.problems import Problem, as_problem, refuse_unreadable
 from ledger.core.errors import LedgerError
+from projections.forecast.value import valuation
 from projections.report.steps import Step
 
 _OF_THE_PAGE = ("page", "page_size", "sort", "format", "known_at")
@@ -85,7 +86,10 @@ def _page(request: Request, reader: Reader, report: Report, options: dict[str, s
         if not (reader.holder.party and option.name == report.own_rows)
     ]
     boxes = forms.with_readings(boxes, options.get("reading", ""))
-    context: dict[str, Any] = {"table": None, "problem": None}
+    context: dict[str, Any] = {"table": None, "problem": None, "cases": None}
+    if any(box.name == "case" for box in boxes):
+        boxes = [box for box in boxes if box.name != "case"]
+        context |= forecasts.cases_of(reader, options) | {"asked": clocks(request) | options}
     if all(box.name in options for box in boxes if box.required):
         try:
             asked = (one for name, one in query_options(report.load()).items() if name in options)
@@ -113,14 +117,18 @@ def _results(
 ) -> dict[str, Any]:
     pager, path, onward = request.app.state.pager, page_of(report), None
     paging: Paging | None = Paging(request)
+    more: dict[str, Any] = {}
     if report.name == "log" and "limit" not in options:
         page = pager.page(reader, "log", options, ROWS_ON_A_PAGE)
         table, paging = page.table, None
         onward = page.next and url(path, **page.next | {"known_at": None} | clocks(request))
+    elif report.name == forecasts.VALUE:
+        valued = reader.call(valuation, report.own_rows, options)
+        table, more = valued.table, forecasts.value_parts(valued)
     else:
         table = pager.whole(reader, report.name, options)
     links, explains = Links(request, reader, report.name), table.row_type is Step
-    return {
+    return more | {
         "reader": reader,
         "table": table,
         "links": links,
