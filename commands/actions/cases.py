@@ -164,8 +164,8 @@ def in_words(text: str) -> CaseInWords | None:
             number(said["impact_mw"]),
             date(said["first"]),
             last=date(said["last"]) if said["last"] else None,
-            mw=said["mw"] and number(said["mw"]),
-            rate=said["rate"] and number(said["rate"]),
+            mw=number(said["mw"]) if said["mw"] else None,
+            rate=number(said["rate"]) if said["rate"] else None,
             own=bool(said["own"]),
         )
     return None

@@ -177,8 +177,9 @@ def forecast_cash(
     accounts, rows = list(cash_to_come(outlook)), []
     for (upgrade, party, *_), sums in accounts:
         for period, cash in summed(sums, every).items():
-            amounts = map(dollars, (cash.receives, cash.pays, cash.roll_in, cash.net))
-            rows.append(PeriodCash(BASE, upgrade.name, party, period, *amounts))
+            receives, pays, roll_in = map(dollars, cash[1:])
+            whose = BASE, upgrade.name, party
+            rows.append(PeriodCash(*whose, period, receives, pays, roll_in, dollars(cash.net)))
     title = f"Estimate: cash after {outlook.start_date}, by {every}"
     return Table(PeriodCash, rows, title, group_by="upgrade", notes=_notes(outlook, accounts))
 

@@ -144,7 +144,8 @@ def test_bill_credits_start_at_commercial_operation_and_end_after_20_years(ledge
     rows = ledger.report("repayment", as_of="2021-06-30")
     assert [(str(row.date), row.amount, row.estimate) for row in rows if row.amount] == [
         ("2021-01-31", 70, False),
-        ("2041-01-31", 999_930, True),
+        *((f"{year}-01-31", 70, True) for year in range(2022, 2041)),
+        ("2041-01-31", 1_000_000 - 20 * 70, True),
     ]
 
 

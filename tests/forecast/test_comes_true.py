@@ -84,13 +84,16 @@ def test_the_dated_cash_comes_true(ledger, seed, lag_days):
 
     ledger.post([*later, *rates(RATE, 2026, 2027, 2028, 2029)[3:]], accept="future")
     cash = Counter()
-    for month in months(start.toordinal(), STOP):
-        arrears += [(due + lag, line) for due, line in lines_of(ledger, month, ends)]
-        ledger.post([paid(date=day, **line) for day, line in arrears], accept="future")
-        for day, line in arrears:
+
+    def pay(lines):
+        ledger.post([paid(date=day, **line) for day, line in lines], accept="future")
+        for day, line in lines:
             cash[line["upgrade"], line["payee"], day] += line["amount"]
             cash[line["upgrade"], line["payer"], day] -= line["amount"] if line["payer"] else 0
-        arrears = []
+
+    pay(arrears)
+    for month in months(start.toordinal(), STOP):
+        pay([(due + lag, line) for due, line in lines_of(ledger, month, ends)])
 
     dated = {(row.upgrade, row.party, dt.date.fromisoformat(row.period)): row.cash for row in sums}
     assert Counter(dated) == cash

@@ -74,7 +74,7 @@ def year_grid(valuation: Valuation) -> Grid:
         headings.append(Heading(f"case {case}", case, figures=True))
         added = sum((amounts[place] for amounts in by_year.values()), dollars(0))
         total.append(sum_of(added, _YEARS, headings[-1].key, len(by_year)))
-    rows = [[str(year), *amounts] for year, amounts in by_year.items()]
+    rows: list[list[Cell]] = [[str(year), *amounts] for year, amounts in by_year.items()]
     return Grid("", headings, rows, total, name=_YEARS)
 
 

@@ -138,7 +138,9 @@ class _Page:
         return {
             "accounts": self._accounts(),
             "ahead": self._ahead,
-            "outcomes": figures.outcomes(self._ahead.forecast, self._reader.day),
+            "outcomes": figures.outcomes(
+                self._ahead.forecast, self._report("balances"), self._reader.day
+            ),
             "chart": Markup(balance_chart(history, estimate=estimate)) if history else None,
         }
 

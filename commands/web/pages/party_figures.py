@@ -168,10 +168,12 @@ def accounts(balances: Table[Balance]) -> Table[Account]:
     return Table(Account, rows, balances.title, notes=balances.notes)
 
 
-def outcomes(forecast: Iterable[Forecast], day: dt.date) -> list[Outcome]:
-    """Latest first."""
-    groups = defaultdict(list)
+def outcomes(forecast: Iterable[Forecast], now: Iterable[Balance], day: dt.date) -> list[Outcome]:
+    """Latest first. The forecast has what is still to come, and the balances what is past."""
+    groups, past = defaultdict(list), {row.upgrade: row for row in now if row.ends <= day}
     for row in forecast:
+        if ended := past.get(row.upgrade):
+            row = row._replace(rolled_in=ended.rolled_in, written_off=ended.written_off)
         groups[row.status, row.date <= day].append(row)
     summed = (
         Outcome(
