@@ -6,6 +6,7 @@
 #let side = 0.8in
 #let body-width = 8.5in - 2 * side
 #let least-padding = 4pt
+#let row-padding = 3.8pt
 
 #set document(title: data.title + ": " + data.subject, date: none)
 #set text(font: "Libertinus Serif", size: 10.5pt, hyphenate: false, ligatures: false)
@@ -32,23 +33,33 @@
 }
 
 // Text size and column widths that fit the page. Headings wrap first, then text shrinks.
+// `line` is the height of the cells, if each of them is one line that fits its column.
 #let fit(columns) = {
-  let width(strings, size) = calc.max(
-    0pt, ..strings.map(string => measure(text(size: size, weight: "bold", string)).width),
-  ) + 0.5pt
-  let widths(heading-parts) = columns.map(column => {
-    let cells = width(column.longest, 10pt)
-    calc.max(width(heading-parts(column.label), 9pt), if column.wrap { calc.min(cells, 1.6in) } else { cells })
-  })
+  let sizes(strings, size) = strings.map(string => measure(text(size: size, weight: "bold", string)))
+  let width(sizes) = calc.max(0pt, ..sizes.map(size => size.width)) + 0.5pt
+  let cells = columns.map(column => sizes(column.samples, 10pt))
+  let widths(heading-parts) = columns.zip(cells).map(((column, cells)) => calc.max(
+    width(sizes(heading-parts(column.label), 9pt)),
+    if column.wrap { calc.min(width(cells), 1.6in) } else { width(cells) },
+  ))
   let room = body-width - 2 * least-padding * columns.len()
   let needed = widths(label => (label,))
   if needed.sum() > room { needed = widths(label => label.split(" ")) }
   let scale = calc.min(1, room / needed.sum())
   let spare = (room - scale * needed.sum()) / columns.len()
   // Free text gets what is left once the other columns have some air.
-  let extra = if columns.any(column => column.wrap) { calc.min(spare / 2, 12pt) } else { spare }
-  let fixed(need) = scale * need + 2 * least-padding + extra
-  (scale, columns.zip(needed).map(((column, need)) => if column.wrap { 1fr } else { fixed(need) }))
+  let free = range(columns.len()).filter(at => columns.at(at).wrap)
+  let extra = if free != () { calc.min(spare / 2, 12pt) } else { spare }
+  let inside = needed.map(need => scale * need + extra)
+  let left-over = room - inside.sum() + free.map(at => inside.at(at)).sum(default: 0pt)
+  for at in free { inside.at(at) = left-over / free.len() }
+  let tallest = sizes(("X",), 10pt).first().height
+  let fits((cells, room)) = cells.all(size => scale * size.width <= room and size.height <= tallest)
+  (
+    scale: scale,
+    widths: inside.map(width => width + 2 * least-padding),
+    line: if cells.zip(inside).all(fits) { measure(text(size: scale * 10pt, "X")).height },
+  )
 }
 
 #let draw-row(row, columns) = {
@@ -65,23 +76,32 @@
 #let draw-grid(item) = {
   if item.title != "" { heading(level: 2, fitted(item.title)) }
   if item.note != "" { block(sticky: true, below: 7pt, text(size: 9pt, fill: grey, item.note)) }
-  let (scale, widths) = fit(item.columns)
+  let (scale, widths, line) = fit(item.columns)
+  // A row of a known height is laid out once, and any other twice.
+  let (heights, cells) = ((auto,), ())
+  for row in item.rows {
+    let is-plain = line != none and row.span == 1 and row.style == ""
+    heights.push(if is-plain { line + 2 * row-padding } else { auto })
+    cells += if is-plain { row.cells } else { draw-row(row, item.columns) }
+  }
   set text(size: scale * 10pt)
   set par(leading: 0.45em)
   set table.cell(breakable: false)
   table(
     columns: widths,
+    rows: heights,
     align: item.columns.map(column => if column.figures { right } else { left }),
-    inset: (x: least-padding, y: 3.8pt),
-    stroke: (_, y) => if y > 1 { (top: 0.3pt + rule) },
+    inset: (x: least-padding, y: row-padding),
+    stroke: (top: 0.3pt + rule, rest: none),
     table.header(
       ..item.columns.map(column => table.cell(
         align: bottom,
+        stroke: (top: none),
         text(size: scale * 9pt, fill: grey, weight: "semibold", column.label),
       )),
       table.hline(stroke: 0.7pt + ink),
     ),
-    ..item.rows.map(row => draw-row(row, item.columns)).flatten(),
+    ..cells,
   )
 }
 
@@ -150,7 +170,7 @@
       ))
     },
     footer-descent: 14pt,
-    footer: context {
+    footer: {
       set text(size: 8pt, fill: grey)
       grid(
         columns: (1fr, 0.9in),
@@ -158,7 +178,7 @@
         inset: (top: 5pt),
         stroke: (top: 0.3pt + rule),
         if in-margin { foot },
-        [Page #here().page() of #counter(page).final().first()],
+        context [Page #here().page() of #counter(page).final().first()],
       )
     },
   )

@@ -20,6 +20,7 @@ from commands.output.documents.model import (
 
 # A column of text wraps if it holds a longer cell than this.
 _LONGEST_UNWRAPPED = 24
+_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 
 
 def laid_out(document: Document) -> dict[str, Any]:
@@ -86,10 +87,11 @@ def _grid(grid: Grid) -> dict[str, Any]:
 
 def _column(heading: Heading, texts: list[str]) -> dict[str, Any]:
     long = not heading.figures and any(len(text) > _LONGEST_UNWRAPPED for text in texts)
+    shapes = {text.translate(_DIGITS_AS_ZERO) for text in {*texts}}
     return {
         "label": heading.label,
         "figures": heading.figures,
         "wrap": heading.wrap or long,
         # Enough cells to measure the column by: letters differ in width, and digits do not.
-        "longest": nlargest(1 if heading.figures else 8, dict.fromkeys(texts), key=len),
+        "samples": nlargest(1, texts, key=len) if heading.figures else sorted(shapes),
     }
