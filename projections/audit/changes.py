@@ -1,6 +1,7 @@
 """What events did to the figures: between two points in the log, or one event at a time."""
 
 import datetime as dt
+from collections import ChainMap
 from collections.abc import Collection, Iterator
 from decimal import Decimal
 from functools import lru_cache
@@ -9,6 +10,7 @@ from typing import Annotated, NamedTuple
 
 from ledger.core.days import ALWAYS, Day, date_of
 from ledger.core.errors import CannotSettle, LedgerError, MissingRate, counted
+from ledger.core.progress import tracked
 from ledger.core.streams import kind_of
 from ledger.core.wording import Message, Option, Run
 from ledger.cost_allocation.events.base_plan import BASE_PLAN, UNCOMPLETED
@@ -25,17 +27,21 @@ from ledger.store.entry import Entry
 from ledger.store.mapper import Record
 from ledger.store.view import LogView
 from projections.corrections.corrections import corrections_in
-from projections.crediting.differences import Figures, compare, figures
+from projections.crediting.differences import Figures, compare, figures, figures_of
 from projections.report.names import party_named
 from projections.report.options import AsOf, OnlyParty, OnlyUpgrade
 from projections.report.table import Column, Table
+from projections.settlement.following import FollowingMarket
 from projections.settlement.inputs import Market
+from projections.settlement.parallel import spread
 from projections.settlement.staleness import touched, touched_since
 
 DEFAULT_STEPS = 500
 _MOST_POSITIONS = 100
 _MOST_LISTED = 30
 _MOST_IN_A_LABEL = 3
+# Each core takes so many steps at a time.
+_STEPS_IN_A_ROW = 25
 
 
 class Moved(NamedTuple):
@@ -234,24 +240,47 @@ def _candidates(market: Market, upgrades: set[str], after: int) -> Iterator[Reco
             yield record
 
 
+class _Settled(NamedTuple):
+    """An upgrade's figures as of `reach`, where the rates or the factors, as `ending`, then end."""
+
+    figures: Figures
+    reach: Day
+    ending: str = ""
+
+
 def _changes(
     log: LogView, groups: list[list[Record]], upgrades: set[str], day: Day
 ) -> Iterator[Change]:
-    known: dict[str, Figures] = {}
-    for group in groups:
+    def share(starts: list[int]) -> dict[int, dict[str, _Settled]]:
+        numbers = [n for start in starts for n in range(start, len(groups))[:_STEPS_IN_A_ROW]]
+        settled = _after_each(log, [groups[number] for number in numbers], upgrades, day)
+        return dict(zip(numbers, settled, strict=True))
+
+    after = ChainMap(*spread(log, share, [*range(0, len(groups), _STEPS_IN_A_ROW)]))
+    known: dict[str, _Settled] = {}
+    for number, group in enumerate(groups):
         first = group[0]
-        market = Market(log.at(log.batches.whole(first.position)), date_of(day))
+        for name, now in after[number].items():
+            was = known.get(name) or _as_far_as_known(
+                FollowingMarket(log.at(_before(log, first.position)), date_of(day)), name
+            )
+            known[name], label = now, _step_label(log, group)
+            if now.reach < day:
+                label += f" (as of {date_of(now.reach)}, where the {now.ending} then known end)"
+            for row in compare(was.figures, now.figures):
+                yield Change(label, first.position, first.type, date_of(now.reach), *row)
+
+
+def _after_each(
+    log: LogView, groups: list[list[Record]], upgrades: set[str], day: Day
+) -> Iterator[dict[str, _Settled]]:
+    """For each step, those of the upgrades that it bears on."""
+    market = None
+    for group in tracked("Trying each event", groups):
+        position = log.batches.whole(group[0].position)
+        market = market.at(position) if market else FollowingMarket(log.at(position), date_of(day))
         reached = touched(market, {(record.stream, record.type, record.day) for record in group})
-        for name in sorted(upgrades & reached.keys()):
-            if name not in known:
-                earlier = Market(log.at(_before(log, first.position)), date_of(day))
-                known[name], *_ = _as_far_as_known(earlier, name)
-            was, (known[name], reach, ending) = known[name], _as_far_as_known(market, name)
-            label = _step_label(log, group)
-            if reach < day:
-                label += f" (as of {date_of(reach)}, where the {ending} then known end)"
-            for row in compare(was, known[name]):
-                yield Change(label, first.position, first.type, date_of(reach), *row)
+        yield {name: _as_far_as_known(market, name) for name in sorted(upgrades & reached.keys())}
 
 
 def _before(log: LogView, position: int) -> int:
@@ -269,12 +298,13 @@ def _step_label(log: LogView, group: list[Record]) -> str:
     return "; ".join(labels)
 
 
-def _as_far_as_known(market: Market, upgrade: str) -> tuple[Figures, Day, str]:
-    """An early position may lack later rates or factors. The text says which of them end."""
+def _as_far_as_known(market: FollowingMarket, upgrade: str) -> _Settled:
+    """An early position may lack later rates or factors."""
     ending = ""
     while True:
         try:
-            return figures(market, {upgrade}, net_rr=True), market.day, ending
+            settled = {upgrade: market.totals(upgrade)} if upgrade in market.upgrades else {}
+            return _Settled(figures_of(market, settled, net_rr=True), market.day, ending)
         except CannotSettle as error:
-            market = Market(market.log, date_of(error.first_day - 1))
+            market = FollowingMarket(market.log, date_of(error.first_day - 1))
             ending = "rates" if isinstance(error, MissingRate) else "response factors"

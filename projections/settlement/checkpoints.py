@@ -101,6 +101,11 @@ class Cache:
                     continue
                 yield name, found
 
+    def rows_of(self, upgrade: str, passed: Sequence[Checkpoint]) -> list[Stored]:
+        """For `keep`. There are none where the view stores nothing."""
+        is_kept = self._log.cache == "use" and self._database is not None
+        return [Stored.of(upgrade, checkpoint) for checkpoint in passed] if is_kept else []
+
     def keep(self, rows: Sequence[Stored]) -> None:
         """Store new checkpoints, unless the ledger is busy or read-only: a report never waits."""
         log = self._log

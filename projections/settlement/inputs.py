@@ -73,7 +73,7 @@ class Market:
             f"{date_of(self.day)}{', the last day with an interest rate' if self.fell_back else ''}"
         )
 
-    @property
+    @cached_property
     def studies(self) -> Studies:
         return studies_in(self.log)
 

@@ -1,6 +1,6 @@
 """Running the settlement of some upgrades, from their checkpoints."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -23,15 +23,16 @@ def settle(
     upgrades: Sequence[str],
     opening: Day,
     finish: Callable[[Settlement], Result],
+    starts: Mapping[str, Checkpoint] | None = None,
 ) -> dict[str, Result]:
     """Bring each upgrade to the close of `opening`, and hand it to `finish`.
 
     `finish` may advance it as far as the market's day. It may run in another process, so it
     returns plain values and changes nothing else. If it books anything that is not in the log,
-    the market's view must have `cache="read"`.
+    the market's view must have `cache="read"`. A caller may give its own checkpoints as `starts`.
     """
     cache = Cache(market)
-    starts = cache.latest(upgrades, opening)
+    starts = cache.latest(upgrades, opening) if starts is None else starts
 
     def work(share: list[str]) -> list[tuple[str, Result, list[Stored]]]:
         firsts = {name: starts[name].day + 1 if name in starts else ALWAYS for name in share}
@@ -48,7 +49,7 @@ def settle(
             settlement = Settlement(inputs, starts.get(name))
             settlement.advance(opening)
             result = finish(settlement)
-            done.append((name, result, [Stored.of(name, c) for c in settlement.checkpoints]))
+            done.append((name, result, cache.rows_of(name, settlement.checkpoints)))
         return done
 
     days = {name: _days_to_settle(market, name, starts.get(name)) for name in upgrades}
