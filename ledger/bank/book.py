@@ -23,6 +23,8 @@ from ledger.subledger.returns import returns_in
 
 # A payment's position, or its id while it is still being posted.
 PaymentName = int | str
+# A line this near to a payment that was entered by hand confirms it. Further off, it only may.
+DAYS_TO_CLEAR, DAYS_AT_MOST = 10, 25
 
 
 class Payment(NamedTuple):

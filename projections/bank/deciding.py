@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ledger.bank.book import Explained, Payment, bank_book
+from ledger.bank.book import DAYS_AT_MOST, Explained, Payment, bank_book
 from ledger.bank.events import BankOpeningExplained
 from ledger.bank.rules.clues import OWN_KINDS, Kind, words_of
 from ledger.bank.rules.statements import Line
@@ -22,14 +22,7 @@ from ledger.subledger.events.cash import read_invoice_number
 from ledger.subledger.issued import invoice_numbered
 from projections.bank.explaining import Explainer
 from projections.bank.lines import BankLine, line_named, row_of
-from projections.bank.matching import (
-    DAYS_AT_MOST,
-    Explanation,
-    Matcher,
-    Share,
-    confirming,
-    returning,
-)
+from projections.bank.matching import Explanation, Matcher, Share, confirming, returning
 from projections.bank.reconciliation import first_day_proved, opening_balance
 from projections.report.names import party_named
 from projections.report.spellings import speller
@@ -123,7 +116,7 @@ def _explanation(log: LogView, matcher: Matcher, line: Line, decision: Decision)
     suggestion = matcher.explain(line)
     if suggestion and kind in (None, suggestion.kind):
         return suggestion
-    if kind is Kind.RETURN and len(equal := matcher.could_come_back(line, NEVER)) == 1:
+    if kind is Kind.RETURN and len(equal := matcher.payments.could_come_back(line, NEVER)) == 1:
         return returning(equal[0])
     if kind is Kind.PAYOUT and matcher.direct_credits <= line.cents:
         return Explanation(kind)
@@ -156,12 +149,12 @@ def _settled(matcher: Matcher, line: Line, share: Share, kind: Kind | None) -> l
         invoices = share.invoices or matcher.clues(line).numbers_of(share.party)
         return matcher.receipt_for(line, share._replace(invoices=invoices), DAYS_AT_MOST)
     wanted = kind or Kind.PAYOUT
-    for payment in matcher.in_transit(line, share.party, _DAYS_APART):
+    for payment in matcher.payments.in_transit(line, share.party, _DAYS_APART):
         if (payment.kind, payment.cents) == (wanted, share.cents):
             return list(confirming([payment]).shares)
     if kind is Kind.PAYOUT:
         return [share]
-    for payment in matcher.could_come_back(line._replace(cents=share.cents), NEVER):
+    for payment in matcher.payments.could_come_back(line._replace(cents=share.cents), NEVER):
         is_named = set(share.invoices) <= set(payment.invoices)
         if kind is Kind.RETURN and payment.party == share.party and is_named:
             return list(returning(payment).shares)
@@ -183,7 +176,9 @@ def _of_payments(log: LogView, matcher: Matcher, line: Line, decision: Decision)
     for payment in dict.fromkeys(_payment_named(log, name) for name in decision.payments):
         if payment.cents * line.cents < 0:
             shares += returning(payment).shares
-        elif payment.name in (one.name for one in matcher.in_transit(line, payment.party, NEVER)):
+        elif payment.name in (
+            one.name for one in matcher.payments.in_transit(line, payment.party, NEVER)
+        ):
             shares += confirming([payment]).shares
         else:
             other = bank_book(log).line_of[payment.name]

@@ -3,13 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ledger.bank.book import bank_book, has_statements
+from ledger.bank.book import DAYS_TO_CLEAR, bank_book, has_statements
 from ledger.core.doubts import Doubt, DoubtKind, skipping
 from ledger.core.money import to_cents
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PaymentReceived
-from projections.bank.matching import DAYS_TO_CLEAR
 
 
 def entry_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:

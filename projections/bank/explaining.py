@@ -51,7 +51,7 @@ class Explainer:
 
     def payment_for(self, line: Line, share: Share, source: Source) -> int | str:
         if share.confirms:
-            self.matcher.take(share.confirms)
+            self.matcher.payments.take(share.confirms)
             return share.confirms.name
         fields: dict[str, Any] = {"date": date_of(line.day)}
         back = share.returns.name if share.returns else None
@@ -69,7 +69,7 @@ class Explainer:
             else:
                 kind, own_id = Kind.PAYOUT, self.add(PaymentSent, source, fields)
         about = kind, line.day, share.cents, share.party, own_id, share.invoices, back
-        self.matcher.add(Payment(own_id, *about), line.reference)
+        self.matcher.payments.add(Payment(own_id, *about), line.reference)
         return own_id
 
     def release(self, was: Explained, source: Source, reason: str) -> None:
@@ -78,11 +78,11 @@ class Explainer:
             if payment in was.posted:
                 self.reverse(payment, source, reason)
             else:
-                self.matcher.free(payment)
+                self.matcher.payments.free(payment)
 
     def reverse(self, payment: Payment, source: Source, reason: str) -> None:
         self.draft.add_as(EventReversed, source, {"reverses": payment.name, "reason": reason})
-        self.matcher.void(payment)
+        self.matcher.payments.void(payment)
 
     def remember(self, aliases: dict[str, list[str]]) -> None:
         for party, names in aliases.items():

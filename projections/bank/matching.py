@@ -5,13 +5,11 @@ A credit of 10,000 from CITY OF BIRCH is certainly Birch's. If it also quotes Al
 Birch is only suggested.
 """
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from hashlib import sha256
 from typing import NamedTuple
 
-from ledger.bank.book import Payment, PaymentName, bank_book
+from ledger.bank.book import DAYS_AT_MOST, DAYS_TO_CLEAR, Payment, bank_book
 from ledger.bank.rules.clues import (
     OWN_KINDS,
     Kind,
@@ -22,30 +20,22 @@ from ledger.bank.rules.clues import (
     kind_of_code,
     kinds_in,
     may_be_a_transfer,
-    words_of,
 )
 from ledger.bank.rules.statements import Line
 from ledger.core.caching import cached_property
-from ledger.core.days import date_of
 from ledger.core.money import dollars, to_cents
 from ledger.invoicing.aggregates import register_in
-from ledger.store.entry import of_type
 from ledger.store.view import LogView
-from ledger.subledger.events.cash import PaymentReceived
 from ledger.subledger.issued import InvoiceHead, invoice_numbered
+from projections.bank.candidates import Candidates, near_in_time
+from projections.bank.format_2 import Format2Receipts
 from projections.bank.reconciliation import direct_credits_in_transit, first_day_proved
 from projections.report.options import today
 from projections.report.spellings import speller
 from projections.subledger.subledger import subledger_as_of
 
-# A line this near to a payment that was entered by hand confirms it. Further off, it only may.
-DAYS_TO_CLEAR, DAYS_AT_MOST = 10, 25
-# An ACH debit can be disputed for 60 days.
-_DAYS_TO_COME_BACK = 60
 # A "fee" above this, with a party's name, may well be that party's money.
 _MOST_FEE_CENTS = 250_00
-# Format 2 gave a bank's receipt an id with its day, and digests of its reference and its row.
-_FORMAT_2_ID = re.compile(r"BANK-([\d-]{10})-(?:X|[0-9a-f]{8})-([0-9a-f]{8})-\d+")
 
 
 class Share(NamedTuple):
@@ -103,48 +93,15 @@ class Clues(NamedTuple):
 
 
 class Matcher:
-    """For one batch. It is told of each payment that the batch posts or takes."""
+    """For one batch, which tells `payments` of each that it posts or takes."""
 
     def __init__(self, log: LogView) -> None:
         self._log, self._book, self._spelt = log, bank_book(log), speller(log)
         names = [(party, self._spelt(party)) for party in log.names("party")]
         for party, registered in register_in(log).items():
             names += ((name, party) for name in (registered.details.name, *registered.aliases))
-        self._names = Names(names)
-        # In transit, by party and by amount. Then all that could still come back, by amount.
-        self._of_party: dict[str, dict[PaymentName, Payment]] = defaultdict(dict)
-        self._of_cents: dict[int, dict[PaymentName, Payment]] = defaultdict(dict)
-        self._unreturned: dict[int, dict[PaymentName, Payment]] = defaultdict(dict)
-        self._references = {name: line.reference for name, line in self._book.line_of.items()}
-        for payment in self._book.payments.values():
-            self.add(payment, self._references.get(payment.name))
-
-    def add(self, payment: Payment, reference: str | None = None) -> None:
-        """With no `reference`, which is that of its line, it is in transit."""
-        payment = payment._replace(party=self._spelt(payment.party))
-        if reference is None:
-            self._of_party[payment.party][payment.name] = payment
-            self._of_cents[payment.cents][payment.name] = payment
-        else:
-            self._references[payment.name] = reference
-        if payment.returns is None:
-            self._unreturned[payment.cents][payment.name] = payment
-        else:
-            self._unreturned[-payment.cents].pop(payment.returns, None)
-
-    def free(self, payment: Payment) -> None:
-        """It is in transit again."""
-        self._of_party[payment.party][payment.name] = payment
-        self._of_cents[payment.cents][payment.name] = payment
-
-    def take(self, payment: Payment) -> None:
-        self._of_party[payment.party].pop(payment.name, None)
-        self._of_cents[payment.cents].pop(payment.name, None)
-
-    def void(self, payment: Payment) -> None:
-        self._unreturned[payment.cents].pop(payment.name, None)
-        if payment.returns and (was := self._book.payment_named(payment.returns)):
-            self._unreturned[was.cents][was.name] = was
+        self._names, self.payments = Names(names), Candidates(log)
+        self._format_2 = Format2Receipts(self._book)
 
     def clues(self, line: Line) -> Clues:
         invoices = defaultdict(list)
@@ -184,32 +141,16 @@ class Matcher:
         found = self._payout(line, clues) or own or self._return(line, clues)
         return found or (self._direct_credits(line) if suggesting else None)
 
-    def in_transit(self, line: Line, party: str, days: int = DAYS_AT_MOST) -> list[Payment]:
-        """A party's payments that went the line's way, the nearest to its day first."""
-        own = (one for one in self._of_party[party].values() if one.cents * line.cents > 0)
-        return self._near(line, own, days)
-
-    def could_come_back(self, line: Line, days: int = _DAYS_TO_COME_BACK) -> list[Payment]:
-        """The payments that this line would undo to the cent, the latest first."""
-        equal = self._unreturned[-line.cents].values()
-        return sorted(
-            (one for one in equal if 0 <= line.day - one.day <= days), key=lambda one: -one.day
-        )
-
     def receipt_for(self, line: Line, share: Share, days: int = DAYS_TO_CLEAR) -> list[Share]:
         """The receipts entered by hand that make up a share, or else the share itself."""
         entered = [
             one
-            for one in self.in_transit(line, share.party, days)
+            for one in self.payments.in_transit(line, share.party, days)
             if one.kind is Kind.RECEIPT
             if not (one.invoices and share.invoices) or {*one.invoices} & {*share.invoices}
         ]
         same = _making_up(entered, share.cents)
         return list(confirming(same).shares) if same else [share]
-
-    def _near(self, line: Line, payments: Iterable[Payment], days: int) -> list[Payment]:
-        near = (one for one in payments if abs(one.day - line.day) <= days)
-        return sorted(near, key=lambda one: abs(one.day - line.day))
 
     def _own_money(self, line: Line, clues: Clues) -> Explanation | None:
         is_anyones = bool(clues.named.perhaps or clues.invoices or line.ours)
@@ -219,7 +160,7 @@ class Matcher:
             return Explanation(Kind.TRANSFER, is_certain=False)
         if Kind.FEE in clues.by_words:
             is_small = abs(line.cents) <= _MOST_FEE_CENTS
-            may_be_back = bool(self.could_come_back(line))
+            may_be_back = bool(self.payments.could_come_back(line))
             if clues.says_return and not is_small:
                 return None
             is_certain = line.cents < 0 and not may_be_back and (is_small or not is_anyones)
@@ -231,17 +172,17 @@ class Matcher:
 
     def _return(self, line: Line, clues: Clues) -> Explanation | None:
         """It is certain if the line says that it is one, and of what."""
-        entered = self._near(line, self._of_cents[line.cents].values(), DAYS_TO_CLEAR)
+        entered = self.payments.of_its_amount(line, DAYS_TO_CLEAR)
         entered = [one for one in entered if one.kind is Kind.RETURN]
         parties = clues.named.perhaps or clues.parties
         if own := [one for one in entered if not parties or one.party in parties]:
             return confirming(own[:1], len(own) == 1 and (clues.says_return or bool(parties)))
-        payments = self.could_come_back(line)
+        payments = self.payments.could_come_back(line)
         quoted = [
             one
             for one in payments
             if _is_quoted(one, line)
-            or (line.reference and self._references.get(one.name) == line.reference)
+            or (line.reference and self.payments.references.get(one.name) == line.reference)
             or set(one.invoices) & set(clues.numbers_of(one.party))
         ]
         # A payment that quoted other invoices than this line does is not the one.
@@ -255,7 +196,7 @@ class Matcher:
         return returning(recent[0], is_known and is_said and len(recent) == 1)
 
     def _may_be_a_sum_back(self, line: Line, clues: Clues) -> bool:
-        sums = self.could_come_back(line, DAYS_TO_CLEAR)
+        sums = self.payments.could_come_back(line, DAYS_TO_CLEAR)
         return not clues.invoices and any(one.party in clues.parties for one in sums)
 
     def _receipt(self, line: Line, clues: Clues, may_be_certain: bool) -> Explanation | None:
@@ -294,7 +235,7 @@ class Matcher:
         """A wire may arrive less its fees, after it was entered by hand at its full amount."""
         return any(
             0 < one.cents - share.cents <= min(_MOST_FEE_CENTS, one.cents // 20)
-            for one in self.in_transit(line, share.party, DAYS_TO_CLEAR)
+            for one in self.payments.in_transit(line, share.party, DAYS_TO_CLEAR)
         )
 
     @cached_property
@@ -305,17 +246,16 @@ class Matcher:
     def _payout(self, line: Line, clues: Clues) -> Explanation | None:
         parties = clues.named.perhaps
         if len(parties) == 1 and not line.ours:
-            sums = self.in_transit(line, min(parties))
+            sums = self.payments.in_transit(line, min(parties))
             same = _making_up([one for one in sums if one.kind is Kind.PAYOUT], line.cents)
             return confirming(same, bool(clues.named.surely)) if same else None
-        every = (one for own in self._of_party.values() for one in own.values())
-        sums = [one for one in every if one.kind is Kind.PAYOUT]
+        sums = self.payments.sums_in_transit()
         if line.ours:
             same = _making_up([one for one in sums if _is_quoted(one, line)], line.cents)
             return confirming(same, len(same) > 1 or parties <= {same[0].party}) if same else None
         sums = [
             one
-            for one in self._near(line, sums, DAYS_TO_CLEAR)
+            for one in near_in_time(line, sums, DAYS_TO_CLEAR)
             if not parties or one.party in parties
         ]
         by_day = defaultdict(list)
@@ -328,10 +268,10 @@ class Matcher:
         return confirming(fitting[0], is_certain) if fitting else None
 
     def _by_amount_in_transit(self, line: Line) -> Explanation | None:
-        equal = self._near(line, self._of_cents[line.cents].values(), DAYS_AT_MOST)
+        equal = self.payments.of_its_amount(line, DAYS_AT_MOST)
         if equal:
             return confirming(equal[:1], is_certain=False)
-        sums = self.could_come_back(line, DAYS_TO_CLEAR)
+        sums = self.payments.could_come_back(line, DAYS_TO_CLEAR)
         return returning(sums[0], is_certain=False) if sums else None
 
     def _by_amount_owed(self, line: Line) -> Explanation | None:
@@ -361,38 +301,16 @@ class Matcher:
         return direct_credits_in_transit(self._log)
 
     def _posted_by_format_2(self, line: Line) -> Explanation | None:
-        """That format kept no lines, so only its digests tell which receipt a row became.
-
-        A receipt that was reversed since is not posted again unasked.
-        """
-        if not self._format_2_receipts:
-            return None
-        texts = str(line.cents), line.payer, line.text
-        row = sha256("\n".join(" ".join(words_of(text)) for text in texts).encode())
-        posted = self._format_2_receipts.get((str(date_of(line.day)), row.hexdigest()[:8]), [])
-        payments = [self._book.payment_named(position) for position, _ in posted]
-        for payment in filter(None, payments):
-            if payment.name in self._of_cents[payment.cents]:
-                return confirming([payment])
-        for (_, party), standing in zip(posted, payments, strict=True):
-            if standing is None:
-                share = Share(self._spelt(party), line.cents)
+        """A receipt that was reversed since is not posted again unasked."""
+        receipts = self._format_2.posted_from(line)
+        for receipt in receipts:
+            if receipt.standing and self.payments.is_in_transit(receipt.standing):
+                return confirming([receipt.standing])
+        for receipt in receipts:
+            if receipt.standing is None:
+                share = Share(self._spelt(receipt.party), line.cents)
                 return Explanation(Kind.RECEIPT, (share,), is_certain=False)
         return None
-
-    @cached_property
-    def _format_2_receipts(self) -> dict[tuple[str, str], list[tuple[int, str]]]:
-        """By day and digest, each one's position and party."""
-        found = defaultdict(list)
-        for entry, receipt in of_type(self._book.cash_history, PaymentReceived):
-            if match := _FORMAT_2_ID.fullmatch(entry.id or ""):
-                found[match[1], match[2]].append((entry.position, receipt.party))
-        return found
-
-
-def is_from_a_report(payment: Payment) -> bool:
-    """Whether format 2 posted it from a bank's report, which left no line."""
-    return bool(_FORMAT_2_ID.match(payment.id))
 
 
 def _is_quoted(payment: Payment, line: Line) -> bool:

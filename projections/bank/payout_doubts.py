@@ -18,7 +18,8 @@ from ledger.core.errors import Source, quoted
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Run
 from ledger.store.view import LogView
-from projections.bank.matching import Matcher, is_from_a_report
+from projections.bank.format_2 import is_from_a_report
+from projections.bank.matching import Matcher
 from projections.bank.reconciliation import first_day_proved, proof
 from projections.report.spellings import speller
 
