@@ -2,19 +2,17 @@
 
 Usage: python -m scripts.small_posts LEDGER [UPGRADE]
 
-With no upgrade, the ledger is a new one, and gets an upgrade and a service first. Each payment is
-a part of the upgrade's largest credit of the market's last month but one.
+With no upgrade, the ledger is a new one, and gets an upgrade and a service first. There is one
+payment for each day of the market's last month, of a few dollars on the upgrade's largest flow.
 """
 
 import statistics
 import sys
 import time
-from decimal import Decimal
 
 from gridledger import Ledger
 from scripts.market import LAST_DAY
 
-_POSTS = 21
 _FIRST_DAY = LAST_DAY.replace(month=1, day=1)
 _NEW = [
     {
@@ -47,10 +45,10 @@ def main(db: str, upgrade: str | None = None) -> None:
         line = max(lines, key=lambda line: line.amount)
         flow = {"upgrade": line.upgrade, "payer": line.payer, "payee": line.payee}
         seconds = []
-        for cents in range(1, _POSTS + 1):
-            payment = {"type": "CreditPaid", "date": LAST_DAY, "amount": Decimal(cents) / 100}
+        for day in range(1, LAST_DAY.day + 1):
+            payment = {"type": "CreditPaid", "date": LAST_DAY.replace(day=day), "amount": day}
             start = time.perf_counter()
-            ledger.post([payment | flow], accept=["seen-before"])
+            ledger.post([payment | flow])
             seconds.append(time.perf_counter() - start)
     print(statistics.median(seconds))
 

@@ -180,6 +180,9 @@ class LogView:
 
     def existing(self, streams: Collection[str]) -> set[str]:
         query, known = select(events.c.stream).distinct().where(KNOWN), {"known": self.position}
+        if len(streams) == 1:
+            # The database would otherwise go on through all of a long stream.
+            query = query.limit(1)
         return {row[0] for row in self.database.rows_among(query, events.c.stream, streams, known)}
 
     def stream_names(self, kind: StreamKind) -> list[str]:

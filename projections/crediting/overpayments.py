@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ledger.core.days import ALWAYS, Day, date_of, month_end, month_of
+from ledger.core.days import Day, date_of, month_end, month_of
 from ledger.core.errors import CannotSettle, quoted
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Run
@@ -16,25 +16,26 @@ from ledger.crediting.events import (
     PAYMENTS,
     CreditPaid,
 )
-from ledger.crediting.rules.settlement import Settlement
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.issued import closed_months, lines_of
+from projections.crediting.due_and_paid import (
+    ANYONE,
+    Between,
+    Changes,
+    by_party,
+    by_payer_and_payee,
+    keys_of,
+)
 from projections.settlement.checkpoints import Cache
 from projections.settlement.inputs import Market
-from projections.settlement.settle import journal_through, settle
 
 MOST_PAYMENTS = 20_000
 # Summed over the upgrades concerned: the history to replay, by payer and payee or in totals.
 MOST_YEARS_IN_DETAIL = 100
 MOST_YEARS = 400
 
-# Payer (None for point-to-point revenue) and payee. ANYONE makes it one party's total.
-_Between = tuple[str | None, str]
-ANYONE = ""
-# Day, whether it is cash, and cents paid beyond what is due. A day's credits sort first.
-_Change = tuple[Day, bool, int]
 _Posted = tuple[Entry, CreditPaid]
 
 
@@ -67,7 +68,7 @@ def overpayments(log: LogView, entries: Sequence[Entry]) -> Findings:
         if _years(starts.values(), last) > MOST_YEARS:
             return unchecked("that needs a long replay")
     try:
-        changes = _changes(market, names, ALWAYS if in_detail else first, in_detail)
+        changes = by_payer_and_payee(market, names) if in_detail else by_party(market, names, first)
     except CannotSettle as error:
         return unchecked(error.lack)
     found: list[str] = []
@@ -89,50 +90,10 @@ def _years(starts: Iterable[Day], last: Day) -> int:
     return sum(last - start for start in starts) // 365
 
 
-def _keys(payer: str | None, payee: str, in_detail: bool) -> list[_Between]:
-    if in_detail:
-        return [(payer, payee)]
-    return [(ANYONE, payee)] if payer is None else [(ANYONE, payee), (payer, ANYONE)]
-
-
-def _changes(
-    market: Market, names: list[str], first: Day, in_detail: bool
-) -> dict[str, dict[_Between, list[_Change]]]:
-    # Nothing falls due inside a month but at an upgrade's end, so stop at the last due day:
-    # the quarter of the payment itself may have no rate yet.
-    ends = [market.upgrades[name].ends for name in names]
-    last_due = max(
-        [month_of(market.day + 1).first - 1, *(day for day in ends if day <= market.day)]
-    )
-    settled = Market(market.log, date_of(last_due))
-    opening = min(first - 1, last_due)
-
-    def finish(settlement: Settlement) -> dict[_Between, list[_Change]]:
-        found: dict[_Between, list[_Change]] = defaultdict(list)
-        for party, totals in settlement.totals().items():
-            found[ANYONE, party].append((opening, False, -totals.receivable))
-            found[party, ANYONE].append((opening, False, -totals.payable))
-        for month in journal_through(settlement, last_due).months:
-            for payer, payee, cents in month.lines():
-                for key in _keys(payer, payee, in_detail):
-                    found[key].append((month.due, False, -cents))
-        return found
-
-    changes = settle(settled, [name for name in names if name in settled.upgrades], opening, finish)
-    for name in names:
-        found = changes.setdefault(name, defaultdict(list))
-        for day, payee, payer, cents, _ in market.payments(name, opening + 1):
-            for key in _keys(payer, payee, in_detail):
-                found[key].append((day, True, cents))
-    return changes
-
-
-def _allow_what_was_invoiced(
-    log: LogView, upgrade: str, changes: dict[_Between, list[_Change]]
-) -> None:
+def _allow_what_was_invoiced(log: LogView, upgrade: str, changes: Changes) -> None:
     """A line that was corrected down stays payable, until a close takes the difference off."""
     closed = set(closed_months(log))
-    beyond: dict[_Between, Counter[Day]] = defaultdict(Counter)
+    beyond: dict[Between, Counter[Day]] = defaultdict(Counter)
     for month in closed:
         for _, _, payer, payee, cents in lines_of(log.streams([INVOICES.of(month)])[0], [upgrade]):
             beyond[payer or None, payee][month_end(month)] += cents
@@ -140,7 +101,7 @@ def _allow_what_was_invoiced(
         for day, is_cash, cents in changes[key]:
             if not is_cash and (month := month_of(day).label) in closed:
                 by_day[month_end(month)] += cents
-        running = allowed = 0
+        running, allowed, changes[key] = 0, 0, [*changes[key]]
         for day, cents in sorted(by_day.items()):
             running += cents
             changes[key].append((day, False, allowed - max(running, 0)))
@@ -150,13 +111,13 @@ def _allow_what_was_invoiced(
 def _warnings(
     upgrade: str,
     new: list[_Posted],
-    changes: dict[_Between, list[_Change]],
+    changes: Changes,
     in_detail: bool,
     advance: bool,
 ) -> Iterator[str]:
-    rows: dict[_Between, list[Entry]] = defaultdict(list)
+    rows: dict[Between, list[Entry]] = defaultdict(list)
     for entry, event in new:
-        for key in _keys(event.payer, event.payee, in_detail):
+        for key in keys_of(event.payer, event.payee, in_detail):
             rows[key].append(entry)
     for key, entries in rows.items():
         excess, running = {}, 0

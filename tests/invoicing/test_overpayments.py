@@ -27,6 +27,17 @@ def test_a_back_dated_duplicate_is_caught_by_the_payments_after_it(market):
     assert "By 2007-03-15, 'A' had paid 'PS1' 18,000.00 more" in warning
 
 
+def test_a_program_that_posts_again_and_again_sees_what_came_in_between(market):
+    assert market.post([paid("36000", "2007-03-15", payer="A")]).warnings == []
+    assert market.post([paid("17000", "2007-04-15", payer="A")]).warnings == []
+    # March's 18,000 is no longer due.
+    market.post([{"type": "ServiceEnded", "service": "NITS-A", "date": "2007-02-28"}])
+    tried = market.post([paid("2", "2007-04-20", payer="A")], dry_run=True)
+    assert "'A' had paid 'PS1' 17,002.00 more" in tried.warnings[0]
+    (warning,) = market.post([paid("1", "2007-05-20", payer="A")]).warnings
+    assert "'A' had paid 'PS1' 17,001.00 more" in warning
+
+
 def test_a_replacement_is_judged_without_the_payment_it_replaces(market):
     market.post([paid("17000", payer="A", id="first")])
     assert market.post([reversal("first"), paid("18000", payer="A")]).warnings == []
