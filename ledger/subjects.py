@@ -40,6 +40,8 @@ SUBJECTS = (
 COSTS = "ledger.cost_allocation.costs:AllocatedCosts"
 # What tells posting the legal names and aliases of parties.
 OTHER_NAMES = "ledger.invoicing.aggregates:other_names"
+# What tells posting which payers have no account.
+OUTSIDE_PAYERS = "ledger.crediting.outside_payers:set_outside_payers_apart"
 # What tells posting that a party has had an invoice.
 WAS_INVOICED = "ledger.subledger.issued:was_invoiced"
 

@@ -24,6 +24,7 @@ from ledger.store.posting import Posting
 from ledger.store.view import LogView
 from projections.bank.entry_doubts import entry_doubts
 from projections.crediting.refunds import refund_doubts
+from projections.crediting.stated_doubts import stated_doubts
 from projections.report.options import today
 from projections.report.table import Table
 
@@ -109,7 +110,7 @@ class Door:
     def check(self, draft: Draft, log: LogView, request: Request) -> Checked:
         """With the doubts that only the projections of the checked batch can raise."""
         checked = self.ledger.check(draft, log, request)
-        doubts = list(refund_doubts(log, checked.entries))
+        doubts = [*refund_doubts(log, checked.entries), *stated_doubts(log, checked.entries)]
         if request.action == POST:
             doubts += entry_doubts(log, checked.entries)
         if skipped := {doubt.source for doubt in doubts if request.answers.skips(doubt)}:

@@ -3,6 +3,7 @@
 import copy
 import datetime as dt
 from collections.abc import Callable
+from pkgutil import resolve_name
 from typing import Any, NamedTuple, NoReturn, Self
 
 from eventsourcing.application import Application
@@ -37,7 +38,7 @@ from ledger.store.mapper import POST_INSTEAD, EntryMapper
 from ledger.store.recorder import ChainRecorder, head_of
 from ledger.store.sources import Upload
 from ledger.store.view import LogView
-from ledger.subjects import parts
+from ledger.subjects import OUTSIDE_PAYERS, parts
 
 
 class Checked(NamedTuple):
@@ -94,7 +95,7 @@ class LedgerApplication(Application[str]):
         """Raise Refused with every fault and doubt, or give the batch. Nothing is posted."""
         if draft.too_many_faults or draft.misread:
             raise Refused(draft.faults[:MAX_FAULTS])
-        draft, mentioned = respell(draft, log)
+        draft, mentioned = respell(resolve_name(OUTSIDE_PAYERS)(draft, log), log)
         changes = drop_repeats(draft, log, request)
         amend(changes, draft, log, request)
         add_reversals(changes, log)

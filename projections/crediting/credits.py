@@ -1,7 +1,7 @@
 """The credit lines that fall due each month."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Annotated, NamedTuple
 
@@ -10,7 +10,7 @@ from ledger.core.errors import counted, quoted
 from ledger.core.money import dollars, round_half_up, total
 from ledger.crediting.rules import point_to_point_credits
 from ledger.crediting.rules.access_charge import charge_cents
-from ledger.crediting.rules.model import Line, Service
+from ledger.crediting.rules.model import Line, Service, StatedCredit
 from ledger.crediting.rules.settlement import Inputs, Settlement
 from ledger.factors.aggregates import MissingFactor
 from ledger.store.view import LogView
@@ -54,8 +54,12 @@ def credit_lines(
     party: str | None = None,
     *,
     warn_from: Day = ALWAYS,
+    name_outsiders: bool = False,
 ) -> tuple[list[Line], list[str]]:
-    """The lines due from `first` through the market's day, in order, and warnings on them."""
+    """The lines due from `first` through the market's day, in order, and warnings on them.
+
+    A line from an outside payer has no payer, unless `name_outsiders`.
+    """
 
     # A service may earn on dozens of upgrades, and its sum over them is the same from each.
     checked: set[str] = set()
@@ -65,9 +69,12 @@ def credit_lines(
         lines = [
             (due.month.label, settlement.upgrade.name, payer or "", payee, cents)
             for due in months
-            for payer, payee, cents in due.lines()
+            for payer, payee, cents in due.worked_out()
             if party in (None, payer, payee)
         ]
+        if stated := [booked.credit for due in months for booked in due.stated]:
+            own = (credit for credit in stated if party in (None, credit.payer, credit.payee))
+            lines = _with_stated(lines, settlement.upgrade.name, own, name_outsiders)
         recent = (due for due in months if due.month.stop > warn_from)
         credited = {service.name: service for due in recent for service, _ in due.point_to_point}
         fresh = [service for name, service in credited.items() if name not in checked]
@@ -84,6 +91,23 @@ def credit_lines(
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings[_MOST_WARNINGS:] = [f"So do {counted(more, 'more service')}."]
     return sorted(line for lines, _ in found for line in lines), warnings
+
+
+def _with_stated(
+    lines: list[Line], upgrade: str, stated: Iterable[StatedCredit], name_outsiders: bool
+) -> list[Line]:
+    """A month has one line for a payer and a payee, however many sums make it up."""
+    summed = Counter[tuple[str, str, str]]()
+    for month, _, payer, payee, cents in lines:
+        summed[month, payer, payee] += cents
+    for credit in stated:
+        named = credit.payer or (credit.outside_payer if name_outsiders else None)
+        summed[month_of(credit.day).label, named or "", credit.payee] += credit.cents
+    return [
+        (month, upgrade, payer, payee, cents)
+        for (month, payer, payee), cents in summed.items()
+        if cents
+    ]
 
 
 def credits(
@@ -103,7 +127,7 @@ def credits(
     first = month_named(from_).first if from_ else ALWAYS
     check_order(first, market.day)
     names, party = market.select(upgrade, party)
-    lines, warnings = credit_lines(market, names, first, party)
+    lines, warnings = credit_lines(market, names, first, party, name_outsiders=True)
     rows = (
         Credit(m, u, payer or None, payee, dollars(cents)) for m, u, payer, payee, cents in lines
     )
@@ -111,7 +135,7 @@ def credits(
         f"Credits due {f'from {date_of(first)} ' if from_ else ''}through {market.day_in_a_title}"
     )
     notes = list(market.notes)
-    if advances := sorted(u for u in {line[1] for line in lines} if market.upgrades[u].repayment):
+    if advances := sorted(u for u in {line[1] for line in lines} if market.upgrades[u].is_advance):
         notes.append(f"On {', '.join(advances)}, the provider is repaying an advance.")
     return Table(Credit, rows, title, group_by="month", notes=notes, warnings=warnings)
 

@@ -53,8 +53,9 @@ def _account(log: LogView, upgrade: str, sponsor: str, day: Day) -> Totals:
 
     def finish(settlement: Settlement) -> Totals:
         months = journal_through(settlement, day).months
-        account = settlement.totals().get(sponsor, Totals())
-        return months[0].overrefunded.get(sponsor, account) if months else account
+        if months and sponsor in months[0].overrefunded:
+            return months[0].overrefunded[sponsor].account
+        return settlement.totals().get(sponsor, Totals())
 
     market = Market(log, date_of(day))
     return settle(market, market.select(upgrade, None)[0], day - 1, finish).get(upgrade, Totals())

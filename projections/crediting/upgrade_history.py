@@ -85,9 +85,10 @@ def timeline(
         past = [found for found in _happenings(terms, uses) if found[0] <= market.day]
         if party is not None and all(whose != party for _, whose, _ in past):
             continue
-        given_up = terms.repayment and terms.abandoned <= terms.life_ends
-        end = _ENDS["abandonment" if given_up else terms.cause]
-        for day, whose, what in sorted([*past, (terms.end_date, None, end)], key=lambda h: h[0]):
+        given_up = terms.is_advance and terms.abandoned <= terms.life_ends
+        if terms.end_date < NEVER:
+            past.append((terms.end_date, None, _ENDS["abandonment" if given_up else terms.cause]))
+        for day, whose, what in sorted(past, key=lambda happening: happening[0]):
             if party is None or whose in (None, party):
                 rows.append(Milestone(terms.name, date_of(day), whose, what))
     title = f"Timeline as of {date_of(market.day)}"

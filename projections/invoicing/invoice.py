@@ -13,7 +13,6 @@ from ledger.core.money import dollars
 from ledger.core.names import folded
 from ledger.core.wording import Message, Option, Run
 from ledger.crediting.events import UPGRADE, UpgradeFunded
-from ledger.crediting.rules.repayment import USUAL_YEARS
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.close import INVOICES, ISSUED, Invoice, InvoicesIssued
@@ -129,7 +128,7 @@ def was_advance(log: LogView, upgrade: str, month: str) -> bool:
     then = log.at(log.streams([INVOICES.of(month)])[0].position)
     fundings = of_type(then.streams([UPGRADE.of(upgrade)]), UpgradeFunded)
     fundings = fundings or of_type(then.history([UPGRADE.of(upgrade)]), UpgradeFunded)
-    return any(event.repayment in USUAL_YEARS for _, event in fundings)
+    return any(event.repayment not in (None, "z2") for _, event in fundings)
 
 
 def invoice_of(log: LogView, party: str, month: str) -> Invoice | None:

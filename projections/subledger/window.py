@@ -79,9 +79,13 @@ def closes(
 
 
 def due_day(market: Market, month: str, upgrade: str) -> Day:
-    """The month's last day, or the end date in an upgrade's last month (rule 4)."""
+    """The month's last day, or the end date in an upgrade's last month (rule 4).
+
+    An adjustment in a month that is not over counts as due on the market's day.
+    """
     terms = market.upgrades.get(upgrade)
-    return terms.ends if terms and month == month_of(terms.ends).label else month_end(month)
+    is_last = terms is not None and month == month_of(terms.ends).label
+    return min(terms.ends if terms and is_last else month_end(month), market.day)
 
 
 @dataclass(frozen=True)

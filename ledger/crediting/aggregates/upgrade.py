@@ -6,6 +6,7 @@ from ledger.core.days import ALWAYS, NEVER, Day, month_of, years_after
 from ledger.core.discounting import Levelized, over_service_life, rate_of
 from ledger.core.money import ONE, ZERO, Exact, cents_if_given, exact, to_cents
 from ledger.crediting.aggregates.costs import costs_in
+from ledger.crediting.aggregates.stated import stated_credits
 from ledger.crediting.aggregates.study import studies_in
 from ledger.crediting.events import (
     UPGRADE,
@@ -18,6 +19,7 @@ from ledger.crediting.events import (
 from ledger.crediting.rules.assignments import in_turn
 from ledger.crediting.rules.creditable_rr import net_of_avoided
 from ledger.crediting.rules.model import (
+    ADVISED,
     Assignment,
     Repayment,
     SponsorPayment,
@@ -73,7 +75,7 @@ class FundingTerms(NamedTuple):
             present_worth_cents=cents_if_given(event.present_worth),
             discount_rate=None if percent is None else rate_of(percent),
             impact_mw=exact(event.impact_mw) if event.impact_mw else None,
-            repayment=event.repayment if event.repayment in USUAL_YEARS else None,
+            repayment=None if event.repayment == "z2" else event.repayment,
             repayment_years=event.repayment_years,
             repayable_part=None if repayable is None else exact(repayable) / 100,
             repayable_cap_cents=cents_if_given(event.repayable_cap),
@@ -92,19 +94,23 @@ class FundingTerms(NamedTuple):
         return over_service_life(worth, rate, years)
 
     @property
+    def needs_in_service(self) -> bool:
+        return self.repayment != ADVISED or self.service_life_years is not None
+
+    @property
     def are_whole(self) -> bool:
         if self.repayment:
-            return self.in_service is not None
+            return self.in_service is not None or not self.needs_in_service
         given = None not in (self.annual_rr_cents, self.in_service, self.service_life_years)
         return given and bool(self.study or self.resource or self.rating_mw)
 
-    def as_repayment(self, changes: list[Entry]) -> Repayment | None:
-        if self.repayment is None or self.in_service is None:
+    def as_repayment(self, in_service: Day, changes: list[Entry]) -> Repayment | None:
+        if (way := self.repayment) is None:
             return None
-        years = self.repayment_years or USUAL_YEARS[self.repayment]
+        years = self.repayment_years or USUAL_YEARS.get(way, 0)
         return Repayment(
-            way=self.repayment,
-            term_ends=term_ends(self.repayment, self.in_service, years),
+            way=way,
+            term_ends=NEVER if way == ADVISED else term_ends(way, in_service, years),
             repayable_part=ONE if self.repayable_part is None else self.repayable_part,
             cap_cents=self.repayable_cap_cents,
             charges=tuple(
@@ -184,17 +190,19 @@ class UpgradeAggregate(Aggregate, kind=UPGRADE):
         for entry, revision in of_type(changes, UpgradeTermsRevised):
             last = last.updated(FundingTerms.revised_by(revision))
             terms.append(last.since(entry.day))
-        assert last.in_service is not None
         device, funded_on = bool(last.device), funding[0][0].day
+        in_service, years = last.in_service or funded_on, last.service_life_years
         roll_ins = [entry.day for entry, _ in of_type(changes, RollIn)]
-        if repayment := last.as_repayment(changes):
+        repayment = last.as_repayment(in_service, changes)
+        if repayment and repayment.way != ADVISED:
             life_ends = min([repayment.term_ends, *(month_of(day).stop - 1 for day in roll_ins)])
             ends = NEVER
             # An explanation cites only the month's own charges.
             dated = [one for one in dated if not isinstance(one.event, TransmissionChargePaid)]
+        elif years is None:
+            life_ends, ends = NEVER, min(roll_ins, default=NEVER)
         else:
-            assert last.service_life_years is not None
-            life_ends = years_after(last.in_service, last.service_life_years)
+            life_ends = years_after(in_service, years)
             ends = min(life_ends, abandoned, *roll_ins)
         founders = studies_in(log).founders(last.study, self.name, device) if last.study else ()
         if last.study and not founders:
@@ -209,9 +217,9 @@ class UpgradeAggregate(Aggregate, kind=UPGRADE):
             study=last.study,
             requested=study.day if study else funded_on,
             funded_on=funded_on,
-            in_service=last.in_service,
+            in_service=in_service,
             life_ends=life_ends,
-            live_from=max(last.in_service, funded_on),
+            live_from=max(in_service, funded_on),
             ends=ends,
             terms=tuple(terms),
             payments=tuple(
@@ -226,6 +234,7 @@ class UpgradeAggregate(Aggregate, kind=UPGRADE):
             abandoned=abandoned,
             repayment=repayment,
             in_base_plan=max(approved.day, ends) if approved else NEVER,
+            stated=stated_credits(log, self.name, ends, as_of),
         )
 
 

@@ -83,7 +83,7 @@ def _terms_are_whole(
     if event.sponsor is not None:
         needed["rating_mw"] = terms.rating_mw is not None
     if terms.repayment:
-        needed = {"in_service": needed["in_service"]}
+        needed = {"in_service": terms.are_whole}
     all_needed = joined(", ", map(Term, needed))
     for term, is_given in needed.items():
         if not is_given and state.name not in batch.faulty_names:
@@ -118,10 +118,10 @@ def _within_its_life(
     roll_ins = state.roll_ins
     for entry in roll_ins:
         if entry.day > upgrade.life_ends:
-            life = "term of repayment" if upgrade.repayment else "service life"
+            life = "term of repayment" if upgrade.is_advance else "service life"
             problem = f"The {life} ended before it, on {date_of(upgrade.life_ends)}."
             yield Objection(entry, "date", problem, "Check the date, or remove the roll-in.")
-        elif entry.day == upgrade.life_ends and not upgrade.repayment:
+        elif entry.day == upgrade.life_ends and not upgrade.is_advance:
             batch.warn(entry, "The service life ends that same day, so the owner pays nothing.")
     for entry in state.entries:
         if entry.day > upgrade.abandoned and upgrade.cause in ("abandonment", "repayment"):

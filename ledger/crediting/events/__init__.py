@@ -11,6 +11,7 @@ from ledger.crediting.events.services import (
     ServiceEnded,
     ServiceImpact,
 )
+from ledger.crediting.events.stated import (OWN_BOOKS, STATED, CreditAdjusted, CreditAdvised, OwnBooksOpened,)
 from ledger.crediting.events.studies import STUDY, AggregateStudyClosed, StudyImpact, Year
 from ledger.crediting.events.upgrades import (
     REVISABLE,
@@ -25,7 +26,7 @@ from ledger.crediting.events.upgrades import (
 
 __all__ = [
     "BY_POINTS",
-    "PAYMENTS",
+    "PAYMENTS", "OWN_BOOKS", "STATED", "CreditAdjusted", "CreditAdvised", "OwnBooksOpened",
     "REVISABLE",
     "ROUTED",
     "SERVICE",

@@ -27,8 +27,9 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
     terms, and any that a later event repeats must agree. An upgrade that a study estimated takes
     the terms that are left out from that estimate.
 
-    With a `repayment` of `bill_credits` or `level`, the payment is a generator's advance, which the
-    provider repays. The only other term that an advance needs is `in_service`.
+    With a `repayment` of `bill_credits`, `level` or `equal_principal`, the payment is a generator's
+    advance, which the provider repays. The only other term that an advance needs is `in_service`.
+    With `advised` it needs none, unless it has a service life, which runs from `in_service`.
 
     Fields:
         date: The sponsor paid on this day, or the study or resource funds the upgrade from it.
@@ -45,6 +46,7 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
         rating_mw: The upgrade can carry this many MW. It is required once if the upgrade has
             sponsors.
         owner: This transmission owner pays the funders if it rolls the upgrade into general rates.
+            For an advance or advised credits, it is the utility that pays.
         device: Say yes if the upgrade is a power-controlling device.
         present_worth: The upgrade costs this much up front. Give it with `discount_rate_percent`,
             in place of `annual_rr`.
@@ -55,10 +57,11 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
         impact_mw: The resource's customer puts this many MW on the upgrade. It is required with
             `resource`, and refused without it.
         repayment: The payment comes back in this way: by credits from later service (`z2`, the
-            default), by credits on the generator's transmission bills (`bill_credits`), or by
-            quarterly instalments (`level`).
-        repayment_years: An advance is repaid within this many years. The default is 5 for `level`
-            and 20 for `bill_credits`.
+            default), by credits on the generator's transmission bills (`bill_credits`), by
+            quarterly instalments (`level` or `equal_principal`), or as each `CreditAdvised` says
+            (`advised`).
+        repayment_years: An advance is repaid within this many years. The default is 5 for
+            instalments and 20 for `bill_credits`.
         repayable_percent: This part of each sponsor's advance is repaid. By default, all of it is.
         repayable_cap: At most this much of all the advances is repaid. By default there is no cap.
     """
@@ -94,7 +97,7 @@ class UpgradeFunded(Event, name="UpgradeFunded"):
     discount_rate_percent: f.Percent | None = None
     resource: f.Name | None = None
     impact_mw: f.PositiveMw | None = None
-    repayment: Literal["z2", "bill_credits", "level"] | None = None
+    repayment: Literal["z2", "bill_credits", "level", "equal_principal", "advised"] | None = None
     repayment_years: f.Years | None = None
     repayable_percent: f.Percent | None = None
     repayable_cap: f.Cost | None = None

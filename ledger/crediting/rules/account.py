@@ -22,6 +22,8 @@ class Totals(NamedTuple):
     built: int = 0
     # The day since which it has been fully compensated, or 0.
     compensated_on: Day = 0
+    # The part of `billed` that is adjustments, which rule 9's ratio leaves out.
+    adjusted: int = 0
 
     @property
     def balance(self) -> int:
@@ -29,10 +31,14 @@ class Totals(NamedTuple):
         return owed - self.received - self.rolled_in - self.written_off
 
     @property
-    def excess(self) -> int:
-        """What has fallen due to it, or been closed, beyond all that it may recover."""
+    def unclaimed(self) -> int:
+        """What it may recover, less all that has fallen due or been closed."""
         closed = self.due + self.rolled_in + self.written_off
-        return max(0, closed - self.funded - self.interest - self.billed)
+        return self.funded + self.interest + self.billed - closed
+
+    @property
+    def excess(self) -> int:
+        return max(0, -self.unclaimed)
 
     @property
     def receivable(self) -> int:
@@ -80,6 +86,7 @@ class Account:
             self.due,
             self.built,
             self.compensated_on,
+            self.adjusted,
         ) = totals
         self.day = day
         self.principal = totals.balance
@@ -135,6 +142,7 @@ class Account:
         return Totals(
             *(self.funded, self.paid, self.received, self.interest, self.rolled_in),
             *(self.written_off, self.billed, self.due, self.built, self._compensated_since()),
+            self.adjusted,
         )
 
     def _compensated_since(self) -> Day:

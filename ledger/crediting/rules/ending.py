@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ledger.core.money import Exact, round_half_up
+from ledger.core.money import ZERO, Exact, round_half_up
 from ledger.crediting.rules.account import Account, Totals
 from ledger.crediting.rules.model import Upgrade
 from ledger.crediting.rules.readings import ROLL_IN_PAYS
@@ -17,11 +17,15 @@ class Closing(NamedTuple):
     written_off_cents: int
 
 
+def built_part(account: Totals) -> Exact:
+    if account.built <= 0:
+        return ZERO
+    return Exact(account.built, account.built + max(0, account.billed - account.adjusted))
+
+
 def built_part_cents(room_cents: int, account: Account) -> int:
     """The part of the room that was paid to build the upgrade, not to use it (Z2 VI)."""
-    if account.built <= 0:
-        return 0
-    return round_half_up(Exact(room_cents * account.built, account.built + account.billed))
+    return round_half_up(room_cents * built_part(account.totals()))
 
 
 def paid_ahead_cents(account: Account, paid_by_hand: Callable[[], int]) -> int:
@@ -47,7 +51,7 @@ def close(account: Account, upgrade: Upgrade, paid_by_hand: Callable[[], int]) -
 
 
 def restate_write_off(account: Account, cents: int) -> int:
-    """A sponsor's payment after the end is lost too, and a refund makes good what was lost."""
+    """Room that opens after the end is lost too, and a sum that uses it makes the loss good."""
     change = max(cents, -account.written_off)
     account.written_off += change
     account.principal -= change

@@ -1,6 +1,6 @@
 """What a settlement did over a period, with the workings that explain it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from ledger.crediting.rules.model import Lines, Service
 from ledger.crediting.rules.network_credits import Span
 from ledger.crediting.rules.recovery_limit import Limit, Reoffer, Round
 from ledger.crediting.rules.repayment import Repaid
+from ledger.crediting.rules.stated import Booked
 
 # Each kind of movement, and the column of `balances` that it adds to.
 COLUMNS = {
@@ -62,24 +63,40 @@ class CountedAsDue(NamedTuple):
     due: int
 
 
+class Overrefund(NamedTuple):
+    """What a sponsor owes back of a month's refunds, and its account just before."""
+
+    account: Totals
+    cents: int
+
+
 class MonthDue(NamedTuple):
+    """What fell due on one day. A month has one of these, and another for an earlier adjustment."""
+
     month: Month
     due: Day
-    charges: list[Charge]
-    spans: list[Span]
-    before_limit: Lines
-    limits: dict[str, Limit]
-    network: Lines
-    point_to_point: list[tuple[Service, int]]
-    rounds: list[Round]
-    reoffers: list[Reoffer]
+    charges: Sequence[Charge] = ()
+    spans: Sequence[Span] = ()
+    before_limit: Lines = {}
+    limits: Mapping[str, Limit] = {}
+    network: Lines = {}
+    point_to_point: Sequence[tuple[Service, int]] = ()
+    rounds: Sequence[Round] = ()
+    reoffers: Sequence[Reoffer] = ()
     repaid: Repaid | None = None
-    # The account of each sponsor that a refund has left with an excess, which it owes back.
-    overrefunded: Mapping[str, Totals] = {}
+    overrefunded: Mapping[str, Overrefund] = {}
+    stated: Sequence[Booked] = ()
 
     def lines(self) -> Iterator[tuple[str | None, str, int]]:
-        """Payer, payee and cents of each credit line. The provider's lines have no payer."""
-        yield from ((None, party, -one.excess) for party, one in self.overrefunded.items())
+        """Payer, payee and cents of each credit. The provider's have no payer.
+
+        A stated credit comes by itself, even where its parties have another.
+        """
+        yield from self.worked_out()
+        yield from ((one.payer, one.payee, one.cents) for one, _, _ in self.stated)
+
+    def worked_out(self) -> Iterator[tuple[str | None, str, int]]:
+        yield from ((None, party, -one.cents) for party, one in self.overrefunded.items())
         if self.repaid:
             instalments = self.repaid.instalments.items()
             yield from ((None, party, one.cents) for party, one in instalments if one.cents)

@@ -14,6 +14,8 @@ from ledger.core.readings import Choices, Reading
 NETWORK = "network"
 LONG_TERM_FIRM = "long_term_firm"
 LONG_TERM = (NETWORK, LONG_TERM_FIRM)
+# The `repayment` of an upgrade whose credits are all stated, and none worked out.
+ADVISED = "advised"
 # The party that stands in for a network customer whose credits are included in rates (Z2 III.2).
 BASE_PLAN_RATES = "Base plan rates"
 
@@ -96,8 +98,20 @@ class TransmissionCharge(NamedTuple):
     position: int
 
 
+class StatedCredit(NamedTuple):
+    """An adjustment or an advice, on the day that it falls due. See `rules.stated`."""
+
+    day: Day
+    payer: str | None
+    payee: str
+    cents: int
+    position: int
+    is_advice: bool = False
+    outside_payer: str | None = None
+
+
 class Repayment(NamedTuple):
-    """How the provider repays a generator's advance."""
+    """How funders are repaid where no later service owes them credits."""
 
     way: str
     term_ends: Day
@@ -127,15 +141,21 @@ class Upgrade(NamedTuple):
     choices: Choices = Choices()
     # The day that it was given up unfinished (J VII). Nothing is charged or credited from then on.
     abandoned: Day = NEVER
-    # Only for an advance. It never `ends`, and its whole room falls due when its life does.
+    # For an advance or advised credits. Neither has a revenue requirement.
     repayment: Repayment | None = None
     # The day that it joined the base plan, after a roll-in or its end. Its charges stop then.
     in_base_plan: Day = NEVER
+    stated: tuple[StatedCredit, ...] = ()
+
+    @property
+    def is_advance(self) -> bool:
+        """An advance never `ends`, and its whole room falls due when its life does."""
+        return self.repayment is not None and self.repayment.way != ADVISED
 
     @property
     def end_date(self) -> Day:
-        """As reports show it."""
-        return min(self.life_ends, self.abandoned) if self.repayment else self.ends
+        """As reports show it. It is NEVER for advised credits with no service life."""
+        return min(self.life_ends, self.abandoned) if self.is_advance else self.ends
 
     @property
     def rolled_in(self) -> bool:
@@ -144,7 +164,7 @@ class Upgrade(NamedTuple):
     @property
     def cause(self) -> str:
         """Why it ends when it does."""
-        if self.repayment:
+        if self.is_advance or self.ends == NEVER:
             return "repayment"
         if self.rolled_in:
             return "roll_in"

@@ -228,6 +228,20 @@ EXCESS_REFUND = Interpretation(
     "The excess falls due with that month's credits, and shows as a negative credit with no "
     "payer.",
 )
+ADJUSTMENT = Interpretation(
+    "adjustment",
+    "Z2 II.3",
+    "An adjustment falls due on its own day, before any credits of that day. It is not cut to "
+    "what the payee has left to claim. After the end date, it changes what was written off.",
+)
+
+# In docs/sponsors/own-books.md.
+ADVICE = Interpretation(
+    "advice",
+    "Z2 II.3",
+    "An advised credit is taken as stated, even beyond what is left to claim. It falls due on its "
+    "month's last day, or on the end date in the upgrade's last month.",
+)
 
 # Interconnection repayment, in the order of docs/other-tariffs/repayment.md.
 ADVANCE = Interpretation(
@@ -243,6 +257,13 @@ LEVEL_INSTALMENTS = Interpretation(
     "commercial operation begins. Each instalment is worked out afresh from the amount left to "
     "claim, that quarter's interest rate and the number of instalments left.",
 )
+EQUAL_PRINCIPAL = Interpretation(
+    "equal_principal",
+    "LGIA 11.4.1",
+    "The first instalment of equal principal is all that is left to claim, divided by the number "
+    "of instalments. Each later one pays its quarter's interest whole, and an equal part of the "
+    "rest. So an advance or a refund that comes later is spread over the instalments that are left.",
+)
 BILL_CREDITS = Interpretation(
     "bill_credits",
     "LGIA 11.4.1",
@@ -254,7 +275,7 @@ BILL_CREDITS = Interpretation(
 AFTER_TERM = Interpretation(
     "after_term",
     "LGIA 11.4.1",
-    "Everything that is left to claim falls due with the last level instalment. With bill "
+    "Everything that is left to claim falls due with the last quarterly instalment. With bill "
     "credits, it falls due at the end of the month in which the repayment years run out. Any "
     "interest that is earned after that falls due monthly.",
 )

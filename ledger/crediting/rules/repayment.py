@@ -1,4 +1,4 @@
-"""Repaying a generator's advance (pro forma LGIA 11.4.1): two more ways for credits to fall due.
+"""Repaying a generator's advance (pro forma LGIA 11.4.1): more ways for credits to fall due.
 
 The accounts, their interest and their room are those of Attachment Z2. No later service owes
 anything: the provider repays, so a line has no payer. An advance has no end date, and so nothing
@@ -23,8 +23,9 @@ from ledger.crediting.rules.model import (
 from ledger.crediting.rules.recovery_limit import Round, share_point_to_point
 from ledger.interest.rules.rates import MonthRate, Rates
 
-BILL_CREDITS, LEVEL, WHOLE_ROOM = "bill_credits", "level", "whole_room"
-USUAL_YEARS = {BILL_CREDITS: 20, LEVEL: 5}
+BILL_CREDITS, LEVEL, EQUAL_PRINCIPAL = "bill_credits", "level", "equal_principal"
+WHOLE_ROOM = "whole_room"
+USUAL_YEARS = {BILL_CREDITS: 20, LEVEL: 5, EQUAL_PRINCIPAL: 5}
 
 
 class Instalment(NamedTuple):
@@ -34,9 +35,12 @@ class Instalment(NamedTuple):
     account: Totals
     room_cents: int
     cents: int
-    # For a level instalment: how many are left with this one, and the quarter's rate.
+    # For a quarterly instalment: how many are left with this one.
     left: int = 0
+    # The quarter's rate, for a level one.
     rate: MonthRate | None = None
+    # The interest that one of equal principal pays whole.
+    interest_cents: int = 0
 
 
 class Repaid(NamedTuple):
@@ -78,15 +82,23 @@ def fall_due(
         repaid.charges.extend(charge for charge in terms.charges if first <= charge.day <= day)
         cents = max(0, sum(charge.cents for charge in repaid.charges))
         repaid.rounds.extend(share_point_to_point(cents, funders, accounts.__getitem__))
-    # The last level instalment is the whole room by its own formula.
-    on_schedule = day < upgrade.life_ends or (terms.way == LEVEL and day == terms.term_ends)
+    # The last quarterly instalment is the whole room by its own formula.
+    quarterly = terms.way != BILL_CREDITS
+    on_schedule = day < upgrade.life_ends or (quarterly and day == terms.term_ends)
+    left = _quarters(day, terms.term_ends)
     for party, (totals, room) in before.items():
         if not on_schedule or party not in funders:
             instalment = Instalment(WHOLE_ROOM, totals, room, room)
         elif terms.way == LEVEL and month.closes_quarter:
-            left, rate = _quarters(day, terms.term_ends), rates.of(month)
+            rate = rates.of(month)
             cents = round_half_up(room / annuity(rate, left))
             instalment = Instalment(LEVEL, totals, room, cents, left, rate)
+        elif terms.way == EQUAL_PRINCIPAL and month.closes_quarter:
+            # The first spreads all the interest so far. A later one pays its own quarter's.
+            is_first = month.quarter == month_of(upgrade.live_from).quarter
+            interest = 0 if is_first else min(room, totals.interest - accounts[party].compounded)
+            cents = round_half_up(Exact(room - interest, left)) + interest
+            instalment = Instalment(EQUAL_PRINCIPAL, totals, room, cents, left, None, interest)
         elif repaid.charges:
             instalment = Instalment(BILL_CREDITS, totals, room, accounts[party].due - totals.due)
         else:

@@ -1,21 +1,21 @@
 """The nine rules in their order: one upgrade, stepped from one change to the next."""
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ledger.core.days import ALWAYS, Day, Month, month_of
 from ledger.core.money import Exact, round_half_up, split
-from ledger.crediting.rules import ending, point_to_point_credits, recovery_limit, repayment
+from ledger.crediting.rules import ending, point_to_point_credits, recovery_limit, repayment, stated
 from ledger.crediting.rules.account import Account, Totals
 from ledger.crediting.rules.assignments import holders
 from ledger.crediting.rules.founding_charges import FoundingCharge, may_run_on, recoverable_cents
 from ledger.crediting.rules.funding import funding_shares
-from ledger.crediting.rules.journal import Charge, CountedAsDue, Journal, MonthDue, Movement
-from ledger.crediting.rules.model import Assignment, Payment, Service, SponsorPayment, Upgrade
+from ledger.crediting.rules.journal import Charge, CountedAsDue, Journal, MonthDue, Movement, Overrefund
+from ledger.crediting.rules.model import Assignment, Payment, Service, SponsorPayment, StatedCredit, Upgrade
 from ledger.crediting.rules.net_rr import later_uses, pays_firm_uses
 from ledger.crediting.rules.network_credits import NetworkCredits
 from ledger.crediting.rules.readings import BLOCKED_CREDITS
@@ -57,10 +57,13 @@ class Settlement:
         self._interest_shown: dict[str, int] = {}
         self._next_payment = 0
         self._payees_by_era: dict[tuple[int, ...], tuple[dict[str, Exact], dict[str, Day]]] = {}
-        stops = {upgrade.ends, *(payment.day for payment in upgrade.payments)}
+        self._stated: dict[Day, list[StatedCredit]] = {}
+        for credit in upgrade.stated:
+            self._stated.setdefault(credit.day, []).append(credit)
+        stops = {upgrade.ends, *self._stated, *(payment.day for payment in upgrade.payments)}
         self._stops = sorted(stops | {assignment.day for assignment in upgrade.assignments})
         self._not_repayable = list(repayment.not_repayable(upgrade))
-        self._refunded = sorted({one.sponsor for one in upgrade.payments if one.cents < 0})
+        self._refunds = [payment for payment in upgrade.payments if payment.cents < 0]
         self._uses = later_uses(upgrade, inputs.services)
         self._network = NetworkCredits(upgrade, self._uses)
         founding = {founder.service for founder in upgrade.founders}
@@ -71,7 +74,7 @@ class Settlement:
             and (service.stop > month_of(self.day + 1).first or may_run_on(upgrade))
         ]
         self._due_from = min([upgrade.live_from, *(charge.first for charge in self._charges)])
-        if upgrade.repayment:
+        if upgrade.is_advance:
             # A roll-in may come before commercial operation.
             self._due_from = min(self._due_from, upgrade.life_ends)
         self._point_to_point = self._point_to_point_by_month()
@@ -145,12 +148,15 @@ class Settlement:
         for assignment in upgrade.assignments:
             if assignment.day == day:
                 self._assign(assignment)
+        if day in self._stated:
+            self._note_due(month, stated=[*map(self._state, self._stated[day])])
         if self._due_from <= day == min(month.stop - 1, upgrade.ends):
-            if upgrade.repayment:
-                self._repay(month)
-            else:
+            if upgrade.is_advance:
+                repaid = repayment.fall_due(upgrade, month, self.accounts, self.inputs.rates)
+                self._note_due(month, repaid=repaid)
+            elif upgrade.repayment is None:
                 self._fall_due(month)
-        if self._refunded and day in (month.stop - 1, upgrade.ends):
+        if self._refunds and day in (month.stop - 1, upgrade.ends):
             self._take_back_excess(month)
         closes_quarter = month.closes_quarter and day == month.stop - 1
         if closes_quarter or day == upgrade.ends:
@@ -167,8 +173,19 @@ class Settlement:
         self._account(sponsor).fund(cents, cents)
         self._record(Movement(day, sponsor, "sponsor_payment", cents, self.upgrade.owner, position))
         if day > self.upgrade.ends:
-            change = ending.restate_write_off(self._account(sponsor), cents)
-            self._record(Movement(day, sponsor, "written_off", -change))
+            self._restate_write_off(sponsor, cents, position)
+
+    def _state(self, credit: StatedCredit) -> stated.Booked:
+        booked = stated.book(credit, self._account)
+        if credit.day > self.upgrade.ends:
+            for party in filter(None, (credit.payee, credit.payer)):
+                unclaimed_cents = self.accounts[party].totals().unclaimed
+                self._restate_write_off(party, unclaimed_cents, credit.position)
+        return booked
+
+    def _restate_write_off(self, party: str, cents: int, position: int) -> None:
+        change = ending.restate_write_off(self._account(party), cents)
+        self._record(Movement(self.day, party, "written_off", -change, None, position))
 
     def _assign(self, assignment: Assignment) -> None:
         """The assignee takes over its part of what the assignor has yet to recover as a funder."""
@@ -178,7 +195,7 @@ class Settlement:
         cents = round_half_up(part * ending.built_part_cents(giver.room() - ahead, giver))
         built_cents = round_half_up(part * giver.built)
         # Where more will fall due to the assignor, that cash is left to pay those lines.
-        if not self.upgrade.repayment and assignor not in funding_shares(self.upgrade, day, day):
+        if not self.upgrade.is_advance and assignor not in funding_shares(self.upgrade, day, day):
             giver.due += ahead
             self._note_as_due(assignor, ahead)
         giver.fund(-cents, -built_cents)
@@ -210,29 +227,43 @@ class Settlement:
         if rounds and pays_firm_uses(self.upgrade, due):
             self._count_as_paid(recovery_limit.billed_by_service(credits, rounds))
         if journal is not None:
-            journal.months.append(
-                MonthDue(
-                    month, due, charges, spans, lines, limits, fixed, credits, rounds, reoffers
-                )
+            self._note_due(
+                month,
+                charges=charges,
+                spans=spans,
+                before_limit=lines,
+                limits=limits,
+                network=fixed,
+                point_to_point=credits,
+                rounds=rounds,
+                reoffers=reoffers,
             )
-
-    def _repay(self, month: Month) -> None:
-        repaid = repayment.fall_due(self.upgrade, month, self.accounts, self.inputs.rates)
-        if self._journal is not None:
-            due = MonthDue(month, self.day, [], [], {}, {}, {}, [], [], [], repaid)
-            self._journal.months.append(due)
 
     def _take_back_excess(self, month: Month) -> None:
         """A sponsor owes what it was refunded beyond its room. That is a negative credit."""
-        accounts = {p: self.accounts[p].totals() for p in self._refunded if p in self.accounts}
-        overrefunded = {party: totals for party, totals in accounts.items() if totals.excess}
-        for party, totals in overrefunded.items():
-            self.accounts[party].due -= totals.excess
-        if overrefunded and self._journal is not None:
+        ends, refunded = self.upgrade.ends, Counter[str]()
+        first = max(month.first, ends + 1) if self.day > ends else month.first
+        for day, sponsor, cents, _ in self._refunds:
+            if first <= day <= self.day:
+                refunded[sponsor] -= cents
+        overrefunded = {}
+        for sponsor, most_cents in sorted(refunded.items()):
+            # Any other excess is a stated credit, which stands.
+            before = self.accounts[sponsor].totals()
+            if cents := min(before.excess, most_cents):
+                self.accounts[sponsor].due -= cents
+                overrefunded[sponsor] = Overrefund(before, cents)
+        if overrefunded:
+            self._note_due(month, overrefunded=overrefunded)
+
+    def _note_due(self, month: Month, **workings: Any) -> None:
+        """Add to the journal's record of what fell due today."""
+        if self._journal is not None:
             months = self._journal.months
-            if not months or months[-1].due != self.day:
-                months.append(MonthDue(month, self.day, [], [], {}, {}, {}, [], [], []))
-            months[-1] = months[-1]._replace(overrefunded=overrefunded)
+            if months and months[-1].due == self.day:
+                months[-1] = months[-1]._replace(**workings)
+            else:
+                months.append(MonthDue(month, self.day, **workings))
 
     def _count_as_paid(self, by_service: Mapping[str, int]) -> None:
         """A long-term firm customer has paid its service's credits, as part of its charge."""

@@ -7,14 +7,15 @@ from ledger.core.errors import LedgerError, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Option, Run
 from ledger.crediting.rules import readings
-from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.funding import funding_shares
+from ledger.crediting.rules.journal import Overrefund
 from ledger.crediting.rules.model import Upgrade
 from ledger.store.view import LogView
-from projections.crediting.explain.month import settle_month
+from projections.crediting.explain.month import SettledMonth, settle_month
 from projections.crediting.explain.network_credit import network_steps
 from projections.crediting.explain.point_to_point_credit import point_to_point_steps
 from projections.crediting.explain.repayment import repayment_steps
+from projections.crediting.explain.stated import stated_between, stated_step
 from projections.crediting.explain.wording import explanation
 from projections.report.names import party_named
 from projections.report.options import AsOf, TheMonth, TheUpgrade
@@ -56,7 +57,14 @@ def explain_credit(
     if due.repaid:
         pairs += [(None, funder) for funder in due.repaid.instalments]
     pairs += [(None, sponsor) for sponsor in due.overrefunded]
-    provider = "the provider" if due.repaid or due.overrefunded else "point-to-point revenue"
+    worked_out = set(pairs)
+    for credit, _, _ in settled.stated:
+        pairs += (credit.payer, credit.payee), (credit.payer or credit.outside_payer, credit.payee)
+    provider = "point-to-point revenue"
+    if settled.upgrade.repayment:
+        provider = settled.upgrade.owner or "the provider"
+    elif due.overrefunded or (not due.point_to_point and settled.stated):
+        provider = "the provider"
     wanted = folded(payer or ""), folded(payee)
     pair = next((p for p in pairs if (folded(p[0] or ""), folded(p[1])) == wanted), None)
     if pair is None:
@@ -69,16 +77,16 @@ def explain_credit(
         )
 
     payer, payee = pair
-    if payer is None and payee in due.overrefunded:
-        steps = [_excess_step(due.overrefunded[payee], payee, settled.upgrade)]
-    elif due.repaid:
-        steps = [*repayment_steps(settled, payee)]
-    elif payer is None:
-        steps = [*point_to_point_steps(settled, payee, party)]
-    else:
-        steps = [*network_steps(settled, payer, payee, party)]
-    cents = sum(line[2] for line in due.lines() if line[:2] == pair)
-    steps.append(Step(f"Credit due on {date_of(due.due)}", "", usd(cents)))
+    steps = _worked_out_steps(settled, payer, payee, party) if pair in worked_out else []
+    cents = sum(line[2] for line in due.worked_out() if line[:2] == pair)
+    day = due.due
+    if stated := stated_between(settled.stated, payer, payee):
+        if steps:
+            steps.append(Step("Credit by the rules", "", usd(cents)))
+        steps += (stated_step(log, booked, party) for booked in stated)
+        cents += sum(booked.credit.cents for booked in stated)
+        day = max(day if pair in worked_out else 0, stated[-1].credit.day)
+    steps.append(Step(f"Credit due on {date_of(day)}", "", usd(cents)))
     title = f"Credit from {payer or provider} to {payee} on {upgrade}, {month}"
     behind = {upgrade}
     if settled.upgrade.device and payer is None:
@@ -91,13 +99,27 @@ def explain_credit(
     return explanation(title, steps, settled.market, *behind)
 
 
-def _excess_step(account: Totals, sponsor: str, upgrade: Upgrade) -> Step:
+def _worked_out_steps(
+    settled: SettledMonth, payer: str | None, payee: str, party: str | None
+) -> list[Step]:
+    if payer is not None:
+        return [*network_steps(settled, payer, payee, party)]
+    if payee in settled.due.overrefunded:
+        return [_excess_step(settled.due.overrefunded[payee], payee, settled.upgrade)]
+    if settled.due.repaid:
+        return [*repayment_steps(settled, payee)]
+    return [*point_to_point_steps(settled, payee, party)]
+
+
+def _excess_step(overrefund: Overrefund, sponsor: str, upgrade: Upgrade) -> Step:
+    account, cents = overrefund
     closed = account.due + account.rolled_in + account.written_off
     may_recover = f"{usd(account.funded)} + {usd(account.interest)} + {usd(account.billed)}"
     working = lines(
         "All that has fallen due to it, less funded + interest + network credits billed to it.",
         f"{usd(closed)} − ({may_recover}) = {usd(account.excess)}",
+        "Only the month's refunds are owed back." if cents < account.excess else "",
     )
     refunds = cited(p.position for p in upgrade.payments if p.sponsor == sponsor and p.cents < 0)
     name, reading = f"Refunded to {sponsor} beyond its room", readings.EXCESS_REFUND.wording
-    return Step(name, working, usd(account.excess), "Z2 II.3", reading, refunds)
+    return Step(name, working, usd(cents), "Z2 II.3", reading, refunds)

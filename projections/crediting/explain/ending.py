@@ -3,19 +3,19 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from ledger.core.days import date_of
+from ledger.core.days import NEVER, date_of
 from ledger.core.errors import LedgerError, quoted
-from ledger.core.money import Exact
 from ledger.core.wording import SHORT, Message, Run
 from ledger.crediting.rules import readings
 from ledger.crediting.rules.account import Totals
-from ledger.crediting.rules.ending import Closing
+from ledger.crediting.rules.ending import Closing, built_part
+from ledger.crediting.rules.journal import Movement
 from ledger.crediting.rules.model import Upgrade
 from ledger.store.view import LogView
 from projections.crediting.explain.wording import explanation, funded_upgrade, room_working
 from projections.report.names import party_named
 from projections.report.options import AsOf, TheParty, TheUpgrade
-from projections.report.steps import Step, lines, usd
+from projections.report.steps import Step, cited, lines, usd
 from projections.report.table import Table
 from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle
@@ -50,14 +50,24 @@ def explain_write_off(
     last = Step("Written off", working, result, "Z2 VI" if terms.rolled_in else "Z2 II.3")
     steps = [*_steps(terms, closing), last]
     cents = closing.written_off_cents
-    for day, sponsor, paid_cents, position in terms.payments:
-        if sponsor == party and day > terms.ends:
-            before, cents = cents, max(0, cents + paid_cents)
-            name = f"After the {'refund' if paid_cents < 0 else 'payment'} of {date_of(day)}"
-            working = f"{usd(before)} {'−' if paid_cents < 0 else '+'} {usd(abs(paid_cents))}"
-            working += " leaves nothing." * (not cents)
-            steps.append(Step(name, working, usd(cents), "J VII", positions=(position,)))
+    for change in _restatements(market, terms, party):
+        before, cents = cents, cents - change.cents
+        if change.position in {payment.position for payment in terms.payments}:
+            what, clause = "refund" if change.cents > 0 else "payment", "J VII"
+        else:
+            what, clause = "stated credit", "Z2 II.3"
+        working = f"{usd(before)} {'−' if change.cents > 0 else '+'} {usd(abs(change.cents))}"
+        name, positions = f"After the {what} of {date_of(change.day)}", cited([change.position or 0])
+        steps.append(Step(name, working, usd(cents), clause, positions=positions))
     return explanation(f"Write-off of {party} on {upgrade}", steps, market, upgrade)
+
+
+def _restatements(market: Market, upgrade: Upgrade, party: str) -> list[Movement]:
+    """What has changed the party's write-off since the end date."""
+    moved = settle(
+        market, [upgrade.name], upgrade.ends, lambda one: journal_through(one, market.day).movements
+    )[upgrade.name]
+    return [one for one in moved if (one.party, one.kind) == (party, "written_off")]
 
 
 def _closed(
@@ -65,7 +75,7 @@ def _closed(
 ) -> tuple[Market, Upgrade, str, Closing]:
     market = Market(log, as_of)
     terms, party = funded_upgrade(market, upgrade), party_named(log, party)
-    if terms.repayment:
+    if terms.is_advance:
         raise LedgerError(
             f"{quoted(upgrade)} is an advance: all of it falls due as credits, even at a roll-in, "
             + Message("and nothing is written off. See {}.", Run("explain credit"))
@@ -73,7 +83,7 @@ def _closed(
     if market.day < terms.ends:
         raise LedgerError(
             f"{quoted(upgrade)} has not ended as of {date_of(market.day)}, so nothing is rolled in "
-            f"or written off. Its service life runs until {date_of(terms.life_ends)}."
+            f"or written off. {_life(terms)}"
         )
     closings = settle(
         market, [upgrade], terms.ends - 1, lambda one: journal_through(one, terms.ends).closings
@@ -83,17 +93,21 @@ def _closed(
     return market, terms, party, closings.get(party, Closing(Totals(), 0, 0, 0, 0))
 
 
+def _life(upgrade: Upgrade) -> str:
+    if upgrade.life_ends == NEVER:
+        return "It has no service life."
+    first, last = date_of(upgrade.in_service), date_of(upgrade.life_ends)
+    return f"Its service life runs from {first} until {last}."
+
+
 def _steps(upgrade: Upgrade, closing: Closing) -> Iterator[Step]:
     before, overpaid_cents, room_cents = closing[:3]
     abandoned = upgrade.cause == "abandonment"
-    life = (
-        f"Its service life runs from {date_of(upgrade.in_service)} to {date_of(upgrade.life_ends)}."
-    )
     yield Step(
         "End date",
         "It was abandoned."
         if abandoned
-        else life + " It was rolled in before then." * upgrade.rolled_in,
+        else _life(upgrade) + " It was rolled in on this day." * upgrade.rolled_in,
         str(date_of(upgrade.ends)),
         "Z2 VI" if upgrade.rolled_in else "J VII" if abandoned else "Z2 II.3",
         readings.ABANDONMENT.wording * abandoned,
@@ -117,10 +131,11 @@ def _steps(upgrade: Upgrade, closing: Closing) -> Iterator[Step]:
         if choice == "whole_room":
             working = "All of the room."
         elif before.built > 0:
-            built, part = usd(before.built), Exact(before.built, before.built + before.billed)
+            built, part = usd(before.built), built_part(before)
+            billed = usd(max(0, before.billed - before.adjusted))
             working = (
                 "Room × paid to build ÷ (paid to build + network credits billed to it):\n"
-                f"{usd(room_cents)} × {built} ÷ ({built} + {usd(before.billed)}) = "
+                f"{usd(room_cents)} × {built} ÷ ({built} + {billed}) = "
                 f"{usd(room_cents * part)}"
             )
         name = f"Paid by {upgrade.owner or 'the transmission owner'}, rounded"

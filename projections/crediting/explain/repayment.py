@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from ledger.core.days import date_of
-from ledger.core.money import ONE, dollars, exact
+from ledger.core.money import ONE, Exact, dollars, exact
 from ledger.crediting.rules import readings
 from ledger.crediting.rules.model import Repayment, Upgrade
 from ledger.crediting.rules.repayment import (
     BILL_CREDITS,
+    EQUAL_PRINCIPAL,
     Instalment,
     Repaid,
     annuity,
@@ -34,6 +35,8 @@ def repayment_steps(settled: SettledMonth, payee: str) -> Iterator[Step]:
     yield Step(f"Room of {payee}", working, usd(room), CLAUSE, rests_on, upgrade.positions)
     if instalment.rate is not None:
         yield _level_step(instalment, instalment.rate)
+    elif instalment.basis == EQUAL_PRINCIPAL:
+        yield _equal_principal_step(instalment)
     elif instalment.basis == BILL_CREDITS:
         yield _charges_step(repaid)
         yield funding_step(upgrade, due, due, payee)._replace(clause=CLAUSE)
@@ -74,6 +77,20 @@ def _level_step(instalment: Instalment, rate: MonthRate) -> Step:
     )
     result, rests_on = usd(instalment.cents), readings.LEVEL_INSTALMENTS.wording
     return Step("Instalment, rounded", working, result, CLAUSE, rests_on, cited([rate.position]))
+
+
+def _equal_principal_step(instalment: Instalment) -> Step:
+    room, interest, left = instalment.room_cents, instalment.interest_cents, instalment.left
+    principal = Exact(room - interest, left)
+    working = f"Room ÷ the instalments left: {usd(room)} ÷ {left} = {usd(principal)}"
+    if interest:
+        working = lines(
+            f"The room less this quarter's interest, ÷ the instalments left: "
+            f"({usd(room)} − {usd(interest)}) ÷ {left} = {usd(principal)}",
+            f"With that interest: {usd(principal)} + {usd(interest)} = {usd(principal + interest)}",
+        )
+    rests_on = readings.EQUAL_PRINCIPAL.wording
+    return Step("Instalment, rounded", working, usd(instalment.cents), CLAUSE, rests_on)
 
 
 def _charges_step(repaid: Repaid) -> Step:

@@ -1,0 +1,60 @@
+"""The advices and adjustments on one upgrade, and whether the books are a sponsor's own."""
+
+from ledger.core.days import Day, month_of
+from ledger.core.money import to_cents
+from ledger.crediting.events import OWN_BOOKS, STATED, CreditAdjusted, CreditAdvised
+from ledger.crediting.rules.model import StatedCredit
+from ledger.store.aggregate import Aggregate
+from ledger.store.entry import Entry
+from ledger.store.view import LogView, once_a_view
+
+
+class StatedAggregate(Aggregate, kind=STATED):
+    introduces_parties = False
+    rests_on_mentions = True
+
+    def __init__(self, stream: str) -> None:
+        super().__init__(stream)
+        self.stated: list[tuple[Entry, CreditAdjusted | CreditAdvised]] = []
+
+    def apply(self, entry: Entry) -> None:
+        if isinstance(entry.event, CreditAdjusted | CreditAdvised):
+            self.stated.append((entry, entry.event))
+
+
+def due_day(entry: Entry, ends: Day) -> Day:
+    """An advice falls due as a month's credits do: on its last day, or on the end date in it."""
+    if not isinstance(entry.event, CreditAdvised):
+        return entry.day
+    month = month_of(entry.day)
+    return ends if month.first <= ends < month.stop else month.stop - 1
+
+
+def stated_credits(log: LogView, upgrade: str, ends: Day, as_of: Day) -> tuple[StatedCredit, ...]:
+    """In the order that they fall due."""
+    state = _by_upgrade(log).get(upgrade)
+    credits = (
+        StatedCredit(
+            day=due_day(entry, ends),
+            payer=event.payer,
+            payee=event.payee,
+            cents=to_cents(event.amount),
+            position=entry.position,
+            is_advice=isinstance(event, CreditAdvised),
+            outside_payer=event.outside_payer,
+        )
+        for entry, event in (state.stated if state else ())
+        if entry.day <= as_of
+    )
+    # On one day, what is taken back comes first, so that the order of posting never matters.
+    return tuple(sorted(credits, key=lambda credit: (credit.day, credit.cents)))
+
+
+@once_a_view
+def _by_upgrade(log: LogView) -> dict[str, StatedAggregate]:
+    return log.get_all(StatedAggregate)
+
+
+@once_a_view
+def is_own_books(log: LogView) -> bool:
+    return bool(log.streams([OWN_BOOKS.of("ledger")]))

@@ -1,0 +1,101 @@
+"""Credits whose amount somebody states, and the books of a sponsor that knows no others."""
+
+from typing import Any, ClassVar
+
+from ledger.core.days import Day, month_named
+from ledger.core.streams import Stale, StreamKind
+from ledger.crediting.events.payments import BetweenParties
+from ledger.events import fields as f
+from ledger.events.base import Event
+
+STATED = StreamKind("stated", Stale.CREDITS)
+OWN_BOOKS = StreamKind("own_books", Stale.NOTHING)
+
+
+class CreditAdjusted(BetweenParties, name="CreditAdjusted"):
+    """A settlement or a regulator's order changed the credits due from one party to another.
+
+    The next close bills it. It is a doubt if it is more than the payee has left to claim, or if it
+    is dated after crediting on the upgrade has ended.
+
+    Fields:
+        date: The sum falls due on this day.
+        upgrade: The credits are for this upgrade.
+        payee: The credits due to this party change.
+        amount: This much more is due. It cannot be zero, and a negative amount takes credits back.
+        reason: This says why, for the desk and the auditor.
+        payer: This party owes the sum. Leave it blank if the provider does.
+    """
+
+    years_ahead = 1
+    example: ClassVar[dict[str, Any]] = {
+        "date": "2008-03-14",
+        "upgrade": "U1",
+        "payee": "PS1",
+        "amount": "-2500.00",
+        "reason": "Settlement of the January invoice",
+        "payer": "A",
+    }
+
+    date: f.Date
+    upgrade: f.Name
+    payee: f.Party
+    amount: f.Money
+    reason: f.Text
+    payer: f.Party | None = None
+    outside_payer: f.Name | None = None
+
+    def stream(self) -> str:
+        return STATED.of(self.upgrade)
+
+
+class CreditAdvised(BetweenParties, name="CreditAdvised"):
+    """A provider's advice, or a contract's schedule, says what is due for a month.
+
+    The upgrade's `repayment` must be `advised`. Several advices for one month add up.
+
+    Fields:
+        month: The sum falls due on this month's last day, or on the end date if that is in it.
+        upgrade: The credit is for this upgrade.
+        payee: The sum is due to this party.
+        amount: This much is due. It cannot be zero, and a negative amount takes credits back.
+        payer: This party owes the sum. Leave it blank if the upgrade's owner pays it.
+        reference: This is the number of the advice, or the clause of the contract.
+    """
+
+    # A contract's schedule may run for a whole service life.
+    years_ahead = 50
+    example: ClassVar[dict[str, Any]] = {
+        "month": "2025-01",
+        "upgrade": "A1",
+        "payee": "PS1",
+        "amount": "33333.33",
+    }
+
+    month: f.MonthLabel
+    upgrade: f.Name
+    payee: f.Party
+    amount: f.Money
+    payer: f.Party | None = None
+    reference: f.Text | None = None
+    outside_payer: f.Name | None = None
+
+    def stream(self) -> str:
+        return STATED.of(self.upgrade)
+
+    def day(self) -> Day:
+        """It is known for the whole month, since an end date can bring it forward."""
+        return month_named(self.month).first
+
+
+class OwnBooksOpened(Event, name="OwnBooksOpened"):
+    """This ledger is a sponsor's own books, and not a provider's.
+
+    No month is closed or invoiced in it, and a payer needs no service to be named.
+    """
+
+    once_in_its_stream = True
+    example: ClassVar[dict[str, Any]] = {}
+
+    def stream(self) -> str:
+        return OWN_BOOKS.of("ledger")

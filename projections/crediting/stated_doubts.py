@@ -1,0 +1,69 @@
+"""A stated credit that an account cannot hold is probably a slip.
+
+Mesa has 40,000 left to claim, and an adjustment gives it 400,000. Or 5,000 has ever fallen due to
+it, and one takes back 50,000. Only a settlement knows either, so the doubt is raised here and not
+by a check. If it is accepted, the sum stands as stated.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from ledger.core.days import Day, date_of, month_of, months
+from ledger.core.doubts import Doubt, DoubtKind, skipping
+from ledger.core.errors import CannotSettle, quoted
+from ledger.core.money import dollars
+from ledger.core.streams import name_of
+from ledger.crediting.events import CreditAdjusted, CreditAdvised
+from ledger.crediting.rules.settlement import Settlement
+from ledger.crediting.rules.stated import Booked
+from ledger.interest.rules.rates import Rates
+from ledger.store.entry import Entry
+from ledger.store.view import LogView
+from projections.settlement.inputs import Market
+from projections.settlement.settle import journal_through, settle
+
+_STATED = CreditAdjusted.type_name, CreditAdvised.type_name
+
+
+def stated_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:
+    """`entries` are about to be posted."""
+    new = {entry.position: entry for entry in entries if entry.type in _STATED}
+    if not new:
+        return
+    days = [entry.day for entry in new.values()]
+    market = _market(log.trying(entries), month_of(max(days)).stop - 1)
+
+    def finish(settlement: Settlement) -> list[Booked]:
+        # One after the end date is a doubt already.
+        months_due = journal_through(settlement, min(market.day, settlement.upgrade.ends)).months
+        return [one for due in months_due for one in due.stated if one.credit.position in new]
+
+    # A response factor may be missing, and the close will say so.
+    with suppress(CannotSettle):
+        upgrades = sorted({name_of(entry.stream) for entry in new.values()} & market.upgrades.keys())
+        for upgrade, booked in settle(market, upgrades, min(days) - 1, finish).items():
+            for one in booked:
+                yield from _doubts(one, upgrade, new[one.credit.position])
+
+
+def _market(log: LogView, day: Day) -> Market:
+    """A schedule runs past the posted rates, so the last of them is taken to go on."""
+    market = Market(log.with_cache("off" if log.cache == "off" else "read"), date_of(day))
+    if posted := market.rates.by_quarter:
+        later = (month.quarter for month in months(market.rates.last_day + 1, day + 1))
+        assumed = dict.fromkeys(later, posted[max(posted)])
+        market.rates = Rates({**assumed, **posted}, market.rates.conventions)
+    return market
+
+
+def _doubts(booked: Booked, upgrade: str, entry: Entry) -> Iterator[Doubt]:
+    credit, account, room_cents = booked
+    whose, day = f"{quoted(credit.payee)} on {quoted(upgrade)}", date_of(credit.day)
+    if (beyond := credit.cents - room_cents) > 0:
+        cause = f"On {day}, {dollars(room_cents):,} is left to claim for {whose}."
+    elif (beyond := -credit.cents - account.due) > 0:
+        cause = f"By {day}, only {dollars(account.due):,} has fallen due to {whose}."
+    else:
+        return
+    kind, cause = DoubtKind.IMPLAUSIBLE, f"{cause} This is {dollars(beyond):,} more."
+    yield Doubt(kind, entry.row, "amount", cause, dollars(beyond), [skipping(kind)], "posts it")
