@@ -14,7 +14,9 @@ from scripts.market import LAST_DAY
 
 def main(db: str, *flags: str) -> None:
     with Ledger(db) as ledger:
-        upgrades = sorted({row.upgrade for row in ledger.balances(LAST_DAY) if row.ends > LAST_DAY})
+        upgrades = sorted(
+            {row.upgrade for row in ledger.balances(LAST_DAY) if (row.ends or LAST_DAY) > LAST_DAY}
+        )
         for number, upgrade in enumerate(upgrades[:50], 1):
             request = {
                 "type": "ServiceCommenced",

@@ -32,6 +32,10 @@ def date_of(day: Day) -> date:
     return date.fromordinal(day)
 
 
+def date_unless_never(day: Day) -> date | None:
+    return None if day == NEVER else date_of(day)
+
+
 @cache
 def month_of(day: Day) -> Month:
     when = date_of(day)

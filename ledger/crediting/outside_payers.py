@@ -16,13 +16,17 @@ from ledger.crediting.events import (
     CreditAdjusted,
     CreditAdvised,
     CreditPaid,
+    CreditsAssigned,
     OwnBooksOpened,
+    UpgradeFunded,
+    UpgradeTermsRevised,
 )
 from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.store.view import LogView
 
 _WITH_A_PAYER = CreditPaid, CreditAdvised, CreditAdjusted
+_WITH_INSIDERS = UpgradeFunded, UpgradeTermsRevised, CreditsAssigned
 
 
 class _Insiders(NamedTuple):
@@ -52,9 +56,8 @@ def set_outside_payers_apart(draft: Draft, log: LogView) -> Draft:
 def _repaid_by_owners(
     upgrades: Collection[str], new: Iterable[Event], log: LogView
 ) -> dict[str, _Insiders]:
-    streams = {UPGRADE.of(name) for name in upgrades}
-    stored = (entry.event for entry in log.streams(streams))
-    events = [vars(event) for event in (*stored, *new) if event.stream() in streams]
+    stored = (entry.event for entry in log.streams([*map(UPGRADE.of, upgrades)]))
+    events = [vars(event) for event in (*stored, *new) if isinstance(event, _WITH_INSIDERS)]
     repaid = {
         fields["upgrade"]: _Insiders(set(), set())
         for fields in events

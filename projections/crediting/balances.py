@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import NEVER, Day, date_of
+from ledger.core.days import NEVER, Day, date_unless_never
 from ledger.core.money import dollars, split
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.assignments import holders
@@ -35,7 +35,7 @@ class Balance(NamedTuple):
             credits received − rolled in − written off.
         status: The account is `fully_compensated`, or else has its upgrade's status, such as
             `not_in_service`, `crediting`, `service_life_ended`, `rolled_in` or `abandoned`.
-        ends: Crediting ends on this day.
+        ends: Crediting ends on this day. It is blank for advised credits with no service life.
     """
 
     upgrade: str
@@ -50,7 +50,7 @@ class Balance(NamedTuple):
     receivable: Dollars
     payable: Dollars
     status: str
-    ends: dt.date
+    ends: dt.date | None
     # The part of `rolled_in` that is invoiced and unpaid, which only the subledger can tell.
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", total=True, optional=True)] = (
         dollars(0)
@@ -71,7 +71,7 @@ def balance_row(upgrade: Upgrade, party: str, totals: Totals, day: Day) -> Balan
         receivable=dollars(totals.receivable),
         payable=dollars(totals.payable),
         status=status(upgrade, day, totals),
-        ends=date_of(upgrade.end_date),
+        ends=date_unless_never(upgrade.end_date),
     )
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import date_of
+from ledger.core.days import date_of, date_unless_never
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.funding import funding_shares
 from ledger.crediting.rules.recovery_limit import status
@@ -19,7 +19,7 @@ class ServiceLife(NamedTuple):
 
     Fields:
         in_service: The upgrade is in service from this day.
-        ends: Crediting ends on this day.
+        ends: Crediting ends on this day. It is blank for advised credits with no service life.
         cause: Crediting ends for this reason: `service_life`, `roll_in`, `abandonment` or
             `repayment`.
         status: The account has this status, as in `balances`.
@@ -29,7 +29,7 @@ class ServiceLife(NamedTuple):
     upgrade: str
     party: str
     in_service: dt.date
-    ends: dt.date
+    ends: dt.date | None
     cause: str
     status: str
     fully_compensated_on: Annotated[dt.date | None, Column("Compensated on")]
@@ -54,7 +54,7 @@ def service_life(
             upgrade=name,
             party=holder,
             in_service=date_of(terms.in_service),
-            ends=date_of(terms.end_date),
+            ends=date_unless_never(terms.end_date),
             cause=terms.cause,
             status=status(terms, market.day, totals),
             fully_compensated_on=date_of(totals.compensated_on) if totals.compensated_on else None,

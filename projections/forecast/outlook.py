@@ -120,10 +120,11 @@ class Outlook:
 
     def _last_due(self, upgrade: Upgrade) -> Day:
         """An advance has no end. It is done in the month that the last of it is paid."""
-        if not upgrade.repayment:
+        if upgrade.ends < NEVER:
             return upgrade.ends
-        moved = (payment.day for payment in upgrade.payments)
-        return month_of(max(self.start + 1, upgrade.end_date, *moved)).stop - 1
+        moved = [payment.day for payment in upgrade.payments] + [one.day for one in upgrade.stated]
+        term = [upgrade.end_date] if upgrade.is_advance else []
+        return month_of(max(self.start + 1, *term, *moved)).stop - 1
 
     def _pay_days(self, settlement: Settlement) -> list[Day]:
         first, ends = self.start + 1, self._last_due(settlement.upgrade)

@@ -64,7 +64,7 @@ def repayment(
     outlook = Outlook(log, as_of, rate_percent)
     names, party = outlook.market.select(upgrade, party)
     advances = {name: outlook.market.upgrades[name] for name in names}
-    advances = {name: terms for name, terms in advances.items() if terms.repayment}
+    advances = {name: terms for name, terms in advances.items() if terms.is_advance}
 
     def gather(months: Iterator[MonthDue]) -> list[tuple[str, int, Instalment]]:
         every = ((holder, due.due, one) for due in months for holder, one in _instalments(due))
@@ -108,8 +108,8 @@ def repayment(
 
 def _instalments(due: MonthDue) -> Iterator[tuple[str, Instalment]]:
     yield from due.repaid.instalments.items() if due.repaid else ()
-    for sponsor, account in due.overrefunded.items():
-        yield sponsor, Instalment(_EXCESS_REFUND, account, 0, -account.excess)
+    for sponsor, (account, cents) in due.overrefunded.items():
+        yield sponsor, Instalment(_EXCESS_REFUND, account, 0, -cents)
 
 
 def _covered_cents(instalment: Instalment, received_cents: int) -> int:

@@ -11,11 +11,20 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
-from ledger.core.days import ALWAYS, Day, date_of, month_of, quarter_span, years_after
+from ledger.core.days import (
+    ALWAYS,
+    Day,
+    date_of,
+    date_unless_never,
+    month_of,
+    quarter_span,
+    years_after,
+)
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.crediting.rules.account import Earning
 from ledger.crediting.rules.journal import Movement
+from ledger.crediting.rules.model import ADVISED
 from ledger.crediting.rules.net_rr import net_rr_cents
 from ledger.crediting.rules.settlement import Settlement
 from ledger.interest.rules.rates import MONTHLY_FACTORS
@@ -54,13 +63,20 @@ class AccountDetail(NamedTuple):
     statement: AccountStatement
     quarters: list[QuarterInterest]
     net_rr: Decimal
-    life_ends: dt.date
+    # For an advance, the day by which it is due in full.
+    life_ends: dt.date | None
     compensated_on: dt.date | None
     past: Past
-    is_advance: bool
+    # None where later service owes the credits.
+    repayment: str | None
+    owner: str | None
     is_abandoned: bool
     # Before this day, `past` has only the quarters' closes.
     since: Day = ALWAYS
+
+    @property
+    def is_advance(self) -> bool:
+        return self.repayment not in (None, ADVISED)
 
 
 class StatementDetail(NamedTuple):
@@ -197,10 +213,11 @@ def _on_upgrade(
             made,
             list(_quarters(made.earnings, movements, *earlier)),
             dollars(net_cents.get(party, 0)),
-            date_of(upgrade.life_ends),
+            date_unless_never(upgrade.life_ends),
             date_of(closing.compensated_on) if closing.compensated_on else None,
             trace.past(party),
-            upgrade.repayment is not None,
+            upgrade.repayment.way if upgrade.repayment else None,
+            upgrade.owner,
             upgrade.cause == "abandonment",
         )
         yield party, detail

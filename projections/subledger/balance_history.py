@@ -45,7 +45,7 @@ class DatedBalance(NamedTuple):
     receivable: Decimal
     payable: Decimal
     status: str
-    ends: dt.date
+    ends: dt.date | None
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", optional=True)]
 
 

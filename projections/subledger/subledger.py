@@ -92,10 +92,13 @@ class Subledger:
         flows = defaultdict[Flow, OpenLines](OpenLines)
         flows.update((flow, lines.brought_forward()) for flow, lines in self.credit_lines.items())
         for month, flow, cents in self.unbilled.for_the_next_close:
-            if cents > 0:
-                flows[flow].fall_due(self.day, month, cents)
-            else:
+            if cents < 0 and month in self._fold.window.closed:
                 flows[flow].invoice(self.day, month, cents)
+            else:
+                flows[flow].fall_due(self.day, month, cents)
+        for lines in flows.values():
+            for month in [month for month, cents in lines.uninvoiced.items() if cents < 0]:
+                lines.invoice(self.day, month, lines.uninvoiced.pop(month))
         return {flow: lines for flow, lines in flows.items() if lines.is_open}
 
     def paid_by_provider(self) -> list[Total]:

@@ -63,6 +63,16 @@ def paid(amount, date="2007-02-15", **fields):
     return {"type": "CreditPaid", **payment, **fields}
 
 
+def adjusted(amount, date="2007-02-14", **fields):
+    named = {"date": date, "upgrade": "U1", "payer": "A", "payee": "PS1", "reason": "Settled"}
+    return {"type": "CreditAdjusted", **named, "amount": amount, **fields}
+
+
+def advised(amount, month, **fields):
+    named = {"month": month, "upgrade": "G1", "payee": "Gen", "amount": amount}
+    return {"type": "CreditAdvised", **named, **fields}
+
+
 def rates(percent, *years):
     quarters = [f"{year}Q{number}" for year in years for number in range(1, 5)]
     return [{"type": "InterestRateSet", "quarter": q, "rate_percent": percent} for q in quarters]

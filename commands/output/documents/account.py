@@ -59,23 +59,32 @@ def account_section(
     account: AccountDetail, first: dt.date, last: dt.date, owing: GrossBalances
 ) -> Section:
     closing, worksheet = account.statement.closing, _Worksheet(account)
-    ends = f"Service life ends on {account.life_ends}."
-    if account.is_advance:
-        ends = f"The advance is due in full by {account.life_ends}."
-        ends *= closing.status != "abandoned"
-    elif account.is_abandoned:
-        ends = f"Crediting ended when the upgrade was abandoned, on {closing.ends}."
-    elif closing.ends < account.life_ends:
-        ends = f"Crediting ended with the roll-in on {closing.ends}."
-    elif closing.ends <= last:
-        ends = f"Service life ended on {closing.ends}."
     since = f" since {account.compensated_on}" if account.compensated_on else ""
     blocks: list[Block] = [
-        f"Status: {status_text(closing.status).lower()}{since}. {ends} {_unpaid(owing)}",
+        f"Status: {status_text(closing.status).lower()}{since}. {_ending(account, last)}"
+        + _unpaid(owing),
         _movements(account, worksheet.interest_cells, first, last),
         worksheet.grid() if account.quarters else "No balance earned interest in this period.",
     ]
     return Section(f"Upgrade {closing.upgrade}", blocks, closing.upgrade)
+
+
+def no_payer(account: AccountDetail) -> str:
+    """Who pays a credit that has no payer."""
+    return (account.owner or PROVIDER) if account.repayment else NO_PAYER
+
+
+def _ending(account: AccountDetail, last: dt.date) -> str:
+    closing, life_ends = account.statement.closing, account.life_ends
+    if closing.ends is None or (account.is_advance and closing.status == "abandoned"):
+        return ""
+    if account.is_advance:
+        return f"The advance is due in full by {life_ends}. "
+    if account.is_abandoned:
+        return f"Crediting ended when the upgrade was abandoned, on {closing.ends}. "
+    if closing.ends != life_ends:
+        return f"Crediting ended with the roll-in on {closing.ends}. "
+    return f"Service life {'ended' if closing.ends <= last else 'ends'} on {closing.ends}. "
 
 
 def _unpaid(owing: GrossBalances) -> str:
@@ -94,7 +103,7 @@ def _movements(
     account: AccountDetail, interest_cells: dict[str, list[Ref]], first: dt.date, last: dt.date
 ) -> Grid:
     opening, closing, movements, _ = account.statement
-    name, no_payer = movements_name(account), PROVIDER if account.is_advance else NO_PAYER
+    name = movements_name(account)
     rows: list[list[Cell]] = [[first, "Opening balance", None, None, None, opening.balance]]
     for row, line in enumerate(movements, 1):
         amount: Cell = line.amount
@@ -103,7 +112,7 @@ def _movements(
             amount = _added(line.amount, "ROUND({},2)", cells)
         refs = [Ref(name, "balance", row - 1), Ref(name, "amount", row)]
         balance = Formula(line.balance, "ROUND({}+{},2)", refs)
-        other = line.counterparty or (no_payer if line.kind == "credit_received" else None)
+        other = line.counterparty or (no_payer(account) if line.kind == "credit_received" else None)
         rows.append([line.date, MOVEMENTS[line.kind], other, line.position, amount, balance])
     carried = Formula(closing.balance, "{}", [Ref(name, "balance", len(movements))])
     total: list[Cell] = [last, "Closing balance", None, None, None, carried]

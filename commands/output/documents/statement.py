@@ -1,13 +1,13 @@
 """A party's statement as a document: a summary, then a section for each upgrade."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
 from commands.catalog.options import read_options
 from commands.output.documents import DRAWN, Rendered, format_of, render
-from commands.output.documents.account import account_section, movements_name
+from commands.output.documents.account import account_section, movements_name, no_payer
 from commands.output.documents.model import (
     Block,
     Cell,
@@ -33,13 +33,15 @@ from commands.output.documents.wording import (
 from ledger.core.money import dollars
 from ledger.crediting.rules.journal import COLUMNS
 from ledger.store.view import LogView
-from projections.statements.detail import StatementDetail, statement_detail
+from projections.statements.detail import AccountDetail, StatementDetail, statement_detail
 from projections.subledger.unpaid import GrossBalances, Unpaid, gross_balances
 
 _UPGRADE_HEADINGS = [
     Heading("upgrade", "Upgrade", wrap=True),
+    Heading("owner", "Paid by", wrap=True),
     Heading("status", "Status"),
     Heading("service_life_ends", "Service life ends"),
+    Heading("due_in_full", "Due in full by"),
     Heading("net_rr", "Net RR a year", figures=True),
     Heading("receivable", "Unpaid, to you", figures=True),
     Heading("payable", "Unpaid, from you", figures=True),
@@ -53,9 +55,9 @@ _HEADLINES = {
 }
 _TERMS = (
     "The balance is what you have yet to recover through credits, with interest. A credit changes "
-    "it on the day it is paid, not the day it falls due. Net RR is your share of the upgrades’ "
-    "annual revenue requirement after network credits."
+    "it on the day it is paid, not the day it falls due."
 )
+_NET_RR = "Net RR is your share of the upgrades’ annual revenue requirement after network credits."
 
 
 def render_statement(log: LogView, extension: str, **options: Any) -> Rendered:
@@ -101,17 +103,19 @@ def _summary(detail: StatementDetail, *, by_payer: bool) -> Iterator[Block]:
     if not detail.accounts:
         yield f"There is no balance, movement or unpaid credit through {made.last}."
         if made.unpaid and by_payer:
-            yield _who_owes(made.party, made.unpaid, set())
+            yield _who_owes(made.party, made.unpaid, {})
         return
     upgrades = _by_upgrade(detail)
-    totals = dict(zip((h.key for h in _UPGRADE_HEADINGS), upgrades.total or (), strict=True))
-    figures = [Figure(key, label, totals[key]) for key, label in _HEADLINES.items()]
+    totals = dict(zip((h.key for h in upgrades.headings), upgrades.total or (), strict=True))
+    figures = [
+        Figure(key, label, totals[key]) for key, label in _HEADLINES.items() if key in totals
+    ]
     owing = gross_balances(made.unpaid or (), made.party)
     roll_ins = [
         Figure("roll_in_unpaid", "Unpaid roll-in to you", owing.roll_in_to_it),
         Figure("roll_in_payable", "Unpaid roll-in from you", owing.roll_in_from_it),
     ]
-    figures[-1:-1] = (figure for figure in roll_ins if figure.value)
+    figures[3:3] = (figure for figure in roll_ins if figure.value)
     yield Figures(figures)
     yield _how_it_moved(detail)
     yield from made.remarks
@@ -121,9 +125,9 @@ def _summary(detail: StatementDetail, *, by_payer: bool) -> Iterator[Block]:
     yield Chart("Balance over time", points, made.first if has_past else None)
     yield upgrades
     if made.unpaid and by_payer:
-        advances = {one.statement.closing.upgrade for one in detail.accounts if one.is_advance}
-        yield _who_owes(made.party, made.unpaid, advances)
-    yield _TERMS
+        no_payers = {one.statement.closing.upgrade: no_payer(one) for one in detail.accounts}
+        yield _who_owes(made.party, made.unpaid, no_payers)
+    yield f"{_TERMS} {_NET_RR}" if "net_rr" in totals else _TERMS
 
 
 def _how_it_moved(detail: StatementDetail) -> Grid:
@@ -156,7 +160,8 @@ def _formula(value: Decimal, terms: list[str], refs: list[Ref]) -> Cell:
     return Formula(value, f"ROUND({'+'.join(terms)},2)", refs) if terms else value
 
 
-def _who_owes(party: str, unpaid: list[Unpaid], advances: set[str]) -> Grid:
+def _who_owes(party: str, unpaid: list[Unpaid], no_payers: Mapping[str, str]) -> Grid:
+    """`no_payers` says who pays a credit that has no payer, on each upgrade."""
     headings = [
         Heading("upgrade", "Upgrade"),
         Heading("payer", "Owed by", wrap=True),
@@ -167,8 +172,8 @@ def _who_owes(party: str, unpaid: list[Unpaid], advances: set[str]) -> Grid:
     ]
     rows: list[list[Cell]] = []
     for upgrade, payer, payee, *amounts in sorted(unpaid, key=lambda row: row.payee != party):
-        is_provider = upgrade in advances or not any(amounts[:2])
-        rows.append([upgrade, payer or (PROVIDER if is_provider else NO_PAYER), payee, *amounts])
+        unnamed = no_payers.get(upgrade, NO_PAYER) if any(amounts[:2]) else PROVIDER
+        rows.append([upgrade, payer or unnamed, payee, *amounts])
     shown = [at for at in range(len(headings)) if at <= 3 or any(row[at] for row in rows)]
     note = "A credit stays here until it is paid, even if its payer has paid its own invoice."
     cells = [[row[at] for at in shown] for row in rows]
@@ -185,17 +190,31 @@ def _owing(detail: StatementDetail) -> list[GrossBalances]:
 
 
 def _by_upgrade(detail: StatementDetail) -> Grid:
-    rows: list[list[Cell]] = []
-    amounts = []
-    for account, owing in zip(detail.accounts, _owing(detail), strict=True):
-        closing = account.statement.closing
+    """A column that applies to none of the upgrades is left out."""
+    rows = [*map(_upgrade_row, detail.accounts, _owing(detail))]
+    headings = [h for h in _UPGRADE_HEADINGS if any(row[h.key] is not None for row in rows)]
+    total: list[Cell] = ["Total"]
+    for key in (heading.key for heading in headings[1:]):
+        amounts = [row[key] for row in rows if isinstance(row[key], Decimal)]
+        summed = sum_of(sum(amounts, dollars(0)), "upgrades", key, len(rows))
+        total.append(summed if amounts else None)
+    for account, row in zip(detail.accounts, rows, strict=True):
         last_row = Ref(movements_name(account), "balance", len(account.statement.movements) + 1)
-        amounts.append((account.net_rr, owing.receivable, owing.payable, closing.balance))
-        about: list[Cell] = [closing.upgrade, status_text(closing.status), account.life_ends]
-        rows.append([*about, *amounts[-1][:3], Formula(closing.balance, "{}", [last_row])])
-    totals = [
-        sum_of(sum(column, dollars(0)), "upgrades", heading.key, len(rows))
-        for heading, column in zip(_UPGRADE_HEADINGS[3:], zip(*amounts, strict=True), strict=True)
-    ]
-    total: list[Cell] = ["Total", None, None, *totals]
-    return Grid("By upgrade", _UPGRADE_HEADINGS, rows, total, name="upgrades")
+        row["balance"] = Formula(row["balance"], "{}", [last_row])
+    cells: list[list[Cell]] = [[row[heading.key] for heading in headings] for row in rows]
+    return Grid("By upgrade", headings, cells, total, name="upgrades")
+
+
+def _upgrade_row(account: AccountDetail, owing: GrossBalances) -> dict[str, Any]:
+    closing = account.statement.closing
+    return {
+        "upgrade": closing.upgrade,
+        "owner": account.owner if account.repayment else None,
+        "status": status_text(closing.status),
+        "service_life_ends": None if account.is_advance else account.life_ends,
+        "due_in_full": account.life_ends if account.is_advance else None,
+        "net_rr": None if account.repayment else account.net_rr,
+        "receivable": owing.receivable,
+        "payable": owing.payable,
+        "balance": closing.balance,
+    }

@@ -37,8 +37,9 @@ def _unpaid_lines(statement: Statement, account: AccountStatement) -> Iterator[s
     closing, party = account.closing, statement.party
     rows = [row for row in statement.unpaid or () if row.upgrade == closing.upgrade]
     sums = closing if statement.unpaid is None else gross_balances(rows, party)
+    ends = f", end date {closing.ends}" if closing.ends else ""
     yield from wrapped(
-        f"{closing.upgrade}: {closing.status.replace('_', ' ')}, end date {closing.ends}. "
+        f"{closing.upgrade}: {closing.status.replace('_', ' ')}{ends}. "
         f"Unpaid credits: {sums.receivable:,} to receive, {sums.payable:,} to pay."
     )
     for row in (row for row in rows if row.unpaid or row.overpaid):

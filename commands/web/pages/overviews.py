@@ -34,7 +34,7 @@ class UpgradeSum(NamedTuple):
     credits_received: Dollars
     balance: Annotated[Decimal, Column("Yet to recover", total=True)]
     receivable: Annotated[Decimal, Column("Due and unpaid", total=True)]
-    ends: dt.date
+    ends: dt.date | None
 
 
 class PartySum(NamedTuple):

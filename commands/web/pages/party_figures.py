@@ -71,7 +71,7 @@ class Account(NamedTuple):
     written_off: _IfAny
     balance: Annotated[Decimal, Column("Left to recover", total=True)]
     status: str
-    ends: Annotated[dt.date, Column("End date")]
+    ends: Annotated[dt.date | None, Column("End date")]
 
 
 class Outcome(NamedTuple):

@@ -11,7 +11,6 @@ from ledger.store.view import LogView, once_a_view
 
 class StatedAggregate(Aggregate, kind=STATED):
     introduces_parties = False
-    rests_on_mentions = True
 
     def __init__(self, stream: str) -> None:
         super().__init__(stream)

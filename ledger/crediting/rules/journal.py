@@ -9,7 +9,7 @@ from ledger.core.money import Exact
 from ledger.crediting.rules.account import Earning, Totals
 from ledger.crediting.rules.ending import Closing
 from ledger.crediting.rules.founding_charges import ChargedSpan
-from ledger.crediting.rules.model import Lines, Service
+from ledger.crediting.rules.model import Service
 from ledger.crediting.rules.network_credits import Span
 from ledger.crediting.rules.recovery_limit import Limit, Reoffer, Round
 from ledger.crediting.rules.repayment import Repaid
@@ -77,9 +77,9 @@ class MonthDue(NamedTuple):
     due: Day
     charges: Sequence[Charge] = ()
     spans: Sequence[Span] = ()
-    before_limit: Lines = {}
+    before_limit: Mapping[str, dict[str, int]] = {}
     limits: Mapping[str, Limit] = {}
-    network: Lines = {}
+    network: Mapping[str, dict[str, int]] = {}
     point_to_point: Sequence[tuple[Service, int]] = ()
     rounds: Sequence[Round] = ()
     reoffers: Sequence[Reoffer] = ()

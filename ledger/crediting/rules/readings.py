@@ -262,7 +262,8 @@ EQUAL_PRINCIPAL = Interpretation(
     "LGIA 11.4.1",
     "The first instalment of equal principal is all that is left to claim, divided by the number "
     "of instalments. Each later one pays its quarter's interest whole, and an equal part of the "
-    "rest. So an advance or a refund that comes later is spread over the instalments that are left.",
+    "rest. So an advance or a refund that comes later is spread over the instalments that are "
+    "left.",
 )
 BILL_CREDITS = Interpretation(
     "bill_credits",

@@ -106,8 +106,17 @@ class OpenLines(msgspec.Struct, array_like=True):
             self._apply_advance(day)
 
     def fall_due(self, day: Day, month: str, cents: int) -> None:
-        """For a month with no invoice."""
-        self.uninvoiced[month] = self.uninvoiced.get(month, 0) + cents
+        """For a month with no invoice. It first cancels any such months of the other sign."""
+        months = self.uninvoiced
+        while months and next(iter(months.values())) * cents < 0:
+            oldest = min(months)
+            cancelled = min(cents, -months[oldest], key=abs)
+            months[oldest] += cancelled
+            cents -= cancelled
+            if not months[oldest]:
+                del months[oldest]
+        if cents:
+            months[month] = months.get(month, 0) + cents
         if self.advance > 0:
             self._apply_advance(day)
 
