@@ -45,7 +45,7 @@ def test_a_close_bills_it_and_its_reversal(books):
     position = books.post([adjusted("700")]).positions[0]
     books.close_month("2007-02", catch_up=True)
     books.post([reversal(position)])
-    (row,) = books.resettlement()
+    (row,) = books.report("resettlement")
     assert (row.month, row.issued, row.recomputed) == ("2007-02", 25_700, 25_000)
     assert {check.result for check in books.verify()} == {"ok"}
 
