@@ -6,18 +6,25 @@ for March 2026 was 60,000. The forecast then has a bill of 60,000 in March of ev
 """
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Protocol
 
-from ledger.core.days import Day, Month, date_of, month_of, months, years_after
+from ledger.core.days import NEVER, Day, Month, date_of, month_of, months, years_after
 from ledger.core.errors import LedgerError, MissingRate
-from ledger.core.money import ONE, Exact
+from ledger.core.money import ONE, Exact, split
 from ledger.core.wording import Message, Option
 from ledger.crediting.rules import point_to_point_credits
-from ledger.crediting.rules.model import LONG_TERM, Service, TransmissionCharge, Upgrade
+from ledger.crediting.rules.assignments import holders
+from ledger.crediting.rules.model import (
+    LONG_TERM,
+    Service,
+    StatedCredit,
+    TransmissionCharge,
+    Upgrade,
+)
 from ledger.crediting.rules.repayment import BILL_CREDITS
 from ledger.crediting.rules.settlement import Inputs
 from ledger.events.fields import Kind
@@ -25,6 +32,8 @@ from ledger.interest.rules.rates import Rates
 from ledger.store.view import LogView
 
 BASE = "base"
+# Advised credits with no service life may never catch up with the interest.
+MOST_YEARS_OF_ADVICE = 50
 _HIGHEST_PERCENT, _LONGEST_LAG_DAYS = 100, 365
 
 
@@ -107,22 +116,41 @@ class LastYear:
                 yield month, cents
 
 
-def last_bills(upgrade: Upgrade) -> LastYear | None:
-    """A generator's last twelve months of transmission bills, if they repay its advance."""
-    if not upgrade.repayment or upgrade.repayment.way != BILL_CREDITS:
-        return None
-    bills = [(one.day, one.cents) for one in upgrade.repayment.charges]
-    bills = [bill for bill in bills if bill[0] >= upgrade.in_service]
-    return LastYear.of(bills, month_of(max(bills)[0])) if bills else None
+def posted_monthly(upgrade: Upgrade) -> LastYear | None:
+    """The last twelve months of its transmission bills or its advices, if its credits are those."""
+    sums = [(one.day, one.cents) for one in upgrade.stated if one.is_advice]
+    if (terms := upgrade.repayment) and terms.way == BILL_CREDITS:
+        sums = [(one.day, one.cents) for one in terms.charges if one.day >= upgrade.in_service]
+    return LastYear.of(sums, month_of(max(sums)[0])) if sums else None
 
 
 def going_on(upgrade: Upgrade, start: Day) -> Upgrade:
-    """With what is posted month by month carried on, where nothing else makes credits fall due."""
-    if (terms := upgrade.repayment) and (bills := last_bills(upgrade)):
-        later = bills.repeated(start, upgrade.end_date)
-        assumed = (TransmissionCharge(month.stop - 1, cents, 0) for month, cents in later)
-        return upgrade._replace(repayment=terms._replace(charges=(*terms.charges, *assumed)))
-    return upgrade
+    """With its bills or its advices carried on from the last one."""
+    if upgrade.repayment is None or (year := posted_monthly(upgrade)) is None:
+        return upgrade
+    if not upgrade.is_advance:
+        return upgrade._replace(stated=(*upgrade.stated, *_advised_again(upgrade, year, start)))
+    later = year.repeated(start, upgrade.end_date)
+    bills = (TransmissionCharge(month.stop - 1, cents, 0) for month, cents in later)
+    terms = upgrade.repayment._replace(charges=(*upgrade.repayment.charges, *bills))
+    return upgrade._replace(repayment=terms)
+
+
+def _advised_again(upgrade: Upgrade, year: LastYear, start: Day) -> Iterator[StatedCredit]:
+    """Whoever buys a payee's rights after its last advice gets the later ones."""
+    by_parties: dict[StatedCredit, list[tuple[Day, int]]] = defaultdict(list)
+    for one in (credit for credit in upgrade.stated if credit.is_advice):
+        parties = one._replace(day=0, cents=0, position=0, is_assumed=True)
+        by_parties[parties].append((one.day, one.cents))
+    stop = upgrade.ends + 1
+    if upgrade.ends == NEVER:
+        stop = min(upgrade.abandoned, years_after(start, MOST_YEARS_OF_ADVICE))
+    for parties, sums in by_parties.items():
+        for month, cents in LastYear.of(sums, year.last).repeated(start, stop):
+            if (day := min(month.stop - 1, upgrade.ends)) > start:
+                held = holders(upgrade.assignments, parties.payee, sums[-1][0] + 1, day)
+                for payee, part in split(abs(cents), held).items():
+                    yield parties._replace(day=day, payee=payee, cents=part if cents > 0 else -part)
 
 
 def short_term_again(inputs: Inputs, start: Day) -> Iterator[Service]:

@@ -136,7 +136,7 @@ def lines_due(
                     yield Due(period, payer, payee, cents * len(months))
         for due in months:
             for other, payee, cents in due._replace(network={}).lines():
-                if outlook.shows(other, payee):
+                if cents and outlook.shows(other, payee):
                     yield Due(period, other or "", payee, cents)
     if run.upgrade.rolled_in and run.upgrade.ends >= first:
         period = period_of(month_of(run.upgrade.ends))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import date_of
+from ledger.core.days import NEVER, date_of, date_unless_never
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Option
@@ -50,7 +50,7 @@ class Forecast(NamedTuple):
     """Each row is one party's account on one upgrade.
 
     Except for the balance, every amount is still to come. Balance + roll-in unpaid + to fund + to
-    pay + interest = to receive + rolled in + written off.
+    pay + interest = to receive + rolled in + written off + left.
 
     Fields:
         balance: The party has this much left to recover when the forecast starts.
@@ -61,8 +61,10 @@ class Forecast(NamedTuple):
         rolled_in: The owner will pay the party this much for a roll-in.
         written_off: This much will be written off.
         status: The account will end with this status, as in `balances`.
-        date: The party will be fully compensated on this day, or else crediting will end on it.
+        date: The party will be fully compensated on this day, or else crediting will end on it. It is
+            blank if neither happens.
         roll_in_unpaid: This part of `rolled_in` is for a roll-in that is already past.
+        left: This much will still be left to recover, on an account that has no end date.
     """
 
     upgrade: str
@@ -75,9 +77,10 @@ class Forecast(NamedTuple):
     rolled_in: _IfAny
     written_off: Dollars
     status: Annotated[str, Column("Outcome", starts_block=True)]
-    date: Annotated[dt.date, Column("On")]
+    date: Annotated[dt.date | None, Column("On")]
     estimate: Estimate = True
     roll_in_unpaid: Annotated[Decimal, Column(hidden=True)] = dollars(0)
+    left: _IfAny = dollars(0)
     case: CaseName = BASE
 
 
@@ -142,9 +145,10 @@ def forecast_table(outlook: Outlook, by_upgrade: Mapping[str, Sequence[Ending]])
             to_receive=dollars(end.received - start.received),
             rolled_in=dollars(end.rolled_in - start.rolled_in + unpaid_cents),
             written_off=dollars(end.written_off - start.written_off),
-            status=status(upgrade, upgrade.end_date, end),
-            date=date_of(end.compensated_on or upgrade.end_date),
+            status=status(upgrade, min(upgrade.end_date, NEVER - 1), end),
+            date=date_unless_never(end.compensated_on or upgrade.end_date),
             roll_in_unpaid=dollars(unpaid_cents),
+            left=dollars(end.balance),
         )
         rows.append(row)
     if any(row.roll_in_unpaid for row in rows):
@@ -172,7 +176,7 @@ def forecast_roll_in(
     open_, left_out = [], []
     for name in names:
         terms = outlook.market.upgrades[name]
-        if terms.repayment:
+        if terms.is_advance:
             left_out.append(f"{quoted(name)} is an advance, whose whole room would fall due.")
         elif day < terms.funded_on:
             left_out.append(f"{quoted(name)} is not funded until {date_of(terms.funded_on)}.")

@@ -22,8 +22,8 @@ from ledger.crediting.rules.settlement import Checkpoint, Settlement
 from ledger.interest.rules.rates import Rates
 from ledger.store.view import LogView
 from projections.forecast import assumptions
-from projections.forecast.assumptions import BASE, Assumptions
-from projections.forecast.run import YEARS_TO_RUN_OFF, Run, last_due_day
+from projections.forecast.assumptions import BASE, MOST_YEARS_OF_ADVICE, Assumptions
+from projections.forecast.run import YEARS_TO_RUN_OFF, Run, last_posted_day
 from projections.report.options import OnlyParty, OnlyUpgrade, report_day
 from projections.report.table import Column, Table
 from projections.settlement.inputs import Market
@@ -59,8 +59,8 @@ class Outlook:
         if self.rate_percent is None:
             self.rate_percent = assumptions.latest_percent(self.posted_rates, self.start)
         upgrades = self.market.upgrades.values()
-        last = max([self.start, *(last_due_day(upgrade, self.start) for upgrade in upgrades)])
-        last = years_after(last, YEARS_TO_RUN_OFF + 2) if asked.lag_days else last + 1
+        last = max([self.start, *(last_posted_day(upgrade, self.start) for upgrade in upgrades)])
+        last = years_after(last, max(YEARS_TO_RUN_OFF, MOST_YEARS_OF_ADVICE) + 2)
         self.market.rates = assumptions.with_assumed_rate(
             self.posted_rates, self.rate_percent, self.start, last
         )
@@ -149,12 +149,19 @@ class Outlook:
         upgrade = self.market.upgrades[name]
         if upgrade.end_date <= self.start or not self._is_funder(upgrade):
             return
-        if bills := assumptions.last_bills(upgrade):
+        if year := assumptions.posted_monthly(upgrade):
+            what = "transmission bills" if upgrade.is_advance else "advised credits"
+            at_most = f", or for {MOST_YEARS_OF_ADVICE} years" if upgrade.end_date == NEVER else ""
             yield (
-                f"The transmission bills on {quoted(name)} go on as in the twelve months to "
-                f"{bills.last.label}, at {dollars(bills.cents.total()):,} a year, until nothing "
-                "is left to recover."
+                f"The {what} on {quoted(name)} go on as in the twelve months to {year.last.label}"
+                f"{self._yearly(upgrade, year)}, until nothing is left to claim{at_most}."
             )
+
+    def _yearly(self, upgrade: Upgrade, year: assumptions.LastYear) -> str:
+        """A party is not told what was advised to others."""
+        if all(self.shows(one.payee) for one in upgrade.stated):
+            return f", at {dollars(year.cents.total()):,} a year"
+        return ""
 
     def _is_funder(self, upgrade: Upgrade) -> bool:
         return self.shows(*funding_shares(upgrade, NEVER - 1, NEVER - 1))

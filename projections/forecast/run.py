@@ -4,8 +4,10 @@ With a lag of 20 days, what falls due on 31 March is paid on 20 April, and earns
 then. What should have been paid by the start is paid on the day after it.
 """
 
+from bisect import bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from ledger.core.days import NEVER, Day, month_of, years_after
@@ -39,12 +41,14 @@ class _FallenDue(NamedTuple):
     from_party: dict[str, int]
 
 
-def last_due_day(upgrade: Upgrade, start: Day) -> Day:
-    """An advance has no end. It is done in the month in which the last of it falls due."""
-    if not upgrade.repayment:
-        return upgrade.ends
-    moved = (payment.day for payment in upgrade.payments)
-    return month_of(max(start + 1, upgrade.end_date, *moved)).stop - 1
+def last_posted_day(upgrade: Upgrade, start: Day) -> Day:
+    """Later than this, only assumed advices and the interest on late payments can fall due."""
+    stated = [credit.day for credit in upgrade.stated if not credit.is_assumed]
+    if upgrade.ends < NEVER:
+        return max([upgrade.ends, *stated])
+    moved = [one.day for one in upgrade.payments] + [one.day for one in upgrade.assignments]
+    term = [upgrade.end_date] if upgrade.is_advance else []
+    return month_of(max(start + 1, *term, *moved, *stated)).stop - 1
 
 
 class Run:
@@ -61,7 +65,12 @@ class Run:
         self.moves: dict[Day, int] = {}
         self._balance_cents = 0
         self._day, self._due_day = start - lag_days - 1, start - lag_days
-        self._last_due_day = last_due_day(self.upgrade, start)
+        self._last_posted_day = last_posted_day(self.upgrade, start)
+        self._stated_days = sorted(
+            {self.upgrade.ends, NEVER, *(c.day for c in self.upgrade.stated)}
+        )
+        assumed = (credit for credit in self.upgrade.stated if credit.is_assumed)
+        self._assumed_until = {one.payee: one.day for one in sorted(assumed, key=attrgetter("day"))}
         self._unpaid = deque[_FallenDue]()
         # A long-term firm customer's credits count as paid with no cash, so cash is kept apart.
         self._paid_cents = Counter[str]()
@@ -106,14 +115,23 @@ class Run:
             self._balance_cents = balance_cents
 
     def _next_due_day(self) -> Day:
-        day, month_end = self._day, month_of(self._day + 1).stop - 1
-        if day < self._last_due_day:
-            return min(month_end, self._last_due_day)
-        accounts = self.settlement.accounts.values()
-        is_earning = self.upgrade.ends == NEVER and self._lag_days
-        if is_earning and day < years_after(self._last_due_day, YEARS_TO_RUN_OFF):
-            return month_end if any(one.due > one.received for one in accounts) else NEVER
-        return NEVER
+        if self._day >= self._last_posted_day and not self._runs_on():
+            return NEVER
+        stated_day = self._stated_days[bisect_right(self._stated_days, self._day)]
+        return min(month_of(self._day + 1).stop - 1, stated_day)
+
+    def _runs_on(self) -> bool:
+        """Whether an account that has no end date can still have something fall due."""
+        day, upgrade = self._day, self.upgrade
+        earns_late = self._lag_days and day < years_after(self._last_posted_day, YEARS_TO_RUN_OFF)
+        for party, account in self.settlement.accounts.items() if upgrade.ends == NEVER else ():
+            is_unpaid = account.due > account.received
+            if upgrade.is_advance and earns_late and is_unpaid:
+                return True
+            will_have_room = account.room() or (is_unpaid and self._lag_days)
+            if will_have_room and day < self._assumed_until.get(party, 0):
+                return True
+        return False
 
     def _fallen_due(self) -> _FallenDue:
         accounts, paid_cents = self.settlement.accounts.items(), self._paid_cents

@@ -55,7 +55,7 @@ class Scheduled(NamedTuple):
 def repayment(outlook: Outlook) -> Table[Scheduled]:
     """The schedule on which each advance is repaid. Rows still to come are estimates."""
     advances = {name: outlook.market.upgrades[name] for name in outlook.upgrades}
-    advances = {name: terms for name, terms in advances.items() if terms.repayment}
+    advances = {name: terms for name, terms in advances.items() if terms.is_advance}
 
     def gather(run: Run) -> list[tuple[str, int, Instalment]]:
         months = run.months(ALWAYS + 1)
@@ -97,8 +97,8 @@ def repayment(outlook: Outlook) -> Table[Scheduled]:
 
 def _instalments(due: MonthDue) -> Iterator[tuple[str, Instalment]]:
     yield from due.repaid.instalments.items() if due.repaid else ()
-    for sponsor, account in due.overrefunded.items():
-        yield sponsor, Instalment(_EXCESS_REFUND, account, 0, -account.excess)
+    for sponsor, (account, cents) in due.overrefunded.items():
+        yield sponsor, Instalment(_EXCESS_REFUND, account, 0, -cents)
 
 
 def _covered_cents(instalment: Instalment, received_cents: int) -> int:

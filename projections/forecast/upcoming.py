@@ -15,6 +15,7 @@ from ledger.core.errors import LedgerError
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Option
 from ledger.crediting.rules.model import LONG_TERM
+from ledger.crediting.rules.repayment import BILL_CREDITS
 from projections.forecast.assumptions import BASE
 from projections.forecast.outlook import CaseName, Estimate, Outlook, for_each_case
 from projections.forecast.run import Run
@@ -79,8 +80,11 @@ def upcoming_on(run: Run, last: Day) -> Iterator[Upcoming]:
 
     for due in run.months(start + 1, last) if upgrade.repayment else ():
         for party, instalment in due.repaid.instalments.items() if due.repaid else ():
-            if instalment.cents and instalment.basis != "bill_credits":
+            if instalment.cents and instalment.basis != BILL_CREDITS:
                 yield row(due.due, "instalment", party, instalment.cents, "Due to the party")
+        for credit, _, _ in due.stated:
+            if credit.is_advice and not credit.is_assumed:
+                yield row(due.due, "instalment", credit.payee, credit.cents, "Advised to the party")
     run.advance(last)
     for party, end in run.settlement.totals().items():
         if start < end.compensated_on <= last:
