@@ -11,7 +11,7 @@ from sqlalchemy import func, select
 
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day
-from ledger.core.progress import tell
+from ledger.core.progress import tell, tracked
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.events.base import Event
 from ledger.store import chain
@@ -29,6 +29,7 @@ A = TypeVar("A", bound=Aggregate)
 P = ParamSpec("P")
 T = TypeVar("T")
 _IS_EVENT = events.c.type != RECORD
+_RECORDS_AT_ONCE = 500
 
 
 class Store(Protocol):
@@ -119,6 +120,16 @@ class LogView:
     def events(self, first: int = 1) -> Iterator[Record]:
         """Like `records`, without the records of batches."""
         return (record for record in self.records(first) if record.type != RECORD)
+
+    def records_in(self, streams: Collection[str], first: int = 1) -> Iterator[Record]:
+        """Like `records`, of some streams. No other stream is read."""
+        query = select(events.c.position).where(events.c.position + 0 >= first, KNOWN)
+        rows = self.database.rows_among(query, events.c.stream, streams, {"known": self.position})
+        positions = sorted(position for (position,) in rows)
+        for start in tracked("Reading the log", range(0, len(positions), _RECORDS_AT_ONCE)):
+            yield from sorted(
+                self.store.recorder.select_at(positions[start : start + _RECORDS_AT_ONCE])
+            )
 
     def record(self, position: int) -> Record | None:
         return next(self.records(position, position), None)

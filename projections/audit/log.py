@@ -1,20 +1,24 @@
 """The log itself, one row for each event."""
 
 import datetime as dt
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Annotated, Any, NamedTuple
 
 from ledger.approval.aggregates import approvals_in
+from ledger.core.days import NEVER
 from ledger.core.errors import require_known
 from ledger.events.registry import event_types
-from ledger.store.entry import Entry
+from ledger.store.entry import Entry, type_of
 from ledger.store.mapper import Record
 from ledger.store.view import LogView
 from projections.corrections.corrections import corrections_in
 from projections.report.names import party_named
 from projections.report.options import OnlyParty, OnlyUpgrade
 from projections.report.table import Column, Table
+
+_NOT_ESCAPED = re.compile(r"[\w .,&'()-]+", re.ASCII)
 
 
 class Logged(NamedTuple):
@@ -70,18 +74,34 @@ def event_log(
         wanted.add(("upgrade", upgrade))
     if type is not None:
         require_known("event type", type, event_types())
-    streams = [log.streams_naming(kind, [name]) for kind, name in wanted]
+    last_day = as_of.toordinal() if as_of else NEVER
 
     def rows() -> Iterator[Logged]:
-        for record in log.records(after + 1, types=[type]) if type else log.events(after + 1):
-            if as_of and record.day > as_of.toordinal():
-                continue
-            if all(record.stream in some for some in streams):
-                entry = log.entry_of(record)
-                if _names(log, entry, wanted):
-                    yield _logged(log, record, entry)
+        for record in _candidates(log, wanted, type, after + 1):
+            if record.day <= last_day and _names(log, entry := log.entry_of(record), wanted):
+                yield _logged(log, record, entry)
 
     return Table(Logged, islice(rows(), limit), f"The log through position {log.position}")
+
+
+def _candidates(
+    log: LogView, wanted: set[tuple[str, str]], type: str | None, first: int
+) -> Iterator[Record]:
+    """At least the events that are wanted, found by the index and with none of them decoded."""
+    if not wanted:
+        return log.records(first, types=[type]) if type else log.events(first)
+    streams = set.intersection(*(log.streams_naming(kind, [name]) for kind, name in wanted))
+    return (
+        record
+        for record in log.records_in(streams, first)
+        if type in (None, record.type) and all(_may_name(record, name) for _, name in wanted)
+    )
+
+
+def _may_name(record: Record, name: str) -> bool:
+    """A stream of payments names many parties. Each payment has its own in its stored text."""
+    is_written_one_way = _NOT_ESCAPED.fullmatch(name)
+    return name in record.data or not (is_written_one_way and type_of(record.type).indexed_by)
 
 
 def _logged(log: LogView, record: Record, entry: Entry) -> Logged:
