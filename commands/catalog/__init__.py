@@ -33,6 +33,8 @@ class Report(NamedTuple):
 
     The portal lists it by its `title` under its `topic`: those with a `rank` first, and the rest
     as they are declared. An explanation has neither. `links` says where each column leads.
+
+    A report that `is_live` reads the clock or a table beside the log, so the portal never keeps it.
     """
 
     name: str
@@ -44,6 +46,7 @@ class Report(NamedTuple):
     topic: "Topic | None" = None
     rank: int = sys.maxsize
     links: Mapping[str, Link] = {}
+    is_live: bool = False
 
     def load(self) -> Any:
         return resolve_name(self.function)

@@ -12,6 +12,7 @@ ENTRIES = [
         _MOMENT,
         title="Capability available on a path",
         topic=ATC,
+        is_live=True,
     ),
     Report(
         "atc check",
@@ -19,6 +20,7 @@ ENTRIES = [
         "--path WEST-EAST --mw 100 --from 2009-08-01 --to 2010-07-31 --now 2009-07-01",
         title="Whether a request fits",
         topic=ATC,
+        is_live=True,
     ),
     Command("atc check", "commands.cli.atc:check"),
     Report(
@@ -27,6 +29,7 @@ ENTRIES = [
         "--path WEST-EAST --now 2009-07-01T09:00",
         title="Service to curtail",
         topic=ATC,
+        is_live=True,
     ),
-    Report("explain atc", "projections.atc.explanation:explain_atc", _MOMENT),
+    Report("explain atc", "projections.atc.explanation:explain_atc", _MOMENT, is_live=True),
 ]

@@ -29,6 +29,7 @@ ENTRIES = [
         "",
         title="Source files",
         topic=BOOKS,
+        is_live=True,
     ),
     Command("replay", "commands.cli.replay:replay"),
     Command("verify", "commands.cli.verify:verify"),

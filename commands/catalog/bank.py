@@ -126,7 +126,13 @@ ENTRIES = [
         title="Bank reconciliation",
         topic=CASH,
         links={"ledger_balance": link("explain bank"), "in_transit": link("explain bank")},
+        is_live=True,
     ),
     Report("explain bank", "projections.bank.explanation:explain_bank", "--as-of 2009-02-28"),
-    Report("explain bank-line", "projections.bank.explanation:explain_bank_line", "--line L1"),
+    Report(
+        "explain bank-line",
+        "projections.bank.explanation:explain_bank_line",
+        "--line L1",
+        is_live=True,
+    ),
 ]

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from fastapi import FastAPI
 
 LOCAL_PROXIES = "127.0.0.1,::1"
-_GC_THRESHOLDS = (200_000, 10, 10)
 
 
 @click.command(epilog=example("serve", "serve --port 8080 --max-upload-mb 50"))
@@ -49,6 +48,12 @@ _GC_THRESHOLDS = (200_000, 10, 10)
     help="How many downloads are made at once. The longest PDF takes about 1 GB of memory.",
 )
 @click.option(
+    "--cores",
+    type=click.IntRange(0, 64),
+    help="How many reports are worked out at once, each in its own process. 0 keeps them in the "
+    "server's process. Default: the machine's cores, up to 4.",
+)
+@click.option(
     "--smtp",
     metavar="URL",
     help="The mail server for invoices, as for `send`. Default: the desk gets a zip.",
@@ -60,6 +65,7 @@ def serve(
     proxy: str,
     max_upload_mb: int,
     max_downloads: int,
+    cores: int | None,
     smtp: str | None,
     rates_url: str | None,
 ) -> None:
@@ -79,6 +85,7 @@ def serve(
     from commands.web.access.provider import RETURN_PATH
     from commands.web.app import create_app
     from commands.web.server import listening
+    from projections.settlement.parallel import usable_cores
 
     if not host.strip():
         # To the system, an empty address means every address.
@@ -98,6 +105,7 @@ def serve(
         company=company,
         smtp=smtp,
         rates_url=rates_url,
+        cores=usable_cores() if cores is None else cores,
     )
     logs.start()
     with listening(host, port) as listener, suppress(KeyboardInterrupt):
@@ -124,12 +132,13 @@ def url_of(listener: socket.socket) -> str:
 
 
 def run(app: "FastAPI", listener: socket.socket, proxy: str = LOCAL_PROXIES) -> None:
+    from commands.web.figures.worker import GC_THRESHOLDS
     from commands.web.server import server_for
 
     # `main` makes collection rare, which suits a batch job but not a process that stays.
-    # Python's own pace would take half of a large report's time.
     gc.freeze()
-    gc.set_threshold(*_GC_THRESHOLDS)
+    gc.set_threshold(*GC_THRESHOLDS)
+    app.state.figures.workers.start()
     # A request's progress is nothing to whoever started the server.
     with watched(None):
         server_for(app, proxy).run([listener])

@@ -13,6 +13,8 @@ from commands.web.access.limiter import Limiter
 from commands.web.access.link import NEW_LEDGER_PATH, OneTimeLink, TimedCode
 from commands.web.access.provider import Provider
 from commands.web.api import answers, routes
+from commands.web.figures.presence import Presence
+from commands.web.figures.sharing import Figures
 from commands.web.pages import (
     actions,
     approvals,
@@ -30,8 +32,8 @@ from commands.web.pages import (
     reports,
     sign_in,
 )
+from commands.web.pages.patience import Patience
 from commands.web.pages.site import problem_page
-from commands.web.paging import Pager
 from commands.web.problems import Problem, as_problem
 from commands.web.turns import Turns
 
@@ -44,15 +46,18 @@ def create_app(
     company: Settings | None = None,
     smtp: str | None = None,
     rates_url: str | None = None,
+    cores: int = 0,
 ) -> FastAPI:
+    """With no `cores`, it starts no worker processes, and works reports out in threads."""
     app = FastAPI(
         # FastAPI's own documentation pages load scripts from another site.
         openapi_url=None,
         redirect_slashes=False,
         dependencies=[Depends(gate.check_role)],
     )
-    app.state.auditors_ledger = ledger.with_own_cache()
-    app.state.ledger = ledger if ledger.database.may_post() else app.state.auditors_ledger
+    app.state.auditors_figures = auditors = Figures(ledger.with_own_cache(), cores)
+    app.state.figures = Figures(ledger, cores) if ledger.database.may_post() else auditors
+    app.state.ledger = app.state.figures.ledger
     app.state.is_https = (
         (company.portal_url if company else portal_url()).lower().startswith("https:")
     )
@@ -63,9 +68,11 @@ def create_app(
     app.state.awaits_a_ledger = not ledger.database.holds_ledger()
     app.state.new_ledger_code = TimedCode(NEW_LEDGER_PATH)
     app.state.desk = Desk(ledger, smtp)
-    app.state.pager = Pager()
     app.state.downloads = Turns(max_downloads)
     app.state.max_upload_bytes = max_upload_bytes
+    # The last that is added is the first that a request passes.
+    app.add_middleware(Patience)
+    app.add_middleware(Presence)
     app.add_middleware(gate.Gate, refuse=_refuse)
     for kind in (HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refuse)

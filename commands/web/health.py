@@ -14,7 +14,7 @@ def add_routes(app: FastAPI) -> None:
 
 def health(request: Request) -> Response:
     try:
-        request.app.state.ledger.view()
+        request.app.state.figures.view()
     except LedgerError as error:
         logging.getLogger("uvicorn.error").error("%s", error)
         return JSONResponse({"status": "unavailable"}, 503, {"Retry-After": "10"})

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from commands.approval.errors import LedgerBusy, NoSuchPosting, OwnProposal, TooManyWaiting
 from commands.catalog.options import OptionSpec
@@ -83,6 +84,8 @@ def as_problem(error: Exception) -> Problem:
             return Problem(400, str(error), missing_rates=[error.quarter])
         case LedgerError():
             return Problem(400, str(error))
+        case ClientDisconnect():
+            return Problem(400, "The connection was closed.")
         case HTTPException(status_code=status):
             return Problem(status, _ROUTING.get(status, error.detail), error.headers)
         case RequestValidationError():

@@ -5,7 +5,7 @@ import os
 import sqlite3
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, ClassVar, TypeVar
 from weakref import WeakSet
 
@@ -46,7 +46,7 @@ class Database:
         self._driver_error = sqlite3.Error if self.is_sqlite else postgresql.driver_error()
         self._in_use = _InUse()
         # Held by the thread that brings the cache here up to date.
-        self.updating_cache = threading.Lock()
+        self.updating_cache: AbstractContextManager[Any] = threading.Lock()
         self.engine = (sqlite if self.is_sqlite else postgresql).engine_for(address)
         self.every.add(self)
 

@@ -215,8 +215,7 @@ class LogView:
 
     def names(self, kind: str) -> set[str]:
         """Every name of a kind that the index has ever seen."""
-        rows = self.database.rows(select(mentions.c.name).distinct().where(mentions.c.kind == kind))
-        return {row[0] for row in rows} | set(self._pending_mentions(kind))
+        return _indexed_names(self, kind) | set(self._pending_mentions(kind))
 
     def naming(
         self, kind: str, names: Collection[str], first: Day = ALWAYS, last: Day = NEVER
@@ -341,6 +340,12 @@ def once_a_view(
         return cast("T", log.remembered[key])
 
     return answer
+
+
+@once_a_view
+def _indexed_names(log: LogView, kind: str) -> set[str]:
+    query = select(mentions.c.name).distinct().where(mentions.c.kind == kind)
+    return {name for (name,) in log.database.rows(query)}
 
 
 def by_stream(entries: Iterable[Entry]) -> dict[str, list[Entry]]:

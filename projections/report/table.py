@@ -57,6 +57,17 @@ class Table(list[Row]):
         self.notes = list(notes)
         self.warnings = list(warnings)
 
+    def part(self, first: int = 0, stop: int | None = None) -> "Table[Row]":
+        """A new table with some of the rows, or all of them, and the same title and remarks."""
+        return Table(
+            self.row_type,
+            self[first:stop],
+            self.title,
+            group_by=self.group_by,
+            notes=self.notes,
+            warnings=self.warnings,
+        )
+
     def to_pandas(self) -> "pandas.DataFrame":
         """Money and MW as floats and days as datetimes, so that they plot. The rows stay exact."""
         return notebook.as_frame(self.row_type, self)

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from typing import TypeVar
 
 from ledger.core.progress import watched
@@ -20,7 +20,7 @@ _cores = threading.Lock()
 
 def spread(log: LogView, job: Callable[[list[Item]], Result], names: list[Item]) -> list[Result]:
     """Deal the names out among the cores, unless the log is too small for that to pay."""
-    count = min(_MOST_WORKERS, _core_count(), len(names)) if log.position >= _LARGE_LOG else 1
+    count = min(usable_cores(), len(names)) if log.position >= _LARGE_LOG else 1
     # Inside a transaction, a worker would wait for a connection while this process holds one.
     # And no other process can open a database in memory.
     is_shut = log.database.in_transaction or log.database.address == IN_MEMORY
@@ -39,6 +39,15 @@ def spread(log: LogView, job: Callable[[list[Item]], Result], names: list[Item])
         running.callback(_cores.release)
         others = [running.enter_context(started(alone, share)) for share in shares]
         return [job(own), *(result() for result in others)]
+
+
+def on_one_core() -> AbstractContextManager[object]:
+    """For a process of one thread, while other processes need the other cores."""
+    return _cores
+
+
+def usable_cores() -> int:
+    return min(_MOST_WORKERS, _core_count())
 
 
 def _take_cores() -> bool:

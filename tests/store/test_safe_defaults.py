@@ -156,7 +156,7 @@ def test_an_auditor_does_not_rest_on_a_cache_that_was_forged_whole(market, db, r
         str(true),
         str(true),
     ]
-    with portal.app.state.auditors_ledger.cache_database.reading() as connection:
+    with portal.app.state.auditors_figures.ledger.cache_database.reading() as connection:
         assert len([*checkpoints.stored(connection)]) == 9
     if db.startswith("postgresql"):
         reader = request.getfixturevalue("postgres_server").as_role(db, "auditor")

@@ -14,6 +14,7 @@ from commands.catalog.topics import TOPICS
 from commands.intake import read_typed_in
 from commands.intake.examples import example_rows
 from commands.intake.kinds import desk_types, layout_of
+from commands.web.access.reader import Reader
 from commands.web.pages import forms, waiting
 from commands.web.pages.wording import in_portal_words
 from gridledger import Ledger
@@ -240,7 +241,7 @@ def test_the_estimate_on_the_chart_runs_from_the_balance_to_nothing(portal):
 @pytest.mark.parametrize("path", ["/", "/audit/verify"])
 def test_a_page_arrives_with_progress_before_its_slow_work_ends(portal, monkeypatch, path):
     release = threading.Event()
-    slow = (Ledger, "verify") if "audit" in path else (type(portal.app.state.pager), "whole")
+    slow = (Ledger, "verify") if "audit" in path else (Reader, "report")
     real = getattr(*slow)
 
     def held(*arguments, **options):

@@ -4,10 +4,10 @@ import datetime as dt
 import re
 import shlex
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar, cast
 
 from fastapi import Depends, Request
 
@@ -17,6 +17,7 @@ from commands.catalog import Report
 from commands.catalog.options import OptionSpec, options_of, read_options
 from commands.catalog.topics import Topic
 from commands.python_api import Ledger
+from commands.web.figures.sharing import Figures
 from commands.web.problems import Problem
 from ledger.core.caching import cached_property
 from ledger.core.days import date_of
@@ -38,6 +39,7 @@ from projections.report.names import party_named
 from projections.report.table import Table
 from projections.settlement.inputs import Market
 
+T = TypeVar("T")
 _MOST_LISTED = 30
 _HINT = re.compile(r"\s*Did you mean .*", re.DOTALL)
 
@@ -86,19 +88,22 @@ class Reader:
     def __init__(self, request: Request) -> None:
         self.holder: Holder = request.state.holder
         state = request.app.state
-        self.ledger: Ledger = state.auditors_ledger if self.holder.role == AUDITOR else state.ledger
+        self._figures: Figures = (
+            state.auditors_figures if self.holder.role == AUDITOR else state.figures
+        )
+        self.ledger = self._figures.ledger
         self._query = query_of(request, self.not_for_the_report)
 
     @cached_property
     def view(self) -> LogView:
         """The whole log. What a party is shown of it must go through `call` or `party_named`."""
-        return self.ledger.view(self._query.get("known_at"))
+        return self._figures.view(self._query.get("known_at"))
 
     @property
     def position(self) -> int:
         return self.view.position
 
-    @property
+    @cached_property
     def hash(self) -> str:
         return self.view.hash
 
@@ -139,30 +144,63 @@ class Reader:
     def party_named(self, name: str) -> str:
         """The ledger's spelling of it, if the caller may see that party."""
         self._require_own(name)
-        with _in_a_partys_words() if self.holder.party else nullcontext():
-            return party_named(self.view, name)
+        return self.apart(lambda there: there._spelling_of(name), key=("party", name))
 
     def report(self, name: str, /, **query: Any) -> Table[Any]:
         report = catalog.report_named(name)
-        table: Table[Any] = self.call(report.load(), report.own_rows, query)
+        table: Table[Any] = self.call(report.load(), report.own_rows, query, report.is_live)
         return table
 
     def call(
-        self, function: Callable[..., Any], own_rows: str | None, query: Mapping[str, Any]
+        self,
+        function: Callable[..., Any],
+        own_rows: str | None,
+        query: Mapping[str, Any],
+        is_live: bool = False,
     ) -> Any:
         """Run a projection. For a party, the option `own_rows` is always its own name."""
         given, party = _by_keyword(function, query), self.holder.party
-        if self.holder.role in (DESK, AUDITOR):
-            return function(self.view, **read_options(function, given))
-        if own_rows is None or party is None:
-            raise Problem(403, "A party's token may not read this report.")
-        self._require_own(str(given.get(own_rows, party)))
-        options = read_options(function, given | {own_rows: party})
+        if self.holder.role not in (DESK, AUDITOR):
+            if own_rows is None or party is None:
+                raise Problem(403, "A party's token may not read this report.")
+            self._require_own(str(given.get(own_rows, party)))
+            given[own_rows] = party
+        options = read_options(function, given)
+        key = None if is_live else (function, repr(sorted(options.items())))
+        result = self.apart(lambda there: there._run(function, own_rows, options, is_live), key)
+        # Others get the same result, and a page may change its table.
+        return result.part() if isinstance(result, Table) else result
+
+    def apart(self, work: Callable[["Reader"], T], key: Hashable = None) -> T:
+        """Do long work in a worker process, with a reader like this one.
+
+        With a `key`, callers of the same role and party share the result.
+        """
+        holder, query = self.holder, self._query
+        key = key and (holder.role, holder.party, key)
+        return self._figures.work_out(
+            self.view, lambda view: work(DirectReader(holder, query, view)), holder.token, key
+        )
+
+    def _spelling_of(self, name: str) -> str:
+        with _in_a_partys_words() if self.holder.party else nullcontext():
+            return party_named(self.view, name)
+
+    def _run(
+        self,
+        function: Callable[..., Any],
+        own_rows: str | None,
+        options: dict[str, Any],
+        is_live: bool,
+    ) -> Any:
+        view = self.view.at(self.view.position) if is_live else self.view
+        if (party := self.holder.party) is None:
+            return function(view, **options)
         for name, value in options.items():
             if name != own_rows and isinstance(value, str):
                 self._require_known(party, name, value)
         with _in_a_partys_words():
-            return function(self.view, **options)
+            return function(view, **options)
 
     def _require_own(self, name: str) -> None:
         if self.holder.party is not None and folded(name) != folded(self.holder.party):
@@ -179,12 +217,23 @@ class Reader:
             raise Problem(404, f"Your accounts have no {option} {quoted(name)}.{others}")
 
 
+class DirectReader(Reader):
+    """It works everything out itself, on the view that it is given, and shares nothing."""
+
+    def __init__(self, holder: Holder, query: dict[str, str], view: LogView) -> None:
+        self.holder, self._query, self.view = holder, query, view
+        self.ledger = cast("Ledger", view.store)
+
+    def apart(self, work: Callable[[Reader], T], key: Hashable = None) -> T:
+        return work(self)
+
+
 class _AtTheLatest(Reader):
     """For the pages that post. They only hand the view on."""
 
     @cached_property
     def view(self) -> LogView:
-        return self.ledger.view()
+        return self._figures.view()
 
 
 CallersReader = Annotated[Reader, Depends(Reader)]

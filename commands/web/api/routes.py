@@ -29,9 +29,9 @@ from commands.web.api import actions, answers, approvals, openapi
 from commands.web.api.answers import as_json
 from commands.web.api.operations import ROOT, Operation, described, parameter
 from commands.web.api.rows import row_model
-from commands.web.api.scenarios import ScenarioReader
+from commands.web.api.scenarios import ScenarioReader, page_with
 from commands.web.pages import downloads
-from commands.web.paging import MOST_PAGE_SIZE, PAGE_SIZE, Page, Pager
+from commands.web.paging import MOST_PAGE_SIZE, PAGE_SIZE, Page, page_of_report
 
 _KNOWN_AT = parameter(
     "known_at",
@@ -91,7 +91,7 @@ def _report_route(report: Report) -> Callable[..., Response]:
     @described(lambda: _report_operation(report))
     def read(request: Request, reader: CallersReader) -> Response:
         query = query_of(request)
-        return _answer(report, reader, request.app.state.pager.page(reader, report.name, query))
+        return _answer(report, reader, page_of_report(reader, report.name, query))
 
     return read
 
@@ -112,11 +112,11 @@ def _scenario_route(report: Report) -> Callable[..., Response]:
     @allow(DESK, AUDITOR)
     @described(operation)
     def read(request: Request, body: actions.Body) -> Response:
-        reader = ScenarioReader(request, actions.events_in(request, body))
-        # The server's pager knows a report by the log's hash, which says nothing of these events.
-        page = Pager().page(reader, report.name, reader.report_query)
-        page.table.warnings += reader.scenario.warnings
-        return _answer(report, reader, page._replace(next=page.next and page.next | reader.answers))
+        events, keys = actions.events_in(request, body), ScenarioReader.not_for_the_report
+        answers = {k: request.query_params.getlist(k) for k in keys if k in request.query_params}
+        reader, query = ScenarioReader(request), query_of(request, keys)
+        page = reader.apart(lambda there: page_with(events, answers, there, report.name, query))
+        return _answer(report, reader, page)
 
     return read
 

@@ -1,35 +1,25 @@
 """Reading a report with the events of a request's body tried."""
 
-from fastapi import Request
+from typing import Any
 
 from commands.catalog.action import Answering
 from commands.catalog.values import File
-from commands.web.access.reader import Reader
-from ledger.core.caching import cached_property
-from ledger.store.view import LogView
+from commands.web.access.reader import DirectReader, Reader
+from commands.web.paging import Page, page_of_report
 
 
 class ScenarioReader(Reader):
-    """Its `position` and `hash` are those of the log that the events are tried on."""
+    """Of the log that the events are tried on. Its query may answer their doubts."""
 
     ANSWERS = Answering.options()
     not_for_the_report = tuple(one.key for one in ANSWERS)
 
-    def __init__(self, request: Request, events: File) -> None:
-        super().__init__(request)
-        self.report_query, query, keys = self._query, request.query_params, self.not_for_the_report
-        self.answers = {key: query.getlist(key) for key in keys if key in query}
-        self._posted = self.ledger.view(self.report_query.get("known_at"))
-        self.scenario = self.ledger.scenario(events, known_at=self.position, **self.answers)
 
-    @cached_property
-    def view(self) -> LogView:
-        return self.scenario.view()
-
-    @property
-    def position(self) -> int:
-        return self._posted.position
-
-    @property
-    def hash(self) -> str:
-        return self._posted.hash
+def page_with(
+    events: File, answers: dict[str, Any], reader: Reader, report: str, query: dict[str, str]
+) -> Page:
+    """Nothing of it is shared, since the log's hash says nothing of these events."""
+    scenario = reader.ledger.scenario(events, known_at=reader.position, **answers)
+    page = page_of_report(DirectReader(reader.holder, query, scenario.view()), report, query)
+    page.table.warnings += scenario.warnings
+    return page._replace(next=page.next and page.next | answers | {"known_at": reader.position})

@@ -1,6 +1,6 @@
 """The auditor's tools: verify the ledger, and reconcile a file with it."""
 
-from typing import Any
+from typing import Any, cast
 
 from fastapi import FastAPI, Request, Response, UploadFile
 
@@ -10,6 +10,7 @@ from commands.actions.sources import source_file
 from commands.approval import previews
 from commands.catalog.action import TableReading
 from commands.catalog.values import File
+from commands.python_api import Ledger
 from commands.web import batches
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of, query_options
@@ -21,6 +22,7 @@ from commands.web.pages.site import clocks, render
 from commands.web.pages.waiting import patiently
 from commands.web.problems import Problem, as_problem, refuse_unreadable
 from ledger.core.errors import LedgerError
+from ledger.store.view import LogView
 from projections.audit.sources import posted_files
 from projections.audit.verification import passed
 from projections.report.table import Table
@@ -58,11 +60,15 @@ def index(request: Request, reader: CallersReader) -> Response:
 @allow(DESK, AUDITOR)
 def verify(request: Request) -> Response:
     """It reads the log itself, so that it can report on a ledger that no other page can read."""
-    anchors = filter(None, [query_of(request).get("anchors")])
+    anchors = [*filter(None, [query_of(request).get("anchors")])]
+    state, asker = request.app.state, request.state.holder.token
+
+    def check(log: LogView) -> Table[Any]:
+        return cast("Ledger", log.store).verify(*anchors)
 
     def work() -> Response:
-        with request.app.state.downloads.take():
-            checks = request.app.state.ledger.verify(*anchors)
+        with state.downloads.take():
+            checks = state.figures.apart(state.ledger.view_at(), check, asker)
         head = checks[-1] if passed(checks) else None
         # Its own title has the database's address.
         table = Table(checks.row_type, checks[:-1] if head else checks, "Checks")
@@ -107,13 +113,13 @@ def _compared(
 ) -> Response:
     """A file whose differences fill more than a page is kept for the pages that follow."""
 
-    def compare() -> Table[Any]:
+    def differences(there: Reader) -> Table[Any]:
         reading = TableReading.of({box.name: form.get(box.name) or None for box in _READING})
         options = query_options(reconciling.options)
         return reconciling.reconcile(
-            reader.ledger,
+            there.ledger,
             file.name,
-            known_at=reader.position,
+            known_at=there.position,
             file_options=reading.values() | {"content": file.content},
             **{option.name: form.get(key) or None for key, option in options.items()},
         )
@@ -122,7 +128,7 @@ def _compared(
         context = {"name": file.name, **_reconcile_form(reader, form)}
         try:
             refuse_unreadable(query_options(reconciling.options).values(), form)
-            table = compare()
+            table = reader.apart(differences)
         except (LedgerError, Problem) as error:
             context["problem"] = problem = as_problem(error)
             return render(request, "reconciled.html", problem.status, **context)
@@ -134,7 +140,7 @@ def _compared(
         return render(request, "reconciled.html", reader=reader, grid=shown, kept=kept, **context)
 
     if form.get("format"):
-        return downloads.table_file(request, compare, "differences", form)
+        return downloads.table_file(request, lambda: reader.apart(differences), "differences", form)
     return patiently(request, "Comparing", work)
 
 

@@ -34,7 +34,7 @@ def add_routes(app: FastAPI) -> None:
 @allow(DESK)
 def lines(request: Request, reader: LatestReader) -> Response:
     log = reader.view
-    rows: list[Any] = request.app.state.pager.whole(reader, "bank lines", options={}, keep=True)
+    rows: list[Any] = reader.report("bank lines")
     waiting, explained = [row for row in rows if row.unexplained], rows[::-1]
     explained = [row for row in explained if not row.unexplained]
     return render(

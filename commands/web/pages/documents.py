@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from collections.abc import Iterable
 
 from fastapi import FastAPI, Request, Response
 
@@ -18,12 +17,15 @@ from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging
 from commands.web.pages.party import last_quarter
 from commands.web.problems import Problem
 from ledger.core.days import NEVER, month_end
+from ledger.core.progress import tracked
 from ledger.invoicing.aggregates import sent_for
 from ledger.subledger.issued import issues_in
 from projections.invoicing.invoice import WholeInvoice, whole_invoices
 from projections.statements.detail import every_statement_detail
 
 MOST_IN_A_ZIP = 1000
+# Each has its name, without the extension.
+_Files = list[tuple[str, Rendered]]
 
 
 def add_routes(app: FastAPI) -> None:
@@ -63,9 +65,12 @@ def invoice(request: Request, reader: CallersReader) -> Response:
     party, extension = query.get("party", reader.holder.party), downloads.format_in(query)
     if party is None or "month" not in query:
         raise Problem(400, "Give a party and a month.")
-    with request.app.state.downloads.take():
-        (whole,) = _invoices(reader, query["month"], reader.party_named(party))
-        name, rendered = _invoice_file(whole, extension)
+
+    def make(there: Reader) -> tuple[str, Rendered]:
+        (whole,) = _invoices(there, query["month"], there.party_named(party))
+        return _invoice_file(whole, extension)
+
+    name, rendered = downloads.prepared(request, reader, make)
     return downloads.warned(request, rendered.warnings) or downloads.attachment(
         rendered.content, name, extension
     )
@@ -79,17 +84,20 @@ def invoices_zip(request: Request, reader: CallersReader) -> Response:
         name: query[name] for name in ("month", "from", "to", "party", "as_of") if name in query
     }
     party, extension = query.get("party", reader.holder.party), downloads.format_in(query)
-    with request.app.state.downloads.take():
-        register = reader.report("invoices register", **options)
+
+    def make(there: Reader) -> _Files:
+        register = there.report("invoices register", **options)
         if len(register) > MOST_IN_A_ZIP:
             raise Problem(
                 400, f"A zip holds {MOST_IN_A_ZIP:,} invoices. Choose a month or a party."
             )
-        files = [
+        return [
             _invoice_file(whole, extension)
-            for month in dict.fromkeys(f"{row.date:%Y-%m}" for row in register)
-            for whole in _invoices(reader, month, party and reader.party_named(party))
+            for month in tracked("Making invoices", {f"{row.date:%Y-%m}": 0 for row in register})
+            for whole in _invoices(there, month, party and there.party_named(party))
         ]
+
+    files = downloads.prepared(request, reader, make)
     return _zip(request, f"invoices {party or ''} {query.get('month', '')}", files, extension)
 
 
@@ -102,14 +110,17 @@ def statements_zip(request: Request, reader: CallersReader) -> Response:
         name: text for name, text in query.items() if name in ("from", "to", "upgrade", "as_of")
     }
     extension = downloads.format_in(query)
-    with request.app.state.downloads.take():
-        details = reader.call(downloads.as_file(every_statement_detail, extension), None, options)
+
+    def make(there: Reader) -> _Files:
+        details = there.call(downloads.as_file(every_statement_detail, extension), None, options)
         stems = file_stems([detail.statement.party for detail in details])
-        files = [
+        return [
             (f"{stems[made.party]}-{made.last}", render(statement_document(detail), extension))
-            for detail in details
+            for detail in tracked("Making statements", details)
             for made in [detail.statement]
         ]
+
+    files = downloads.prepared(request, reader, make)
     return _zip(request, f"statements {query.get('to', '')}", files, extension)
 
 
@@ -121,9 +132,12 @@ def messages_zip(request: Request, reader: CallersReader) -> Response:
     query = query_of(request)
     month = read_value("month", "month", query.get("month", ""))
     first, last = (read_value("count", name, query.get(name)) for name in ("first", "last"))
-    with request.app.state.downloads.take():
-        mails = prepared_messages(reader.view, month, first or 0, last)
-        files = [(mail.name, Rendered(mail.as_draft(), [])) for mail in mails]
+
+    def make(there: Reader) -> _Files:
+        mails = prepared_messages(there.view, month, first or 0, last)
+        return [(mail.name, Rendered(mail.as_draft(), [])) for mail in mails]
+
+    files = downloads.prepared(request, reader, make)
     return _zip(request, f"messages {month}", files, "eml")
 
 
@@ -138,9 +152,7 @@ def _invoice_file(whole: WholeInvoice, extension: str) -> tuple[str, Rendered]:
     return f"{number}-{file_stems([party])[party]}", render_invoice(whole, extension)
 
 
-def _zip(
-    request: Request, name: str, files: Iterable[tuple[str, Rendered]], extension: str
-) -> Response:
+def _zip(request: Request, name: str, files: _Files, extension: str) -> Response:
     out, warnings = io.BytesIO(), dict[str, None]()
     with zipfile.ZipFile(out, "w") as archive:
         for stem, (content, told) in files:

@@ -2,26 +2,28 @@
 
 import io
 import json
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache, wraps
-from typing import Any
+from typing import IO, Any, TypeVar
 
 from fastapi import Request, Response
+from fastapi.responses import StreamingResponse
 
 from commands.access.tokens import ROLES
 from commands.catalog import Report
-from commands.output.documents import DRAWN, MEDIA_TYPES, render
+from commands.output.documents import DRAWN, MEDIA_TYPES, Rendered, render
 from commands.output.documents.naming import file_stems
 from commands.output.exports.table_workbook import table_workbook
 from commands.output.tables.data import write_csv
 from commands.web.access.gate import API, allow
-from commands.web.access.reader import CallersReader, query_of
+from commands.web.access.reader import CallersReader, Reader, query_of
 from commands.web.pages import site
 from commands.web.problems import Problem
 from ledger.core.errors import counted
 from ledger.store.view import LogView
 from projections.report.table import Table
 
+T = TypeVar("T")
 # A proxy refuses an answer whose headers do not fit its buffer, which in nginx is 4,096 bytes.
 MOST_WARNINGS_BYTES = 2000
 STATEMENT = Report(
@@ -51,16 +53,25 @@ def statement(request: Request, reader: CallersReader) -> Response:
     query: dict[str, Any] = query_of(request)
     extension = format_in(query)
     options = {k: v for k, v in query.items() if k not in ("format", "known_at", "warned")}
-    with request.app.state.downloads.take():
-        detail = reader.call(as_file(STATEMENT.load(), extension), STATEMENT.own_rows, options)
-        content, warnings = render(statement_document(detail), extension)
+
+    def make(there: Reader) -> tuple[str, Rendered]:
+        detail = there.call(as_file(STATEMENT.load(), extension), STATEMENT.own_rows, options)
+        made = detail.statement
+        return f"statement {made.party} {made.last}", render(statement_document(detail), extension)
+
+    name, (content, warnings) = prepared(request, reader, make)
     if warning := warned(request, warnings):
         return warning
-    made = detail.statement
-    response = attachment(content, f"statement {made.party} {made.last}", extension)
+    response = attachment(content, name, extension)
     if warnings:
         response.headers["Gridledger-Warnings"] = _warnings_header(warnings)
     return response
+
+
+def prepared(request: Request, reader: Reader, make: Callable[[Reader], T]) -> T:
+    """A worker makes the file, once it is this request's turn."""
+    with request.app.state.downloads.take():
+        return reader.apart(make)
 
 
 def format_in(query: Mapping[str, str], known: Collection[str] = tuple(MEDIA_TYPES)) -> str:
@@ -87,12 +98,28 @@ def table_file(
 ) -> Response:
     extension = format_in(query or query_of(request), ("xlsx", "csv"))
     with request.app.state.downloads.take():
-        if extension == "xlsx":
-            return attachment(table_workbook(make()), name, extension)
-        text = io.StringIO()
-        write_csv(make(), text)
-        # Without the byte-order mark, Excel reads UTF-8 as its own code page.
-        return attachment(text.getvalue().encode("utf-8-sig"), name, extension)
+        table, reader = make(), Reader(request)
+        return attachment(reader.apart(lambda _: _table_bytes(table, extension)), name, extension)
+
+
+def _table_bytes(table: Table[Any], extension: str) -> bytes:
+    if extension == "xlsx":
+        return table_workbook(table)
+    text = io.StringIO()
+    write_csv(table, text)
+    # Without the byte-order mark, Excel reads UTF-8 as its own code page.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def from_file(file: IO[bytes], headers: Mapping[str, str]) -> Response:
+    """It closes the file once that is sent."""
+
+    def parts() -> Iterator[bytes]:
+        with file:
+            file.seek(0)
+            yield from iter(lambda: file.read(2**20), b"")
+
+    return StreamingResponse(parts(), 200, headers)
 
 
 def _warnings_header(warnings: list[str]) -> str:

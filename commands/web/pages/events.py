@@ -11,6 +11,7 @@ from commands.web.pages import forms
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging
 from commands.web.pages.links import Links
 from commands.web.pages.site import render, url
+from commands.web.paging import page_of_report
 from commands.web.problems import Problem
 from ledger.core.descriptions import summary
 from ledger.events.registry import event_types
@@ -43,7 +44,7 @@ def log(request: Request, reader: CallersReader) -> Response:
     if not filtered:
         query.setdefault("after", str(max(0, reader.position - _LOG_PAGE_SIZE)))
     query.pop("page_size", None)
-    page = request.app.state.pager.page(reader, "log", query, _LOG_PAGE_SIZE)
+    page = page_of_report(reader, "log", query, _LOG_PAGE_SIZE)
     before = 0 if filtered else int(query["after"])
     earlier = {**query, "after": max(0, before - _LOG_PAGE_SIZE)}
     return render(

@@ -1,11 +1,11 @@
 """The auditor's exports: the log, and the books for another accounting program."""
 
+import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from typing import IO
+from collections.abc import Callable, Iterable
+from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import StreamingResponse
 
 from commands.access.tokens import AUDITOR, DESK
 from commands.catalog.options import read_known_at
@@ -14,7 +14,7 @@ from commands.output.exports.log_file import whole_batches, write_log
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, query_of
 from commands.web.pages import downloads
-from ledger.core.days import date_of
+from ledger.store.view import LogView
 from projections.general_ledger.double_entry import books
 from projections.settlement.inputs import Market
 
@@ -33,36 +33,45 @@ def export_log(request: Request) -> Response:
     log = request.app.state.ledger.view_at(known_at)
     log = log if known_at is None else whole_batches(log)
     name = f"log-{log.position}.jsonl"
-    return _whole(request, lambda: write_log(log), name, "application/x-ndjson")
+    return _whole(request, log, write_log, name, "application/x-ndjson")
 
 
 @allow(DESK, AUDITOR)
 def export_books(request: Request, reader: CallersReader) -> Response:
     kind = downloads.format_in(query_of(request), _BOOKS)
-    market = Market(reader.view.with_cache("off"), reader.as_of)
-    name = f"books-{date_of(market.day)}.{kind}"
-    return _whole(request, lambda: _BOOKS[kind](market, books(market, None)), name, "text/plain")
+    as_of, name = reader.as_of, f"books-{reader.day}.{kind}"
+
+    def lines(log: LogView) -> Iterable[str]:
+        market = Market(log.with_cache("off"), as_of)
+        return _BOOKS[kind](market, books(market, None))
+
+    return _whole(request, reader.view, lines, name, "text/plain; charset=utf-8")
 
 
 def _whole(
-    request: Request, lines: Callable[[], Iterable[str]], name: str, media_type: str
+    request: Request,
+    log: LogView,
+    lines: Callable[[LogView], Iterable[str]],
+    name: str,
+    media_type: str,
 ) -> Response:
     """It is made first, so that a failure gives an error and not a short file."""
-    file = tempfile.TemporaryFile()  # noqa: SIM115
-    try:
-        with request.app.state.downloads.take():
-            file.writelines(line.encode() for line in lines())
-    except BaseException:
-        file.close()
-        raise
+    state = request.app.state
+    with tempfile.TemporaryDirectory() as folder, state.downloads.take():
+        path = Path(folder, "export")
+
+        def write(view: LogView) -> None:
+            with path.open("wb") as made:
+                made.writelines(line.encode() for line in lines(view))
+
+        state.figures.apart(log, write, request.state.holder.token)
+        # This copy has no name, so nothing is left behind if the caller leaves.
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+        with path.open("rb") as made:
+            shutil.copyfileobj(made, file)
     headers = {
+        "Content-Type": media_type,
         "Content-Disposition": f'attachment; filename="{name}"',
         "Content-Length": str(file.tell()),
     }
-    return StreamingResponse(_emptied(file), 200, headers, media_type)
-
-
-def _emptied(file: IO[bytes]) -> Iterator[bytes]:
-    with file:
-        file.seek(0)
-        yield from iter(lambda: file.read(2**20), b"")
+    return downloads.from_file(file, headers)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -101,7 +100,7 @@ def _attention(
     request: Request, reader: Reader, attempts: dict[str, Attempts], months: list[str]
 ) -> list[Section]:
     """The quickest come first. Their reports are kept until the log or the day changes."""
-    report, found = partial(request.app.state.pager.whole, reader, options={}, keep=True), []
+    report, found = reader.report, []
 
     def cash() -> dict[str, Any]:
         accounts = report("accounts")
@@ -124,7 +123,7 @@ def _attention(
     def recovery() -> dict[str, Any]:
         """Of the open month, or if all is well there, of the last one closed."""
         for label in months:
-            rows = report("allocate recovery", options={"month": label})
+            rows = report("allocate recovery", month=label)
             if (short := [row for row in rows if row.unrecovered]) or rows.warnings:
                 return {"recovery_month": label, "unrecovered": short, "twice": rows.warnings}
         return {}

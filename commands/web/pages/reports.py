@@ -17,6 +17,7 @@ from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging, grid
 from commands.web.pages.links import Links, page_of
 from commands.web.pages.site import clocks, render, url
 from commands.web.pages.waiting import patiently
+from commands.web.paging import page_of_report
 from commands.web.problems import Problem, as_problem, refuse_unreadable
 from ledger.core.errors import LedgerError
 from projections.report.steps import Step
@@ -111,14 +112,14 @@ def _page(request: Request, reader: Reader, report: Report, options: dict[str, s
 def _results(
     request: Request, reader: Reader, report: Report, options: dict[str, str]
 ) -> dict[str, Any]:
-    pager, path, onward = request.app.state.pager, page_of(report), None
+    path, onward = page_of(report), None
     paging: Paging | None = Paging(request)
     if report.name == "log" and "limit" not in options:
-        page = pager.page(reader, "log", options, ROWS_ON_A_PAGE)
+        page = page_of_report(reader, "log", options, ROWS_ON_A_PAGE)
         table, paging = page.table, None
         onward = page.next and url(path, **page.next | {"known_at": None} | clocks(request))
     else:
-        table = pager.whole(reader, report.name, options)
+        table = reader.report(report.name, **options)
     links, explains = Links(request, reader, report.name), table.row_type is Step
     return {
         "reader": reader,

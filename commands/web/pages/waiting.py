@@ -4,23 +4,23 @@ While a job runs, each step of its progress is sent as a paragraph. The style sh
 paragraph only while nothing follows it.
 """
 
-import re
-import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from typing import Any, NamedTuple
 
 from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 
+from commands.web.figures import presence
 from commands.web.pages import site
 from commands.web.problems import as_problem
 from ledger.core.progress import watched
 
 PATIENCE_SECONDS = 1.5
-_TICK_SECONDS = 0.5
-_REST = "<!--rest-->"
-_MAIN = re.compile(r"<main[^>]*>(.*)</main>", re.DOTALL)
+TICK_SECONDS = 0.5
+# The second header tells nginx not to hold the first part back.
+STREAMED = {"Content-Type": "text/html; charset=utf-8", "X-Accel-Buffering": "no"}
 
 
 class Section(NamedTuple):
@@ -31,87 +31,80 @@ class Section(NamedTuple):
     work: Callable[[], dict[str, Any]]
 
 
-class _Job:
-    """It runs to its end even if the caller leaves, so a posting is never cut short."""
+class Steps:
+    """How far a request's work is. Work that only reads stops here if its caller has left."""
 
-    def __init__(self, label: str, work: Callable[[], Any]) -> None:
-        self.step = self._start = label, 0, 0
-        self.future: Future[Any] = Future()
-        threading.Thread(target=self._run, args=(work,)).start()
+    def __init__(self, request: Request, label: str = "") -> None:
+        self._request, self.label = request, label
+        self._step: tuple[str, int, int] | None = None
+        self._told = ""
 
-    def _run(self, work: Callable[[], Any]) -> None:
-        try:
-            with watched(lambda *step: setattr(self, "step", step)):
-                self.future.set_result(work())
-        except Exception as error:
-            self.future.set_exception(error)
+    @property
+    def heading(self) -> str:
+        return self.label or "Getting that ready"
 
-    def ends_within(self, seconds: float) -> bool:
-        return bool(wait([self.future], seconds).done)
+    def note(self, label: str, done: int, total: int) -> None:
+        # The size of a job could tell a party of others' dealings.
+        if self._request.state.holder.party is None:
+            self._step = label, done, total
+        if self._request.method == "GET":
+            presence.check()
 
-    def progress(self, request: Request) -> Iterator[str]:
-        told = None
-        while is_browser(request) and not self.ends_within(_TICK_SECONDS if told else 0.05):
-            # The size of a job could tell a party of others' dealings.
-            step = self._start if request.state.holder.party else self.step
-            yield " " if step == told else site.html(request, "progress.html", step=step)
-            told = step
+    def news(self) -> str:
+        """A paragraph, or if nothing has changed, a space that keeps the connection open."""
+        step, before = self._step or (self.heading, 0, 0), self._told
+        self._told = site.html(self._request, "progress.html", step=step)
+        return " " if self._told == before else self._told
 
 
 def with_sections(
     request: Request, template: str, sections: list[Section], /, **context: Any
 ) -> Response:
     """The page at once, and then each section as it is worked out."""
-    head, tail = site.html(request, template, **context).split(_REST)
+    head, tail = in_two(request, template, **context)
 
     def chunks() -> Iterator[str]:
         yield head
         told = set()
         for label, name, work in sections:
-            job = _Job(label, work)
-            yield from job.progress(request)
+            steps = Steps(request, label)
+            job, seconds = _started(work, steps), 0.05
+            while is_browser(request) and not wait([job], seconds).done:
+                yield steps.news()
+                seconds = TICK_SECONDS
             try:
-                yield site.html(request, name, **context | job.future.result())
+                yield site.html(request, name, **context | job.result())
             except Exception as error:
                 if (problem := as_problem(error)).message not in told:
                     told.add(problem.message)
                     yield site.html(request, "trouble.html", problem=problem)
         yield tail
 
-    return _streamed(chunks())
+    return StreamingResponse((part.encode("utf-8", "replace") for part in chunks()), 200, STREAMED)
 
 
 def patiently(request: Request, label: str, work: Callable[[], Response]) -> Response:
-    """What `work` answers. If it is slow, a browser sees its progress, and then that answer."""
-    if not is_browser(request):
-        return work()
-    job = _Job(label, work)
-    if job.ends_within(PATIENCE_SECONDS):
-        answer: Response = job.future.result()
-        return answer
-    head, tail = site.html(request, "working.html", label=label).split(_REST)
+    """What `work` answers. If it is slow, `patience` shows its progress under this label."""
+    if steps := getattr(request.state, "steps", None):
+        steps.label = label
+    return work()
 
-    def chunks() -> Iterator[str]:
-        yield head
-        yield from job.progress(request)
-        try:
-            answer = job.future.result()
-        except Exception as error:
-            answer = site.problem_page(request, as_problem(error))
-        if main := _MAIN.search(bytes(answer.body).decode()):
-            yield main[1]
-        else:
-            yield site.html(request, "onward.html", target=answer.headers["location"])
-        yield tail
 
-    return _streamed(chunks())
+def in_two(request: Request, template: str, /, **context: Any) -> list[str]:
+    """A page's head and tail, between which the rest is sent."""
+    return site.html(request, template, **context).split("<!--rest-->")
 
 
 def is_browser(request: Request) -> bool:
     return "text/html" in request.headers.get("accept", "")
 
 
-def _streamed(chunks: Iterator[str]) -> Response:
-    content = (chunk.encode("utf-8", "replace") for chunk in chunks)
-    # The header tells nginx not to hold the first part back.
-    return StreamingResponse(content, 200, {"X-Accel-Buffering": "no"}, "text/html")
+def _started(work: Callable[[], dict[str, Any]], steps: Steps) -> Future[dict[str, Any]]:
+    def watched_work() -> dict[str, Any]:
+        with watched(steps.note):
+            return work()
+
+    thread = ThreadPoolExecutor(1)
+    job = thread.submit(copy_context().run, watched_work)
+    thread.shutdown(wait=False)
+    return job
