@@ -41,6 +41,7 @@ class Ratio(NamedTuple):
 
 
 RATIOS = [
+    Ratio("sponsors, 95th percentile", target=0.05),
     Ratio("verify", target=2),
     Ratio("all statements", target=1),
     Ratio("replay", target=0.4),
@@ -50,6 +51,7 @@ RATIOS = [
     Ratio("close with late interest", target=0.08),
     Ratio("small post on a tenth", "small post on a new ledger", 2),
     Ratio("steps on a tenth", "replay on a tenth", 2),
+    Ratio("page of the log", "page of the log on a tenth", 2),
     Ratio("restore", "post all", 1),
     Ratio("replay on PostgreSQL", "replay on SQLite", 1.3),
     *map(Ratio, (*MONTHLY, "aging with no cache", "backup")),
@@ -93,6 +95,15 @@ class Benchmark(Bench):
 
 
 # Each part is one run of some rows. These have the rows with a target.
+
+
+def portal(bench: Benchmark) -> None:
+    load.sponsors(bench, bench.market.copy(bench.market.billed))
+
+
+def log(bench: Benchmark) -> None:
+    load.log_page(bench, "page of the log", bench.market.copy(bench.market.plain))
+    load.log_page(bench, "page of the log on a tenth", bench.tenth.copy(bench.tenth.plain))
 
 
 def verify(bench: Benchmark) -> None:
@@ -233,7 +244,19 @@ def crowded(bench: Benchmark) -> None:
 
 
 Part = Callable[[Benchmark], None]
-TARGETS = [verify, statements, replay, close, small_post, steps, restore, postgresql, memory]
+TARGETS = [
+    portal,
+    log,
+    verify,
+    statements,
+    replay,
+    close,
+    small_post,
+    steps,
+    restore,
+    postgresql,
+    memory,
+]
 OTHERS = [month, pages, short_commands, floors, scenarios, crowded]
 PARTS: dict[str, list[Part]] = {
     **{part.__name__.replace("_", "-"): [part] for part in TARGETS + OTHERS},

@@ -1,22 +1,32 @@
-"""Portal servers on loopback, and clients that call them as fast as they are answered."""
+"""Timing the portal: a real server on loopback, and clients that call it as people would."""
 
 import http.client
 import random
 import socket
 import statistics
 import subprocess
-import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
+from itertools import cycle
+from typing import NamedTuple
 
 import click
 
+from scripts.market import LAST_DAY, PARTIES
 from scripts.timing import Bench
 
-CLIENTS = 16
+SPONSORS = 16
+SPONSORS_ASK = "/party", *(f"/api/v1/reports/{name}" for name in ("balances", "aging", "accounts"))
 _HOST = "127.0.0.1"
+_LOG_PAGES = 5
+
+
+class Answer(NamedTuple):
+    seconds: float
+    # The server had not been asked for these figures before.
+    is_first: bool
 
 
 @contextmanager
@@ -57,33 +67,42 @@ def get(port: int, path: str, token: str) -> float:
     return time.perf_counter() - start
 
 
-def under_load(
-    bench: Bench,
-    label: str,
-    ledger: str,
-    servers: int,
-    calls: Sequence[Sequence[tuple[str, str]]],
-    work: list[str],
-) -> None:
-    """Each client has its own paths and token in `calls`, and is timed while `work` runs."""
-    done = threading.Event()
+def sponsors(bench: Bench, ledger: str, seconds: float = 60) -> None:
+    """Each party asks a new server for its page and its three reports in turn, one a second.
 
-    def client(number: int) -> list[float]:
-        rng, seconds = random.Random(number), []
-        while not done.is_set():
-            seconds.append(get(ports[number % servers], *rng.choice(calls[number])))
-        return seconds
+    A party waits for its answer before it asks again. So the first answers, which are the slow
+    ones, are few among the rest, and are also given by themselves.
+    """
+    tokens = [new_token(bench, ledger, "party", "--party", one) for one in PARTIES[:SPONSORS]]
 
-    with ExitStack() as running, ThreadPoolExecutor(CLIENTS) as pool:
-        ports = [running.enter_context(serving(bench, ledger)) for _ in range(servers)]
-        for port in ports:
-            for call in calls[0]:
-                get(port, *call)
-        start, answers = time.perf_counter(), pool.map(client, range(CLIENTS))
-        try:
-            bench.time(f"{label}, the close", work)
-        finally:
-            done.set()
-        seconds = [one for some in answers for one in some]
-        bench.note(f"{label}, requests a second", len(seconds) / (time.perf_counter() - start))
-    bench.note(f"{label}, 95th percentile", statistics.quantiles(seconds, n=20)[-1])
+    def party(number: int) -> list[Answer]:
+        rng, answers = random.Random(number), list[Answer]()
+        paths = cycle(rng.sample(SPONSORS_ASK, len(SPONSORS_ASK)))
+        time.sleep(rng.random())
+        while time.monotonic() < ends:
+            took = get(port, f"{next(paths)}?as_of={LAST_DAY}", tokens[number])
+            answers.append(Answer(took, is_first=len(answers) < len(SPONSORS_ASK)))
+            time.sleep(max(0, 1 - took))
+        return answers
+
+    with serving(bench, ledger) as port, ThreadPoolExecutor(SPONSORS) as clients:
+        ends = time.monotonic() + seconds
+        answers = [one for some in clients.map(party, range(SPONSORS)) for one in some]
+    bench.note("sponsors, 95th percentile", _95th([one.seconds for one in answers]))
+    firsts = [one.seconds for one in answers if one.is_first]
+    bench.note("sponsors' first answers, 95th percentile", _95th(firsts))
+    bench.note(
+        "sponsors' answers, percent of one a second", 100 * len(answers) / SPONSORS / seconds
+    )
+
+
+def log_page(bench: Bench, label: str, ledger: str) -> None:
+    """The median for the first pages of several upgrades, so that no answer is a shared one."""
+    token, path = new_token(bench, ledger, "auditor"), "/api/v1/reports/log?upgrade=UP-{:03}"
+    with serving(bench, ledger) as port:
+        seconds = [get(port, path.format(number + 1), token) for number in range(_LOG_PAGES)]
+    bench.note(label, statistics.median(seconds))
+
+
+def _95th(seconds: list[float]) -> float:
+    return statistics.quantiles(seconds, n=20)[-1]

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from commands import catalog
 from commands.cli.main import cli
 from commands.web.access.reader import example_of
+from commands.web.app import create_app
 from gridledger import Ledger
 from tests.invoicing.inputs import received
 from tests.support.cli import Cli
@@ -152,6 +153,25 @@ def test_without_a_token_only_the_public_routes_answer(portal, ask):
     assert {ask(nobody, route).status_code for route in PUBLIC - {"POST /sign-in"}} == {200}
     assert {route: ask(nobody, route).status_code for route in WAYS_IN} == WAYS_IN
     assert not nobody.cookies
+
+
+@pytest.mark.slow
+def test_a_worker_that_keeps_its_view_answers_as_a_new_view_does(portal, ask):
+    """Each job has to be sent to the worker too, so none may hold a request or a ledger."""
+    app = create_app(portal.ledger, cores=1)
+    routes = {route: query for route, (_, query, _) in ROUTES.items() if route.startswith("GET")}
+    routes |= {route: example_of(report) for route, report in REPORTS.items() if "/api/" in route}
+    del routes["GET /api/openapi.json"], routes["GET /api-reference"]
+    try:
+        for role in ("party", "desk"):
+            here, apart = portal.client(role), portal.client(role, app)
+            for route, query in routes.items():
+                ours, theirs = ask(here, route, query), ask(apart, route, query)
+                assert ours.status_code == theirs.status_code, route
+                if ours.headers.get("content-type", "").startswith(("text/", "application/json")):
+                    assert ours.text == theirs.text, route
+    finally:
+        app.state.figures.workers.stop()
 
 
 @pytest.mark.slow

@@ -95,6 +95,11 @@ class Workers:
         with self._lock:
             self.idle.extend(_Worker(self._ledger) for _ in range(self.cores))
 
+    def stop(self) -> None:
+        with self._lock:
+            for one in (*self.idle, *self.busy):
+                one.process.kill()
+
     def run(self, job: Job) -> tuple[Any, int]:
         """The result, and about how many bytes it took to send."""
         work = cloudpickle.dumps(job.work)
