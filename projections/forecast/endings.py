@@ -61,8 +61,8 @@ class Forecast(NamedTuple):
         rolled_in: The owner will pay the party this much for a roll-in.
         written_off: This much will be written off.
         status: The account will end with this status, as in `balances`.
-        date: The party will be fully compensated on this day, or else crediting will end on it. It is
-            blank if neither happens.
+        date: The party will be fully compensated on this day, or else crediting will end on it.
+            It is blank if neither happens.
         roll_in_unpaid: This part of `rolled_in` is for a roll-in that is already past.
         left: This much will still be left to recover, on an account that has no end date.
     """
