@@ -149,8 +149,8 @@ def _advised_again(upgrade: Upgrade, year: LastYear, start: Day) -> Iterator[Sta
         for month, cents in LastYear.of(sums, year.last).repeated(start, stop):
             if (day := min(month.stop - 1, upgrade.ends)) > start:
                 held = holders(upgrade.assignments, parties.payee, sums[-1][0] + 1, day)
-                for payee, part in split(abs(cents), held).items():
-                    yield parties._replace(day=day, payee=payee, cents=part if cents > 0 else -part)
+                for payee, part in split(cents, held).items():
+                    yield parties._replace(day=day, payee=payee, cents=part)
 
 
 def short_term_again(inputs: Inputs, start: Day) -> Iterator[Service]:

@@ -66,9 +66,8 @@ class Run:
         self._balance_cents = 0
         self._day, self._due_day = start - lag_days - 1, start - lag_days
         self._last_posted_day = last_posted_day(self.upgrade, start)
-        self._stated_days = sorted(
-            {self.upgrade.ends, NEVER, *(c.day for c in self.upgrade.stated)}
-        )
+        stated_days = {credit.day for credit in self.upgrade.stated}
+        self._stated_days = sorted({*stated_days, self.upgrade.ends, NEVER})
         assumed = (credit for credit in self.upgrade.stated if credit.is_assumed)
         self._assumed_until = {one.payee: one.day for one in sorted(assumed, key=attrgetter("day"))}
         self._unpaid = deque[_FallenDue]()

@@ -83,10 +83,14 @@ def value_file(request: Request, reader: CallersReader) -> Response:
     query = query_of(request)
     extension = downloads.format_in(query, ("xlsx", "pdf", "html", "csv", "json"))
     options = {name: text for name, text in query.items() if name not in ("format", "known_at")}
-    with request.app.state.downloads.take():
-        valued: Valuation = reader.call(valuation, "party", options)
+
+    def make(there: Reader) -> tuple[str, bytes]:
+        valued: Valuation = there.call(valuation, "party", options)
         content, _ = render(value_document(valued, extension), extension)
-    return downloads.attachment(content, f"value {valued.party or ''} {valued.start}", extension)
+        return f"value {valued.party or ''} {valued.start}", content
+
+    name, content = downloads.prepared(request, reader, make)
+    return downloads.attachment(content, name, extension)
 
 
 def cases_of(reader: Reader, options: Mapping[str, str]) -> dict[str, Any]:
