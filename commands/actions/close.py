@@ -45,7 +45,7 @@ def _plan(log: LogView, command: Close) -> Plan:
         ask_again=command.ask_again,
     )
     closes, issues = planned.closes, planned.issues
-    draft = Draft(warnings=planned.warnings)
+    draft = Draft(warnings=planned.warnings, notes=[*planned.account_ends])
     if closes and command.due and command.due.toordinal() > horizon():
         cause = f"The invoices would be due on {command.due}, which is more than a year from now."
         draft.doubts.append(Doubt(DoubtKind.FUTURE, Source(f"close {command.month}"), "due", cause))

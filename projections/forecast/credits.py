@@ -1,7 +1,7 @@
 """The credits and roll-in payments that are expected to fall due, year by year."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from itertools import groupby
 from typing import Annotated, NamedTuple
@@ -10,6 +10,7 @@ from ledger.core.days import Day, Month, month_of
 from ledger.core.money import dollars
 from ledger.core.wording import SHORT, Message
 from ledger.core.wording import Run as Command
+from ledger.crediting.rules.recovery_limit import PayerSums
 from projections.crediting.credits import Payer
 from projections.forecast.assumptions import BASE
 from projections.forecast.outlook import CaseName, Estimate, Outlook, for_each_case
@@ -17,6 +18,8 @@ from projections.forecast.run import Run
 from projections.invoicing.roll_ins import roll_in_payer
 from projections.report.table import Column, Dollars, Table
 
+# Cents by payee, and then by payer.
+_Network = Mapping[str, dict[str, int]]
 _RollIn = Annotated[Decimal, Column("Of it, a roll-in", total=True, optional=True)]
 _OVERDUE = Message(
     "Credits already due at the start are not in this table. {} shows them.",
@@ -79,7 +82,8 @@ def forecast_credits(outlook: Outlook) -> Table[YearCredits]:
 
     def by_party(run: Run) -> list[YearCredits]:
         pays, receives, roll_in = (Counter[tuple[str, str]]() for _ in range(3))
-        for year, payer, payee, cents, is_roll_in in lines_due(outlook, run, run.start + 1, _year):
+        lines = lines_due(outlook, run, run.start + 1, _year, _each_side)
+        for year, payer, payee, cents, is_roll_in in lines:
             pays[payer, year] += cents
             receives[payee, year] += cents
             if is_roll_in:
@@ -123,17 +127,31 @@ def forecast_flows(outlook: Outlook) -> Table[YearFlow]:
     return Table(YearFlow, rows, title, group_by="year", notes=[_OVERDUE, *outlook.notes])
 
 
+def _each_pair(network: _Network) -> Iterator[tuple[str, str, int]]:
+    for payee, owed in network.items():
+        yield from ((payer, payee, cents) for payer, cents in owed.items())
+
+
+def _each_side(network: _Network) -> Iterator[tuple[str, str, int]]:
+    """What each party receives and what each pays, with the other party left blank."""
+    yield from (("", payee, sum(owed.values())) for payee, owed in network.items())
+    yield from ((payer, "", cents) for payer, cents in PayerSums().of([*network.values()]).items())
+
+
 def lines_due(
-    outlook: Outlook, run: Run, first: Day, period_of: Callable[[Month], str]
+    outlook: Outlook,
+    run: Run,
+    first: Day,
+    period_of: Callable[[Month], str],
+    network_lines: Callable[[_Network], Iterator[tuple[str, str, int]]] = _each_pair,
 ) -> Iterator[Due]:
     """From a day to the end, for the parties that were asked for."""
     # An upgrade may have thousands of network lines, and most months repeat the last one's.
     alike = groupby(run.months(first), lambda due: (period_of(due.month), due.network))
     for (period, network), (*months,) in alike:
-        for payee, owed in network.items():
-            for payer, cents in owed.items():
-                if cents and outlook.shows(payer, payee):
-                    yield Due(period, payer, payee, cents * len(months))
+        for payer, payee, cents in network_lines(network):
+            if cents and outlook.shows(payer, payee):
+                yield Due(period, payer, payee, cents * len(months))
         for due in months:
             for other, payee, cents in due._replace(network={}).lines():
                 if cents and outlook.shows(other, payee):

@@ -5,6 +5,7 @@ also closes each earlier month that is still open, from the first that has anyth
 """
 
 import datetime as dt
+from collections.abc import Sequence
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -37,8 +38,10 @@ class Closing(NamedTuple):
     issues: list[InvoicesIssued]
     warnings: list[str]
     gaps: Decided
+    account_ends: Sequence[str] = ()
 
 
+_MOST_ENDS = 20
 _NO_ANSWERS = Answers()
 _NOTHING = Closing([], [], [], Decided([], [], [], []))
 
@@ -83,13 +86,17 @@ def closing(
 
     after = Subledger(log, looks_back_to=first, closing=closes)
     due_day = due.toordinal() if due else due_after(log, today())
-    issues = list(Issuer(after, closes, charges, earlier, due_day).issues())
+    issuer = Issuer(after, closes, charges, earlier, due_day)
+    issues = list(issuer.issues())
     waiting = {key: cause for key, cause in earlier.waiting.items() if key.month < labels[-1]}
     waiting |= (pair for one in charges.values() for pair in one.waiting.items())
     warnings += (*waiting_warnings(waiting), *gaps.warnings)
     warnings += (warning for close in closes for warning in charges[close.month].warnings)
     warnings[:0] = [] if catch_up else _left_open(after, month, roll_ins)
-    return Closing(closes, issues, list(dict.fromkeys(warnings)), gaps)
+    ended = [end.text for end in issuer.account_ends]
+    if (more := len(ended) - _MOST_ENDS) > 1:
+        ended[:more] = [f"{more:,} accounts ended before these. Their invoices say so."]
+    return Closing(closes, issues, list(dict.fromkeys(warnings)), gaps, ended)
 
 
 def _check(log: LogView, month: str, catch_up: bool, due: dt.date | None) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from ledger.core.days import Day, date_of, month_end, month_named
+from ledger.core.days import Day, date_of, month_end, month_named, month_of
 from ledger.core.errors import Source
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
@@ -23,10 +23,12 @@ from ledger.subledger.rules.numbers import invoice_number
 from ledger.subledger.rules.replay import AccountReplay
 from projections.corrections.invoice_causes import InvoiceCauses
 from projections.corrections.notices import Period, notices
+from projections.crediting.account_ends import account_ends
 from projections.invoicing.amount_due import InvoicedAccount
 from projections.invoicing.interest import interest_charges
 from projections.report.options import today
 from projections.report.spellings import speller
+from projections.settlement.inputs import Market
 from projections.settlement.tariffs import Charge, MonthsCharges
 from projections.subledger.differences import ChargeComparison, ChargeDifference
 from projections.subledger.entries import interest_terms
@@ -41,6 +43,7 @@ class _Lines:
     parts: Counter[Owing] = field(default_factory=Counter)
     corrected: set[tuple[str, str]] = field(default_factory=set)
     charges: list[Charge] = field(default_factory=list)
+    account_ends: list[str] = field(default_factory=list)
 
     def add(self, charge: Charge) -> None:
         self.parts[Owing(charge.key.month, kind_of_part(charge.key.part))] += charge.cents
@@ -64,6 +67,10 @@ class Issuer:
         self._latest = max([closes[-1].month, *closed_months(log)])
         self._causes = InvoiceCauses(log, month_end(closes[-1].month))
         self._last_close = max(log.first_positions(INVOICES).values(), default=0)
+        market = Market(log, date_of(month_end(closes[-1].month)))
+        months = {close.month for close in closes}
+        ends = account_ends(market, month_named(closes[0].month).first)
+        self.account_ends = [end for end in ends if month_of(end.day).label in months]
         self._serials = count(invoice_count(log) + 1)
         self._last_lines = self._lines(closes[-1], self._differences(of_interest=False))
         # A bill that is cancelled takes its late interest back, in this same close.
@@ -96,6 +103,10 @@ class Issuer:
         for charge in (*self._charges[close.month].charges, *differences):
             if charge.cents:
                 by_party[charge.key.party].add(charge)
+        # A party is told that its account has ended, even if it has no line.
+        for end in self.account_ends:
+            if month_of(end.day).label == close.month:
+                by_party[spelt(end.party)].account_ends.append(end.text)
         by_party.pop(PROVIDER, None)
         return by_party
 
@@ -153,7 +164,7 @@ class Issuer:
             amount=dollars(bill.cents),
             charges=tuple(_line(reworded.get(charge.key, charge)) for charge in lines.charges),
             causes=self._causes.of(party, sorted(lines.corrected), earlier),
-            notices=tuple(notices(self._log, party, self._period(month))),
+            notices=(*lines.account_ends, *notices(self._log, party, self._period(month))),
             **figures._asdict(),
         )
 

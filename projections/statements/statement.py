@@ -18,6 +18,7 @@ from ledger.store.view import LogView
 from ledger.subledger.events.close import Details
 from ledger.subledger.issued import closed_months
 from projections.corrections.notices import Period, notices
+from projections.crediting.account_ends import account_end
 from projections.crediting.balances import Balance, balance_row
 from projections.report.options import AsOf, FromDay, OnlyUpgrade, ToDay, check_order
 from projections.report.table import Column, Table
@@ -59,6 +60,8 @@ class AccountStatement(NamedTuple):
     closing: Balance
     movements: list[StatementLine]
     earnings: list[Earning]
+    # How it ended, if that was in the period.
+    ended: str | None = None
 
 
 class Walked(NamedTuple):
@@ -92,7 +95,7 @@ class Statement(NamedTuple):
         return sum((account.closing.balance for account in self.accounts), dollars(0))
 
     def lines(self) -> Iterator[StatementLine]:
-        for opening, closing, movements, _ in self.accounts:
+        for opening, closing, movements, *_ in self.accounts:
             yield _marker(opening.upgrade, self.first, "opening_balance", opening.balance)
             yield from movements
             yield _marker(closing.upgrade, self.last, "closing_balance", closing.balance)
@@ -163,11 +166,13 @@ def walk(
     for party in {*closings, *also} if only is None else [only]:
         opening, closing = openings.get(party, Totals()), closings.get(party, Totals())
         if any(opening) or any(closing) or movements[party] or party in also:
+            end = account_end(upgrade, party, closing, last)
             made = AccountStatement(
                 balance_row(upgrade, party, opening, first - 1),
                 balance_row(upgrade, party, closing, last),
                 list(_running(upgrade.name, opening.balance, movements[party])),
                 journal.earnings.get(party, []),
+                end.text if end and end.day >= first else None,
             )
             yield Walked(party, made, movements[party], closing)
 
@@ -187,7 +192,8 @@ def whole_statement(
     opening = None if upgrade else (start.toordinal() - 1, to_cents(made.opening_balance))
     names = [account.closing.upgrade for account in accounts]
     period = Period(from_.toordinal() if from_ else ALWAYS, market.day, log.position)
-    told = [*remarks(market, party, names, opening), *notices(log, party, period, upgrade)]
+    told = [account.ended for account in accounts if account.ended]
+    told += [*remarks(market, party, names, opening), *notices(log, party, period, upgrade)]
     return made._replace(issuer=issuer_in(log), remarks=told)
 
 

@@ -102,7 +102,7 @@ def _unpaid(owing: GrossBalances) -> str:
 def _movements(
     account: AccountDetail, interest_cells: dict[str, list[Ref]], first: dt.date, last: dt.date
 ) -> Grid:
-    opening, closing, movements, _ = account.statement
+    opening, closing, movements, *_ = account.statement
     name = movements_name(account)
     rows: list[list[Cell]] = [[first, "Opening balance", None, None, None, opening.balance]]
     for row, line in enumerate(movements, 1):

@@ -10,6 +10,7 @@ from ledger.crediting.rules.account import Account, Totals
 from ledger.crediting.rules.model import NETWORK, Lines, Service, Upgrade
 from ledger.crediting.rules.net_rr import Use
 
+_MANY_PAYEES = 25
 _ENDED = {"roll_in": "rolled_in", "abandonment": "abandoned", "service_life": "service_life_ended"}
 
 
@@ -43,6 +44,21 @@ class Reoffer(NamedTuple):
     fixed: Lines
 
 
+class PayerSums:
+    """What each payer owes to many payees together. Most months repeat the last one's lines."""
+
+    def __init__(self) -> None:
+        self._owed: list[dict[str, int]] = []
+        self._cents = Counter[str]()
+
+    def of(self, owed: list[dict[str, int]]) -> Counter[str]:
+        if owed != self._owed:
+            self._owed, self._cents = owed, Counter()
+            for by_payer in owed:
+                self._cents.update(by_payer)
+        return self._cents
+
+
 def ranks(funders: Iterable[str], uses: Iterable[Use], day: Day, firm: bool) -> dict[str, Day]:
     """Funders first, then later customers by their earliest counted network request.
 
@@ -60,6 +76,7 @@ def fix_network_lines(
     rank: Mapping[str, Day],
     account_of: Callable[[str], Account],
     limits: dict[str, Limit] | None = None,
+    many: PayerSums | None = None,
 ) -> Lines:
     """Cut each payee's lines to its room, rank by rank, and book them (Z2 II.3)."""
     by_rank: dict[Day, list[str]] = {}
@@ -71,6 +88,7 @@ def fix_network_lines(
         if limits is not None:
             for payee, room in zip(payees, rooms, strict=True):
                 limits[payee] = Limit(account_of(payee).totals(), room)
+        sums = many if len(payees) > _MANY_PAYEES else None
         for payee, room in zip(payees, rooms, strict=True):
             if not room:
                 continue
@@ -80,7 +98,11 @@ def fix_network_lines(
                 owed, owed_cents = split(room, owed), room
             fixed[payee] = owed
             account_of(payee).due += owed_cents
-            for payer, cents in owed.items():
+            if sums is None:
+                for payer, cents in owed.items():
+                    account_of(payer).billed += cents
+        if sums is not None:
+            for payer, cents in sums.of([fixed[p] for p in payees if p in fixed]).items():
                 account_of(payer).billed += cents
     return fixed
 

@@ -80,6 +80,7 @@ class Settlement:
         self._refunds = [payment for payment in upgrade.payments if payment.cents < 0]
         self._uses = later_uses(upgrade, inputs.services)
         self._network = NetworkCredits(upgrade, self._uses)
+        self._payer_sums = recovery_limit.PayerSums()
         founding = {founder.service for founder in upgrade.founders}
         self._charges = [
             FoundingCharge(service, upgrade, inputs.upgrades)
@@ -228,7 +229,7 @@ class Settlement:
         lines = self._network.lines(spans, month)
         limits: dict[str, recovery_limit.Limit] = {}
         fixed = recovery_limit.fix_network_lines(
-            lines, rank, self._account, limits if journal else None
+            lines, rank, self._account, limits if journal else None, self._payer_sums
         )
         reoffers = []
         if self.upgrade.choice(BLOCKED_CREDITS, due) == "reoffered":

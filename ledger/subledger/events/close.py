@@ -188,7 +188,7 @@ class Invoice(Part):
         sums_due: If parts of the amount due fall due on other days than this invoice, each part has
             a row.
         disputed: This much was unpaid and in dispute, which the amount due leaves out.
-        notices: Each tells the party of a dispute, an adjustment or a bad debt.
+        notices: Each tells the party of an account's end, a dispute, an adjustment or a bad debt.
     """
 
     number: f.Name
