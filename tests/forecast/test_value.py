@@ -12,6 +12,7 @@ import pytest
 
 from gridledger import LedgerError
 from ledger.core.days import date_of, month_named, months
+from tests.invoicing.inputs import received
 from tests.support.cli import require_tool
 from tests.support.events import (
     advance,
@@ -21,7 +22,6 @@ from tests.support.events import (
     paid,
     point_to_point,
     rates,
-    received,
     roll_in,
     write_jsonl,
 )

@@ -22,7 +22,7 @@ def portal(ledger):
 
 
 def add_case(client, page, **new):
-    sent = client.get("/case", params=hidden_fields(page) | new)
+    sent = client.get("/case", params=hidden_fields(page) | {"key": ""} | new)
     return client.get(sent.headers["location"])
 
 
