@@ -25,6 +25,7 @@ SUBJECTS = (
     "bank",
     "cost_allocation",
     "crediting",
+    "cutover",
     "factors",
     "forecast",
     "imbalance",

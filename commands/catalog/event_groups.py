@@ -19,6 +19,7 @@ MAIN = "UpgradeFunded", "AggregateStudyClosed", "ServiceCommenced", "CreditPaid"
 # By package under `ledger`. Any other goes by its own name.
 _TITLES = {
     "crediting": "Other events of crediting",
+    "cutover": "Starting from opening balances",
     "events": "Corrections and the log",
     "approval": "Approval",
     "invoicing": CASH.title,

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from ledger.subledger import cutover_checks
+from ledger.subledger.rules.numbers import serial_in
 from ledger.core.days import date_of
 from ledger.core.errors import a_or_an, quoted
 from ledger.core.names import folded
@@ -46,7 +48,7 @@ def check_cash(cash: CashAggregate, batch: Batch) -> Iterator[Objection]:
         return
     for entry, receipt in cash.events(PaymentReceived):
         for number in invoices_named(receipt.invoice) if entry.source else ():
-            if (issued := invoice_numbered(batch.stored, number)) is None:
+            if (issued := invoice_numbered(batch.view, number)) is None:
                 yield _no_invoice(entry, number)
             elif folded(party := issued.invoice.party) != folded(receipt.party):
                 problem = f"{number} was issued to {quoted(party)}."
@@ -97,7 +99,7 @@ def _returns(cash: CashAggregate, batch: Batch) -> list[str]:
 
 
 def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
-    issued = invoice_numbered(batch.stored, plans.name)
+    issued = invoice_numbered(batch.view, plans.name)
     for entry, _ in plans.events(PaymentPlanAgreed):
         if issued is None:
             yield _no_invoice(entry, plans.name)
@@ -115,6 +117,9 @@ def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
 
 def _no_invoice(entry: Entry, number: str) -> Objection:
     remedy = Run("invoices register") + " lists them."
+    if serial_in(number) is None:
+        remedy = "Write it as INV-000001, or as the old number that was brought forward."
+        return Objection(entry, "invoice", f"{quoted(number)} is not an invoice number.", remedy)
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
 
 
@@ -124,4 +129,5 @@ CHECKS = [
     Check(CASH, check_cash, _returns),
     Check(RETURNS, check_returns),
     Check(PLAN, check_plan),
+    *cutover_checks.CHECKS,
 ]

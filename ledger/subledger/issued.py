@@ -3,12 +3,18 @@
 import datetime as dt
 from collections.abc import Callable, Collection, Iterator, Mapping
 from decimal import Decimal
+from itertools import count
 from sys import intern
 from typing import NamedTuple
 
 import msgspec
 
-from ledger.core.days import ALWAYS, NEVER, Day, month_end
+from ledger.core.money import dollars
+from ledger.cutover.events import UnpaidBroughtForward
+from ledger.cutover.opening import brought_forward
+from ledger.parameters.aggregates import parameters_in
+from ledger.subledger.rules.constants import PAYMENT_DAYS
+from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of
 from ledger.crediting.rules.model import Line
 from ledger.events.shapes import shape_of
 from ledger.store import bulk
@@ -27,7 +33,7 @@ from ledger.subledger.events.close import (
     LaterCash,
     MonthClosed,
 )
-from ledger.subledger.rules.numbers import serial_of
+from ledger.subledger.rules.numbers import invoice_number, number_key, serial_in, serial_of
 
 
 @shape_of(ChargeLine)
@@ -110,6 +116,59 @@ def issues_in(log: LogView) -> Mapping[str, InvoicesIssued]:
 
 
 def invoice_numbered(log: LogView, number: str) -> NumberedInvoice | None:
+    """One that was brought forward, or that a close issued."""
+    return old_invoices(log).get(number_key(number)) or issued_numbered(log, number)
+
+
+def spelt_number(log: LogView, number: str) -> str:
+    """An old number keeps the spelling that it was brought forward with."""
+    old = old_invoices(log).get(number_key(number))
+    return old.invoice.number if old else number
+
+
+@once_a_view
+def old_invoices(log: LogView) -> dict[str, NumberedInvoice]:
+    """By `number_key`. Each is dated the cut-over day, and is for what was unpaid of it then."""
+    rows: dict[str, list[UnpaidBroughtForward]] = {}
+    for _, row in of_type(brought_forward(log), UnpaidBroughtForward):
+        if row.invoice:
+            rows.setdefault(number_key(row.invoice), []).append(row)
+    return {key: _old_invoice(log, own) for key, own in rows.items()}
+
+
+def _old_invoice(log: LogView, rows: list[UnpaidBroughtForward]) -> NumberedInvoice:
+    first, zero = rows[0], dollars(0)
+    invoice = InvoiceHead(
+        number=str(first.invoice),
+        party=first.invoiced_party,
+        amount=sum((row.amount if row.payer else -row.amount for row in rows), zero),
+        received_to_date=zero,
+        paid_out_to_date=zero,
+        brought_forward=zero,
+        received=zero,
+        paid_out=zero,
+        deferred=None,
+        by_issue=None,
+        charges=(),
+    )
+    month = month_of(first.day()).label
+    due = first.due or date_of(due_after(log, month_end(first.month or month)))
+    return NumberedInvoice(IssueHead(month=month, due=due, invoices=[invoice]), invoice)
+
+
+def due_after(log: LogView, day: Day) -> Day:
+    return day + int(parameters_in(log).on(PAYMENT_DAYS, day))
+
+
+def next_numbers(log: LogView) -> Iterator[str]:
+    """They go on after the old books' numbers of the same form, and never repeat an old one."""
+    old = old_invoices(log)
+    own_form = (key for key, one in old.items() if one.invoice.number == key and serial_in(key))
+    last = max([invoice_count(log), *map(serial_of, own_form)])
+    return (number for number in map(invoice_number, count(last + 1)) if number not in old)
+
+
+def issued_numbered(log: LogView, number: str) -> NumberedInvoice | None:
     """Most that are asked for are recent, so the latest months are read first."""
     months = reversed([*issues_in(log)])
     return next(filter(None, (_by_number(log, month).get(number) for month in months)), None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
+from ledger.cutover.opening import starts_later
 from ledger.core.days import NEVER, Day, month_end, month_named
 from ledger.core.errors import LedgerError
 from ledger.core.money import dollars, to_cents
@@ -100,6 +101,8 @@ def _against_the_close(
     log: LogView, customer: str, month: str, due: list[Credit], charges: list[Charge]
 ) -> tuple[list[str], list[str]]:
     """Notes and warnings on how the bill, as now known, stands to what was invoiced."""
+    if in_old_books := starts_later(log, month_named(month).first):
+        return in_old_books, []
     closed = closes(log, Scope(party=customer), month_named(month).first)
     if not closed or closed[0].month != month:
         return [f"{month} is not closed, so it is not invoiced yet."], []

@@ -9,15 +9,16 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
+from ledger.cutover.opening import cutover_day
 from ledger.core.answers import Answers
-from ledger.core.days import ALWAYS, date_of, month_end, month_named, months
+from ledger.core.days import ALWAYS, date_of, month_end, month_named, month_of, months
 from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
 from ledger.core.wording import Given, Message, Option, Run
 from ledger.store.view import LogView
 from ledger.subledger.checks import RESETTLE_IT
 from ledger.subledger.events.close import INVOICES, InvoicesIssued
-from ledger.subledger.issued import closed_months, issues_in
+from ledger.subledger.issued import closed_months, due_after, issues_in
 from projections.invoicing.gaps import Decided, decide
 from projections.invoicing.issuing import Issuer
 from projections.invoicing.roll_ins import roll_in_charges
@@ -25,7 +26,6 @@ from projections.report.options import month_range, today
 from projections.settlement.inputs import Market
 from projections.settlement.tariffs import Charge
 from projections.subledger.charges import charges_by_month, first_charged, waiting_warnings
-from projections.subledger.entries import due_after
 from projections.subledger.subledger import Subledger, subledger_as_of
 from projections.subledger.window import Close
 
@@ -94,6 +94,11 @@ def closing(
 
 def _check(log: LogView, month: str, catch_up: bool, due: dt.date | None) -> None:
     dated = month_end(month)
+    if dated <= (cutover := cutover_day(log)):
+        raise LedgerError(
+            Given(month) + f" is in the old books. The ledger starts later, at the close of "
+            f"{date_of(cutover)}, so the first month to close is {month_of(cutover + 1).label}."
+        )
     if dated >= today():
         problem = f" is not over. It can be closed from {date_of(dated + 1)} on."
         raise LedgerError(Given(month) + problem)
@@ -115,6 +120,7 @@ def _left_to_close(log: LogView, month: str, roll_ins: list[Charge]) -> list[str
         first = month_named(min(billable | {charge.key.month for charge in roll_ins})).first
     else:
         first = first_charged(Market(log, date_of(last)))
+    first = max(first, cutover_day(log) + 1)
     return [m.label for m in months(min(first, last), last + 1) if m.label not in closed]
 
 

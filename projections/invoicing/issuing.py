@@ -16,7 +16,7 @@ from ledger.core.progress import tracked
 from ledger.events.faults import refusing
 from ledger.invoicing.aggregates import details_of, issuer_in
 from ledger.subledger.events.close import ChargeLine, Details, Invoice, InvoicesIssued
-from ledger.subledger.issued import closed_months, invoice_count, issues_in
+from ledger.subledger.issued import closed_months, issues_in, next_numbers
 from ledger.subledger.rules.entries import Bill, Kind, Owing, kind_of_part
 from ledger.subledger.rules.lines import PROVIDER
 from ledger.subledger.rules.numbers import invoice_number
@@ -62,7 +62,7 @@ class Issuer:
         self._numbered = [month for month in issues_in(log) if month < closes[-1].month]
         self._latest = max([closes[-1].month, *closed_months(log)])
         self._causes = InvoiceCauses(log, month_end(closes[-1].month))
-        self._serials = count(invoice_count(log) + 1)
+        self._numbers = next_numbers(log)
         self._last_lines = self._lines(closes[-1], self._differences(of_interest=False))
         # A bill that is cancelled takes its late interest back, in this same close.
         day, terms = month_end(closes[-1].month), interest_terms(log)
@@ -137,7 +137,7 @@ class Issuer:
 
     def _invoice(self, party: str, month: str, lines: _Lines) -> Invoice:
         account, details = self._accounts[party], details_of(self._log, party)
-        bill = Bill(month_end(month), invoice_number(next(self._serials)), self._due, lines.parts)
+        bill = Bill(month_end(month), next(self._numbers), self._due, lines.parts)
         figures = account.issue(bill, is_latest=month == self._latest)
         # This very invoice may have cancelled some of an instalment's principal.
         reworded = {c.key: c for c in interest_charges(self._log, party, account.replay, [month])}

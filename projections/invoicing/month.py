@@ -4,6 +4,7 @@ from collections import Counter
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
+from ledger.cutover.opening import NO_CUTOVER, cutover_day
 from ledger.approval.events import REVIEW, ChangesReviewed, PostingApproved
 from ledger.bank.events import BankEvent
 from ledger.core.days import Month, date_of, month_named, month_of
@@ -99,10 +100,11 @@ def open_and_closed(log: LogView, month: str | None = None) -> tuple[OpenMonth, 
     last = max(closed_months(log), default=None)
     after = log.streams([INVOICES.of(last)])[0].position if last else 0
     since = {name: Since(*rest) for name, *rest in log.counts_since(after)}
+    since_cutover = cutover_day(log) + 1
     if month is not None:
         opened = month_named(month)
     else:
-        opened = month_of(month_named(last).stop if last else _first_day(log))
+        opened = month_of(max(month_named(last).stop if last else _first_day(log), since_cutover))
     inputs = {name: one for name, one in since.items() if name not in _NO_INPUT}
     last_input = max((one.last_position for one in inputs.values()), default=after)
     inputs.pop(InterestRateSet.type_name, None)
@@ -152,6 +154,8 @@ def month_changes(log: LogView, month: str) -> Table[MonthChange]:
 
 def _first_day(log: LogView) -> int:
     """Where a ledger that has closed nothing starts: at the latest, last month."""
+    if (cutover := cutover_day(log)) != NO_CUTOVER:
+        return cutover + 1
     market = Market(log)
     in_service = [upgrade.in_service for upgrade in market.upgrades.values()]
     return min(*in_service or [first_charged(market)], month_of(today()).first - 1)

@@ -10,6 +10,7 @@ invoiced that roll-in, since that release always had the provider pay.
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from ledger.cutover.opening import cutover_day
 from ledger.core.days import Day, date_of, month_end, month_of
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import quoted
@@ -29,10 +30,11 @@ from projections.subledger.charges import ROLL_IN, issues_with_roll_ins
 
 
 def roll_in_charges(log: LogView, last: Day, party: str | None = None) -> Iterator[Charge]:
-    """For every roll-in through a day, as now known."""
+    """For every roll-in since the cut-over and through a day, as now known."""
     market = Market(log, date_of(last))
     upgrades = (market.upgrades[name] for name in market.select(None, party)[0])
-    rolled_in = [upgrade.name for upgrade in upgrades if upgrade.rolled_in and upgrade.ends <= last]
+    cutover = cutover_day(log)
+    rolled_in = [one.name for one in upgrades if one.rolled_in and cutover < one.ends <= last]
     for upgrade, accounts in settle(market, rolled_in, last, Settlement.totals).items():
         day, payer = market.upgrades[upgrade].ends, _payer(market, upgrade)
         for funder, totals in accounts.items():

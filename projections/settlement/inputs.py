@@ -3,9 +3,11 @@
 import datetime as dt
 from bisect import insort
 from collections.abc import Callable, Collection
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from operator import itemgetter
 
+from ledger.cutover.opening import cutover_day, starts_later, stated_accounts
+from ledger.crediting.rules.opening import Opening
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day, date_of
 from ledger.core.errors import require_known
@@ -65,6 +67,8 @@ class Market:
         self.log = log
         self.rates = rates_in(log)
         self.day, self.notes = report_day(as_of, self.rates if needs_rate else None)
+        self.cutover = cutover_day(log)
+        self.notes += starts_later(log, self.day)
         self.fell_back = as_of is None and self.day < today()
 
     @property
@@ -160,12 +164,19 @@ class Market:
 
     def payments(self, upgrade: str, first: Day = ALWAYS) -> list[Payment]:
         """In order of date. What a returned sum takes back is a negative payment."""
+        first = max(first, self.cutover + 1)
         payments = payments_in(self.log, upgrade, first, self.day)
         for (day, flow, _, cents), is_charge, position in taken_back(self.log):
             if flow.item == upgrade and not is_charge and first <= day <= self.day:
                 payment = day, flow.payee, flow.payer or None, cents, position
                 insort(payments, payment, key=itemgetter(0))
         return payments
+
+    def opening(self, upgrade: str) -> Opening | None:
+        """None for an upgrade whose whole history is in the log."""
+        if self.cutover < self.upgrades[upgrade].funded_on:
+            return None
+        return Opening(self.cutover, cache(partial(stated_accounts, self.log, upgrade)))
 
     def _upgrades_of(self, party: str) -> set[str]:
         """At least those on which the party can have an account."""

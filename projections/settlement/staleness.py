@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
+from ledger.cutover.events import OPENING
 from ledger.core.days import ALWAYS, NEVER, Day
 from ledger.core.readings import upgrade_readings
 from ledger.core.streams import Stale, kind_of, made_stale_by, name_of
@@ -40,6 +41,9 @@ def touched(market: Market, changes: Iterable[Change], since: int | None = None)
     # An upgrade's terms hold from the start, whichever of its events gives them.
     from_the_start = {UpgradeFunded.type_name, REVERSAL}
     changes = list(changes)
+    if any(OPENING.holds(stream) for stream, _, _ in changes):
+        # One row can make or unmake the cut-over, which every upgrade starts from.
+        return dict(_everywhere(market, ALWAYS))
     first_days: dict[str, Day] = {}
     for stream, type_name, day in changes:
         if Stale.CREDITS in made_stale_by(stream):

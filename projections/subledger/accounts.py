@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
+from ledger.cutover.opening import starts_later
 from ledger.core.days import NEVER, Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars
@@ -80,7 +81,7 @@ def accounts(
     if any(row.owed < 0 for row in rows):
         table.notes.append("A negative amount is owed to the party.")
     if not rows:
-        table.notes.append(Run("close", "MONTH") + " issues invoices.")
+        table.notes += starts_later(log, day) or [Run("close", "MONTH") + " issues invoices."]
     return table
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from ledger.cutover.opening import cutover_day
 from ledger.core.days import ALWAYS, NEVER, Day, month_end
 from ledger.core.errors import counted, quoted
 from ledger.core.money import to_cents
@@ -30,7 +31,8 @@ def charges_of(
     log: LogView, month: str, party: str | None = None, *, with_gaps: bool = False
 ) -> MonthsCharges:
     charges = MonthsCharges(wants_gaps=with_gaps)
-    for tariff in tariffs().values():
+    # The old books billed the months through the cut-over.
+    for tariff in tariffs().values() if month_end(month) > cutover_day(log) else ():
         tariff.add_charges(log, month, party, charges)
     return charges
 
@@ -51,7 +53,7 @@ def charges_by_month(
 def issued_charges(log: LogView, first: Day = ALWAYS, last: Day = NEVER) -> Iterator[Charge]:
     """The lines of the invoices dated from `first` through `last`."""
     spelt = speller(log)
-    for issue in heads_in(log, first, last):
+    for issue in heads_in(log, max(first, cutover_day(log) + 1), last):
         for invoice in issue.invoices:
             for line in invoice.charges:
                 what = line.part, line.item, line.code, spelt(line.payer), spelt(line.payee)
@@ -61,7 +63,8 @@ def issued_charges(log: LogView, first: Day = ALWAYS, last: Day = NEVER) -> Iter
 
 def issues_with_roll_ins(log: LogView, last: Day = NEVER) -> list[IssueHead]:
     """At least those that invoiced one. The database finds them, so the others are not read."""
-    streams = bulk.streams_with(log, [*map(ISSUED.of, issues_in(log))], ALWAYS, ROLL_IN)
+    since = cutover_day(log) + 1
+    streams = bulk.streams_with(log, [*map(ISSUED.of, issues_in(log))], since, ROLL_IN)
     days = sorted(day for day in map(month_end, ISSUED.names_in(streams)) if day <= last)
     return [issue for day in days for issue in heads_in(log, day, day)]
 
@@ -70,7 +73,7 @@ def first_charged(market: Market) -> Day:
     """No credit or charge is for an earlier day."""
     days = [min(upgrade.funded_on, upgrade.in_service) for upgrade in market.upgrades.values()]
     days += (day for tariff in tariffs().values() for day in tariff.first_days(market))
-    return min(days, default=NEVER)
+    return max(min(days, default=NEVER), cutover_day(market.log) + 1)
 
 
 def waiting_warnings(waiting: Mapping[Waiting, str]) -> Iterator[str]:

@@ -8,6 +8,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from decimal import Decimal
 
+from ledger.cutover.opening import cutover_day
+from projections.subledger.opening import opening_entries
 from ledger.core.days import Day, month_end
 from ledger.core.money import to_cents
 from ledger.core.streams import name_of
@@ -28,7 +30,9 @@ from ledger.subledger.events.cash import (
 from ledger.subledger.issued import (
     InvoiceHead,
     IssueHead,
+    due_after,
     heads_in,
+    spelt_number,
     invoice_numbered,
     unnumbered_months,
 )
@@ -64,10 +68,6 @@ class _Banked:
     invoice: str | None
 
 
-def due_after(log: LogView, day: Day) -> Day:
-    return day + int(parameters_in(log).on(PAYMENT_DAYS, day))
-
-
 def interest_terms(log: LogView) -> Terms:
     periods = choices_in(log).periods(LATE_INTEREST)
     return Terms(rates_in(log), [(first, stop) for first, stop, how in periods if how == FERC])
@@ -78,10 +78,12 @@ def entries_by_party(
 ) -> dict[str, list[AccountEntry]]:
     """From `first` through `last`, which are also the days of the totals. None is empty."""
     entries: dict[str, list[AccountEntry]] = defaultdict(list)
+    since = max(first, cutover_day(log) + 1)
     for party, entry in (
-        *bills(log, parties, first, last, totals_of),
-        *_banked(log, parties, first, last),
-        *_plans(log, first, last),
+        *opening_entries(log, first, last),
+        *bills(log, parties, since, last, totals_of),
+        *_banked(log, parties, since, last),
+        *_plans(log, max(first, since - 1), last),
         *((name, cash) for name in parties for cash in _direct_cash(name, totals_of)),
     ):
         if party in parties:
@@ -128,18 +130,19 @@ def _banked(
     names = {*log.stream_names(CASH), *CASH.names_in(log.pending_by_stream)}
     streams = [CASH.of(name) for name in names if spelt(name) in parties]
     for entry in log.streams(streams, first, last):
-        yield spelt(name_of(entry.stream)), _payment(entry, entry.position in returned)
+        yield spelt(name_of(entry.stream)), _payment(log, entry, entry.position in returned)
     for entry, payment in returns:
         if first <= entry.day <= last:
-            came_back = Returned(entry.day, _payment(payment, True), entry.position)
+            came_back = Returned(entry.day, _payment(log, payment, True), entry.position)
             yield spelt(name_of(payment.stream)), came_back
 
 
-def _payment(entry: Entry, is_returned: bool) -> Receipt | SumSent:
+def _payment(log: LogView, entry: Entry, is_returned: bool) -> Receipt | SumSent:
     paid = bulk.shaped(entry, _Banked)
     cents = to_cents(paid.amount)
     if entry.type == PaymentReceived.type_name:
-        return Receipt(entry.day, cents, entry.position, invoices_named(paid.invoice), is_returned)
+        named = tuple(spelt_number(log, number) for number in invoices_named(paid.invoice))
+        return Receipt(entry.day, cents, entry.position, named, is_returned)
     return SumSent(entry.day, cents, entry.position)
 
 
@@ -147,7 +150,7 @@ def _plans(log: LogView, first: Day, last: Day) -> Iterator[tuple[str, PlanAgree
     streams = {*map(PLAN.of, log.stream_names(PLAN)), *filter(PLAN.holds, log.pending_by_stream)}
     for entry, plan in of_type(log.streams(streams, first, last), PaymentPlanAgreed):
         if issued := invoice_numbered(log, plan.invoice):
-            agreed = PlanAgreed(entry.day, plan.invoice, plan.instalments)
+            agreed = PlanAgreed(entry.day, issued.invoice.number, plan.instalments)
             yield speller(log)(issued.invoice.party), agreed
 
 

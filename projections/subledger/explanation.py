@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from ledger.cutover.opening import starts_later
 from ledger.core.days import date_of, month_end
 from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView
@@ -18,7 +19,7 @@ from ledger.subledger.rules.entries import (
     SumSent,
 )
 from ledger.subledger.rules.replay import AccountReplay
-from projections.report.options import TheParty, today
+from projections.report.options import TheParty, month_range, today
 from projections.report.steps import Step, cited, days, usd
 from projections.report.table import Table
 from projections.settlement.tariffs import ChargeKey
@@ -43,7 +44,7 @@ def explain_accounts(log: LogView, *, party: TheParty, as_of: AccountsDay = None
     steps += _unpaid_steps(account.items)
     steps.append(Step("Overdue", "What is unpaid after its due date.", usd(account.overdue)))
     title = f"Account of {party} as of {date_of(day)}"
-    return Table(Step, steps, title, notes=[_by_its_lines(subledger, party)])
+    return Table(Step, steps, title, notes=starts_later(log, day) or [_by_its_lines(subledger, party)])
 
 
 def interest_steps(log: LogView, key: ChargeKey) -> Iterator[Step]:
@@ -72,6 +73,11 @@ def interest_steps(log: LogView, key: ChargeKey) -> Iterator[Step]:
 def _entry_steps(entry: AccountEntry, account: Account) -> Iterator[Step]:
     on = f"On {date_of(entry.day)}"
     match entry:
+        case Bill(brought_forward=positions) if positions:
+            name = f"{entry.number}, brought forward" if entry.number else "Brought forward"
+            months = month_range(sorted({owing.month for owing in entry.parts}))
+            told = f"Unpaid at the cut-over, {date_of(entry.day)}, for {months}."
+            yield Step(name, told, usd(entry.cents), positions=positions)
         case Bill():
             name = entry.number or "Credit lines, with no number"
             applied = (one for one in account.applications if one.item.invoice != entry.number)
@@ -81,7 +87,8 @@ def _entry_steps(entry: AccountEntry, account: Account) -> Iterator[Step]:
             named = f", for {' and '.join(entry.invoices)}" if entry.invoices else ""
             own = [one for one in account.applications if one.source.position == entry.position]
             told = f"{on}{named}.{_settled(one for one in own if one.cents > 0)}"
-            yield Step("Received", told, usd(-entry.cents), positions=(entry.position,))
+            name = "Cash brought forward" if entry.is_brought_forward else "Received"
+            yield Step(name, told, usd(-entry.cents), positions=(entry.position,))
         case SumSent():
             yield Step("Paid out", f"{on}.", usd(entry.cents), positions=(entry.position,))
         case DirectCash():

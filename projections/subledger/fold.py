@@ -8,6 +8,7 @@ The lines fold first, and hand their totals up to the accounts. Nothing is read 
 from collections.abc import Collection, Sequence
 from functools import partial
 
+from ledger.cutover.opening import NO_CUTOVER, cutover_day
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, Day, month_end
 from ledger.store.view import LogView
@@ -40,6 +41,10 @@ class Fold:
         """Until a month is closed, the snapshot has only credits, and the accounts need none."""
         return self.start if closed_months(self.log) else EMPTY
 
+    @property
+    def has_invoices(self) -> bool:
+        return bool(self._closing or closed_months(self.log)) or cutover_day(self.log) != NO_CUTOVER
+
     @cached_property
     def window(self) -> Window:
         return Window(self.log, self.scope, self.start.first, self.day, closing=self._closing)
@@ -70,7 +75,7 @@ class Fold:
         """`first` is the day after the snapshot, or else the ledger's first."""
 
         def totals_of(figure: Figure, party: str) -> list[Total]:
-            if not (self._closing or closed_months(self.log)):
+            if not self.has_invoices:
                 return []
             if first > ALWAYS:
                 return self._recent_totals[figure, party]

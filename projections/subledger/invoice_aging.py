@@ -10,6 +10,7 @@ from collections import Counter
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
+from ledger.cutover.opening import starts_later
 from ledger.core.days import Day, date_of
 from ledger.core.money import dollars
 from ledger.store.view import LogView
@@ -66,4 +67,4 @@ def aging_by_invoice(
             amounts = map(dollars, (*by_age, cents))
             rows.append(InvoiceAged(name, invoice, instalment or None, date, *amounts))
     title = f"Unpaid invoices as of {date_of(day)}, by days since due"
-    return Table(InvoiceAged, rows, title, group_by="party")
+    return Table(InvoiceAged, rows, title, group_by="party", notes=starts_later(log, day))

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from ledger.cutover.opening import cutover_day
+from projections.subledger.opening import opening_lines
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, months
 from ledger.core.money import to_cents
 from ledger.crediting.events import PAYMENTS, CreditPaid
@@ -98,7 +100,8 @@ def fold_charges(
     """A charge that one party owes another is on two invoices, and is taken from the payer's."""
     log, spelt = window.log, speller(window.log)
     movements: _Movements = defaultdict(list)
-    for issue in heads_in(log, window.first, window.last) if issues is None else issues:
+    _add_opening(movements, window, of_charges=True)
+    for issue in heads_in(log, window.since, window.last) if issues is None else issues:
         day = issue.day()
         for invoice in issue.invoices:
             for line in (line for line in invoice.charges if not line.payer):
@@ -172,6 +175,7 @@ def _credit_movements(window: Window, accruing: Day) -> _Movements:
     """All but the payments. A party that was spelt anew is on old lines under its old spelling."""
     spelt = speller(window.log)
     movements: _Movements = defaultdict(list)
+    _add_opening(movements, window, of_charges=False)
     for close in (*window.closes, *(_within(window, close) for close in window.closing)):
         day = month_end(close.month)
         for month, upgrade, payer, payee, cents in close.lines:
@@ -185,6 +189,18 @@ def _credit_movements(window: Window, accruing: Day) -> _Movements:
     return movements
 
 
+def _add_opening(movements: _Movements, window: Window, *, of_charges: bool) -> None:
+    day = cutover_day(window.log)
+    for line in opening_lines(window.log, window.first, window.last):
+        item, *parties = line.flow
+        if line.is_charge != of_charges or line.is_cash_held:
+            continue
+        if window.scope.party in (None, *parties) and (of_charges or window.has(item)):
+            ahead = _PAY_DIRECTLY, "", -line.cents
+            step = ahead if line.is_paid_ahead else (_INVOICE, line.month, line.cents)
+            movements[item].append((day, *step, line.flow.payer, line.flow.payee))
+
+
 def _within(window: Window, close: Close) -> Close:
     if window.only is None:
         return close
@@ -194,7 +210,7 @@ def _within(window: Window, close: Close) -> Close:
 def _uninvoiced(window: Window, market: Market) -> list[Line]:
     """The credits of the open months through the market's day. With none, nothing is replayed."""
     live = [market.upgrades[name].live_from for name in window.upgrades(market)]
-    span = months(max(window.first, min(live, default=NEVER)), market.day + 1)
+    span = months(max(window.since, min(live, default=NEVER)), market.day + 1)
     if not (left_open := [month for month in span if month.label not in window.closed]):
         return []
     due, _ = window.due(left_open[0].first, min(left_open[-1].stop - 1, market.day))
@@ -214,7 +230,7 @@ def _payments(window: Window, upgrade: str, tally: Tally) -> Iterator[_Movement]
     is_from_payout = _payout_test(log)
     stream = PAYMENTS.of(upgrade)
     for day, position, paid in bulk.shapes(
-        log, stream, CreditPaid, _Paid, window.first, window.last
+        log, stream, CreditPaid, _Paid, window.since, window.last
     ):
         if party is not None and party not in (paid.payer, paid.payee):
             continue
@@ -235,7 +251,7 @@ def _add_paid_out(movements: _Movements, window: Window, applied: Iterable[PaidO
     spelt = speller(window.log)
     for day, (item, payer, payee), month, cents in applied:
         parties = spelt(payer), spelt(payee)
-        if window.first <= day <= window.last and window.scope.party in (None, *parties):
+        if window.since <= day <= window.last and window.scope.party in (None, *parties):
             movements[item].append((day, _PAY_OUT, month, cents, *parties))
 
 

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ledger.subledger.issued import spelt_number
 from ledger.core.days import date_of
 from ledger.core.errors import Fault, Refused
 from ledger.core.money import dollars
@@ -55,7 +56,7 @@ def schedule_of(log: LogView, entries: Sequence[Entry]) -> Table[Instalment]:
     for entry, plan in of_type(entries, PaymentPlanAgreed):
         accounts = subledger_as_of(log, entry.day).accounts.items()
         every = (row for name, account in accounts for row in _instalments(name, account))
-        rows += (own := [row for row in every if row.invoice == plan.invoice])
+        rows += (own := [row for row in every if row.invoice == spelt_number(log, plan.invoice)])
         if not own:
             problem = f"Nothing is unpaid of {plan.invoice} on {plan.date}."
             remedy = "Check the number and the date. " + Run("aging by-invoice") + " shows what is."

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection
 
-from ledger.core.days import Day
+from ledger.cutover.opening import cutover_day
+from ledger.core.days import ALWAYS, Day
 from ledger.store.view import LogView
 from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines
 from projections.subledger.charges import ROLL_IN, charge_name, issues_with_roll_ins
@@ -14,7 +15,8 @@ def roll_in_lines(
     log: LogView, day: Day, upgrades: Collection[str], party: str | None
 ) -> dict[Flow, OpenLines]:
     """By upgrade, payer and funder. Few closes have any, so it needs no snapshot."""
-    if not (issues := issues_with_roll_ins(log, day)):
+    issues = issues_with_roll_ins(log, day)
+    if not (issues or ALWAYS <= cutover_day(log) <= day):
         return {}
     names = {charge_name(ROLL_IN, upgrade): upgrade for upgrade in upgrades}
     flows = {}

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import msgspec
 from sqlalchemy import Connection, false
 
+from ledger.cutover import opening as cutover
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of, quarter_span
 from ledger.core.errors import LedgerError, StoreError
 from ledger.core.wording import Option, Run
@@ -76,13 +77,21 @@ def _is_at_the_end(log: LogView) -> bool:
 
 
 def _can_update(old: Snapshot, then: LogView, log: LogView) -> bool:
-    """Not once an old month is closed, or a party spelt anew. Each changes nearly all of it."""
+    """Not once an old month is closed, a party spelt anew or the cut-over changed.
+
+    Each changes nearly all of it.
+    """
     closed = closed_months(log)
     return (
         old.spellings == spellings(log)
+        and _opening(log) == _opening(then)
         and _closed_by(log, old.day) == _closed_by(then, old.day)
         and (not closed or old.day <= month_end(closed[-1]))
     )
+
+
+def _opening(log: LogView) -> set[tuple[int, str]]:
+    return {(entry.position, entry.text) for entry in cutover.brought_forward(log)}
 
 
 def _closed_by(log: LogView, day: Day) -> list[list[str]]:

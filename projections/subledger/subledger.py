@@ -114,7 +114,7 @@ class Subledger:
     def held(self) -> Counter[str]:
         """Each party's cash with the provider. It is negative if a receipt was spent and undone."""
         held = Counter({party: account.banked for party, account in self.accounts.items()})
-        for party in self._fold.parties if closed_months(self.log) else ():
+        for party in self._fold.parties if self._fold.has_invoices else ():
             held[party] += sum(one.cents for one in self._fold.totals(Figure.FROM_PAYOUTS, party))
         return held
 

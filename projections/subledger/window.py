@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
+from ledger.cutover.opening import cutover_day
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of
 from ledger.core.progress import tracked
@@ -99,8 +100,13 @@ class Window:
     closing: Sequence[Close] = ()
 
     @cached_property
+    def since(self) -> Day:
+        """Its first day after the cut-over. What was brought forward stands for all before."""
+        return max(self.first, cutover_day(self.log) + 1)
+
+    @cached_property
     def closes(self) -> list[Close]:
-        return closes(self.log, self.scope, self.first, self.last, self.only)
+        return closes(self.log, self.scope, self.since, self.last, self.only)
 
     @cached_property
     def closed(self) -> set[str]:

@@ -12,7 +12,7 @@ from ledger.events import fields as f
 from ledger.events.base import Conflict, Event, Part
 from ledger.events.reversal import EventName
 from ledger.subledger.events.close import Count
-from ledger.subledger.rules.numbers import invoice_number
+from ledger.subledger.rules.numbers import number_key, serial_in
 
 CASH = StreamKind("cash", Stale.ACCOUNT | Stale.PAYOUTS)
 PLAN = StreamKind("plan", Stale.ACCOUNTS)
@@ -23,10 +23,9 @@ ALL = "all"
 
 
 def read_invoice_number(value: object) -> str:
-    match = re.fullmatch(r"INV[ -]?(\d{1,12})", f.read_name(value).upper(), re.ASCII)
-    if not match:
-        raise f.Invalid(f"{quoted(value)} is not an invoice number.", "Write it as INV-000001.")
-    return invoice_number(int(match[1]))
+    """One of our own, in its one spelling, or any other that the old books may have given."""
+    written = f.read_name(value)
+    return written if serial_in(written) is None else number_key(written)
 
 
 def _read_invoice_numbers(value: object) -> str:
@@ -72,7 +71,7 @@ class PaymentReceived(_Payment, name="PaymentReceived"):
         party: This party paid.
         amount: The party paid this much, which must be above zero.
         invoice: The cash pays the invoice of this number, such as INV-000001. Put `,` or `;`
-            between several.
+            between several. An invoice that was brought forward has its old number.
     """
 
     years_ahead = 1

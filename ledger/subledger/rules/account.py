@@ -275,7 +275,8 @@ class Account(msgspec.Struct):
         self.received -= cents
         self.banked -= cents
         cash = Source(payment.day, 0, True, payment.position)
-        for item in self.returnable.pop(payment.position):
+        # A receipt from before the cut-over has settled nothing here.
+        for item in self.returnable.pop(payment.position, ()):
             self.applications.append(Application(day, cash, item, -item.cents))
             cents -= item.cents
             self._open(item)

@@ -47,6 +47,8 @@ class Bill(NamedTuple):
     parts: Mapping[Owing, int]
     stated: CashTotals | None = None
     paid_out_by_issue: int = 0
+    # For one of the old books: the positions of the events that brought it forward.
+    brought_forward: tuple[int, ...] = ()
 
     @property
     def cents(self) -> int:
@@ -64,6 +66,7 @@ class Receipt(NamedTuple):
     position: int
     invoices: tuple[str, ...] = ()
     is_returned: bool = False
+    is_brought_forward: bool = False
 
 
 class SumSent(NamedTuple):

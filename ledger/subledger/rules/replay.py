@@ -97,6 +97,8 @@ class AccountReplay:
                 has_unnumbered_bill = entry.stated is None
                 if self._meter:
                     self._meter.note_billed(entry)
+            elif isinstance(entry, Receipt) and entry.is_brought_forward:
+                has_unnumbered_bill = True
             account.enter(entry)
         account.settle(day)
         if has_unnumbered_bill:

@@ -1,0 +1,100 @@
+"""An account at the cut-over: its stated balance, in the running totals that the rules keep.
+
+Mesa funded 10,000,000, and the old books give its balance as 6,200,000 with 7,000 receivable. They
+give no sums to date, so the 3,800,000 between is kept as one figure, `brought_forward`. Rule 7's
+room is then the balance, less what is receivable:
+
+>>> stated = StatedAccount(balance=620_000_000, receivable=700_000)
+>>> totals = stated.totals(funded=1_000_000_000, built=1_000_000_000, has_ended=False)
+>>> totals.balance, totals.brought_forward, totals.receivable
+(620000000, -380000000, 700000)
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ledger.core.days import Day, date_of
+from ledger.core.errors import CannotSettle, quoted
+from ledger.core.wording import Message, Run, Term
+from ledger.crediting.rules.account import Totals
+
+
+@dataclass
+class StatedAccount:
+    """What the old books say, in cents. None stands for a figure that they left out."""
+
+    balance: int | None = None
+    paid: int | None = None
+    received: int | None = None
+    interest: int | None = None
+    rolled_in: int = 0
+    written_off: int = 0
+    counted_as_due: int = 0
+    paid_by_hand: int | None = None
+    position: int | None = None
+    # The sums of its unpaid credits, and the cash ahead of any line that they are net of.
+    receivable: int = 0
+    payable: int = 0
+    paid_ahead: int = 0
+
+    @property
+    def has_every_sum(self) -> bool:
+        return None not in (self.paid, self.received, self.interest)
+
+    @property
+    def received_by_hand(self) -> int:
+        return self.paid_ahead if self.paid_by_hand is None else self.paid_by_hand
+
+    def totals(self, funded: int, built: int, *, has_ended: bool) -> Totals:
+        """With no balance it is at zero, or once its upgrade has ended at what is unpaid."""
+        paid, received = self.paid or 0, self.received or 0
+        known = Totals(
+            funded=funded,
+            paid=paid,
+            received=received,
+            interest=self.interest or 0,
+            rolled_in=self.rolled_in,
+            written_off=self.written_off,
+            billed=paid + self.payable,
+            due=received + self.receivable + self.counted_as_due,
+            built=built,
+        )
+        balance = self.balance
+        if balance is None:
+            balance = self.receivable - self.payable if has_ended else 0
+        return known._replace(brought_forward=balance - known.balance)
+
+
+class Opening(NamedTuple):
+    """The cut-over of one upgrade. Its accounts are read only if no checkpoint will do."""
+
+    day: Day
+    accounts: Callable[[], Mapping[str, StatedAccount]]
+
+
+class CreditsPaidUnknown(CannotSettle):
+    """Rule 9 divides a funder's room by what it built and what it was billed for service."""
+
+    def __init__(self, upgrade: str, funder: str, roll_in: Day) -> None:
+        super().__init__(upgrade, funder, roll_in)
+        self.first_day = roll_in
+        self.lack = f"{quoted(funder)} has no credits_paid brought forward on {quoted(upgrade)}"
+
+    @property
+    def problem(self) -> str:
+        upgrade, funder, roll_in = self.args
+        return Message(
+            "The roll-in of {} on {} needs the {} of {}, a funder that had service before the "
+            "cut-over. That sum was not brought forward, and is never guessed.",
+            *(quoted(upgrade), str(date_of(roll_in)), Term("credits_paid"), quoted(funder)),
+        )
+
+    remedy = Message(
+        "Give it in that account's BalanceBroughtForward, as 0 if nothing was paid. {} changes one "
+        "that is posted.",
+        Run("correct"),
+    )
+
+    def __str__(self) -> str:
+        return Message("{} {}", self.problem, self.remedy)

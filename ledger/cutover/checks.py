@@ -1,0 +1,170 @@
+"""What a cut-over refuses and doubts. A balance itself is taken as stated.
+
+The subledger adds what concerns closes and invoices, in `ledger.subledger.cutover_checks`.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+
+from ledger.core.days import NEVER, Day, date_of
+from ledger.core.doubts import Doubt, DoubtKind, skipping
+from ledger.core.errors import counted, quoted
+from ledger.core.wording import Term
+from ledger.crediting.aggregates.service import ServiceAggregate
+from ledger.crediting.aggregates.upgrade import UpgradeAggregate, every_upgrade
+from ledger.crediting.checks.upgrade import FUND_IT
+from ledger.crediting.events import PAYMENTS, SERVICE, UPGRADE
+from ledger.crediting.rules.funding import funding_shares
+from ledger.crediting.rules.opening import CreditsPaidUnknown, StatedAccount
+from ledger.crediting.rules.readings import ROLL_IN_PAYS
+from ledger.cutover.aggregates import OpeningAggregate
+from ledger.cutover.events import OPENING, BalanceBroughtForward, BroughtForward
+from ledger.cutover.opening import NO_CUTOVER, brought_forward, cutover_day, stated_accounts
+from ledger.posting.batch import Batch, Objection
+from ledger.posting.judging import Check
+from ledger.posting.objections import REMOVE_OR_REVERSE, newest
+from ledger.store.aggregate import Aggregate
+from ledger.store.entry import REVERSAL, Entry, where
+from ledger.store.view import LogView
+
+_Checker = Callable[[Aggregate, Batch], Iterable[Objection]]
+_IN_THE_BALANCES = "The figures brought forward have all that was paid by then."
+
+
+def once_a_batch(check: Callable[[list[Entry], Batch], Iterable[Objection]]) -> _Checker:
+    """For a check of the whole cut-over. It gets the batch's events that bring something forward."""
+
+    def on_the_first_stream(opening: Aggregate, batch: Batch) -> Iterable[Objection]:
+        streams = [*filter(OPENING.holds, batch.new)]
+        if streams[:1] != [opening.id]:
+            return ()
+        new = [one for stream in streams for one in batch.new[stream] if one.type != REVERSAL]
+        return check(sorted(new, key=lambda one: one.position), batch) if new else ()
+
+    return on_the_first_stream
+
+
+def check_upgrades(opening: OpeningAggregate, batch: Batch) -> Iterator[Objection]:
+    for entry, row in opening.events(BroughtForward):
+        for field in ("upgrade", "roll_in"):
+            if (name := getattr(row, field, None)) is None:
+                continue
+            if (funded := batch.get(UpgradeAggregate, name).first_funded) is None:
+                yield from batch.unknown(entry, field, "upgrade", name, FUND_IT)
+            elif funded.day > entry.day:
+                problem = f"{quoted(name)} was first funded later, on {date_of(funded.day)}."
+                yield Objection(entry, field, problem, "Leave the row out, or check both dates.")
+
+
+def check_balances(opening: OpeningAggregate, batch: Batch) -> Iterator[Objection]:
+    firsts: dict[str, Entry] = {}
+    upgrade = batch.get(UpgradeAggregate, opening.name).as_upgrade(batch.view)
+    for entry, row in opening.events(BalanceBroughtForward):
+        if (first := firsts.setdefault(row.party, entry)) is not entry:
+            account = f"{quoted(row.party)} on {quoted(row.upgrade)}"
+            problem = f"There are two balances for one account, {account} ({where(first)})."
+            yield Objection(entry, "balance", problem, REMOVE_OR_REVERSE)
+        for field in ("rolled_in", "written_off"):
+            if getattr(row, field) and upgrade and upgrade.ends > entry.day:
+                problem = f"{quoted(row.upgrade)} had not ended by the cut-over."
+                yield Objection(entry, field, problem, "Leave it blank, or post its RollIn too.")
+
+
+@once_a_batch
+def check_one_day(new: list[Entry], batch: Batch) -> Iterator[Objection]:
+    first = min(brought_forward(batch.view), key=lambda entry: entry.position)
+    for entry in new:
+        if entry.day != first.day:
+            problem = (
+                f"It is a second cut-over day. A ledger has one, and that is {date_of(first.day)} "
+                f"({where(first)})."
+            )
+            yield Objection(entry, "date", problem, "Give every row the same date.")
+    if new[0].day != cutover_day(batch.stored):
+        stored = batch.stored.stream_names(PAYMENTS)
+        doubt_early_payments(new[0], [*map(PAYMENTS.of, stored)], batch)
+
+
+def doubt_early_payments(opening: Entry, streams: Collection[str], batch: Batch) -> None:
+    """Those that were posted before the cut-over, and that it would put out of account."""
+    if early := [one for one in batch.view.streams(streams, last=opening.day) if not one.source]:
+        cause = (
+            f"The ledger has {counted(len(early), 'payment')} dated on or before the cut-over, "
+            f"such as the {early[0].type} at {where(early[0])}. {_IN_THE_BALANCES}"
+        )
+        accepting = "posts the cut-over, and those payments then move no balance"
+        batch.doubts.append(Doubt(DoubtKind.DATE, opening.row, "date", cause, None, (), accepting))
+
+
+def doubt_if_early(payments: Aggregate, batch: Batch) -> Iterable[Objection]:
+    day, kind = cutover_day(batch.view), DoubtKind.DATE
+    for entry in batch.new.get(payments.id, ()) if day != NO_CUTOVER else ():
+        if entry.day <= day and entry.type != REVERSAL:
+            cause = f"It is on or before the cut-over, {date_of(day)}. {_IN_THE_BALANCES}"
+            accepting, stake = "records it, and it moves no balance", entry.event.at_stake()
+            batch.doubts.append(
+                Doubt(kind, entry.row, "date", cause, stake, [skipping(kind)], accepting)
+            )
+    return ()
+
+
+def check_funders(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
+    """Each has a balance, and at a roll-in the sum that its share depends on."""
+    if (day := cutover_day(batch.view)) == NO_CUTOVER:
+        return
+    stated, upgrade = stated_accounts(batch.view, state.name), state.as_upgrade(batch.view)
+    if upgrade is None or not upgrade.funded_on <= day < upgrade.ends:
+        return
+    # It is asked when the account first lacks a row, and not with each later batch.
+    for funder in sorted(_lacking(batch.view, state.name) - _lacking(batch.stored, state.name)):
+        own = [*batch.new.get(OPENING.of(state.name), ()), *batch.new.get(state.id, ())]
+        cause = (
+            f"{quoted(funder)} funded {quoted(state.name)}, which has not ended, and has no "
+            f"BalanceBroughtForward on {date_of(day)}."
+        )
+        row = (own or batch.view.pending)[0].row
+        accepting = "starts that account at zero"
+        batch.doubts.append(Doubt(DoubtKind.INCOMPLETE, row, "", cause, None, (), accepting))
+    if upgrade.rolled_in and upgrade.choice(ROLL_IN_PAYS, upgrade.ends) != "whole_room":
+        for funder in sorted(funding_shares(upgrade, upgrade.ends, upgrade.ends)):
+            account = stated.get(funder, StatedAccount())
+            if account.paid is None and (account.payable or _had_service(batch, funder, day)):
+                unknown = CreditsPaidUnknown(state.name, funder, upgrade.ends)
+                rows = batch.whole(OPENING.of(state.name)).entries
+                balance = [entry for entry in rows if entry.position == account.position]
+                blamed = newest(*balance, state.roll_ins[0])
+                yield Objection(blamed, "", unknown.problem, unknown.remedy)
+
+
+def _lacking(log: LogView, name: str) -> set[str]:
+    """The funders of an upgrade that had not ended, and that have no balance."""
+    day = cutover_day(log)
+    upgrade = log.get(UpgradeAggregate, name).as_upgrade(log, day)
+    if upgrade is None or upgrade.ends <= day:
+        return set()
+    stated = {party for party, one in stated_accounts(log, name).items() if one.balance is not None}
+    return funding_shares(upgrade, day, day).keys() - stated
+
+
+def _had_service(batch: Batch, party: str, day: Day) -> bool:
+    names = SERVICE.names_in(batch.view.streams_naming("party", [party]))
+    return any(
+        commenced.customer == party and entry.day <= day
+        for name in names
+        for entry, commenced in batch.get(ServiceAggregate, name).commencements
+    )
+
+
+def _upgrades_to_check(opening: OpeningAggregate, batch: Batch) -> list[str]:
+    """A new cut-over bears on every upgrade, even one that has no row."""
+    is_new = cutover_day(batch.view) != cutover_day(batch.stored)
+    names = every_upgrade(batch.view).keys()
+    return [UPGRADE.of(name) for name in (names if is_new else names & {opening.name})]
+
+
+CHECKS = [
+    Check(OPENING, check_upgrades, _upgrades_to_check),
+    Check(OPENING, check_balances),
+    Check(OPENING, check_one_day),
+    Check(UPGRADE, check_funders),
+    Check(PAYMENTS, doubt_if_early),
+]
