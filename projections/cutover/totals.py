@@ -1,0 +1,89 @@
+"""Control totals: what was brought forward, added up as the old books add it up.
+
+The old books have a schedule of balances by upgrade, and a list of who owes and is owed. If each
+total here equals theirs, no row was lost, doubled or mistyped on its way in.
+"""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated, NamedTuple
+
+from ledger.core.days import ALWAYS, NEVER, date_of
+from ledger.core.money import dollars, to_cents
+from ledger.cutover.events import BalanceBroughtForward
+from ledger.cutover.opening import brought_forward, cutover_day, starts_later
+from ledger.store.entry import of_type
+from ledger.store.view import LogView
+from ledger.subledger.rules.lines import PROVIDER
+from projections.report.table import Column, Table
+from projections.subledger.opening import opening_lines
+
+# By name, the cents of each of its rows.
+_Rows = dict[str, list[int]]
+_TIE = "Each total should equal the one in the old books. What a party owes is net of what it is owed."
+
+
+class ControlTotal(NamedTuple):
+    """Each row adds up some of the events that were brought forward.
+
+    Fields:
+        figure: This says what is added up.
+        name: The sum is for this upgrade, charge or party. It is blank for the figure's total.
+        rows: This many events are in the sum.
+        amount: They come to this much.
+    """
+
+    figure: str
+    name: Annotated[str | None, Column(absent="Total")]
+    rows: int
+    amount: Decimal
+
+
+def control_totals(
+    log: LogView, *, as_of: Annotated[dt.date | None, "Leave out a later cut-over."] = None
+) -> Table[ControlTotal]:
+    """The balances and unpaid sums that were brought forward, to tie to the old books."""
+    title = "Totals to tie to the old books"
+    if not brought_forward(log):
+        return Table(ControlTotal, [], title, notes=["Nothing was brought forward."])
+    if notes := starts_later(log, as_of.toordinal() if as_of else NEVER):
+        return Table(ControlTotal, [], title, notes=notes)
+    rows = [row for figure, sums in _figures(log).items() for row in _totals(figure, sums)]
+    title += f", at the close of {date_of(cutover_day(log))}"
+    return Table(ControlTotal, rows, title, group_by="figure", notes=[_TIE])
+
+
+def _figures(log: LogView) -> dict[str, _Rows]:
+    balances, credits, ahead, charges, held, owed = (defaultdict[str, list[int]](list) for _ in range(6))
+    for _, row in of_type(brought_forward(log), BalanceBroughtForward):
+        balances[row.upgrade].append(to_cents(row.balance))
+    for line in opening_lines(log, ALWAYS, NEVER):
+        item, payer, payee = line.flow
+        if line.is_cash_held:
+            held[payer].append(-line.cents)
+        elif line.is_paid_ahead:
+            ahead[item].append(-line.cents)
+            continue
+        else:
+            (charges if line.is_charge else credits)[item].append(line.cents)
+        owed[payer].append(line.cents)
+        owed[payee].append(-line.cents)
+    owed.pop(PROVIDER, None)
+    return {
+        "Balances": balances,
+        "Unpaid credits": credits,
+        "Credits paid ahead": ahead,
+        "Unpaid charges": charges,
+        "Cash held": held,
+        "Owed by parties": {party: own for party, own in owed.items() if sum(own) > 0},
+        "Owed to parties": {p: [-one for one in own] for p, own in owed.items() if sum(own) < 0},
+    }
+
+
+def _totals(figure: str, sums: _Rows) -> Iterator[ControlTotal]:
+    for name, own in sorted(sums.items()):
+        yield ControlTotal(figure, name, len(own), dollars(sum(own)))
+    if every := [cents for own in sums.values() for cents in own]:
+        yield ControlTotal(figure, None, len(every), dollars(sum(every)))
