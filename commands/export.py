@@ -1,6 +1,7 @@
 """The exports, for the command line and for Python alike."""
 
 import datetime as dt
+import json
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -14,12 +15,17 @@ from commands.output.exports.log_file import whole_batches, write_log
 from commands.output.files import replacing
 from commands.output.tables.data import write_csv
 from ledger.core.days import date_of
-from ledger.core.errors import counted
+from ledger.core.errors import LedgerError, counted
+from ledger.core.wording import Message, Option
+from ledger.cutover.events import BalanceBroughtForward, UnpaidBroughtForward
+from ledger.events.base import Event
 from ledger.posting.application import LedgerApplication
+from ledger.store.view import LogView
 from projections.general_ledger.double_entry import books, trial_balance
 from projections.settlement.inputs import Market
 
 BOOKS = {"journal": plain_text.journal, "beancount": plain_text.beancount}
+OPENING_FORMATS = "xlsx", "csv", "jsonl"
 
 
 class Exported(NamedTuple):
@@ -58,6 +64,34 @@ def export_books(
     with _opened(output) as out:
         out.writelines(BOOKS[kind](market, chosen))
     return Exported(f"every movement through {date_of(market.day)}", market.notes)
+
+
+def export_opening(
+    ledger: LedgerApplication, output: Path, as_of: dt.date | None, known_at: KnownAt
+) -> Exported:
+    extension = output.suffix.lower().removeprefix(".")
+    content, exported = opening_file(readable_view(ledger, known_at), as_of, extension)
+    with _opened(output) as out:
+        out.buffer.write(content)
+    return exported
+
+
+def opening_file(log: LogView, as_of: dt.date | None, extension: str) -> tuple[bytes, Exported]:
+    """A workbook, CSV, or for any other extension JSON Lines. `post` reads each of them."""
+    from commands.intake.templates import csv_template, written, xlsx_template
+    from projections.cutover.export import opening_events
+
+    if as_of is None:
+        raise LedgerError(Message("Give the cut-over day with {}.", Option("as-of")))
+    events, notes = opening_events(log, as_of.toordinal())
+    types: list[type[Event]] = [BalanceBroughtForward, UnpaidBroughtForward]
+    if extension == "xlsx":
+        content = xlsx_template(types, events)
+    elif extension == "csv":
+        content = csv_template(types, events).encode()
+    else:
+        content = "".join(json.dumps(written(event)) + "\n" for event in events).encode()
+    return content, Exported(f"{counted(len(events), 'event')} dated {as_of}", notes)
 
 
 def _opened(output: Path) -> AbstractContextManager[TextIO]:

@@ -194,7 +194,7 @@ class Ledger(Reports):
 
     def export(
         self,
-        kind: Literal["log", "journal", "beancount", "trial-balance"],
+        kind: Literal["log", "journal", "beancount", "trial-balance", "opening"],
         path: str | Path,
         *,
         as_of: DayOrText = None,
@@ -202,10 +202,14 @@ class Ledger(Reports):
         known_at: KnownAt = None,
     ) -> "Exported":
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
-        from commands.export import BOOKS, export_books, export_log
+        from commands.export import BOOKS, export_books, export_log, export_opening
 
-        require_known("export", kind, ["log", *BOOKS, "trial-balance"])
+        require_known("export", kind, ["log", *BOOKS, "trial-balance", "opening"])
         day, name = read_value("date", "as-of", as_of), read_value("name", "upgrade", upgrade)
+        if kind == "opening":
+            if name:
+                raise LedgerError("A cut-over is of every upgrade. Leave out upgrade.")
+            return export_opening(self, Path(path), day, known_at)
         if kind != "log":
             return export_books(self, kind, Path(path), day, name, known_at)
         if day or name:

@@ -103,6 +103,7 @@ class Door:
             return _receipt_of_a_retry(command, done.posting)
         receipt = replace(_receipt(checked, plans[-1]), instalments=instalments[-1])
         receipt = replace(receipt, dry_run=command.dry_run, created=created)
+        receipt = replace(receipt, totals=effects.opening_totals(log, checked.entries))
         if not command.dry_run:
             return effects.posted(self.ledger, receipt)
         return effects.tried(log, receipt, with_moves=command.moves_balances)

@@ -12,6 +12,7 @@ from ledger.core.days import Day, date_of, month_of
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import CannotSettle, Fault, LedgerError, MissingRate
 from ledger.core.streams import Stale, made_stale_by
+from ledger.cutover.events import OPENING
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
 from ledger.interest.aggregates import rates_in
@@ -52,6 +53,14 @@ def instalments(log: LogView, entries: list[Entry]) -> Table[Any] | None:
     from projections.subledger.plans import schedule_of
 
     return schedule_of(log.trying(entries), entries)
+
+
+def opening_totals(log: LogView, entries: list[Entry]) -> Table[Any] | None:
+    if not any(map(OPENING.holds, set(map(attrgetter("stream"), entries)))):
+        return None
+    from projections.cutover.totals import control_totals
+
+    return control_totals(log.trying(entries))
 
 
 def with_stakes(ledger: LedgerApplication, view: LogView, faults: list[Fault]) -> list[Fault]:

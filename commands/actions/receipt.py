@@ -35,6 +35,8 @@ class Receipt:
     invoices: Table[Any] | None = None
     # Those of the payment plans in the batch.
     instalments: Table[Any] | None = None
+    # If the batch brings anything forward: the totals of the whole cut-over.
+    totals: Table[Any] | None = None
     summary: str = ""
     batch: int | None = None
     # That of a payout, or of a run of `pay`.
@@ -59,6 +61,8 @@ class Receipt:
         told = [self.outcome, self.summary, *(f"Warning: {one}" for one in self.warnings)]
         if self.skipped:
             told.append(f"Skipped {counted(len(self.skipped), 'event')} posted before.")
-        tables = filter(None, (self.lines, self.invoices, self.instalments, self.moves))
+        tables = filter(
+            None, (self.lines, self.invoices, self.instalments, self.totals, self.moves)
+        )
         text = text_html(filter(None, [*told, *self.notes]))
         return text + "".join(table._repr_html_() for table in tables)

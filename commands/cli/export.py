@@ -1,5 +1,6 @@
 """`gridledger export ...`."""
 
+import datetime as dt
 import sys
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ import click
 
 from commands.catalog.options import KnownAt
 from commands.cli.common import Value, example, known_at_option, open_ledger
-from commands.export import Exported, export_books, export_log
+from commands.export import Exported, export_books, export_log, export_opening
 
 _output_option = click.option(
     "--output",
@@ -36,6 +37,22 @@ def _tell(output: Path, exported: Exported) -> None:
 def log(output: Path, known_at: KnownAt) -> None:
     """Write the whole log, with its times and hashes, as text that an auditor can check."""
     _tell(output, export_log(open_ledger(), output, known_at))
+
+
+@click.command(
+    "export opening", epilog=example("export opening --as-of 2009-12-31 --output opening.xlsx")
+)
+@_output_option
+@click.option(
+    "--as-of", type=Value("date"), required=True, help="The cut-over day: a quarter's last day."
+)
+@known_at_option
+def opening(output: Path, as_of: dt.date, known_at: KnownAt) -> None:
+    """Write the balances and unpaid sums that would start another ledger from a day.
+
+    A file whose name ends in .xlsx or .csv gets that format, and any other gets JSON Lines.
+    """
+    _tell(output, export_opening(open_ledger(), output, as_of, known_at))
 
 
 def _books_command(name: str, output_example: str, text: str) -> click.Command:

@@ -58,6 +58,7 @@ SECTIONS = {
         "steps": "Show what each event changed for a party or an upgrade.",
         "diff": "Show which figures moved between two points in the log.",
         "reconcile": "Compare someone else's figures with the ledger's.",
+        "opening": "Show the totals that were brought forward from old books.",
         "trial-balance": "Show each double-entry account's debit or credit.",
         "export": "Write the log or the books to a file for another program.",
         "sources": "List, fetch or erase the files that were posted.",

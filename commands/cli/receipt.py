@@ -41,7 +41,7 @@ def show_receipt(receipt: Receipt, *, list_events: bool = True) -> None:
     say(_posted(receipt))
     say(_listed(receipt) if receipt.dry_run and list_events else ())
     say(_skipped(receipt.skipped))
-    for table in (receipt.instalments, receipt.moves):
+    for table in (receipt.instalments, receipt.totals, receipt.moves):
         if table is not None:
             say([""])
             show(table)

@@ -5,8 +5,7 @@ from pathlib import Path
 import click
 
 from commands.cli.common import example, say
-from commands.intake.kinds import desk_type_named
-from commands.intake.templates import csv_template, xlsx_template
+from commands.intake.templates import csv_template, template_types, xlsx_template
 from commands.output.files import replacing
 from ledger.core.errors import LedgerError
 
@@ -14,6 +13,7 @@ from ledger.core.errors import LedgerError
 @click.command(
     epilog=example(
         "template credit-paid --output payments.xlsx",
+        "template cutover --output cutover.xlsx",
         "template service-commenced > services.csv",
     )
 )
@@ -30,9 +30,10 @@ def template(types: tuple[str, ...], output: Path | None, force: bool) -> None:
 
     `post` skips the example for as long as its values are unchanged. `gridledger post --help`
     lists the types. A workbook gets a sheet for each, with required headings in bold.
+    `cutover` gives all the sheets for starting from opening balances.
     """
     try:
-        event_types = list(dict.fromkeys(map(desk_type_named, types)))
+        event_types = template_types(types)
     except LedgerError as error:
         raise click.UsageError(str(error)) from None
     if output is None:

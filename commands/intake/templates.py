@@ -1,15 +1,15 @@
-"""Blank files to fill in, each with its event's example."""
+"""Blank files to fill in, each with its event's example. They can hold real events instead."""
 
 import csv
 import datetime as dt
 import io
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
 from commands.intake.examples import MARK, example_rows
-from commands.intake.kinds import FIGURES, Slot, layout_of
+from commands.intake.kinds import FIGURES, Slot, desk_type_named, layout_of
 from commands.output.tables.data import as_text
 from ledger.events.base import Event
 
@@ -20,11 +20,35 @@ _LONGEST_PROMPT = 255
 _FORMATS = {**dict.fromkeys(FIGURES, "General"), "date": "yyyy-mm-dd"}
 
 
-def _rows(event_type: type[Event]) -> list[dict[str, str]]:
+# The templates that serve a task, each with a sheet for several types of event.
+TASKS = {
+    "cutover": (
+        *("UpgradeFunded", "UpgradeTermsRevised", "AggregateStudyClosed", "ServiceCommenced"),
+        *("ServiceEnded", "CreditsAssigned", "RollIn", "IssuerSet", "PartyRegistered"),
+        *("BalanceBroughtForward", "UnpaidBroughtForward"),
+    ),
+}
+
+
+def template_types(names: Iterable[str]) -> list[type[Event]]:
+    """Each name is a type of event, or one of `TASKS`."""
+    every = (one for name in names for one in TASKS.get(name.lower(), [name]))
+    return list(dict.fromkeys(map(desk_type_named, every)))
+
+
+def _rows(event_type: type[Event], events: Sequence[Event] | None) -> list[dict[str, str]]:
+    if events is not None:
+        own = (event for event in events if type(event) is event_type)
+        return [written(event) for event in own]
     return [{"type": event_type.type_name, **row, "note": MARK} for row in example_rows(event_type)]
 
 
-def csv_template(event_types: Sequence[type[Event]]) -> str:
+def written(event: Event) -> dict[str, str]:
+    """An event that has no list, as the text of one row."""
+    return {"type": event.type_name, **event.model_dump(mode="json", exclude_none=True)}
+
+
+def csv_template(event_types: Sequence[type[Event]], events: Sequence[Event] | None = None) -> str:
     slots = [_TYPE, *(slot for event_type in event_types for slot in layout_of(event_type).slots)]
     headings = sorted(dict.fromkeys(s.heading for s in slots), key=Event.model_fields.__contains__)
     figures = {slot.heading for slot in slots if slot.kind in FIGURES}
@@ -32,19 +56,21 @@ def csv_template(event_types: Sequence[type[Event]]) -> str:
     writer = csv.DictWriter(out, headings, lineterminator="\n")
     writer.writeheader()
     for event_type in event_types:
-        for row in _rows(event_type):
+        for row in _rows(event_type, events):
             writer.writerow({h: v if h in figures else as_text(v) for h, v in row.items()})
     return out.getvalue()
 
 
-def xlsx_template(event_types: Sequence[type[Event]]) -> bytes:
+def xlsx_template(
+    event_types: Sequence[type[Event]], events: Sequence[Event] | None = None
+) -> bytes:
     """A sheet for each type, named after it, so that rows may leave the type blank."""
     import xlsxwriter
 
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         for event_type in event_types:
-            sheet, rows = book.add_worksheet(event_type.type_name[:31]), _rows(event_type)
+            sheet, rows = book.add_worksheet(event_type.type_name[:31]), _rows(event_type, events)
             sheet.freeze_panes(1, 0)
             for column, slot in enumerate([_TYPE, *layout_of(event_type).slots]):
                 _write_column(book, sheet, column, slot, [row.get(slot.heading) for row in rows])

@@ -5,17 +5,15 @@ The subledger adds what concerns closes and invoices, in `ledger.subledger.cutov
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 
-from ledger.core.days import NEVER, Day, date_of
+from ledger.core.days import Day, date_of
 from ledger.core.doubts import Doubt, DoubtKind, skipping
 from ledger.core.errors import counted, quoted
-from ledger.core.wording import Term
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate, every_upgrade
 from ledger.crediting.checks.upgrade import FUND_IT
 from ledger.crediting.events import PAYMENTS, SERVICE, UPGRADE
 from ledger.crediting.rules.funding import funding_shares
-from ledger.crediting.rules.opening import CreditsPaidUnknown, StatedAccount
-from ledger.crediting.rules.readings import ROLL_IN_PAYS
+from ledger.crediting.rules.opening import CreditsPaidUnknown, StatedAccount, needs_credits_paid
 from ledger.cutover.aggregates import OpeningAggregate
 from ledger.cutover.events import OPENING, BalanceBroughtForward, BroughtForward
 from ledger.cutover.opening import NO_CUTOVER, brought_forward, cutover_day, stated_accounts
@@ -124,7 +122,7 @@ def check_funders(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
         row = (own or batch.view.pending)[0].row
         accepting = "starts that account at zero"
         batch.doubts.append(Doubt(DoubtKind.INCOMPLETE, row, "", cause, None, (), accepting))
-    if upgrade.rolled_in and upgrade.choice(ROLL_IN_PAYS, upgrade.ends) != "whole_room":
+    if needs_credits_paid(upgrade):
         for funder in sorted(funding_shares(upgrade, upgrade.ends, upgrade.ends)):
             account = stated.get(funder, StatedAccount())
             if account.paid is None and (account.payable or _had_service(batch, funder, day)):

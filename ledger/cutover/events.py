@@ -46,6 +46,8 @@ class BalanceBroughtForward(BroughtForward, name="BalanceBroughtForward"):
         written_off: On an upgrade that had ended, this much was written off.
         counted_as_due: This much was paid ahead, and counted as due at the upgrade's end or at an
             assignment. Only `export opening` needs it.
+        adjustments_billed: This much of the credits billed to the party was adjustments, which a
+            roll-in leaves out. Only `export opening` needs it.
         paid_by_hand: This much of the credits received came from neither a payout nor `pay`. Only
             `export opening` needs it.
     """
@@ -67,6 +69,7 @@ class BalanceBroughtForward(BroughtForward, name="BalanceBroughtForward"):
     rolled_in: f.Cost | None = None
     written_off: f.Cost | None = None
     counted_as_due: f.Cost | None = None
+    adjustments_billed: f.Money | None = None
     paid_by_hand: f.Money | None = None
 
     def stream(self) -> str:

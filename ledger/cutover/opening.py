@@ -44,9 +44,10 @@ def brought_forward(log: LogView) -> list[Entry]:
     return log.streams(streams) if (streams := opening_streams(log)) else []
 
 
+@once_a_view
 def stated_accounts(log: LogView, upgrade: str) -> dict[str, StatedAccount]:
     """By party: each account that has a balance, or a credit that is unpaid."""
-    entries = log.streams([OPENING.of(upgrade)])
+    entries = log.streams([OPENING.of(upgrade)]) if opening_streams(log) else []
     accounts = defaultdict[str, StatedAccount](StatedAccount)
     for entry, row in of_type(entries, BalanceBroughtForward):
         accounts[row.party] = StatedAccount(
@@ -57,6 +58,7 @@ def stated_accounts(log: LogView, upgrade: str) -> dict[str, StatedAccount]:
             rolled_in=to_cents(row.rolled_in or 0),
             written_off=to_cents(row.written_off or 0),
             counted_as_due=to_cents(row.counted_as_due or 0),
+            adjusted=to_cents(row.adjustments_billed or 0),
             paid_by_hand=cents_if_given(row.paid_by_hand),
             position=entry.position,
         )

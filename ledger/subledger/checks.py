@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from ledger.subledger import cutover_checks
-from ledger.subledger.rules.numbers import serial_in
 from ledger.core.days import date_of
 from ledger.core.errors import a_or_an, quoted
 from ledger.core.names import folded
@@ -12,6 +10,7 @@ from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import REVERSAL, Entry, where
+from ledger.subledger import cutover_checks
 from ledger.subledger.aggregates import CashAggregate
 from ledger.subledger.events.cash import (
     ALL,
@@ -26,6 +25,7 @@ from ledger.subledger.events.cash import (
 from ledger.subledger.events.close import INVOICES, ISSUED
 from ledger.subledger.issued import invoice_numbered
 from ledger.subledger.returns import as_corrected, events_named_by
+from ledger.subledger.rules.numbers import serial_in
 
 RESETTLE_IT = Run("resettlement") + " shows what has changed since. The next close bills it."
 _NAME_A_PAYMENT = (

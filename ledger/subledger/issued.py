@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import msgspec
 
+from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of
 from ledger.core.money import dollars
+from ledger.crediting.rules.model import Line
 from ledger.cutover.events import UnpaidBroughtForward
 from ledger.cutover.opening import brought_forward
-from ledger.parameters.aggregates import parameters_in
-from ledger.subledger.rules.constants import PAYMENT_DAYS
-from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of
-from ledger.crediting.rules.model import Line
 from ledger.events.shapes import shape_of
+from ledger.parameters.aggregates import parameters_in
 from ledger.store import bulk
 from ledger.store.entry import Entry, damaged, of_type
 from ledger.store.view import LogView, once_a_view
@@ -33,6 +32,7 @@ from ledger.subledger.events.close import (
     LaterCash,
     MonthClosed,
 )
+from ledger.subledger.rules.constants import PAYMENT_DAYS
 from ledger.subledger.rules.numbers import invoice_number, number_key, serial_in, serial_of
 
 

@@ -22,6 +22,10 @@ from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
 
 _Rare = Annotated[Decimal, Column(total=True, optional=True)]
+_BROUGHT_FORWARD = (
+    "Where the old books gave no sum to date, credits and interest count from the cut-over on {}. "
+    "What is brought forward then makes up the balance."
+)
 
 
 class Balance(NamedTuple):
@@ -36,6 +40,8 @@ class Balance(NamedTuple):
         status: The account is `fully_compensated`, or else has its upgrade's status, such as
             `not_in_service`, `crediting`, `service_life_ended`, `rolled_in` or `abandoned`.
         ends: Crediting ends on this day.
+        brought_forward: After a cut-over, the balance also has this much, for which the old books
+            gave no sum to date.
     """
 
     upgrade: str
@@ -55,6 +61,7 @@ class Balance(NamedTuple):
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", total=True, optional=True)] = (
         dollars(0)
     )
+    brought_forward: _Rare = dollars(0)
 
 
 def balance_row(upgrade: Upgrade, party: str, totals: Totals, day: Day) -> Balance:
@@ -70,6 +77,7 @@ def balance_row(upgrade: Upgrade, party: str, totals: Totals, day: Day) -> Balan
         balance=dollars(totals.balance),
         receivable=dollars(totals.receivable),
         payable=dollars(totals.payable),
+        brought_forward=dollars(totals.brought_forward),
         status=status(upgrade, day, totals),
         ends=date_of(upgrade.end_date),
     )
@@ -79,6 +87,7 @@ def accounts(
     market: Market, upgrades: Sequence[str], party: str | None = None
 ) -> Iterator[tuple[Upgrade, str, Totals]]:
     """Every funder's account, and every other with a figure in it, on the market's day."""
+    upgrades = upgrades if market.day >= market.cutover else []
     for name, totals in settle(market, upgrades, market.day, Settlement.totals).items():
         upgrade = market.upgrades[name]
         for whose, account in holders_of(upgrade, totals, market.day, party):
@@ -117,6 +126,8 @@ def balances(
     names, party = market.select(upgrade, party)
     found = accounts(market, names, party)
     notes = [note for name in names for note in not_repayable_notes(market.upgrades[name], party)]
-    rows = (balance_row(*account, market.day) for account in found)
+    rows = [balance_row(*account, market.day) for account in found]
+    if any(row.brought_forward for row in rows):
+        notes.append(_BROUGHT_FORWARD.format(date_of(market.cutover)))
     title = f"Balances as of {market.day_in_a_title}"
     return Table(Balance, rows, title, group_by="upgrade", notes=[*notes, *market.notes])

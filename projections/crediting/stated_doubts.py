@@ -40,7 +40,9 @@ def stated_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:
 
     # A response factor may be missing, and the close will say so.
     with suppress(CannotSettle):
-        upgrades = sorted({name_of(entry.stream) for entry in new.values()} & market.upgrades.keys())
+        upgrades = sorted(
+            {name_of(entry.stream) for entry in new.values()} & market.upgrades.keys()
+        )
         for upgrade, booked in settle(market, upgrades, min(days) - 1, finish).items():
             for one in booked:
                 yield from _doubts(one, upgrade, new[one.credit.position])

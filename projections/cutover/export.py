@@ -87,7 +87,11 @@ class _Export:
             )
 
     def balances(self) -> Iterator[BalanceBroughtForward]:
-        market, unpaid, ahead = Market(self._log, date_of(self._day)), Counter[Any](), Counter[Any]()
+        market, unpaid, ahead = (
+            Market(self._log, date_of(self._day)),
+            Counter[Any](),
+            Counter[Any](),
+        )
         for (upgrade, _, payee), lines in self._subledger.accrued_lines.items():
             unpaid[upgrade, payee] += lines.owed_cents
             ahead[upgrade, payee] += max(0, lines.advance)
@@ -189,10 +193,14 @@ class _Export:
         self.notes += (f"{warning} They are left out." for warning in waiting)
         yield from ((charge.key, charge.cents) for charge in charges)
 
-    def _invoiced(self, flow: Flow, lines: OpenLines, **what: str) -> Iterator[UnpaidBroughtForward]:
+    def _invoiced(
+        self, flow: Flow, lines: OpenLines, **what: str
+    ) -> Iterator[UnpaidBroughtForward]:
         refunds = ((month, -cents) for month, cents in lines.refunds.items())
         for month, cents in sorted((*lines.unpaid.items(), *refunds)):
-            yield self._row(flow, month, cents, self._invoice_of(flow.payer or flow.payee, month), **what)
+            yield self._row(
+                flow, month, cents, self._invoice_of(flow.payer or flow.payee, month), **what
+            )
 
     def _invoice_of(self, party: str, month: str) -> _OldInvoice:
         return self._invoices.get((party, month), self._not_invoiced)

@@ -22,7 +22,9 @@ from projections.subledger.opening import opening_lines
 
 # By name, the cents of each of its rows.
 _Rows = dict[str, list[int]]
-_TIE = "Each total should equal the one in the old books. What a party owes is net of what it is owed."
+_TIE = (
+    "Each total should equal the one in the old books. What a party owes is net of what it is owed."
+)
 
 
 class ControlTotal(NamedTuple):
@@ -56,7 +58,9 @@ def control_totals(
 
 
 def _figures(log: LogView) -> dict[str, _Rows]:
-    balances, credits, ahead, charges, held, owed = (defaultdict[str, list[int]](list) for _ in range(6))
+    balances, credits, ahead, charges, held, owed = (
+        defaultdict[str, list[int]](list) for _ in range(6)
+    )
     for _, row in of_type(brought_forward(log), BalanceBroughtForward):
         balances[row.upgrade].append(to_cents(row.balance))
     for line in opening_lines(log, ALWAYS, NEVER):

@@ -1,7 +1,7 @@
 """The movements as double entry. A party's account is a debit balance while it is owed money."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
 from typing import Annotated, NamedTuple
@@ -13,7 +13,7 @@ from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import Journal, Movement
 from ledger.crediting.rules.settlement import Settlement
 from ledger.store.view import LogView
-from projections.general_ledger.provider_book import ProviderBook
+from projections.general_ledger.provider_book import OPENING_BALANCES, ProviderBook
 from projections.general_ledger.transactions import Account, Book, Transaction
 from projections.report.options import AsOf, OnlyUpgrade
 from projections.report.table import Column, Table
@@ -32,6 +32,7 @@ WRITTEN_OFF = "Expenses:WrittenOff"
 
 # Each kind of movement that has one party: how it is described, and its other side.
 _ONE_PARTY = {
+    "brought_forward": ("Brought forward", OPENING_BALANCES),
     "sponsor_payment": ("Sponsor payment", FUNDING),
     "not_repayable": ("Not repayable", FUNDING),
     "founding_charge": ("Founding charge", FUNDING),
@@ -78,8 +79,11 @@ def _closing(settlement: Settlement) -> dict[Account, int]:
     """From the running totals and not the movements, so that each is a check on the other."""
     accounts, advance = settlement.totals(), settlement.upgrade.repayment is not None
     used = {party: totals for party, totals in sorted(accounts.items()) if any(totals)}
-    every: Sequence[Totals] = list(used.values())
+    opened = settlement.totals_brought_forward().values()
+    # The sums to date from before a cut-over are all in the opening account.
+    every = [*used.values(), *(Totals._make(-cents for cents in totals) for totals in opened)]
     others = {
+        OPENING_BALANCES: -sum(totals.balance for totals in opened),
         FUNDING: -sum(totals.funded for totals in every),
         REPAID if advance else POINT_TO_POINT: sum(
             totals.received - totals.paid for totals in every

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.cutover.opening import starts_later
 from ledger.core.days import NEVER, Day, month_end, month_named
 from ledger.core.errors import LedgerError
 from ledger.core.money import dollars, to_cents
 from ledger.crediting.aggregates.upgrade import is_advance
+from ledger.cutover.opening import starts_later
 from ledger.events.fields import Kind
 from ledger.store.view import LogView
 from ledger.subledger.issued import issues_in

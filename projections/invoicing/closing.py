@@ -9,12 +9,12 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from ledger.cutover.opening import cutover_day
 from ledger.core.answers import Answers
 from ledger.core.days import ALWAYS, date_of, month_end, month_named, month_of, months
 from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
 from ledger.core.wording import Given, Message, Option, Run
+from ledger.cutover.opening import cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.checks import RESETTLE_IT
 from ledger.subledger.events.close import INVOICES, InvoicesIssued

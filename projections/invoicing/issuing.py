@@ -7,7 +7,6 @@ month's interest is worked out. The last month of a catch-up takes the correctio
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
 from ledger.core.days import Day, date_of, month_end
 from ledger.core.errors import Source
@@ -19,7 +18,6 @@ from ledger.subledger.events.close import ChargeLine, Details, Invoice, Invoices
 from ledger.subledger.issued import closed_months, issues_in, next_numbers
 from ledger.subledger.rules.entries import Bill, Kind, Owing, kind_of_part
 from ledger.subledger.rules.lines import PROVIDER
-from ledger.subledger.rules.numbers import invoice_number
 from ledger.subledger.rules.replay import AccountReplay
 from projections.corrections.invoice_causes import InvoiceCauses
 from projections.invoicing.amount_due import InvoicedAccount

@@ -4,12 +4,12 @@ from collections import Counter
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.cutover.opening import NO_CUTOVER, cutover_day
 from ledger.approval.events import REVIEW, ChangesReviewed, PostingApproved
 from ledger.bank.events import BankEvent
 from ledger.core.days import Month, date_of, month_named, month_of
 from ledger.core.money import dollars
 from ledger.crediting.events import CreditPaid
+from ledger.cutover.opening import NO_CUTOVER, cutover_day
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
 from ledger.invoicing.events.mail import InvoiceSent

@@ -10,13 +10,13 @@ invoiced that roll-in, since that release always had the provider pay.
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from ledger.cutover.opening import cutover_day
 from ledger.core.days import Day, date_of, month_end, month_of
 from ledger.core.doubts import DoubtKind
 from ledger.core.errors import quoted
 from ledger.core.names import folded
 from ledger.crediting.aggregates.upgrade import every_upgrade
 from ledger.crediting.rules.settlement import Settlement
+from ledger.cutover.opening import cutover_day
 from ledger.invoicing.aggregates import IssuerAggregate, details_of
 from ledger.invoicing.events.parties import ALL, IssuerSet
 from ledger.store.view import LogView, once_a_view

@@ -3,18 +3,16 @@
 import datetime as dt
 from bisect import insort
 from collections.abc import Callable, Collection
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from operator import itemgetter
 
-from ledger.cutover.opening import cutover_day, starts_later, stated_accounts
-from ledger.crediting.rules.opening import Opening
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day, date_of
 from ledger.core.errors import require_known
 from ledger.core.progress import tracked
 from ledger.core.streams import name_of
 from ledger.core.wording import Run
-from ledger.crediting.aggregates.payments import payments_in
+from ledger.crediting.aggregates.payments import paid_by_hand, payments_in
 from ledger.crediting.aggregates.routes import posted_factors
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import Studies, studies_in
@@ -28,6 +26,8 @@ from ledger.crediting.events import (
 from ledger.crediting.rules import routes
 from ledger.crediting.rules.funding import loading_mw
 from ledger.crediting.rules.model import Payment, Service, Upgrade
+from ledger.crediting.rules.opening import Opening, StatedAccount
+from ledger.cutover.opening import cutover_day, starts_later, stated_accounts
 from ledger.factors.aggregates import MissingFactor
 from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView, once_a_view
@@ -172,11 +172,17 @@ class Market:
                 insort(payments, payment, key=itemgetter(0))
         return payments
 
+    def paid_by_hand(self, upgrade: str, payee: str, last: Day) -> int:
+        """The cents that it received through a day, apart from payouts and `pay`."""
+        stated = stated_accounts(self.log, upgrade).get(payee, StatedAccount())
+        since = paid_by_hand(self.log, upgrade, self.cutover + 1, last)
+        return stated.received_by_hand + since[payee]
+
     def opening(self, upgrade: str) -> Opening | None:
         """None for an upgrade whose whole history is in the log."""
         if self.cutover < self.upgrades[upgrade].funded_on:
             return None
-        return Opening(self.cutover, cache(partial(stated_accounts, self.log, upgrade)))
+        return Opening(self.cutover, partial(stated_accounts, self.log, upgrade))
 
     def _upgrades_of(self, party: str) -> set[str]:
         """At least those on which the party can have an account."""

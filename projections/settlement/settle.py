@@ -6,7 +6,6 @@ from typing import TypeVar
 
 from ledger.core.days import ALWAYS, Day
 from ledger.core.progress import tracked
-from ledger.crediting.aggregates.payments import paid_by_hand
 from ledger.crediting.rules.journal import Journal
 from ledger.crediting.rules.settlement import Checkpoint, Inputs, Settlement
 from projections.settlement import parallel
@@ -41,9 +40,16 @@ def settle(
         for name in tracked("Settling", share):
             payments = market.payments(name, firsts[name]) if name in services else []
             upgrade, loading = market.upgrades[name], services.pop(name, [])
-            by_hand = partial(paid_by_hand, market.log, name)
+            by_hand, cutover = partial(market.paid_by_hand, name), market.opening(name)
             inputs = Inputs(
-                upgrade, market.upgrades, loading, payments, market.rates, market.day, by_hand
+                upgrade,
+                market.upgrades,
+                loading,
+                payments,
+                market.rates,
+                market.day,
+                by_hand,
+                cutover,
             )
             settlement = Settlement(inputs, starts.get(name))
             settlement.advance(opening)
@@ -70,4 +76,6 @@ def journal_through(settlement: Settlement, day: Day) -> Journal:
 
 
 def _days_to_settle(market: Market, upgrade: str, start: Checkpoint | None) -> int:
-    return market.day - (start.day if start else market.upgrades[upgrade].funded_on)
+    return market.day - max(
+        market.cutover, start.day if start else market.upgrades[upgrade].funded_on
+    )

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from ledger.cutover.events import OPENING
 from ledger.core.days import ALWAYS, NEVER, Day
 from ledger.core.readings import upgrade_readings
 from ledger.core.streams import Stale, kind_of, made_stale_by, name_of
@@ -15,6 +14,7 @@ from ledger.crediting.events import (
     UpgradeFunded,
 )
 from ledger.crediting.rules import readings
+from ledger.cutover.events import OPENING
 from ledger.factors.events import FACTORS
 from ledger.factors.rules.constants import THRESHOLD
 from ledger.interest.events import INTEREST

@@ -42,5 +42,5 @@ def completed(market: Market, known: Mapping[str, Closes], stop: Day) -> dict[st
 
 
 def _close_days(market: Market, name: str, stop: Day) -> set[Day]:
-    span = months(market.upgrades[name].funded_on, stop)
+    span = months(max(market.upgrades[name].funded_on, market.cutover), stop)
     return {month.stop - 1 for month in span if month.closes_quarter and month.stop <= stop}

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.cutover.opening import starts_later
 from ledger.core.days import NEVER, Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars
 from ledger.core.wording import Run
+from ledger.cutover.opening import starts_later
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PLAN, PaymentSent

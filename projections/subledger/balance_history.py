@@ -30,6 +30,7 @@ class DatedBalance(NamedTuple):
         balance: The party has this much left to recover.
         status: The account has this status, as in `balances`.
         ends: Crediting ends on this day.
+        brought_forward: The balance has this much from the old books, as in `balances`.
     """
 
     date: dt.date
@@ -47,6 +48,7 @@ class DatedBalance(NamedTuple):
     status: str
     ends: dt.date
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", optional=True)]
+    brought_forward: _Rare
 
 
 def balance_history(
@@ -63,6 +65,7 @@ def balance_history(
     market = Market(log, min(filter(None, (to, as_of)), default=None))
     names, party = market.select(upgrade, party)
     first = min((market.upgrades[name].funded_on for name in names), default=market.day)
+    first = max(first, market.cutover)
     if from_ is not None:
         check_order(from_.toordinal(), market.day)
         first = max(first, from_.toordinal())

@@ -23,7 +23,9 @@ def balances(
 def with_unpaid_roll_ins(
     log: LogView, rows: list[crediting.Balance], day: Day
 ) -> list[crediting.Balance]:
-    if not (rolled_in := {row.upgrade for row in rows if row.rolled_in}):
+    if not (
+        rolled_in := {row.upgrade for row in rows if row.rolled_in or row.status == "rolled_in"}
+    ):
         return rows
     # Most ledgers have no roll-in, and their balances start sooner without the subledger.
     from projections.subledger.roll_ins import roll_in_lines

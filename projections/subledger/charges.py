@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ledger.cutover.opening import cutover_day
 from ledger.core.days import ALWAYS, NEVER, Day, month_end
 from ledger.core.errors import counted, quoted
 from ledger.core.money import to_cents
 from ledger.core.progress import tracked
+from ledger.cutover.opening import cutover_day
 from ledger.store import bulk
 from ledger.store.view import LogView
 from ledger.subledger.events.close import ISSUED

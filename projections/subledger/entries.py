@@ -8,14 +8,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from decimal import Decimal
 
-from ledger.cutover.opening import cutover_day
-from projections.subledger.opening import opening_entries
 from ledger.core.days import Day, month_end
 from ledger.core.money import to_cents
 from ledger.core.streams import name_of
+from ledger.cutover.opening import cutover_day
 from ledger.events.shapes import shape_of
 from ledger.interest.aggregates import rates_in
-from ledger.parameters.aggregates import parameters_in
 from ledger.readings.aggregates import choices_in
 from ledger.store import bulk
 from ledger.store.entry import Entry, of_type
@@ -32,12 +30,11 @@ from ledger.subledger.issued import (
     IssueHead,
     due_after,
     heads_in,
-    spelt_number,
     invoice_numbered,
+    spelt_number,
     unnumbered_months,
 )
 from ledger.subledger.returns import returns_in
-from ledger.subledger.rules.constants import PAYMENT_DAYS
 from ledger.subledger.rules.entries import (
     AccountEntry,
     Bill,
@@ -53,6 +50,7 @@ from ledger.subledger.rules.entries import (
 from ledger.subledger.rules.interest import Terms
 from ledger.subledger.rules.readings import FERC, LATE_INTEREST
 from projections.report.spellings import speller
+from projections.subledger.opening import opening_entries
 from projections.subledger.totals import Figure, Total
 
 # The totals that an account is made from.

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from ledger.cutover.opening import starts_later
 from ledger.core.days import date_of, month_end
+from ledger.cutover.opening import starts_later
 from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView
 from ledger.subledger.rules import readings
@@ -44,7 +44,9 @@ def explain_accounts(log: LogView, *, party: TheParty, as_of: AccountsDay = None
     steps += _unpaid_steps(account.items)
     steps.append(Step("Overdue", "What is unpaid after its due date.", usd(account.overdue)))
     title = f"Account of {party} as of {date_of(day)}"
-    return Table(Step, steps, title, notes=starts_later(log, day) or [_by_its_lines(subledger, party)])
+    return Table(
+        Step, steps, title, notes=starts_later(log, day) or [_by_its_lines(subledger, party)]
+    )
 
 
 def interest_steps(log: LogView, key: ChargeKey) -> Iterator[Step]:

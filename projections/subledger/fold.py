@@ -8,9 +8,9 @@ The lines fold first, and hand their totals up to the accounts. Nothing is read 
 from collections.abc import Collection, Sequence
 from functools import partial
 
-from ledger.cutover.opening import NO_CUTOVER, cutover_day
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, Day, month_end
+from ledger.cutover.opening import NO_CUTOVER, cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.issued import closed_months
 from ledger.subledger.rules.entries import AccountEntry

@@ -10,9 +10,9 @@ from collections import Counter
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.cutover.opening import starts_later
 from ledger.core.days import Day, date_of
 from ledger.core.money import dollars
+from ledger.cutover.opening import starts_later
 from ledger.store.view import LogView
 from ledger.subledger.rules.account import WITH_NEXT_INVOICE
 from projections.report.options import OnlyParty, today

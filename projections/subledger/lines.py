@@ -9,12 +9,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from ledger.cutover.opening import cutover_day
-from projections.subledger.opening import opening_lines
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, months
 from ledger.core.money import to_cents
 from ledger.crediting.events import PAYMENTS, CreditPaid
 from ledger.crediting.rules.model import Line
+from ledger.cutover.opening import cutover_day
 from ledger.events.batch import PAYOUT
 from ledger.events.shapes import shape_of
 from ledger.store import bulk
@@ -27,6 +26,7 @@ from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, Route
 from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.subledger.charges import charge_name
+from projections.subledger.opening import opening_lines
 from projections.subledger.totals import Figure, Tally
 from projections.subledger.window import Close, Window, due_day
 

@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ledger.subledger.issued import spelt_number
 from ledger.core.days import date_of
 from ledger.core.errors import Fault, Refused
 from ledger.core.money import dollars
@@ -12,6 +11,7 @@ from ledger.core.wording import Run
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PLAN, PaymentPlanAgreed
+from ledger.subledger.issued import spelt_number
 from ledger.subledger.rules.account import Account
 from projections.report.options import OnlyParty, today
 from projections.report.table import Dollars, Table

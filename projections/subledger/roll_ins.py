@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from ledger.cutover.opening import cutover_day
 from ledger.core.days import ALWAYS, Day
+from ledger.cutover.opening import cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines
 from projections.subledger.charges import ROLL_IN, charge_name, issues_with_roll_ins

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import msgspec
 from sqlalchemy import Connection, false
 
-from ledger.cutover import opening as cutover
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of, quarter_span
 from ledger.core.errors import LedgerError, StoreError
 from ledger.core.wording import Option, Run
+from ledger.cutover import opening as cutover
 from ledger.interest.aggregates import rates_in
 from ledger.store.database import Database
 from ledger.store.tables import brought_forward

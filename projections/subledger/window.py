@@ -8,11 +8,11 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
-from ledger.cutover.opening import cutover_day
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of
 from ledger.core.progress import tracked
 from ledger.crediting.rules.model import Line
+from ledger.cutover.opening import cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.issued import closed_months, lines_of

@@ -1,6 +1,7 @@
 """The words that a statement uses for the ledger's codes."""
 
 MOVEMENTS = {
+    "brought_forward": "Brought forward",
     "sponsor_payment": "Sponsor payment",
     "founding_charge": "Founding charge",
     "assignment": "Assignment",
@@ -13,6 +14,7 @@ MOVEMENTS = {
 }
 # By the column of `balances` that each line's movements add to.
 SUMMARY_LINES = {
+    "brought_forward": "Brought forward",
     "funded": "Funded",
     "credits_paid": "Credits paid",
     "interest": "Interest",

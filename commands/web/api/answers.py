@@ -108,6 +108,9 @@ class Receipt:
         list[dict[str, Any]] | None, Field(description="The rows that the command prints.")
     ]
     batch: Annotated[int | None, Field(description="The position of the batch's record.")]
+    totals: Annotated[
+        list[dict[str, Any]] | None, Field(description="A cut-over's, to tie to the old books.")
+    ]
 
 
 @dataclass
@@ -155,6 +158,7 @@ def receipt_of(receipt: receipts.Receipt) -> Receipt:
         warnings=receipt.warnings,
         lines=None if receipt.lines is None else [json_row(row) for row in receipt.lines],
         batch=receipt.batch,
+        totals=None if receipt.totals is None else [json_row(row) for row in receipt.totals],
     )
 
 

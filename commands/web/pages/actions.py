@@ -17,14 +17,15 @@ from commands.catalog.options import WrongOption
 from commands.catalog.posting import PostFiles
 from commands.catalog.topics import TOPICS, in_words
 from commands.intake import preview
-from commands.intake.kinds import desk_type_named, desk_types
-from commands.intake.templates import csv_template, xlsx_template
+from commands.intake.kinds import desk_types
+from commands.intake.templates import TASKS, csv_template, template_types, xlsx_template
 from commands.web.access import gate
 from commands.web.access.carried import NOT_TYPED, Carried
 from commands.web.access.gate import allow, check_form_key
 from commands.web.access.reader import LatestReader, Reader, query_of
 from commands.web.batches import Uploaded
 from commands.web.pages import downloads, forms
+from commands.web.pages.grid import Paging, grid
 from commands.web.pages.site import CLOCKS, redirect, render
 from commands.web.pages.waiting import is_browser
 from commands.web.problems import Problem, as_problem
@@ -51,6 +52,7 @@ Filled = Annotated[dict[str, str], Depends(_without_keys)]
 def add_routes(app: FastAPI) -> None:
     app.get("/enter")(choose_event)
     app.get("/template")(template)
+    app.get("/cutover")(cutover)
     for path in ("/upload", "/bank"):
         app.get(path)(file_form)
         app.post(path, dependencies=GUARDED)(receive)
@@ -70,10 +72,19 @@ def choose_event(request: Request, reader: LatestReader) -> Response:
 
 
 @allow(DESK)
+def cutover(request: Request, reader: LatestReader) -> Response:
+    totals = reader.report("opening")
+    limit_mb = request.app.state.max_upload_bytes // 2**20
+    shown = grid(totals, None, Paging(request, "totals"))
+    return render(request, "cutover.html", totals=shown, limit_mb=limit_mb)
+
+
+@allow(DESK)
 def template(request: Request) -> Response:
     query = query_of(request)
-    kinds = [desk_type_named(name) for name in dict.fromkeys(query.get("type", "").split(","))]
-    kinds, name = list(dict.fromkeys(kinds)), in_words(kinds[0].type_name) if len(kinds) < 2 else ""
+    asked = query.get("type", "")
+    kinds = template_types(asked.split(","))
+    name = asked if asked in TASKS else "" if kinds[1:] else in_words(kinds[0].type_name)
     if downloads.format_in(query, ("xlsx", "csv")) == "csv":
         return downloads.attachment(csv_template(kinds).encode(), f"{name} template", "csv")
     return downloads.attachment(xlsx_template(kinds), f"{name} template", "xlsx")

@@ -46,5 +46,5 @@ def download(request: Request, receipt: Receipt) -> Response:
 def _tables(receipt: Receipt) -> dict[str, Table[Any]]:
     moves = receipt.moves if receipt.entries else None
     found = {"invoices": receipt.invoices, "lines": receipt.lines}
-    found |= {"instalments": receipt.instalments, "moves": moves}
+    found |= {"instalments": receipt.instalments, "totals": receipt.totals, "moves": moves}
     return {key: table for key, table in found.items() if table is not None}

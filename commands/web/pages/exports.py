@@ -9,6 +9,7 @@ from fastapi.responses import StreamingResponse
 
 from commands.access.tokens import AUDITOR, DESK
 from commands.catalog.options import read_known_at
+from commands.export import OPENING_FORMATS, opening_file
 from commands.output.exports import plain_text
 from commands.output.exports.log_file import whole_batches, write_log
 from commands.web.access.gate import allow
@@ -24,6 +25,7 @@ _BOOKS = {"journal": plain_text.journal, "beancount": plain_text.beancount}
 def add_routes(app: FastAPI) -> None:
     app.get("/audit/log.jsonl")(export_log)
     app.get("/audit/books")(export_books)
+    app.get("/audit/opening")(export_opening)
 
 
 @allow(DESK, AUDITOR)
@@ -42,6 +44,17 @@ def export_books(request: Request, reader: CallersReader) -> Response:
     market = Market(reader.view.with_cache("off"), reader.as_of)
     name = f"books-{date_of(market.day)}.{kind}"
     return _whole(request, lambda: _BOOKS[kind](market, books(market, None)), name, "text/plain")
+
+
+@allow(DESK, AUDITOR)
+def export_opening(request: Request, reader: CallersReader) -> Response:
+    """The events that would start another ledger from a quarter's close."""
+    query = query_of(request)
+    extension = downloads.format_in(query, OPENING_FORMATS)
+    with request.app.state.downloads.take():
+        content, exported = opening_file(reader.view, reader.as_of, extension)
+    warning = downloads.warned(request, exported.notes)
+    return warning or downloads.attachment(content, f"opening {reader.as_of}", extension)
 
 
 def _whole(

@@ -71,6 +71,7 @@ def month(request: Request, reader: LatestReader) -> Response:
         open=opened,
         is_closed=bool(log.existing([INVOICES.of(opened.month.label)])),
         closed=closed,
+        is_empty=not (closed or opened.inputs),
         waiting=waiting,
         sent_back=[
             row

@@ -1,8 +1,9 @@
 """The credits paid on one upgrade. A market has a million, so they are read in bulk."""
 
+from collections import Counter
 from operator import itemgetter
 
-from ledger.core.days import ALWAYS, Day
+from ledger.core.days import Day
 from ledger.core.errors import RUN_VERIFY, LedgerError
 from ledger.crediting.events import PAYMENTS, CreditPaid
 from ledger.crediting.rules.model import Payment
@@ -10,7 +11,7 @@ from ledger.events.batch import PAY, PAYOUT
 from ledger.events.shapes import shape_of
 from ledger.store import bulk
 from ledger.store.aggregate import Aggregate
-from ledger.store.view import LogView
+from ledger.store.view import LogView, once_a_view
 
 
 class PaymentsAggregate(Aggregate, kind=PAYMENTS):
@@ -48,11 +49,12 @@ def payments_in(log: LogView, upgrade: str, first: Day, last: Day) -> list[Payme
     return payments
 
 
-def paid_by_hand(log: LogView, upgrade: str, payee: str, last: Day) -> int:
-    """The cents that it received through a day in payments that no payout or `pay` posted."""
+@once_a_view
+def paid_by_hand(log: LogView, upgrade: str, first: Day, last: Day) -> Counter[str]:
+    """The cents that each payee received in payments that no payout or `pay` posted."""
     from_payout, from_pay = log.batches.has_origin(PAYOUT), log.batches.has_origin(PAY)
-    return sum(
-        cents
-        for _, paid_to, _, cents, position in payments_in(log, upgrade, ALWAYS, last)
-        if paid_to == payee and not from_payout(position) and not from_pay(position)
-    )
+    received = Counter[str]()
+    for _, payee, _, cents, position in payments_in(log, upgrade, first, last):
+        if not from_payout(position) and not from_pay(position):
+            received[payee] += cents
+    return received

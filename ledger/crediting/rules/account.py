@@ -24,17 +24,21 @@ class Totals(NamedTuple):
     compensated_on: Day = 0
     # The part of `billed` that is adjustments, which rule 9's ratio leaves out.
     adjusted: int = 0
+    # After a cut-over: the part of the stated balance that no sum to date accounts for.
+    brought_forward: int = 0
+    # True if its upgrade ended in the old books, and they do not say what was lost then.
+    ending_is_unknown: bool = False
 
     @property
     def balance(self) -> int:
-        owed = self.funded + self.paid + self.interest
+        owed = self.brought_forward + self.funded + self.paid + self.interest
         return owed - self.received - self.rolled_in - self.written_off
 
     @property
     def unclaimed(self) -> int:
         """What it may recover, less all that has fallen due or been closed."""
         closed = self.due + self.rolled_in + self.written_off
-        return self.funded + self.interest + self.billed - closed
+        return self.brought_forward + self.funded + self.interest + self.billed - closed
 
     @property
     def excess(self) -> int:
@@ -87,6 +91,8 @@ class Account:
             self.built,
             self.compensated_on,
             self.adjusted,
+            self.brought_forward,
+            self.ending_is_unknown,
         ) = totals
         self.day = day
         self.principal = totals.balance
@@ -135,18 +141,18 @@ class Account:
 
     def room(self) -> int:
         """Rule 7: the most that can still fall due to it (Z2 II.3)."""
-        room = self.funded + self.interest + self.billed - self.due
+        room = self.brought_forward + self.funded + self.interest + self.billed - self.due
         return room if room > 0 else 0
 
     def totals(self) -> Totals:
         return Totals(
             *(self.funded, self.paid, self.received, self.interest, self.rolled_in),
             *(self.written_off, self.billed, self.due, self.built, self._compensated_since()),
-            self.adjusted,
+            *(self.adjusted, self.brought_forward, self.ending_is_unknown),
         )
 
     def _compensated_since(self) -> Day:
         balance = self.principal + self.interest - self.compounded
         if balance > 0 or self.received <= 0 or self.written_off or self.rolled_in:
             return 0
-        return self.compensated_on or self.day
+        return 0 if self.ending_is_unknown else self.compensated_on or self.day

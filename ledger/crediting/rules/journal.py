@@ -17,6 +17,7 @@ from ledger.crediting.rules.stated import Booked
 
 # Each kind of movement, and the column of `balances` that it adds to.
 COLUMNS = {
+    "brought_forward": "brought_forward",
     "sponsor_payment": "funded",
     "founding_charge": "funded",
     "assignment": "funded",
@@ -120,5 +121,6 @@ class Journal:
     movements: list[Movement] = field(default_factory=list)
     months: list[MonthDue] = field(default_factory=list)
     earnings: dict[str, list[Earning]] = field(default_factory=dict)
+    brought_forward: dict[str, Totals] = field(default_factory=dict)
     closings: dict[str, Closing] = field(default_factory=dict)
     counted_as_due: list[CountedAsDue] = field(default_factory=list)

@@ -5,12 +5,12 @@ give no sums to date, so the 3,800,000 between is kept as one figure, `brought_f
 room is then the balance, less what is receivable:
 
 >>> stated = StatedAccount(balance=620_000_000, receivable=700_000)
->>> totals = stated.totals(funded=1_000_000_000, built=1_000_000_000, has_ended=False)
+>>> totals = stated.totals(funded=1_000_000_000, built=1_000_000_000)
 >>> totals.balance, totals.brought_forward, totals.receivable
 (620000000, -380000000, 700000)
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,6 +18,9 @@ from ledger.core.days import Day, date_of
 from ledger.core.errors import CannotSettle, quoted
 from ledger.core.wording import Message, Run, Term
 from ledger.crediting.rules.account import Totals
+from ledger.crediting.rules.model import Upgrade
+from ledger.crediting.rules.net_rr import Use
+from ledger.crediting.rules.readings import ROLL_IN_PAYS
 
 
 @dataclass
@@ -31,6 +34,7 @@ class StatedAccount:
     rolled_in: int = 0
     written_off: int = 0
     counted_as_due: int = 0
+    adjusted: int = 0
     paid_by_hand: int | None = None
     position: int | None = None
     # The sums of its unpaid credits, and the cash ahead of any line that they are net of.
@@ -46,7 +50,9 @@ class StatedAccount:
     def received_by_hand(self) -> int:
         return self.paid_ahead if self.paid_by_hand is None else self.paid_by_hand
 
-    def totals(self, funded: int, built: int, *, has_ended: bool) -> Totals:
+    def totals(
+        self, funded: int, built: int, *, has_ended: bool = False, has_assignments: bool = False
+    ) -> Totals:
         """With no balance it is at zero, or once its upgrade has ended at what is unpaid."""
         paid, received = self.paid or 0, self.received or 0
         known = Totals(
@@ -59,11 +65,17 @@ class StatedAccount:
             billed=paid + self.payable,
             due=received + self.receivable + self.counted_as_due,
             built=built,
+            adjusted=self.adjusted,
         )
         balance = self.balance
         if balance is None:
             balance = self.receivable - self.payable if has_ended else 0
-        return known._replace(brought_forward=balance - known.balance)
+        rest = balance - known.balance
+        if has_assignments and self.has_every_sum:
+            # What an assignment moved rested on the room of its day, which only the old books know.
+            return known._replace(funded=funded + rest)
+        is_unknown = has_ended and (bool(rest) or not self.has_every_sum)
+        return known._replace(brought_forward=rest, ending_is_unknown=is_unknown)
 
 
 class Opening(NamedTuple):
@@ -71,6 +83,13 @@ class Opening(NamedTuple):
 
     day: Day
     accounts: Callable[[], Mapping[str, StatedAccount]]
+
+
+def as_it_opened(stated: StatedAccount, later: Totals, *, has_ended: bool) -> Totals:
+    """From any later totals, since what the stated sums left unexplained never changes."""
+    unfunded = stated.totals(0, 0, has_ended=has_ended)
+    funded = unfunded.brought_forward - later.brought_forward
+    return unfunded._replace(funded=funded, brought_forward=later.brought_forward)
 
 
 class CreditsPaidUnknown(CannotSettle):
@@ -98,3 +117,18 @@ class CreditsPaidUnknown(CannotSettle):
 
     def __str__(self) -> str:
         return Message("{} {}", self.problem, self.remedy)
+
+
+def needs_credits_paid(upgrade: Upgrade) -> bool:
+    return upgrade.rolled_in and upgrade.choice(ROLL_IN_PAYS, upgrade.ends) != "whole_room"
+
+
+def require_credits_paid(
+    opening: Opening, upgrade: Upgrade, funders: Collection[str], uses: Iterable[Use]
+) -> None:
+    """Posting refuses such a roll-in, but a forecast or a service posted later can bring one."""
+    for service, _ in uses if needs_credits_paid(upgrade) else ():
+        funder = service.customer
+        is_unknown = opening.accounts().get(funder, StatedAccount()).paid is None
+        if is_unknown and funder in funders and service.first <= opening.day:
+            raise CreditsPaidUnknown(upgrade.name, funder, upgrade.ends)

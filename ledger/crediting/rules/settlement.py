@@ -14,12 +14,34 @@ from ledger.crediting.rules.account import Account, Totals
 from ledger.crediting.rules.assignments import holders
 from ledger.crediting.rules.founding_charges import FoundingCharge, may_run_on, recoverable_cents
 from ledger.crediting.rules.funding import funding_shares
-from ledger.crediting.rules.journal import Charge, CountedAsDue, Journal, MonthDue, Movement, Overrefund
-from ledger.crediting.rules.model import Assignment, Payment, Service, SponsorPayment, StatedCredit, Upgrade
+from ledger.crediting.rules.journal import (
+    Charge,
+    CountedAsDue,
+    Journal,
+    MonthDue,
+    Movement,
+    Overrefund,
+)
+from ledger.crediting.rules.model import (
+    Assignment,
+    Payment,
+    Service,
+    SponsorPayment,
+    StatedCredit,
+    Upgrade,
+)
 from ledger.crediting.rules.net_rr import later_uses, pays_firm_uses
 from ledger.crediting.rules.network_credits import NetworkCredits
+from ledger.crediting.rules.opening import (
+    Opening,
+    StatedAccount,
+    as_it_opened,
+    require_credits_paid,
+)
 from ledger.crediting.rules.readings import BLOCKED_CREDITS
 from ledger.interest.rules.rates import Rates
+
+_NOTHING = Totals()
 
 
 class Checkpoint(NamedTuple):
@@ -40,6 +62,7 @@ class Inputs(NamedTuple):
     through: Day
     # What a payee received through a day, apart from payouts and `pay`. It is seldom needed.
     paid_by_hand: Callable[[str, Day], int]
+    opening: Opening | None = None
 
 
 class Settlement:
@@ -49,7 +72,8 @@ class Settlement:
         upgrade = self.upgrade = inputs.upgrade
         self.inputs = inputs
         first_day = min([upgrade.funded_on, *(payment[0] for payment in inputs.payments[:1])])
-        self.day = start.day if start else min(first_day, upgrade.ends) - 1
+        cutover = self._cutover = inputs.opening.day if inputs.opening else ALWAYS
+        self.day = start.day if start else max(cutover, min(first_day, upgrade.ends)) - 1
         opening = start.accounts if start else {}
         self.accounts = {party: Account(self.day, totals) for party, totals in opening.items()}
         self.checkpoints: list[Checkpoint] = []
@@ -67,11 +91,11 @@ class Settlement:
         self._uses = later_uses(upgrade, inputs.services)
         self._network = NetworkCredits(upgrade, self._uses)
         founding = {founder.service for founder in upgrade.founders}
+        charged_from = month_of(self.day + 1).first if self.day >= cutover else ALWAYS
         self._charges = [
             FoundingCharge(service, upgrade, inputs.upgrades)
             for service in ([upgrade.designated] if upgrade.designated else inputs.services)
-            if service.name in founding
-            and (service.stop > month_of(self.day + 1).first or may_run_on(upgrade))
+            if service.name in founding and (service.stop > charged_from or may_run_on(upgrade))
         ]
         self._due_from = min([upgrade.live_from, *(charge.first for charge in self._charges)])
         if upgrade.is_advance:
@@ -80,14 +104,23 @@ class Settlement:
         self._point_to_point = self._point_to_point_by_month()
 
     def advance(self, through: Day) -> None:
-        while self.day < through:
-            month = month_of(self.day + 1)
-            next_stop = bisect_right(self._stops, self.day)
-            day = min(through, month.stop - 1, *self._stops[next_stop : next_stop + 1])
-            self._close_day(day, month)
+        if self.inputs.opening and self.day < self._cutover <= through:
+            self._bring_forward(self.inputs.opening)
+        while self._cutover <= self.day < through:
+            self._close_day(*self._next_stop(through))
 
     def totals(self) -> dict[str, Totals]:
         return {party: account.totals() for party, account in self.accounts.items()}
+
+    def totals_brought_forward(self) -> dict[str, Totals]:
+        """The accounts as they opened, if it has passed a cut-over."""
+        if self.inputs.opening is None or self.day < self._cutover:
+            return {}
+        stated, has_ended = self.inputs.opening.accounts(), self.upgrade.ends <= self._cutover
+        return {
+            party: as_it_opened(stated.get(party, StatedAccount()), totals, has_ended=has_ended)
+            for party, totals in self.totals().items()
+        }
 
     def open_journal(self) -> None:
         """Record everything that happens after the close of the present day."""
@@ -128,6 +161,38 @@ class Settlement:
                 if payer is not None:
                     self._record(Movement(day, payer, "credit_paid", cents, payee, position))
 
+    def _next_stop(self, through: Day) -> tuple[Day, Month]:
+        month, at = month_of(self.day + 1), bisect_right(self._stops, self.day)
+        return min(through, month.stop - 1, *self._stops[at : at + 1]), month
+
+    def _bring_forward(self, opening: Opening) -> None:
+        """The standing facts give what each party funded, and the old books all the rest."""
+        upgrade, journal, self._journal = self.upgrade, self._journal, None
+        self.day = upgrade.funded_on - 1
+        while self.day < opening.day:
+            self.day, month = self._next_stop(opening.day)
+            self._book_funding(self.day)
+            if self.day == min(month.stop - 1, upgrade.ends):
+                self._book_charges(month)
+        funded, stated = self.totals(), opening.accounts()
+        self.accounts, self._journal = {}, journal
+        assigned = [one for one in upgrade.assignments if one.day <= self.day]
+        for party in dict.fromkeys([*funded, *stated]):
+            own, facts = stated.get(party, StatedAccount()), funded.get(party, Totals())
+            totals = own.totals(
+                facts.funded,
+                facts.built,
+                has_ended=upgrade.ends <= self.day,
+                has_assignments=any(party in (one.assignor, one.assignee) for one in assigned),
+            )
+            self._account(party, totals)
+            if journal is not None:
+                journal.brought_forward[party] = totals
+                self._interest_shown[party] = totals.interest
+                moved = Movement(self.day, party, "brought_forward", totals.balance)
+                self._record(moved._replace(position=own.position))
+        self.checkpoints.append(Checkpoint(self.day, self.totals()))
+
     def _close_day(self, day: Day, month: Month) -> None:
         upgrade, payments = self.upgrade, self.inputs.payments
         taken = self._next_payment
@@ -138,16 +203,7 @@ class Settlement:
             account.earn(day, month, rates)
         self.day = day
 
-        for payment in upgrade.payments:
-            if payment.day == day:
-                self._fund(payment)
-        for changed, party, cents, position in self._not_repayable:
-            if changed == day:
-                self._account(party).fund(-cents, -cents)
-                self._record(Movement(day, party, "not_repayable", -cents, None, position))
-        for assignment in upgrade.assignments:
-            if assignment.day == day:
-                self._assign(assignment)
+        self._book_funding(day)
         if day in self._stated:
             self._note_due(month, stated=[*map(self._state, self._stated[day])])
         if self._due_from <= day == min(month.stop - 1, upgrade.ends):
@@ -167,6 +223,18 @@ class Settlement:
             self._end()
         if closes_quarter:
             self.checkpoints.append(Checkpoint(day, self.totals()))
+
+    def _book_funding(self, day: Day) -> None:
+        for payment in self.upgrade.payments:
+            if payment.day == day:
+                self._fund(payment)
+        for changed, party, cents, position in self._not_repayable:
+            if changed == day:
+                self._account(party).fund(-cents, -cents)
+                self._record(Movement(day, party, "not_repayable", -cents, None, position))
+        for assignment in self.upgrade.assignments:
+            if assignment.day == day:
+                self._assign(assignment)
 
     def _fund(self, payment: SponsorPayment) -> None:
         day, sponsor, cents, position = payment
@@ -301,6 +369,9 @@ class Settlement:
 
     def _end(self) -> None:
         day, owner = self.day, self.upgrade.owner
+        if self.inputs.opening:
+            built = [party for party, account in self.accounts.items() if account.built > 0]
+            require_credits_paid(self.inputs.opening, self.upgrade, built, self._uses)
         for party, account in self.accounts.items():
             by_hand = partial(self.inputs.paid_by_hand, party, day)
             closing = ending.close(account, self.upgrade, by_hand)
@@ -317,7 +388,7 @@ class Settlement:
 
     def _point_to_point_by_month(self) -> dict[Day, list[tuple[Service, int]]]:
         upgrade, upgrades = self.upgrade, self.inputs.upgrades
-        first, stop = month_of(self.day + 1).first, self.inputs.through + 1
+        first, stop = month_of(max(self.day, self._cutover) + 1).first, self.inputs.through + 1
         by_month = defaultdict(list)
         for service in self.inputs.services:
             if stretches := point_to_point_credits.stretches(
@@ -329,10 +400,10 @@ class Settlement:
                     by_month[month].append((service, cents))
         return by_month
 
-    def _account(self, party: str) -> Account:
+    def _account(self, party: str, opening: Totals = _NOTHING) -> Account:
         account = self.accounts.get(party)
         if account is None:
-            account = self.accounts[party] = Account(self.day, Totals())
+            account = self.accounts[party] = Account(self.day, opening)
             account.stretches = None if self._journal is None else []
         return account
 
