@@ -16,7 +16,7 @@ from ledger.crediting.rules.funding import funding_shares
 from ledger.crediting.rules.opening import CreditsPaidUnknown, StatedAccount, needs_credits_paid
 from ledger.cutover.aggregates import OpeningAggregate
 from ledger.cutover.events import OPENING, BalanceBroughtForward, BroughtForward
-from ledger.cutover.opening import NO_CUTOVER, brought_forward, cutover_day, stated_accounts
+from ledger.cutover.old_books import NO_CUTOVER, brought_forward, cutover_day, stated_accounts
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.posting.objections import REMOVE_OR_REVERSE, newest
@@ -29,7 +29,7 @@ _IN_THE_BALANCES = "The figures brought forward have all that was paid by then."
 
 
 def once_a_batch(check: Callable[[list[Entry], Batch], Iterable[Objection]]) -> _Checker:
-    """For a check of the whole cut-over. It gets the batch's events that bring something forward."""
+    """For a check of the whole cut-over. It gets the batch's rows of that."""
 
     def on_the_first_stream(opening: Aggregate, batch: Batch) -> Iterable[Objection]:
         streams = [*filter(OPENING.holds, batch.new)]

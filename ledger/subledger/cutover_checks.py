@@ -8,14 +8,15 @@ from ledger.core.errors import quoted
 from ledger.core.wording import Message, Run
 from ledger.cutover.checks import doubt_early_payments, doubt_if_early, once_a_batch
 from ledger.cutover.events import OPENING, UnpaidBroughtForward
-from ledger.cutover.opening import brought_forward, cutover_day, opening_streams
+from ledger.cutover.old_books import brought_forward, cutover_day, opening_streams
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.posting.objections import newest
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry, of_type, where
-from ledger.subledger.events.cash import CASH, PAYOUTS, PLAN, invoices_named
+from ledger.subledger.events.cash import ALL, CASH, PAYOUTS, PLAN, invoices_named
 from ledger.subledger.events.close import INVOICES
+from ledger.subledger.events.disputes import DISPUTES
 from ledger.subledger.issued import closed_months, invoice_numbered, issued_numbered
 from ledger.subledger.rules.numbers import number_key
 
@@ -64,7 +65,7 @@ def check_named_invoices(opening: Aggregate, batch: Batch) -> Iterator[Objection
         number = getattr(target.event, "invoice", None) if target.stream == opening.id else None
         if number and invoice_numbered(batch.view, number) is None:
             streams = [*map(CASH.of, batch.view.stream_names(CASH))]
-            streams += map(PLAN.of, batch.view.stream_names(PLAN))
+            streams += (*map(PLAN.of, batch.view.stream_names(PLAN)), DISPUTES.of(ALL))
             for entry in batch.view.streams(streams):
                 named = invoices_named(getattr(entry.event, "invoice", None))
                 if number_key(number) in map(number_key, named):

@@ -12,10 +12,8 @@ import msgspec
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of
 from ledger.core.money import dollars
 from ledger.crediting.rules.model import Line
-from ledger.cutover.events import UnpaidBroughtForward
-from ledger.cutover.opening import brought_forward
+from ledger.cutover.old_books import cutover_day
 from ledger.events.shapes import shape_of
-from ledger.parameters.aggregates import parameters_in
 from ledger.store import bulk
 from ledger.store.entry import Entry, damaged, of_type
 from ledger.store.view import LogView, once_a_view
@@ -32,7 +30,7 @@ from ledger.subledger.events.close import (
     LaterCash,
     MonthClosed,
 )
-from ledger.subledger.rules.constants import PAYMENT_DAYS
+from ledger.subledger.opening_lines import OpeningLine, old_invoices
 from ledger.subledger.rules.numbers import invoice_number, number_key, serial_in, serial_of
 
 
@@ -65,6 +63,7 @@ class InvoiceHead:
     received: Decimal
     paid_out: Decimal
     deferred: Decimal | None
+    disputed: Decimal | None
     by_issue: LaterCashHead | None
     charges: tuple[ChargeHead, ...]
 
@@ -117,53 +116,36 @@ def issues_in(log: LogView) -> Mapping[str, InvoicesIssued]:
 
 def invoice_numbered(log: LogView, number: str) -> NumberedInvoice | None:
     """One that was brought forward, or that a close issued."""
-    return old_invoices(log).get(number_key(number)) or issued_numbered(log, number)
+    if lines := old_invoices(log).get(number_key(number)):
+        return _old_invoice(month_of(cutover_day(log)).label, lines)
+    return issued_numbered(log, number)
 
 
-def spelt_number(log: LogView, number: str) -> str:
-    """An old number keeps the spelling that it was brought forward with."""
-    old = old_invoices(log).get(number_key(number))
-    return old.invoice.number if old else number
-
-
-@once_a_view
-def old_invoices(log: LogView) -> dict[str, NumberedInvoice]:
-    """By `number_key`. Each is dated the cut-over day, and is for what was unpaid of it then."""
-    rows: dict[str, list[UnpaidBroughtForward]] = {}
-    for _, row in of_type(brought_forward(log), UnpaidBroughtForward):
-        if row.invoice:
-            rows.setdefault(number_key(row.invoice), []).append(row)
-    return {key: _old_invoice(log, own) for key, own in rows.items()}
-
-
-def _old_invoice(log: LogView, rows: list[UnpaidBroughtForward]) -> NumberedInvoice:
-    first, zero = rows[0], dollars(0)
+def _old_invoice(month: str, lines: list[OpeningLine]) -> NumberedInvoice:
+    """It is dated the cut-over day, and is for what was unpaid of it then."""
+    first, zero = lines[0], dollars(0)
     invoice = InvoiceHead(
         number=str(first.invoice),
         party=first.invoiced_party,
-        amount=sum((row.amount if row.payer else -row.amount for row in rows), zero),
+        amount=dollars(sum(line.invoiced_cents for line in lines)),
         received_to_date=zero,
         paid_out_to_date=zero,
         brought_forward=zero,
         received=zero,
         paid_out=zero,
         deferred=None,
+        disputed=None,
         by_issue=None,
         charges=(),
     )
-    month = month_of(first.day()).label
-    due = first.due or date_of(due_after(log, month_end(first.month or month)))
-    return NumberedInvoice(IssueHead(month=month, due=due, invoices=[invoice]), invoice)
-
-
-def due_after(log: LogView, day: Day) -> Day:
-    return day + int(parameters_in(log).on(PAYMENT_DAYS, day))
+    issue = IssueHead(month=month, due=date_of(first.due), invoices=[invoice])
+    return NumberedInvoice(issue, invoice)
 
 
 def next_numbers(log: LogView) -> Iterator[str]:
     """They go on after the old books' numbers of the same form, and never repeat an old one."""
     old = old_invoices(log)
-    own_form = (key for key, one in old.items() if one.invoice.number == key and serial_in(key))
+    own_form = (key for key, lines in old.items() if lines[0].invoice == key and serial_in(key))
     last = max([invoice_count(log), *map(serial_of, own_form)])
     return (number for number in map(invoice_number, count(last + 1)) if number not in old)
 

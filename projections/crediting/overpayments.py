@@ -10,13 +10,15 @@ from typing import NamedTuple
 
 from ledger.core.days import ALWAYS, Day, date_of, month_end, month_of
 from ledger.core.errors import CannotSettle, quoted
-from ledger.core.money import dollars
+from ledger.core.money import dollars, to_cents
 from ledger.core.wording import Message, Run
 from ledger.crediting.events import (
     PAYMENTS,
     CreditPaid,
 )
 from ledger.crediting.rules.settlement import Settlement
+from ledger.cutover.events import OPENING, UnpaidBroughtForward
+from ledger.cutover.old_books import cutover_day
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.close import INVOICES
@@ -50,14 +52,14 @@ def overpayments(log: LogView, entries: Sequence[Entry]) -> Findings:
     cash = of_type(entries, CreditPaid)
     new: dict[str, list[_Posted]] = defaultdict(list)
     for entry, event in sorted(cash, key=lambda pair: pair[0].day):
-        if event.amount > 0:
+        if event.amount > 0 and entry.day > cutover_day(log):
             new[event.upgrade].append((entry, event))
     if not new:
         return Findings([], [])
     first, last = min(entry.day for entry, _ in cash), max(entry.day for entry, _ in cash)
     market = Market(log, date_of(last))
     names = sorted(new.keys() & market.upgrades.keys())
-    funded = {name: market.upgrades[name].funded_on for name in names}
+    funded = {name: max(market.upgrades[name].funded_on, market.cutover) for name in names}
     if in_detail := _years(funded.values(), last) <= MOST_YEARS_IN_DETAIL:
         # A back-dated payment may be too much only once those posted before it are counted.
         later = log.streams([PAYMENTS.of(name) for name in names], last, last + 365)
@@ -105,7 +107,7 @@ def _changes(
         [month_of(market.day + 1).first - 1, *(day for day in ends if day <= market.day)]
     )
     settled = Market(market.log, date_of(last_due))
-    opening = min(first - 1, last_due)
+    opening = min(max(first - 1, market.cutover), last_due)
 
     def finish(settlement: Settlement) -> dict[_Between, list[_Change]]:
         found: dict[_Between, list[_Change]] = defaultdict(list)
@@ -121,6 +123,9 @@ def _changes(
     changes = settle(settled, [name for name in names if name in settled.upgrades], opening, finish)
     for name in names:
         found = changes.setdefault(name, defaultdict(list))
+        unpaid = market.log.streams([OPENING.of(name)]) if in_detail else []
+        for entry, row in of_type(unpaid, UnpaidBroughtForward):
+            found[row.payer, str(row.payee)].append((entry.day, False, -to_cents(row.amount)))
         for day, payee, payer, cents, _ in market.payments(name, opening + 1):
             for key in _keys(payer, payee, in_detail):
                 found[key].append((day, True, cents))

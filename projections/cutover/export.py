@@ -16,12 +16,14 @@ from ledger.core.money import dollars
 from ledger.core.wording import Given
 from ledger.crediting.rules.account import Totals
 from ledger.cutover.events import BalanceBroughtForward, BroughtForward, UnpaidBroughtForward
-from ledger.cutover.opening import starts_later
+from ledger.cutover.old_books import starts_later
 from ledger.store.view import LogView
-from ledger.subledger.issued import closed_months, due_after
+from ledger.subledger.disputes import disputes_in
+from ledger.subledger.issued import closed_months
+from ledger.subledger.opening_lines import due_after
 from ledger.subledger.rules.account import WITH_NEXT_INVOICE
 from ledger.subledger.rules.entries import Bill
-from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines
+from ledger.subledger.rules.lines import PROVIDER, ROLL_IN, Flow, OpenLines, charge_name
 from projections.crediting.balances import accounts
 from projections.invoicing.interest import interest_now
 from projections.invoicing.resettlement import charges_resettled
@@ -30,8 +32,6 @@ from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.settlement.tariffs import ChargeKey
 from projections.subledger.charges import (
-    ROLL_IN,
-    charge_name,
     charges_by_month,
     first_charged,
     waiting_warnings,
@@ -85,6 +85,12 @@ class _Export:
                 for plan in account.plans
                 if account.unpaid_of(plan)
             )
+        self.notes += (
+            f"{dispute.event.invoice} is in dispute. To go on with that, post its InvoiceDisputed "
+            "again, dated the cut-over day."
+            for dispute in disputes_in(log)
+            if dispute.entry.day <= day < dispute.closed_on
+        )
 
     def balances(self) -> Iterator[BalanceBroughtForward]:
         market, unpaid, ahead = (

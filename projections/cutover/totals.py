@@ -13,12 +13,11 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import ALWAYS, NEVER, date_of
 from ledger.core.money import dollars, to_cents
 from ledger.cutover.events import BalanceBroughtForward
-from ledger.cutover.opening import brought_forward, cutover_day, starts_later
+from ledger.cutover.old_books import brought_forward, cutover_day, starts_later
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
-from ledger.subledger.rules.lines import PROVIDER
+from ledger.subledger.opening_lines import opening_lines
 from projections.report.table import Column, Table
-from projections.subledger.opening import opening_lines
 
 # By name, the cents of each of its rows.
 _Rows = dict[str, list[int]]
@@ -64,17 +63,15 @@ def _figures(log: LogView) -> dict[str, _Rows]:
     for _, row in of_type(brought_forward(log), BalanceBroughtForward):
         balances[row.upgrade].append(to_cents(row.balance))
     for line in opening_lines(log, ALWAYS, NEVER):
-        item, payer, payee = line.flow
+        item, payer, _ = line.flow
         if line.is_cash_held:
             held[payer].append(-line.cents)
         elif line.is_paid_ahead:
             ahead[item].append(-line.cents)
-            continue
         else:
             (charges if line.is_charge else credits)[item].append(line.cents)
-        owed[payer].append(line.cents)
-        owed[payee].append(-line.cents)
-    owed.pop(PROVIDER, None)
+        for party, cents in line.owed_by_party():
+            owed[party].append(cents)
     return {
         "Balances": balances,
         "Unpaid credits": credits,

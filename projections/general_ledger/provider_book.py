@@ -9,13 +9,15 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ledger.bank.book import has_statements
-from ledger.core.days import Day, month_end
+from ledger.core.days import ALWAYS, Day, month_end
 from ledger.core.money import to_cents
+from ledger.cutover.old_books import cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import CASH
 from ledger.subledger.issued import ChargeHead, heads_in, issues_in
+from ledger.subledger.opening_lines import opening_lines
 from ledger.subledger.rules.entries import DirectCash, Kind, Receipt, Returned, SumSent, cash_in
-from projections.bank.reconciliation import other_movements
+from projections.bank.reconciliation import cash_from_the_old_books, other_movements
 from projections.general_ledger.transactions import Account, Transaction
 from projections.report.spellings import speller
 from projections.settlement.tariffs import tariffs
@@ -25,6 +27,7 @@ from projections.subledger.window import closes
 
 RECEIVABLE, BANK = "Assets:Receivable", "Assets:Bank"
 CLEARING, PROVIDERS_CREDITS = "Liabilities:CreditsClearing", "Expenses:ProviderCredits"
+OPENING_BALANCES = "Equity:OpeningBalances"
 _PARTS = {
     ROLL_IN: "Expenses:RollInPayments",
     Kind.LATE_INTEREST: "Income:LateInterest",
@@ -44,11 +47,14 @@ class ProviderBook:
             any(month_end(month) <= day for month in issues_in(log))
             or bool(log.streams([CASH.of(name) for name in log.stream_names(CASH)], last=day))
             or has_statements(log)
+            or bool(opening_lines(log, ALWAYS, day))
         )
 
     def transactions(self) -> Iterator[Transaction]:
         every = (
-            [*self._invoiced(), *self.cash(), *self._from_statements()] if self._has_begun else []
+            [*self._brought_forward(), *self._invoiced(), *self.cash(), *self._from_statements()]
+            if self._has_begun
+            else []
         )
         return (one for one in sorted(every, key=lambda one: one.day) if one.cents)
 
@@ -66,8 +72,9 @@ class ProviderBook:
         return parties | {key: sums[key] for key in sorted(sums.keys() - parties.keys())}
 
     def cash(self) -> Iterator[Transaction]:
+        cutover = cutover_day(self._log)
         for party, entries in sorted(self._subledger.history().items()):
-            for entry in entries:
+            for entry in (one for one in entries if one.day > cutover or type(one) is DirectCash):
                 received, paid_out = cash_in(entry)
                 cents, own = paid_out - received, (RECEIVABLE, party)
                 if isinstance(entry, DirectCash):
@@ -80,6 +87,17 @@ class ProviderBook:
             told = "The provider's credits paid outside a payout"
             yield Transaction(day, told, None, (CLEARING, None), (BANK, None), cents)
 
+    def _brought_forward(self) -> Iterator[Transaction]:
+        day, opening = cutover_day(self._log), (OPENING_BALANCES, None)
+        for line in opening_lines(self._log, ALWAYS, self.day):
+            told = ", ".join(filter(None, ["Brought forward", line.invoice]))
+            for party, cents in line.owed_by_party():
+                yield Transaction(day, told, line.position, (RECEIVABLE, party), opening, cents)
+        for one in cash_from_the_old_books(self._log, self.day):
+            yield Transaction(
+                one.day, one.description, one.position, (BANK, None), opening, one.cents
+            )
+
     def _from_statements(self) -> Iterator[Transaction]:
         for one in other_movements(self._log, self.day) if has_statements(self._log) else ():
             sides = (one.account, None), (BANK, None)
@@ -87,7 +105,7 @@ class ProviderBook:
 
     def _invoiced(self) -> Iterator[Transaction]:
         log, spelt = self._log, speller(self._log)
-        for close in closes(log, last=self.day):
+        for close in closes(log, first=cutover_day(log) + 1, last=self.day):
             day, sums, numbers = month_end(close.month), Counter[tuple[str, str]](), {}
             for _, _, payer, payee, cents in close.lines:
                 sums[spelt(payee), CLEARING if payer else PROVIDERS_CREDITS] -= cents

@@ -9,7 +9,7 @@ from ledger.core.days import NEVER, Day, month_end, month_named
 from ledger.core.errors import LedgerError
 from ledger.core.money import dollars, to_cents
 from ledger.crediting.aggregates.upgrade import is_advance
-from ledger.cutover.opening import starts_later
+from ledger.cutover.old_books import starts_later
 from ledger.events.fields import Kind
 from ledger.store.view import LogView
 from ledger.subledger.issued import issues_in

@@ -14,11 +14,12 @@ from ledger.core.days import ALWAYS, date_of, month_end, month_named, month_of, 
 from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
 from ledger.core.wording import Given, Message, Option, Run
-from ledger.cutover.opening import cutover_day
+from ledger.cutover.old_books import cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.checks import RESETTLE_IT
 from ledger.subledger.events.close import INVOICES, InvoicesIssued
-from ledger.subledger.issued import closed_months, due_after, issues_in
+from ledger.subledger.issued import closed_months, issues_in
+from ledger.subledger.opening_lines import due_after
 from projections.invoicing.gaps import Decided, decide
 from projections.invoicing.issuing import Issuer
 from projections.invoicing.roll_ins import roll_in_charges

@@ -9,10 +9,10 @@ from ledger.bank.events import BankEvent
 from ledger.core.days import Month, date_of, month_named, month_of
 from ledger.core.money import dollars
 from ledger.crediting.events import CreditPaid
-from ledger.cutover.opening import NO_CUTOVER, cutover_day
+from ledger.cutover.old_books import NO_CUTOVER, cutover_day
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
-from ledger.invoicing.events.mail import InvoiceSent
+from ledger.invoicing.events.mail import InvoiceReissued, InvoiceSent
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.aggregates import IssuedAggregate
@@ -35,6 +35,7 @@ _OWN_STEPS = (
     InvoicesIssued,
     GapsAnswered,
     InvoiceSent,
+    InvoiceReissued,
 )
 _CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}

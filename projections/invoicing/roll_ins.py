@@ -16,7 +16,7 @@ from ledger.core.errors import quoted
 from ledger.core.names import folded
 from ledger.crediting.aggregates.upgrade import every_upgrade
 from ledger.crediting.rules.settlement import Settlement
-from ledger.cutover.opening import cutover_day
+from ledger.cutover.old_books import cutover_day
 from ledger.invoicing.aggregates import IssuerAggregate, details_of
 from ledger.invoicing.events.parties import ALL, IssuerSet
 from ledger.store.view import LogView, once_a_view

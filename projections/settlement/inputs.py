@@ -27,7 +27,7 @@ from ledger.crediting.rules import routes
 from ledger.crediting.rules.funding import loading_mw
 from ledger.crediting.rules.model import Payment, Service, Upgrade
 from ledger.crediting.rules.opening import Opening, StatedAccount
-from ledger.cutover.opening import cutover_day, starts_later, stated_accounts
+from ledger.cutover.old_books import cutover_day, starts_later, stated_accounts
 from ledger.factors.aggregates import MissingFactor
 from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView, once_a_view

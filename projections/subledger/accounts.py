@@ -9,7 +9,7 @@ from ledger.core.days import NEVER, Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars
 from ledger.core.wording import Run
-from ledger.cutover.opening import starts_later
+from ledger.cutover.old_books import starts_later
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PLAN, PaymentSent
@@ -37,6 +37,7 @@ class PartyAccount(NamedTuple):
         overdue: This much is past its due date.
         overpaid: The party has paid this much too much.
         to_pay_out: This much is still to be paid out to the party.
+        disputed: The party has this much in open disputes. None of it is overdue.
     """
 
     party: str
@@ -47,6 +48,7 @@ class PartyAccount(NamedTuple):
     overdue: Dollars
     overpaid: _Apart
     to_pay_out: _Apart
+    disputed: _Apart
 
 
 def earning_replays(
@@ -88,5 +90,5 @@ def accounts(
 def _row(party: str, account: Account) -> PartyAccount:
     cash = account.invoiced, account.received, account.paid_out
     to_pay_out = account.in_its_favour - account.overpaid
-    figures = *cash, account.owed, account.overdue, account.overpaid, to_pay_out
+    figures = *cash, account.owed, account.overdue, account.overpaid, to_pay_out, account.disputed
     return PartyAccount(party, *map(dollars, figures))

@@ -6,25 +6,19 @@ from ledger.core.days import ALWAYS, NEVER, Day, month_end
 from ledger.core.errors import counted, quoted
 from ledger.core.money import to_cents
 from ledger.core.progress import tracked
-from ledger.cutover.opening import cutover_day
+from ledger.cutover.old_books import cutover_day
 from ledger.store import bulk
 from ledger.store.view import LogView
 from ledger.subledger.events.close import ISSUED
 from ledger.subledger.issued import IssueHead, heads_in, issues_in
+from ledger.subledger.rules.lines import ROLL_IN as ROLL_IN
 from projections.report.spellings import speller
 from projections.settlement import parallel
 from projections.settlement.inputs import Market
 from projections.settlement.tariffs import Charge, ChargeKey, MonthsCharges, Waiting, tariffs
 
-# The part of a bill that repays funders at a roll-in. Its item is the upgrade.
-ROLL_IN = "roll-in payments"
 # For fewer months, starting workers costs more than it saves.
 _MANY_MONTHS = 24
-
-
-def charge_name(part: str, item: str, code: str = "") -> str:
-    """As a payout records it, and as the `item` of its flow."""
-    return ": ".join(filter(None, (part, item, code)))
 
 
 def charges_of(

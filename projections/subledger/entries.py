@@ -1,7 +1,7 @@
 """The upper level of the subledger: reading each party's invoices and cash from the log.
 
-A party's entries are its bills, its cash through the provider's bank, and its plans. To those the
-lines add, through `totals`, the credits that it paid or was paid directly.
+A party's entries are its bills, its cash through the provider's bank, its plans and its disputes.
+To those the lines add, through `totals`, the credits that it paid or was paid directly.
 """
 
 from collections import Counter, defaultdict
@@ -11,13 +11,14 @@ from decimal import Decimal
 from ledger.core.days import Day, month_end
 from ledger.core.money import to_cents
 from ledger.core.streams import name_of
-from ledger.cutover.opening import cutover_day
+from ledger.cutover.old_books import cutover_day
 from ledger.events.shapes import shape_of
 from ledger.interest.aggregates import rates_in
 from ledger.readings.aggregates import choices_in
 from ledger.store import bulk
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
+from ledger.subledger.disputes import disputes_in
 from ledger.subledger.events.cash import (
     CASH,
     PLAN,
@@ -28,18 +29,18 @@ from ledger.subledger.events.cash import (
 from ledger.subledger.issued import (
     InvoiceHead,
     IssueHead,
-    due_after,
     heads_in,
     invoice_numbered,
-    spelt_number,
     unnumbered_months,
 )
+from ledger.subledger.opening_lines import due_after, opening_entries, spelt_number
 from ledger.subledger.returns import returns_in
 from ledger.subledger.rules.entries import (
     AccountEntry,
     Bill,
     CashTotals,
     DirectCash,
+    DisputeEnded,
     Owing,
     PlanAgreed,
     Receipt,
@@ -50,7 +51,6 @@ from ledger.subledger.rules.entries import (
 from ledger.subledger.rules.interest import Terms
 from ledger.subledger.rules.readings import FERC, LATE_INTEREST
 from projections.report.spellings import speller
-from projections.subledger.opening import opening_entries
 from projections.subledger.totals import Figure, Total
 
 # The totals that an account is made from.
@@ -82,6 +82,7 @@ def entries_by_party(
         *bills(log, parties, since, last, totals_of),
         *_banked(log, parties, since, last),
         *_plans(log, max(first, since - 1), last),
+        *((party, hold) for party, hold in holds(log) if first <= hold.day <= last),
         *((name, cash) for name in parties for cash in _direct_cash(name, totals_of)),
     ):
         if party in parties:
@@ -150,6 +151,15 @@ def _plans(log: LogView, first: Day, last: Day) -> Iterator[tuple[str, PlanAgree
         if issued := invoice_numbered(log, plan.invoice):
             agreed = PlanAgreed(entry.day, issued.invoice.number, plan.instalments)
             yield speller(log)(issued.invoice.party), agreed
+
+
+def holds(log: LogView) -> Iterator[tuple[str, AccountEntry]]:
+    """Of any date. They are few."""
+    for dispute in disputes_in(log):
+        party, opened = speller(log)(dispute.party), dispute.entry
+        yield party, dispute.as_entry()
+        if (closing := dispute.closing) and closing.day > opened.day:
+            yield party, DisputeEnded(closing.day, opened.position, closing.position)
 
 
 def _direct_cash(party: str, totals_of: TotalsOf) -> Iterator[DirectCash]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ledger.core.days import date_of, month_end
-from ledger.cutover.opening import starts_later
+from ledger.cutover.old_books import starts_later
 from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView
 from ledger.subledger.rules import readings
@@ -13,6 +13,8 @@ from ledger.subledger.rules.entries import (
     AccountEntry,
     Bill,
     DirectCash,
+    Disputed,
+    DisputeEnded,
     Kind,
     Receipt,
     Returned,
@@ -42,7 +44,9 @@ def explain_accounts(log: LogView, *, party: TheParty, as_of: AccountsDay = None
     sums = f"{usd(account.invoiced)} invoiced − {usd(account.received)} received"
     steps.append(Step("Owed", f"{sums} + {usd(account.paid_out)} paid out", usd(account.owed)))
     steps += _unpaid_steps(account.items)
-    steps.append(Step("Overdue", "What is unpaid after its due date.", usd(account.overdue)))
+    undisputed = ", and is not in dispute" if account.disputed else ""
+    told = f"What is unpaid after its due date{undisputed}."
+    steps.append(Step("Overdue", told, usd(account.overdue)))
     title = f"Account of {party} as of {date_of(day)}"
     return Table(
         Step, steps, title, notes=starts_later(log, day) or [_by_its_lines(subledger, party)]
@@ -104,6 +108,11 @@ def _entry_steps(entry: AccountEntry, account: Account) -> Iterator[Step]:
             told = f"{on}, the bank gave back the {what} of {date_of(payment.day)}."
             positions = payment.position, entry.position
             yield Step("Returned", told, usd(sign * payment.cents), positions=positions)
+        case Disputed():
+            told = f"{on}, {usd(account.disputes[entry.position].cents)} of {entry.invoice}."
+            yield Step("Disputed", told, "", positions=(entry.position,))
+        case DisputeEnded():
+            yield Step("Dispute closed", f"{on}.", "", positions=(entry.dispute, entry.position))
 
 
 def _settled(applications: Iterable[Application]) -> str:

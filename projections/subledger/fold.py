@@ -10,7 +10,7 @@ from functools import partial
 
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, Day, month_end
-from ledger.cutover.opening import NO_CUTOVER, cutover_day
+from ledger.cutover.old_books import NO_CUTOVER, cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.issued import closed_months
 from ledger.subledger.rules.entries import AccountEntry

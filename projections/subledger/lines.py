@@ -13,20 +13,19 @@ from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, months
 from ledger.core.money import to_cents
 from ledger.crediting.events import PAYMENTS, CreditPaid
 from ledger.crediting.rules.model import Line
-from ledger.cutover.opening import cutover_day
+from ledger.cutover.old_books import cutover_day
 from ledger.events.batch import PAYOUT
 from ledger.events.shapes import shape_of
 from ledger.store import bulk
 from ledger.store.entry import damaged
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.issued import IssueHead, heads_in, unnumbered_months
+from ledger.subledger.opening_lines import opening_lines
 from ledger.subledger.payouts import PaidOut, payouts_in
 from ledger.subledger.returns import taken_back
-from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, Route
+from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, Route, charge_name
 from projections.report.spellings import speller
 from projections.settlement.inputs import Market
-from projections.subledger.charges import charge_name
-from projections.subledger.opening import opening_lines
 from projections.subledger.totals import Figure, Tally
 from projections.subledger.window import Close, Window, due_day
 

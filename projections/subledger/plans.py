@@ -11,7 +11,7 @@ from ledger.core.wording import Run
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PLAN, PaymentPlanAgreed
-from ledger.subledger.issued import spelt_number
+from ledger.subledger.opening_lines import spelt_number
 from ledger.subledger.rules.account import Account
 from projections.report.options import OnlyParty, today
 from projections.report.table import Dollars, Table

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 
 from ledger.core.days import ALWAYS, Day
-from ledger.cutover.opening import cutover_day
+from ledger.cutover.old_books import cutover_day
 from ledger.store.view import LogView
-from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines
-from projections.subledger.charges import ROLL_IN, charge_name, issues_with_roll_ins
+from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, charge_name
+from projections.subledger.charges import ROLL_IN, issues_with_roll_ins
 from projections.subledger.lines import fold_charges
 from projections.subledger.window import Scope, Window
 

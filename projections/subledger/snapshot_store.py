@@ -14,7 +14,7 @@ from sqlalchemy import Connection, false
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of, quarter_span
 from ledger.core.errors import LedgerError, StoreError
 from ledger.core.wording import Option, Run
-from ledger.cutover import opening as cutover
+from ledger.cutover import old_books
 from ledger.interest.aggregates import rates_in
 from ledger.store.database import Database
 from ledger.store.tables import brought_forward
@@ -91,7 +91,7 @@ def _can_update(old: Snapshot, then: LogView, log: LogView) -> bool:
 
 
 def _opening(log: LogView) -> set[tuple[int, str]]:
-    return {(entry.position, entry.text) for entry in cutover.brought_forward(log)}
+    return {(entry.position, entry.text) for entry in old_books.brought_forward(log)}
 
 
 def _closed_by(log: LogView, day: Day) -> list[list[str]]:

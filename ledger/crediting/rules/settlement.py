@@ -112,13 +112,17 @@ class Settlement:
     def totals(self) -> dict[str, Totals]:
         return {party: account.totals() for party, account in self.accounts.items()}
 
+    def stated_at_cutover(self, party: str) -> StatedAccount:
+        stated = self.inputs.opening.accounts() if self.inputs.opening else {}
+        return stated.get(party) or StatedAccount()
+
     def totals_brought_forward(self) -> dict[str, Totals]:
         """The accounts as they opened, if it has passed a cut-over."""
         if self.inputs.opening is None or self.day < self._cutover:
             return {}
-        stated, has_ended = self.inputs.opening.accounts(), self.upgrade.ends <= self._cutover
+        has_ended = self.upgrade.ends <= self._cutover
         return {
-            party: as_it_opened(stated.get(party, StatedAccount()), totals, has_ended=has_ended)
+            party: as_it_opened(self.stated_at_cutover(party), totals, has_ended=has_ended)
             for party, totals in self.totals().items()
         }
 
@@ -174,11 +178,11 @@ class Settlement:
             self._book_funding(self.day)
             if self.day == min(month.stop - 1, upgrade.ends):
                 self._book_charges(month)
-        funded, stated = self.totals(), opening.accounts()
+        funded = self.totals()
         self.accounts, self._journal = {}, journal
         assigned = [one for one in upgrade.assignments if one.day <= self.day]
-        for party in dict.fromkeys([*funded, *stated]):
-            own, facts = stated.get(party, StatedAccount()), funded.get(party, Totals())
+        for party in dict.fromkeys([*funded, *opening.accounts()]):
+            own, facts = self.stated_at_cutover(party), funded.get(party, Totals())
             totals = own.totals(
                 facts.funded,
                 facts.built,

@@ -8,6 +8,7 @@ from ledger.core.readings import upgrade_readings
 from ledger.crediting.rules.access_charge import periods
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.model import Service, Upgrade
+from ledger.cutover.old_books import starts_later
 from projections.report.choices import choice_notes
 from projections.report.steps import Step, lines, number, usd
 from projections.report.table import Table
@@ -26,9 +27,16 @@ def reserved(service: Service, month: Month, first: Day, stop: Day) -> str:
     return f"{number(service.mw)} × {usd(service.rate_cents)} × {count}"
 
 
-def room_working(account: Totals, room_cents: int) -> str:
+def may_recover(account: Totals) -> str:
+    """Funded + interest + network credits billed to it, and any sum brought forward."""
     terms = f"{usd(account.funded)} + {usd(account.interest)} + {usd(account.billed)}"
-    formula = f"{terms} − {usd(account.due)}"
+    if cents := account.brought_forward:
+        return f"{terms} {'−' if cents < 0 else '+'} {usd(abs(cents))} brought forward"
+    return terms
+
+
+def room_working(account: Totals, room_cents: int) -> str:
+    formula = f"{may_recover(account)} − {usd(account.due)}"
     return lines(
         "Room is funded + interest + network credits billed to it − credits due to it so far.",
         f"Room: {formula} = {usd(room_cents)}" if room_cents else f"{formula} leaves no room.",
@@ -36,6 +44,8 @@ def room_working(account: Totals, room_cents: int) -> str:
 
 
 def funded_upgrade(market: Market, name: str) -> Upgrade:
+    for problem in starts_later(market.log, market.day):
+        raise LedgerError(problem)
     if not market.select(name, None)[0]:
         raise LedgerError(f"{quoted(name)} is not funded as of {date_of(market.day)}.")
     return market.upgrades[name]
@@ -45,4 +55,6 @@ def explanation(title: str, steps: Iterable[Step], market: Market, *upgrades: st
     """With the choices of Reading that hold on `upgrades`."""
     known = f"From the log through position {market.log.position}."
     chosen = choice_notes(market.log, upgrades, market.day, upgrade_readings()) if upgrades else []
+    if any(market.opening(name) for name in upgrades if name in market.upgrades):
+        chosen.append(f"The balances were brought forward on {date_of(market.cutover)}.")
     return Table(Step, steps, title, notes=[*market.notes, *chosen, f"{known} {_EXACT}"])

@@ -12,14 +12,14 @@ from typing import NamedTuple
 from ledger.core.days import Day, month_end, month_of
 from ledger.core.money import to_cents
 from ledger.cutover.events import UnpaidBroughtForward
-from ledger.cutover.opening import brought_forward, cutover_day
+from ledger.cutover.old_books import brought_forward, cutover_day
+from ledger.parameters.aggregates import parameters_in
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView, once_a_view
-from ledger.subledger.issued import due_after, spelt_number
+from ledger.subledger.rules.constants import PAYMENT_DAYS
 from ledger.subledger.rules.entries import AccountEntry, Bill, Owing, Receipt
-from ledger.subledger.rules.lines import PROVIDER, Flow
-from projections.report.spellings import speller
-from projections.subledger.charges import ROLL_IN, charge_name
+from ledger.subledger.rules.lines import PROVIDER, ROLL_IN, Flow, charge_name
+from ledger.subledger.rules.numbers import number_key
 
 # The name of a charge whose row does not say what it is for.
 BROUGHT_FORWARD = "brought forward"
@@ -37,10 +37,25 @@ class OpeningLine(NamedTuple):
     invoiced_party: str
     due: Day
     position: int
+    # What a dispute may call it.
+    names: tuple[str, ...]
+
+    @property
+    def invoiced_cents(self) -> int:
+        """What it adds to the invoice of its `invoiced_party`."""
+        if self.is_paid_ahead:
+            return 0
+        return self.cents if self.invoiced_party == self.flow.payer else -self.cents
 
     @property
     def is_cash_held(self) -> bool:
         return self.is_charge and self.is_paid_ahead
+
+    def owed_by_party(self) -> list[tuple[str, int]]:
+        """What it adds to each party's account. A credit that was paid ahead is on no invoice."""
+        sides = (self.flow.payer, self.cents), (self.flow.payee, -self.cents)
+        is_on_account = self.is_charge or not self.is_paid_ahead
+        return [(party, cents) for party, cents in sides if party and is_on_account]
 
 
 def opening_lines(log: LogView, first: Day, last: Day) -> list[OpeningLine]:
@@ -50,12 +65,37 @@ def opening_lines(log: LogView, first: Day, last: Day) -> list[OpeningLine]:
 
 @once_a_view
 def _opening_lines(log: LogView) -> list[OpeningLine]:
-    return [_line(log, *row) for row in of_type(brought_forward(log), UnpaidBroughtForward)]
+    """An old number has the spelling of its first row."""
+    lines, spellings = [], dict[str, str]()
+    for entry, row in of_type(brought_forward(log), UnpaidBroughtForward):
+        number = row.invoice and spellings.setdefault(number_key(row.invoice), row.invoice)
+        lines.append(_line(log, entry, row, number))
+    return lines
 
 
-def _line(log: LogView, entry: Entry, row: UnpaidBroughtForward) -> OpeningLine:
-    spelt, cents = speller(log), to_cents(row.amount)
-    flow = Flow(_item(row), spelt(row.payer or PROVIDER), spelt(row.payee or PROVIDER))
+@once_a_view
+def old_invoices(log: LogView) -> dict[str, list[OpeningLine]]:
+    """The lines of each invoice that was brought forward, by its `number_key`."""
+    invoices: dict[str, list[OpeningLine]] = {}
+    for line in _opening_lines(log):
+        if line.invoice:
+            invoices.setdefault(number_key(line.invoice), []).append(line)
+    return invoices
+
+
+def spelt_number(log: LogView, number: str) -> str:
+    """As it was brought forward, if it is an old one."""
+    lines = old_invoices(log) and old_invoices(log).get(number_key(number))
+    return str(lines[0].invoice) if lines else number
+
+
+def due_after(log: LogView, day: Day) -> Day:
+    return day + int(parameters_in(log).on(PAYMENT_DAYS, day))
+
+
+def _line(log: LogView, entry: Entry, row: UnpaidBroughtForward, number: str | None) -> OpeningLine:
+    cents = to_cents(row.amount)
+    flow = Flow(_item(row), row.payer or PROVIDER, row.payee or PROVIDER)
     if not row.is_credit and flow.payer == PROVIDER:
         # A close invoices what the provider owes as a charge below zero.
         flow, cents = Flow(flow.item, flow.payee, PROVIDER), -cents
@@ -66,10 +106,11 @@ def _line(log: LogView, entry: Entry, row: UnpaidBroughtForward) -> OpeningLine:
         cents=cents,
         is_charge=not row.is_credit,
         is_paid_ahead=row.is_paid_ahead,
-        invoice=row.invoice and spelt_number(log, row.invoice),
-        invoiced_party=spelt(row.invoiced_party),
+        invoice=number,
+        invoiced_party=row.invoiced_party,
         due=row.due.toordinal() if row.due else due_after(log, month_end(month)),
         position=entry.position,
+        names=(*filter(None, (row.upgrade, row.roll_in)), flow.item, *flow.item.split(": ")),
     )
 
 
@@ -96,12 +137,14 @@ def opening_entries(log: LogView, first: Day, last: Day) -> Iterator[tuple[str, 
     parts = defaultdict[_OldInvoice, Counter[Owing]](Counter)
     positions = defaultdict[_OldInvoice, list[int]](list)
     for line in opening_lines(log, first, last):
-        _, payer, payee = line.flow
         if line.is_cash_held:
             named = (line.invoice,) if line.invoice else ()
-            yield payer, Receipt(day, -line.cents, line.position, named, is_brought_forward=True)
-        elif not line.is_paid_ahead:
-            for party, cents in ((payer, line.cents), (payee, -line.cents)):
+            yield (
+                line.flow.payer,
+                Receipt(day, -line.cents, line.position, named, is_brought_forward=True),
+            )
+        else:
+            for party, cents in line.owed_by_party():
                 number = line.invoice if party == line.invoiced_party else None
                 invoice = _OldInvoice(party, number, line.due)
                 parts[invoice][Owing(line.month)] += cents
