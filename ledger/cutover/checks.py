@@ -15,7 +15,7 @@ from ledger.crediting.events import PAYMENTS, SERVICE, UPGRADE
 from ledger.crediting.rules.funding import funding_shares
 from ledger.crediting.rules.opening import CreditsPaidUnknown, StatedAccount, needs_credits_paid
 from ledger.cutover.aggregates import OpeningAggregate
-from ledger.cutover.events import OPENING, BalanceBroughtForward, BroughtForward
+from ledger.cutover.events import OPENING, BalanceBroughtForward
 from ledger.cutover.old_books import NO_CUTOVER, brought_forward, cutover_day, stated_accounts
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
@@ -42,9 +42,9 @@ def once_a_batch(check: Callable[[list[Entry], Batch], Iterable[Objection]]) -> 
 
 
 def check_upgrades(opening: OpeningAggregate, batch: Batch) -> Iterator[Objection]:
-    for entry, row in opening.events(BroughtForward):
+    for entry in opening.entries:
         for field in ("upgrade", "roll_in"):
-            if (name := getattr(row, field, None)) is None:
+            if (name := getattr(entry.event, field, None)) is None:
                 continue
             if (funded := batch.get(UpgradeAggregate, name).first_funded) is None:
                 yield from batch.unknown(entry, field, "upgrade", name, FUND_IT)

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.bank.book import BankBook, Explained, bank_book
+from ledger.bank.book import BankBook, Explained, bank_book, has_statements
 from ledger.bank.rules.clues import Kind
 from ledger.bank.rules.statements import Account, Gap
 from ledger.core.days import ALWAYS, NEVER, Day, date_of

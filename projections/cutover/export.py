@@ -144,7 +144,7 @@ class _Export:
                 name = charge_name(key.part, key.item, key.code)
                 unbilled[Flow(name, spelt(key.party), spelt(key.payee)), key.month] += cents
         rows = [
-            self._row(flow, month, cents, self._not_invoiced, charge=flow.item)
+            self._row(flow, month, cents, self._not_invoiced, charge=f"{flow.item}, not invoiced")
             for (flow, month), cents in sorted(unbilled.items())
             if cents
         ]
