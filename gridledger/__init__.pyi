@@ -39,6 +39,7 @@ import projections.crediting.credits
 import projections.crediting.net_rr
 import projections.crediting.service_life
 import projections.crediting.upgrade_history
+import projections.cutover.totals
 import projections.factors.reports
 import projections.forecast.credits
 import projections.forecast.endings
@@ -266,6 +267,8 @@ class _Reports:
     @overload
     def report(self, name: Literal['net-rr'], /, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.crediting.net_rr.NetRr]: ...
     @overload
+    def report(self, name: Literal['opening'], /, *, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.cutover.totals.ControlTotal]: ...
+    @overload
     def report(self, name: Literal['parameters'], /, *, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.parameters.values.ParameterValue]: ...
     @overload
     def report(self, name: Literal['payouts'], /, *, date: datetime.date | str | None = ..., as_of: datetime.date | str | None = ..., party: str | None = ..., reference: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.payouts.transfers.Transfer]: ...
@@ -369,7 +372,7 @@ class Ledger(_Reports):
         depends on the event stays in force."""
     def erase_source(self, sha256: str, *, reason: str, amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
         """Erase a kept source file for good. Its events stay, and so does its SHA-256."""
-    def export(self, kind: Literal['log', 'journal', 'beancount', 'trial-balance'], path: str | pathlib.Path, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., known_at: int | datetime.date | str | None = ...) -> commands.export.Exported:
+    def export(self, kind: Literal['log', 'journal', 'beancount', 'trial-balance', 'opening'], path: str | pathlib.Path, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., known_at: int | datetime.date | str | None = ...) -> commands.export.Exported:
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
     def forget_bank_name(self, alias: str, *, reason: str | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
         """Forget a name that was remembered for a party. The lines that it matched stay matched."""

@@ -13,16 +13,11 @@ from ledger.core.names import folded
 from ledger.crediting.aggregates.stated import is_own_books
 from ledger.crediting.events import (
     UPGRADE,
-    CreditAdjusted,
-    CreditAdvised,
-    CreditPaid,
     OwnBooksOpened,
 )
 from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.store.view import LogView
-
-_WITH_A_PAYER = CreditPaid, CreditAdvised, CreditAdjusted
 
 
 class _Insiders(NamedTuple):
@@ -33,20 +28,26 @@ class _Insiders(NamedTuple):
 
 
 def set_outside_payers_apart(draft: Draft, log: LogView) -> Draft:
-    with_payers = (vars(event) for event in draft.samples() if type(event) in _WITH_A_PAYER)
-    paid_on = {fields["upgrade"] for fields in with_payers if fields["payer"]}
+    with_payers = (vars(event) for event in draft.samples() if _has_a_payer(event))
+    paid_on = {fields["upgrade"] for fields in with_payers}
     new = [event for _, event in draft.events if isinstance(event, Event)]
     if not paid_on or not (repaid := _repaid_by_owners(paid_on, new, log)):
         return draft
     own_books = is_own_books(log) or any(isinstance(event, OwnBooksOpened) for event in new)
     apart = replace(draft, events=[])
     for source, event in draft.rows():
-        if isinstance(event, _WITH_A_PAYER) and event.payer and event.upgrade in repaid:
-            (owners, funders), payer = repaid[event.upgrade], folded(event.payer)
+        if _has_a_payer(event) and (fields := vars(event))["upgrade"] in repaid:
+            (owners, funders), payer = repaid[fields["upgrade"]], folded(fields["payer"])
             if payer in owners or (own_books and payer not in funders):
-                event = event.model_copy(update={"payer": None, "outside_payer": event.payer})
+                event = event.model_copy(update={"payer": None, "outside_payer": fields["payer"]})
         apart.append(source, event)
     return apart
+
+
+def _has_a_payer(event: Event) -> bool:
+    """It is a credit, or a payment of one, and a party pays it."""
+    fields = vars(event)
+    return "outside_payer" in fields and all(map(fields.get, ("upgrade", "payer", "payee")))
 
 
 def _repaid_by_owners(

@@ -12,6 +12,7 @@ from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate, every_upgrade
 from ledger.crediting.checks.upgrade import FUND_IT
 from ledger.crediting.events import PAYMENTS, SERVICE, UPGRADE
+from ledger.crediting.events.stated import STATED
 from ledger.crediting.rules.funding import funding_shares
 from ledger.crediting.rules.opening import CreditsPaidUnknown, StatedAccount, needs_credits_paid
 from ledger.cutover.aggregates import OpeningAggregate
@@ -105,6 +106,18 @@ def doubt_if_early(payments: Aggregate, batch: Batch) -> Iterable[Objection]:
     return ()
 
 
+def doubt_stated_too_late(stated: Aggregate, batch: Batch) -> Iterable[Objection]:
+    """With the standing facts, an old advice or adjustment is history. After them it is a slip."""
+    for entry in batch.new.get(stated.id, ()):
+        if entry.day <= (day := cutover_day(batch.stored)) and entry.type != REVERSAL:
+            cause = (
+                f"It is on or before the cut-over, {date_of(day)}, so it will never be billed. "
+                "Date it later, or correct what was brought forward."
+            )
+            batch.doubt(entry, DoubtKind.DATE, "", cause)
+    return ()
+
+
 def check_funders(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
     """Each has a balance, and at a roll-in the sum that its share depends on."""
     if (day := cutover_day(batch.view)) == NO_CUTOVER:
@@ -165,4 +178,5 @@ CHECKS = [
     Check(OPENING, check_one_day),
     Check(UPGRADE, check_funders),
     Check(PAYMENTS, doubt_if_early),
+    Check(STATED, doubt_stated_too_late),
 ]

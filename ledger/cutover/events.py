@@ -101,6 +101,8 @@ class UnpaidBroughtForward(BroughtForward, name="UnpaidBroughtForward"):
             the month's end.
         charge: This says what a charge is for, such as energy imbalance.
         roll_in: The sum repays a funder at the roll-in of this upgrade.
+        outside_payer: This payer has no account, as in a `CreditPaid`. Leave it blank, since the
+            ledger fills it in from `payer`.
     """
 
     example: ClassVar[dict[str, Any]] = {
@@ -123,6 +125,7 @@ class UnpaidBroughtForward(BroughtForward, name="UnpaidBroughtForward"):
     due: f.Date | None = None
     charge: f.Text | None = None
     roll_in: f.Name | None = None
+    outside_payer: f.Name | None = None
 
     def conflicts(self) -> Iterator[Conflict]:
         yield from super().conflicts()

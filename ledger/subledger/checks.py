@@ -156,8 +156,8 @@ def check_closings(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
 def _no_invoice(entry: Entry, number: str) -> Objection:
     remedy = Run("invoices register") + " lists them."
     if serial_in(number) is None:
-        remedy = "Write it as INV-000001, or as the old number that was brought forward."
-        return Objection(entry, "invoice", f"{quoted(number)} is not an invoice number.", remedy)
+        either = "Write it as INV-000001, or as the old number that was brought forward."
+        return Objection(entry, "invoice", f"{quoted(number)} is not an invoice number.", either)
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
 
 

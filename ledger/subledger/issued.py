@@ -123,23 +123,17 @@ def invoice_numbered(log: LogView, number: str) -> NumberedInvoice | None:
 
 def _old_invoice(month: str, lines: list[OpeningLine]) -> NumberedInvoice:
     """It is dated the cut-over day, and is for what was unpaid of it then."""
-    first, zero = lines[0], dollars(0)
-    invoice = InvoiceHead(
-        number=str(first.invoice),
-        party=first.invoiced_party,
-        amount=dollars(sum(line.invoiced_cents for line in lines)),
-        received_to_date=zero,
-        paid_out_to_date=zero,
-        brought_forward=zero,
-        received=zero,
-        paid_out=zero,
-        deferred=None,
-        disputed=None,
-        by_issue=None,
-        charges=(),
+    first, amount = lines[0], dollars(sum(line.invoiced_cents for line in lines))
+    no_account = {name: 0 for name, field in Invoice.model_fields.items() if field.is_required()}
+    invoice = no_account | {
+        "number": first.invoice,
+        "party": first.invoiced_party,
+        "amount": amount,
+    }
+    issue = msgspec.convert(
+        {"month": month, "due": date_of(first.due), "invoices": [invoice]}, IssueHead
     )
-    issue = IssueHead(month=month, due=date_of(first.due), invoices=[invoice])
-    return NumberedInvoice(issue, invoice)
+    return NumberedInvoice(issue, issue.invoices[0])
 
 
 def next_numbers(log: LogView) -> Iterator[str]:

@@ -7,7 +7,6 @@ not a close has invoiced it, since the new ledger will bill nothing that early.
 
 from collections import Counter
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ledger.core.days import Day, date_of, month_end, month_of, months, quarter_span
@@ -98,9 +97,9 @@ class _Export:
             Counter[Any](),
             Counter[Any](),
         )
-        for (upgrade, _, payee), lines in self._subledger.accrued_lines.items():
-            unpaid[upgrade, payee] += lines.owed_cents
-            ahead[upgrade, payee] += max(0, lines.advance)
+        for (item, _, payee), lines in self._subledger.accrued_lines.items():
+            unpaid[item, payee] += lines.owed_cents
+            ahead[item, payee] += max(0, lines.advance)
         for upgrade, party, totals in accounts(market, sorted(market.upgrades)):
             rare = _rare_figures(totals, unpaid[upgrade.name, party])
             # It counts only at an upgrade's end, or at an assignment before that.
@@ -224,7 +223,7 @@ class _Export:
         )
 
 
-def _rare_figures(totals: Totals, unpaid_cents: int) -> dict[str, Decimal]:
+def _rare_figures(totals: Totals, unpaid_cents: int) -> dict[str, Any]:
     cents = {
         "rolled_in": totals.rolled_in,
         "written_off": totals.written_off,
