@@ -72,7 +72,13 @@ def xlsx_template(
         for event_type in event_types:
             sheet, rows = book.add_worksheet(event_type.type_name[:31]), _rows(event_type, events)
             sheet.freeze_panes(1, 0)
-            for column, slot in enumerate([_TYPE, *layout_of(event_type).slots]):
+            unused = {
+                name
+                for name in event_type.written_by_ledger
+                if not any(name in row for row in rows)
+            }
+            slots = [slot for slot in layout_of(event_type).slots if slot.field not in unused]
+            for column, slot in enumerate([_TYPE, *slots]):
                 _write_column(book, sheet, column, slot, [row.get(slot.heading) for row in rows])
     return out.getvalue()
 

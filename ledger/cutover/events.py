@@ -21,6 +21,7 @@ class BroughtForward(Event):
     """
 
     years_ahead = 1
+    written_by_ledger = "counted_as_due", "adjustments_billed", "paid_by_hand", "outside_payer"
 
     date: f.Date
 

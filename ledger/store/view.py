@@ -11,7 +11,7 @@ from sqlalchemy import func, select
 
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day
-from ledger.core.progress import tell
+from ledger.core.progress import tell, tracked
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.events.base import Event
 from ledger.store import chain
@@ -29,6 +29,7 @@ A = TypeVar("A", bound=Aggregate)
 P = ParamSpec("P")
 T = TypeVar("T")
 _IS_EVENT = events.c.type != RECORD
+_RECORDS_AT_ONCE = 500
 
 
 class Store(Protocol):
@@ -120,6 +121,16 @@ class LogView:
         """Like `records`, without the records of batches."""
         return (record for record in self.records(first) if record.type != RECORD)
 
+    def records_in(self, streams: Collection[str], first: int = 1) -> Iterator[Record]:
+        """Like `records`, of some streams. No other stream is read."""
+        query = select(events.c.position).where(events.c.position + 0 >= first, KNOWN)
+        rows = self.database.rows_among(query, events.c.stream, streams, {"known": self.position})
+        positions = sorted(position for (position,) in rows)
+        for start in tracked("Reading the log", range(0, len(positions), _RECORDS_AT_ONCE)):
+            yield from sorted(
+                self.store.recorder.select_at(positions[start : start + _RECORDS_AT_ONCE])
+            )
+
     def record(self, position: int) -> Record | None:
         return next(self.records(position, position), None)
 
@@ -207,8 +218,7 @@ class LogView:
 
     def names(self, kind: str) -> set[str]:
         """Every name of a kind that the index has ever seen."""
-        rows = self.database.rows(select(mentions.c.name).distinct().where(mentions.c.kind == kind))
-        return {row[0] for row in rows} | set(self._pending_mentions(kind))
+        return _indexed_names(self, kind) | set(self._pending_mentions(kind))
 
     def naming(
         self, kind: str, names: Collection[str], first: Day = ALWAYS, last: Day = NEVER
@@ -333,6 +343,12 @@ def once_a_view(
         return cast("T", log.remembered[key])
 
     return answer
+
+
+@once_a_view
+def _indexed_names(log: LogView, kind: str) -> set[str]:
+    query = select(mentions.c.name).distinct().where(mentions.c.kind == kind)
+    return {name for (name,) in log.database.rows(query)}
 
 
 def by_stream(entries: Iterable[Entry]) -> dict[str, list[Entry]]:

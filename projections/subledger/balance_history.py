@@ -46,7 +46,7 @@ class DatedBalance(NamedTuple):
     receivable: Decimal
     payable: Decimal
     status: str
-    ends: dt.date
+    ends: dt.date | None
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", optional=True)]
     brought_forward: _Rare
 

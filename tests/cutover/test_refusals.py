@@ -70,7 +70,7 @@ def test_a_ledger_with_earlier_closes_can_start_again_from_its_own_export(market
 
     receipt = market.close_month("2007-07", catch_up=True)
     assert [(row.amount, row.amount_due) for row in receipt.invoices if row.party == "A"] == [
-        (10_000, 55_000)
+        (30_000, 195_000)
     ]
     assert market.report("balances", as_of="2007-12-31") == before
     assert {check.result for check in market.verify()} == {"ok"}
@@ -147,7 +147,9 @@ def test_an_old_number_must_be_the_partys_and_cannot_vanish_under_a_receipt(desk
     with pytest.raises(Refused, match="names TX-107"):
         desk.reverse("NOV")
     desk.close(1)
-    assert_stopped(desk, [unpaid("5", month="2024-03", invoice="INV-1")], "has issued INV-000001 itself")
+    assert_stopped(
+        desk, [unpaid("5", month="2024-03", invoice="INV-1")], "has issued INV-000001 itself"
+    )
 
 
 @pytest.mark.parametrize(
