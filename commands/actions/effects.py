@@ -13,6 +13,7 @@ from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import CannotSettle, Fault, LedgerError, MissingRate
 from ledger.core.streams import Stale, made_stale_by
 from ledger.cutover.events import OPENING
+from ledger.cutover.old_books import cutover_day
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
 from ledger.interest.aggregates import rates_in
@@ -118,6 +119,9 @@ def _with_moves(before: LogView, after: LogView, receipt: Receipt) -> Receipt:
     # A quarter that gets its first rate is shown to its end, or the rate would move nothing.
     latest = market.rates.last_day if market.rates.last_day > rated else latest
     day = date_of(max(market.day, min(latest, market.rates.last_day)))
+    if cutover_day(before) < market.cutover:
+        # Those of the cut-over day are the ones that the old books can confirm.
+        day = date_of(market.cutover)
     try:
         title = f"Balances that would move, as of {day}"
         if rated < day.toordinal() <= market.rates.last_day:

@@ -14,7 +14,7 @@ from ledger.crediting.checks.upgrade import FUND_IT
 from ledger.crediting.events import PAYMENTS, SERVICE, UPGRADE
 from ledger.crediting.events.stated import STATED
 from ledger.crediting.rules.funding import funding_shares
-from ledger.crediting.rules.opening import CreditsPaidUnknown, StatedAccount, needs_credits_paid
+from ledger.crediting.rules.opening import CreditsPaidUnknown, StatedAccount, divisions
 from ledger.cutover.aggregates import OpeningAggregate
 from ledger.cutover.events import OPENING, BalanceBroughtForward
 from ledger.cutover.old_books import NO_CUTOVER, brought_forward, cutover_day, stated_accounts
@@ -119,7 +119,7 @@ def doubt_stated_too_late(stated: Aggregate, batch: Batch) -> Iterable[Objection
 
 
 def check_funders(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
-    """Each has a balance, and at a roll-in the sum that its share depends on."""
+    """Each has a balance, and at a roll-in or an assignment the sum that its share depends on."""
     if (day := cutover_day(batch.view)) == NO_CUTOVER:
         return
     stated, upgrade = stated_accounts(batch.view, state.name), state.as_upgrade(batch.view)
@@ -135,15 +135,14 @@ def check_funders(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
         row = (own or batch.view.pending)[0].row
         accepting = "starts that account at zero"
         batch.doubts.append(Doubt(DoubtKind.INCOMPLETE, row, "", cause, None, (), accepting))
-    if needs_credits_paid(upgrade):
-        for funder in sorted(funding_shares(upgrade, upgrade.ends, upgrade.ends)):
-            account = stated.get(funder, StatedAccount())
-            if account.paid is None and (account.payable or _had_service(batch, funder, day)):
-                unknown = CreditsPaidUnknown(state.name, funder, upgrade.ends)
-                rows = batch.whole(OPENING.of(state.name)).entries
-                balance = [entry for entry in rows if entry.position == account.position]
-                blamed = newest(*balance, state.roll_ins[0])
-                yield Objection(blamed, "", unknown.problem, unknown.remedy)
+    for division in divisions(upgrade, day):
+        account = stated.get(division.funder, StatedAccount())
+        if account.paid is None and (account.payable or _had_service(batch, division.funder, day)):
+            unknown = CreditsPaidUnknown(state.name, division)
+            rows = batch.whole(OPENING.of(state.name)).entries
+            balance = (entry for entry in rows if entry.position == account.position)
+            that_day = (entry for entry in state.entries if entry.day == division.day)
+            yield Objection(newest(*balance, *that_day), "", unknown.problem, unknown.remedy)
 
 
 def _lacking(log: LogView, name: str) -> set[str]:

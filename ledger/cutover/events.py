@@ -39,8 +39,8 @@ class BalanceBroughtForward(BroughtForward, name="BalanceBroughtForward"):
     Fields:
         balance: The party had this much left to recover, with interest. Credits that were due and
             unpaid have not moved it yet.
-        credits_paid: The party had paid this much in network credits to date. A roll-in needs it
-            for each funder that had service.
+        credits_paid: The party had paid this much in network credits to date. A roll-in or an
+            assignment needs it for each funder that had service.
         credits_received: The party had received this much in credits to date.
         interest_earned: The balance had earned this much interest to date.
         rolled_in: On an upgrade that had ended, the owner was to repay this much.

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import NEVER, Day, date_unless_never
+from ledger.core.days import NEVER, Day, date_of, date_unless_never
 from ledger.core.money import dollars, split
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.assignments import holders

@@ -14,8 +14,9 @@ from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
 from ledger.core.wording import Given
 from ledger.crediting.rules.account import Totals
+from ledger.crediting.rules.opening import StatedAccount
 from ledger.cutover.events import BalanceBroughtForward, BroughtForward, UnpaidBroughtForward
-from ledger.cutover.old_books import starts_later
+from ledger.cutover.old_books import starts_later, stated_accounts
 from ledger.store.view import LogView
 from ledger.subledger.disputes import disputes_in
 from ledger.subledger.issued import closed_months
@@ -111,9 +112,7 @@ class _Export:
                 upgrade=upgrade.name,
                 party=party,
                 balance=dollars(totals.balance),
-                credits_paid=dollars(totals.paid),
-                credits_received=dollars(totals.received),
-                interest_earned=dollars(totals.interest),
+                **_sums_to_date(totals, stated_accounts(self._log, upgrade.name).get(party)),
                 **rare,
             )
 
@@ -221,6 +220,16 @@ class _Export:
             {"date": date_of(self._day), "payer": payer or None, "payee": payee or None}
             | {"amount": dollars(cents), "month": month, **invoiced, **what}
         )
+
+
+def _sums_to_date(totals: Totals, stated: StatedAccount | None) -> dict[str, Any]:
+    """Without any that this ledger's own cut-over left out, since it has only their last part."""
+    sums = {"credits_paid": "paid", "credits_received": "received", "interest_earned": "interest"}
+    return {
+        field: dollars(getattr(totals, name))
+        for field, name in sums.items()
+        if (getattr(stated, name) is not None if stated else not totals.brought_forward)
+    }
 
 
 def _rare_figures(totals: Totals, unpaid_cents: int) -> dict[str, Any]:

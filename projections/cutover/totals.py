@@ -30,13 +30,13 @@ class ControlTotal(NamedTuple):
     """Each row adds up some of the events that were brought forward.
 
     Fields:
-        figure: This says what is added up.
-        name: The sum is for this upgrade, charge or party. It is blank for the figure's total.
+        sum_of: This says what is added up.
+        name: The sum is for this upgrade, charge or party. It is blank for the total of those.
         rows: This many events are in the sum.
         amount: They come to this much.
     """
 
-    figure: str
+    sum_of: str
     name: Annotated[str | None, Column(absent="Total")]
     rows: int
     amount: Decimal
@@ -53,7 +53,7 @@ def control_totals(
         return Table(ControlTotal, [], title, notes=notes)
     rows = [row for figure, sums in _figures(log).items() for row in _totals(figure, sums)]
     title += f", at the close of {date_of(cutover_day(log))}"
-    return Table(ControlTotal, rows, title, group_by="figure", notes=[_TIE])
+    return Table(ControlTotal, rows, title, group_by="sum_of", notes=[_TIE])
 
 
 def _figures(log: LogView) -> dict[str, _Rows]:
@@ -73,13 +73,15 @@ def _figures(log: LogView) -> dict[str, _Rows]:
         for party, cents in line.owed_by_party():
             owed[party].append(cents)
     return {
-        "Balances": balances,
-        "Unpaid credits": credits,
-        "Credits paid ahead": ahead,
-        "Unpaid charges": charges,
-        "Cash held": held,
-        "Owed by parties": {party: own for party, own in owed.items() if sum(own) > 0},
-        "Owed to parties": {p: [-one for one in own] for p, own in owed.items() if sum(own) < 0},
+        "balances": balances,
+        "unpaid credits": credits,
+        "credits paid ahead": ahead,
+        "unpaid charges": charges,
+        "cash held": held,
+        "what parties owe": {party: own for party, own in owed.items() if sum(own) > 0},
+        "what parties are owed": {
+            p: [-one for one in own] for p, own in owed.items() if sum(own) < 0
+        },
     }
 
 

@@ -90,6 +90,8 @@ def test_a_roll_in_waits_for_the_credits_paid_of_a_funder_that_had_service(desk)
     assert_stopped(desk, [roll_in("2025-06-01", "Elm")], "credits_paid of 'Mesa'.*never guessed")
     with pytest.raises(LedgerError, match="credits_paid of 'Mesa'"):
         desk.ledger.report("forecast roll-in", upgrade="Elm", on="2025-06-01", as_of="2025-01-31")
+    sold = {"type": "CreditsAssigned", "upgrade": "Elm", "assignor": "Mesa", "assignee": "Bank"}
+    assert_stopped(desk, [sold | {"date": "2025-02-01"}], "The assignment of 'Elm' on 2025-02-01")
     desk.correct("MESA", credits_paid="0")
     desk.post(roll_in("2025-06-01", "Elm"))
 

@@ -1,5 +1,6 @@
 """The ledger goes on from what the old books state. 7.3% is 0.02% a day."""
 
+import json
 import subprocess
 from decimal import Decimal
 
@@ -259,3 +260,11 @@ def test_new_numbers_never_repeat_an_old_one(facts):
     facts.receive("Birch", 5, "02-01", invoice="INV-42")
     assert "INV-42" not in str(facts.report("aging by-invoice", "02-01"))
     assert facts.flaws() == []
+
+
+def test_an_export_leaves_out_the_sums_that_were_never_brought_forward(facts, tmp_path):
+    facts.post(balance(credits_paid="0"))
+    facts.ledger.export("opening", tmp_path / "opening.jsonl", as_of="2025-03-31")
+    mesa = json.loads((tmp_path / "opening.jsonl").read_text().splitlines()[0])
+    assert (mesa["balance"], mesa["credits_paid"]) == ("6108000.00", "0.00")
+    assert "interest_earned" not in mesa

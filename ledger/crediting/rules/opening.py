@@ -10,7 +10,7 @@ room is then the balance, less what is receivable:
 (620000000, -380000000, 700000)
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from ledger.core.days import Day, date_of
 from ledger.core.errors import CannotSettle, quoted
 from ledger.core.wording import Message, Run, Term
 from ledger.crediting.rules.account import Totals
+from ledger.crediting.rules.funding import funding_shares
 from ledger.crediting.rules.model import Upgrade
 from ledger.crediting.rules.net_rr import Use
 from ledger.crediting.rules.readings import ROLL_IN_PAYS
@@ -92,43 +93,59 @@ def as_it_opened(stated: StatedAccount, later: Totals, *, has_ended: bool) -> To
     return unfunded._replace(funded=funded, brought_forward=later.brought_forward)
 
 
-class CreditsPaidUnknown(CannotSettle):
-    """Rule 9 divides a funder's room by what it built and what it was billed for service."""
+class Division(NamedTuple):
+    """A roll-in or an assignment takes the part of a funder's room that it paid to build.
 
-    def __init__(self, upgrade: str, funder: str, roll_in: Day) -> None:
-        super().__init__(upgrade, funder, roll_in)
-        self.first_day = roll_in
-        self.lack = f"{quoted(funder)} has no credits_paid brought forward on {quoted(upgrade)}"
+    That part rests on all the network credits that were ever billed to the funder (rule 9).
+    """
 
-    @property
-    def problem(self) -> str:
-        upgrade, funder, roll_in = self.args
-        return Message(
-            "The roll-in of {} on {} needs the {} of {}, a funder that had service before the "
-            "cut-over. That sum was not brought forward, and is never guessed.",
-            *(quoted(upgrade), str(date_of(roll_in)), Term("credits_paid"), quoted(funder)),
+    what: str
+    day: Day
+    funder: str
+
+
+def divisions(upgrade: Upgrade, after: Day) -> Iterator[Division]:
+    for one in () if upgrade.is_advance else upgrade.assignments:
+        if one.day > after:
+            yield Division("assignment", one.day, one.assignor)
+    day = upgrade.ends
+    if upgrade.rolled_in and day > after and upgrade.choice(ROLL_IN_PAYS, day) != "whole_room":
+        yield from (
+            Division("roll-in", day, one) for one in sorted(funding_shares(upgrade, day, day))
         )
 
+
+class CreditsPaidUnknown(CannotSettle):
     remedy = Message(
         "Give it in that account's BalanceBroughtForward, as 0 if nothing was paid. {} changes one "
         "that is posted.",
         Run("correct"),
     )
 
+    def __init__(self, upgrade: str, division: Division) -> None:
+        super().__init__(upgrade, division)
+        what, self.first_day, funder = division
+        self.lack = f"{quoted(funder)} has no credits_paid brought forward on {quoted(upgrade)}"
+        self.problem = Message(
+            "The {} of {} on {} needs the {} of {}, a funder that had service before the cut-over. "
+            "That sum was not brought forward, and is never guessed.",
+            *(
+                what,
+                quoted(upgrade),
+                str(date_of(division.day)),
+                Term("credits_paid"),
+                quoted(funder),
+            ),
+        )
+
     def __str__(self) -> str:
         return Message("{} {}", self.problem, self.remedy)
 
 
-def needs_credits_paid(upgrade: Upgrade) -> bool:
-    return upgrade.rolled_in and upgrade.choice(ROLL_IN_PAYS, upgrade.ends) != "whole_room"
-
-
-def require_credits_paid(
-    opening: Opening, upgrade: Upgrade, funders: Collection[str], uses: Iterable[Use]
-) -> None:
-    """Posting refuses such a roll-in, but a forecast or a service posted later can bring one."""
-    for service, _ in uses if needs_credits_paid(upgrade) else ():
-        funder = service.customer
-        is_unknown = opening.accounts().get(funder, StatedAccount()).paid is None
-        if is_unknown and funder in funders and service.first <= opening.day:
-            raise CreditsPaidUnknown(upgrade.name, funder, upgrade.ends)
+def require_credits_paid(opening: Opening, upgrade: Upgrade, day: Day, uses: Iterable[Use]) -> None:
+    """For what happens on `day`. Posting refuses it, but a forecast or a late service can bring it."""
+    had_service = {service.customer for service, _ in uses if service.first <= opening.day}
+    for one in divisions(upgrade, opening.day):
+        is_at_stake = one.day == day and one.funder in had_service
+        if is_at_stake and opening.accounts().get(one.funder, StatedAccount()).paid is None:
+            raise CreditsPaidUnknown(upgrade.name, one)

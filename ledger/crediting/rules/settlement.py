@@ -207,6 +207,8 @@ class Settlement:
             account.earn(day, month, rates)
         self.day = day
 
+        if self.inputs.opening and day in self._stops:
+            require_credits_paid(self.inputs.opening, upgrade, day, self._uses)
         self._book_funding(day)
         if day in self._stated:
             self._note_due(month, stated=[*map(self._state, self._stated[day])])
@@ -373,9 +375,6 @@ class Settlement:
 
     def _end(self) -> None:
         day, owner = self.day, self.upgrade.owner
-        if self.inputs.opening:
-            built = [party for party, account in self.accounts.items() if account.built > 0]
-            require_credits_paid(self.inputs.opening, self.upgrade, built, self._uses)
         for party, account in self.accounts.items():
             by_hand = partial(self.inputs.paid_by_hand, party, day)
             closing = ending.close(account, self.upgrade, by_hand)
