@@ -13,6 +13,7 @@ from commands.catalog.action import Action
 from commands.catalog.audit import EraseSource
 from commands.catalog.bank import BankForget, BankImport, BankMatch
 from commands.catalog.factors import ImportFactors
+from commands.catalog.general_ledger import BookEntry
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
 from commands.catalog.month import Close, Pay, Payout, Review, Send
@@ -109,6 +110,7 @@ class Ledger(Reports):
     forget_bank_name = _method(BankForget)
     payout = _method(Payout)
     pay = _method(Pay)
+    book_entry = _method(BookEntry)
     import_rates = _method(ImportRates)
     update_rates = _method(UpdateRates)
     import_hours = _method(ImportHours)

@@ -44,6 +44,7 @@ import projections.forecast.credits
 import projections.forecast.endings
 import projections.forecast.schedule
 import projections.general_ledger.double_entry
+import projections.general_ledger.entries
 import projections.imbalance.reports
 import projections.interest.rates
 import projections.interest.worksheet
@@ -185,6 +186,8 @@ class _Reports:
     @overload
     def report(self, name: Literal['explain credit'], /, *, upgrade: str, month: str, payee: str | None = ..., payer: str | None = ..., party: str | None = ..., as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
+    def report(self, name: Literal['explain entry'], /, *, month: str, account: str | None = ..., party: str | None = ..., for_month: str | None = ..., as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
+    @overload
     def report(self, name: Literal['explain estimates'], /, *, upgrade: str, as_of: datetime.date | str | None = ..., study: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
     def report(self, name: Literal['explain factor'], /, *, upgrade: str, por: str, pod: str, month: str, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
@@ -242,6 +245,8 @@ class _Reports:
     def report(self, name: Literal['forecast request'], /, *, upgrade: str, impact_mw: decimal.Decimal | int | str, from_: datetime.date | str, to: datetime.date | str | None = ..., mw: decimal.Decimal | int | str | None = ..., rate: decimal.Decimal | int | str | None = ..., own: bool | None = ..., as_of: datetime.date | str | None = ..., rate_percent: decimal.Decimal | int | str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.forecast.credits.FlowChange] | projections.report.table.Table[projections.forecast.credits.OwnChange]: ...
     @overload
     def report(self, name: Literal['forecast roll-in'], /, *, on: datetime.date | str, as_of: datetime.date | str | None = ..., rate_percent: decimal.Decimal | int | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.forecast.endings.RollInForecast]: ...
+    @overload
+    def report(self, name: Literal['gl entry'], /, *, month: str, party: str | None = ..., as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.general_ledger.entries.EntryRow]: ...
     @overload
     def report(self, name: Literal['imbalance bill'], /, *, month: str | None = ..., customer: str | None = ..., as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.imbalance.reports.ImbalanceBill]: ...
     @overload
@@ -313,7 +318,7 @@ class _Reports:
     @overload
     def report(self, name: Literal['timeline'], /, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.crediting.upgrade_history.Milestone]: ...
     @overload
-    def report(self, name: Literal['trial-balance'], /, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.general_ledger.double_entry.TrialBalance]: ...
+    def report(self, name: Literal['trial-balance'], /, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., accrued: bool | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.general_ledger.double_entry.TrialBalance]: ...
     @overload
     def report(self, name: Literal['unpaid'], /, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.subledger.unpaid.Unpaid]: ...
     @overload
@@ -352,6 +357,10 @@ class Ledger(_Reports):
         """Copy the whole ledger to a SQLite file. Gives its last `position` and `hash`."""
     def bill_file(self, customer: str, extension: str, *, known_at: int | datetime.date | str | None = ..., month: str, as_of: datetime.date | str | None = ...) -> commands.output.documents.Rendered:
         """A customer's transmission bill for a month, in any format of `statement_file`."""
+    def book_entry(self, month: str, *, amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
+        """Book a closed month's journal entry for the general ledger.
+
+        The entry never changes afterwards. A later change to its month goes into the next entry."""
     def close(self) -> None:
         """Let go of the database. A ledger in memory is then gone."""
     def close_month(self, month: str, *, due: datetime.date | str | None = ..., catch_up: bool | None = ..., ask_again: bool | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:

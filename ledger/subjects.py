@@ -19,6 +19,7 @@ from importlib import import_module
 from types import ModuleType
 
 SUBJECTS = (
+    "access",
     "approval",
     "atc",
     "audit",
@@ -27,6 +28,7 @@ SUBJECTS = (
     "crediting",
     "factors",
     "forecast",
+    "general_ledger",
     "imbalance",
     "interest",
     "invoicing",

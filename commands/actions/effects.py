@@ -14,6 +14,7 @@ from ledger.core.errors import CannotSettle, Fault, LedgerError, MissingRate
 from ledger.core.streams import Stale, made_stale_by
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
+from ledger.general_ledger.events import BOOKED
 from ledger.interest.aggregates import rates_in
 from ledger.posting.application import LedgerApplication
 from ledger.posting.request import Request
@@ -36,12 +37,15 @@ TRIAL = Request("trial", Answers(accept=frozenset(DoubtKind)), typed=True)
 def posted(ledger: LedgerApplication, receipt: Receipt) -> Receipt:
     if not receipt.entries:
         return receipt
-    return _with_overpayments(LogView(ledger, receipt.entries[-1].position, cache="read"), receipt)
+    after = LogView(ledger, receipt.entries[-1].position, cache="read")
+    receipt = _with_booked_months(after.at(receipt.entries[0].position - 2), after, receipt)
+    return _with_overpayments(after, receipt)
 
 
 def tried(log: LogView, receipt: Receipt, *, with_moves: bool) -> Receipt:
     check_readable(log)
     after = log.trying(receipt.entries)
+    receipt = _with_booked_months(log, after, receipt)
     return _with_overpayments(after, _with_moves(log, after, receipt) if with_moves else receipt)
 
 
@@ -72,6 +76,16 @@ def with_stakes(ledger: LedgerApplication, view: LogView, faults: list[Fault]) -
             )
             found[at] = doubt.costing(sum(lost, Decimal(0)))
     return found
+
+
+def _with_booked_months(before: LogView, after: LogView, receipt: Receipt) -> Receipt:
+    # Until a month is booked, a posting starts sooner without the general ledger.
+    if not before.more_streams_than(BOOKED, 0):
+        return receipt
+    from projections.general_ledger.entries import carried_forward
+
+    warnings = carried_forward(before, after, receipt.entries)
+    return replace(receipt, warnings=receipt.warnings + warnings)
 
 
 def _with_overpayments(after: LogView, receipt: Receipt) -> Receipt:

@@ -1,15 +1,18 @@
-"""Reviewing a month's changes, paying out what has come in, and recording direct payments."""
+"""The month's steps around its close: the review, the payments, and the journal entry."""
 
 from dataclasses import replace
 
 from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
+from commands.catalog.general_ledger import BookEntry
 from commands.catalog.month import Pay, Payout, Review
 from ledger.approval.events import ChangesReviewed
 from ledger.core.errors import LedgerError, Source
-from ledger.core.wording import Message, Option
+from ledger.core.wording import Given, Message, Option, Run
 from ledger.events.draft import Draft
+from ledger.general_ledger.events import EntryBooked
 from ledger.store.view import LogView
+from ledger.subledger.issued import closed_months
 from projections.payouts.direct import Order, plan_payment
 from projections.payouts.payout import plan_payout
 from projections.payouts.transfers import sums_as_listed
@@ -54,3 +57,20 @@ def pay(command: Pay, door: Door) -> Receipt:
         reference=command.id,
     )
     return door.post(command, lambda log: Plan(*plan_payment(log, order)))
+
+
+def book_entry(command: BookEntry, door: Door) -> Receipt:
+    from projections.general_ledger import entries
+
+    def plan(log: LogView) -> Plan:
+        month, draft = command.month, Draft()
+        entries.require_bookable(log, month)
+        if month not in closed_months(log):
+            told = " is not closed, so it cannot be booked. {} comes first."
+            raise LedgerError(Given(month) + Message(told, Run("close", month)))
+        table = entries.draft(log, month)
+        rows = [{k: v for k, v in row._asdict().items() if k != "date"} for row in table]
+        draft.add_as(EntryBooked, Source(f"the entry for {month}"), {"month": month, "rows": rows})
+        return Plan(draft, table)
+
+    return door.post(command, plan)

@@ -41,13 +41,6 @@ ENTRIES = [
     Command("restore", "commands.cli.backup:restore"),
     Command("reconcile", "commands.cli.reconcile:reconcile"),
     Report(
-        "trial-balance",
-        "projections.general_ledger.double_entry:trial_balance",
-        "--as-of 2009-12-31",
-        title="Trial balance",
-        topic=BOOKS,
-    ),
-    Report(
         "diff",
         "commands.actions.replay:diff",
         "110 113",

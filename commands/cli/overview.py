@@ -13,6 +13,7 @@ SECTIONS = {
         "send": "Mail each party its invoice and its statement.",
         "bank import": "Record the cash that came in, from the bank's report.",
         "payout": "Pay the credits that are funded, and list the sums to send.",
+        "gl post": "Book the month's journal entry for the general ledger.",
         "accounts": "Show what each party owes, and what is overdue.",
     },
     "To begin": {
@@ -50,6 +51,10 @@ SECTIONS = {
         "reverse": "Void posted events. The log keeps them.",
         "resettlement": "Show what corrections have changed in closed months.",
     },
+    "For controllers": {
+        "gl": "Show or book a month's journal entry.",
+        "trial-balance": "Show each double-entry account's debit or credit.",
+    },
     "For auditors": {
         "log": "List every event, with who posted it and when.",
         "explain": "Show how a figure was worked out, step by step.",
@@ -58,7 +63,6 @@ SECTIONS = {
         "steps": "Show what each event changed for a party or an upgrade.",
         "diff": "Show which figures moved between two points in the log.",
         "reconcile": "Compare someone else's figures with the ledger's.",
-        "trial-balance": "Show each double-entry account's debit or credit.",
         "export": "Write the log or the books to a file for another program.",
         "sources": "List, fetch or erase the files that were posted.",
     },

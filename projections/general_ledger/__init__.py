@@ -1,5 +1,14 @@
-"""The ledger as double entry, for a trial balance and for other accounting programs.
+"""The ledger as double entry, for a controller and for other accounting programs.
 
-Each upgrade has a book (`double_entry`), and so does the provider (`provider_book`). Both are made
-of `transactions`.
+Every book is made of `transactions`:
+
+    double_entry     each upgrade's book, and the trial balance
+    provider_book    the provider's book: its invoices and its cash
+    accruals         that book with what is due and has no invoice
+
+The controller's reports are all sums of those:
+
+    entries          the month's journal entry, and which entry will carry a change
+    roll_forward     from a period's opening balances to its closing ones
+    explanation      the transactions behind a figure of either
 """

@@ -7,12 +7,15 @@ from itertools import chain
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import Day, date_of
+from ledger.core.errors import LedgerError
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
+from ledger.core.wording import Message, Option
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import Journal, Movement
 from ledger.crediting.rules.settlement import Settlement
 from ledger.store.view import LogView
+from projections.general_ledger.accruals import accrued_book
 from projections.general_ledger.provider_book import ProviderBook
 from projections.general_ledger.transactions import Account, Book, Transaction
 from projections.report.options import AsOf, OnlyUpgrade
@@ -131,18 +134,37 @@ class TrialBalance(NamedTuple):
 
 
 def trial_balance(
-    log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None
+    log: LogView,
+    *,
+    as_of: AsOf = None,
+    upgrade: OnlyUpgrade = None,
+    accrued: Annotated[bool, "Only the provider's accounts, with all that is due."] = False,
 ) -> Table[TrialBalance]:
     """Every account of the double-entry view with its debit or credit, for a general ledger."""
     market = Market(log, as_of)
-    settled = settle(market, market.select(upgrade, None)[0], market.day, _closing)
-    closings: dict[str | None, dict[Account, int]] = dict(settled.items())
-    if upgrade is None:
-        closings[None] = ProviderBook(log, market.day).closing()
+    closings, warnings = dict[str | None, dict[Account, int]](), list[str]()
+    if accrued:
+        refuse_an_upgrade(upgrade, Option("accrued"))
+        book = accrued_book(log, market.day)
+        closings[None], warnings = book.balances(), book.warnings
+    else:
+        closings.update(
+            settle(market, market.select(upgrade, None)[0], market.day, _closing).items()
+        )
+        if upgrade is None:
+            closings[None] = ProviderBook(log, market.day).closing()
     rows = (
         TrialBalance(name, *account, dollars(max(cents, 0)), dollars(max(-cents, 0)))
         for name, closing in closings.items()
         for account, cents in closing.items()
     )
-    title = f"Trial balance as of {market.day_in_a_title}"
-    return Table(TrialBalance, rows, title, group_by="upgrade", notes=market.notes)
+    title = f"{'Accrued trial' if accrued else 'Trial'} balance as of {market.day_in_a_title}"
+    return Table(
+        TrialBalance, rows, title, group_by="upgrade", notes=market.notes, warnings=warnings
+    )
+
+
+def refuse_an_upgrade(upgrade: str | None, option: Option) -> None:
+    if upgrade is not None:
+        told = "The provider's accounts belong to no upgrade. Give either {} or {}."
+        raise LedgerError(Message(told, option, Option("upgrade")))

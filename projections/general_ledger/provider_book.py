@@ -14,11 +14,12 @@ from ledger.core.money import to_cents
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import CASH
 from ledger.subledger.issued import ChargeHead, heads_in, issues_in
-from ledger.subledger.rules.entries import DirectCash, Kind, Receipt, Returned, SumSent, cash_in
+from ledger.subledger.rules import entries as on_account
+from ledger.subledger.rules.entries import DirectCash, Receipt, Returned, SumSent, cash_in
 from projections.bank.reconciliation import other_movements
-from projections.general_ledger.transactions import Account, Transaction
+from projections.general_ledger.transactions import Account, Kind, Transaction, balances_of
 from projections.report.spellings import speller
-from projections.settlement.tariffs import tariffs
+from projections.settlement.tariffs import ChargeKey, tariffs
 from projections.subledger.charges import ROLL_IN
 from projections.subledger.subledger import subledger_as_of
 from projections.subledger.window import closes
@@ -27,10 +28,14 @@ RECEIVABLE, BANK = "Assets:Receivable", "Assets:Bank"
 CLEARING, PROVIDERS_CREDITS = "Liabilities:CreditsClearing", "Expenses:ProviderCredits"
 _PARTS = {
     ROLL_IN: "Expenses:RollInPayments",
-    Kind.LATE_INTEREST: "Income:LateInterest",
-    Kind.PLAN_INTEREST: "Income:PlanInterest",
+    on_account.Kind.LATE_INTEREST: "Income:LateInterest",
+    on_account.Kind.PLAN_INTEREST: "Income:PlanInterest",
 }
-_BANKED = {Receipt: "Payment received", SumSent: "Payment sent", Returned: "Payment returned"}
+_BANKED = {
+    Receipt: ("Payment received", Kind.RECEIVED),
+    SumSent: ("Payment sent", Kind.PAID_OUT),
+    Returned: ("Payment returned", Kind.RETURNED),
+}
 
 
 class ProviderBook:
@@ -40,24 +45,23 @@ class ProviderBook:
 
     def __init__(self, log: LogView, day: Day) -> None:
         self._log, self.day, self._subledger = log, day, subledger_as_of(log, day)
-        self._has_begun = (
+        self.has_begun = (
             any(month_end(month) <= day for month in issues_in(log))
             or bool(log.streams([CASH.of(name) for name in log.stream_names(CASH)], last=day))
             or has_statements(log)
         )
 
     def transactions(self) -> Iterator[Transaction]:
-        every = (
-            [*self._invoiced(), *self.cash(), *self._from_statements()] if self._has_begun else []
-        )
+        every = self.recorded() if self.has_begun else []
         return (one for one in sorted(every, key=lambda one: one.day) if one.cents)
+
+    def recorded(self) -> list[Transaction]:
+        """Whether or not it has begun, and in no order."""
+        return [*self._invoiced(), *self.cash(), *self._from_statements()]
 
     def closing(self) -> dict[Account, int]:
         """The parties' are those of `accounts`, so that each is a check on the other."""
-        sums = Counter[Account]()
-        for one in self.transactions():
-            sums[one.account] += one.cents
-            sums[one.other] -= one.cents
+        sums = balances_of(self.transactions())
         parties: dict[Account, int] = {
             (RECEIVABLE, party): account.owed
             for party, account in (self._subledger.accounts.items() if sums else ())
@@ -72,13 +76,18 @@ class ProviderBook:
                 cents, own = paid_out - received, (RECEIVABLE, party)
                 if isinstance(entry, DirectCash):
                     told = "Credits paid outside a payout"
-                    yield Transaction(entry.day, told, None, own, (CLEARING, None), cents)
+                    sides = own, (CLEARING, None)
+                    yield Transaction(entry.day, told, None, *sides, cents, Kind.PAID_DIRECTLY)
                 elif isinstance(entry, Receipt | SumSent | Returned):
-                    told = _BANKED[type(entry)]
-                    yield Transaction(entry.day, told, entry.position, own, (BANK, None), cents)
+                    told, kind = _BANKED[type(entry)]
+                    yield Transaction(
+                        entry.day, told, entry.position, own, (BANK, None), cents, kind
+                    )
         for day, _, cents in self._subledger.paid_by_provider():
             told = "The provider's credits paid outside a payout"
-            yield Transaction(day, told, None, (CLEARING, None), (BANK, None), cents)
+            yield Transaction(
+                day, told, None, (CLEARING, None), (BANK, None), cents, Kind.PAID_DIRECTLY
+            )
 
     def _from_statements(self) -> Iterator[Transaction]:
         for one in other_movements(self._log, self.day) if has_statements(self._log) else ():
@@ -88,22 +97,31 @@ class ProviderBook:
     def _invoiced(self) -> Iterator[Transaction]:
         log, spelt = self._log, speller(self._log)
         for close in closes(log, last=self.day):
-            day, sums, numbers = month_end(close.month), Counter[tuple[str, str]](), {}
-            for _, _, payer, payee, cents in close.lines:
-                sums[spelt(payee), CLEARING if payer else PROVIDERS_CREDITS] -= cents
-                if payer:
-                    sums[spelt(payer), CLEARING] += cents
+            day, sums, numbers = month_end(close.month), Counter[tuple[str, str, str]](), {}
+            for month, _, payer, payee, cents in close.lines:
+                for party, heading, owed in credit_sides(payer, payee, cents):
+                    sums[spelt(party), heading, month] += owed
             for invoice in (one for issue in heads_in(log, day, day) for one in issue.invoices):
                 numbers[spelt(invoice.party)] = invoice.number
                 for line in invoice.charges:
-                    sums[spelt(invoice.party), _account_for(line)] += to_cents(line.amount)
-            for (party, heading), cents in sorted(sums.items()):
-                told = f"Invoiced, {numbers.get(party, close.month)}"
+                    sums[spelt(invoice.party), account_for(line), line.month] += to_cents(
+                        line.amount
+                    )
+            for (party, heading, month), cents in sorted(sums.items()):
+                earlier = "" if month == close.month else month
+                told = f"Invoiced, {numbers.get(party, close.month)}{earlier and f', for {month}'}"
                 sides = (RECEIVABLE, party), (heading, None)
-                yield Transaction(day, told, close.position, *sides, cents)
+                yield Transaction(day, told, close.position, *sides, cents, Kind.INVOICED, earlier)
 
 
-def _account_for(line: ChargeHead) -> str:
+def credit_sides(payer: str, payee: str, cents: int) -> list[tuple[str, str, int]]:
+    """Each party to a credit line, the account on its other side, and the cents that it owes."""
+    if not payer:
+        return [(payee, PROVIDERS_CREDITS, -cents)]
+    return [(payer, CLEARING, cents), (payee, CLEARING, -cents)]
+
+
+def account_for(line: ChargeHead | ChargeKey) -> str:
     if line.payer or line.payee:
         return CLEARING
     return _PARTS.get(line.part) or tariffs()[line.part].income_account

@@ -9,6 +9,7 @@ from ledger.bank.events import BankEvent
 from ledger.core.days import Month, date_of, month_named, month_of
 from ledger.core.money import dollars
 from ledger.crediting.events import CreditPaid
+from ledger.general_ledger.events import EntryBooked
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
 from ledger.invoicing.events.mail import InvoiceSent
@@ -34,6 +35,7 @@ _OWN_STEPS = (
     InvoicesIssued,
     GapsAnswered,
     InvoiceSent,
+    EntryBooked,
 )
 _CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}

@@ -159,6 +159,9 @@ def _closed(item: str, flows: _Flows, first: Day, tally: Tally) -> dict[Flow, Op
                 tally.add(received, payee, day, "", cents)
             elif route is Route.PAYOUT:
                 from_payouts += cents
+            else:
+                tally.add(Figure.PAID_UNINVOICED, payer, day, "", cents)
+                tally.add(Figure.PAID_UNINVOICED, payee, day, "", -cents)
         if from_payouts:
             tally.add(Figure.FROM_PAYOUTS, payee, ALWAYS, "", from_payouts)
             tally.add(Figure.FROM_PAYOUTS, payer, ALWAYS, "", -from_payouts)
@@ -207,6 +210,9 @@ def _tally_uninvoiced(tally: Tally, movements: Iterable[_Movement]) -> None:
             tally.add(Figure.ALL_UNINVOICED, PROVIDER, day, month, cents)
             tally.add(Figure.UNINVOICED, payer, day, month, cents)
             tally.add(Figure.UNINVOICED, payee, day, month, cents)
+            signed = Figure.UNINVOICED_NET if payer else Figure.UNINVOICED_BY_PROVIDER
+            tally.add(signed, payer, day, month, cents)
+            tally.add(signed, payee, day, month, -cents)
 
 
 def _payments(window: Window, upgrade: str, tally: Tally) -> Iterator[_Movement]:

@@ -25,6 +25,11 @@ class Figure(StrEnum):
     BILLED = "billed"
     # The credits to and from it that fell due with no invoice.
     UNINVOICED = "uninvoiced"
+    # Of those: what it owes other parties less what they owe it, the negative of what the provider
+    # owes it, and what it has paid directly less what it was paid.
+    UNINVOICED_NET = "uninvoiced net"
+    UNINVOICED_BY_PROVIDER = "uninvoiced by provider"
+    PAID_UNINVOICED = "paid uninvoiced"
     # These are kept under the provider: all of those, and its own credits paid outside a payout.
     ALL_UNINVOICED = "all uninvoiced"
     PAID_BY_PROVIDER = "paid by provider"

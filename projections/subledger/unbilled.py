@@ -52,6 +52,11 @@ class Unbilled:
             return self._fold.totals(Figure.ALL_UNINVOICED, PROVIDER)
         return self._fold.totals(Figure.UNINVOICED, self._party)
 
+    def in_months_left_open(self, figure: Figure) -> Iterator[tuple[str, Total]]:
+        """Each party's totals of one of the figures that are about those credits."""
+        for party in self._fold.parties:
+            yield from ((party, total) for total in self._fold.totals(figure, party))
+
     @cached_property
     def for_the_next_close(self) -> list[UnbilledLine]:
         """Each difference on a closed month, and each credit since the last close."""

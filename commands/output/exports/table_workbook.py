@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from commands.output.tables.columns import columns_of
-from commands.output.tables.data import csv_cell
+from commands.output.tables.data import csv_cell, write_csv
 from ledger.core.errors import LedgerError
 from ledger.core.progress import tracked
 from projections.report.table import Table
@@ -14,6 +14,15 @@ from projections.report.table import Table
 _MOST_ROWS = 2**20 - 1
 # Excel keeps this many digits of a number, so a longer one is written as text.
 _MOST_DIGITS = 15
+
+
+def table_file(table: Table[Any], extension: str) -> bytes:
+    """As "xlsx" or "csv". Excel reads UTF-8 as its own code page, unless it starts with a mark."""
+    if extension == "xlsx":
+        return table_workbook(table)
+    text = io.StringIO()
+    write_csv(table, text)
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def table_workbook(table: Table[Any]) -> bytes:

@@ -1,0 +1,190 @@
+"""The month's journal entry: what the accrued trial balance has now, less all that is booked.
+
+January was booked with 30,000 due from Alder, and a correction then makes that 33,000. January's
+entry stays as it is. February's has the 3,000, in rows of their own whose `for_month` is January.
+
+So the entries always add up to the trial balance of the latest, and so do the rows for each month
+to that month's movement.
+"""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
+
+from ledger.bank.events import BANK
+from ledger.core.days import Day, date_of, month_end, month_of
+from ledger.core.errors import LedgerError
+from ledger.core.money import dollars, to_cents
+from ledger.core.streams import Stale, made_stale_by
+from ledger.core.wording import Given, Message, Run
+from ledger.general_ledger.events import BOOKED, BookedRow, EntryBooked
+from ledger.store.entry import Entry, of_type
+from ledger.store.view import LogView, once_a_view
+from ledger.subledger.events.close import GAPS
+from ledger.subledger.issued import closed_months
+from projections.general_ledger.accruals import accrued_book, classified, in_chart_order
+from projections.general_ledger.transactions import Account, Transaction, balances_of
+from projections.report.names import party_named
+from projections.report.options import OnlyParty, TheMonth, month_range, today
+from projections.report.table import Column, Dollars, Table
+
+# By month: the cents by which each account rose.
+Movements = dict[str, Counter[Account]]
+
+
+class EntryRow(NamedTuple):
+    """Each row is one debit or credit of the month's journal entry.
+
+    Fields:
+        date: The entry is dated this day, the last of its month.
+        account: The row is for this one of the provider's accounts.
+        party: The receivable or the payable is this party's.
+        debit: The account is debited this much.
+        credit: The account is credited this much.
+        for_month: The row belongs to this month. A row for a month that was booked before is a
+            change to that month.
+        memo: This says why the row is in the entry.
+    """
+
+    date: Annotated[dt.date, Column(hidden=True)]
+    account: str
+    party: str | None
+    debit: Dollars
+    credit: Dollars
+    for_month: Annotated[str, Column("For")]
+    memo: str
+
+
+@once_a_view
+def booked_entries(log: LogView) -> dict[str, int]:
+    """The position of each month's entry, oldest first."""
+    return dict(sorted(log.first_positions(BOOKED).items()))
+
+
+def entry(
+    log: LogView,
+    *,
+    month: TheMonth,
+    party: OnlyParty = None,
+    as_of: Annotated[dt.date | None, "Give no rows if the entry is dated later."] = None,
+) -> Table[EntryRow]:
+    """A month's journal entry for the general ledger, as booked, or else a draft of it."""
+    if position := booked_entries(log).get(month):
+        table = _table(month, _booked_rows(log, month), f"Journal entry for {month}")
+        record = log.record(position)
+        assert record is not None
+        when = f"on {record.recorded_at[:10]}, at position {position}"
+        table.notes.append(f"It was booked by {record.posted_by} {when}, and never changes.")
+    else:
+        table = draft(log, month)
+        table.title = f"Draft of the journal entry for {month}"
+        step = "gl post" if month in closed_months(log) else "close"
+        table.notes.append(Message("It may still change. {} comes next.", Run(step, month)))
+    party = party and party_named(log, party)
+    table[:] = (row for row in table if party in (None, row.party))
+    if as_of and as_of.toordinal() < month_end(month):
+        table.clear()
+    return table
+
+
+def draft(log: LogView, month: str) -> Table[EntryRow]:
+    """The entry that would be booked now."""
+    require_bookable(log, month)
+    book, booked = accrued_book(log, month_end(month)), booked_entries(log)
+    movements, last = _by_month(book.transactions), max(booked, default="")
+    for row in (row for earlier in booked for row in _booked_rows(log, earlier)):
+        movements[row.for_month][row.account, row.party] -= to_cents(row.debit - row.credit)
+    rows = [
+        BookedRow(
+            account=account[0],
+            party=account[1],
+            debit=dollars(max(cents, 0)),
+            credit=dollars(max(-cents, 0)),
+            for_month=label,
+            memo=f"Change to {label}, booked before" if label <= last else f"Activity of {label}",
+        )
+        for label in sorted(movements, key=lambda label: (label != month, label))
+        for account in in_chart_order(movements[label])
+        if (cents := movements[label][account])
+    ]
+    table = _table(month, rows, f"Journal entry for {month}")
+    table.warnings += book.warnings
+    if passed := sorted({row.for_month for row in rows if last < row.for_month < month}):
+        table.notes.append(f"It also covers {month_range(passed)}, which no entry has yet.")
+    return table
+
+
+def require_bookable(log: LogView, month: str) -> None:
+    booked = booked_entries(log)
+    if month in booked:
+        told = " is booked already (position {}), and never changes. The entry for {} will carry"
+        told = told.format(booked[month], _after(max(booked)))
+        raise LedgerError(Given(month) + f"{told} whatever has changed since.")
+    if later := [label for label in booked if label > month]:
+        told = " has no entry of its own, and can get none. {} covers it."
+        raise LedgerError(Given(month) + Message(told, Run("gl entry", later[0])))
+    if month_end(month) >= today():
+        raise LedgerError(Given(month) + " is not over, so it has no entry yet.")
+
+
+def carried_forward(before: LogView, after: LogView, entries: Sequence[Entry]) -> list[str]:
+    """A warning, if a batch changes a month that is booked. `after` has its events."""
+    if not (last := max(booked_entries(before), default=None)):
+        return []
+    day = month_end(last)
+    if not may_move_the_books({(one.stream, one.day) for one in entries}, day):
+        return []
+    carrier = f"The entry for {_after(last)} will carry"
+    try:
+        was, now = (_by_month(accrued_book(log, day).transactions) for log in (before, after))
+    except LedgerError:
+        # The batch may be stored already, so no failure here may look like a refusal.
+        return [f"The months through {last} are booked. {carrier} any change to them."]
+    if not (changed := sorted(label for label in {*was, *now} if was[label] != now[label])):
+        return []
+    which = "which is booked" if len(changed) == 1 else "which are booked"
+    return [f"This changes {month_range(changed)}, {which}. {carrier} the difference."]
+
+
+def may_move_the_books(changes: set[tuple[str, Day]], day: Day) -> bool:
+    """Whether events of these streams and days can change the provider's accounts by a day."""
+    for stream, dated in changes:
+        stale = made_stale_by(stream)
+        # A close only invoices what was accrued, unless it holds or releases a charge.
+        if BANK.holds(stream) or GAPS.holds(stream):
+            return True
+        if stale and Stale.INVOICES not in stale and (dated <= day or Stale.EARLIER in stale):
+            return True
+    return False
+
+
+def _by_month(transactions: list[Transaction]) -> Movements:
+    """A party's balance can change sides, so each month is the difference of two trial balances."""
+    grouped = defaultdict(list)
+    for one in transactions:
+        grouped[one.month].append(one)
+    movements: Movements = defaultdict(Counter)
+    running, opening = Counter[Account](), dict[Account, int]()
+    for month in sorted(grouped):
+        running.update(balances_of(grouped[month]))
+        closing = classified(running)
+        movements[month].update(closing)
+        movements[month].subtract(opening)
+        opening = closing
+    return movements
+
+
+def _booked_rows(log: LogView, month: str) -> Sequence[BookedRow]:
+    ((_, booked),) = of_type(log.streams([BOOKED.of(month)]), EntryBooked)
+    return booked.rows
+
+
+def _table(month: str, rows: Sequence[BookedRow], title: str) -> Table[EntryRow]:
+    dated = date_of(month_end(month))
+    shown = (EntryRow(date=dated, **dict(row)) for row in rows)
+    return Table(EntryRow, shown, title, group_by="for_month")
+
+
+def _after(month: str) -> str:
+    return month_of(month_end(month) + 1).label
