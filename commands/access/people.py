@@ -76,7 +76,8 @@ def grant(
     with tables.writing(ledger.database) as connection:
         for earlier in _grants(ledger.database):
             _check_against(earlier, name, issuer, subject, email)
-        holder = tokens.add(connection, ledger.posted_by, name, role, party, days, secret=None)
+        known_as = {"issuer": issuer, "identity": email or subject}
+        holder = tokens.add(ledger, connection, name, role, party, days, **known_as)
         connection.execute(
             grants.insert().values(token=holder.token, issuer=issuer, subject=subject, email=email)
         )
@@ -88,9 +89,9 @@ def listed(database: Database) -> Table[Grant]:
     return Table(Grant, _grants(database), "People who may sign in")
 
 
-def revoke(database: Database, which: str) -> tuple[Grant, list[Token]]:
+def revoke(ledger: LedgerApplication, which: str) -> tuple[Grant, list[Token]]:
     """By name, number or email address. Gives the grant and that name's tokens, as they were."""
-    known = listed(database)
+    known = listed(ledger.database)
     found = [each for each in known if str(each.id) == which] or [
         each for each in known if which.casefold() in (each.name.casefold(), each.email)
     ]
@@ -106,10 +107,10 @@ def revoke(database: Database, which: str) -> tuple[Grant, list[Token]]:
     chosen = (active or found)[-1]
     held = [
         token
-        for token in tokens.listed(database)
+        for token in tokens.listed(ledger.database)
         if token.status == "active" and folded(token.holder) == folded(chosen.name)
     ]
-    tokens.end(database, chosen.id, *(token.id for token in held))
+    tokens.end(ledger, "person revoke", chosen.id, *(token.id for token in held))
     return chosen, held
 
 

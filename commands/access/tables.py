@@ -1,6 +1,6 @@
 """Reading and writing who may come in, and what awaits confirmation.
 
-None of it is in the log or in an export. It is kept in the ledger's database, so that several
+No secret is in the log or in an export. All this is kept in the ledger's database, so that several
 servers can share it.
 """
 

@@ -1,4 +1,7 @@
-"""Access tokens: making, listing, revoking and checking them. Only their hashes are stored."""
+"""Access tokens: making, listing, revoking and checking them. Only their hashes are stored.
+
+Each one that is made or revoked is an event in the log too, which has neither token nor hash.
+"""
 
 import datetime as dt
 import secrets
@@ -8,6 +11,7 @@ from sqlalchemy import Connection, func, or_, select
 
 from commands.access import tables
 from commands.access.tables import tokens
+from ledger.access.events import ACCESS, AccessGranted, AccessRevoked
 from ledger.core.errors import LedgerError, nearest, quoted
 from ledger.events.fields import read_name
 from ledger.posting.application import LedgerApplication
@@ -56,7 +60,7 @@ def create(
     name, party = read_name(name), party_for(ledger, role, party)
     secret = f"gl_{secrets.token_hex(32)}"
     with tables.writing(ledger.database) as connection:
-        return add(connection, ledger.posted_by, name, role, party, days, secret=secret), secret
+        return add(ledger, connection, name, role, party, days, secret=secret), secret
 
 
 def party_for(ledger: LedgerApplication, role: str, party: str | None) -> str | None:
@@ -67,16 +71,22 @@ def party_for(ledger: LedgerApplication, role: str, party: str | None) -> str | 
 
 
 def add(
+    ledger: LedgerApplication,
     connection: Connection,
-    created_by: str,
     name: str,
     role: str,
     party: str | None,
     days: int | None,
     *,
-    secret: str | None,
+    secret: str | None = None,
+    issuer: str | None = None,
+    identity: str | None = None,
 ) -> Holder:
-    number = (connection.scalar(select(func.max(tokens.c.id))) or 0) + 1
+    """A token has a `secret`, and a person's grant has an `issuer` and an `identity` there."""
+    # A ledger that was restored from its log alone has no tokens, and their numbers stay taken.
+    logged = map(int, ledger.view_at().stream_names(ACCESS))
+    number = max([connection.scalar(select(func.max(tokens.c.id))) or 0, *logged]) + 1
+    expires_at = None if days is None else tables.now(dt.timedelta(days))
     connection.execute(
         tokens.insert().values(
             id=number,
@@ -85,10 +95,21 @@ def add(
             party=party,
             digest=tables.digest(secret) if secret else f"{_NO_SECRET}{number}",
             created_at=tables.now(),
-            created_by=created_by,
-            expires_at=None if days is None else tables.now(dt.timedelta(days)),
+            created_by=ledger.posted_by,
+            expires_at=expires_at,
         )
     )
+    granted = AccessGranted(
+        number=number,
+        means="token" if secret else "person",
+        holder=name,
+        role=role,
+        party=party,
+        expires=dt.date.fromisoformat(expires_at[:10]) if expires_at else None,
+        issuer=issuer,
+        identity=identity,
+    )
+    ledger.record_fact(connection, "token create" if secret else "person grant", [granted])
     return Holder(number, name, role, party)
 
 
@@ -98,16 +119,27 @@ def listed(database: Database) -> Table[Token]:
     return Table(Token, map(described, rows), "Access tokens")
 
 
-def revoke(database: Database, which: str) -> Token:
+def revoke(ledger: LedgerApplication, which: str) -> Token:
     """By number, or by its holder's name. Returns the token as it was before."""
-    token = _chosen(listed(database), which)
-    end(database, token.id)
+    token = _chosen(listed(ledger.database), which)
+    end(ledger, "token revoke", token.id)
     return token
 
 
-def end(database: Database, *numbers: int) -> None:
-    with tables.writing(database) as connection:
+def end(ledger: LedgerApplication, action: str, *numbers: int) -> None:
+    with tables.writing(ledger.database) as connection:
         standing = tokens.c.id.in_(numbers), tokens.c.revoked_at.is_(None)
+        revoked = [
+            AccessRevoked(
+                number=row.id,
+                means="person" if row.digest.startswith(_NO_SECRET) else "token",
+                holder=row.holder,
+                role=row.role,
+                party=row.party,
+            )
+            for row in connection.execute(select(tokens).where(*standing).order_by(tokens.c.id))
+        ]
+        ledger.record_fact(connection, action, revoked)
         connection.execute(tokens.update().where(*standing).values(revoked_at=tables.now()))
         for table in (tables.sessions, tables.uploads):
             connection.execute(table.delete().where(table.c.token.in_(numbers)))

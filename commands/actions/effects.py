@@ -82,7 +82,7 @@ def _with_booked_months(before: LogView, after: LogView, receipt: Receipt) -> Re
     # Until a month is booked, a posting starts sooner without the general ledger.
     if not before.more_streams_than(BOOKED, 0):
         return receipt
-    from projections.general_ledger.entries import carried_forward
+    from projections.general_ledger.changes import carried_forward
 
     warnings = carried_forward(before, after, receipt.entries)
     return replace(receipt, warnings=receipt.warnings + warnings)

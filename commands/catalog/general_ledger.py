@@ -28,6 +28,11 @@ def _entry_row(row: Any) -> Target:
     return "explain entry", {"month": str(row.date)[:7], **named}
 
 
+def _rolled(row: Any) -> Target:
+    account = {"upgrade": row.upgrade} if hasattr(row, "upgrade") else {"provider": "true"}
+    return "explain roll-forward", {"party": row.party, **account}
+
+
 ENTRIES = [
     BookEntry,
     Command("gl post", "commands.cli.general_ledger:post"),
@@ -40,6 +45,22 @@ ENTRIES = [
         title="The month’s journal entry",
         topic=BOOKS,
         links={"debit": _entry_row, "credit": _entry_row},
+    ),
+    Command("roll-forward", "commands.cli.general_ledger:roll_forward"),
+    Report(
+        "roll-forward",
+        "projections.general_ledger.roll_forward:roll_forward",
+        "--from 2009-01-01 --to 2009-03-31",
+        "party",
+        title="Roll-forward",
+        topic=BOOKS,
+        links={"closing": _rolled},
+    ),
+    Report(
+        "explain roll-forward",
+        "projections.general_ledger.explanation:explain_roll_forward",
+        "--upgrade U1 --party PS1 --from 2009-01-01 --to 2009-03-31",
+        "party",
     ),
     Report(
         "trial-balance",

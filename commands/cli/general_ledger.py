@@ -1,4 +1,4 @@
-"""`gridledger gl ...`, which can write the entry to a file for the general ledger."""
+"""`gridledger gl ...` and `roll-forward`, which can write their rows to a file."""
 
 from pathlib import Path
 from typing import Any
@@ -68,3 +68,4 @@ def _show_or_write(name: str) -> click.Command:
 post = action_command(BookEntry, _post)
 post.params.insert(1, _OUTPUT)
 entry = _show_or_write("gl entry")
+roll_forward = _show_or_write("roll-forward")

@@ -53,6 +53,7 @@ SECTIONS = {
     },
     "For controllers": {
         "gl": "Show or book a month's journal entry.",
+        "roll-forward": "Show how each balance moved from one day to another.",
         "trial-balance": "Show each double-entry account's debit or credit.",
     },
     "For auditors": {

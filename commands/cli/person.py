@@ -60,7 +60,7 @@ def revoke(person: str) -> None:
 
     PERSON is a name, an email address or a number in `person list`.
     """
-    was, held = people.revoke(open_ledger().database, person)
+    was, held = people.revoke(open_ledger(), person)
     done = "was revoked already" if was.status == "revoked" else "is revoked"
     say([f"Grant {was.id} for {was.name} {done}."])
     say(f"Token {token.id} for {token.holder} is revoked." for token in held)

@@ -62,6 +62,6 @@ def revoke(token: str) -> None:
 
     TOKEN is its number in `token list`, or its holder's name.
     """
-    was = tokens.revoke(open_ledger().database, token)
+    was = tokens.revoke(open_ledger(), token)
     done = "was revoked already" if was.status == "revoked" else "is revoked"
     say([f"Token {was.id} for {was.holder} {done}."])

@@ -2,7 +2,7 @@
 
 import copy
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, NoReturn, Self
 
 from eventsourcing.application import Application
@@ -13,6 +13,7 @@ from sqlalchemy import Connection
 
 from ledger.core.caching import cached_property
 from ledger.core.errors import LedgerError, Refused, Source
+from ledger.events.base import Event
 from ledger.events.batch import INIT, BatchPosted
 from ledger.events.draft import MAX_FAULTS, Draft
 from ledger.posting.amending import amend
@@ -144,15 +145,24 @@ class LedgerApplication(Application[str]):
         if self.database.holds_ledger():
             return False
         opening = (event for part in parts("ledger.{}.opening") for event in part.opening_events())
-        entries = [Entry.of(event, Source("a new ledger")) for event in opening]
-        for position, entry in enumerate(entries, 2):
-            entry.position = position
         with self.database.writing() as connection:
             if self.database.holds_ledger(connection):
                 return False
             self.database.create_tables(connection)
-            self._store(connection, record_of(entries, Request(INIT), Draft(), Changes()), entries)
+            self.record_fact(connection, INIT, opening)
         return True
+
+    def record_fact(self, connection: Connection, action: str, events: Iterable[Event]) -> None:
+        """Append what the ledger itself has just done, in that same transaction and unchecked.
+
+        No doubt can stop it. So a token can always be revoked, even while a clock is wrong.
+        """
+        entries = [Entry.of(event, Source(action)) for event in events]
+        for position, entry in enumerate(entries, head_of(connection) + 2):
+            entry.position = position
+        if entries:
+            record = record_of(entries, Request(action), Draft(), Changes())
+            self._store(connection, record, entries)
 
     def view_at(self, known_at: int | dt.datetime | None = None, cache: str = "use") -> LogView:
         """The log at a position or a time, or else at its head."""

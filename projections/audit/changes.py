@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 
 from ledger.core.days import ALWAYS, Day, date_of
 from ledger.core.errors import CannotSettle, LedgerError, MissingRate, counted
+from ledger.core.money import dollars
 from ledger.core.streams import kind_of
 from ledger.core.wording import Message, Option, Run
 from ledger.cost_allocation.events.base_plan import BASE_PLAN, UNCOMPLETED
@@ -26,6 +27,7 @@ from ledger.store.mapper import Record
 from ledger.store.view import LogView
 from projections.corrections.corrections import corrections_in
 from projections.crediting.differences import Figures, compare, figures
+from projections.general_ledger.changes import provider_changes
 from projections.report.names import party_named
 from projections.report.options import AsOf, OnlyParty, OnlyUpgrade
 from projections.report.table import Column, Table
@@ -36,22 +38,25 @@ DEFAULT_STEPS = 500
 _MOST_POSITIONS = 100
 _MOST_LISTED = 30
 _MOST_IN_A_LABEL = 3
+_PROVIDERS = "the provider's accounts"
 
 
 class Moved(NamedTuple):
     """Each row is one figure of one account that moved.
 
     Fields:
-        figure: This names the figure.
+        upgrade: The account is on this upgrade. It is blank for the provider's own accounts.
+        party: The account is this party's, if it is anyone's.
+        figure: This names the figure, or the provider's account, in which a debit is positive.
         before: The figure was this at the earlier point.
         after: The figure was this at the later point.
         change: The figure moved by this much.
-        events: This many events in between bear on the upgrade.
+        events: This many events in between bear on the upgrade, or on the provider's account.
         positions: The first few of those events have these positions.
     """
 
-    upgrade: str
-    party: str
+    upgrade: Annotated[str | None, Column(absent="The provider’s invoices and cash")]
+    party: str | None
     figure: str
     before: Decimal
     after: Decimal
@@ -102,10 +107,15 @@ def moved(
     found = compare(figures(old, names, net_rr=True), figures(new, names, net_rr=True))
     differences = [row for row in found if party in (None, row.party)]
     counts, firsts = _behind(old, new, {row.upgrade for row in differences})
-    rows = (
+    rows = [
         Moved(*row, counts[row.upgrade], tuple(record.position for record in firsts[row.upgrade]))
         for row in differences
-    )
+    ]
+    if upgrade is None and (own := _of_provider(before, after, new.day, party)):
+        rows += own
+        behind = sorted({position for row in own for position in row.positions})
+        if records := [record for record in map(after.record, behind[:_MOST_LISTED]) if record]:
+            counts[_PROVIDERS], firsts[_PROVIDERS] = len(behind), records
     title = f"What moved from position {before.position} to {after.position}"
     title += f", as of {date_of(new.day)}"
     posted = sum(count for _, count, _ in after.counts_since(before.position))
@@ -149,6 +159,16 @@ def steps(
     whose = " on ".join(filter(None, (party, upgrade)))
     title = f"What each event changed for {whose}, as of {market.day_in_a_title}"
     return Table(Change, rows, title, group_by="event", notes=notes)
+
+
+def _of_provider(before: LogView, after: LogView, day: Day, party: str | None) -> list[Moved]:
+    rows = []
+    for (heading, whose), was, now, positions in provider_changes(before, after, day):
+        if party in (None, whose):
+            figures = dollars(was), dollars(now), dollars(now - was)
+            behind = len(positions), positions[:_MOST_POSITIONS]
+            rows.append(Moved(None, whose, heading, *figures, *behind))
+    return rows
 
 
 def _day(market: Market) -> Day:

@@ -8,7 +8,8 @@ Every book is made of `transactions`:
 
 The controller's reports are all sums of those:
 
-    entries          the month's journal entry, and which entry will carry a change
+    entries          the month's journal entry
+    changes          what events did to the provider's accounts, and which entry will carry that
     roll_forward     from a period's opening balances to its closing ones
     explanation      the transactions behind a figure of either
 """

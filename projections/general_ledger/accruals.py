@@ -69,6 +69,7 @@ def accrued_book(log: LogView, day: Day) -> AccruedBook:
             (heading, None),
             cents,
             Kind.ACCRUED,
+            is_accrual=True,
         )
         for (month, party, heading), cents in sorted(due.items())
     )
@@ -119,7 +120,7 @@ def _paid_with_no_invoice(subledger: Subledger) -> Iterator[Transaction]:
     for (day, party), cents in sorted(paid.items()):
         if party:
             sides = (RECEIVABLE, party), (CLEARING, None)
-            yield Transaction(day, told, None, *sides, -cents, Kind.PAID_DIRECTLY)
+            yield Transaction(day, told, None, *sides, -cents, Kind.PAID_DIRECTLY, is_accrual=True)
 
 
 def _charges(subledger: Subledger, warnings: list[str]) -> Iterator[tuple[ChargeKey, int]]:

@@ -12,16 +12,13 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
-from ledger.bank.events import BANK
-from ledger.core.days import Day, date_of, month_end, month_of
+from ledger.core.days import date_of, month_end, month_of
 from ledger.core.errors import LedgerError
 from ledger.core.money import dollars, to_cents
-from ledger.core.streams import Stale, made_stale_by
 from ledger.core.wording import Given, Message, Run
 from ledger.general_ledger.events import BOOKED, BookedRow, EntryBooked
-from ledger.store.entry import Entry, of_type
+from ledger.store.entry import of_type
 from ledger.store.view import LogView, once_a_view
-from ledger.subledger.events.close import GAPS
 from ledger.subledger.issued import closed_months
 from projections.general_ledger.accruals import accrued_book, classified, in_chart_order
 from projections.general_ledger.transactions import Account, Transaction, balances_of
@@ -92,7 +89,7 @@ def draft(log: LogView, month: str) -> Table[EntryRow]:
     """The entry that would be booked now."""
     require_bookable(log, month)
     book, booked = accrued_book(log, month_end(month)), booked_entries(log)
-    movements, last = _by_month(book.transactions), max(booked, default="")
+    movements, last = by_month(book.transactions), max(booked, default="")
     for row in (row for earlier in booked for row in _booked_rows(log, earlier)):
         movements[row.for_month][row.account, row.party] -= to_cents(row.debit - row.credit)
     rows = [
@@ -119,7 +116,7 @@ def require_bookable(log: LogView, month: str) -> None:
     booked = booked_entries(log)
     if month in booked:
         told = " is booked already (position {}), and never changes. The entry for {} will carry"
-        told = told.format(booked[month], _after(max(booked)))
+        told = told.format(booked[month], month_after(max(booked)))
         raise LedgerError(Given(month) + f"{told} whatever has changed since.")
     if later := [label for label in booked if label > month]:
         told = " has no entry of its own, and can get none. {} covers it."
@@ -128,38 +125,7 @@ def require_bookable(log: LogView, month: str) -> None:
         raise LedgerError(Given(month) + " is not over, so it has no entry yet.")
 
 
-def carried_forward(before: LogView, after: LogView, entries: Sequence[Entry]) -> list[str]:
-    """A warning, if a batch changes a month that is booked. `after` has its events."""
-    if not (last := max(booked_entries(before), default=None)):
-        return []
-    day = month_end(last)
-    if not may_move_the_books({(one.stream, one.day) for one in entries}, day):
-        return []
-    carrier = f"The entry for {_after(last)} will carry"
-    try:
-        was, now = (_by_month(accrued_book(log, day).transactions) for log in (before, after))
-    except LedgerError:
-        # The batch may be stored already, so no failure here may look like a refusal.
-        return [f"The months through {last} are booked. {carrier} any change to them."]
-    if not (changed := sorted(label for label in {*was, *now} if was[label] != now[label])):
-        return []
-    which = "which is booked" if len(changed) == 1 else "which are booked"
-    return [f"This changes {month_range(changed)}, {which}. {carrier} the difference."]
-
-
-def may_move_the_books(changes: set[tuple[str, Day]], day: Day) -> bool:
-    """Whether events of these streams and days can change the provider's accounts by a day."""
-    for stream, dated in changes:
-        stale = made_stale_by(stream)
-        # A close only invoices what was accrued, unless it holds or releases a charge.
-        if BANK.holds(stream) or GAPS.holds(stream):
-            return True
-        if stale and Stale.INVOICES not in stale and (dated <= day or Stale.EARLIER in stale):
-            return True
-    return False
-
-
-def _by_month(transactions: list[Transaction]) -> Movements:
+def by_month(transactions: list[Transaction]) -> Movements:
     """A party's balance can change sides, so each month is the difference of two trial balances."""
     grouped = defaultdict(list)
     for one in transactions:
@@ -186,5 +152,5 @@ def _table(month: str, rows: Sequence[BookedRow], title: str) -> Table[EntryRow]
     return Table(EntryRow, shown, title, group_by="for_month")
 
 
-def _after(month: str) -> str:
+def month_after(month: str) -> str:
     return month_of(month_end(month) + 1).label

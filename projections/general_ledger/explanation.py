@@ -1,4 +1,4 @@
-"""The transactions behind a row of a journal entry.
+"""The transactions behind a row of a journal entry, or of a roll-forward.
 
 An entry is the difference of two trial balances, so its detail is the difference of their
 transactions. A receipt that was booked in January and then reversed is in February's detail, with
@@ -9,19 +9,32 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Annotated
 
-from ledger.core.days import date_of, month_end
-from ledger.core.errors import require_known
+from ledger.core.days import Day, date_of, month_end
+from ledger.core.errors import LedgerError, require_known
 from ledger.core.money import to_cents
+from ledger.core.wording import Message, Option
+from ledger.crediting.rules.account import Totals
+from ledger.crediting.rules.journal import Movement
+from ledger.crediting.rules.settlement import Settlement
 from ledger.events.fields import Kind as OptionKind
-from ledger.store.view import LogView
+from ledger.store.view import LogView, once_a_view
 from projections.general_ledger.accruals import PAYABLE, accrued_book, in_chart_order
+from projections.general_ledger.double_entry import refuse_an_upgrade
 from projections.general_ledger.entries import booked_entries, entry
-from projections.general_ledger.provider_book import RECEIVABLE
-from projections.general_ledger.transactions import Account, Transaction, changed_between
+from projections.general_ledger.provider_book import BANK, RECEIVABLE
+from projections.general_ledger.roll_forward import FirstDay, Provider, in_period, period
+from projections.general_ledger.transactions import (
+    Account,
+    Transaction,
+    balances_of,
+    changed_between,
+)
 from projections.report.as_of import LeavingOut
-from projections.report.options import OnlyParty, TheMonth
+from projections.report.options import AsOf, OnlyParty, OnlyUpgrade, TheMonth, ToDay
 from projections.report.steps import Step, cited, usd
 from projections.report.table import Table
+from projections.settlement.inputs import Market
+from projections.settlement.settle import journal_through, settle
 
 OnlyAccount = Annotated[str | None, OptionKind("text"), "Only this account, such as Assets:Bank."]
 
@@ -29,18 +42,17 @@ OnlyAccount = Annotated[str | None, OptionKind("text"), "Only this account, such
 def behind_entry(log: LogView, month: str) -> list[Transaction]:
     """Of an entry that is booked, as the ledger stood then, or else of its draft."""
     booked = booked_entries(log)
-    now = accrued_book(known_at(log, booked.get(month, log.position)), month_end(month))
+    now = accrued_book(_at(log, booked[month]) if month in booked else log, month_end(month))
     if not (last := max((label for label in booked if label < month), default=None)):
         return now.transactions
-    was = accrued_book(known_at(log, booked[last]), month_end(last))
+    was = accrued_book(_at(log, booked[last]), month_end(last))
     return changed_between(was.transactions, now.transactions)
 
 
-def known_at(log: LogView, position: int) -> LogView:
-    return log if position == log.position else log.at(position).with_cache(_CACHE[log.cache])
-
-
-_CACHE = {"use": "read", "read": "read", "off": "off"}
+@once_a_view
+def _at(log: LogView, position: int) -> LogView:
+    """One view, so that the end of one entry serves as the start of the next."""
+    return log.at(position)
 
 
 def explain_entry(
@@ -106,3 +118,58 @@ def _row_steps(
         told += f" The party's balance changed sides, so it is booked as {parts}."
     name = " and ".join(headings) + (f" of {party}" if party else "")
     yield Step(f"{name}, for {month}", told, usd(booked.total()))
+
+
+def explain_roll_forward(
+    log: LogView,
+    *,
+    from_: FirstDay = None,
+    to: ToDay = None,
+    provider: Provider = False,
+    as_of: AsOf = None,
+    upgrade: OnlyUpgrade = None,
+    party: Annotated[str | None, "The account's party. The provider's bank has none."] = None,
+) -> Table[Step]:
+    """Each movement between one account's opening and closing balances in a roll-forward."""
+    first, market = period(log, from_, to, as_of)
+    names, party = market.select(upgrade, party)
+    if provider:
+        refuse_an_upgrade(upgrade, Option("provider"))
+        account = (RECEIVABLE, party) if party else (BANK, None)
+        opening = balances_of(accrued_book(log, first - 1).transactions)[account]
+        sides = (side for one in in_period(log, first, market.day) for side in one.sides())
+        moves = [(transaction_step(side), side.cents) for side in sides if side.account == account]
+        whose = f"{party} with the provider" if party else "the bank"
+    elif upgrade and party:
+        opening, moves = _on_upgrade(market, names, party, first)
+        whose = f"{party} on {upgrade}"
+    else:
+        options = Option("upgrade"), Option("party"), Option("provider")
+        raise LedgerError(Message("Say which account, with {} and {}, or with {}.", *options))
+    closing = opening + sum(cents for _, cents in moves)
+    steps = [
+        Step("Opening", f"At the close of {date_of(first - 1)}.", usd(opening)),
+        *(step for step, _ in moves),
+        Step("Closing", "The sum of the steps above.", usd(closing)),
+    ]
+    title = f"The account of {whose}, from {date_of(first)} to {market.day_in_a_title}"
+    return Table(Step, steps, title, notes=market.notes)
+
+
+def _on_upgrade(
+    market: Market, names: list[str], party: str, first: Day
+) -> tuple[int, list[tuple[Step, int]]]:
+    """The opening balance, and each movement. With no name, the party has no account there."""
+
+    def read(settlement: Settlement) -> tuple[int, list[Movement]]:
+        opening = settlement.totals().get(party, Totals()).balance
+        return opening, journal_through(settlement, market.day).movements
+
+    opening, movements = next(iter(settle(market, names, first - 1, read).values()), (0, []))
+    moves = []
+    for day, whose, kind, cents, other, position in movements:
+        if whose == party:
+            name = kind.replace("_", " ").capitalize()
+            told = f"On {date_of(day)}{f', with {other}' if other else ''}."
+            moves.append((Step(name, told, usd(cents), positions=cited([position])), cents))
+    return opening, moves

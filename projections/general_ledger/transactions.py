@@ -27,7 +27,8 @@ class Kind(StrEnum):
 class Transaction(NamedTuple):
     """`account` rises by `cents`, and `other` falls by as much.
 
-    Only an invoice's correction of an earlier month has a `for_month`.
+    Only an invoice's correction of an earlier month has a `for_month`. One that `is_accrual` is in
+    the accrued accounts alone.
     """
 
     day: Day
@@ -38,6 +39,7 @@ class Transaction(NamedTuple):
     cents: int
     kind: Kind = Kind.OTHER
     for_month: str = ""
+    is_accrual: bool = False
 
     @property
     def month(self) -> str:

@@ -4,12 +4,13 @@ from collections import Counter
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
+from ledger.access.events import AccessGranted, AccessRevoked
 from ledger.approval.events import REVIEW, ChangesReviewed, PostingApproved
 from ledger.bank.events import BankEvent
 from ledger.core.days import Month, date_of, month_named, month_of
 from ledger.core.money import dollars
 from ledger.crediting.events import CreditPaid
-from ledger.general_ledger.events import EntryBooked
+from ledger.general_ledger.events import BOOKED, EntryBooked
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
 from ledger.invoicing.events.mail import InvoiceSent
@@ -39,7 +40,9 @@ _OWN_STEPS = (
 )
 _CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}
-_NO_INPUT |= {kind.type_name for kind in BankEvent.__subclasses__()}
+_NO_INPUT |= {
+    kind.type_name for kind in (*BankEvent.__subclasses__(), AccessGranted, AccessRevoked)
+}
 
 
 class Since(NamedTuple):
@@ -69,6 +72,7 @@ class ClosedMonth(NamedTuple):
     receipts: int
     payouts: int
     receipts_since_payout: bool
+    last_booked: str | None
 
 
 class MonthChange(NamedTuple):
@@ -170,4 +174,5 @@ def _closed(log: LogView, month: str, after: int, since: dict[str, Since]) -> Cl
         receipts=receipts.events,
         payouts=payouts.events,
         receipts_since_payout=receipts.last_position > payouts.last_position,
+        last_booked=max(log.stream_names(BOOKED), default=None),
     )

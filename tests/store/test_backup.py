@@ -34,7 +34,7 @@ def portal(market):
     market.post([{"type": "ApprovalRequired", "required": True}])
     portal = Portal(market)
     people.grant(market, "Desk 2", "desk", issuer="https://login.example", subject="d2")
-    tokens.revoke(market.database, "the party")
+    tokens.revoke(market, "the party")
     file = b"type,date,party,amount\nPaymentReceived,2007-02-15,A,30000\n"
     portal.client("desk").post("/api/v1/files?filename=cash.csv", content=file)
     return portal

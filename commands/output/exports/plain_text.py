@@ -20,7 +20,7 @@ def journal(market: Market, books: Iterable[Book]) -> Iterator[str]:
     yield _heading(market)
     for book in books:
         upgrade = book.upgrade
-        for day, description, position, account, other, cents in book.transactions():
+        for day, description, position, account, other, cents, *_ in book.transactions():
             code = "" if position is None else f"({position}) "
             yield (
                 f"\n{_iso(day)} {code}{description}\n"
@@ -38,7 +38,7 @@ def beancount(market: Market, books: Iterable[Book]) -> Iterator[str]:
     yield 'option "operating_currency" "USD"\n'
     for book in books:
         names: dict[Account, str] = {}
-        for day, description, position, account, other, cents in book.transactions():
+        for day, description, position, account, other, cents, *_ in book.transactions():
             if account not in names or other not in names:
                 yield from _open(book.upgrade, (account, other), day, names)
             event = "" if position is None else f"  position: {position}\n"

@@ -25,6 +25,7 @@ class Links:
         self._clocks = clocks(request)
         self._party = request.query_params.get("party", "").strip()
         self._month = request.query_params.get("month", "").strip()
+        self._period = {end: request.query_params.get(end, "").strip() for end in ("from", "to")}
         self._explained = catalog.report_named(report).links if report else {}
         self._readable = reader.reports()
 
@@ -46,6 +47,8 @@ class Links:
         if options.get("as_of") == date_of(today()) and "as_of" not in self._clocks:
             # Naming the default would make it the view, and balances may not reach it.
             del options["as_of"]
+        if name == "explain roll-forward":
+            options |= self._period
         if name == "explain invoice":
             options["month"] = self._month
         if self._reader.holder.party is not None:
