@@ -45,6 +45,7 @@ import projections.forecast.endings
 import projections.forecast.schedule
 import projections.general_ledger.double_entry
 import projections.general_ledger.entries
+import projections.general_ledger.roll_forward
 import projections.imbalance.reports
 import projections.interest.rates
 import projections.interest.worksheet
@@ -69,6 +70,7 @@ import projections.statements.statement
 import projections.subledger.accounts
 import projections.subledger.aging
 import projections.subledger.balance_history
+import projections.subledger.disputes
 import projections.subledger.invoice_aging
 import projections.subledger.plans
 import projections.subledger.unpaid
@@ -156,6 +158,8 @@ class _Reports:
     @overload
     def report(self, name: Literal['diff'], /, *, since: str, until: str | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.audit.changes.Moved]: ...
     @overload
+    def report(self, name: Literal['disputes'], /, *, as_of: datetime.date | str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.subledger.disputes.DisputeRow]: ...
+    @overload
     def report(self, name: Literal['explain access-fee'], /, *, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
     def report(self, name: Literal['explain accounts'], /, *, party: str, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
@@ -206,11 +210,13 @@ class _Reports:
     @overload
     def report(self, name: Literal['explain net-rr'], /, *, upgrade: str, party: str | None = ..., as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
-    def report(self, name: Literal['explain payout'], /, *, party: str, date: datetime.date | str, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
+    def report(self, name: Literal['explain payout'], /, *, party: str | None = ..., date: datetime.date | str, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
     def report(self, name: Literal['explain pool'], /, *, year: int | str | None = ..., as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
     def report(self, name: Literal['explain recovery'], /, *, upgrade: str, month: str, as_of: datetime.date | str | None = ..., study: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
+    @overload
+    def report(self, name: Literal['explain roll-forward'], /, *, from_: datetime.date | str | None = ..., to: datetime.date | str | None = ..., provider: bool | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
     def report(self, name: Literal['explain roll-in'], /, *, upgrade: str, party: str, as_of: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.report.steps.Step]: ...
     @overload
@@ -285,6 +291,8 @@ class _Reports:
     def report(self, name: Literal['resettlement'], /, *, month: str | None = ..., from_: str | None = ..., to: str | None = ..., all_: bool | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.invoicing.resettlement.Resettled]: ...
     @overload
     def report(self, name: Literal['resettlement by-party'], /, *, month: str | None = ..., from_: str | None = ..., to: str | None = ..., all_: bool | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.invoicing.resettlement.PartyResettled]: ...
+    @overload
+    def report(self, name: Literal['roll-forward'], /, *, from_: datetime.date | str | None = ..., to: datetime.date | str | None = ..., provider: bool | None = ..., as_of: datetime.date | str | None = ..., upgrade: str | None = ..., party: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.general_ledger.roll_forward.RolledAccount] | projections.report.table.Table[projections.general_ledger.roll_forward.RolledProviderAccount]: ...
     @overload
     def report(self, name: Literal['rto access'], /, *, as_of: datetime.date | str | None = ..., customer: str | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.rto.access.AccessRow]: ...
     @overload
@@ -431,6 +439,10 @@ class Ledger(_Reports):
         A file may be CSV, TSV, a workbook, JSON or JSON Lines, or an OASIS reservation export. Rows
         that are already in the ledger are skipped, so posting twice is safe. What is probably not as
         it was meant is a doubt: it stops the batch, and names its answers."""
+    def reissue(self, party: str, *, month: str, amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
+        """Issue an invoice again with today's names and addresses. Its number and lines stay.
+
+        From then on it is printed and mailed with those details, and marked as reissued."""
     def replay(self, as_of: datetime.date | str | None = ..., *, upgrade: str | None = ..., party: str | None = ..., everything: bool | None = ..., known_at: int | datetime.date | str | None = ...) -> projections.report.table.Table[projections.crediting.balances.Balance]:
         """Give `balances` from the first event, with no cache, and rebuild the checkpoints."""
     def restore(self, path: str | pathlib.Path) -> projections.audit.verification.Anchor:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ledger.bank.events import BANK
 from ledger.core.days import Day, month_end
-from ledger.core.errors import LedgerError
+from ledger.core.errors import CannotSettle, LedgerError
 from ledger.core.streams import Stale, made_stale_by
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
@@ -36,9 +36,14 @@ def provider_changes(before: LogView, after: LogView, day: Day) -> Iterator[Acco
 
     Until the provider's book has begun, the upgrades' figures tell all that there is to tell.
     """
-    if not any(ProviderBook(log, day).has_begun for log in (after, before)):
+    books = [ProviderBook(log, day) for log in (before, after)]
+    if not any(book.has_begun for book in books):
         return
-    was, now = (accrued_book(log, day).transactions for log in (before, after))
+    try:
+        was, now = (accrued_book(log, day).transactions for log in (before, after))
+    except CannotSettle:
+        # What is due needs a rate or a factor that one of them lacks. The cash needs none.
+        was, now = (book.recorded() for book in books)
     opening, moved = Counter[Account](), Counter[Account]()
     positions = defaultdict[Account, set[int]](set)
     for account, side in _sides(was):

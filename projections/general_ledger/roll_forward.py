@@ -183,13 +183,12 @@ def _of_provider(log: LogView, first: Day, last: Day) -> list[RolledProviderAcco
             rows[account] = Counter(opening=was, **movements)
         elif heading == RECEIVABLE and (was or any(movements.values())):
             rows |= _by_side(party, was, movements)
-    columns = RolledProviderAccount._fields[2:-1]
-    return [
-        RolledProviderAccount(
-            *account, *(dollars(rows[account][c]) for c in columns), dollars(rows[account].total())
-        )
-        for account in in_chart_order(rows)
-    ]
+    return [_provider_row(account, rows[account]) for account in in_chart_order(rows)]
+
+
+def _provider_row(account: Account, cents: Counter[str]) -> RolledProviderAccount:
+    figures = {column: dollars(cents[column]) for column in ("opening", *Kind, "reclassified")}
+    return RolledProviderAccount(*account, **figures, closing=dollars(cents.total()))
 
 
 def _by_side(

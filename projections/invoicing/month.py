@@ -13,7 +13,7 @@ from ledger.crediting.events import CreditPaid
 from ledger.general_ledger.events import BOOKED, EntryBooked
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
-from ledger.invoicing.events.mail import InvoiceSent
+from ledger.invoicing.events.mail import InvoiceReissued, InvoiceSent
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.aggregates import IssuedAggregate
@@ -37,12 +37,12 @@ _OWN_STEPS = (
     GapsAnswered,
     InvoiceSent,
     EntryBooked,
+    InvoiceReissued,
 )
 _CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}
-_NO_INPUT |= {
-    kind.type_name for kind in (*BankEvent.__subclasses__(), AccessGranted, AccessRevoked)
-}
+_NO_INPUT |= {kind.type_name for kind in BankEvent.__subclasses__()}
+_NO_INPUT |= {AccessGranted.type_name, AccessRevoked.type_name}
 
 
 class Since(NamedTuple):
