@@ -19,6 +19,7 @@ from commands.access.tables import grants
 from commands.access.tokens import Holder, Token
 from ledger.core.errors import LedgerError, nearest, quoted
 from ledger.core.names import folded
+from ledger.events.batch import PERSON_REVOKE
 from ledger.events.fields import read_name
 from ledger.posting.application import LedgerApplication
 from ledger.store.database import Database
@@ -110,7 +111,7 @@ def revoke(ledger: LedgerApplication, which: str) -> tuple[Grant, list[Token]]:
         for token in tokens.listed(ledger.database)
         if token.status == "active" and folded(token.holder) == folded(chosen.name)
     ]
-    tokens.end(ledger, "person revoke", chosen.id, *(token.id for token in held))
+    tokens.end(ledger, PERSON_REVOKE, chosen.id, *(token.id for token in held))
     return chosen, held
 
 

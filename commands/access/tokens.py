@@ -13,6 +13,7 @@ from commands.access import tables
 from commands.access.tables import tokens
 from ledger.access.events import ACCESS, AccessGranted, AccessRevoked
 from ledger.core.errors import LedgerError, nearest, quoted
+from ledger.events.batch import PERSON_GRANT, TOKEN_CREATE, TOKEN_REVOKE
 from ledger.events.fields import read_name
 from ledger.posting.application import LedgerApplication
 from ledger.store.database import Database
@@ -109,7 +110,7 @@ def add(
         issuer=issuer,
         identity=identity,
     )
-    ledger.record_fact(connection, "token create" if secret else "person grant", [granted])
+    ledger.record_fact(connection, TOKEN_CREATE if secret else PERSON_GRANT, [granted])
     return Holder(number, name, role, party)
 
 
@@ -122,7 +123,7 @@ def listed(database: Database) -> Table[Token]:
 def revoke(ledger: LedgerApplication, which: str) -> Token:
     """By number, or by its holder's name. Returns the token as it was before."""
     token = _chosen(listed(ledger.database), which)
-    end(ledger, "token revoke", token.id)
+    end(ledger, TOKEN_REVOKE, token.id)
     return token
 
 

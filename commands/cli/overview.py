@@ -13,8 +13,8 @@ SECTIONS = {
         "send": "Mail each party its invoice and its statement.",
         "bank import": "Record the cash that came in, from the bank's report.",
         "payout": "Pay the credits that are funded, and list the sums to send.",
-        "gl post": "Book the month's journal entry for the general ledger.",
         "accounts": "Show what each party owes, and what is overdue.",
+        "gl": "Show or book the month's entry for the general ledger.",
     },
     "To begin": {
         "demo": "Build a sample ledger, and show its main reports.",
@@ -54,7 +54,6 @@ SECTIONS = {
         "reissue": "Issue an invoice again, with today's name and address.",
     },
     "For controllers": {
-        "gl": "Show or book a month's journal entry.",
         "roll-forward": "Show how each balance moved from one day to another.",
         "trial-balance": "Show each double-entry account's debit or credit.",
     },

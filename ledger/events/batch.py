@@ -19,6 +19,9 @@ from ledger.events.base import Event, Part
 BATCH = StreamKind("batch", Stale.NOTHING)
 # The actions whose events other code asks for by name.
 INIT, POST, CLOSE, PAY, PAYOUT = "init", "post", "close", "pay", "payout"
+# Those that only say who may come in.
+ACCESS_ACTIONS = "token create", "token revoke", "person grant", "person revoke"
+TOKEN_CREATE, TOKEN_REVOKE, PERSON_GRANT, PERSON_REVOKE = ACCESS_ACTIONS
 # The kinds of name by which the index finds a record.
 BY_ACTION, BY_REFERENCE, BY_KEY = "batch action", "batch reference", "batch key"
 BY_FILE, BY_FEATURE = "batch file", "batch with"

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Table, select
 
 from ledger.core.errors import DamagedExport, LedgerError, Source, UnreadableEvent
 from ledger.core.wording import Message, Option, Run
-from ledger.events.batch import INIT
+from ledger.events.batch import ACCESS_ACTIONS, INIT
 from ledger.events.registry import is_readable
 from ledger.store import bulk, tables
 from ledger.store.address import locate
@@ -34,7 +34,7 @@ class Contents(NamedTuple):
 
 
 def restore(database: Database, contents: Contents) -> Record:
-    """A ledger that has only what `init` posted counts as empty. Gives the last record."""
+    """A ledger that has only what `init` posted, and tokens, is empty. Gives the last record."""
     path = database.address.path
     if path is None or os.path.lexists(path):
         return _fill(database, contents)
@@ -144,6 +144,8 @@ def _insert(connection: Connection, mapper: EntryMapper, records: Records) -> Re
 
 def _is_empty(database: Database) -> bool:
     recorder = ChainRecorder(database)
-    head = recorder.head()
-    posting = Batches(recorder, head).containing(head)
+    batches = Batches(recorder, head := recorder.head())
+    posting = batches.containing(head)
+    while posting is not None and posting.action in ACCESS_ACTIONS:
+        posting = batches.containing(posting.first - 2)
     return posting is not None and posting.action == INIT

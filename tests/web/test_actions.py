@@ -90,7 +90,7 @@ def test_an_imports_form_takes_a_file_and_is_previewed_before_it_posts(portal):
     desk, file = portal.client("desk"), {"path": ("r.csv", b"quarter,rate\n2026Q4,6.5\n")}
     page = desk.post("/do/interest-import", files=file, follow_redirects=True)
     assert "2026Q4 at 6.5%" in text_of(page)
-    assert portal.ledger.log()[-1].type == "PartyRegistered"
+    assert portal.ledger.log()[-1].type == "AccessGranted"
     desk.post(f"{page.url.path}/confirm", data=hidden_fields(page))
     assert portal.ledger.log()[-1].source == "r.csv, line 2"
 

@@ -39,7 +39,7 @@ def ask(portal, client, route, body=None, status=200):
 
 
 def types_in(portal, count):
-    return [row.type for row in portal.ledger.log()[-count:]]
+    return [row.type for row in portal.ledger.log() if row.type != "AccessGranted"][-count:]
 
 
 def test_the_api_runs_a_month(portal):

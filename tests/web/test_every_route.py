@@ -82,6 +82,7 @@ ROUTES = {
     "POST /api/v1/reverse": (DESK, {}, 400),
     "POST /api/v1/correct": (DESK, {}, 400),
     "POST /api/v1/review": (DESK, {}, 400),
+    "POST /api/v1/gl/post": (DESK, {}, 400),
     "POST /api/v1/send": (DESK, {}, 400),
     "POST /api/v1/bank/import": (DESK, {}, 400),
     "POST /api/v1/bank/match": (DESK, {}, 400),

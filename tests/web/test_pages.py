@@ -85,10 +85,11 @@ def test_explanations_are_linked_from_columns_that_exist():
     linked = {name: report.links for name, report in catalog.reports().items() if report.links}
     assert "balances" in linked
     for name, finders in linked.items():
-        (row_type,) = get_args(get_type_hints(catalog.report_named(name).load())["return"])
-        assert finders.keys() <= set(row_type._fields)
-        if name not in ("statement", "invoice"):
-            for finder in finders.values():
+        returned = get_type_hints(catalog.report_named(name).load())["return"]
+        tables = get_args(returned) if get_args(get_args(returned)[0]) else [returned]
+        for (row_type,) in map(get_args, tables):
+            assert finders.keys() <= set(row_type._fields)
+            for finder in finders.values() if name not in ("statement", "invoice") else ():
                 target, options = finder(row_type._make(row_type._fields))
                 assert options.keys() <= query_options(catalog.report_named(target).load()).keys()
 

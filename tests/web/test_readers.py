@@ -156,10 +156,10 @@ def test_many_differences_come_in_pages_for_whoever_sent_the_file(market):
 def test_a_statements_footer_is_an_anchor(market, cli):
     content = market.statement_file("PS1", "pdf", to="2007-03-31").content
     text = PdfReader(io.BytesIO(content)).pages[0].extract_text()
+    digest = market.view().hash
     footer, auditor = text[text.index("Interest: ") :], Portal(market).client("auditor")
     assert "Every check passed" in text_of(auditor.get("/audit/verify", params={"anchors": footer}))
     cli("verify", "--anchor", footer)
-    digest = market.view().hash
     for wrong, status in ((digest[::-1], 1), (digest[:-1], 2)):
         cli("verify", "--anchor", footer.replace(digest, wrong), status=status)
 
