@@ -31,6 +31,8 @@ class Column:
     absent: str = ""
     # A dict, whose items JSON gives as fields of the row itself.
     spread: bool = False
+    # Its values are alternatives, so a table in sections by it has no total over them.
+    alternatives: bool = False
 
 
 Dollars = Annotated[Decimal, Column(total=True)]
@@ -56,6 +58,17 @@ class Table(list[Row]):
         self.group_by = group_by
         self.notes = list(notes)
         self.warnings = list(warnings)
+
+    def part(self, first: int = 0, stop: int | None = None) -> "Table[Row]":
+        """A new table with some of the rows, or all of them, and the same title and remarks."""
+        return Table(
+            self.row_type,
+            self[first:stop],
+            self.title,
+            group_by=self.group_by,
+            notes=self.notes,
+            warnings=self.warnings,
+        )
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Money and MW as floats and days as datetimes, so that they plot. The rows stay exact."""

@@ -5,8 +5,9 @@ from decimal import Decimal
 from heapq import nlargest
 from typing import Any
 
-from commands.output.documents.chart import balance_chart
+from commands.output.documents.chart import balance_chart, bar_chart
 from commands.output.documents.model import (
+    Bars,
     Block,
     Cell,
     Chart,
@@ -20,6 +21,7 @@ from commands.output.documents.model import (
 
 # A column of text wraps if it holds a longer cell than this.
 _LONGEST_UNWRAPPED = 24
+_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 
 
 def laid_out(document: Document) -> dict[str, Any]:
@@ -61,6 +63,8 @@ def _block(block: Block) -> dict[str, Any]:
         svg = balance_chart(block.points, block.marked_from)
         title = block.title + (", with this period shaded" if block.marked_from else "")
         return {"kind": "chart", "title": title, "svg": svg}
+    if isinstance(block, Bars):
+        return {"kind": "chart", "title": block.title, "svg": bar_chart(block.grid)}
     if isinstance(block, Figures):
         figures = [{"label": item.label, "text": cell_text(item.value)} for item in block.items]
         return {"kind": "figures", "figures": figures}
@@ -86,10 +90,11 @@ def _grid(grid: Grid) -> dict[str, Any]:
 
 def _column(heading: Heading, texts: list[str]) -> dict[str, Any]:
     long = not heading.figures and any(len(text) > _LONGEST_UNWRAPPED for text in texts)
+    shapes = {text.translate(_DIGITS_AS_ZERO) for text in {*texts}}
     return {
         "label": heading.label,
         "figures": heading.figures,
         "wrap": heading.wrap or long,
         # Enough cells to measure the column by: letters differ in width, and digits do not.
-        "longest": nlargest(1 if heading.figures else 8, dict.fromkeys(texts), key=len),
+        "samples": nlargest(1, texts, key=len) if heading.figures else sorted(shapes),
     }

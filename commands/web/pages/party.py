@@ -24,7 +24,9 @@ from commands.web.problems import Problem, as_problem
 from ledger.core.caching import cached_property
 from ledger.core.days import date_of, month_of, quarter_span
 from ledger.core.errors import LedgerError
-from projections.forecast.endings import Forecast, forecast_and_balance
+from projections.forecast.endings import Forecast
+from projections.forecast.prospects import prospects
+from projections.forecast.upcoming import Upcoming
 from projections.report.table import Table
 from projections.statements.detail import balance_history
 
@@ -47,6 +49,7 @@ def party(request: Request, reader: CallersReader) -> Response:
         Section("Adding up what is due", "party_due.html", page.due),
         Section("Working out the forecast", "party_ahead.html", page.ahead),
         Section("Offering the statement", "party_statement.html", dict),
+        Section("Looking ahead", "upcoming.html", page.upcoming),
         Section("Listing the details", "party_details.html", page.details),
     ]
     first, last = last_quarter(reader.day)
@@ -79,6 +82,7 @@ class _Ahead(NamedTuple):
     """`trouble` says why there is no forecast."""
 
     forecast: Table[Forecast]
+    upcoming: Table[Upcoming] | None
     points: list[Any]
     trouble: str | None = None
 
@@ -134,9 +138,16 @@ class _Page:
         return {
             "accounts": self._accounts(),
             "ahead": self._ahead,
-            "outcomes": figures.outcomes(self._ahead.forecast, self._reader.day),
+            "outcomes": figures.outcomes(
+                self._ahead.forecast, self._report("balances"), self._reader.day
+            ),
             "chart": Markup(balance_chart(history, estimate=estimate)) if history else None,
         }
+
+    def upcoming(self) -> dict[str, Any]:
+        """From the forecast's own run, if there is one."""
+        rows = self._ahead.upcoming if self._forecasts else self._report("upcoming")
+        return {"upcoming": rows, "party": self._name}
 
     def details(self) -> dict[str, Any]:
         left_out = {"invoices"} if self._forecasts else {"invoices", "forecast"}
@@ -171,9 +182,9 @@ class _Page:
     @cached_property
     def _ahead(self) -> _Ahead:
         try:
-            return _Ahead(*self._reader.call(forecast_and_balance, "party", self._options))
+            return _Ahead(*self._reader.call(prospects, "party", self._options))
         except LedgerError as error:
-            return _Ahead(Table(Forecast, [], "No forecast"), [], as_problem(error).message)
+            return _Ahead(Table(Forecast, [], "No forecast"), None, [], as_problem(error).message)
 
     def _report(self, name: str) -> Table[Any]:
         if name not in self._reports:

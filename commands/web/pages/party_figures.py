@@ -71,7 +71,7 @@ class Account(NamedTuple):
     written_off: _IfAny
     balance: Annotated[Decimal, Column("Left to recover", total=True)]
     status: str
-    ends: Annotated[dt.date, Column("End date")]
+    ends: Annotated[dt.date | None, Column("End date")]
 
 
 class Outcome(NamedTuple):
@@ -168,17 +168,21 @@ def accounts(balances: Table[Balance]) -> Table[Account]:
     return Table(Account, rows, balances.title, notes=balances.notes)
 
 
-def outcomes(forecast: Iterable[Forecast], day: dt.date) -> list[Outcome]:
-    """Latest first."""
+def outcomes(forecast: Iterable[Forecast], now: Iterable[Balance], day: dt.date) -> list[Outcome]:
+    """Latest first. The forecast has what is still to come, and the balances what is past."""
     groups = defaultdict(list)
+    past = {row.upgrade: row for row in now if row.ends and row.ends <= day}
     for row in forecast:
-        groups[row.status, row.date <= day].append(row)
+        if ended := past.get(row.upgrade):
+            row = row._replace(rolled_in=ended.rolled_in, written_off=ended.written_off)
+        if row.date:
+            groups[row.status, row.date <= day].append(row)
     summed = (
         Outcome(
             status,
             is_past,
             upgrades=[row.upgrade for row in rows],
-            date=max(row.date for row in rows),
+            date=max(row.date for row in rows if row.date),
             rolled_in=total(rows, "rolled_in"),
             written_off=total(rows, "written_off"),
         )
