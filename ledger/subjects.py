@@ -19,6 +19,7 @@ from importlib import import_module
 from types import ModuleType
 
 SUBJECTS = (
+    "access",
     "approval",
     "atc",
     "audit",
@@ -28,6 +29,7 @@ SUBJECTS = (
     "cutover",
     "factors",
     "forecast",
+    "general_ledger",
     "imbalance",
     "interest",
     "invoicing",

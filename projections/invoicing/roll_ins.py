@@ -36,7 +36,7 @@ def roll_in_charges(log: LogView, last: Day, party: str | None = None) -> Iterat
     cutover = cutover_day(log)
     rolled_in = [one.name for one in upgrades if one.rolled_in and cutover < one.ends <= last]
     for upgrade, accounts in settle(market, rolled_in, last, Settlement.totals).items():
-        day, payer = market.upgrades[upgrade].ends, _payer(market, upgrade)
+        day, payer = market.upgrades[upgrade].ends, roll_in_payer(market, upgrade)
         for funder, totals in accounts.items():
             if totals.rolled_in and funder != payer:
                 sides = _sides(upgrade, day, payer, funder, totals.rolled_in)
@@ -84,7 +84,7 @@ def _owner(market: Market, upgrade: str) -> str | None:
     return terms.owner if terms else None
 
 
-def _payer(market: Market, upgrade: str) -> str:
+def roll_in_payer(market: Market, upgrade: str) -> str:
     log, owner = market.log, _owner(market, upgrade)
     if owner is None or not all(
         map(log.batches.is_recorded, _paid_by_provider(log).get(upgrade, ()))

@@ -108,6 +108,8 @@ class StatedCredit(NamedTuple):
     position: int
     is_advice: bool = False
     outside_payer: str | None = None
+    # A forecast made it up, so it stops where its payee has no room.
+    is_assumed: bool = False
 
 
 class Repayment(NamedTuple):

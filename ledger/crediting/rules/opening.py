@@ -143,7 +143,7 @@ class CreditsPaidUnknown(CannotSettle):
 
 
 def require_credits_paid(opening: Opening, upgrade: Upgrade, day: Day, uses: Iterable[Use]) -> None:
-    """For what happens on `day`. Posting refuses it, but a forecast or a late service can bring it."""
+    """Posting refuses such a day, but a forecast or a service posted later can bring one."""
     had_service = {service.customer for service, _ in uses if service.first <= opening.day}
     for one in divisions(upgrade, opening.day):
         is_at_stake = one.day == day and one.funder in had_service
