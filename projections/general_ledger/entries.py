@@ -16,6 +16,7 @@ from ledger.core.days import date_of, month_end, month_of
 from ledger.core.errors import LedgerError
 from ledger.core.money import dollars, to_cents
 from ledger.core.wording import Given, Message, Run
+from ledger.cutover.old_books import cutover_day
 from ledger.general_ledger.events import BOOKED, BookedRow, EntryBooked
 from ledger.store.entry import of_type
 from ledger.store.view import LogView, once_a_view
@@ -99,7 +100,7 @@ def draft(log: LogView, month: str) -> Table[EntryRow]:
             debit=dollars(max(cents, 0)),
             credit=dollars(max(-cents, 0)),
             for_month=label,
-            memo=f"Change to {label}, booked before" if label <= last else f"Activity of {label}",
+            memo=_memo(log, label, last),
         )
         for label in sorted(movements, key=lambda label: (label != month, label))
         for account in in_chart_order(movements[label])
@@ -110,6 +111,13 @@ def draft(log: LogView, month: str) -> Table[EntryRow]:
     if passed := sorted({row.for_month for row in rows if last < row.for_month < month}):
         table.notes.append(f"It also covers {month_range(passed)}, which no entry has yet.")
     return table
+
+
+def _memo(log: LogView, month: str, last_booked: str) -> str:
+    if month <= last_booked:
+        return f"Change to {month}, booked before"
+    is_old = month_end(month) <= cutover_day(log)
+    return "Brought forward from the old books" if is_old else f"Activity of {month}"
 
 
 def require_bookable(log: LogView, month: str) -> None:

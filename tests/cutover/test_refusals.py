@@ -150,7 +150,7 @@ def test_an_old_number_must_be_the_partys_and_cannot_vanish_under_a_receipt(desk
         desk.reverse("NOV")
     desk.close(1)
     assert_stopped(
-        desk, [unpaid("5", month="2024-03", invoice="INV-1")], "has issued INV-000001 itself"
+        desk, [unpaid("5", payer="Cedar", invoice="INV-1")], "has issued INV-000001 itself"
     )
 
 

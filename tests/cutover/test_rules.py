@@ -268,3 +268,30 @@ def test_an_export_leaves_out_the_sums_that_were_never_brought_forward(facts, tm
     mesa = json.loads((tmp_path / "opening.jsonl").read_text().splitlines()[0])
     assert (mesa["balance"], mesa["credits_paid"]) == ("6108000.00", "0.00")
     assert "interest_earned" not in mesa
+
+
+def test_the_entries_and_the_roll_forwards_start_from_what_was_brought_forward(desk):
+    desk.receive("Birch", 4_000, "01-12")
+    desk.close(1)
+    fields = "account party debit credit memo"
+    assert figures(desk.ledger, "gl entry", fields, month="2025-01")[-2:] == [
+        ("Assets:Receivable", "Birch", 20_000, 0, "Brought forward from the old books"),
+        ("Liabilities:Payable", "Mesa", 0, 20_000, "Brought forward from the old books"),
+    ]
+    fields, period = (
+        "opening brought_forward interest closing",
+        {"to": "2025-01-10", "party": "Mesa"},
+    )
+    assert figures(desk.ledger, "roll-forward", fields, from_="2024-01-01", **period) == [
+        (0, 6_000_000, 12_000, 6_012_000)
+    ]
+    assert figures(desk.ledger, "roll-forward", fields, **period) == [
+        (6_000_000, 0, 12_000, 6_012_000)
+    ]
+    fields, period = (
+        "opening brought_forward invoiced received closing",
+        {"to": "2025-01-31", "party": "Birch"},
+    )
+    assert figures(desk.ledger, "roll-forward", fields, provider=True, from_=DAY, **period) == [
+        (0, 20_000, 10_000, -4_000, 26_000)
+    ]
