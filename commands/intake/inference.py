@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Collection, Iterable, Mapping
+from pathlib import PurePath
 from typing import NamedTuple
 
 from commands.intake.blocks import IGNORED, Block
@@ -15,6 +16,7 @@ from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.cost_allocation.events.studies import ServiceRequested
 from ledger.crediting.events import ServiceCommenced
+from ledger.cutover.events import BroughtForward
 from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.events.faults import LIST_OF_TYPES
@@ -100,6 +102,8 @@ def fits(block: Block) -> list[Fit]:
     """The types that explain the most columns."""
     found = []
     for event_type in desk_types().values():
+        if issubclass(event_type, BroughtForward) and not _is_of_a_cutover(block):
+            continue
         layout, have = layout_of(event_type), matched(event_type, block, roles=True).values()
         listed = any(slot.in_list for slot in have) or (
             layout.list_field and event_type.model_fields[layout.list_field].is_required()
@@ -109,6 +113,12 @@ def fits(block: Block) -> list[Fit]:
         found.append(Fit(event_type, own, sum(slot not in have for slot in needed)))
     most = max(fit.columns for fit in found)
     return sorted((fit for fit in found if fit.columns == most), key=lambda fit: fit.lacking)
+
+
+def _is_of_a_cutover(block: Block) -> bool:
+    """Only its name can say so, since a list of payments has the headings of an unpaid one."""
+    name = key_of(block.source.sheet or PurePath(block.source.file).name)
+    return any(word in name for word in ("opening", "broughtforward", "cutover", "unpaid"))
 
 
 def inferred(block: Block) -> type[Event] | None:

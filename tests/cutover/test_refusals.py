@@ -161,3 +161,13 @@ def test_an_export_needs_a_quarters_end_that_the_ledger_has(desk, tmp_path, day,
     with pytest.raises(LedgerError, match=cause):
         desk.ledger.export("opening", tmp_path / "opening.xlsx", as_of=day)
     assert not (tmp_path / "opening.xlsx").exists()
+
+
+def test_only_its_name_makes_a_table_part_of_a_cutover(facts, tmp_path):
+    rows = f"Date,Upgrade,Payer,Payee,Amount,Invoice\n{DAY},Elm,Birch,Mesa,10.00,TX-1\n"
+    for name, posted in (("payments", "CreditPaid"), ("unpaid", "UnpaidBroughtForward")):
+        (tmp_path / f"{name}.csv").write_text(rows)
+        receipt = facts.ledger.post_files(
+            tmp_path / f"{name}.csv", accept="incomplete", dry_run=True
+        )
+        assert [entry.type for entry in receipt.entries] == [posted]
