@@ -125,6 +125,7 @@ def inferred(block: Block) -> type[Event] | None:
     """The one type that fits best. The sheet's name may settle a tie, but never overrules a fit."""
     best = fits(block)
     named = [fit for fit in best if hinted(fit.event_type, block)]
+    named = [fit for fit in best if issubclass(fit.event_type, BroughtForward)] or named
     if len(among := named or best) > 1:
         return None
     fit, width = among[0], sum(key != IGNORED and bool(key) for key in block.keys)

@@ -164,7 +164,7 @@ def test_an_export_needs_a_quarters_end_that_the_ledger_has(desk, tmp_path, day,
 
 
 def test_only_its_name_makes_a_table_part_of_a_cutover(facts, tmp_path):
-    rows = f"Date,Upgrade,Payer,Payee,Amount,Invoice\n{DAY},Elm,Birch,Mesa,10.00,TX-1\n"
+    rows = f"Date,Upgrade,Payer,Payee,Amount\n{DAY},Elm,Birch,Mesa,10.00\n"
     for name, posted in (("payments", "CreditPaid"), ("unpaid", "UnpaidBroughtForward")):
         (tmp_path / f"{name}.csv").write_text(rows)
         receipt = facts.ledger.post_files(
