@@ -41,7 +41,7 @@ _TYPES = {
     **dict.fromkeys(("number", "money"), "decimal.Decimal | int | str"),
     **dict.fromkeys(("count", "reference", "references"), "int | str"),
     **dict.fromkeys(("path", "file", "files"), _PATH),
-    **dict.fromkeys(("kinds", "lines"), _SEVERAL),
+    **dict.fromkeys(("kinds", "lines", "parties"), _SEVERAL),
     **dict.fromkeys(("words", "matches", "answers", "headings"), f"Mapping[str, Any] | {_SEVERAL}"),
     **dict.fromkeys(("values", "changes"), "Mapping[str, Any]"),
     "flag": "bool",

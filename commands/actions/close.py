@@ -7,9 +7,11 @@ from commands.actions.receipt import Receipt
 from commands.catalog.month import Close
 from commands.memory import give_back_memory
 from ledger.core.doubts import Doubt, DoubtKind
-from ledger.core.errors import Source, counted
+from ledger.core.errors import LedgerError, Source, counted
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
+from ledger.core.wording import Message, Run
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.events.draft import Draft
 from ledger.posting.far_ahead import horizon
 from ledger.store.entry import of_type
@@ -22,6 +24,11 @@ from projections.report.options import month_range
 from projections.subledger.subledger import prepare_subledger
 
 _NO_ISSUER = "These invoices name no issuer. An IssuerSet puts yours on those of later closes."
+_OWN_BOOKS = Message(
+    "These are a sponsor's own books, in which no month is closed or invoiced. {} shows what is "
+    "due and what was received.",
+    Run("variance"),
+)
 
 
 def close_month(command: Close, door: Door) -> Receipt:
@@ -36,6 +43,8 @@ def close_month(command: Close, door: Door) -> Receipt:
 
 
 def _plan(log: LogView, command: Close) -> Plan:
+    if is_own_books(log):
+        raise LedgerError(_OWN_BOOKS)
     planned = closing(
         log,
         command.month,

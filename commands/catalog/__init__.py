@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 Target = tuple[str, dict[str, Any]]
 # From a row to the report that explains one of its figures.
 Link = Callable[[Any], Target | None]
+_WITH_SELECTION = "projections.crediting.selection:with_selection"
 
 
 class Report(NamedTuple):
@@ -29,7 +30,8 @@ class Report(NamedTuple):
 
     A name of two words is a subcommand. `own_rows` names the option that narrows it to one
     party's own rows; without one, a party's token may not read it. `arguments` names the options
-    that the command line takes by position.
+    that the command line takes by position. A report `of_accounts` also takes an owner, and more
+    than one party.
 
     The portal lists it by its `title` under its `topic`: those with a `rank` first, and the rest
     as they are declared. An explanation has neither. `links` says where each column leads.
@@ -44,9 +46,11 @@ class Report(NamedTuple):
     topic: "Topic | None" = None
     rank: int = sys.maxsize
     links: Mapping[str, Link] = {}
+    of_accounts: bool = False
 
     def load(self) -> Any:
-        return resolve_name(self.function)
+        function = resolve_name(self.function)
+        return resolve_name(_WITH_SELECTION)(function) if self.of_accounts else function
 
 
 class Command(NamedTuple):

@@ -24,6 +24,7 @@ ENTRIES = [
         "party",
         title="Balances yet to recover",
         topic=CREDITS,
+        of_accounts=True,
         rank=1,
         links={
             "funded": _account("statement"),
@@ -44,6 +45,7 @@ ENTRIES = [
         "party",
         title="Balances over time",
         topic=CREDITS,
+        of_accounts=True,
         links={"balance": link("statement", "upgrade", "party", to="date")},
     ),
     Report(
@@ -53,6 +55,7 @@ ENTRIES = [
         "party",
         title="Credits due each month",
         topic=CREDITS,
+        of_accounts=True,
         links={"amount": CREDIT_LINE},
     ),
     Report(
@@ -62,6 +65,7 @@ ENTRIES = [
         "party",
         title="Who pays whom in a year",
         topic=CREDITS,
+        of_accounts=True,
         # The year's amount is a step on the way to a month's credit.
         links={"amount": link("explain credit", "upgrade", "payer", "payee")},
     ),
@@ -72,6 +76,7 @@ ENTRIES = [
         "party",
         title="Shares of the revenue requirement",
         topic=CREDITS,
+        of_accounts=True,
         links={
             "share": _account("explain net-rr"),
             "net_rr": _account("explain net-rr"),
@@ -86,6 +91,7 @@ ENTRIES = [
         "party",
         title="Shares over time",
         topic=CREDITS,
+        of_accounts=True,
         links={"net_rr": link("explain net-rr", "upgrade", "party", as_of="to")},
     ),
     Report(
@@ -95,6 +101,7 @@ ENTRIES = [
         "party",
         title="An upgrade’s timeline",
         topic=CREDITS,
+        of_accounts=True,
     ),
     Report(
         "service-life",
@@ -103,6 +110,7 @@ ENTRIES = [
         "party",
         title="When crediting ends",
         topic=CREDITS,
+        of_accounts=True,
     ),
     Report(
         "repayment",
@@ -111,6 +119,25 @@ ENTRIES = [
         "party",
         title="Repayment of a generator’s advance",
         topic=CREDITS,
+        of_accounts=True,
+    ),
+    Report(
+        "variance",
+        "projections.crediting.variance:variance",
+        "--party PS1 --from 2009-01-01 --as-of 2009-12-31",
+        "party",
+        title="Due against received",
+        topic=CREDITS,
+        of_accounts=True,
+        links=dict.fromkeys(
+            ("due", "received", "difference"), link("explain variance", "upgrade", "party", "date")
+        ),
+    ),
+    Report(
+        "explain variance",
+        "projections.crediting.variance:explain_variance",
+        "--upgrade U1 --party PS1 --date 2009-03-31",
+        "party",
     ),
     _explain("net-rr", "net_rr", "--party A --as-of 2009-06-30"),
     _explain("founding-charge", "founding_charge", "--party A --month 2009-03"),

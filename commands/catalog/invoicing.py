@@ -39,6 +39,7 @@ ENTRIES = [
         "party",
         title="Who owes what, and who is overdue",
         topic=CASH,
+        of_accounts=True,
         links={
             "owed": link("explain accounts", "party"),
             "overdue": link("explain accounts", "party"),
@@ -119,6 +120,7 @@ ENTRIES = [
         "party",
         title="Unpaid invoices by days since due",
         topic=CASH,
+        of_accounts=True,
         links={"unpaid": link("explain accounts", "party")},
     ),
     Report(
@@ -128,6 +130,7 @@ ENTRIES = [
         "party",
         title="Unpaid credits by age, for each party",
         topic=CASH,
+        of_accounts=True,
     ),
     Report(
         "aging",
@@ -136,6 +139,7 @@ ENTRIES = [
         "party",
         title="Unpaid credits by age, line by line",
         topic=CASH,
+        of_accounts=True,
     ),
     Report(
         "unpaid",
@@ -144,6 +148,7 @@ ENTRIES = [
         "party",
         title="Who owes whom",
         topic=CASH,
+        of_accounts=True,
     ),
     Report(
         "resettlement by-party",

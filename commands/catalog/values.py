@@ -133,6 +133,12 @@ def _read_names(value: object) -> tuple[str, ...]:
     return _read_lines(value if isinstance(value, str) else map(str, _several(value)))
 
 
+def _read_parties(value: object) -> tuple[str, ...]:
+    """A list, or text with one on each line."""
+    lines = value.splitlines() if isinstance(value, str) else None
+    return _one_or_more(f.read_name)(lines or value)
+
+
 def _read_answers(value: object) -> dict[str, tuple[str, ...]]:
     """A row with two doubts may have an answer to each, such as "apply:sign"."""
     answers: dict[str, tuple[str, ...]] = {}
@@ -210,6 +216,7 @@ READERS: dict[str, Callable[[object], Any]] = {
     "shares": _read_shares,
     "accounts": _read_names,
     "payments": _read_names,
+    "parties": _read_parties,
     "answers": _read_answers,
     "headings": _read_headings,
     "values": _read_values,
@@ -226,6 +233,7 @@ REPEATED = {
     "shares": "NAME=AMOUNT",
     "accounts": "ACCOUNT",
     "payments": "ID",
+    "parties": "NAME",
     "answers": "PLACE=ANSWER",
     "headings": "FIELD=HEADING",
     "values": "FIELD=VALUE",

@@ -19,8 +19,9 @@ def _command(name: str, *flags: str) -> click.Command:
         chosen = [flag.replace("_", "-") for flag in flags if options.pop(flag)]
         if chosen[1:]:
             raise click.UsageError("Give either --by-party or --by-invoice.")
-        if chosen == ["by-invoice"] and options.pop("upgrade", None):
-            raise click.UsageError("An invoice is for all upgrades, so leave out --upgrade.")
+        for name in ("upgrade", "owner") if chosen == ["by-invoice"] else ():
+            if options.pop(name):
+                raise click.UsageError(f"An invoice is for all upgrades, so leave out --{name}.")
         show(open_ledger().report(" ".join([name, *chosen]), **options), format_)
 
     command = report_command(report_named(name), run)

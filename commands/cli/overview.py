@@ -31,6 +31,7 @@ SECTIONS = {
         "shares": "Show how each party's share changed over time.",
         "timeline": "List what has happened to each upgrade.",
         "service-life": "Show when crediting ends, and why.",
+        "variance": "Compare what was due with what was received.",
         "repayment": "Show the schedule that repays a generator's advance.",
         "forecast": "Estimate when each party is repaid, or try a what-if.",
     },

@@ -14,7 +14,7 @@ from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS, cho
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.cost_allocation.events.studies import ServiceRequested
-from ledger.crediting.events import ServiceCommenced
+from ledger.crediting.events import CreditAdjusted, ServiceCommenced
 from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.events.faults import LIST_OF_TYPES
@@ -114,6 +114,8 @@ def fits(block: Block) -> list[Fit]:
 def inferred(block: Block) -> type[Event] | None:
     """The one type that fits best. The sheet's name may settle a tie, but never overrules a fit."""
     best = fits(block)
+    # A payment has all the columns of an adjustment but its reason.
+    best = [fit for fit in best if not (fit.lacking and fit.event_type is CreditAdjusted)] or best
     named = [fit for fit in best if hinted(fit.event_type, block)]
     if len(among := named or best) > 1:
         return None

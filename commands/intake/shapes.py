@@ -4,6 +4,7 @@
     Request | Queued | Agreement signed | Withdrawn        an event for each date that is filled
     Upgrade | Annual RR | Life     and, on another sheet,  the terms join each payment
     Upgrade | Date | Sponsor | Amount
+    Repayment: "5-yr level"                                a way of repayment, and its years
 
 Every row keeps its own line, so a fault or a doubt points into the file as it is.
 """
@@ -14,7 +15,8 @@ from typing import NamedTuple
 
 from commands.intake import inference
 from commands.intake.blocks import IGNORED, Block
-from commands.intake.grid import Cell, is_blank, key_of
+from commands.intake.grid import Cell, is_blank, key_of, text_in
+from ledger.core.errors import quoted
 from ledger.cost_allocation.events.studies import (
     RedispatchChosen,
     RequestWithdrawn,
@@ -29,6 +31,10 @@ from ledger.events.base import Event
 _SUMMER = re.compile(
     r"(?:impacts?)?(?:mw)?(?:summer|sp)?(?:peak)?(20\d\d|\d\d(?=s))"
     r"(?:summer|sum|sp|s)?(?:peak)?(?:impacts?)?(?:mw)?"
+)
+_REPAYMENT = re.compile(
+    r"(?i)(?:(?P<years>\d\d?)[- ]?(?:yrs?|years?)\.?,? )?(?P<way>[a-z][a-z _-]{0,40}?)"
+    r"(?P<cap>[,;]? \(?(?:with a )?cap(?:ped)?\b[^,;]*(?:,\d[^,;]*)*)?"
 )
 
 
@@ -67,6 +73,7 @@ def reshaped(blocks: list[Block], notes: list[str]) -> list[Block]:
         else:
             tables += _by_summer(block, notes) or _by_milestone(block, notes) or [block]
             _notice_upgrades(block)
+        _split_repayments(block, notes)
     payments = [table for table in tables if _may_be_funding(table)]
     if any(table.is_partial for table in tables) and len(payments) == 1:
         payments[0].event_type = UpgradeFunded
@@ -168,6 +175,36 @@ def _notice_upgrades(block: Block) -> None:
         others = (at for at, key in enumerate(block.keys) if at not in matched and key != IGNORED)
         if len(funding & set(TERMS)) > 1 and not any(inference.has_dates(block, n) for n in others):
             block.event_type, block.is_partial = UpgradeFunded, True
+
+
+def _split_repayments(block: Block, notes: list[str]) -> None:
+    """A cell such as "5-yr level, cap $60k/MW" gives a way of repayment and its years.
+
+    It is left as it is, to be refused, if its row has no cap in dollars or has other years.
+    """
+    at = {s.field: n for n, s in inference.matched(UpgradeFunded, block, roles=False).items()}
+    cells = block.distinct[at["repayment"]] if "repayment" in at else ()
+    phrases = {cell: _REPAYMENT.fullmatch(text_in(cell).strip()) for cell in cells}
+    phrases = {cell: one for cell, one in phrases.items() if one and (one["years"] or one["cap"])}
+    if not phrases:
+        return
+    if "repayment_years" not in at:
+        at["repayment_years"] = len(block.keys)
+        block.add_column("repayment_years", *[""] * len(block.lines))
+    ways: dict[int, Cell] = {}
+    years: dict[int, Cell] = {}
+    for row, cell in enumerate(block.columns[at["repayment"]]):
+        if (phrase := phrases.get(cell)) is None:
+            continue
+        given = text_in(block.columns[at["repayment_years"]][row])
+        has_cap = "repayable_cap" in at and not is_blank(block.columns[at["repayable_cap"]][row])
+        if (has_cap or not phrase["cap"]) and given in ("", phrase["years"] or given):
+            ways[row], years[row] = phrase["way"], phrase["years"] or given
+            told = f"{phrase['way']} over {years[row]} years" if years[row] else phrase["way"]
+            capped = ", with the cap in its own column" if phrase["cap"] else ""
+            notes.append(f"{block.place}: read {quoted(cell)} as {told}{capped}.")
+    block.put(at["repayment"], ways)
+    block.put(at["repayment_years"], years)
 
 
 def _may_be_funding(block: Block) -> bool:

@@ -6,6 +6,7 @@ from ledger.core.days import date_of
 from ledger.core.errors import a_or_an, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Run
+from ledger.crediting.events import OWN_BOOKS
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
@@ -24,7 +25,7 @@ from ledger.subledger.events.cash import (
 )
 from ledger.subledger.events.close import INVOICES, ISSUED
 from ledger.subledger.events.disputes import DISPUTES, DisputeClosed, InvoiceDisputed
-from ledger.subledger.issued import invoice_numbered
+from ledger.subledger.issued import closed_months, invoice_numbered
 from ledger.subledger.returns import as_corrected, events_named_by, named_in
 
 RESETTLE_IT = Run("resettlement") + " shows what has changed since. The next close bills it."
@@ -156,7 +157,14 @@ def _no_invoice(entry: Entry, number: str) -> Objection:
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
 
 
+def check_own_books(state: Aggregate, batch: Batch) -> Iterator[Objection]:
+    if state.entries and (closed := closed_months(batch.stored)):
+        problem = f"This is a provider's ledger: it has invoiced {max(closed)}."
+        yield Objection(state.entries[0], "", problem, "Keep a sponsor's books in a new ledger.")
+
+
 CHECKS = [
+    Check(OWN_BOOKS, check_own_books),
     Check(INVOICES, check_close),
     Check(ISSUED, check_close),
     Check(CASH, check_cash, _returns),

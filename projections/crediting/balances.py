@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 
 from ledger.core.days import NEVER, Day, date_unless_never
 from ledger.core.money import dollars, split
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.assignments import holders
 from ledger.crediting.rules.funding import funding_shares
@@ -22,6 +23,7 @@ from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
 
 _Rare = Annotated[Decimal, Column(total=True, optional=True)]
+Owner = Annotated[str | None, Column(hidden=True, absent="No owner is named")]
 
 
 class Balance(NamedTuple):
@@ -55,6 +57,7 @@ class Balance(NamedTuple):
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", total=True, optional=True)] = (
         dollars(0)
     )
+    owner: Owner = None
 
 
 def balance_row(upgrade: Upgrade, party: str, totals: Totals, day: Day) -> Balance:
@@ -72,6 +75,7 @@ def balance_row(upgrade: Upgrade, party: str, totals: Totals, day: Day) -> Balan
         payable=dollars(totals.payable),
         status=status(upgrade, day, totals),
         ends=date_unless_never(upgrade.end_date),
+        owner=upgrade.owner,
     )
 
 
@@ -117,6 +121,18 @@ def balances(
     names, party = market.select(upgrade, party)
     found = accounts(market, names, party)
     notes = [note for name in names for note in not_repayable_notes(market.upgrades[name], party)]
-    rows = (balance_row(*account, market.day) for account in found)
-    title = f"Balances as of {market.day_in_a_title}"
-    return Table(Balance, rows, title, group_by="upgrade", notes=[*notes, *market.notes])
+    rows = [balance_row(*account, market.day) for account in found]
+    title, group_by = f"Balances as of {market.day_in_a_title}", "upgrade"
+    if _is_a_portfolio(market, names):
+        rows.sort(key=lambda row: (row.owner is None, row.owner))
+        group_by = "owner"
+    return Table(Balance, rows, title, group_by=group_by, notes=[*notes, *market.notes])
+
+
+def _is_a_portfolio(market: Market, names: Sequence[str]) -> bool:
+    """A sponsor's own books, or the advances to several utilities, have a subtotal for each."""
+    upgrades = [market.upgrades[name] for name in names]
+    owners = {upgrade.owner for upgrade in upgrades} - {None}
+    if is_own_books(market.log):
+        return bool(owners)
+    return len(owners) > 1 and all(upgrade.repayment for upgrade in upgrades)

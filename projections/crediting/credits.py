@@ -134,10 +134,7 @@ def credits(
     title = (
         f"Credits due {f'from {date_of(first)} ' if from_ else ''}through {market.day_in_a_title}"
     )
-    notes = list(market.notes)
-    if advances := sorted(u for u in {line[1] for line in lines} if market.upgrades[u].is_advance):
-        notes.append(f"On {', '.join(advances)}, the provider is repaying an advance.")
-    return Table(Credit, rows, title, group_by="month", notes=notes, warnings=warnings)
+    return Table(Credit, rows, title, group_by="month", notes=market.notes, warnings=warnings)
 
 
 def _excess(service: Service, inputs: Inputs, first: Day) -> Iterator[str]:

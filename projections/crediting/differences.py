@@ -16,7 +16,7 @@ from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
 from projections.settlement.staleness import touched_since
 
-FIGURES = tuple(name for name in Balance._fields[2:] if name not in ("status", "ends"))
+FIGURES = tuple(name for name in Balance._fields[2:] if name not in ("status", "ends", "owner"))
 NET_RR = "net_rr"
 
 # By upgrade and party, then by the figure's name.

@@ -1,6 +1,6 @@
 """What every report returns: typed rows, with what a reader should know about them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -56,6 +56,8 @@ class Table(list[Row]):
         self.group_by = group_by
         self.notes = list(notes)
         self.warnings = list(warnings)
+        # By upgrade: what people read where a row's `payer` is blank, if not its column's words.
+        self.no_payer: Mapping[str, str] = {}
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Money and MW as floats and days as datetimes, so that they plot. The rows stay exact."""

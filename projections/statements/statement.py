@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from typing import Annotated, NamedTuple
@@ -82,6 +82,8 @@ class Statement(NamedTuple):
     issuer: Details | None = None
     remarks: Sequence[str] = ()
     unpaid: list[Unpaid] | None = None
+    # By upgrade, where its owner pays the credits.
+    owners_that_pay: Mapping[str, str] = {}
 
     @property
     def opening_balance(self) -> Decimal:
@@ -188,7 +190,13 @@ def whole_statement(
     names = [account.closing.upgrade for account in accounts]
     period = Period(from_.toordinal() if from_ else ALWAYS, market.day, log.position)
     told = [*remarks(market, party, names, opening), *notices(log, party, period, upgrade)]
-    return made._replace(issuer=issuer_in(log), remarks=told)
+    return made._replace(
+        owners_that_pay={
+            n: o for n in names if (t := market.upgrades[n]).repayment and (o := t.owner)
+        },
+        issuer=issuer_in(log),
+        remarks=told,
+    )
 
 
 def statement_lines(

@@ -14,9 +14,11 @@ from ledger.core.days import Day, date_of, month_end
 from ledger.core.errors import counted
 from ledger.core.money import dollars, to_cents
 from ledger.core.wording import Option, Run
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.store.view import LogView
 from ledger.subledger.rules.lines import NOTICE_DAYS, PROVIDER, Flow, OpenLines, last_day_to_bill
 from projections.crediting.credits import Payer
+from projections.crediting.selection import OnlyOwner, with_selection
 from projections.report.options import AsOf, OnlyParty, OnlyUpgrade, month_range
 from projections.report.table import Column, Dollars, Table
 from projections.settlement.inputs import Market
@@ -116,7 +118,11 @@ def aging(
     if subledger.unbilled.differences:
         count = counted(len(subledger.unbilled.differences), "difference")
         notes.append(f"This counts {count} on closed months, which the next close will bill.")
-    warnings = list(_billing_limits(subledger, market.day))
+    if is_own_books(log):
+        # A sponsor invoices nothing.
+        rows, warnings = [row._replace(not_invoiced=dollars(0)) for row in rows], []
+    else:
+        warnings = list(_billing_limits(subledger, market.day))
     if warnings:
         catch_up = Run("close", "MONTH", Option("catch-up"))
         notes.append(catch_up + " invoices everything through MONTH.")
@@ -128,21 +134,30 @@ def aging(
 
 
 def aging_by_party(
-    log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None, party: OnlyParty = None
+    log: LogView,
+    *,
+    as_of: AsOf = None,
+    upgrade: OnlyUpgrade = None,
+    party: OnlyParty = None,
+    owner: OnlyOwner = None,
 ) -> Table[PartyAged]:
     """Unpaid credits summed by party: to pay by age, to receive, and from those what it owes."""
-    lines = aging(log, as_of=as_of, upgrade=upgrade, party=party)
+    lines = with_selection(aging)(
+        log, as_of=as_of, upgrade=upgrade, party=party and [party], owner=owner
+    )
     scope = Scope.of(log, None, party)
     day = Market(log, as_of, needs_rate=False).day
     subledger = subledger_as_of(log, day, scope, due_through(Market(log, as_of)))
     sums: dict[str, Counter[str]] = defaultdict(Counter)
+    owners = lines.no_payer if is_own_books(log) else {}
     for row in lines:
-        paying, owed = sums[row.payer or PROVIDER], row.unpaid + row.roll_in_unpaid - row.overpaid
+        paying = sums[row.payer or owners.get(row.upgrade, PROVIDER)]
+        owed = row.unpaid + row.roll_in_unpaid - row.overpaid
         paying.update({name: to_cents(getattr(row, name)) for name in (*_AGES, "overpaid")})
         paying["to_pay"] += to_cents(owed)
         sums[row.payee]["to_receive"] += to_cents(owed)
-    # One upgrade's lines cannot give what a party owes on all of them.
-    bridged = bridges(subledger) if upgrade is None else {}
+    # Some upgrades' lines cannot give what a party owes on all of them.
+    bridged = bridges(subledger) if not (upgrade or owner or is_own_books(log)) else {}
     rows = []
     for name in sorted(sums.keys() | bridged.keys(), key=lambda name: (not name, name)):
         own, account = sums[name], subledger.accounts.get(name)

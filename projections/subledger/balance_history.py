@@ -8,7 +8,7 @@ from ledger.core.days import Day, date_of, months
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.settlement import Settlement
 from ledger.store.view import LogView
-from projections.crediting.balances import balance_row, holders_of
+from projections.crediting.balances import Owner, balance_row, holders_of
 from projections.report.options import AsOf, OnlyParty, OnlyUpgrade, ToDay, check_order
 from projections.report.table import Column, Table
 from projections.settlement.inputs import Market
@@ -47,6 +47,7 @@ class DatedBalance(NamedTuple):
     status: str
     ends: dt.date | None
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", optional=True)]
+    owner: Owner
 
 
 def balance_history(

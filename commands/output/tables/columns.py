@@ -1,11 +1,12 @@
 """A row type's columns, and a value as people read it."""
 
 import datetime as dt
+from copy import copy
 from decimal import Decimal
 from typing import Any, get_type_hints
 
 from ledger.core.wording import Option, joined
-from projections.report.table import Column
+from projections.report.table import Column, Table
 
 # Fields whose values are code words, which people read with spaces.
 _CODE_WORDS = ("status", "cause", "kind", "figure")
@@ -24,6 +25,17 @@ def columns_of(row_type: type) -> dict[str, Column]:
 def _column(hint: object) -> Column:
     extras = getattr(hint, "__metadata__", ())
     return next((extra for extra in reversed(extras) if isinstance(extra, Column)), Column())
+
+
+def with_payers_named(table: Table[Any]) -> Table[Any]:
+    """For people, a line that an upgrade's owner pays has that owner as its payer."""
+    if not table.no_payer:
+        return table
+    named = copy(table)
+    named[:] = [row._replace(payer=row.payer or table.no_payer.get(row.upgrade)) for row in table]
+    if table.group_by == "payer":
+        named.sort(key=lambda row: (row.payer is None, row.payer))
+    return named
 
 
 def heading(name: str, column: Column) -> str:

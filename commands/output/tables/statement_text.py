@@ -43,5 +43,6 @@ def _unpaid_lines(statement: Statement, account: AccountStatement) -> Iterator[s
         f"Unpaid credits: {sums.receivable:,} to receive, {sums.payable:,} to pay."
     )
     for row in (row for row in rows if row.unpaid or row.overpaid):
-        verb, who = "owes" if row.unpaid else "has overpaid", row.payer or "The provider"
+        verb = "owes" if row.unpaid else "has overpaid"
+        who = row.payer or statement.owners_that_pay.get(row.upgrade, "The provider")
         yield from wrapped(f"{who} {verb} {row.payee} {row.unpaid or row.overpaid:,}.", "  ")

@@ -9,7 +9,7 @@ from itertools import groupby, zip_longest
 from operator import attrgetter
 from typing import Any
 
-from commands.output.tables.columns import columns_of, heading, is_figure, shown
+from commands.output.tables.columns import columns_of, heading, is_figure, shown, with_payers_named
 from ledger.core.progress import tracked
 from projections.report.steps import Step
 from projections.report.table import Column, Table
@@ -46,6 +46,7 @@ def text_table(table: Table[Any]) -> Iterator[str]:
     elif table.row_type is Step:
         yield from _steps(table)
     else:
+        table = with_payers_named(table)
         for block in _blocks(_lay_out(table)):
             yield ""
             yield from _block(table, block)

@@ -68,13 +68,19 @@ def example_of(report: Report) -> dict[str, str]:
 def refuse_repeats(request: Request, but_for: Collection[str] = ()) -> None:
     for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
         if count > 1 and name not in but_for:
-            raise Problem(400, f"The parameter {quoted(name)} is there twice. Give it once.")
+            raise _given_twice(name)
+
+
+def _given_twice(name: str) -> Problem:
+    return Problem(400, f"The parameter {quoted(name)} is there twice. Give it once.")
 
 
 def query_of(request: Request, but_for: Collection[str] = ()) -> dict[str, str]:
     """A form sends its empty boxes too. They count as left out."""
-    refuse_repeats(request, but_for)
-    given = request.query_params.items()
+    refuse_repeats(request, {*but_for, "party"})
+    # Several parties come as one text, with a line for each.
+    parties = "\n".join(filter(str.strip, request.query_params.getlist("party")))
+    given = {**request.query_params, "party": parties}.items()
     return {name: value for name, value in given if value.strip() and name not in but_for}
 
 
@@ -196,6 +202,8 @@ def _by_keyword(function: Callable[..., Any], query: Mapping[str, Any]) -> dict[
     for name in query.keys() - options.keys():
         hint = nearest(name, [*options, "known_at"]) or f"Use {', '.join([*options, 'known_at'])}."
         raise Problem(400, f"There is no parameter {quoted(name)}. {hint}".strip())
+    if "\n" in str(query.get("party")) and options["party"].kind != "parties":
+        raise _given_twice("party")
     return {options[name].name: value for name, value in query.items() if value is not None}
 
 

@@ -1,13 +1,14 @@
 """A report's rows as the cells of an HTML table, a page at a time and in the order asked for."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from fastapi import Request
 
-from commands.output.tables.columns import columns_of, heading, is_figure, shown
+from commands.output.tables.columns import columns_of, heading, is_figure, shown, with_payers_named
+from commands.web.access.reader import query_of
 from commands.web.pages.links import Links
 from commands.web.pages.site import url
 from commands.web.pages.wording import in_portal_words
@@ -66,7 +67,7 @@ class Paging:
 
     def __init__(self, request: Request, key: str = "", path: str = "") -> None:
         self._path, self.anchor = path or request.scope["path"], key or "rows"
-        self._query: Mapping[str, str] = {k: v for k, v in request.query_params.items() if v}
+        self._query = query_of(request)
         self._prefix = f"{key}_" if key else ""
         self.sort = self._query.get(f"{self._prefix}sort", "")
 
@@ -110,7 +111,7 @@ def grid(
     size: int = ROWS_IN_A_SECTION,
 ) -> Grid:
     """`omit` names columns that the page makes plain. With no `paging`, it has the first rows."""
-    every = columns_of(table.row_type)
+    every, table = columns_of(table.row_type), with_payers_named(table)
     sort = paging.sort if paging else ""
     key = table.group_by if sections and not sort and table.group_by not in omit else None
     columns = {

@@ -23,7 +23,8 @@ class Links:
     def __init__(self, request: Request, reader: Reader, report: str = "") -> None:
         self._reader = reader
         self._clocks = clocks(request)
-        self._party = request.query_params.get("party", "").strip()
+        party = "\n".join(request.query_params.getlist("party")).strip()
+        self._party = party if "\n" not in party else ""
         self._month = request.query_params.get("month", "").strip()
         self._explained = catalog.report_named(report).links if report else {}
         self._readable = reader.reports()

@@ -40,7 +40,7 @@ def explain_credit(
     if payee is None:
         raise LedgerError(Message("Say whose credit to explain, with {}.", Option("payee")))
     if party is None:
-        payee, payer = party_named(log, payee), payer and party_named(log, payer)
+        payee = party_named(log, payee)
     elif folded(party) not in (folded(payee), folded(payer or "")):
         raise LedgerError(f"{quoted(party)} may see only the lines that it pays or is paid.")
     party = party and party_named(log, party)
@@ -66,7 +66,11 @@ def explain_credit(
     elif due.overrefunded or (not due.point_to_point and settled.stated):
         provider = "the provider"
     wanted = folded(payer or ""), folded(payee)
+    if settled.upgrade.repayment and wanted[0] == folded(provider):
+        wanted = "", wanted[1]
     pair = next((p for p in pairs if (folded(p[0] or ""), folded(p[1])) == wanted), None)
+    if pair is None and payer and party is None:
+        party_named(log, payer)
     if pair is None:
         source = f"from {quoted(payer)}" if payer else f"from {provider}"
         raise LedgerError(

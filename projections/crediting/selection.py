@@ -1,0 +1,92 @@
+"""A portfolio's part of a report: the accounts of several parties, on one owner's upgrades.
+
+A developer has a company for each project, and projects at several utilities. A report of accounts
+is written for one party or for all. `with_selection` lets it take any number, and an `owner`.
+"""
+
+import datetime as dt
+import inspect
+from collections.abc import Callable, Sequence
+from functools import cache, wraps
+from typing import Annotated, Any, NamedTuple, Self, get_args, get_type_hints
+
+from ledger.core.days import NEVER, date_of
+from ledger.core.errors import require_known
+from ledger.core.names import folded
+from ledger.events.fields import Kind
+from ledger.store.view import LogView
+from projections.report.names import party_named
+from projections.report.table import Table
+from projections.settlement.inputs import Market
+
+OnlyOwner = Annotated[str | None, "Only the upgrades of this transmission owner or utility."]
+OnlyParties = Annotated[Sequence[str] | None, Kind("parties"), "Only this sponsor or customer."]
+
+
+class Selection(NamedTuple):
+    """None stands for all."""
+
+    parties: frozenset[str] | None
+    upgrades: frozenset[str] | None
+
+    @classmethod
+    def of(
+        cls, log: LogView, parties: Sequence[str] | None, owner: str | None, as_of: dt.date | None
+    ) -> Self:
+        selection = cls(frozenset(party_named(log, p) for p in parties) if parties else None, None)
+        if owner is None:
+            return selection
+        # A party learns of no owner but its own.
+        latest = Market(log, date_of(NEVER))
+        terms = latest.upgrades | Market(log, as_of, needs_rate=False).upgrades
+        owners = {name: terms[name].owner for name in latest.select(None, selection.only_party)[0]}
+        known = {folded(name): name for name in owners.values() if name}
+        owner = known.get(folded(owner), owner)
+        require_known("owner", owner, known.values())
+        return selection._replace(upgrades=frozenset(u for u in owners if owners[u] == owner))
+
+    @property
+    def only_party(self) -> str | None:
+        return min(self.parties) if self.parties and len(self.parties) == 1 else None
+
+    def has_upgrade(self, upgrade: str) -> bool:
+        return self.upgrades is None or upgrade in self.upgrades
+
+    def has_party(self, *parties: str | None) -> bool:
+        return self.parties is None or not self.parties.isdisjoint(parties)
+
+
+def owners_that_pay(log: LogView, as_of: dt.date | None) -> dict[str, str]:
+    """By upgrade: who pays the credits that have no payer, if not point-to-point revenue."""
+    upgrades = Market(log, as_of, needs_rate=False).upgrades.values()
+    return {one.name: one.owner or "the provider" for one in upgrades if one.repayment}
+
+
+@cache
+def with_selection(report: Callable[..., Table[Any]]) -> Callable[..., Table[Any]]:
+    """`report` takes `party` and `as_of`. It gains `owner` if its rows have an `upgrade`."""
+    signature, hints = inspect.signature(report), get_type_hints(report, include_extras=True)
+    fields = get_args(hints["return"])[0]._fields
+    sides = [side for side in ("party", "payer", "payee") if side in fields]
+    by_upgrade = "upgrade" in fields
+
+    @wraps(report)
+    def selected(log: LogView, /, *, party: OnlyParties = None, **options: Any) -> Table[Any]:
+        owner = options.pop("owner", None) if by_upgrade else None
+        selection = Selection.of(log, party, owner, options.get("as_of"))
+        table = report(log, party=selection.only_party, **options)
+        if owner:
+            table[:] = [row for row in table if selection.has_upgrade(row.upgrade)]
+        if party and not selection.only_party:
+            table[:] = [r for r in table if selection.has_party(*(getattr(r, s) for s in sides))]
+        if "payer" in fields:
+            table.no_payer = owners_that_pay(log, options.get("as_of"))
+        return table
+
+    selected.__annotations__ = hints | {"party": OnlyParties}
+    if by_upgrade:
+        added = inspect.Parameter("owner", inspect.Parameter.KEYWORD_ONLY, default=None)
+        parameters = [*signature.parameters.values(), added]
+        vars(selected)["__signature__"] = signature.replace(parameters=parameters)
+        selected.__annotations__["owner"] = OnlyOwner
+    return selected
