@@ -6,13 +6,14 @@ is written for one party or for all. `with_selection` lets it take any number, a
 
 import datetime as dt
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, wraps
 from typing import Annotated, Any, NamedTuple, Self, get_args, get_type_hints
 
 from ledger.core.days import NEVER, date_of
 from ledger.core.errors import require_known
 from ledger.core.names import folded
+from ledger.crediting.rules.model import Upgrade
 from ledger.events.fields import Kind
 from ledger.store.view import LogView
 from projections.report.names import party_named
@@ -56,10 +57,9 @@ class Selection(NamedTuple):
         return self.parties is None or not self.parties.isdisjoint(parties)
 
 
-def owners_that_pay(log: LogView, as_of: dt.date | None) -> dict[str, str]:
+def owners_that_pay(upgrades: Iterable[Upgrade]) -> dict[str, str]:
     """By upgrade: who pays the credits that have no payer, if not point-to-point revenue."""
-    upgrades = Market(log, as_of, needs_rate=False).upgrades.values()
-    return {one.name: one.owner or "the provider" for one in upgrades if one.repayment}
+    return {one.name: one.owner or "The provider" for one in upgrades if one.repayment}
 
 
 @cache
@@ -80,7 +80,8 @@ def with_selection(report: Callable[..., Table[Any]]) -> Callable[..., Table[Any
         if party and not selection.only_party:
             table[:] = [r for r in table if selection.has_party(*(getattr(r, s) for s in sides))]
         if "payer" in fields:
-            table.no_payer = owners_that_pay(log, options.get("as_of"))
+            market = Market(log, options.get("as_of"), needs_rate=False)
+            table.no_payer = owners_that_pay(market.upgrades.values())
         return table
 
     selected.__annotations__ = hints | {"party": OnlyParties}

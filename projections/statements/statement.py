@@ -19,6 +19,7 @@ from ledger.subledger.events.close import Details
 from ledger.subledger.issued import closed_months
 from projections.corrections.notices import Period, notices
 from projections.crediting.balances import Balance, balance_row
+from projections.crediting.selection import owners_that_pay
 from projections.report.options import AsOf, FromDay, OnlyUpgrade, ToDay, check_order
 from projections.report.table import Column, Table
 from projections.settlement.inputs import Market
@@ -190,13 +191,8 @@ def whole_statement(
     names = [account.closing.upgrade for account in accounts]
     period = Period(from_.toordinal() if from_ else ALWAYS, market.day, log.position)
     told = [*remarks(market, party, names, opening), *notices(log, party, period, upgrade)]
-    return made._replace(
-        owners_that_pay={
-            n: o for n in names if (t := market.upgrades[n]).repayment and (o := t.owner)
-        },
-        issuer=issuer_in(log),
-        remarks=told,
-    )
+    owners = owners_that_pay(market.upgrades[name] for name in names)
+    return made._replace(issuer=issuer_in(log), remarks=told, owners_that_pay=owners)
 
 
 def statement_lines(

@@ -14,12 +14,13 @@ from commands.catalog.topics import TOPICS
 from commands.intake import read_typed_in
 from commands.intake.examples import example_rows
 from commands.intake.kinds import desk_types, layout_of
+from commands.web.access.reader import Reader
 from commands.web.pages import forms, waiting
 from commands.web.pages.wording import in_portal_words
 from gridledger import Ledger
 from ledger.core.errors import MissingRate
 from ledger.core.progress import tell
-from projections.forecast.endings import forecast_and_balance
+from projections.forecast.prospects import prospects
 from tests.invoicing.inputs import received
 from tests.support.cli import Cli
 from tests.support.events import ROOT, funded
@@ -230,7 +231,7 @@ def test_a_sponsor_sees_who_is_late_and_tries_a_request(portal):
 
 def test_the_estimate_on_the_chart_runs_from_the_balance_to_nothing(portal):
     day = dt.date(2025, 5, 15)
-    table, points = forecast_and_balance(portal.ledger.view(), party="Mesa Wind", as_of=day)
+    table, _, points = prospects(portal.ledger.view(), party="Mesa Wind", as_of=day)
     (forecast,) = portal.ledger.report("forecast", party="Mesa Wind", as_of=day)
     assert table == [forecast]
     assert (points[0], points[-1]) == ((day, forecast.balance), (forecast.date, 0))
@@ -240,7 +241,7 @@ def test_the_estimate_on_the_chart_runs_from_the_balance_to_nothing(portal):
 @pytest.mark.parametrize("path", ["/", "/audit/verify"])
 def test_a_page_arrives_with_progress_before_its_slow_work_ends(portal, monkeypatch, path):
     release = threading.Event()
-    slow = (Ledger, "verify") if "audit" in path else (type(portal.app.state.pager), "whole")
+    slow = (Ledger, "verify") if "audit" in path else (Reader, "report")
     real = getattr(*slow)
 
     def held(*arguments, **options):

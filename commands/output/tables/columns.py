@@ -38,6 +38,10 @@ def with_payers_named(table: Table[Any]) -> Table[Any]:
     return named
 
 
+def mixes_alternatives(table: Table[Any]) -> bool:
+    return table.group_by is not None and columns_of(table.row_type)[table.group_by].alternatives
+
+
 def heading(name: str, column: Column) -> str:
     return column.heading or name.rstrip("_").replace("_", " ").capitalize()
 
