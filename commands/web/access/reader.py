@@ -168,6 +168,9 @@ class Reader:
     ) -> Any:
         """Run a projection. For a party, the option `own_rows` is always its own name."""
         given, party = _by_keyword(function, query), self.holder.party
+        has_several = "\n" in str(given.get("party"))
+        if has_several and (party or query_options(function)["party"].kind != "parties"):
+            raise _given_twice("party")
         if self.holder.role not in (DESK, AUDITOR):
             if own_rows is None or party is None:
                 raise Problem(403, "A party's token may not read this report.")
@@ -258,8 +261,6 @@ def _by_keyword(function: Callable[..., Any], query: Mapping[str, Any]) -> dict[
     for name in query.keys() - options.keys():
         hint = nearest(name, [*options, "known_at"]) or f"Use {', '.join([*options, 'known_at'])}."
         raise Problem(400, f"There is no parameter {quoted(name)}. {hint}".strip())
-    if "\n" in str(query.get("party")) and options["party"].kind != "parties":
-        raise _given_twice("party")
     return {options[name].name: value for name, value in query.items() if value is not None}
 
 
