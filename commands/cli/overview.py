@@ -14,6 +14,7 @@ SECTIONS = {
         "bank import": "Record the cash that came in, from the bank's report.",
         "payout": "Pay the credits that are funded, and list the sums to send.",
         "accounts": "Show what each party owes, and what is overdue.",
+        "gl": "Show or book the month's entry for the general ledger.",
     },
     "To begin": {
         "demo": "Build a sample ledger, and show its main reports.",
@@ -54,6 +55,10 @@ SECTIONS = {
         "disputes": "List the disputes of invoices, and what each holds back.",
         "reissue": "Issue an invoice again, with today's name and address.",
     },
+    "For controllers": {
+        "roll-forward": "Show how each balance moved from one day to another.",
+        "trial-balance": "Show each double-entry account's debit or credit.",
+    },
     "For auditors": {
         "log": "List every event, with who posted it and when.",
         "explain": "Show how a figure was worked out, step by step.",
@@ -62,7 +67,6 @@ SECTIONS = {
         "steps": "Show what each event changed for a party or an upgrade.",
         "diff": "Show which figures moved between two points in the log.",
         "reconcile": "Compare someone else's figures with the ledger's.",
-        "trial-balance": "Show each double-entry account's debit or credit.",
         "export": "Write the log or the books to a file for another program.",
         "sources": "List, fetch or erase the files that were posted.",
     },

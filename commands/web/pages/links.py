@@ -29,6 +29,7 @@ class Links:
         party = "\n".join(request.query_params.getlist("party")).strip()
         self._party = party if "\n" not in party else ""
         self._month = request.query_params.get("month", "").strip()
+        self._period = {end: request.query_params.get(end, "").strip() for end in ("from", "to")}
         self._assumed = {name: text for name, text in query_of(request).items() if name in _ASSUMED}
         self._explained = catalog.report_named(report).links if report else {}
         self._readable = reader.reports()
@@ -51,6 +52,8 @@ class Links:
         if options.get("as_of") == date_of(today()) and "as_of" not in self._clocks:
             # Naming the default would make it the view, and balances may not reach it.
             del options["as_of"]
+        if name == "explain roll-forward":
+            options |= self._period
         if hasattr(row, "case"):
             options |= self._assumed
         if name == "explain invoice":
