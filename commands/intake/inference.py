@@ -15,8 +15,12 @@ from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS, cho
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.cost_allocation.events.studies import ServiceRequested
+<<<<<<< HEAD
 from ledger.crediting.events import ServiceCommenced
 from ledger.cutover.events import BroughtForward
+=======
+from ledger.crediting.events import CreditAdjusted, ServiceCommenced
+>>>>>>> main
 from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.events.faults import LIST_OF_TYPES
@@ -124,6 +128,8 @@ def _is_of_a_cutover(block: Block) -> bool:
 def inferred(block: Block) -> type[Event] | None:
     """The one type that fits best. The sheet's name may settle a tie, but never overrules a fit."""
     best = fits(block)
+    # A payment has all the columns of an adjustment but its reason.
+    best = [fit for fit in best if not (fit.lacking and fit.event_type is CreditAdjusted)] or best
     named = [fit for fit in best if hinted(fit.event_type, block)]
     named = [fit for fit in best if issubclass(fit.event_type, BroughtForward)] or named
     if len(among := named or best) > 1:
