@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from commands import catalog
-from commands.actions.post import posting_of
 from commands.catalog.action import Action
 from commands.catalog.audit import EraseSource
 from commands.catalog.bank import BankForget, BankImport, BankMatch
 from commands.catalog.factors import ImportFactors
+from commands.catalog.general_ledger import BookEntry
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
 from commands.catalog.invoicing import Reissue
@@ -98,6 +98,7 @@ class Ledger(Reports):
         that say how, such as `type` and `columns`. An event that is already in the log is skipped.
         """
         from commands.actions.door import Door
+        from commands.actions.post import posting_of
 
         return Door(self, place="the values given").perform(posting_of(events, options))
 
@@ -111,6 +112,7 @@ class Ledger(Reports):
     forget_bank_name = _method(BankForget)
     payout = _method(Payout)
     pay = _method(Pay)
+    book_entry = _method(BookEntry)
     reissue = _method(Reissue)
     import_rates = _method(ImportRates)
     update_rates = _method(UpdateRates)
@@ -197,7 +199,7 @@ class Ledger(Reports):
 
     def export(
         self,
-        kind: Literal["log", "journal", "beancount", "trial-balance"],
+        kind: Literal["log", "journal", "beancount", "trial-balance", "opening"],
         path: str | Path,
         *,
         as_of: DayOrText = None,
@@ -205,10 +207,14 @@ class Ledger(Reports):
         known_at: KnownAt = None,
     ) -> "Exported":
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
-        from commands.export import BOOKS, export_books, export_log
+        from commands.export import BOOKS, export_books, export_log, export_opening
 
-        require_known("export", kind, ["log", *BOOKS, "trial-balance"])
+        require_known("export", kind, ["log", *BOOKS, "trial-balance", "opening"])
         day, name = read_value("date", "as-of", as_of), read_value("name", "upgrade", upgrade)
+        if kind == "opening":
+            if name:
+                raise LedgerError("A cut-over is of every upgrade. Leave out upgrade.")
+            return export_opening(self, Path(path), day, known_at)
         if kind != "log":
             return export_books(self, kind, Path(path), day, name, known_at)
         if day or name:

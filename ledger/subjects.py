@@ -19,14 +19,17 @@ from importlib import import_module
 from types import ModuleType
 
 SUBJECTS = (
+    "access",
     "approval",
     "atc",
     "audit",
     "bank",
     "cost_allocation",
     "crediting",
+    "cutover",
     "factors",
     "forecast",
+    "general_ledger",
     "imbalance",
     "interest",
     "invoicing",

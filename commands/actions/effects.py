@@ -12,8 +12,11 @@ from ledger.core.days import Day, date_of, month_of
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import CannotSettle, Fault, LedgerError, MissingRate
 from ledger.core.streams import Stale, made_stale_by
+from ledger.cutover.events import OPENING
+from ledger.cutover.old_books import cutover_day
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
+from ledger.general_ledger.events import BOOKED
 from ledger.interest.aggregates import rates_in
 from ledger.posting.application import LedgerApplication
 from ledger.posting.request import Request
@@ -37,12 +40,15 @@ TRIAL = Request("trial", Answers(accept=frozenset(DoubtKind)), typed=True)
 def posted(ledger: LedgerApplication, receipt: Receipt) -> Receipt:
     if not receipt.entries:
         return receipt
-    return _with_overpayments(LogView(ledger, receipt.entries[-1].position, cache="read"), receipt)
+    after = LogView(ledger, receipt.entries[-1].position, cache="read")
+    receipt = _with_booked_months(after.at(receipt.entries[0].position - 2), after, receipt)
+    return _with_overpayments(after, receipt)
 
 
 def tried(log: LogView, receipt: Receipt, *, with_moves: bool) -> Receipt:
     check_readable(log)
     after = log.trying(receipt.entries)
+    receipt = _with_booked_months(log, after, receipt)
     return _with_overpayments(after, _with_moves(log, after, receipt) if with_moves else receipt)
 
 
@@ -53,6 +59,14 @@ def instalments(log: LogView, entries: list[Entry]) -> Table[Any] | None:
     from projections.subledger.plans import schedule_of
 
     return schedule_of(log.trying(entries), entries)
+
+
+def opening_totals(log: LogView, entries: list[Entry]) -> Table[Any] | None:
+    if not any(map(OPENING.holds, set(map(attrgetter("stream"), entries)))):
+        return None
+    from projections.cutover.totals import control_totals
+
+    return control_totals(log.trying(entries))
 
 
 def disputes(log: LogView, entries: list[Entry]) -> list[str]:
@@ -85,6 +99,16 @@ def with_stakes(ledger: LedgerApplication, view: LogView, faults: list[Fault]) -
     return found
 
 
+def _with_booked_months(before: LogView, after: LogView, receipt: Receipt) -> Receipt:
+    # Until a month is booked, a posting starts sooner without the general ledger.
+    if not before.more_streams_than(BOOKED, 0):
+        return receipt
+    from projections.general_ledger.changes import carried_forward
+
+    warnings = carried_forward(before, after, receipt.entries)
+    return replace(receipt, warnings=receipt.warnings + warnings)
+
+
 def _with_overpayments(after: LogView, receipt: Receipt) -> Receipt:
     """The batch may be stored already, so no failure here may look like a refusal."""
     types = set(map(attrgetter("type"), receipt.entries))
@@ -109,6 +133,9 @@ def _with_moves(before: LogView, after: LogView, receipt: Receipt) -> Receipt:
     # A quarter that gets its first rate is shown to its end, or the rate would move nothing.
     latest = market.rates.last_day if market.rates.last_day > rated else latest
     day = date_of(max(market.day, min(latest, market.rates.last_day)))
+    if cutover_day(before) < market.cutover:
+        # Those of the cut-over day are the ones that the old books can confirm.
+        day = date_of(market.cutover)
     try:
         title = f"Balances that would move, as of {day}"
         if rated < day.toordinal() <= market.rates.last_day:

@@ -19,11 +19,14 @@ MAIN = "UpgradeFunded", "AggregateStudyClosed", "ServiceCommenced", "CreditPaid"
 # By package under `ledger`. Any other goes by its own name.
 _TITLES = {
     "crediting": "Other events of crediting",
+    "cutover": "Starting from opening balances",
     "events": "Corrections and the log",
     "approval": "Approval",
+    "access": "Access",
     "invoicing": CASH.title,
     "subledger": CASH.title,
     "bank": "The bank's statement",
+    "general_ledger": "The general ledger",
     "interest": RULES.title,
     "parameters": RULES.title,
     "readings": RULES.title,

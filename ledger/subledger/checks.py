@@ -6,10 +6,12 @@ from ledger.core.days import date_of
 from ledger.core.errors import a_or_an, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Run
+from ledger.crediting.events import OWN_BOOKS
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import REVERSAL, Entry, where
+from ledger.subledger import cutover_checks
 from ledger.subledger.aggregates import CashAggregate
 from ledger.subledger.disputes import invoiced_lines
 from ledger.subledger.events.cash import (
@@ -24,8 +26,9 @@ from ledger.subledger.events.cash import (
 )
 from ledger.subledger.events.close import INVOICES, ISSUED
 from ledger.subledger.events.disputes import DISPUTES, DisputeClosed, InvoiceDisputed
-from ledger.subledger.issued import invoice_numbered
+from ledger.subledger.issued import closed_months, invoice_numbered
 from ledger.subledger.returns import as_corrected, events_named_by, named_in
+from ledger.subledger.rules.numbers import serial_in
 
 RESETTLE_IT = Run("resettlement") + " shows what has changed since. The next close bills it."
 _NAME_A_PAYMENT = (
@@ -49,7 +52,7 @@ def check_cash(cash: CashAggregate, batch: Batch) -> Iterator[Objection]:
         return
     for entry, receipt in cash.events(PaymentReceived):
         for number in invoices_named(receipt.invoice) if entry.source else ():
-            if (issued := invoice_numbered(batch.stored, number)) is None:
+            if (issued := invoice_numbered(batch.view, number)) is None:
                 yield _no_invoice(entry, number)
             elif folded(party := issued.invoice.party) != folded(receipt.party):
                 problem = f"{number} was issued to {quoted(party)}."
@@ -100,7 +103,7 @@ def _returns(cash: CashAggregate, batch: Batch) -> list[str]:
 
 
 def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
-    issued = invoice_numbered(batch.stored, plans.name)
+    issued = invoice_numbered(batch.view, plans.name)
     for entry, _ in plans.events(PaymentPlanAgreed):
         if issued is None:
             yield _no_invoice(entry, plans.name)
@@ -121,7 +124,7 @@ def check_disputes(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
     for entry, event in disputes.events(InvoiceDisputed):
         if entry.source is None:
             continue
-        if (invoice := invoiced_lines(batch.stored, event.invoice)) is None:
+        if (invoice := invoiced_lines(batch.view, event.invoice)) is None:
             yield _no_invoice(entry, event.invoice)
         elif entry.day < invoice.day:
             problem = f"It is before the invoice's date, {date_of(invoice.day)}."
@@ -153,10 +156,20 @@ def check_closings(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
 
 def _no_invoice(entry: Entry, number: str) -> Objection:
     remedy = Run("invoices register") + " lists them."
+    if serial_in(number) is None:
+        either = "Write it as INV-000001, or as the old number that was brought forward."
+        return Objection(entry, "invoice", f"{quoted(number)} is not an invoice number.", either)
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
 
 
+def check_own_books(state: Aggregate, batch: Batch) -> Iterator[Objection]:
+    if state.entries and (closed := closed_months(batch.stored)):
+        problem = f"This is a provider's ledger: it has invoiced {max(closed)}."
+        yield Objection(state.entries[0], "", problem, "Keep a sponsor's books in a new ledger.")
+
+
 CHECKS = [
+    Check(OWN_BOOKS, check_own_books),
     Check(INVOICES, check_close),
     Check(ISSUED, check_close),
     Check(CASH, check_cash, _returns),
@@ -164,4 +177,5 @@ CHECKS = [
     Check(PLAN, check_plan),
     Check(DISPUTES, check_disputes),
     Check(DISPUTES, check_closings),
+    *cutover_checks.CHECKS,
 ]

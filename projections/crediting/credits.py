@@ -12,6 +12,7 @@ from ledger.crediting.rules import point_to_point_credits
 from ledger.crediting.rules.access_charge import charge_cents
 from ledger.crediting.rules.model import Line, Service, StatedCredit
 from ledger.crediting.rules.settlement import Inputs, Settlement
+from ledger.cutover.old_books import starts_later
 from ledger.factors.aggregates import MissingFactor
 from ledger.store.view import LogView
 from projections.report.options import (
@@ -134,10 +135,14 @@ def credits(
     title = (
         f"Credits due {f'from {date_of(first)} ' if from_ else ''}through {market.day_in_a_title}"
     )
-    notes = list(market.notes)
+<<<<<<< HEAD
+    notes = list(dict.fromkeys([*market.notes, *starts_later(log, first)]))
     if advances := sorted(u for u in {line[1] for line in lines} if market.upgrades[u].is_advance):
         notes.append(f"On {', '.join(advances)}, the provider is repaying an advance.")
     return Table(Credit, rows, title, group_by="month", notes=notes, warnings=warnings)
+=======
+    return Table(Credit, rows, title, group_by="month", notes=market.notes, warnings=warnings)
+>>>>>>> main
 
 
 def _excess(service: Service, inputs: Inputs, first: Day) -> Iterator[str]:

@@ -15,6 +15,7 @@ from ledger.core.money import dollars, to_cents
 from ledger.crediting.events import UpgradeFunded
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.settlement import Settlement
+from ledger.cutover.old_books import cutover_day
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 from projections.settlement.inputs import Market
@@ -25,7 +26,7 @@ def refund_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:
     """`entries` are about to be posted."""
     refunds = [pair for pair in of_type(entries, UpgradeFunded) if (pair[1].amount or 0) < 0]
     after = log.trying(entries) if refunds else log
-    for entry, refund in refunds:
+    for entry, refund in (pair for pair in refunds if pair[0].day > cutover_day(after)):
         sponsor, cents = str(refund.sponsor), -to_cents(refund.amount or 0)
         # Without a rate it cannot be told yet. Any excess falls due all the same.
         with suppress(CannotSettle):

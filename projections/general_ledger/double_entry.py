@@ -1,19 +1,22 @@
 """The movements as double entry. A party's account is a debit balance while it is owed money."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import Day, date_of
+from ledger.core.errors import LedgerError
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
+from ledger.core.wording import Message, Option
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import Journal, Movement
 from ledger.crediting.rules.settlement import Settlement
 from ledger.store.view import LogView
-from projections.general_ledger.provider_book import ProviderBook
+from projections.general_ledger.accruals import accrued_book
+from projections.general_ledger.provider_book import OPENING_BALANCES, ProviderBook
 from projections.general_ledger.transactions import Account, Book, Transaction
 from projections.report.options import AsOf, OnlyUpgrade
 from projections.report.table import Column, Table
@@ -32,6 +35,7 @@ WRITTEN_OFF = "Expenses:WrittenOff"
 
 # Each kind of movement that has one party: how it is described, and its other side.
 _ONE_PARTY = {
+    "brought_forward": ("Brought forward", OPENING_BALANCES),
     "sponsor_payment": ("Sponsor payment", FUNDING),
     "not_repayable": ("Not repayable", FUNDING),
     "founding_charge": ("Founding charge", FUNDING),
@@ -78,8 +82,11 @@ def _closing(settlement: Settlement) -> dict[Account, int]:
     """From the running totals and not the movements, so that each is a check on the other."""
     accounts, advance = settlement.totals(), settlement.upgrade.repayment is not None
     used = {party: totals for party, totals in sorted(accounts.items()) if any(totals)}
-    every: Sequence[Totals] = list(used.values())
+    opened = settlement.totals_brought_forward().values()
+    # The sums to date from before a cut-over are all in the opening account.
+    every = [*used.values(), *(Totals._make(-cents for cents in totals) for totals in opened)]
     others = {
+        OPENING_BALANCES: -sum(totals.balance for totals in opened),
         FUNDING: -sum(totals.funded for totals in every),
         REPAID if advance else POINT_TO_POINT: sum(
             totals.received - totals.paid for totals in every
@@ -131,18 +138,37 @@ class TrialBalance(NamedTuple):
 
 
 def trial_balance(
-    log: LogView, *, as_of: AsOf = None, upgrade: OnlyUpgrade = None
+    log: LogView,
+    *,
+    as_of: AsOf = None,
+    upgrade: OnlyUpgrade = None,
+    accrued: Annotated[bool, "Only the provider's accounts, with all that is due."] = False,
 ) -> Table[TrialBalance]:
     """Every account of the double-entry view with its debit or credit, for a general ledger."""
     market = Market(log, as_of)
-    settled = settle(market, market.select(upgrade, None)[0], market.day, _closing)
-    closings: dict[str | None, dict[Account, int]] = dict(settled.items())
-    if upgrade is None:
-        closings[None] = ProviderBook(log, market.day).closing()
+    closings, warnings = dict[str | None, dict[Account, int]](), list[str]()
+    if accrued:
+        refuse_an_upgrade(upgrade, Option("accrued"))
+        book = accrued_book(log, market.day)
+        closings[None], warnings = book.balances(), book.warnings
+    else:
+        closings.update(
+            settle(market, market.select(upgrade, None)[0], market.day, _closing).items()
+        )
+        if upgrade is None:
+            closings[None] = ProviderBook(log, market.day).closing()
     rows = (
         TrialBalance(name, *account, dollars(max(cents, 0)), dollars(max(-cents, 0)))
         for name, closing in closings.items()
         for account, cents in closing.items()
     )
-    title = f"Trial balance as of {market.day_in_a_title}"
-    return Table(TrialBalance, rows, title, group_by="upgrade", notes=market.notes)
+    title = f"{'Accrued trial' if accrued else 'Trial'} balance as of {market.day_in_a_title}"
+    return Table(
+        TrialBalance, rows, title, group_by="upgrade", notes=market.notes, warnings=warnings
+    )
+
+
+def refuse_an_upgrade(upgrade: str | None, option: Option) -> None:
+    if upgrade is not None:
+        told = "The provider's accounts belong to no upgrade. Give either {} or {}."
+        raise LedgerError(Message(told, option, Option("upgrade")))

@@ -4,11 +4,14 @@ from collections import Counter
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
+from ledger.access.events import AccessGranted, AccessRevoked
 from ledger.approval.events import REVIEW, ChangesReviewed, PostingApproved
 from ledger.bank.events import BankEvent
 from ledger.core.days import Month, date_of, month_named, month_of
 from ledger.core.money import dollars
 from ledger.crediting.events import CreditPaid
+from ledger.cutover.old_books import NO_CUTOVER, cutover_day
+from ledger.general_ledger.events import BOOKED, EntryBooked
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
 from ledger.invoicing.events.mail import InvoiceReissued, InvoiceSent
@@ -34,11 +37,13 @@ _OWN_STEPS = (
     InvoicesIssued,
     GapsAnswered,
     InvoiceSent,
+    EntryBooked,
     InvoiceReissued,
 )
 _CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}
 _NO_INPUT |= {kind.type_name for kind in BankEvent.__subclasses__()}
+_NO_INPUT |= {AccessGranted.type_name, AccessRevoked.type_name}
 
 
 class Since(NamedTuple):
@@ -68,6 +73,7 @@ class ClosedMonth(NamedTuple):
     receipts: int
     payouts: int
     receipts_since_payout: bool
+    last_booked: str | None
 
 
 class MonthChange(NamedTuple):
@@ -100,10 +106,11 @@ def open_and_closed(log: LogView, month: str | None = None) -> tuple[OpenMonth, 
     last = max(closed_months(log), default=None)
     after = log.streams([INVOICES.of(last)])[0].position if last else 0
     since = {name: Since(*rest) for name, *rest in log.counts_since(after)}
+    since_cutover = cutover_day(log) + 1
     if month is not None:
         opened = month_named(month)
     else:
-        opened = month_of(month_named(last).stop if last else _first_day(log))
+        opened = month_of(max(month_named(last).stop if last else _first_day(log), since_cutover))
     inputs = {name: one for name, one in since.items() if name not in _NO_INPUT}
     last_input = max((one.last_position for one in inputs.values()), default=after)
     inputs.pop(InterestRateSet.type_name, None)
@@ -153,6 +160,8 @@ def month_changes(log: LogView, month: str) -> Table[MonthChange]:
 
 def _first_day(log: LogView) -> int:
     """Where a ledger that has closed nothing starts: at the latest, last month."""
+    if (cutover := cutover_day(log)) != NO_CUTOVER:
+        return cutover + 1
     market = Market(log)
     in_service = [upgrade.in_service for upgrade in market.upgrades.values()]
     return min(*in_service or [first_charged(market)], month_of(today()).first - 1)
@@ -169,4 +178,5 @@ def _closed(log: LogView, month: str, after: int, since: dict[str, Since]) -> Cl
         receipts=receipts.events,
         payouts=payouts.events,
         receipts_since_payout=receipts.last_position > payouts.last_position,
+        last_booked=max(log.stream_names(BOOKED), default=None),
     )

@@ -3,7 +3,7 @@
 import datetime as dt
 from bisect import insort
 from collections.abc import Callable, Collection
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import itemgetter
 
 from ledger.core.caching import cached_property
@@ -12,7 +12,7 @@ from ledger.core.errors import require_known
 from ledger.core.progress import tracked
 from ledger.core.streams import name_of
 from ledger.core.wording import Run
-from ledger.crediting.aggregates.payments import payments_in
+from ledger.crediting.aggregates.payments import paid_by_hand, payments_in
 from ledger.crediting.aggregates.routes import posted_factors
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.study import Studies, studies_in
@@ -26,6 +26,8 @@ from ledger.crediting.events import (
 from ledger.crediting.rules import routes
 from ledger.crediting.rules.funding import loading_mw
 from ledger.crediting.rules.model import Payment, Service, Upgrade
+from ledger.crediting.rules.opening import Opening, StatedAccount
+from ledger.cutover.old_books import cutover_day, starts_later, stated_accounts
 from ledger.factors.aggregates import MissingFactor
 from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView, once_a_view
@@ -65,6 +67,8 @@ class Market:
         self.log = log
         self.rates = rates_in(log)
         self.day, self.notes = report_day(as_of, self.rates if needs_rate else None)
+        self.cutover = cutover_day(log)
+        self.notes += starts_later(log, self.day)
         self.fell_back = as_of is None and self.day < today()
 
     @property
@@ -160,12 +164,25 @@ class Market:
 
     def payments(self, upgrade: str, first: Day = ALWAYS) -> list[Payment]:
         """In order of date. What a returned sum takes back is a negative payment."""
+        first = max(first, self.cutover + 1)
         payments = payments_in(self.log, upgrade, first, self.day)
         for (day, flow, _, cents), is_charge, position in taken_back(self.log):
             if flow.item == upgrade and not is_charge and first <= day <= self.day:
                 payment = day, flow.payee, flow.payer or None, cents, position
                 insort(payments, payment, key=itemgetter(0))
         return payments
+
+    def paid_by_hand(self, upgrade: str, payee: str, last: Day) -> int:
+        """The cents that it received through a day, apart from payouts and `pay`."""
+        stated = stated_accounts(self.log, upgrade).get(payee, StatedAccount())
+        since = paid_by_hand(self.log, upgrade, self.cutover + 1, last)
+        return stated.received_by_hand + since[payee]
+
+    def opening(self, upgrade: str) -> Opening | None:
+        """None for an upgrade whose whole history is in the log."""
+        if self.cutover < self.upgrades[upgrade].funded_on:
+            return None
+        return Opening(self.cutover, partial(stated_accounts, self.log, upgrade))
 
     def _upgrades_of(self, party: str) -> set[str]:
         """At least those on which the party can have an account."""

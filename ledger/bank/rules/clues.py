@@ -11,7 +11,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -62,6 +62,8 @@ _PAYOUT = re.compile(
 )
 # A shorter name, among other words, is as likely one of them.
 _SHORTEST_IN_TEXT = 3
+# Of an old invoice's number, such as TX-2024-12-118.
+_MOST_PARTS = 5
 # After a name, these make it a sister company's.
 _ORDINALS = frozenset({"ii", "iii", "iv", "2", "3", "4"})
 
@@ -102,6 +104,32 @@ def payouts_in(text: str) -> tuple[str, ...]:
     """The references of payouts, or of their sums."""
     found = ("PAYOUT-{}-{}-{}{}{}".format(*parts) for parts in _PAYOUT.findall(text))
     return tuple(dict.fromkeys(found))
+
+
+class OldNumbers:
+    """Those of the invoices that were brought forward, each with its party. They have any form.
+
+    Digits alone may be a cheque's number, so they count only beside their own party's name.
+
+    >>> old = OldNumbers([("2024-118", "Birch"), ("TX-2041", "Alder")])
+    >>> old.on_line("WIRE TX 2041 2024-118", ()), old.on_line("BIRCH 2024/118", ["Birch"])
+    (['TX-2041'], ['2024-118'])
+    """
+
+    def __init__(self, numbers: Iterable[tuple[str, str]]) -> None:
+        self._by_letters = {"".join(words_of(number)): (number, party) for number, party in numbers}
+
+    def on_line(self, text: str, named: Container[str]) -> list[str]:
+        words = words_of(text) if self._by_letters else ()
+        spans = ((at, at + size) for at in range(len(words)) for size in range(1, _MOST_PARTS + 1))
+        runs = dict.fromkeys("".join(words[start:stop]) for start, stop in spans)
+        return [
+            number
+            for run in runs
+            if run in self._by_letters and len(run) >= _SHORTEST_IN_TEXT
+            for number, party in [self._by_letters[run]]
+            if party in named or not (run.isdigit() or run.isalpha())
+        ]
 
 
 class Named(NamedTuple):
