@@ -39,11 +39,7 @@ import projections.crediting.credits
 import projections.crediting.net_rr
 import projections.crediting.service_life
 import projections.crediting.upgrade_history
-<<<<<<< HEAD
-import projections.cutover.totals
-=======
 import projections.crediting.variance
->>>>>>> main
 import projections.factors.reports
 import projections.forecast.changes
 import projections.forecast.credits

@@ -15,12 +15,8 @@ from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS, cho
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.cost_allocation.events.studies import ServiceRequested
-<<<<<<< HEAD
-from ledger.crediting.events import ServiceCommenced
-from ledger.cutover.events import BroughtForward
-=======
 from ledger.crediting.events import CreditAdjusted, ServiceCommenced
->>>>>>> main
+from ledger.cutover.events import BroughtForward
 from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.events.faults import LIST_OF_TYPES

@@ -23,14 +23,11 @@ from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
 
 _Rare = Annotated[Decimal, Column(total=True, optional=True)]
-<<<<<<< HEAD
 _BROUGHT_FORWARD = (
     "Where the old books gave no sum to date, credits and interest count from the cut-over on {}. "
     "What is brought forward then makes up the balance."
 )
-=======
 Owner = Annotated[str | None, Column(hidden=True, absent="No owner is named")]
->>>>>>> main
 
 
 class Balance(NamedTuple):
@@ -66,11 +63,8 @@ class Balance(NamedTuple):
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", total=True, optional=True)] = (
         dollars(0)
     )
-<<<<<<< HEAD
-    brought_forward: _Rare = dollars(0)
-=======
     owner: Owner = None
->>>>>>> main
+    brought_forward: _Rare = dollars(0)
 
 
 def balance_row(upgrade: Upgrade, party: str, totals: Totals, day: Day) -> Balance:
@@ -137,12 +131,8 @@ def balances(
     found = accounts(market, names, party)
     notes = [note for name in names for note in not_repayable_notes(market.upgrades[name], party)]
     rows = [balance_row(*account, market.day) for account in found]
-<<<<<<< HEAD
     if any(row.brought_forward for row in rows):
         notes.append(_BROUGHT_FORWARD.format(date_of(market.cutover)))
-    title = f"Balances as of {market.day_in_a_title}"
-    return Table(Balance, rows, title, group_by="upgrade", notes=[*notes, *market.notes])
-=======
     title, group_by = f"Balances as of {market.day_in_a_title}", "upgrade"
     if _is_a_portfolio(market, names):
         rows.sort(key=lambda row: (row.owner is None, row.owner))
@@ -157,4 +147,3 @@ def _is_a_portfolio(market: Market, names: Sequence[str]) -> bool:
     if is_own_books(market.log):
         return bool(owners)
     return len(owners) > 1 and all(upgrade.repayment for upgrade in upgrades)
->>>>>>> main

@@ -135,14 +135,8 @@ def credits(
     title = (
         f"Credits due {f'from {date_of(first)} ' if from_ else ''}through {market.day_in_a_title}"
     )
-<<<<<<< HEAD
     notes = list(dict.fromkeys([*market.notes, *starts_later(log, first)]))
-    if advances := sorted(u for u in {line[1] for line in lines} if market.upgrades[u].is_advance):
-        notes.append(f"On {', '.join(advances)}, the provider is repaying an advance.")
     return Table(Credit, rows, title, group_by="month", notes=notes, warnings=warnings)
-=======
-    return Table(Credit, rows, title, group_by="month", notes=market.notes, warnings=warnings)
->>>>>>> main
 
 
 def _excess(service: Service, inputs: Inputs, first: Day) -> Iterator[str]:

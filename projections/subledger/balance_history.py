@@ -48,11 +48,8 @@ class DatedBalance(NamedTuple):
     status: str
     ends: dt.date | None
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", optional=True)]
-<<<<<<< HEAD
-    brought_forward: _Rare
-=======
     owner: Owner
->>>>>>> main
+    brought_forward: _Rare
 
 
 def balance_history(
