@@ -40,6 +40,7 @@ import projections.crediting.net_rr
 import projections.crediting.service_life
 import projections.crediting.upgrade_history
 import projections.crediting.variance
+import projections.cutover.totals
 import projections.factors.reports
 import projections.forecast.changes
 import projections.forecast.credits
