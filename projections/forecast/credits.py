@@ -12,6 +12,7 @@ from ledger.core.wording import SHORT, Message
 from ledger.core.wording import Run as Command
 from ledger.crediting.rules.recovery_limit import PayerSums
 from projections.crediting.credits import Payer
+from projections.crediting.selection import owners_that_pay
 from projections.forecast.assumptions import BASE
 from projections.forecast.outlook import CaseName, Estimate, Outlook, for_each_case
 from projections.forecast.run import Run
@@ -124,7 +125,9 @@ def forecast_flows(outlook: Outlook) -> Table[YearFlow]:
     rows = [row for rows in outlook.run(by_pair).values() for row in rows]
     rows.sort(key=lambda row: row.year)
     title = f"Estimate: who pays whom after {outlook.start_date}, by year"
-    return Table(YearFlow, rows, title, group_by="year", notes=[_OVERDUE, *outlook.notes])
+    table = Table(YearFlow, rows, title, group_by="year", notes=[_OVERDUE, *outlook.notes])
+    table.no_payer = owners_that_pay(outlook.market.upgrades[name] for name in outlook.upgrades)
+    return table
 
 
 def _each_pair(network: _Network) -> Iterator[tuple[str, str, int]]:

@@ -21,10 +21,12 @@ from ledger.crediting.rules.model import Upgrade
 from ledger.crediting.rules.settlement import Checkpoint, Settlement
 from ledger.interest.rules.rates import Rates
 from ledger.store.view import LogView
+from projections.crediting.balances import not_repayable_notes
+from projections.crediting.selection import OnlyOwner, OnlyParties, Selection
 from projections.forecast import assumptions
 from projections.forecast.assumptions import BASE, MOST_YEARS_OF_ADVICE, Assumptions
 from projections.forecast.run import YEARS_TO_RUN_OFF, Run, last_posted_day
-from projections.report.options import OnlyParty, OnlyUpgrade, report_day
+from projections.report.options import OnlyUpgrade, report_day
 from projections.report.table import Column, Table
 from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
@@ -41,7 +43,8 @@ _MOST_NAMED = 5
 @dataclass(frozen=True, kw_only=True)
 class Asked(Assumptions):
     upgrade: OnlyUpgrade = None
-    party: OnlyParty = None
+    party: OnlyParties = None
+    owner: OnlyOwner = None
 
 
 class Outlook:
@@ -67,9 +70,15 @@ class Outlook:
         # A case may bring in an upgrade or a party that the other cases lack.
         self.unknown_name: LedgerError | None = None
         try:
-            self.upgrades, self.party = self.market.select(asked.upgrade, asked.party)
+            self._selection = Selection.of(log, asked.party, asked.owner, _LAST_DATE)
+            parties = self._selection.parties or [None]
+            names = {name for one in parties for name in self.market.select(asked.upgrade, one)[0]}
         except LedgerError as error:
-            self.upgrades, self.party, self.unknown_name = [], asked.party, error
+            self._selection = Selection(frozenset(asked.party or ()) or None, frozenset())
+            names, self.unknown_name = set(), error
+        self.upgrades = sorted(filter(self._selection.has_upgrade, names))
+        # The parties that were asked for, and the party if there is just one.
+        self.parties, self.party = sorted(self._selection.parties or ()), self._selection.only_party
 
     @cached_property
     def cases(self) -> dict[str, "Outlook"]:
@@ -84,7 +93,7 @@ class Outlook:
 
     def shows(self, *parties: str | None) -> bool:
         """Whether a row about these parties was asked for."""
-        return self.party is None or self.party in parties
+        return self._selection.has_party(*parties)
 
     def run(
         self,
@@ -140,12 +149,16 @@ class Outlook:
             f"{again if asked.repeat_last_year else ''}No other new service is assumed."
         )
         trial = [f"It includes {counted(tried, 'event')} tried and not posted."] if tried else []
-        going_on = [note for name in self.upgrades for note in self.going_on_notes(name)]
+        going_on = [note for name in self.upgrades for note in self._going_on_notes(name)]
         if (more := len(going_on) - _MOST_NAMED) > 1:
             going_on[_MOST_NAMED:] = [f"So it is with {more:,} more."]
         return [assumed, *going_on, *trial, *self._start_notes]
 
-    def going_on_notes(self, name: str) -> Iterator[str]:
+    def not_repayable_notes(self, name: str) -> Iterator[str]:
+        for party in self.parties or (None,):
+            yield from not_repayable_notes(self.market.upgrades[name], party)
+
+    def _going_on_notes(self, name: str) -> Iterator[str]:
         upgrade = self.market.upgrades[name]
         if upgrade.end_date <= self.start or not self._is_funder(upgrade):
             return
@@ -172,8 +185,10 @@ def forecasting(work: Callable[..., Result]) -> Callable[..., Result]:
 
     @wraps(work)
     def report(log: LogView, /, **options: Any) -> Result:
-        asked = Asked(**{name: value for name, value in options.items() if name in shared})
-        base = Outlook(log, asked)
+        given = {name: value for name, value in options.items() if name in shared}
+        if isinstance(party := given.get("party"), str):
+            given["party"] = [party]
+        base = Outlook(log, Asked(**given))
         if base.unknown_name and all(outlook.unknown_name for outlook in base.cases.values()):
             raise base.unknown_name
         return work(base, **{name: value for name, value in options.items() if name in own})

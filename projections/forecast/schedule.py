@@ -10,7 +10,6 @@ from ledger.core.money import dollars
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import MonthDue
 from ledger.crediting.rules.repayment import Instalment
-from projections.crediting.balances import not_repayable_notes
 from projections.forecast.assumptions import BASE
 from projections.forecast.outlook import CaseName, Estimate, Outlook, for_each_case
 from projections.forecast.run import Run
@@ -88,7 +87,7 @@ def repayment(outlook: Outlook) -> Table[Scheduled]:
                 to_pay=dollars(to_pay),
             )
             rows.append(row)
-        notes += not_repayable_notes(advances[name], outlook.party)
+        notes += outlook.not_repayable_notes(name)
     if any(row.estimate for row in rows):
         notes += outlook.notes
     title = f"Repayment of advances, estimated after {date_of(outlook.start)}"

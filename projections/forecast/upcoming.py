@@ -113,10 +113,10 @@ def upcoming_table(
 
 
 def _plan_instalments(outlook: Outlook, last: Day) -> Iterator[Upcoming]:
-    if outlook.asked.upgrade is not None or outlook.unknown_name:
+    if outlook.asked.upgrade or outlook.asked.owner or outlook.unknown_name:
         return
     for one in plans(outlook.log, as_of=outlook.asked.as_of, party=outlook.party):
-        if one.unpaid and outlook.start < one.due.toordinal() <= last:
+        if one.unpaid and outlook.shows(one.party) and outlook.start < one.due.toordinal() <= last:
             detail = f"Due from the party, under its plan for {one.invoice}"
             yield Upcoming(one.due, "instalment", None, one.party, one.unpaid, detail)
 

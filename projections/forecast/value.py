@@ -15,7 +15,6 @@ from typing import Annotated, Literal, NamedTuple
 
 from ledger.core.days import Day, date_of
 from ledger.core.money import dollars
-from projections.crediting.balances import not_repayable_notes
 from projections.forecast.assumptions import BASE, check_percent
 from projections.forecast.endings import UNPAID_ROLL_IN, Ending, run_to_the_end, shown_endings
 from projections.forecast.outlook import (
@@ -113,7 +112,7 @@ class Valuation(NamedTuple):
     cases: list[str]
     start: dt.date
     discount_percent: Decimal
-    party: str | None
+    whose: str
     position: int
     hash: str
 
@@ -150,7 +149,9 @@ def value_cases(base: Outlook, *, discount_percent: DiscountPercent) -> Valuatio
         rows = (_value(account, discount) for account in accounts)
         tables[name] = Table(Value, rows, title, notes=_notes(outlook, accounts))
         sums += (account.sums for account in accounts)
-    asked = base.start_date, discount_percent, base.party
+    whose = ", ".join(base.parties) or "Every party"
+    whose += f", on the upgrades of {base.asked.owner}" if base.asked.owner else ""
+    asked = base.start_date, discount_percent, whose
     return Valuation(
         side_by_side(tables), sums, [*tables], *asked, base.log.position, base.log.hash
     )
@@ -215,5 +216,5 @@ def _notes(outlook: Outlook, accounts: list[AccountCash]) -> list[str]:
     if cents := sum(max(0, ending.end.funded - ending.start.funded) for ending in endings):
         notes.append(f"The cash is not net of {dollars(cents):,} that is still to be funded.")
     for name in dict.fromkeys(ending.upgrade.name for ending in endings):
-        notes += not_repayable_notes(outlook.market.upgrades[name], outlook.party)
+        notes += outlook.not_repayable_notes(name)
     return notes

@@ -239,3 +239,19 @@ def test_libreoffices_xnpv_agrees_to_the_cent_and_follows_the_rate(ledger, cli, 
         rows = [row for row in sheet["Value"].values if row[1] in ("U1", "G1")]
         theirs = [(*row[:3], *(Decimal(str(figure)) for figure in row[3:6])) for row in rows]
         assert theirs == [row[:6] for row in ours]
+
+
+def test_a_sponsors_own_books_are_valued_by_owner_and_for_several_parties(ledger):
+    def project(name, owner):
+        terms = {"upgrade": name, "sponsor": f"{name} LLC", "owner": owner, "repayment_years": 1}
+        return advance("equal_principal", **terms)
+
+    projects = project("Ash", "North"), project("Elm", "North"), project("Oak", "South")
+    ledger.post([{"type": "OwnBooksOpened"}, *projects, *rates("0", 2020, 2021)])
+    asked, quarters = {"as_of": "2020-12-31"}, month_ends("2021-01", 12)[2::3]
+    rows = value(ledger, None, owner="north", **asked)
+    worth = xnpv(8, "2020-12-31", [(day, 250_000) for day in quarters])
+    assert [(row.upgrade, row.present_value) for row in rows] == [("Ash", worth), ("Elm", worth)]
+    assert [row.upgrade for row in value(ledger, ["Ash LLC", "Oak LLC"], **asked)] == ["Ash", "Oak"]
+    coming = ledger.report("upcoming", party=["Ash LLC", "Oak LLC"], owner="South", **asked)
+    assert [row.date for row in coming if row.kind == "instalment"] == quarters

@@ -46,7 +46,7 @@ def value_document(valuation: Valuation, extension: str) -> Document:
     ]
     return Document(
         title="Value of credits, an estimate",
-        subject=valuation.party or "Every party",
+        subject=valuation.whose,
         subtitle=f"Cash still to come after {valuation.start} · US dollars",
         sections=sections,
         foot=[f"Log position {valuation.position}, hash {valuation.hash}"],

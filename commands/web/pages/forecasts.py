@@ -87,7 +87,7 @@ def value_file(request: Request, reader: CallersReader) -> Response:
     def make(there: Reader) -> tuple[str, bytes]:
         valued: Valuation = there.call(valuation, "party", options)
         content, _ = render(value_document(valued, extension), extension)
-        return f"value {valued.party or ''} {valued.start}", content
+        return f"value {valued.whose[:60]} {valued.start}", content
 
     name, content = downloads.prepared(request, reader, make)
     return downloads.attachment(content, name, extension)
