@@ -13,7 +13,6 @@ from ledger.core.money import dollars
 from ledger.core.names import folded
 from ledger.core.wording import Message, Option, Run
 from ledger.crediting.events import UPGRADE, UpgradeFunded
-from ledger.crediting.rules.repayment import USUAL_YEARS
 from ledger.invoicing.aggregates import reissues_of
 from ledger.invoicing.events.mail import InvoiceReissued
 from ledger.store.entry import of_type
@@ -144,7 +143,7 @@ def was_advance(log: LogView, upgrade: str, month: str) -> bool:
     then = log.at(log.streams([INVOICES.of(month)])[0].position)
     fundings = of_type(then.streams([UPGRADE.of(upgrade)]), UpgradeFunded)
     fundings = fundings or of_type(then.history([UPGRADE.of(upgrade)]), UpgradeFunded)
-    return any(event.repayment in USUAL_YEARS for _, event in fundings)
+    return any(event.repayment not in (None, "z2") for _, event in fundings)
 
 
 def invoice_of(log: LogView, party: str, month: str) -> Invoice | None:
