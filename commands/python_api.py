@@ -15,7 +15,7 @@ from commands.catalog.bank import BankForget, BankImport, BankMatch
 from commands.catalog.factors import ImportFactors
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
-from commands.catalog.invoicing import Reissue
+from commands.catalog.invoicing import BadDebt, Reissue
 from commands.catalog.month import Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options, read_value
 from commands.catalog.posting import Correct, PostFiles, Reverse
@@ -110,6 +110,7 @@ class Ledger(Reports):
     forget_bank_name = _method(BankForget)
     payout = _method(Payout)
     pay = _method(Pay)
+    bad_debt = _method(BadDebt)
     reissue = _method(Reissue)
     import_rates = _method(ImportRates)
     update_rates = _method(UpdateRates)

@@ -6,6 +6,7 @@ from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
 from commands.catalog.month import Close
 from commands.memory import give_back_memory
+from ledger.core.days import month_end
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import Source, counted
 from ledger.core.money import dollars
@@ -16,9 +17,10 @@ from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.close import GapsAnswered, InvoicesIssued, MonthClosed
 from projections.invoicing.closing import Closing, closing
+from projections.invoicing.correction_interest import correction_interest
 from projections.invoicing.invoice import issued_table
 from projections.invoicing.invoices import invoice_table
-from projections.report.options import month_range
+from projections.report.options import month_range, today
 from projections.subledger.subledger import prepare_subledger
 
 _NO_ISSUER = "These invoices name no issuer. An IssuerSet puts yours on those of later closes."
@@ -36,8 +38,10 @@ def close_month(command: Close, door: Door) -> Receipt:
 
 
 def _plan(log: LogView, command: Close) -> Plan:
+    source = Source(f"close {command.month}")
+    interest = correction_interest(log, min(month_end(command.month), today()))
     planned = closing(
-        log,
+        log.trying_events(interest, source),
         command.month,
         catch_up=command.catch_up,
         due=command.due,
@@ -62,6 +66,10 @@ def _plan(log: LogView, command: Close) -> Plan:
     if answers := tuple(planned.gaps.answers):
         answered = GapsAnswered(month=closes[-1].month, gaps=answers)
         draft.events.append((Source(f"close {answered.month}"), answered))
+    if closes and interest:
+        draft.events += ((source, adjustment) for adjustment in interest)
+        lines_told = counted(len(interest), "corrected line")
+        draft.notes.append(f"It adds interest on {lines_told}, each as an adjustment.")
     if any(issue.invoices and not issue.issuer for issue in issues):
         draft.notes.append(_NO_ISSUER)
     months = [close.month for close in closes] or [command.month]

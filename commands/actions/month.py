@@ -1,9 +1,10 @@
-"""Reviewing a month's changes, paying out what has come in, and recording direct payments."""
+"""Reviewing a month's changes, paying out what has come in, and direct payments and bad debts."""
 
 from dataclasses import replace
 
 from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
+from commands.catalog.invoicing import BadDebt
 from commands.catalog.month import Pay, Payout, Review
 from ledger.approval.events import ChangesReviewed
 from ledger.core.errors import LedgerError, Source
@@ -54,3 +55,11 @@ def pay(command: Pay, door: Door) -> Receipt:
         reference=command.id,
     )
     return door.post(command, lambda log: Plan(*plan_payment(log, order)))
+
+
+def bad_debt(command: BadDebt, door: Door) -> Receipt:
+    from projections.payouts.bad_debt import Order, plan_bad_debt
+
+    own = {name: getattr(command, name) for name in Order._fields}
+    order = Order(**own | {"date": command.date or door.day})
+    return door.post(command, lambda log: Plan(*plan_bad_debt(log, order)))

@@ -1,11 +1,16 @@
 """Invoices, cash and a customer's bill. The actions of the desk's month are in `month`."""
 
-from typing import Annotated, Any
+import datetime as dt
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated, Any, Literal
 
 from commands.catalog import Command, Report, Target, link, link_by
 from commands.catalog.action import Action
 from commands.catalog.crediting import CREDIT_LINE
 from commands.catalog.topics import CASH
+from ledger.core.wording import Message, Option
+from ledger.events.batch import BAD_DEBT
 from ledger.events.fields import Kind
 
 
@@ -28,7 +33,41 @@ class Reissue(Action, name="reissue", handler="commands.actions.reissue:reissue"
     month: Annotated[str, Kind("month"), "The month of the invoice."]
 
 
+class BadDebt(Action, name=BAD_DEBT, handler="commands.actions.month:bad_debt"):
+    """Give up on what a party has left unpaid, and say who bears the loss.
+
+    From that day the sum is not overdue. The next close takes it off the party's account, and
+    reversing its reference undoes it.
+    """
+
+    heading, title = "Record a bad debt", "Record a bad debt of {party} on {day}"
+    examples = (
+        'bad-debt A --date 2009-06-15 --borne-by payees --reason "Bankrupt" --dry-run',
+        'bad-debt A --invoice INV-000001 --amount 25 --borne-by provider --reason "Wire fee"',
+    )
+    arguments = ("party",)
+    has_lines = True
+    line_type = "projections.payouts.bad_debt:Loss"
+
+    party: Annotated[str, "The party that will not pay."]
+    borne_by: Annotated[
+        Literal["payees", "provider"],
+        "The payees lose their credits, or the provider pays them in the party's place.",
+    ]
+    reason: Annotated[str, Kind("text"), "Why, for the auditor. No party sees it."]
+    date: Annotated[dt.date | None, "The day from which it holds. Default: today."] = None
+    invoice: Annotated[str | None, "Only this invoice. Default: all that are unpaid."] = None
+    amount: Annotated[Decimal | None, Kind("money"), "Only this much, oldest first."] = None
+
+    def conflicts(self) -> Iterator[str]:
+        if self.amount is not None and self.amount <= 0:
+            yield Message("A bad debt is above zero. Check {}.", Option("amount"))
+        if not self.reason.strip():
+            yield Message("Say why, with {}.", Option("reason"))
+
+
 ENTRIES = [
+    BadDebt,
     Reissue,
     Command("invoice", "commands.cli.invoice:invoice"),
     Command("payouts", "commands.cli.treasury:payouts"),

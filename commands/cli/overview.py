@@ -50,6 +50,7 @@ SECTIONS = {
         "reverse": "Void posted events. The log keeps them.",
         "resettlement": "Show what corrections have changed in closed months.",
         "disputes": "List the disputes of invoices, and what each holds back.",
+        "bad-debt": "Give up on what a party owes, and say who bears it.",
         "reissue": "Issue an invoice again, with today's name and address.",
     },
     "For auditors": {

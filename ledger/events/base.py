@@ -84,6 +84,8 @@ class Event(Part):
     from_desk: ClassVar[bool] = True
     # For one of those: what to do in place of reversing it.
     instead: ClassVar[str] = "Reverse or correct the events that it concerns."
+    # True for one of those that is reversed after all, together with the rest of its batch.
+    reversed_with_its_batch: ClassVar[bool] = False
     # For a *setting*, in which the latest replaces the earlier: the fields that say what it sets,
     # within its stream. A rate has ("quarter",). Any other event has None.
     setting_for: ClassVar[tuple[str, ...] | None] = None

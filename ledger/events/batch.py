@@ -19,6 +19,7 @@ from ledger.events.base import Event, Part
 BATCH = StreamKind("batch", Stale.NOTHING)
 # The actions whose events other code asks for by name.
 INIT, POST, CLOSE, PAY, PAYOUT = "init", "post", "close", "pay", "payout"
+BAD_DEBT = "bad-debt"
 # The kinds of name by which the index finds a record.
 BY_ACTION, BY_REFERENCE, BY_KEY = "batch action", "batch reference", "batch key"
 BY_FILE, BY_FEATURE = "batch file", "batch with"

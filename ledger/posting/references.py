@@ -6,6 +6,7 @@ are for people: what belongs together is read from the batches' records.
 """
 
 from collections.abc import Collection
+from itertools import count
 
 from ledger.events.fields import MAX_NAME_LENGTH
 from ledger.store.entry import Entry
@@ -17,6 +18,16 @@ _ROOM_FOR_A_VERSION = 10
 
 def part_id(reference: str, number: int) -> str:
     return f"{reference}/{number}"
+
+
+def new_reference(log: LogView, stem: str) -> str:
+    """The stem, with a number if it is taken. A party may see it, so it has no position."""
+    references = (stem + (f"-{number}" if number > 1 else "") for number in count(1))
+    return next(
+        reference
+        for reference in references
+        if not (log.batches.with_reference(reference) or log.with_ids([part_id(reference, 1)]))
+    )
 
 
 def parts(log: LogView, reference: str) -> list[Entry]:

@@ -142,7 +142,7 @@ def _target(log: LogView, reference: int | str, by_id: Mapping[str, Entry]) -> E
         raise NoSuchEvent(problem, Message("{} shows both.", Run("log")))
     if target.type == REVERSAL:
         raise Invalid("That is itself a reversal.", "Post the first event again, with a new id.")
-    if not target.event.from_desk:
+    if not (target.event.from_desk or target.event.reversed_with_its_batch):
         problem = (
             f"That is {a_or_an(target.type)}. It records what was done, and is never reversed."
         )

@@ -11,6 +11,7 @@ from sqlalchemy import func, select
 
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day
+from ledger.core.errors import Source
 from ledger.core.progress import tell
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.events.base import Event
@@ -65,6 +66,13 @@ class LogView:
 
     def trying(self, pending: Sequence[Entry]) -> "LogView":
         return replace(self, pending=[*self.pending, *pending])
+
+    def trying_events(self, events: Sequence[Event], source: Source) -> "LogView":
+        """For events that the ledger makes itself, and so need no check."""
+        entries = [Entry.of(event, source) for event in events]
+        for position, entry in enumerate(entries, self.position + len(self.pending) + 1):
+            entry.position = position
+        return self.trying(entries) if entries else self
 
     def at(self, position: int) -> "LogView":
         return replace(self, position=position, pending=())

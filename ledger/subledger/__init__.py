@@ -9,10 +9,11 @@ provider holds that cash until a payout applies it to the lines. So for every pa
 Birch owes Mesa 7,000 and Alder 3,000, so its invoice is for 10,000. It pays 4,000, and then owes
 10,000 − 0 − 4,000 = 6,000. A payout applies the 4,000, and it still owes 6,000 − 0 − 0.
 
-    events    what a close invoiced, and the cash that followed
-    issued    reading closes back, quickly
-    payouts   which payouts stand
-    returns   which payment came back, and what that takes back
-    disputes  which disputes stand, and the lines that each holds back
-    rules     the arithmetic of both levels
+    events          what a close invoiced, and the cash that followed
+    issued          reading closes back, quickly
+    payouts         which payouts stand
+    returns         which payment came back, and what that takes back
+    disputes        which disputes stand, and the lines that each holds back
+    cancellations   the lines that a bad debt or a settled dispute takes away
+    rules           the arithmetic of both levels
 """

@@ -1,6 +1,7 @@
 """What each close issued, and each party's cash."""
 
 from ledger.store.aggregate import Aggregate
+from ledger.subledger.events.bad_debts import BAD_DEBTS
 from ledger.subledger.events.cash import CASH
 from ledger.subledger.events.close import GAPS, ISSUED, InvoicesIssued
 from ledger.subledger.events.disputes import DISPUTES
@@ -17,6 +18,10 @@ class GapsAggregate(Aggregate, kind=GAPS):
 
 
 class DisputesAggregate(Aggregate, kind=DISPUTES):
+    introduces_parties = False
+
+
+class BadDebtsAggregate(Aggregate, kind=BAD_DEBTS):
     introduces_parties = False
 
 

@@ -6,12 +6,15 @@ from ledger.core.days import date_of
 from ledger.core.errors import a_or_an, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Run
+from ledger.crediting.events import STATED
+from ledger.events.batch import BAD_DEBT
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import REVERSAL, Entry, where
 from ledger.subledger.aggregates import CashAggregate
 from ledger.subledger.disputes import invoiced_lines
+from ledger.subledger.events.bad_debts import BAD_DEBTS
 from ledger.subledger.events.cash import (
     ALL,
     CASH,
@@ -151,6 +154,17 @@ def check_closings(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
             yield Objection(entry, "dispute", problem, "Correct that event, if it is wrong.")
 
 
+def check_bad_debt_is_whole(stream: Aggregate, batch: Batch) -> Iterator[Objection]:
+    """Its adjustments stand or fall with it, and none is corrected."""
+    voided = {target.position for _, target in batch.reversals}
+    for reversal, target in batch.reversals:
+        posting = batch.stored.batches.containing(target.position)
+        if target.stream == stream.id and posting and posting.action == BAD_DEBT:
+            if not voided.issuperset(posting.positions):
+                remedy = Message("{} undoes it all.", Run("reverse", posting.reference or ""))
+                yield Objection(reversal, "reverses", "It is one part of a bad debt.", remedy)
+
+
 def _no_invoice(entry: Entry, number: str) -> Objection:
     remedy = Run("invoices register") + " lists them."
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
@@ -164,4 +178,6 @@ CHECKS = [
     Check(PLAN, check_plan),
     Check(DISPUTES, check_disputes),
     Check(DISPUTES, check_closings),
+    Check(BAD_DEBTS, check_bad_debt_is_whole),
+    Check(STATED, check_bad_debt_is_whole),
 ]

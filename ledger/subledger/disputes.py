@@ -5,12 +5,14 @@ of its account, which is then not overdue, and the Oak line, which no payout the
 sponsor disputes its credit note, nothing is held back, since the sponsor owes nothing.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger.core.days import NEVER, Day
+from ledger.core.days import NEVER, Day, month_of
 from ledger.core.money import split, to_cents
 from ledger.core.names import folded
+from ledger.crediting.events import STATED, CreditAdjusted
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.events.cash import ALL
@@ -40,8 +42,16 @@ class InvoicedLines(NamedTuple):
         return [one for one in self.lines if not item or folded(item) in map(folded, one.names)]
 
 
+class Concession(NamedTuple):
+    adjustment: Entry
+    lines: dict[UnpaidLine, int]
+
+
 class Dispute(NamedTuple):
-    """`lines` are those that it holds back, as they were invoiced. A payee's dispute has none."""
+    """`lines` are those that it holds back, as they were invoiced. A payee's dispute has none.
+
+    `concessions` are the adjustments that take some of those lines back while it is open.
+    """
 
     entry: Entry
     event: InvoiceDisputed
@@ -49,6 +59,7 @@ class Dispute(NamedTuple):
     lines: dict[UnpaidLine, int]
     most_cents: int
     closing: Entry | None
+    concessions: list[Concession]
 
     @property
     def closed_on(self) -> Day:
@@ -61,7 +72,8 @@ class Dispute(NamedTuple):
     def as_entry(self) -> Disputed:
         owings = frozenset(line.owing for line in self.lines)
         about = self.entry.day, self.entry.position, self.event.invoice
-        return Disputed(*about, self.most_cents, owings, self.closed_on)
+        conceded = sum(sum(one.lines.values()) for one in self.concessions)
+        return Disputed(*about, self.most_cents, owings, self.closed_on, conceded)
 
 
 @once_a_view
@@ -79,8 +91,31 @@ def disputes_in(log: LogView) -> list[Dispute]:
         if invoice := invoiced_lines(log, event.invoice):
             lines, whole = _contested(invoice, event, disputes)
             cents, closing = to_cents(event.amount or 0) or whole, closings.get(entry.position)
-            disputes.append(Dispute(entry, event, invoice.party, lines, cents, closing))
+            disputes.append(Dispute(entry, event, invoice.party, lines, cents, closing, []))
+    conceded = Counter[int]()
+    for dispute in disputes:
+        dispute.concessions.extend(_concessions(log, dispute, conceded))
     return disputes
+
+
+def _concessions(log: LogView, dispute: Dispute, conceded: Counter[int]) -> Iterator[Concession]:
+    """`conceded` has the cents of each adjustment, by position, that other disputes have used."""
+    left = dispute.shares(dispute.most_cents)
+    streams = {STATED.of(line.flow.item) for line in left if not line.is_charge}
+    adjustments = log.streams(streams, dispute.entry.day, dispute.closed_on)
+    for entry, event in of_type(in_date_order(adjustments), CreditAdjusted):
+        closed_at = log.first_positions(INVOICES).get(month_of(entry.day).label, entry.position)
+        # One that is dated in a month which was closed already is a correction of that month.
+        if event.arises_from or closed_at < entry.position:
+            continue
+        flow, lines = Flow(event.upgrade, folded(event.payer or ""), folded(event.payee)), {}
+        for line in (line for line in left if line.flow == flow):
+            unused = line.signed(-to_cents(event.amount)) - conceded[entry.position]
+            if (cents := min(left[line], unused)) > 0:
+                lines[line], left[line] = cents, left[line] - cents
+                conceded[entry.position] += cents
+        if lines:
+            yield Concession(entry, lines)
 
 
 def _contested(

@@ -60,6 +60,7 @@ class InvoiceHead:
     paid_out: Decimal
     deferred: Decimal | None
     disputed: Decimal | None
+    to_cancel: Decimal | None
     by_issue: LaterCashHead | None
     charges: tuple[ChargeHead, ...]
 

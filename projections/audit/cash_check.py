@@ -167,7 +167,7 @@ def _owed(log: LogView, book: CashBook, facts: Facts, in_journal: Counter[str]) 
         if own := aged.get(party):
             parts = own.to_pay, -own.to_receive, own.other_lines or 0
             bridged = to_cents(sum(parts) - (own.not_invoiced or 0) - (own.cash_held or 0))
-        by_invoices = unpaid[party] - to_cents(row.overpaid + row.to_pay_out)
+        by_invoices = unpaid[party] - to_cents(row.overpaid + row.to_pay_out - row.to_cancel)
         yield from _unless_equal(party, "owes", owed, bridged, "its aged lines")
         yield from _unless_equal(party, "owes", owed, by_invoices, "its aged invoices")
         late = to_cents(row.overdue)

@@ -12,7 +12,9 @@ from ledger.invoicing.events.parties import ISSUER
 from ledger.readings.events import READINGS
 from ledger.store.mapper import Record
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.cancellations import BAD_DEBT
 from ledger.subledger.disputes import disputes_in
+from ledger.subledger.events.bad_debts import BAD_DEBTS
 from ledger.subledger.events.cash import CASH, PAYOUTS, PLAN, RETURNS
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.events.disputes import DISPUTES
@@ -82,6 +84,9 @@ class Causes:
         if key.part == ROLL_IN:
             # The provider pays for a roll-in once it has the owner's name.
             return self.of_credit(key.item, key.month) or self._among(self.of_kinds(ISSUER), NEVER)
+        if key.part == BAD_DEBT:
+            debts = self._among(self.of_kinds(BAD_DEBTS), NEVER)
+            return [one for one in debts if one.subject.data["month"] == key.month]
         if key.part not in tariffs():
             return self._of_interest(key.party, key.month)
         suspects = tariffs()[key.part].suspects(key, self)

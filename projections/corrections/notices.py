@@ -10,29 +10,36 @@ Birch disputes the 5,000 that it owes Bluff on Oak:
 A party reads only of its own lines. It never reads a `reason`, an `outcome` or another's invoice.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger.core.days import Day, date_of
 from ledger.core.money import dollars
-from ledger.store.entry import Entry
+from ledger.crediting.events import STATED, CreditAdjusted
+from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.cancellations import Cancellation, bad_debts_in
 from ledger.subledger.disputes import Dispute, disputes_in
+from projections.corrections.corrections import sentence
 from projections.report.spellings import speller
 from projections.subledger.disputes import cents_in_dispute, disputed_lines
 
 
 class Period(NamedTuple):
-    """A document tells of these days, and of earlier ones that were posted after `told_through`."""
+    """A document's days, and the day on which it takes the account's standing.
+
+    It also tells of earlier days' events that were posted after the position `told_through`.
+    """
 
     first: Day
     last: Day
+    stands_on: Day
     told_through: int
 
-    def has(self, entry: Entry) -> bool:
+    def has(self, entry: Entry, last: Day) -> bool:
         is_new = entry.day >= self.first or entry.position > self.told_through
-        return is_new and entry.day <= self.last
+        return is_new and entry.day <= last
 
 
 class Notice(NamedTuple):
@@ -52,17 +59,55 @@ def notices(log: LogView, party: str, period: Period, upgrade: str | None = None
 def _by_party(log: LogView, period: Period) -> dict[str, list[Notice]]:
     by_party = defaultdict(list)
     for notice in (
-        one for dispute in disputes_in(log) for one in _of_dispute(log, dispute, period)
+        *(one for debt in bad_debts_in(log) for one in _of_bad_debt(debt, period)),
+        *_of_adjustments(log, period),
+        *(one for dispute in disputes_in(log) for one in _of_dispute(log, dispute, period)),
     ):
         by_party[speller(log)(notice.party)].append(notice)
     return by_party
 
 
-def _of_dispute(log: LogView, dispute: Dispute, period: Period) -> Iterator[Notice]:
-    event, is_open = dispute.event, dispute.entry.day <= period.last < dispute.closed_on
-    if not (is_open or (dispute.closing and period.has(dispute.closing))):
+def _of_bad_debt(debt: Cancellation, period: Period) -> Iterator[Notice]:
+    if not (
+        period.has(debt.entry, period.stands_on) or period.first <= debt.billed_on <= period.last
+    ):
         return
-    amount = f"{dollars(cents_in_dispute(log, dispute, period.last)):,}"
+    day, invoice = date_of(debt.entry.day), f"Your invoice for {debt.month}"
+    told = f"On {day}, {dollars(debt.cents):,} that you owed was recorded as a bad debt."
+    yield Notice(debt.party, "", f"{told} {invoice} takes it off your account.")
+    owed = Counter[tuple[str, str]]()
+    for line, cents in debt.lines.items():
+        owed[line.creditor, line.flow.item] += cents
+    for (payee, item), cents in owed.items():
+        told = f"On {day}, {dollars(cents):,} that {debt.party} owed you on {item} was recorded as a bad debt."
+        then = "The provider pays it instead, and you lose nothing."
+        yield Notice(
+            payee,
+            item,
+            f"{told} {then if debt.provider_pays else f'{invoice} takes that credit back.'}",
+        )
+
+
+def _of_adjustments(log: LogView, period: Period) -> Iterator[Notice]:
+    names = {*log.stream_names(STATED), *STATED.names_in(log.pending_by_stream)}
+    entries = in_date_order(log.streams([*map(STATED.of, names)], last=period.last))
+    for entry, event in of_type(entries, CreditAdjusted):
+        if period.has(entry, period.last) and event.arises_from != "bad_debt":
+            change = "raises" if event.amount > 0 else "lowers"
+            start = f"An adjustment of {event.date} {change} what"
+            end = (
+                f"on {event.upgrade} by {abs(event.amount):,}. {sentence(event.told or '')}".strip()
+            )
+            payer = event.payer or event.outside_payer or "the provider"
+            yield Notice(event.payee, event.upgrade, f"{start} {payer} owes you {end}")
+            yield Notice(event.payer or "", event.upgrade, f"{start} you owe {event.payee} {end}")
+
+
+def _of_dispute(log: LogView, dispute: Dispute, period: Period) -> Iterator[Notice]:
+    event, is_open = dispute.event, dispute.entry.day <= period.stands_on < dispute.closed_on
+    if not (is_open or (dispute.closing and period.has(dispute.closing, period.stands_on))):
+        return
+    amount = f"{dollars(cents_in_dispute(log, dispute, period.stands_on)):,}"
     what = f"{event.invoice} ({event.item})" if event.item else event.invoice
     if is_open:
         told = f"You dispute {amount} of {what}, since {event.date}."
@@ -71,7 +116,7 @@ def _of_dispute(log: LogView, dispute: Dispute, period: Period) -> Iterator[Noti
         told = f"Your dispute of {what} was closed on {date_of(dispute.closed_on)}."
         then = "Whatever is still unpaid of it is owed from its first due date."
     yield Notice(dispute.party, event.item or "", f"{told} {then}" if dispute.lines else told)
-    for line, cents in disputed_lines(log, dispute, period.last).items():
+    for line, cents in disputed_lines(log, dispute, period.stands_on).items():
         owed = f"{dollars(cents):,} that it owes you on {line.flow.item} for {line.month}"
         if is_open:
             told = f"Since {event.date}, {dispute.party} disputes {owed}."

@@ -19,6 +19,7 @@ from ledger.crediting.events import PAYMENTS, SERVICE, STUDY, UPGRADE, ServiceCo
 from ledger.events.base import PARTY_FIELDS, Event
 from ledger.store.entry import Entry
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.events.bad_debts import BAD_DEBTS
 from ledger.subledger.events.cash import CASH, RETURNS
 from ledger.subledger.events.disputes import DISPUTES, InvoiceDisputed
 from projections.corrections.corrections import Change, Correction, corrections_in, named, sentence
@@ -88,12 +89,14 @@ class Viewer:
 
     def _named(self, entry: Entry) -> str:
         event = entry.event
+        if BAD_DEBTS.holds(entry.stream) or getattr(event, "arises_from", None) == "bad_debt":
+            return "A bad debt"
+        if DISPUTES.holds(entry.stream):
+            return "A dispute" if isinstance(event, InvoiceDisputed) else "The end of a dispute"
         if self._owns(event):
             return named(entry)
         if SERVICE.holds(entry.stream) and not isinstance(event, ServiceCommenced):
             return "A change to a service"
-        if DISPUTES.holds(entry.stream):
-            return "A dispute" if isinstance(event, InvoiceDisputed) else "The end of a dispute"
         if not _is_nobodys(event):
             return _OF_ANOTHER.get(kind_of(entry.stream), "A figure of another party")
         is_on_its_upgrade = getattr(event, "upgrade", None) in self.upgrades

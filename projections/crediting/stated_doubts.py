@@ -26,8 +26,9 @@ _STATED = CreditAdjusted.type_name, CreditAdvised.type_name
 
 
 def stated_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:
-    """`entries` are about to be posted."""
-    new = {entry.position: entry for entry in entries if entry.type in _STATED}
+    """`entries` are about to be posted. What the ledger worked out itself is no slip."""
+    stated = (entry for entry in entries if entry.type in _STATED)
+    new = {one.position: one for one in stated if not getattr(one.event, "arises_from", None)}
     if not new:
         return
     days = [entry.day for entry in new.values()]
@@ -40,7 +41,9 @@ def stated_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:
 
     # A response factor may be missing, and the close will say so.
     with suppress(CannotSettle):
-        upgrades = sorted({name_of(entry.stream) for entry in new.values()} & market.upgrades.keys())
+        upgrades = sorted(
+            {name_of(entry.stream) for entry in new.values()} & market.upgrades.keys()
+        )
         for upgrade, booked in settle(market, upgrades, min(days) - 1, finish).items():
             for one in booked:
                 yield from _doubts(one, upgrade, new[one.credit.position])

@@ -79,6 +79,11 @@ def interest_worksheet(
     return Table(WorksheetRow, rows, title, notes=notes)
 
 
+def interest_on(cents: int, paid: Day, last: Day, rates: Rates) -> int:
+    """What a sum earns from the day after it is paid, compounded each quarter (rule 8)."""
+    return sum(month.interest_cents for month in _earned(cents, paid, last, rates))
+
+
 class _Earned(NamedTuple):
     first: dt.date
     days: int

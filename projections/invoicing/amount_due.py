@@ -1,7 +1,7 @@
 """The account on page one of an invoice, which gives one figure to pay on the day of issue.
 
     amount due = brought forward − received + paid out + this invoice
-                 − instalments not yet due − sums in dispute
+                 − instalments not yet due − sums in dispute or cancelled
 
 February's invoice is dated the 28th, and is issued on 5 March. Birch paid January's 10,000 on
 2 March. So 10,000 is brought forward, February adds 10,000, and the amount due is 10,000.
@@ -32,6 +32,7 @@ class AccountFigures(NamedTuple):
     by_issue: LaterCash | None
     deferred: Decimal | None
     disputed: Decimal | None
+    to_cancel: Decimal | None
     instalments: tuple[Instalment, ...]
     sums_due: tuple[SumDue, ...]
 
@@ -68,6 +69,7 @@ class InvoicedAccount:
             self.replay.through(self._issued)
         deferred, disputed = _deferred(account, bill.due), _disputed(account)
         amount_due = balance - later.received + later.paid_out - deferred - disputed
+        amount_due -= account.to_cancel
         return AccountFigures(
             brought_forward=dollars(brought_forward),
             received=dollars(to_date.received - before.received),
@@ -77,6 +79,7 @@ class InvoicedAccount:
             by_issue=_later_cash(later),
             deferred=dollars(deferred) if deferred else None,
             disputed=dollars(disputed) if disputed else None,
+            to_cancel=dollars(account.to_cancel) if account.to_cancel else None,
             instalments=tuple(_instalments(account)),
             sums_due=_sums_due(account, bill, amount_due),
         )

@@ -13,10 +13,10 @@ from ledger.events.fields import Kind
 from ledger.store.view import LogView
 from ledger.subledger.issued import issues_in
 from projections.crediting.credits import Credit, credits
+from projections.invoicing.bad_debts import one_off_charges
 from projections.invoicing.interest import interest_now
 from projections.invoicing.invoice import credit_wording, invoice_of
 from projections.invoicing.parts import place_of
-from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.as_of import takes_as_of
 from projections.report.names import party_named
 from projections.report.options import check_order
@@ -68,8 +68,8 @@ def bill(
     worked = charges_of(log, month, customer)
     for cause in worked.waiting.values():
         raise LedgerError(cause)
-    roll_ins = roll_in_charges(log, month_end(month), customer)
-    charges = [*worked.charges, *(charge for charge in roll_ins if charge.key.month == month)]
+    one_offs = one_off_charges(log, month_end(month), customer)
+    charges = [*worked.charges, *(charge for charge in one_offs if charge.key.month == month)]
     charges += interest_now(log, [month], customer)
     lines = [*map(_charge_line, charges), *_credit_lines(log, due, customer)]
     lines.sort(key=lambda line: place_of(line.part))

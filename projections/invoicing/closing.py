@@ -18,9 +18,9 @@ from ledger.store.view import LogView
 from ledger.subledger.checks import RESETTLE_IT
 from ledger.subledger.events.close import INVOICES, InvoicesIssued
 from ledger.subledger.issued import closed_months, issues_in
+from projections.invoicing.bad_debts import one_off_charges
 from projections.invoicing.gaps import Decided, decide
 from projections.invoicing.issuing import Issuer
-from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.options import month_range, today
 from projections.settlement.inputs import Market
 from projections.settlement.tariffs import Charge
@@ -53,8 +53,8 @@ def closing(
     ask_again: bool = False,
 ) -> Closing:
     _check(log, month, catch_up, due)
-    closed, roll_ins = closed_months(log), list(roll_in_charges(log, month_end(month)))
-    if not (labels := _left_to_close(log, month, roll_ins) if catch_up else [month]):
+    closed, one_offs = closed_months(log), list(one_off_charges(log, month_end(month)))
+    if not (labels := _left_to_close(log, month, one_offs) if catch_up else [month]):
         return _NOTHING
     first, last = month_named(labels[0]).first, month_end(labels[-1])
     unbilled = Subledger(log, looks_back_to=first).unbilled
@@ -63,8 +63,8 @@ def closing(
     lines, warnings = unbilled.due(last, warn_from if catch_up else first)
     credits = {label: list(same) for label, same in groupby(lines, itemgetter(0))}
     charges = charges_by_month(log, labels, with_gaps=True)
-    for roll_in in (charge for charge in roll_ins if charge.key.month in charges):
-        charges[roll_in.key.month].charges.append(roll_in)
+    for one_off in (charge for charge in one_offs if charge.key.month in charges):
+        charges[one_off.key.month].charges.append(one_off)
 
     start = min({month, *closed, *credits, *(m for m in charges if charges[m].is_billable)})
     closes = [Close(label, 0, credits.get(label, [])) for label in labels if label >= start]
@@ -73,7 +73,7 @@ def closing(
     differences = unbilled.differences_through(last, (line for line in lines if line[0] in closed))
     closes[-1].lines[:0] = [(one.month, *one.flow, one.cents) for one in differences]
     earlier = unbilled.charge_comparison(last)
-    earlier.add_due(roll_ins)
+    earlier.add_due(one_offs)
     corrected = [row.key for row in earlier.differing(m for m in issues_in(log) if m < labels[-1])]
     to_close = {close.month: charges[close.month] for close in closes}
     gaps = decide(log, to_close, corrected, answers, ask_again=ask_again)
@@ -88,7 +88,7 @@ def closing(
     waiting |= (pair for one in charges.values() for pair in one.waiting.items())
     warnings += (*waiting_warnings(waiting), *gaps.warnings)
     warnings += (warning for close in closes for warning in charges[close.month].warnings)
-    warnings[:0] = [] if catch_up else _left_open(after, month, roll_ins)
+    warnings[:0] = [] if catch_up else _left_open(after, month, one_offs)
     return Closing(closes, issues, list(dict.fromkeys(warnings)), gaps)
 
 
@@ -105,26 +105,26 @@ def _check(log: LogView, month: str, catch_up: bool, due: dt.date | None) -> Non
         raise LedgerError(problem + " Nothing was posted.\n" + RESETTLE_IT)
 
 
-def _left_to_close(log: LogView, month: str, roll_ins: list[Charge]) -> list[str]:
+def _left_to_close(log: LogView, month: str, one_offs: list[Charge]) -> list[str]:
     """Once there is a close, the subledger knows which months before it have anything to bill."""
     closed, last = closed_months(log), month_end(month)
     if closed:
         unbilled = subledger_as_of(log).unbilled
         billable = {closed[0], *(total.month for total in unbilled.left_open())}
         billable.update(unbilled.open_months_with_charges(month_named(closed[0]).first))
-        first = month_named(min(billable | {charge.key.month for charge in roll_ins})).first
+        first = month_named(min(billable | {charge.key.month for charge in one_offs})).first
     else:
         first = first_charged(Market(log, date_of(last)))
     return [m.label for m in months(min(first, last), last + 1) if m.label not in closed]
 
 
-def _left_open(subledger: Subledger, month: str, roll_ins: list[Charge]) -> list[str]:
+def _left_open(subledger: Subledger, month: str, one_offs: list[Charge]) -> list[str]:
     remedy = Message("{} issues them.", Run("close", month, Option("catch-up")))
     if credits := [total for total in subledger.unbilled.left_open() if total.month < month]:
         labels, cents = sorted({one.month for one in credits}), sum(one.cents for one in credits)
         which = f"{counted(len(labels), 'earlier month')} ({month_range(labels)})"
         return [f"Credits of {dollars(cents):,} in {which} have no invoice. " + remedy]
-    charged = {charge.key.month for charge in roll_ins} - {month, *closed_months(subledger.log)}
+    charged = {charge.key.month for charge in one_offs} - {month, *closed_months(subledger.log)}
     charged.add(next(subledger.unbilled.open_months_with_charges(month_named(month).first), ""))
     if label := max(charged):
         return [f"The charges of {label}, and of any open month before, have no invoice. " + remedy]

@@ -103,7 +103,7 @@ def amount_due(invoice: Invoice | InvoiceHead) -> Decimal:
     balance = invoice.brought_forward - invoice.received + invoice.paid_out + invoice.amount
     if later := invoice.by_issue:
         balance += later.paid_out - later.received
-    return balance - (invoice.deferred or 0) - (invoice.disputed or 0)
+    return balance - sum(filter(None, (invoice.deferred, invoice.disputed, invoice.to_cancel)))
 
 
 def credit_wording(
@@ -271,6 +271,7 @@ def _account_notes(issue: InvoicesIssued, own: Invoice) -> Iterator[str]:
         )
     deferred = f", and {own.deferred:,} not yet due under a plan" if own.deferred else ""
     deferred += f", and {own.disputed:,} in dispute" if own.disputed else ""
+    deferred += f", and {own.to_cancel:,} cancelled" if own.to_cancel else ""
     result = f"{due:,} is due by {issue.due}" if due > 0 else f"{abs(due):,} is due to {own.party}"
     if own.sums_due:
         result = " and ".join(

@@ -15,6 +15,7 @@ from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.events.faults import refusing
 from ledger.invoicing.aggregates import details_of, issuer_in
+from ledger.subledger.cancellations import cancellations_in
 from ledger.subledger.events.close import INVOICES, ChargeLine, Details, Invoice, InvoicesIssued
 from ledger.subledger.issued import closed_months, invoice_count, issues_in
 from ledger.subledger.rules.entries import Bill, Kind, Owing, kind_of_part
@@ -80,6 +81,9 @@ class Issuer:
             is_last = close is self._closes[-1]
             lines_by_party = self._last_lines if is_last else self._lines(close, ())
             self._add_interest(close, lines_by_party)
+            for party in self._told_of_a_cancellation(close.month):
+                # A cancellation may come to just its month's lines, and leave it none.
+                lines_by_party.setdefault(party, _Lines())
             yield self._issue(close.month, lines_by_party)
 
     def _lines(self, close: Close, differences: Iterable[Charge]) -> dict[str, _Lines]:
@@ -157,11 +161,17 @@ class Issuer:
             **figures._asdict(),
         )
 
+    def _told_of_a_cancellation(self, month: str) -> set[str]:
+        billed = [one for one in cancellations_in(self._log) if one.month == month]
+        names = {one.party for one in billed} | {x.creditor for one in billed for x in one.lines}
+        return set(map(speller(self._log), names - {PROVIDER}))
+
     def _period(self, month: str) -> Period:
         """The latest invoice tells of its account as it stands on the day of issue."""
+        first, last = month_named(month).first, month_end(month)
         if month != self._latest:
-            return Period(month_named(month).first, month_end(month), self._log.position)
-        return Period(month_named(month).first, today(), self._last_close)
+            return Period(first, last, last, self._log.position)
+        return Period(first, last, today(), self._last_close)
 
 
 def _correction(row: ChargeDifference) -> Charge:

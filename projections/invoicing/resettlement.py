@@ -11,10 +11,10 @@ from ledger.core.money import dollars
 from ledger.store.view import LogView
 from ledger.subledger.issued import closed_months, issues_in
 from projections.crediting.credits import Payer
+from projections.invoicing.bad_debts import one_off_charges
 from projections.invoicing.gaps import still_held
 from projections.invoicing.interest import interest_now
 from projections.invoicing.invoices import ClosedBy, none_closed, of_months, period
-from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.options import FromMonth, OneMonth, OnlyParty, OnlyUpgrade, ToMonth
 from projections.report.table import Column, Dollars, Table
 from projections.subledger.charges import waiting_warnings
@@ -136,7 +136,7 @@ def charges_resettled(
     first, last = month_named(numbered[0]).first, month_end(numbered[-1])
     subledger = Subledger(log, known, Scope(party=party), first if agreeing else NEVER)
     comparison = subledger.unbilled.charge_comparison(last, first)
-    comparison.add_due(roll_in_charges(log, last, party))
+    comparison.add_due(one_off_charges(log, last, party))
     comparison.add_due(interest_now(log, numbered, party))
     rows = comparison.comparable(numbered) if agreeing else comparison.differing(numbered)
     waiting = {key: cause for key, cause in comparison.waiting.items() if key.month in numbered}

@@ -7,4 +7,5 @@ transfers      the sums that were sent
 explanation    one party's part in a payout
 direct         `pay`, for credits that never pass through the provider
 later_sums     keeping its lump sums in order of date
+bad_debt       giving up on lines that will not be paid
 """

@@ -21,7 +21,7 @@ from ledger.crediting.events import CreditPaid
 from ledger.events.draft import Draft
 from ledger.invoicing.aggregates import details_of
 from ledger.posting.far_ahead import notice_value_date
-from ledger.posting.references import part_id
+from ledger.posting.references import new_reference, part_id
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PaymentSent, PayoutMade
 from ledger.subledger.payouts import payouts_in
@@ -56,7 +56,7 @@ def plan_payout(log: LogView, date: dt.date) -> tuple[Draft, Table[Any]]:
         draft.notes.append(f"Nothing more can be paid out on {date}." + made)
         return draft, table
 
-    reference = draft.reference = _reference(log, date)
+    reference = draft.reference = new_reference(log, f"PAYOUT-{date}")
     ids = (part_id(reference, number) for number in count(1))
     spending = Spending(day, payout.held, payout.held_after, payout.sent)
     draft.doubts += payout_doubts(log, spending, Source(reference))
@@ -87,16 +87,6 @@ def _charge_paid(line: UnpaidLine, cents: int) -> dict[str, Any]:
     charge, party, payee = line.flow
     fields = {"party": party, "charge": charge, "payee": payee or None, "for_month": line.month}
     return fields | {"amount": dollars(line.signed(cents))}
-
-
-def _reference(log: LogView, date: dt.date) -> str:
-    """It tells nothing of the log's size, since a party sees it."""
-    references = (f"PAYOUT-{date}" + (f"-{number}" if number > 1 else "") for number in count(1))
-    return next(
-        reference
-        for reference in references
-        if not (log.batches.with_reference(reference) or log.with_ids([part_id(reference, 1)]))
-    )
 
 
 def _listed(log: LogView, date: dt.date) -> str:

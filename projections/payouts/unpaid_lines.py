@@ -21,8 +21,11 @@ from projections.subledger.subledger import Subledger
 
 def unpaid_lines(now: Subledger, at_the_end: Subledger) -> dict[UnpaidLine, int]:
     """The cents that are unpaid in both."""
-    lines = dict(_in_both(now.credit_lines, at_the_end.credit_lines, is_charge=False))
-    return lines | dict(_in_both(now.charge_lines, at_the_end.charge_lines, is_charge=True))
+    lines = dict[UnpaidLine, int]()
+    for is_charge in (False, True):
+        both = (one.lines_to_pay(of_charges=is_charge) for one in (now, at_the_end))
+        lines.update(_in_both(*both, is_charge=is_charge))
+    return lines
 
 
 def leave_out_disputed(subledger: Subledger, lines: dict[UnpaidLine, int]) -> Counter[str]:

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ledger.core.days import months
+from ledger.core.days import month_of, months
 from ledger.core.money import to_cents
 from ledger.core.wording import Message, Run
 from ledger.cost_allocation.rules.readings import LATE_IN_SERVICE, UNSIGNED_REQUESTS
 from ledger.crediting.rules.readings import EARLY_END
-from ledger.subledger.rules.readings import LATE_INTEREST
+from ledger.subledger.rules.readings import LATE_INTEREST, RESETTLEMENT_INTEREST
 from projections.cost_allocation.monthly_bill import monthly_bill
+from projections.invoicing.correction_interest import correction_interest
 from projections.settlement.inputs import Market
 from projections.subledger.accounts import earning_replays
 from projections.subledger.charges import first_charged
@@ -50,6 +51,13 @@ def _late_interest(market: Market, party: str | None) -> _Lines:
                 yield name, month, earned.late_cents
 
 
+def _resettlement_interest(market: Market, party: str | None) -> _Lines:
+    for one in correction_interest(market.log, market.day):
+        for name, sign in (one.payer, 1), (one.payee, -1):
+            if name and party in (None, name):
+                yield name, month_of(market.day).label, sign * to_cents(one.amount)
+
+
 _UPGRADES = Charge(
     "upgrade_charges",
     Message(
@@ -65,10 +73,17 @@ _LATE = Charge(
     "worked on the invoices as they were issued.",
     _late_interest,
 )
+_CORRECTIONS = Charge(
+    RESETTLEMENT_INTEREST.name,
+    "Resettlement interest is what an invoice of that day would add for the corrections that are "
+    "not yet billed. It is negative for a party that would receive it.",
+    _resettlement_interest,
+)
 # By Reading. The others move only credits and roll-in payments, which `balances` has.
 CHARGE_MOVED_BY = {
     EARLY_END.name: _UPGRADES,
     LATE_IN_SERVICE.name: _UPGRADES,
     UNSIGNED_REQUESTS.name: _UPGRADES,
     LATE_INTEREST.name: _LATE,
+    RESETTLEMENT_INTEREST.name: _CORRECTIONS,
 }

@@ -12,7 +12,6 @@ from ledger.core.readings import Reading, all_readings, upgrade_readings
 from ledger.core.wording import SHORT, Message, Run
 from ledger.readings.aggregates import choices_in
 from ledger.readings.events import ReadingChosen, choice_conflicts
-from ledger.store.entry import Entry
 from ledger.store.view import LogView
 from ledger.subledger.issued import unnumbered_months
 from projections.crediting.differences import compare, figures
@@ -31,7 +30,8 @@ class Comparison(NamedTuple):
     Fields:
         upgrade: The figure is for this upgrade. It is blank for a charge that the party owes the
             provider.
-        figure: This names a figure of `balances`, or `upgrade_charges` or `late_interest`.
+        figure: This names a figure of `balances`, or `upgrade_charges`, `late_interest` or
+            `resettlement_interest`.
         now: The figure is this under the ledger's own choice.
         then: The figure would be this under the other choice.
         difference: The other choice would move the figure by this much.
@@ -118,10 +118,8 @@ def _trying(
     for one in choices_in(log).made:
         if one.reading == reading.name and upgrade in (None, one.upgrade):
             scopes.add((max(first, one.since), one.upgrade))
-    entries = []
+    events = []
     for day, name in sorted(scopes, key=lambda scope: (scope[0], scope[1] or "")):
         date = None if day == ALWAYS else date_of(day)
-        event = ReadingChosen(reading=reading.name, choice=choice, date=date, upgrade=name)
-        entries.append(Entry.of(event, Source("the choice tried")))
-        entries[-1].position = log.position + len(log.pending) + len(entries)
-    return log.trying(entries)
+        events.append(ReadingChosen(reading=reading.name, choice=choice, date=date, upgrade=name))
+    return log.trying_events(events, Source("the choice tried"))

@@ -186,7 +186,7 @@ def whole_statement(
     # What was sent is the balance over all upgrades.
     opening = None if upgrade else (start.toordinal() - 1, to_cents(made.opening_balance))
     names = [account.closing.upgrade for account in accounts]
-    period = Period(from_.toordinal() if from_ else ALWAYS, market.day, log.position)
+    period = Period(from_.toordinal() if from_ else ALWAYS, market.day, market.day, log.position)
     told = [*remarks(market, party, names, opening), *notices(log, party, period, upgrade)]
     return made._replace(issuer=issuer_in(log), remarks=told)
 

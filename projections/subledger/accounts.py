@@ -37,6 +37,8 @@ class PartyAccount(NamedTuple):
         overpaid: The party has paid this much too much.
         to_pay_out: This much is still to be paid out to the party.
         disputed: The party has this much in open disputes. None of it is overdue.
+        to_cancel: This part of `owed` is a bad debt, or was conceded in a dispute. The party's next
+            invoice takes it off.
     """
 
     party: str
@@ -48,6 +50,7 @@ class PartyAccount(NamedTuple):
     overpaid: _Apart
     to_pay_out: _Apart
     disputed: _Apart
+    to_cancel: _Apart
 
 
 def earning_replays(
@@ -89,5 +92,5 @@ def accounts(
 def _row(party: str, account: Account) -> PartyAccount:
     cash = account.invoiced, account.received, account.paid_out
     to_pay_out = account.in_its_favour - account.overpaid
-    figures = *cash, account.owed, account.overdue, account.overpaid, to_pay_out, account.disputed
-    return PartyAccount(party, *map(dollars, figures))
+    figures = *cash, account.owed, account.overdue, account.overpaid, to_pay_out
+    return PartyAccount(party, *map(dollars, (*figures, account.disputed, account.to_cancel)))

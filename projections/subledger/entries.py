@@ -18,6 +18,7 @@ from ledger.readings.aggregates import choices_in
 from ledger.store import bulk
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
+from ledger.subledger.cancellations import cancellations_in
 from ledger.subledger.disputes import disputes_in
 from ledger.subledger.events.cash import (
     CASH,
@@ -155,12 +156,13 @@ def _plans(log: LogView, first: Day, last: Day) -> Iterator[tuple[str, PlanAgree
 
 
 def holds(log: LogView) -> Iterator[tuple[str, AccountEntry]]:
-    """Of any date. They are few."""
+    """The disputes and the cancellations, of any date. They are few."""
     for dispute in disputes_in(log):
         party, opened = speller(log)(dispute.party), dispute.entry
         yield party, dispute.as_entry()
-        if (closing := dispute.closing) and closing.day > opened.day:
+        if closing := dispute.closing:
             yield party, DisputeEnded(closing.day, opened.position, closing.position)
+    yield from ((speller(log)(one.party), one.as_entry()) for one in cancellations_in(log))
 
 
 def _direct_cash(party: str, totals_of: TotalsOf) -> Iterator[DirectCash]:

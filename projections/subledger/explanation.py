@@ -11,6 +11,7 @@ from ledger.subledger.rules.account import WITH_NEXT_INVOICE, Account, Applicati
 from ledger.subledger.rules.entries import (
     AccountEntry,
     Bill,
+    Cancelled,
     DirectCash,
     Disputed,
     DisputeEnded,
@@ -42,6 +43,8 @@ def explain_accounts(log: LogView, *, party: TheParty, as_of: AccountsDay = None
     steps = [step for entry in entries for step in _entry_steps(entry, account)]
     sums = f"{usd(account.invoiced)} invoiced − {usd(account.received)} received"
     steps.append(Step("Owed", f"{sums} + {usd(account.paid_out)} paid out", usd(account.owed)))
+    if account.to_cancel:
+        steps.append(Step("To cancel", "Its next invoice takes this off.", usd(account.to_cancel)))
     steps += _unpaid_steps(account.items)
     undisputed = ", and is not in dispute" if account.disputed else ""
     told = f"What is unpaid after its due date{undisputed}."
@@ -102,6 +105,10 @@ def _entry_steps(entry: AccountEntry, account: Account) -> Iterator[Step]:
         case Disputed():
             told = f"{on}, {usd(account.disputes[entry.position].cents)} of {entry.invoice}."
             yield Step("Disputed", told, "", positions=(entry.position,))
+        case Cancelled():
+            own = (one for one in account.applications if one.source.position == entry.position)
+            told = f"{on}.{_settled(own)} The invoice of {date_of(entry.billed_on)} has the credit."
+            yield Step("No longer asked for", told, "", positions=(entry.position,))
         case DisputeEnded():
             yield Step("Dispute closed", f"{on}.", "", positions=(entry.dispute, entry.position))
 

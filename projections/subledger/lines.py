@@ -18,10 +18,18 @@ from ledger.events.shapes import shape_of
 from ledger.store import bulk
 from ledger.store.entry import damaged
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.cancellations import cancellations_in
 from ledger.subledger.issued import IssueHead, heads_in, unnumbered_months
 from ledger.subledger.payouts import PaidOut, payouts_in
 from ledger.subledger.returns import taken_back
-from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, Route, charge_name
+from ledger.subledger.rules.lines import (
+    PROVIDER,
+    Flow,
+    LineApplication,
+    OpenLines,
+    Route,
+    charge_name,
+)
 from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.subledger.totals import Figure, Tally
@@ -106,12 +114,22 @@ def fold_charges(
                 movements[charge_name(line.part, line.item, line.code)].append(movement)
     paid_out = [paid for payout in payouts_in(log) for paid in payout.charges]
     _add_paid_out(movements, window, paid_out + [t.line for t in taken_back(log) if t.is_charge])
+    _cancel_in_their_own_months(movements, window, of_charges=True)
     flows, party, folded = _opened(window, opening), window.scope.party, Folded({}, Tally())
     for charge in sorted({*flows, *movements}):
         own = [one for one in movements[charge] if party in (None, *one[-2:])]
         lines = _fold(flows[charge], own)
         folded.lines.update(_closed(charge, lines, window.first, folded.tally))
     return folded
+
+
+@once_a_view
+def applications_on(log: LogView, upgrade: str) -> dict[Flow, list[LineApplication]]:
+    """All the cash that has reached an upgrade's lines, in order of date."""
+    window = Window(log, only=frozenset([upgrade]))
+    own = _credit_movements(window, month_end(max(window.closed)))[upgrade]
+    flows = _fold({}, [*own, *_payments(window, upgrade, Tally())])
+    return {Flow(upgrade, *parties): lines.applications for parties, lines in flows.items()}
 
 
 def tally_billed(tally: Tally, window: Window) -> None:
@@ -175,6 +193,7 @@ def _credit_movements(window: Window, accruing: Day) -> _Movements:
         day = month_end(close.month)
         for month, upgrade, payer, payee, cents in close.lines:
             movements[upgrade].append((day, _INVOICE, month, cents, spelt(payer), spelt(payee)))
+    _cancel_in_their_own_months(movements, window, of_charges=False)
     market = Market(window.log, date_of(min(accruing, window.last)))
     for month, upgrade, payer, payee, cents in _uninvoiced(window, market):
         day = due_day(market, month, upgrade)
@@ -182,6 +201,24 @@ def _credit_movements(window: Window, accruing: Day) -> _Movements:
     returned = (one.line for one in taken_back(window.log) if not one.is_charge)
     _add_paid_out(movements, window, (line for line in returned if window.has(line.flow.item)))
     return movements
+
+
+def _cancel_in_their_own_months(movements: _Movements, window: Window, *, of_charges: bool) -> None:
+    """A close bills a cancellation with its own month's lines. It is taken out of those."""
+    spelt = speller(window.log)
+    for one in cancellations_in(window.log):
+        if one.month not in window.closed or not window.first <= one.billed_on <= window.last:
+            continue
+        taken_out = (change._replace(cents=-change.cents) for change in one.as_billed())
+        for is_charge, (item, payer, payee), month, cents in (*one.cancelled(), *taken_out):
+            day, parties = one.billed_on, (spelt(payer), spelt(payee))
+            is_wanted = is_charge == of_charges and (is_charge or window.has(item))
+            if is_wanted and window.scope.party in (None, *parties):
+                key = day, _INVOICE, month, *parties
+                for same in [m for m in movements[item] if (*m[:3], *m[4:]) == key]:
+                    movements[item].remove(same)
+                    cents += same[3]
+                movements[item].append((day, _INVOICE, month, cents, *parties))
 
 
 def _within(window: Window, close: Close) -> Close:

@@ -12,6 +12,8 @@ from typing import NamedTuple
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, months
 from ledger.core.streams import Stale, made_stale_by, name_of
 from ledger.store.view import LogView
+from ledger.subledger.cancellations import LineChange, cancellations_in
+from ledger.subledger.disputes import disputes_in
 from ledger.subledger.issued import closed_months, issues_in
 from ledger.subledger.payouts import PaidOut, payouts_in
 from ledger.subledger.returns import returns_in, taken_back
@@ -93,9 +95,15 @@ def _staleness(old: Snapshot, then: LogView, log: LogView) -> Staleness:
         stale.charge_lines = _charges_paid(then, old.day) != _charges_paid(log, old.day)
         returned = _returned(then, old.day) ^ _returned(log, old.day)
         stale.parties |= {spelt(one.party) for one in returned}
-    if making_stale(Stale.HOLDS):
+    if making_stale(Stale.HOLDS) or (
+        (log.position != then.position or log.pending) and disputes_in(log)
+    ):
+        # An adjustment of any date may concede what an old dispute holds.
         changed = set(holds(then)) ^ set(holds(log))
         stale.parties |= {party for party, hold in changed if hold.day <= old.day}
+        for _, line in _cancelled(then, old.day) ^ _cancelled(log, old.day):
+            stale.charge_lines |= line.is_charge
+            stale.upgrades |= set() if line.is_charge else {line.flow.item}
     if making_stale(Stale.INVOICES):
         if not closed_months(then):
             stale.charges = ALWAYS
@@ -103,6 +111,11 @@ def _staleness(old: Snapshot, then: LogView, log: LogView) -> Staleness:
             # A bill that is cancelled takes its late interest back.
             stale.parties |= _corrected_in_between(then, log, old.day)
     return stale
+
+
+def _cancelled(log: LogView, day: Day) -> set[tuple[int, LineChange]]:
+    billed = (one for one in cancellations_in(log) if one.billed_on <= day)
+    return {(one.entry.position, line) for one in billed for line in one.cancelled()}
 
 
 def _charges_paid(log: LogView, day: Day) -> list[PaidOut]:

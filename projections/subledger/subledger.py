@@ -16,6 +16,8 @@ from ledger.core.days import ALWAYS, NEVER, Day
 from ledger.crediting.events import PAYMENTS
 from ledger.store import bulk
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.cancellations import cancellations_in
+from ledger.subledger.events.bad_debts import BAD_DEBTS
 from ledger.subledger.events.cash import ALL, CASH, PAYOUTS, RETURNS
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.issued import closed_months
@@ -23,6 +25,7 @@ from ledger.subledger.rules.account import Account
 from ledger.subledger.rules.entries import AccountEntry, Bill
 from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines
 from ledger.subledger.rules.replay import AccountReplay
+from projections.report.spellings import speller
 from projections.subledger.entries import interest_terms
 from projections.subledger.fold import Fold
 from projections.subledger.snapshot import EMPTY
@@ -71,6 +74,7 @@ class Subledger:
         """With the cash and the closes that are dated after its day too. There seldom are any."""
         log = self.log
         streams = [PAYOUTS.of(ALL), RETURNS.of(ALL), *map(CASH.of, log.names("party"))]
+        streams.append(BAD_DEBTS.of(ALL))
         streams += (*map(PAYMENTS.of, log.names("upgrade")), *map(INVOICES.of, closed_months(log)))
         has_later = bulk.streams_with(log, streams, self.day + 1, "")
         return subledger_as_of(log, NEVER, self.scope) if has_later else self
@@ -97,6 +101,20 @@ class Subledger:
             else:
                 flows[flow].invoice(self.day, month, cents)
         return {flow: lines for flow, lines in flows.items() if lines.is_open}
+
+    def lines_to_pay(self, *, of_charges: bool) -> dict[Flow, OpenLines]:
+        """As they will stand once a close has billed the cancellations that are made."""
+        flows = dict(self.charge_lines if of_charges else self.credit_lines)
+        spelt, closed = speller(self.log), closed_months(self.log)
+        for one in cancellations_in(self.log):
+            if self.day < one.entry.day or (one.month in closed and one.billed_on <= self.day):
+                continue
+            for change in (*one.cancelled(), *one.taken_over()):
+                flow = Flow(change.flow.item, spelt(change.flow.payer), spelt(change.flow.payee))
+                if change.is_charge == of_charges and self.scope.party in (None, *flow[1:]):
+                    flows[flow] = flows.get(flow, OpenLines()).brought_forward()
+                    flows[flow].invoice(self.day, change.month, change.cents)
+        return flows
 
     def paid_by_provider(self) -> list[Total]:
         """The provider's own credits that were paid outside a payout, by day."""

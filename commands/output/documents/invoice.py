@@ -195,6 +195,8 @@ def _account(whole: WholeInvoice, this: Cell) -> Grid:
             rows.append([_paid(later.paid_out, after), later.paid_out])
     if invoice.deferred:
         rows.append(["Not yet due, under your payment plan", -invoice.deferred])
+    if invoice.to_cancel:
+        rows.append(["Cancelled, with its credit on a later invoice", -invoice.to_cancel])
     if invoice.disputed:
         rows.append(["In dispute, and not asked for now", -invoice.disputed])
     rows.append([f"This {kind_of_invoice(invoice)}", this])

@@ -83,6 +83,7 @@ def event(request: Request, reader: CallersReader, position: str) -> Response:
         links=Links(request, reader),
         approval=view.batches.approval_of(record.position),
         history=_history(view, record),
+        is_reversed_whole=reader.holder.role == DESK and kind.reversed_with_its_batch,
         may_change=reader.holder.role == DESK and not fixed and row.reversed_by is None,
     )
 

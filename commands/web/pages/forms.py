@@ -166,7 +166,7 @@ def form_of(log: LogView, action: str, given: Mapping[str, str], more_rows: int 
             "All its payments become void, and stay in the log. Do this only if treasury sent none."
         )
         return Form(action, f"Reverse {reference}", about, _WHY, given, {"payout": reference})
-    entry = _target(log, given)
+    entry = _target(log, given, to_reverse=action == Reverse.name)
     what, fixed = f"event {entry.position}: {in_words(entry.type)}", {"event": str(entry.position)}
     if action == "reverse":
         about = "It becomes void, and stays in the log. The next close bills any difference."
@@ -223,12 +223,12 @@ def filled_in(log: LogView, proposal: Proposal) -> Form | None:
     return form_of(log, action, proposal.form or values)
 
 
-def _target(log: LogView, given: Mapping[str, str]) -> Entry:
+def _target(log: LogView, given: Mapping[str, str], *, to_reverse: bool) -> Entry:
     text = given.get("event", "")
     entry = log.entry(int(text)) if re.fullmatch(r"[0-9]{1,18}", text) else None
     if entry is None:
         raise Problem(404, "There is no such event. Choose one in the event log.")
-    if not entry.event.from_desk:
+    if not (entry.event.from_desk or (to_reverse and entry.event.reversed_with_its_batch)):
         raise Problem(400, "That event records what was done. " + entry.event.instead)
     return entry
 

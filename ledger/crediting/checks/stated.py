@@ -32,7 +32,7 @@ def check_stated(state: StatedAggregate, batch: Batch) -> Iterator[Objection]:
         if is_advice and upgrade and funded.given.repayment != ADVISED:
             problem = f"The credits on {quoted(state.name)} do not fall due by advice."
             yield Objection(entry, "upgrade", problem, _ADVISE_OR_ADJUST)
-        elif day > ends:
+        elif day > ends and not getattr(event, "arises_from", None):
             cause = (
                 f"Crediting on {quoted(state.name)} ended on {date_of(ends)}, so this changes "
                 "what was written off."

@@ -11,7 +11,13 @@ from ledger.crediting.events.services import (
     ServiceEnded,
     ServiceImpact,
 )
-from ledger.crediting.events.stated import (OWN_BOOKS, STATED, CreditAdjusted, CreditAdvised, OwnBooksOpened,)
+from ledger.crediting.events.stated import (
+    OWN_BOOKS,
+    STATED,
+    CreditAdjusted,
+    CreditAdvised,
+    OwnBooksOpened,
+)
 from ledger.crediting.events.studies import STUDY, AggregateStudyClosed, StudyImpact, Year
 from ledger.crediting.events.upgrades import (
     REVISABLE,
@@ -26,16 +32,21 @@ from ledger.crediting.events.upgrades import (
 
 __all__ = [
     "BY_POINTS",
-    "PAYMENTS", "OWN_BOOKS", "STATED", "CreditAdjusted", "CreditAdvised", "OwnBooksOpened",
+    "OWN_BOOKS",
+    "PAYMENTS",
     "REVISABLE",
     "ROUTED",
     "SERVICE",
+    "STATED",
     "STUDY",
     "TERMS",
     "UPGRADE",
     "AggregateStudyClosed",
+    "CreditAdjusted",
+    "CreditAdvised",
     "CreditPaid",
     "CreditsAssigned",
+    "OwnBooksOpened",
     "PaidFromRates",
     "ResponseFactorSet",
     "RollIn",

@@ -1,6 +1,6 @@
 """Credits whose amount somebody states, and the books of a sponsor that knows no others."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from ledger.core.days import Day, month_named
 from ledger.core.streams import Stale, StreamKind
@@ -25,6 +25,9 @@ class CreditAdjusted(BetweenParties, name="CreditAdjusted"):
         amount: This much more is due. It cannot be zero, and a negative amount takes credits back.
         reason: This says why, for the desk and the auditor.
         payer: This party owes the sum. Leave it blank if the provider does.
+        told: The payer and the payee read this on their next invoices and statements.
+        arises_from: The ledger posted it for a `bad_debt`, or as the `interest` on a correction.
+            Leave it blank.
     """
 
     years_ahead = 1
@@ -43,7 +46,9 @@ class CreditAdjusted(BetweenParties, name="CreditAdjusted"):
     amount: f.Money
     reason: f.Text
     payer: f.Party | None = None
+    told: f.Text | None = None
     outside_payer: f.Name | None = None
+    arises_from: Literal["bad_debt", "interest"] | None = None
 
     def stream(self) -> str:
         return STATED.of(self.upgrade)

@@ -14,8 +14,22 @@ from ledger.crediting.rules.account import Account, Totals
 from ledger.crediting.rules.assignments import holders
 from ledger.crediting.rules.founding_charges import FoundingCharge, may_run_on, recoverable_cents
 from ledger.crediting.rules.funding import funding_shares
-from ledger.crediting.rules.journal import Charge, CountedAsDue, Journal, MonthDue, Movement, Overrefund
-from ledger.crediting.rules.model import Assignment, Payment, Service, SponsorPayment, StatedCredit, Upgrade
+from ledger.crediting.rules.journal import (
+    Charge,
+    CountedAsDue,
+    Journal,
+    MonthDue,
+    Movement,
+    Overrefund,
+)
+from ledger.crediting.rules.model import (
+    Assignment,
+    Payment,
+    Service,
+    SponsorPayment,
+    StatedCredit,
+    Upgrade,
+)
 from ledger.crediting.rules.net_rr import later_uses, pays_firm_uses
 from ledger.crediting.rules.network_credits import NetworkCredits
 from ledger.crediting.rules.readings import BLOCKED_CREDITS

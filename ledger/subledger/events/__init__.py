@@ -1,5 +1,5 @@
 """What a close invoiced, and the cash that followed."""
 
-from ledger.subledger.events import cash, close, disputes
+from ledger.subledger.events import bad_debts, cash, close, disputes
 
-__all__ = ["cash", "close", "disputes"]
+__all__ = ["bad_debts", "cash", "close", "disputes"]

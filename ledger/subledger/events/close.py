@@ -188,6 +188,8 @@ class Invoice(Part):
         sums_due: If parts of the amount due fall due on other days than this invoice, each part has
             a row.
         disputed: This much was unpaid and in dispute, which the amount due leaves out.
+        to_cancel: This much was asked for no longer, and a later invoice was to take it off. The
+            amount due leaves it out.
         notices: Each tells the party of a dispute, an adjustment or a bad debt.
     """
 
@@ -210,6 +212,7 @@ class Invoice(Part):
     by_issue: LaterCash | None = None
     sums_due: tuple[SumDue, ...] = ()
     disputed: f.Money | None = None
+    to_cancel: f.Money | None = None
     notices: tuple[f.Text, ...] = ()
 
     @property

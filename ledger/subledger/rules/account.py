@@ -32,6 +32,7 @@ from ledger.core.money import split
 from ledger.subledger.rules.entries import (
     AccountEntry,
     Bill,
+    Cancelled,
     CashTotals,
     DirectCash,
     Disputed,
@@ -104,12 +105,13 @@ class Plan(NamedTuple):
 class Hold(msgspec.Struct, array_like=True):
     """A dispute's sum, paid or not, less what has since been cancelled.
 
-    Its items earn no late interest unless it `is_ever_closed`, which makes them late all along.
+    `late_cents` of it earn late interest: none until it is closed, and then all along, whatever
+    was not conceded.
     """
 
     cents: int
     is_open: bool
-    is_ever_closed: bool
+    late_cents: int
 
 
 class LatestBill(msgspec.Struct, array_like=True):
@@ -130,6 +132,8 @@ class Account(msgspec.Struct):
     plans: list[Plan] = []
     # By position.
     disputes: dict[int, Hold] = {}
+    # By the day of the invoice that will have their credit: the cents that were cancelled.
+    cancelled: dict[Day, int] = {}
     applications: list[Application] = []
     # The invoices and the credit notes, each in total, and all cash each way.
     charged: int = 0
@@ -165,6 +169,11 @@ class Account(msgspec.Struct):
         return sum(hold.cents for hold in self.disputes.values() if hold.is_open)
 
     @property
+    def to_cancel(self) -> int:
+        """The part of `owed` that is asked for no longer, and that an invoice is to take off."""
+        return sum(self.cancelled.values())
+
+    @property
     def undisputed(self) -> list[OpenItem]:
         return [i for i in self.items if not self.is_held(i)] if self.disputes else self.items
 
@@ -184,7 +193,8 @@ class Account(msgspec.Struct):
     @property
     def overpaid(self) -> int:
         """Cash beyond all its invoices. What is paid out goes to its credit notes first."""
-        return max(0, self.received - self.charged - max(0, self.paid_out - self.credited))
+        charged = self.charged - self.to_cancel
+        return max(0, self.received - charged - max(0, self.paid_out - self.credited))
 
     def plan_of(self, invoice: str | None) -> Plan:
         return next(plan for plan in self.plans if plan.invoice == invoice)
@@ -215,6 +225,8 @@ class Account(msgspec.Struct):
                 self._spread(entry)
             case Disputed():
                 self._hold(entry)
+            case Cancelled():
+                self._cancel(entry)
             case DisputeEnded():
                 self.disputes[entry.dispute].is_open = False
 
@@ -235,8 +247,11 @@ class Account(msgspec.Struct):
 
     def _issue(self, bill: Bill) -> None:
         """A correction downwards cancels what is unpaid of its own month, before anything else."""
-        cents = bill.cents
-        self.charged += max(cents, 0)
+        # The credit for what was cancelled has been applied already.
+        cancelled, parts = self.cancelled.pop(bill.day, 0), Counter(bill.parts)
+        parts[Owing(month_of(bill.day).label)] += cancelled
+        cents = bill.cents + cancelled
+        self.charged += max(cents, 0) - cancelled
         self.credited += max(-cents, 0)
         self.stated = bill.stated or self.stated
         for item in [item for item in self.items if item.due == WITH_NEXT_INVOICE]:
@@ -245,7 +260,7 @@ class Account(msgspec.Struct):
         self.latest = LatestBill(bill.day, bill.number, bill.due, bill.paid_out_by_issue)
 
         credit, opened = Source(bill.day, 0, False, invoice=bill.number), []
-        for owing, cents in sorted(bill.parts.items(), key=_principal_first):
+        for owing, cents in sorted(parts.items(), key=_principal_first):
             if cents > 0:
                 opened.append(_item_of(bill, owing, cents))
             elif cents < 0:
@@ -356,8 +371,18 @@ class Account(msgspec.Struct):
                 self._open(replace(item, cents=cents, dispute=disputed.position))
         self.items = [item for item in self.items if item.cents]
         cents = disputed.cents - left if disputed.owings else disputed.cents
-        is_open, is_ever_closed = disputed.closed_on > self.day, disputed.closed_on <= NEVER
-        self.disputes[disputed.position] = Hold(cents, is_open, is_ever_closed)
+        late_cents = max(0, cents - disputed.conceded_cents) if disputed.closed_on <= NEVER else 0
+        self.disputes[disputed.position] = Hold(cents, True, late_cents)
+
+    def _cancel(self, cancelled: Cancelled) -> None:
+        """What has been paid after all is in the party's favour."""
+        for invoice, owing, cents, dispute in cancelled.parts:
+            self.cancelled[cancelled.billed_on] = self.cancelled.get(cancelled.billed_on, 0) + cents
+            credit = Source(cancelled.day, cents, False, cancelled.position)
+            same = [item for item in self.items if item.owing == owing]
+            same.sort(key=lambda i: (i.invoice != invoice, i.dispute != dispute, self.is_held(i)))
+            self._apply(credit, same)
+            self.sources.append(credit)
 
     def _disputed_last(self, items: Iterable[OpenItem]) -> list[OpenItem]:
         return sorted(items, key=self.is_held) if self.disputes else list(items)

@@ -98,7 +98,7 @@ class PlanAgreed(NamedTuple):
 class Disputed(NamedTuple):
     """Up to `cents` of an invoice are in dispute, first of all those for the `owings`.
 
-    With no owings it is a payee's dispute. `closed_on` is as now known, and may be far ahead.
+    With no owings it is a payee's dispute. `closed_on` and `conceded_cents` are as now known.
     """
 
     day: Day
@@ -107,6 +107,7 @@ class Disputed(NamedTuple):
     cents: int
     owings: frozenset[Owing]
     closed_on: Day
+    conceded_cents: int = 0
 
 
 class DisputeEnded(NamedTuple):
@@ -115,8 +116,34 @@ class DisputeEnded(NamedTuple):
     position: int
 
 
+class CancelledPart(NamedTuple):
+    """What is in the dispute at that position goes first. With none, what is in no dispute does."""
+
+    invoice: str | None
+    owing: Owing
+    cents: int
+    dispute: int = 0
+
+
+class Cancelled(NamedTuple):
+    """Some items are no longer asked for. The invoice of the day `billed_on` has their credit."""
+
+    day: Day
+    position: int
+    billed_on: Day
+    parts: tuple[CancelledPart, ...]
+
+
 AccountEntry = (
-    Bill | Receipt | SumSent | DirectCash | Returned | PlanAgreed | Disputed | DisputeEnded
+    Bill
+    | Receipt
+    | SumSent
+    | DirectCash
+    | Returned
+    | PlanAgreed
+    | Disputed
+    | DisputeEnded
+    | Cancelled
 )
 
 

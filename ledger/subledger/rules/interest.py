@@ -131,11 +131,13 @@ class InterestMeter:
 
     def _earning_late(self, account: Account, day: Day) -> int:
         unpaid, overdue = Counter[Owing](), Counter[Owing]()
+        late = Counter({position: hold.late_cents for position, hold in account.disputes.items()})
         for item in account.items:
             unpaid[item.owing] += item.cents
-            is_in_doubt = item.dispute and not account.disputes[item.dispute].is_ever_closed
-            if item.earns_after < day and not is_in_doubt:
-                overdue[item.owing] += item.cents
+            if item.earns_after < day:
+                cents = min(item.cents, late[item.dispute]) if item.dispute else item.cents
+                late[item.dispute] -= cents
+                overdue[item.owing] += cents
         return sum(
             max(0, min(cents, unpaid[owing] - self._to_be_cancelled(owing, day)))
             for owing, cents in overdue.items()

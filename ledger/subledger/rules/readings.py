@@ -18,10 +18,21 @@ LATE_INTEREST_PAYEE = Interpretation(
     "18 CFR 35.19a",
     "Late interest is the provider's, and adds to nobody's balance.",
 )
+RESETTLEMENT_INTEREST = Reading(
+    "resettlement_interest",
+    "18 CFR 35.19a",
+    "A correction of a closed month is billed without interest.",
+    "none",
+    {
+        FERC: "A credit that was too high earns FERC's interest from the day that it was paid, and "
+        "one that was too low from its first due date, until the invoice that corrects it."
+    },
+)
 UNPAID_INVOICE = Interpretation(
     "unpaid_invoice",
     "Z2 III",
-    "A party that does not pay leaves its payees unpaid, and their payees in turn.",
+    "A party that does not pay leaves its payees unpaid, and their payees in turn, until the "
+    "sum is recorded as a bad debt.",
 )
 RETURNED_RECEIPT = Interpretation(
     "returned_receipt",

@@ -1,8 +1,8 @@
 """Taking an account through its entries in order of date, whenever each was posted.
 
 A day earns interest on what was open the day before. Then come its invoice, the cash that names
-an invoice, other cash, and returns. What is left over is applied, and last come disputes
-and plans.
+an invoice, other cash, and returns. What is left over is applied, and last come
+disputes, cancellations and plans.
 """
 
 from collections import deque
@@ -13,6 +13,7 @@ from ledger.subledger.rules.account import Account
 from ledger.subledger.rules.entries import (
     AccountEntry,
     Bill,
+    Cancelled,
     CashTotals,
     DirectCash,
     Disputed,
@@ -24,7 +25,7 @@ from ledger.subledger.rules.entries import (
 )
 from ledger.subledger.rules.interest import Interest, InterestMeter, Terms
 
-_ON_WHAT_IS_LEFT = DisputeEnded, Disputed, PlanAgreed
+_ON_WHAT_IS_LEFT = Disputed, Cancelled, DisputeEnded, PlanAgreed
 _ORDER_IN_A_DAY = Bill, DirectCash, Receipt, SumSent, Returned, *_ON_WHAT_IS_LEFT
 
 
@@ -109,5 +110,8 @@ class AccountReplay:
 
 
 def _turn(entry: AccountEntry) -> tuple[Day, int, bool]:
+    if isinstance(entry, Cancelled) and entry.billed_on == entry.day:
+        # That day's own invoice has its credit, and must find it made.
+        return entry.day, -1, False
     names_no_invoice = not (isinstance(entry, Receipt) and entry.invoices)
     return entry.day, _ORDER_IN_A_DAY.index(type(entry)), names_no_invoice

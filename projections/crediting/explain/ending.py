@@ -57,7 +57,10 @@ def explain_write_off(
         else:
             what, clause = "stated credit", "Z2 II.3"
         working = f"{usd(before)} {'−' if change.cents > 0 else '+'} {usd(abs(change.cents))}"
-        name, positions = f"After the {what} of {date_of(change.day)}", cited([change.position or 0])
+        name, positions = (
+            f"After the {what} of {date_of(change.day)}",
+            cited([change.position or 0]),
+        )
         steps.append(Step(name, working, usd(cents), clause, positions=positions))
     return explanation(f"Write-off of {party} on {upgrade}", steps, market, upgrade)
 
