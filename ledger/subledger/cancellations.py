@@ -9,6 +9,7 @@ changes, so it is March's close that bills −3,000. Two things are left for the
 If the provider bears the loss, the same close bills it 3,000 for Mesa, which a payout pays at once.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -50,6 +51,19 @@ class Cancellation(NamedTuple):
     @property
     def cents(self) -> int:
         return sum(part.cents for part in self.parts)
+
+    @property
+    def adjustments(self) -> Counter[Flow]:
+        """What the close bills of it in credits."""
+        sums = Counter[Flow]()
+        for change in (*self.as_billed(), *self.taken_over()):
+            if not change.is_charge:
+                sums[change.flow] += change.cents
+        return sums
+
+    @property
+    def providers_credits_cents(self) -> int:
+        return sum(cents for flow, cents in self.adjustments.items() if flow.payer == PROVIDER)
 
     def as_entry(self) -> Cancelled:
         return Cancelled(self.entry.day, self.entry.position, self.billed_on, self.parts)

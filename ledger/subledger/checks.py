@@ -159,10 +159,11 @@ def check_bad_debt_is_whole(stream: Aggregate, batch: Batch) -> Iterator[Objecti
     voided = {target.position for _, target in batch.reversals}
     for reversal, target in batch.reversals:
         posting = batch.stored.batches.containing(target.position)
-        if target.stream == stream.id and posting and posting.action == BAD_DEBT:
-            if not voided.issuperset(posting.positions):
-                remedy = Message("{} undoes it all.", Run("reverse", posting.reference or ""))
-                yield Objection(reversal, "reverses", "It is one part of a bad debt.", remedy)
+        if target.stream != stream.id or posting is None or posting.action != BAD_DEBT:
+            continue
+        if not voided.issuperset(posting.positions):
+            remedy = Message("{} undoes it all.", Run("reverse", posting.reference or ""))
+            yield Objection(reversal, "reverses", "It is one part of a bad debt.", remedy)
 
 
 def _no_invoice(entry: Entry, number: str) -> Objection:

@@ -104,9 +104,10 @@ def _concessions(log: LogView, dispute: Dispute, conceded: Counter[int]) -> Iter
     streams = {STATED.of(line.flow.item) for line in left if not line.is_charge}
     adjustments = log.streams(streams, dispute.entry.day, dispute.closed_on)
     for entry, event in of_type(in_date_order(adjustments), CreditAdjusted):
-        closed_at = log.first_positions(INVOICES).get(month_of(entry.day).label, entry.position)
-        # One that is dated in a month which was closed already is a correction of that month.
-        if event.arises_from or closed_at < entry.position:
+        known_at = max(entry.position, dispute.entry.place)
+        # It is only a correction of its month, if that was closed before both were posted.
+        closed_at = log.first_positions(INVOICES).get(month_of(entry.day).label, known_at)
+        if event.arises_from or closed_at < known_at:
             continue
         flow, lines = Flow(event.upgrade, folded(event.payer or ""), folded(event.payee)), {}
         for line in (line for line in left if line.flow == flow):

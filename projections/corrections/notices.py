@@ -79,7 +79,8 @@ def _of_bad_debt(debt: Cancellation, period: Period) -> Iterator[Notice]:
     for line, cents in debt.lines.items():
         owed[line.creditor, line.flow.item] += cents
     for (payee, item), cents in owed.items():
-        told = f"On {day}, {dollars(cents):,} that {debt.party} owed you on {item} was recorded as a bad debt."
+        lost = f"{dollars(cents):,} that {debt.party} owed you on {item}"
+        told = f"On {day}, {lost} was recorded as a bad debt."
         then = "The provider pays it instead, and you lose nothing."
         yield Notice(
             payee,

@@ -12,6 +12,7 @@ from ledger.bank.book import has_statements
 from ledger.core.days import Day, month_end
 from ledger.core.money import to_cents
 from ledger.store.view import LogView
+from ledger.subledger.cancellations import BAD_DEBT, bad_debts_in
 from ledger.subledger.events.cash import CASH
 from ledger.subledger.issued import ChargeHead, heads_in, issues_in
 from ledger.subledger.rules.entries import DirectCash, Kind, Receipt, Returned, SumSent, cash_in
@@ -27,6 +28,7 @@ RECEIVABLE, BANK = "Assets:Receivable", "Assets:Bank"
 CLEARING, PROVIDERS_CREDITS = "Liabilities:CreditsClearing", "Expenses:ProviderCredits"
 _PARTS = {
     ROLL_IN: "Expenses:RollInPayments",
+    BAD_DEBT: "Expenses:BadDebts",
     Kind.LATE_INTEREST: "Income:LateInterest",
     Kind.PLAN_INTEREST: "Income:PlanInterest",
 }
@@ -48,7 +50,9 @@ class ProviderBook:
 
     def transactions(self) -> Iterator[Transaction]:
         every = (
-            [*self._invoiced(), *self.cash(), *self._from_statements()] if self._has_begun else []
+            [*self._invoiced(), *self.cash(), *self._from_statements(), *self._bad_debts()]
+            if self._has_begun
+            else []
         )
         return (one for one in sorted(every, key=lambda one: one.day) if one.cents)
 
@@ -79,6 +83,14 @@ class ProviderBook:
         for day, _, cents in self._subledger.paid_by_provider():
             told = "The provider's credits paid outside a payout"
             yield Transaction(day, told, None, (CLEARING, None), (BANK, None), cents)
+
+    def _bad_debts(self) -> Iterator[Transaction]:
+        """A close bills the credits that the provider takes over as it does its own."""
+        for debt in bad_debts_in(self._log):
+            if debt.month in issues_in(self._log) and debt.billed_on <= self.day:
+                sides = (_PARTS[BAD_DEBT], None), (PROVIDERS_CREDITS, None)
+                cents = debt.providers_credits_cents
+                yield Transaction(debt.billed_on, "Bad debt", debt.entry.position, *sides, cents)
 
     def _from_statements(self) -> Iterator[Transaction]:
         for one in other_movements(self._log, self.day) if has_statements(self._log) else ():

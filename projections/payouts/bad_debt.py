@@ -30,7 +30,7 @@ from ledger.subledger.events.cash import read_invoice_number
 from ledger.subledger.issued import closed_months, invoice_numbered
 from ledger.subledger.rules.account import Account
 from ledger.subledger.rules.entries import Owing
-from ledger.subledger.rules.lines import Flow, UnpaidLine
+from ledger.subledger.rules.lines import UnpaidLine
 from projections.payouts.unpaid_lines import leave_out_unpayable, unpaid_lines
 from projections.report.names import party_named
 from projections.report.spellings import speller
@@ -88,7 +88,7 @@ def plan_bad_debt(log: LogView, order: Order) -> tuple[Draft, Table[Loss]]:
     draft, source = Draft(reference=reference), Source(reference)
     draft.events.append((source, event))
     debt = bad_debt_of(Entry.of(event, source), event)
-    for number, ((upgrade, payer, payee), cents) in enumerate(_adjustments(debt).items(), 2):
+    for number, ((upgrade, payer, payee), cents) in enumerate(debt.adjustments.items(), 2):
         fields: dict[str, Any] = {"id": part_id(reference, number), "date": date_of(billed_from)}
         fields |= {"upgrade": upgrade, "payer": payer or None, "payee": payee}
         rest = {"amount": dollars(cents), "reason": order.reason, "arises_from": "bad_debt"}
@@ -144,11 +144,11 @@ def _number_of(log: LogView, number: str, party: str) -> str:
 def _lines(
     party: str, items: Counter[_Unpaid], now: Subledger, at_the_end: Subledger
 ) -> Counter[UnpaidLine]:
-    """Each month's lines, pro rata. A sum that has none was paid out, if the party's cash shows so."""
+    """Each month's lines, pro rata. A sum with none was paid out, if the party's cash shows so."""
     own = {line: c for line, c in unpaid_lines(now, at_the_end).items() if line.debtor == party}
     if leave_out_unpayable(now, own):
-        told = "Some of its lines are for an upgrade or a party that was reversed. Close a month first."
-        raise LedgerError(told)
+        told = "Some of its lines are for an upgrade or a party that was reversed."
+        raise LedgerError(f"{told} Close a month first, which cancels those.")
     left, taken = Counter(own), Counter[UnpaidLine]()
 
     def take(cents: int, among: Counter[UnpaidLine]) -> int:
@@ -188,14 +188,6 @@ def _line_rows(lines: Counter[UnpaidLine]) -> Iterator[dict[str, Any]]:
         yield named | {"amount": dollars(line.signed(cents)), "is_charge": line.is_charge}
 
 
-def _adjustments(debt: Cancellation) -> Counter[Flow]:
-    sums = Counter[Flow]()
-    for change in (*debt.as_billed(), *debt.taken_over()):
-        if not change.is_charge:
-            sums[change.flow] += change.cents
-    return sums
-
-
 def _cancelled_anyway(subledger: Subledger, debt: Cancellation, source: Source) -> Iterator[Doubt]:
     """A correction that waits for the next close would take the same lines back a second time."""
     if not (
@@ -210,7 +202,8 @@ def _cancelled_anyway(subledger: Subledger, debt: Cancellation, source: Source) 
     )
     if cents := sum(lowered):
         cause = Message(
-            "A correction takes {} off these lines at the next close, as {} shows. Close that month first.",
+            "A correction takes {} off these lines at the next close, as {} shows. Close a "
+            "month first.",
             *(f"{dollars(cents):,}", Run("resettlement")),
         )
         yield Doubt(

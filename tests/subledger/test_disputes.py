@@ -153,3 +153,19 @@ def test_a_closing_that_cannot_be_is_refused(desk, day, name, message):
     close_it(desk, "03-01", dispute=position)
     with pytest.raises(Refused, match=message):
         close_it(desk, day, dispute=name)
+
+
+def test_an_adjustment_settles_the_sum_in_dispute_and_not_its_own_month(desk):
+    desk.post(LATE_INTEREST)
+    dispute(desk)
+    desk.receive("Birch", 10000, "02-15")
+    flow = {"upgrade": "Yew", "payer": "Birch", "payee": "Bluff"}
+    desk.event("CreditAdjusted", "02-26", amount="-5000", reason="SECRET", told="As agreed", **flow)
+    close_it(desk, "02-26")
+    assert (standing(desk, "02-27"), desk.payout("02-27")) == ((5000, 0, 0), {"Mesa": 10000})
+    desk.close(2)
+    assert standing(desk, "03-05") == (15000, 0, 0)
+    own, payee = desk.page_one("Birch", 2), desk.page_one("Bluff", 2)
+    assert "lowers what you owe Bluff on Yew by 5,000.00. As agreed." in own
+    assert ("lowers what Birch owes you" in payee, "SECRET" in own + payee) == (True, False)
+    assert "adjustment" not in desk.page_one("Mesa", 2)
