@@ -353,6 +353,11 @@ class Ledger(_Reports):
     def __exit__(self, *_: object) -> None: ...
     def backup(self, path: str | pathlib.Path) -> projections.audit.verification.Anchor:
         """Copy the whole ledger to a SQLite file. Gives its last `position` and `hash`."""
+    def bad_debt(self, party: str, *, borne_by: Literal['payees', 'provider'], reason: str, date: datetime.date | str | None = ..., invoice: str | None = ..., amount: decimal.Decimal | int | str | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
+        """Give up on what a party has left unpaid, and say who bears the loss.
+
+        From that day the sum is not overdue. The next close takes it off the party's account, and
+        reversing its reference undoes it."""
     def bill_file(self, customer: str, extension: str, *, known_at: int | datetime.date | str | None = ..., month: str, as_of: datetime.date | str | None = ...) -> commands.output.documents.Rendered:
         """A customer's transmission bill for a month, in any format of `statement_file`."""
     def close(self) -> None:

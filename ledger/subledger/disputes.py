@@ -109,8 +109,8 @@ def _concessions(log: LogView, dispute: Dispute, conceded: Counter[int]) -> Iter
         closed_at = log.first_positions(INVOICES).get(month_of(entry.day).label, known_at)
         if event.arises_from or closed_at < known_at:
             continue
-        flow, lines = Flow(event.upgrade, folded(event.payer or ""), folded(event.payee)), {}
-        for line in (line for line in left if line.flow == flow):
+        flow, lines = [*map(folded, (event.upgrade, event.payer or "", event.payee))], {}
+        for line in (line for line in left if [*map(folded, line.flow)] == flow):
             unused = line.signed(-to_cents(event.amount)) - conceded[entry.position]
             if (cents := min(left[line], unused)) > 0:
                 lines[line], left[line] = cents, left[line] - cents

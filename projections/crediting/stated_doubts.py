@@ -5,7 +5,7 @@ it, and one takes back 50,000. Only a settlement knows either, so the doubt is r
 by a check. If it is accepted, the sum stands as stated.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from ledger.core.days import Day, date_of, month_of, months
@@ -14,8 +14,8 @@ from ledger.core.errors import CannotSettle, quoted
 from ledger.core.money import dollars
 from ledger.core.streams import name_of
 from ledger.crediting.events import CreditAdjusted, CreditAdvised
+from ledger.crediting.rules.journal import MonthDue
 from ledger.crediting.rules.settlement import Settlement
-from ledger.crediting.rules.stated import Booked
 from ledger.interest.rules.rates import Rates
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
@@ -34,19 +34,18 @@ def stated_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:
     days = [entry.day for entry in new.values()]
     market = _market(log.trying(entries), month_of(max(days)).stop - 1)
 
-    def finish(settlement: Settlement) -> list[Booked]:
+    def finish(settlement: Settlement) -> list[Doubt]:
         # One after the end date is a doubt already.
         months_due = journal_through(settlement, min(market.day, settlement.upgrade.ends)).months
-        return [one for due in months_due for one in due.stated if one.credit.position in new]
+        return [doubt for due in months_due for doubt in _doubts(due, settlement.upgrade.name, new)]
 
     # A response factor may be missing, and the close will say so.
     with suppress(CannotSettle):
         upgrades = sorted(
             {name_of(entry.stream) for entry in new.values()} & market.upgrades.keys()
         )
-        for upgrade, booked in settle(market, upgrades, min(days) - 1, finish).items():
-            for one in booked:
-                yield from _doubts(one, upgrade, new[one.credit.position])
+        for doubts in settle(market, upgrades, min(days) - 1, finish).values():
+            yield from doubts
 
 
 def _market(log: LogView, day: Day) -> Market:
@@ -59,14 +58,21 @@ def _market(log: LogView, day: Day) -> Market:
     return market
 
 
-def _doubts(booked: Booked, upgrade: str, entry: Entry) -> Iterator[Doubt]:
-    credit, account, room_cents = booked
-    whose, day = f"{quoted(credit.payee)} on {quoted(upgrade)}", date_of(credit.day)
-    if (beyond := credit.cents - room_cents) > 0:
-        cause = f"On {day}, {dollars(room_cents):,} is left to claim for {whose}."
-    elif (beyond := -credit.cents - account.due) > 0:
-        cause = f"By {day}, only {dollars(account.due):,} has fallen due to {whose}."
-    else:
-        return
-    kind, cause = DoubtKind.IMPLAUSIBLE, f"{cause} This is {dollars(beyond):,} more."
-    yield Doubt(kind, entry.row, "amount", cause, dollars(beyond), [skipping(kind)], "posts it")
+def _doubts(due: MonthDue, upgrade: str, new: Mapping[int, Entry]) -> Iterator[Doubt]:
+    for credit, account, room_cents in due.stated:
+        if credit.position not in new:
+            continue
+        whose, day = f"{quoted(credit.payee)} on {quoted(upgrade)}", date_of(credit.day)
+        rising = (cents for _, payee, cents in due.lines() if payee == credit.payee and cents > 0)
+        due_cents = account.due + sum(rising)
+        if credit.cents > room_cents:
+            beyond = dollars(credit.cents - room_cents)
+            cause = f"On {day}, {dollars(room_cents):,} is left to claim for {whose}."
+        elif credit.cents < 0 and -credit.cents > due_cents:
+            beyond = dollars(-credit.cents - due_cents)
+            cause = f"By {day}, only {dollars(due_cents):,} has fallen due to {whose}."
+        else:
+            continue
+        kind, row = DoubtKind.IMPLAUSIBLE, new[credit.position].row
+        cause += f" This is {beyond:,} more."
+        yield Doubt(kind, row, "amount", cause, beyond, [skipping(kind)], "posts it")

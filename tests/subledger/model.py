@@ -4,9 +4,10 @@ It is given the invoices' lines, which the crediting tests hold, and the events 
 For any day it goes through everything from the start. Amounts are Decimals, and days are ISO text.
 """
 
+import datetime as dt
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
 PROVIDER = ""
@@ -39,6 +40,8 @@ class Debt:
     amount: Decimal
     # What each receipt has paid of it.
     paid_by: Counter = field(default_factory=Counter)
+    # The id of the last dispute that took it in.
+    dispute: str | None = None
 
 
 class Books:
@@ -134,10 +137,64 @@ class Books:
 
     def overdue(self, party):
         debts = self.debts(party)
-        return None if debts is None else sum(debt.amount for debt in debts if debt.due < self.day)
+        if debts is None:
+            return None
+        return sum(d.amount for d in debts if d.due < self.day and not self.is_held(d, self.day))
+
+    def is_held(self, debt, day, before_its_close=False):
+        """A dispute ends with the close of its last day."""
+        ends = [e["date"] for _, e in self._of("DisputeClosed") if e["dispute"] == debt.dispute]
+        return bool(debt.dispute) and all(
+            day < end or (before_its_close and day == end) for end in ends
+        )
+
+    def contested(self, dispute):
+        """The lines of a dispute that its party owes. A credit note has none."""
+        (invoice,) = (one for one in self._invoices if one.number == dispute["invoice"])
+        own = [(x, side_of(invoice.party, x)) for x in self._lines if x.day == invoice.day]
+        if sum(amount for _, amount in own) <= 0:
+            return []
+        return [x for x, amount in own if amount > 0 and dispute.get("item") in (None, x.item)]
+
+    def to_cancel(self, party):
+        billed = {one.day[:7] for one in self._invoices if one.day <= self.day}
+        return sum(e["amount"] for e in self._bad_debts(party) if e["month"] not in billed)
+
+    def _bad_debts(self, party):
+        return [e for _, e in self._of("BadDebtRecorded") if e["party"] == party]
+
+    def may_have_conceded(self, party):
+        numbers = {one.number for one in self._invoices if one.party == party}
+        return any(
+            flow_of(adjusted) == line[2:5] and adjusted["date"] >= dispute["date"]
+            for _, dispute in self._of("InvoiceDisputed")
+            if dispute["invoice"] in numbers
+            for line in self.contested(dispute)
+            for _, adjusted in self._of("CreditAdjusted")
+        )
+
+    def _dispute(self, name, dispute, debts):
+        lines = self.contested(dispute)
+        left = dispute.get("amount") or sum(abs(line.amount) for line in lines)
+        months = {what_of(line) for line in lines}
+        own = [d for d in debts if lines and d.invoice == dispute["invoice"]]
+        for debt in sorted(own, key=lambda debt: debt.what not in months):
+            part = min(left, debt.amount)
+            debt.amount, left = debt.amount - part, left - part
+            debts.append(Debt(debt.invoice, debt.what, debt.due, part, dispute=name))
+
+    def _cancel(self, bad_debt, debts, spare):
+        for part in bad_debt["invoices"]:
+            what = part["kind"] == "late interest", part.get("month")
+            same = [debt for debt in debts if debt.what == what]
+            same.sort(key=lambda d: (d.invoice != part.get("invoice"), d.dispute is not None))
+            spare.append([None, settle(same, Decimal(part["amount"]))])
 
     def debts(self, party):
-        """None where a plan, `pay` or a sum paid too much decides it. Table tests hold those."""
+        """None where a plan, `pay`, a sum paid too much or an adjustment in a dispute decides it.
+
+        Table tests hold those.
+        """
         invoices = {
             one.day: one for one in self._invoices if one.party == party and one.day <= self.day
         }
@@ -147,10 +204,28 @@ class Books:
             for _, e in self._of("CreditPaid")
         ):
             return None
-        debts, spare = [], []
-        for day in sorted(
-            {*invoices, *(day for day, _, _ in self.received[party] + self.paid_out[party])}
-        ):
+        if self.may_have_conceded(party):
+            return None
+        debts, spare, bad_debts = [], [], self._bad_debts(party)
+        disputes = [(name, e) for name, e in self._of("InvoiceDisputed") if e["invoice"] in numbers]
+        days = {*invoices, *(day for day, _, _ in self.received[party] + self.paid_out[party])}
+        days |= {
+            e["date"] for _, e in self._of("InvoiceDisputed", "DisputeClosed", "BadDebtRecorded")
+        }
+
+        def apply_what_is_spare(day, before_its_close):
+            def is_held(debt):
+                return self.is_held(debt, day, before_its_close)
+
+            for one in spare:
+                payable = (debt for debt in debts if one[0] or not is_held(debt))
+                one[1] = settle(sorted(payable, key=lambda d: (is_held(d), d.due)), one[1], one[0])
+
+        for day in sorted(days):
+            new = [e for e in bad_debts if e["date"] == day]
+            billed_today = [e for e in new if day == last_day_of(e["month"])]
+            for bad_debt in billed_today:
+                self._cancel(bad_debt, debts, spare)
             if day in invoices:
                 spare.append([None, self._bill(party, invoices[day], debts)])
             today = [(name, amount) for when, name, amount in self.received[party] if when == day]
@@ -159,7 +234,9 @@ class Books:
                 today, key=lambda x: (x[1] < 0, x[0] is not None, not named.get(x[0]))
             ):
                 if amount > 0:
-                    left = settle([d for d in debts if d.invoice == named.get(name)], amount, name)
+                    own = [debt for debt in debts if debt.invoice == named.get(name)]
+                    own.sort(key=lambda debt: self.is_held(debt, day, True))
+                    left = settle(own, amount, name)
                     spare.append([name or "direct", left])
                     continue
                 for debt in debts:
@@ -175,19 +252,27 @@ class Books:
                 one[1], out = max(0, one[1] - out), max(0, out - one[1])
             if out:
                 return None
-            for one in spare:
-                one[1] = settle(sorted(debts, key=lambda debt: debt.due), one[1], one[0])
+            apply_what_is_spare(day, True)
+            for name, dispute in (one for one in disputes if one[1]["date"] == day):
+                self._dispute(name, dispute, debts)
+            for bad_debt in (e for e in new if e not in billed_today):
+                self._cancel(bad_debt, debts, spare)
+            apply_what_is_spare(day, False)
         return debts
 
     def _bill(self, party, invoice, debts):
         """Add an invoice's debts, and give what is left of its credit. A month cancels itself."""
         sums, credit, own = Counter(), 0, []
         for line in (line for line in self._lines if line.day == invoice.day):
-            sign = (party == line.payer) - (party == line.payee)
-            sums[line.item == "late interest", line.month] += sign * line.amount
+            sums[what_of(line)] += side_of(party, line)
+        # A bad debt has cancelled its own months already.
+        for bad_debt in (e for e in self._bad_debts(party) if e["month"] == invoice.day[:7]):
+            sums[False, bad_debt["month"]] += bad_debt["amount"]
         for what, amount in sorted(sums.items()):
             if amount < 0:
-                credit += settle([debt for debt in debts[::-1] if debt.what == what], -amount)
+                same = [debt for debt in debts if debt.what == what]
+                same.sort(key=lambda debt: (bool(debt.dispute), debt.invoice), reverse=True)
+                credit += settle(same, -amount)
             else:
                 own.append(Debt(invoice.number, what, invoice.due, amount))
         debts += own
@@ -208,6 +293,54 @@ def pro_rata(amount, weights):
     largest = sorted(range(len(parts)), key=lambda at: -parts[at][1])
     topped = largest[: int(amount * 100 - sum(cents for cents, _ in parts))]
     return [(cents + (at in topped)) / 100 for at, (cents, _) in enumerate(parts)]
+
+
+def side_of(party, line):
+    return line.amount * ((party == line.payer) - (party == line.payee))
+
+
+def what_of(line):
+    return line.item == "late interest", line.month
+
+
+def last_day_of(month):
+    later = dt.date.fromisoformat(f"{month}-28") + dt.timedelta(4)
+    return str(later - dt.timedelta(later.day))
+
+
+def interest(amount, since, day):
+    """At 0.02% a day, compounded at each quarter's close."""
+    owed, accrued, today = amount, 0, dt.date.fromisoformat(since)
+    while str(today) < day:
+        today += dt.timedelta(1)
+        accrued += owed * Decimal("0.0002")
+        if str(today) == day or (today.month % 3 == 0 and (today + dt.timedelta(1)).day == 1):
+            owed, accrued = owed + accrued.quantize(Decimal("0.01"), ROUND_HALF_UP), 0
+    return owed - amount
+
+
+def interest_on_correction(correction, lines, invoices, events):
+    """None for an overcharge that anything but a plain payout has touched."""
+    if correction.amount > 0:
+        due = next(one.due for one in invoices if one.day[:7] == correction.month)
+        return interest(correction.amount, due, correction.day)
+    flow = correction[2:5]
+    paid = [e for e in events.values() if e["type"] == "CreditPaid" and flow_of(e) == flow]
+    has_return = any(
+        e["type"] == "PaymentReturned" and "lines" in events[e["payment"]] for e in events.values()
+    )
+    if has_return or any("payout" not in e or e["amount"] < 0 for e in paid):
+        return None
+    now = sum(x.amount for x in lines if x[1:5] == correction[1:5])
+    was, so_far, earned = now - correction.amount, 0, 0
+    own = sorted((e["date"], e["amount"]) for e in paid if e["for_month"] == correction.month)
+    for day, amount in own:
+        excess = min(so_far + amount, was) - max(so_far, now)
+        so_far, earned = (
+            so_far + amount,
+            earned + interest(max(excess, Decimal(0)), day, correction.day),
+        )
+    return -earned
 
 
 def total(movements):

@@ -8,6 +8,7 @@ A refusal fails the test unless the step expected it. For a long run with new hi
 import datetime as dt
 import os
 import tempfile
+from collections import Counter
 from contextlib import contextmanager, nullcontext
 from decimal import Decimal
 from itertools import count
@@ -23,7 +24,7 @@ from projections.invoicing.resettlement import resettlement
 from projections.subledger.accounts import accounts
 from projections.subledger.aging import aging_by_party
 from tests.subledger import model
-from tests.subledger.desk import LATE_INTEREST, Desk, service
+from tests.subledger.desk import LATE_INTEREST, RESETTLEMENT_INTEREST, Desk, service
 
 pytestmark = pytest.mark.slow
 LONG = os.environ.get("GRIDLEDGER_SIMULATION")
@@ -35,7 +36,7 @@ SERVICES = [
     service("Mesa", 5, 2, upgrade="Yew"),
 ]
 # These only ask whether the desk means it, and this one does.
-SURE = ["look-alike", "seen-before", "no-owner", "withdrawn"]
+SURE = ["look-alike", "seen-before", "no-owner", "withdrawn", "implausible", "date"]
 END = "2026-12-31"
 picks = st.integers(0, 1000)
 amounts = st.sampled_from(["0.01", "999.99", "5000", "12345.67", "40000"]).map(Decimal)
@@ -82,20 +83,24 @@ class ErringDesk(RuleBasedStateMachine):
 
     @contextmanager
     def expecting(self, refused, event):
-        """A plan on a paid invoice is refused too. The model cannot always tell which are paid."""
+        """So is a plan or a dispute beyond what is unpaid, which the model cannot always tell."""
         debts = []
-        if event["type"] == "PaymentPlanAgreed" and not refused:
+        if event["type"] in ("PaymentPlanAgreed", "InvoiceDisputed") and not refused:
             others = {name: one for name, one in self.events.items() if name != event["id"]}
             (party,) = (one.party for one in self.invoices if one.number == event["invoice"])
-            debts = model.Books(self.lines, self.invoices, others, event["date"]).debts(party)
-            refused = debts is not None and not any(
-                debt.amount for debt in debts if debt.invoice == event["invoice"]
-            )
+            books = model.Books(self.lines, self.invoices, others, event["date"])
+            debts = books.debts(party)
+            own = [debt for debt in debts or () if debt.invoice == event["invoice"]]
+            unpaid = sum(debt.amount for debt in own if not books.is_held(debt, books.day))
+            if event["type"] == "InvoiceDisputed":
+                lines = books.contested(event)
+                unpaid = min(unpaid, sum(abs(x.amount) for x in lines)) if lines else 10**9
+            refused = debts is not None and unpaid < event.get("amount", Decimal("0.01"))
         try:
             with pytest.raises(LedgerError) if refused else nullcontext():
                 yield
         except LedgerError as error:
-            if debts is not None or "Nothing is unpaid" not in str(error):
+            if debts is not None or "is unpaid of" not in str(error):
                 raise
 
     def note(self, entries, **more):
@@ -112,8 +117,12 @@ class ErringDesk(RuleBasedStateMachine):
         late=st.booleans(),
         owner=st.sampled_from([None, "Birch", "North Grid"]),
         months=st.integers(1, 6),
+        on_corrections=st.booleans(),
     )
-    def start(self, late, owner, months):
+    def start(self, late, owner, months, on_corrections):
+        if on_corrections:
+            self.desk.post(RESETTLEMENT_INTEREST)
+        self.on_corrections = on_corrections
         self.desk.post(*SERVICES, *([LATE_INTEREST] if late else []))
         self.late = late
         if owner:
@@ -128,7 +137,7 @@ class ErringDesk(RuleBasedStateMachine):
         last, self.closed = date_of(month_end(month)), self.closed + 1
         self.day = max(self.day, last + dt.timedelta(1 + wait))
         receipt = self.ledger.close_month(month, due=last + dt.timedelta(20), accept=SURE)
-        closed, issued = (entry.data for entry in receipt.entries)
+        closed, issued, *interest = (entry.data for entry in receipt.entries)
         for line in closed["lines"]:
             flow = model.flow_of(line)
             self.lines.append(model.Line(str(last), line["month"], *flow, Decimal(line["amount"])))
@@ -143,6 +152,17 @@ class ErringDesk(RuleBasedStateMachine):
                     model.Line(str(last), line["month"], *flow, Decimal(line["amount"]))
                 )
         assert self.ledger.report("resettlement") == []
+        self.check_interest(month, interest)
+
+    def check_interest(self, month, adjustments):
+        billed = Counter()
+        for one in adjustments:
+            billed[one["reason"][-7:], *model.flow_of(one)] += Decimal(one["amount"])
+        for line in self.lines if self.on_corrections else ():
+            if line.day[:7] == month != line.month and line.item in ("Elm", "Yew"):
+                due = model.interest_on_correction(line, self.lines, self.invoices, self.events)
+                assert due in (None, billed.pop(line[1:5], 0)), line
+        assert not billed
 
     @rule(days=st.integers(1, 20))
     def wait(self, days):
@@ -199,6 +219,7 @@ class ErringDesk(RuleBasedStateMachine):
         before, receipt = self.books(day), self.ledger.payout(date=day)
         if receipt.entries:
             self.note_payout(receipt, day)
+            self.check_nothing_disputed_was_paid(before, receipt)
         after = self.books(day)
         for party in filter(None, after.held):
             assert after.held[party] >= min(0, before.held[party]), party
@@ -224,9 +245,23 @@ class ErringDesk(RuleBasedStateMachine):
         parts = {entry.id for entry in payments} or {charge["id"] for charge in charges}
         self.payouts[receipt.reference] = day, parts
 
+    def check_nothing_disputed_was_paid(self, books, receipt):
+        """Of the lines that are in dispute whole, and that no other invoice has changed."""
+        paid = {
+            (entry.data["for_month"], *model.flow_of(entry.data))
+            for entry in receipt.entries
+            if entry.type == "CreditPaid" and entry.event.amount > 0
+        }
+        for row in self.ledger.report("disputes", as_of=books.day):
+            lines = books.contested({"invoice": row.invoice, "item": row.item})
+            if not row.closed and row.disputed == sum(abs(line.amount) for line in lines):
+                alone = (x for x in lines if sum(y[1:5] == x[1:5] for y in self.lines) == 1)
+                is_netted = any(x.amount < 0 for x in self.lines) or self.of("PaymentReturned")
+                assert is_netted or paid.isdisjoint(line[1:5] for line in alone)
+
     def check_nothing_more_could_be_paid(self, books, receipt):
         """Cash stays held only if it is a party's own, or later events or a plan hold it back."""
-        is_plain = not (self.of("PaymentPlanAgreed") or receipt.warnings)
+        is_plain = not (self.of("PaymentPlanAgreed", "InvoiceDisputed") or receipt.warnings)
         is_latest = all(event["date"] <= books.day for event in self.events.values())
         if is_plain and is_latest and all(line.day <= books.day for line in self.lines):
             overpaid = {
@@ -251,8 +286,9 @@ class ErringDesk(RuleBasedStateMachine):
             self.reverse(name, [name])
 
     def reverse(self, reference, names):
-        if any(map(self.return_of, names)):
-            with pytest.raises(LedgerError, match="PaymentReturned"):
+        closed = {self.events[name]["dispute"] for name in self.of("DisputeClosed")}
+        if any(map(self.return_of, names)) or closed.intersection(names):
+            with pytest.raises(LedgerError, match=r"PaymentReturned|DisputeClosed"):
                 self.desk.reverse(reference)
             return
         self.desk.reverse(reference)
@@ -280,7 +316,13 @@ class ErringDesk(RuleBasedStateMachine):
         }
         field = pick([key for key in values if key == "note" or key in event], field)
         new = event | {field: values[field]}
-        if event["type"] == "ChargePaid" or new == event:
+        if event["type"] in ("ChargePaid", "BadDebtRecorded") or new == event:
+            return
+        if event["type"] in (
+            "InvoiceDisputed",
+            "DisputeClosed",
+            "CreditAdjusted",
+        ) and field not in ("note", "amount"):
             return
         if (
             event["type"] == "CreditPaid"
@@ -298,6 +340,8 @@ class ErringDesk(RuleBasedStateMachine):
         returned, payment = self.return_of(name), self.events.get(event.get("payment"))
         invoice = next((one for one in self.invoices if one.number == event.get("invoice")), None)
         parties = [event[field] for field in ("party", "payer", "payee") if event.get(field)]
+        if event["type"] in ("InvoiceDisputed", "DisputeClosed"):
+            return False
         if event["type"] == "PaymentPlanAgreed":
             others = (self.events[other] for other in self.of("PaymentPlanAgreed") if other != name)
             own = [line for line in self.lines if line.day == invoice.day]
@@ -365,6 +409,64 @@ class ErringDesk(RuleBasedStateMachine):
         refused = self.is_wrong("", plan | {"type": "PaymentPlanAgreed"})
         self.post("PaymentPlanAgreed", refused, instalments=instalments, **plan)
 
+    @rule(which=picks, by_item=st.booleans(), amount=st.none() | amounts, back=days_back)
+    def dispute(self, which, by_item, amount, back):
+        invoice, date = pick(self.invoices[::-1], which % 9), self.date(back)
+        if any(self.events[e]["invoice"] == invoice.number for e in self.of("InvoiceDisputed")):
+            return
+        own = (x for x in self.lines if x.day == invoice.day and model.side_of(invoice.party, x))
+        items = [line.item for line in own if by_item and line.item in ("Elm", "Yew")]
+        fields = {"item": pick(items, which)} if items else {}
+        fields |= {"amount": amount} if amount else {}
+        named = {"date": date, "invoice": invoice.number, "reason": "Contested"}
+        self.post("InvoiceDisputed", date < invoice.day, **named | fields)
+
+    @precondition(lambda self: self.of("InvoiceDisputed"))
+    @rule(which=picks, back=days_back)
+    def close_dispute(self, which, back):
+        name, date = pick(self.of("InvoiceDisputed"), which), self.date(back)
+        is_closed = any(self.events[e]["dispute"] == name for e in self.of("DisputeClosed"))
+        refused = is_closed or date < self.events[name]["date"]
+        self.post("DisputeClosed", refused, date=date, dispute=name, outcome="Over")
+
+    @rule(which=picks, amount=amounts, sign=st.sampled_from([1, -1]), back=days_back)
+    def adjust(self, which, amount, sign, back):
+        line = pick([x for x in self.lines if x.item in ("Elm", "Yew") and x.payer], which)
+        flow = {"upgrade": line.item, "payer": line.payer, "payee": line.payee}
+        self.post(
+            "CreditAdjusted", date=self.date(back), amount=sign * amount, reason="An order", **flow
+        )
+
+    @rule(
+        which=picks,
+        borne_by=st.sampled_from(["payees", "provider"]),
+        amount=st.none() | amounts,
+        back=days_back,
+    )
+    def bad_debt(self, which, borne_by, amount, back):
+        party, date = pick(self.invoices[::-1], which % 9).party, self.date(back)
+        then, still = (self.books(day).debts(party) for day in (date, END))
+        unpaid = None
+        if then is not None and still is not None:
+            sums = Counter(), Counter()
+            for debts, counted in zip((then, still), sums, strict=True):
+                for debt in debts:
+                    counted[debt.invoice, debt.what] += debt.amount
+            unpaid = (sums[0] & sums[1]).total()
+        options = {"borne_by": borne_by, "amount": amount, "reason": "Bankrupt", "accept": SURE}
+        try:
+            receipt = self.ledger.bad_debt(party, date=date, **options)
+        except LedgerError as error:
+            if "Close a month first" not in str(error):
+                assert "is unpaid" in str(error)
+                assert unpaid is None or unpaid < (amount or Decimal("0.01"))
+            return
+        recorded = receipt.entries[0].data
+        total = Decimal(recorded["amount"])
+        assert unpaid is None or total == (amount or unpaid) <= unpaid
+        assert sum(row.amount for row in receipt.lines) == total
+        self.events[receipt.reference] = recorded | {"type": "BadDebtRecorded", "amount": total}
+
     # What holds after each.
 
     @invariant()
@@ -379,7 +481,9 @@ class ErringDesk(RuleBasedStateMachine):
                 assert row[1:5] == (books.invoiced[party], *cash, books.owed(party)), (party, day)
                 assert row.owed == books.owed_by_its_lines(party), (party, day)
                 assert books.overdue(party) in (None, row.overdue), (party, day)
-                assert min(row.overdue, row.overpaid, row.to_pay_out) >= 0, (party, day)
+                assert min(row[5:]) >= 0, (party, day)
+                if not books.may_have_conceded(party):
+                    assert row.to_cancel == books.to_cancel(party), (party, day)
                 own = aged.get(party)
                 shown = (own.cash_held, own.owed, own.overdue) if own else (0, 0, 0)
                 assert shown == (books.held[party], row.owed, row.overdue), (party, day)
@@ -401,7 +505,7 @@ def test_every_step_in_one_history():
     """A short run of Hypothesis may never reach a step that needs several others before it."""
     desk, amount = ErringDesk(), Decimal("999.99")
     steps = [
-        (desk.start, True, "North Grid", 3),
+        (desk.start, True, "North Grid", 3, True),
         *((desk.receive, which, "all", which % 2, 9) for which in range(4)),
         (desk.receive, 3, "short", True, 40),
         (desk.bank_returns, 4, 0),
@@ -421,12 +525,24 @@ def test_every_step_in_one_history():
         (desk.payout, 0),
         (desk.reverse_payout, 1),
         (desk.reverse_one, 0),
+        (desk.dispute, 1, False, amount, 0),
+        (desk.adjust, 0, amount, -1, 0),
+        (desk.bad_debt, 3, "payees", amount, 0),
+        (desk.bad_debt, 0, "provider", None, 0),
+        (desk.payout, 0),
+        (desk.close_dispute, 0, 0),
+        (desk.close, 3),
     ]
     for step, *arguments in steps:
         step(*arguments)
         desk.the_ledger_has_the_models_figures()
         desk.the_snapshot_changes_no_figure()
     assert len(desk.of("PaymentReturned")) == 3
+    troubles = desk.of("DisputeClosed", "InvoiceDisputed", "CreditAdjusted", "BadDebtRecorded")
+    assert len(troubles) == 5
+    for name in reversed(troubles):
+        desk.reverse(name, [name])
+        desk.the_ledger_has_the_models_figures()
     desk.teardown()
 
 

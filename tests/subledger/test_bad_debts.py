@@ -85,7 +85,7 @@ def test_borne_by_the_provider_the_payees_are_paid_in_full(desk, pays_out_first)
 
 def test_it_cancels_the_old_month_and_not_the_month_that_bills_it(desk):
     start(desk, last=None)
-    desk.receive("Cedar", 4000, "02-10")
+    desk.receive("Cedar", 4000, "02-18")
     desk.payout("02-21")
     desk.close(2)
     bad_debt(desk, "payees", "03-31")
@@ -114,8 +114,8 @@ def test_what_was_paid_out_already_is_the_providers_loss(desk):
 
 def test_a_wire_fee(desk):
     start(desk)
-    desk.receive("Cedar", 3975, "02-10")
-    bad_debt(desk, "provider", "02-11", invoice="INV-000003", amount="25")
+    desk.receive("Cedar", 3975, "02-18")
+    bad_debt(desk, "provider", "02-19", invoice="INV-000003", amount="25")
     assert desk.payout("02-21") == {"Alder": 1500, "Birch": 500, "Mesa": 3000}
     assert desk.account("Cedar", "02-25", "overdue") == (0,)
 
@@ -181,7 +181,7 @@ def test_it_is_reversed_whole_before_or_after_it_is_billed(desk):
 def test_a_correction_that_waits_for_the_close_is_a_doubt(desk):
     start(desk)
     desk.correct("Cedar-Oak", impact_mw="2")
-    with pytest.raises(Refused, match="A correction takes 3,000.00 off"):
+    with pytest.raises(Refused, match=r"A correction takes 3,000\.00 off"):
         bad_debt(desk, "payees")
 
 
