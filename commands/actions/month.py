@@ -60,6 +60,12 @@ def pay(command: Pay, door: Door) -> Receipt:
 def bad_debt(command: BadDebt, door: Door) -> Receipt:
     from projections.payouts.bad_debt import Order, plan_bad_debt
 
-    own = {name: getattr(command, name) for name in Order._fields}
-    order = Order(**own | {"date": command.date or door.day})
+    order = Order(
+        party=command.party,
+        date=command.date or door.day,
+        borne_by=command.borne_by,
+        reason=command.reason,
+        invoice=command.invoice,
+        amount=command.amount,
+    )
     return door.post(command, lambda log: Plan(*plan_bad_debt(log, order)))

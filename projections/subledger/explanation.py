@@ -106,7 +106,7 @@ def _entry_steps(entry: AccountEntry, account: Account) -> Iterator[Step]:
             told = f"{on}, {usd(account.disputes[entry.position].cents)} of {entry.invoice}."
             yield Step("Disputed", told, "", positions=(entry.position,))
         case Cancelled():
-            own = (one for one in account.applications if one.source.position == entry.position)
+            own = [one for one in account.applications if one.source.position == entry.position]
             told = f"{on}.{_settled(own)} The invoice of {date_of(entry.billed_on)} has the credit."
             yield Step("No longer asked for", told, "", positions=(entry.position,))
         case DisputeEnded():

@@ -457,10 +457,10 @@ class ErringDesk(RuleBasedStateMachine):
         try:
             receipt = self.ledger.bad_debt(party, date=date, **options)
         except LedgerError as error:
-            if "Close a month first" not in str(error):
-                assert "is unpaid" in str(error)
-                assert unpaid is None or unpaid < (amount or Decimal("0.01"))
-            return
+            is_too_much = unpaid is None or unpaid < (amount or Decimal("0.01"))
+            if is_too_much and "is unpaid" in str(error):
+                return
+            raise
         recorded = receipt.entries[0].data
         total = Decimal(recorded["amount"])
         assert unpaid is None or total == (amount or unpaid) <= unpaid

@@ -5,6 +5,7 @@ an invoice, other cash, and returns. What is left over is applied, and last come
 disputes, cancellations and plans.
 """
 
+from bisect import insort
 from collections import deque
 from collections.abc import Iterable
 
@@ -75,7 +76,7 @@ class AccountReplay:
         return self.account
 
     def issue(self, bill: Bill) -> None:
-        self.ahead.appendleft(bill)
+        insort(self.ahead, bill, key=_turn)
         self.through(bill.day)
 
     def _next_day(self) -> Day:
