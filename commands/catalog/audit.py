@@ -29,6 +29,7 @@ ENTRIES = [
         "",
         title="Source files",
         topic=BOOKS,
+        is_live=True,
     ),
     Command("replay", "commands.cli.replay:replay"),
     Command("verify", "commands.cli.verify:verify"),
@@ -40,13 +41,6 @@ ENTRIES = [
     Command("backup", "commands.cli.backup:backup"),
     Command("restore", "commands.cli.backup:restore"),
     Command("reconcile", "commands.cli.reconcile:reconcile"),
-    Report(
-        "trial-balance",
-        "projections.general_ledger.double_entry:trial_balance",
-        "--as-of 2009-12-31",
-        title="Trial balance",
-        topic=BOOKS,
-    ),
     Report(
         "diff",
         "commands.actions.replay:diff",

@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger.core.days import Day, month_end, month_of
+from ledger.core.days import Day, month_end, month_named, month_of
 from ledger.core.money import to_cents
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView, once_a_view
@@ -47,6 +47,10 @@ class Cancellation(NamedTuple):
     @property
     def billed_on(self) -> Day:
         return month_end(self.month)
+
+    @property
+    def adjusted_on(self) -> Day:
+        return max(self.entry.day, month_named(self.month).first)
 
     @property
     def cents(self) -> int:

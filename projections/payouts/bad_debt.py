@@ -89,7 +89,10 @@ def plan_bad_debt(log: LogView, order: Order) -> tuple[Draft, Table[Loss]]:
     draft.events.append((source, event))
     debt = bad_debt_of(Entry.of(event, source), event)
     for number, ((upgrade, payer, payee), cents) in enumerate(debt.adjustments.items(), 2):
-        fields: dict[str, Any] = {"id": part_id(reference, number), "date": date_of(billed_from)}
+        fields: dict[str, Any] = {
+            "id": part_id(reference, number),
+            "date": date_of(debt.adjusted_on),
+        }
         fields |= {"upgrade": upgrade, "payer": payer or None, "payee": payee}
         rest = {"amount": dollars(cents), "reason": order.reason, "arises_from": "bad_debt"}
         draft.add_as(CreditAdjusted, source, fields | rest)

@@ -28,6 +28,8 @@ class Booked(NamedTuple):
 
 def book(credit: StatedCredit, account_of: Callable[[str], Account]) -> Booked:
     payee = account_of(credit.payee)
+    if credit.is_assumed:
+        credit = credit._replace(cents=payee.room() and min(credit.cents, payee.room()))
     booked = Booked(credit, payee.totals(), payee.room())
     payee.due += credit.cents
     if credit.payer is not None:
