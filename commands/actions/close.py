@@ -8,9 +8,11 @@ from commands.catalog.month import Close
 from commands.memory import give_back_memory
 from ledger.core.days import month_end
 from ledger.core.doubts import Doubt, DoubtKind
-from ledger.core.errors import Source, counted
+from ledger.core.errors import LedgerError, Source, counted
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
+from ledger.core.wording import Message, Run
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.events.draft import Draft
 from ledger.posting.far_ahead import horizon
 from ledger.store.entry import of_type
@@ -24,6 +26,11 @@ from projections.report.options import month_range, today
 from projections.subledger.subledger import prepare_subledger
 
 _NO_ISSUER = "These invoices name no issuer. An IssuerSet puts yours on those of later closes."
+_OWN_BOOKS = Message(
+    "These are a sponsor's own books, in which no month is closed or invoiced. {} shows what is "
+    "due and what was received.",
+    Run("variance"),
+)
 
 
 def close_month(command: Close, door: Door) -> Receipt:
@@ -38,6 +45,8 @@ def close_month(command: Close, door: Door) -> Receipt:
 
 
 def _plan(log: LogView, command: Close) -> Plan:
+    if is_own_books(log):
+        raise LedgerError(_OWN_BOOKS)
     source = Source(f"close {command.month}")
     interest = correction_interest(log, min(month_end(command.month), today()))
     planned = closing(

@@ -78,6 +78,7 @@ ENTRIES = [
         "party",
         title="Who owes what, and who is overdue",
         topic=CASH,
+        of_accounts=True,
         links={
             "owed": link("explain accounts", "party"),
             "overdue": link("explain accounts", "party"),
@@ -158,6 +159,7 @@ ENTRIES = [
         "party",
         title="Unpaid invoices by days since due",
         topic=CASH,
+        of_accounts=True,
         links={"unpaid": link("explain accounts", "party")},
     ),
     Report(
@@ -167,6 +169,7 @@ ENTRIES = [
         "party",
         title="Unpaid credits by age, for each party",
         topic=CASH,
+        of_accounts=True,
     ),
     Report(
         "aging",
@@ -175,6 +178,7 @@ ENTRIES = [
         "party",
         title="Unpaid credits by age, line by line",
         topic=CASH,
+        of_accounts=True,
     ),
     Report(
         "unpaid",
@@ -183,6 +187,7 @@ ENTRIES = [
         "party",
         title="Who owes whom",
         topic=CASH,
+        of_accounts=True,
     ),
     Report(
         "resettlement by-party",

@@ -115,6 +115,8 @@ class Event(Part):
     # Optional fields from columns that an earlier release passed over. A row that differs from a
     # posted event only by having these repeats it.
     once_unread: ClassVar[tuple[str, ...]] = ()
+    # Optional fields that only the ledger writes, so that a blank workbook leaves them out.
+    written_by_ledger: ClassVar[tuple[str, ...]] = ()
 
     id: Name | None = None
     note: Text | None = None

@@ -16,4 +16,6 @@ Birch owes Mesa 7,000 and Alder 3,000, so its invoice is for 10,000. It pays 4,0
     disputes        which disputes stand, and the lines that each holds back
     cancellations   the lines that a bad debt or a settled dispute takes away
     rules           the arithmetic of both levels
+
+After a cut-over, both levels start from its `opening_lines`.
 """

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from ledger.core.days import Day, month_end, month_named, month_of
 from ledger.core.money import to_cents
+from ledger.cutover.old_books import cutover_day
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.disputes import disputes_in
@@ -114,7 +115,7 @@ def cancellations_in(log: LogView) -> list[Cancellation]:
 @once_a_view
 def bad_debts_in(log: LogView) -> list[Cancellation]:
     """Those in force, in order of date."""
-    entries = in_date_order(log.streams([BAD_DEBTS.of(ALL)]))
+    entries = in_date_order(log.streams([BAD_DEBTS.of(ALL)], cutover_day(log)))
     return [bad_debt_of(entry, event) for entry, event in of_type(entries, BadDebtRecorded)]
 
 

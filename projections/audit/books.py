@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 from ledger.core.days import Day, date_of
 from ledger.core.errors import CannotSettle, counted, quoted
-from ledger.core.money import dollars
+from ledger.core.money import dollars, to_cents
+from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import COLUMNS
 from ledger.crediting.rules.settlement import Settlement
+from ledger.cutover.events import BalanceBroughtForward
+from ledger.cutover.old_books import brought_forward, cutover_day
 from ledger.interest.aggregates import rates_in
+from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from projections.audit.cache_check import Digests, take_digests
 from projections.audit.cash_book import CashBook
@@ -26,7 +30,7 @@ from projections.settlement.settle import settle
 Sums = Counter[tuple[str, str]]
 _Settled = tuple[Sums, Sums, dict[Day, bytes]]
 _COUNTED, _DUE_THEN = "cash_counted_as_due", "due_once_cash_was_counted"
-_CASH = ("credits_received", "credits_paid", "sponsor_payments")
+_CASH, _OPENED = ("credits_received", "credits_paid", "sponsor_payments"), "opening_balance"
 
 
 class CheckedBooks(NamedTuple):
@@ -51,7 +55,7 @@ def check_books(log: LogView, walked: Walk, cash_book: CashBook) -> CheckedBooks
     replayed = {name: digests for name, (_, _, digests) in settled.items()}
     if day < min(walked.cash_day, walked.last_dated):
         walked = walk(log, day)
-    result = _check(market, settled, _cash_by_upgrade(walked, cash_book, day))
+    result = _check(market, settled, _cash_by_upgrade(log, walked, cash_book, day))
     if isinstance(result, str) and day < walked.last_dated:
         result += f" Later events are left out, because {lack}."
     receivables = {
@@ -74,7 +78,7 @@ def _check(market: Market, settled: dict[str, _Settled], cash: dict[str, Sums]) 
         return Flaw(None, f"Cash was paid on {quoted(min(unfunded))}, which nobody has funded.")
     for upgrade, (held, moved, _) in settled.items():
         paid = cash.get(upgrade, Sums())
-        in_cash = Sums({key: held[key] for key in held if key[1] in _CASH})
+        in_cash = Sums({key: held[key] for key in held if key[1] in (*_CASH, _OPENED)})
         # These count as paid, though no cash moved.
         in_cash.subtract(
             {(p, "credits_paid"): c for (p, of), c in held.items() if of == "firm_credits"}
@@ -104,6 +108,12 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
     held, moved = Sums(), Sums()
     by_kind: dict[tuple[str, str, bool], int] = defaultdict(int)
     for journal in journals(settlement, day):
+        for party, opened in journal.brought_forward.items():
+            moved.update({(party, figure): cents for figure, cents in _figures(opened).items()})
+            stated = settlement.stated_at_cutover(party)
+            held[party, _COUNTED] = moved[party, _COUNTED] = stated.counted_as_due
+            if stated.balance is not None:
+                held[party, _OPENED] = moved[party, _OPENED] = opened.balance
         for movement in journal.movements:
             by_kind[movement.party, movement.kind, movement.is_firm_credit] += movement.cents
         for payer, payee, cents in (line for month in journal.months for line in month.lines()):
@@ -115,6 +125,8 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
             held[party, _COUNTED] = moved[party, _COUNTED] = held[party, _COUNTED] + cents
             held[party, _DUE_THEN] = moved[party, _DUE_THEN] = due
     for (party, kind, is_firm_credit), cents in by_kind.items():
+        if kind == "brought_forward":
+            continue
         falls = kind in ("credit_received", "rolled_in", "written_off")
         moved[party, COLUMNS[kind]] += -cents if falls else cents
         moved[party, "balance"] += cents
@@ -127,27 +139,37 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
             held[party, "sponsor_payments"] += cents
             moved[party, "sponsor_payments"] += cents
     for party, totals in settlement.totals().items():
-        figures = {
-            "funded": totals.funded,
-            "credits_paid": totals.paid,
-            "credits_received": totals.received,
-            "interest": totals.interest,
-            "rolled_in": totals.rolled_in,
-            "written_off": totals.written_off,
-            "credits_due": totals.due,
-            "credits_billed": totals.billed,
-            "balance": totals.balance,
-        }
-        if any(figures.values()):
+        if any((figures := _figures(totals)).values()):
             held.update({(party, figure): cents for figure, cents in figures.items()})
     return held, moved, take_digests(settlement)
 
 
-def _cash_by_upgrade(walked: Walk, cash_book: CashBook, day: Day) -> dict[str, Sums]:
+def _figures(totals: Totals) -> dict[str, int]:
+    return {
+        "brought_forward": totals.brought_forward,
+        "funded": totals.funded,
+        "credits_paid": totals.paid,
+        "credits_received": totals.received,
+        "interest": totals.interest,
+        "rolled_in": totals.rolled_in,
+        "written_off": totals.written_off,
+        "credits_due": totals.due,
+        "credits_billed": totals.billed,
+        "balance": totals.balance,
+    }
+
+
+def _cash_by_upgrade(log: LogView, walked: Walk, cash_book: CashBook, day: Day) -> dict[str, Sums]:
     cash: dict[str, Sums] = defaultdict(Sums)
+    for entry, row in of_type(brought_forward(log), BalanceBroughtForward):
+        stated = _OPENED, *_CASH[:2]
+        for figure, amount in zip(
+            stated, (row.balance, row.credits_received, row.credits_paid), strict=True
+        ):
+            cash[row.upgrade][row.party, figure] += to_cents(amount or 0) if entry.day <= day else 0
     paid = Counter(walked.cash)
     for line in cash_book.taken_back():
-        if line.upgrade is not None and line.day <= day:
+        if line.upgrade is not None and cutover_day(log) < line.day <= day:
             paid[line.upgrade, line.payee, line.payer or None, None] += line.cents
     for (upgrade, *parties), cents in paid.items():
         for party, figure in zip(parties, _CASH, strict=True):

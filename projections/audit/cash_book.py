@@ -16,8 +16,10 @@ from typing import NamedTuple
 from ledger.core.days import NEVER, Day
 from ledger.core.money import split, to_cents
 from ledger.crediting.events import CreditPaid
+from ledger.cutover.events import UnpaidBroughtForward
+from ledger.cutover.old_books import brought_forward, cutover_day
 from ledger.events.batch import PAYOUT
-from ledger.store.entry import REVERSAL, Entry
+from ledger.store.entry import REVERSAL, Entry, of_type
 from ledger.store.posting import Posting
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PaymentReceived, PaymentReturned, PaymentSent, PayoutMade
@@ -67,6 +69,11 @@ class CashBook:
         self._payouts: dict[int, _Payout] = {}
         self._held: dict[Day, Counter[str]] = defaultdict(Counter)
         self._held_in_all = Counter[str]()
+        # What moved through the cut-over is in the figures brought forward, as the cash held is.
+        self._cutover = cutover_day(log)
+        for _, row in of_type(brought_forward(log), UnpaidBroughtForward):
+            if row.is_paid_ahead and not row.is_credit:
+                self._held_in_all[row.invoiced_party] -= to_cents(row.amount)
         for entry in self._in_the_order_posted():
             self._take(entry)
 
@@ -74,22 +81,24 @@ class CashBook:
         """The day and the party of each movement of the bank, with the cents in and out."""
         returned = [(day, payment, -1) for day, payment in self._returned()]
         for day, entry, sign in [*((e.day, e, 1) for e in self._standing.values()), *returned]:
-            if isinstance(event := entry.event, PaymentReceived | PaymentSent):
+            event = entry.event
+            if isinstance(event, PaymentReceived | PaymentSent) and day > self._cutover:
                 cents = sign * to_cents(event.amount)
                 both = (cents, 0) if isinstance(event, PaymentReceived) else (0, cents)
                 yield day, self._spelt(event.party), *both
 
     def credits_paid_out(self) -> Iterator[Paid]:
-        return (line for entry in self._standing.values() if (line := self._credit(entry)))
+        later = (entry for entry in self._standing.values() if entry.day > self._cutover)
+        return (line for entry in later if (line := self._credit(entry)))
 
     def held(self, last: Day = NEVER) -> Counter[str]:
         held = Counter(self._held_in_all)
         for day in (day for day in self._held if day > last):
             held.subtract(self._held[day])
         for day, payment in self._returned():
-            if day <= last:
+            if self._cutover < day <= last:
                 held.subtract(self._effect(payment))
-        held.update(_net(line for line in self.taken_back() if line.day <= last))
+        held.update(_net(line for line in self.taken_back() if self._cutover < line.day <= last))
         return held
 
     def overspent(self) -> list[Overspent]:
@@ -163,6 +172,7 @@ class CashBook:
         payout.overspent = [
             Overspent(made.position, posting.reference or f"PAYOUT-{event.date}", party, short)
             for party, cents in sorted(change.items())
+            if day > self._cutover
             if party and (short := -cents - max(0, before[party])) > 0
         ]
         self._let_charges_stand(payout, stand=True)
@@ -208,7 +218,7 @@ class CashBook:
         return Paid(entry.day, paid.upgrade, *parties, to_cents(paid.amount))
 
     def _add(self, day: Day, effect: Counter[str], sign: int) -> None:
-        for party, cents in effect.items():
+        for party, cents in effect.items() if day > self._cutover else ():
             self._held[day][party] += sign * cents
             self._held_in_all[party] += sign * cents
 

@@ -13,14 +13,16 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.bank.book import BankBook, Explained, bank_book
+from ledger.bank.book import BankBook, Explained, bank_book, has_statements
 from ledger.bank.rules.clues import Kind
 from ledger.bank.rules.statements import Account, Gap
 from ledger.core.days import ALWAYS, NEVER, Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars, to_cents
 from ledger.core.wording import Message, Option, Run
+from ledger.cutover.old_books import NO_CUTOVER, cutover_day
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.opening_lines import opening_lines
 from projections.report.options import today
 from projections.report.table import Column, Table
 from projections.subledger.subledger import subledger_as_of
@@ -133,8 +135,26 @@ def opening_balance(log: LogView, day: Day = NEVER) -> Opening:
     opened = (account for account in _with_balances(book) if account.first_day - 1 <= day)
     had = sum(payment.cents for payment in book.unconfirmed() if payment.day < first)
     explained = sum(one.cents for one in _opening_explained(book) if one.day <= day)
-    in_ledger = had + direct_credits(log, ALWAYS, first - 1)
+    in_ledger = had + direct_credits(log, ALWAYS, first - 1) + _held_at_cutover(log)
     return Opening(sum(map(_opened_with, opened)), in_ledger, explained)
+
+
+def _held_at_cutover(log: LogView) -> int:
+    """The parties' cash that was brought forward, unless earlier statements have it already."""
+    if has_statements(log) and (first_day_proved(bank_book(log)) or ALWAYS) <= cutover_day(log):
+        return 0
+    return -sum(line.cents for line in opening_lines(log, ALWAYS, NEVER) if line.is_cash_held)
+
+
+def cash_from_the_old_books(log: LogView, day: Day) -> Iterator[Movement]:
+    """It is in the bank, but on no party's account here, which starts at the cut-over."""
+    if (cutover := cutover_day(log)) == NO_CUTOVER:
+        return
+    if cutover <= day:
+        yield Movement(cutover, "Cash brought forward", None, "", _held_at_cutover(log))
+    for payment in bank_book(log).payments.values():
+        if payment.day <= min(day, cutover):
+            yield Movement(payment.day, "Payment before the cut-over", None, "", payment.cents)
 
 
 def _opening_explained(book: BankBook) -> Iterator[Movement]:
@@ -173,6 +193,7 @@ def proof(log: LogView, day: Day) -> Proof:
     is_proved = first is not None and day >= first - 1
     payments = sum(payment.cents for payment in book.payments.values() if payment.day <= day)
     others = sum(movement.cents for movement in other_movements(log, day))
+    others += _held_at_cutover(log) if cutover_day(log) <= day else 0
     return Proof(
         sum(balance_of(account, day) for account in book.bank.accounts) if is_proved else None,
         list(_in_transit(log, first if first and is_proved else ALWAYS, day)),

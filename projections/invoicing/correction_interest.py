@@ -25,7 +25,7 @@ from ledger.subledger.rules.readings import FERC, RESETTLEMENT_INTEREST
 from projections.interest.worksheet import interest_on
 from projections.report.spellings import speller
 from projections.subledger.differences import CreditDifference
-from projections.subledger.entries import due_after
+from ledger.subledger.opening_lines import due_after
 from projections.subledger.lines import applications_on
 from projections.subledger.subledger import subledger_as_of
 

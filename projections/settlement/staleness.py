@@ -14,6 +14,7 @@ from ledger.crediting.events import (
     UpgradeFunded,
 )
 from ledger.crediting.rules import readings
+from ledger.cutover.events import OPENING
 from ledger.factors.events import FACTORS
 from ledger.factors.rules.constants import THRESHOLD
 from ledger.interest.events import INTEREST
@@ -40,6 +41,9 @@ def touched(market: Market, changes: Iterable[Change], since: int | None = None)
     # An upgrade's terms hold from the start, whichever of its events gives them.
     from_the_start = {UpgradeFunded.type_name, REVERSAL}
     changes = list(changes)
+    if any(OPENING.holds(stream) for stream, _, _ in changes):
+        # One row can make or unmake the cut-over, which every upgrade starts from.
+        return dict(_everywhere(market, ALWAYS))
     first_days: dict[str, Day] = {}
     for stream, type_name, day in changes:
         if Stale.CREDITS in made_stale_by(stream):

@@ -12,6 +12,7 @@ from typing import Annotated, NamedTuple
 
 from ledger.core.days import Day, date_of
 from ledger.core.money import dollars
+from ledger.cutover.old_books import starts_later
 from ledger.store.view import LogView
 from ledger.subledger.rules.account import WITH_NEXT_INVOICE
 from projections.report.options import OnlyParty, today
@@ -71,4 +72,4 @@ def aging_by_invoice(
             amounts = map(dollars, (*by_age, cents, held))
             rows.append(InvoiceAged(name, invoice, instalment or None, date, *amounts))
     title = f"Unpaid invoices as of {date_of(day)}, by days since due"
-    return Table(InvoiceAged, rows, title, group_by="party")
+    return Table(InvoiceAged, rows, title, group_by="party", notes=starts_later(log, day))

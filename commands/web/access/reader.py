@@ -43,7 +43,7 @@ from projections.settlement.inputs import Market
 T = TypeVar("T")
 _MOST_LISTED = 30
 # These parameters may be given more than once.
-_ONE_ON_EACH_LINE = ("case",)
+_ONE_ON_EACH_LINE = ("case", "party")
 _HINT = re.compile(r"\s*Did you mean .*", re.DOTALL)
 
 
@@ -73,7 +73,11 @@ def example_of(report: Report) -> dict[str, str]:
 def refuse_repeats(request: Request, but_for: Collection[str] = ()) -> None:
     for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
         if count > 1 and name not in but_for:
-            raise Problem(400, f"The parameter {quoted(name)} is there twice. Give it once.")
+            raise _given_twice(name)
+
+
+def _given_twice(name: str) -> Problem:
+    return Problem(400, f"The parameter {quoted(name)} is there twice. Give it once.")
 
 
 def query_of(request: Request, but_for: Collection[str] = ()) -> dict[str, str]:
@@ -164,6 +168,9 @@ class Reader:
     ) -> Any:
         """Run a projection. For a party, the option `own_rows` is always its own name."""
         given, party = _by_keyword(function, query), self.holder.party
+        has_several = "\n" in str(given.get("party"))
+        if has_several and (party or query_options(function)["party"].kind != "parties"):
+            raise _given_twice("party")
         if self.holder.role not in (DESK, AUDITOR):
             if own_rows is None or party is None:
                 raise Problem(403, "A party's token may not read this report.")

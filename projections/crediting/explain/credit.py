@@ -16,7 +16,7 @@ from projections.crediting.explain.network_credit import network_steps
 from projections.crediting.explain.point_to_point_credit import point_to_point_steps
 from projections.crediting.explain.repayment import repayment_steps
 from projections.crediting.explain.stated import stated_between, stated_step
-from projections.crediting.explain.wording import explanation
+from projections.crediting.explain.wording import explanation, may_recover
 from projections.report.names import party_named
 from projections.report.options import AsOf, TheMonth, TheUpgrade
 from projections.report.steps import Step, cited, lines, usd
@@ -40,7 +40,7 @@ def explain_credit(
     if payee is None:
         raise LedgerError(Message("Say whose credit to explain, with {}.", Option("payee")))
     if party is None:
-        payee, payer = party_named(log, payee), payer and party_named(log, payer)
+        payee = party_named(log, payee)
     elif folded(party) not in (folded(payee), folded(payer or "")):
         raise LedgerError(f"{quoted(party)} may see only the lines that it pays or is paid.")
     party = party and party_named(log, party)
@@ -66,7 +66,11 @@ def explain_credit(
     elif due.overrefunded or (not due.point_to_point and settled.stated):
         provider = "the provider"
     wanted = folded(payer or ""), folded(payee)
+    if settled.upgrade.repayment and wanted[0] == folded(provider):
+        wanted = "", wanted[1]
     pair = next((p for p in pairs if (folded(p[0] or ""), folded(p[1])) == wanted), None)
+    if pair is None and payer and party is None:
+        party_named(log, payer)
     if pair is None:
         source = f"from {quoted(payer)}" if payer else f"from {provider}"
         raise LedgerError(
@@ -114,10 +118,9 @@ def _worked_out_steps(
 def _excess_step(overrefund: Overrefund, sponsor: str, upgrade: Upgrade) -> Step:
     account, cents = overrefund
     closed = account.due + account.rolled_in + account.written_off
-    may_recover = f"{usd(account.funded)} + {usd(account.interest)} + {usd(account.billed)}"
     working = lines(
         "All that has fallen due to it, less funded + interest + network credits billed to it.",
-        f"{usd(closed)} − ({may_recover}) = {usd(account.excess)}",
+        f"{usd(closed)} − ({may_recover(account)}) = {usd(account.excess)}",
         "Only the month's refunds are owed back." if cents < account.excess else "",
     )
     refunds = cited(p.position for p in upgrade.payments if p.sponsor == sponsor and p.cents < 0)
