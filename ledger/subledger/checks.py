@@ -6,9 +6,8 @@ from ledger.core.days import date_of
 from ledger.core.errors import a_or_an, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Run
-from ledger.crediting.events import STATED
+from ledger.crediting.events import OWN_BOOKS, STATED
 from ledger.events.batch import BAD_DEBT
-from ledger.crediting.events import OWN_BOOKS
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate

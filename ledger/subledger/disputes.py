@@ -106,7 +106,9 @@ def _concessions(log: LogView, dispute: Dispute, conceded: Counter[int]) -> Iter
     """`conceded` has the cents of each adjustment, by position, that other disputes have used."""
     left = dispute.shares(dispute.most_cents)
     streams = {STATED.of(line.flow.item) for line in left if not line.is_charge}
-    adjustments = log.streams(streams, dispute.entry.day, dispute.closed_on)
+    adjustments = log.streams(
+        streams, max(dispute.entry.day, cutover_day(log) + 1), dispute.closed_on
+    )
     for entry, event in of_type(in_date_order(adjustments), CreditAdjusted):
         known_at = max(entry.position, dispute.entry.place)
         # It is only a correction of its month, if that was closed before both were posted.

@@ -20,12 +20,12 @@ from ledger.posting.references import new_reference, part_id
 from ledger.readings.aggregates import choices_in
 from ledger.store.view import LogView
 from ledger.subledger.issued import closed_months, heads_in
+from ledger.subledger.opening_lines import due_after
 from ledger.subledger.rules.lines import Flow, LineApplication
 from ledger.subledger.rules.readings import FERC, RESETTLEMENT_INTEREST
 from projections.interest.worksheet import interest_on
 from projections.report.spellings import speller
 from projections.subledger.differences import CreditDifference
-from ledger.subledger.opening_lines import due_after
 from projections.subledger.lines import applications_on
 from projections.subledger.subledger import subledger_as_of
 

@@ -19,6 +19,7 @@ from ledger.core.errors import LedgerError, Source, quoted
 from ledger.core.money import dollars, split, to_cents
 from ledger.core.wording import Given, Message, Run
 from ledger.crediting.events import CreditAdjusted
+from ledger.cutover.old_books import cutover_day
 from ledger.events.draft import Draft
 from ledger.posting.far_ahead import notice_value_date
 from ledger.posting.references import new_reference, part_id
@@ -77,7 +78,9 @@ def plan_bad_debt(log: LogView, order: Order) -> tuple[Draft, Table[Loss]]:
     items = _items(order._replace(party=party), now, at_the_end)
     lines = _lines(party, items, now, at_the_end)
     # An invoice that is issued never changes, so the first month that is still open bills it.
-    billed_from = max([day, *(month_end(month) + 1 for month in closed_months(log))])
+    billed_from = max(
+        [day, cutover_day(log) + 1, *(month_end(month) + 1 for month in closed_months(log))]
+    )
     reference = new_reference(log, f"BAD-DEBT-{order.date}")
     event = BadDebtRecorded.model_validate(
         {"id": part_id(reference, 1), "date": order.date, "party": party}

@@ -201,3 +201,22 @@ def test_a_bad_debt_that_cannot_be_is_refused(desk, options, message):
     bad_debt(desk, "payees", "03-20", amount="1000")
     with pytest.raises(LedgerError, match=message):
         bad_debt(desk, "payees", **options)
+
+
+def test_a_line_that_was_brought_forward(desk):
+    old = {"date": "2025-03-31", "upgrade": "Elm"}
+    unpaid = {"payer": "Alder", "payee": "Mesa", "amount": "700", "month": "2025-01"}
+    balances = (("Elm", "Mesa"), ("Yew", "Bluff"))
+    desk.post(
+        service("Alder", 30, last=1),
+        *(
+            old | {"type": "BalanceBroughtForward", "upgrade": u, "party": p, "balance": "9000"}
+            for u, p in balances
+        ),
+        old | unpaid | {"type": "UnpaidBroughtForward", "invoice": "Q1-7"},
+    )
+    bad_debt(desk, "payees", "03-31", "Alder", invoice="q1-7")
+    assert desk.account("Alder", "04-01") == (700, 0)
+    desk.close(4)
+    assert invoiced(desk, 4) == {"Alder": -700, "Mesa": 700}
+    assert all(row[4:] == (0,) * 6 for row in desk.report("accounts", "05-31"))
