@@ -27,10 +27,10 @@ from projections.general_ledger.provider_book import (
     credit_sides,
 )
 from projections.general_ledger.transactions import Account, Kind, Transaction, balances_of
+from projections.invoicing.bad_debts import one_off_charges
 from projections.invoicing.gaps import still_held
 from projections.invoicing.interest import interest_now
 from projections.invoicing.resettlement import charges_resettled
-from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.settlement.tariffs import ChargeKey
@@ -73,7 +73,13 @@ def accrued_book(log: LogView, day: Day) -> AccruedBook:
         )
         for (month, party, heading), cents in sorted(due.items())
     )
-    every = *ProviderBook(log, day).recorded(), *accruals, *_paid_with_no_invoice(subledger)
+    book = ProviderBook(log, day)
+    every = (
+        *book.recorded(),
+        *book.bad_debts(billed=False),
+        *accruals,
+        *_paid_with_no_invoice(subledger),
+    )
     return AccruedBook(sorted((t for t in every if t.cents), key=lambda t: t.day), warnings)
 
 
@@ -138,7 +144,7 @@ def _charges(subledger: Subledger, warnings: list[str]) -> Iterator[tuple[Charge
 
     first = first_charged(Market(log, date_of(last)))
     if left_open := [one.label for one in months(first, last + 1) if one.label not in closed]:
-        charges = [one for one in roll_in_charges(log, last) if one.key.month in left_open]
+        charges = [one for one in one_off_charges(log, last) if one.key.month in left_open]
         charges += interest_now(log, left_open, None)
         for of_month in charges_by_month(log, left_open).values():
             charges += of_month.charges

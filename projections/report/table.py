@@ -63,7 +63,7 @@ class Table(list[Row]):
 
     def part(self, first: int = 0, stop: int | None = None) -> "Table[Row]":
         """A new table with some of the rows, or all of them, and the same title and remarks."""
-        return Table(
+        part = Table(
             self.row_type,
             self[first:stop],
             self.title,
@@ -71,6 +71,8 @@ class Table(list[Row]):
             notes=self.notes,
             warnings=self.warnings,
         )
+        part.no_payer = self.no_payer
+        return part
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Money and MW as floats and days as datetimes, so that they plot. The rows stay exact."""

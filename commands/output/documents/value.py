@@ -41,7 +41,9 @@ def value_document(valuation: Valuation, extension: str) -> Document:
     years = year_grid(valuation)
     sections = [
         Section("", summary, "Value"),
-        Section("Cash by year", [Bars("Cash by year", years), years], "By year"),
+        Section(
+            "Cash by year", [Bars("What comes in, less credits paid", years), years], "By year"
+        ),
         *([] if is_drawn else [Section("Dated sums", [_dated_sums(valuation)])]),
     ]
     return Document(
