@@ -16,9 +16,8 @@ from ledger.crediting.rules.recovery_limit import status
 from projections.crediting.own_dealings import names_known_to
 from projections.forecast.assumptions import BASE
 from projections.forecast.outlook import CaseName, Estimate, Outlook, for_each_case
-from projections.forecast.roll_ins import paid_by_the_start
+from projections.forecast.roll_ins import RollIns
 from projections.forecast.run import Run
-from projections.invoicing.roll_ins import roll_in_payer
 from projections.report.table import Column, Dollars, Table
 
 UNPAID_ROLL_IN = "A past roll-in is still to come until the ledger has its payment."
@@ -121,14 +120,11 @@ def run_to_the_end(run: Run) -> list[Ending]:
 
 def shown_endings(outlook: Outlook, by_upgrade: Mapping[str, Sequence[Ending]]) -> Iterator[Ending]:
     """Those that were asked for, each with its roll-in payment."""
-    paid = paid_by_the_start(outlook)
-    for name, endings in by_upgrade.items():
-        for ending in (one for one in endings if outlook.shows(one.party)):
-            end, cents = ending.end, 0
-            if end.rolled_in and roll_in_payer(outlook.market, name) != ending.party:
-                # With no invoice to pay, the owner's cash is recorded as a credit paid.
-                cents = end.rolled_in - paid[name, ending.party] - max(0, -end.receivable)
-            yield ending._replace(roll_in_cents=max(0, cents))
+    roll_ins = RollIns(outlook)
+    for ending in (one for endings in by_upgrade.values() for one in endings):
+        if outlook.shows(ending.party):
+            cents = roll_ins.cents_to_come(ending.upgrade, ending.party, ending.end)
+            yield ending._replace(roll_in_cents=cents)
 
 
 def forecast_table(outlook: Outlook, by_upgrade: Mapping[str, Sequence[Ending]]) -> Table[Forecast]:

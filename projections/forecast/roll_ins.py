@@ -1,4 +1,4 @@
-"""How much of a past roll-in has been paid. The rest is cash that is still to come.
+"""How much of a roll-in's payment is still to come.
 
 An upgrade was rolled in last March, for 6,000,000, and its owner has paid 4,000,000 of the invoice.
 The other 2,000,000 is still to come. So is the whole, if March has no invoice yet.
@@ -6,21 +6,38 @@ The other 2,000,000 is still to come. So is the whole, if March has no invoice y
 
 from collections import Counter
 
+from ledger.crediting.rules.account import Totals
+from ledger.crediting.rules.model import Upgrade
+from ledger.cutover.old_books import cutover_day
 from projections.forecast.outlook import Outlook
+from projections.invoicing.roll_ins import roll_in_payer
 from projections.subledger.charges import ROLL_IN, issued_charges, issues_with_roll_ins
 from projections.subledger.roll_ins import roll_in_lines
 
 
-def paid_by_the_start(outlook: Outlook) -> Counter[tuple[str, str]]:
-    """By upgrade and funder: what was invoiced, less what is unpaid of that."""
-    log, start, paid = outlook.market.log, outlook.start, Counter[tuple[str, str]]()
-    upgrades = (outlook.market.upgrades[name] for name in outlook.upgrades)
-    if not (names := {one.name for one in upgrades if one.rolled_in and one.ends <= start}):
-        return paid
-    for issue in issues_with_roll_ins(log, start):
-        for charge in issued_charges(log, issue.day(), issue.day()):
-            if charge.key.part == ROLL_IN and not charge.key.payee:
-                paid[charge.key.item, charge.key.party] -= charge.cents
-    for flow, lines in roll_in_lines(log, start, names, None).items():
-        paid[flow.item, flow.payee] -= lines.invoiced_cents
-    return paid
+class RollIns:
+    """What was invoiced by the start, and what is unpaid of that, by upgrade and funder."""
+
+    def __init__(self, outlook: Outlook) -> None:
+        market, start = outlook.market, outlook.start
+        self._market, log = market, market.log
+        self._invoiced, self._unpaid = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
+        upgrades = (market.upgrades[name] for name in outlook.upgrades)
+        if not (past := {one.name for one in upgrades if one.rolled_in and one.ends <= start}):
+            return
+        for issue in issues_with_roll_ins(log, start):
+            for charge in issued_charges(log, issue.day(), issue.day()):
+                if charge.key.part == ROLL_IN and not charge.key.payee:
+                    self._invoiced[charge.key.item, charge.key.party] -= charge.cents
+        for flow, lines in roll_in_lines(log, start, past, None).items():
+            self._unpaid[flow.item, flow.payee] += lines.invoiced_cents
+
+    def cents_to_come(self, upgrade: Upgrade, funder: str, end: Totals) -> int:
+        if not end.rolled_in or roll_in_payer(self._market, upgrade.name) == funder:
+            return 0
+        cents = self._unpaid[upgrade.name, funder]
+        # The old books billed an earlier one, and brought forward what was unpaid of it.
+        if upgrade.ends > cutover_day(self._market.log):
+            cents += end.rolled_in - self._invoiced[upgrade.name, funder]
+        # Where there is no invoice to pay, the owner's cash is recorded as a credit paid.
+        return max(0, cents - max(0, -end.receivable))
