@@ -63,7 +63,8 @@ class Forecast(NamedTuple):
         date: The party will be fully compensated on this day, or else crediting will end on it.
             It is blank if neither happens.
         roll_in_unpaid: This part of `rolled_in` is for a roll-in that is already past.
-        left: This much will still be left to recover, on an account that has no end date.
+        left: This balance will remain, because the account has no end date, or because more was
+            paid than ever falls due.
     """
 
     upgrade: str

@@ -130,6 +130,10 @@ def assert_same_later_figures(whole, cut, day):
     for as_of in (day, "2011-11-17"):
         was, now = both("unpaid", as_of=as_of)
         assert now == was
+    # A roll-in that was never invoiced is not brought forward, so only the credits agree.
+    cash = both("forecast cash", as_of="2011-11-17", lag_days=20, repeat_last_year=True)
+    was, now = ([row[:6] for row in rows if row.receives or row.pays] for rows in cash)
+    assert now == was
     # A random refund of cash that had counted as due is a flaw of the whole history too.
     flaws = [check.detail for check in cut.verify() if check.result != "ok"]
     assert all("It gave back cash" in flaw for flaw in flaws), flaws

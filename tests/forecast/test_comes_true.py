@@ -1,7 +1,8 @@
 """On seeded histories, a desk posts what a forecast assumed, and every dated sum must then agree.
 
 The desk knows nothing of the forecast. It sells last year's short-term service again, posts last
-year's bills again, and pays each month's lines so many days late. Every event is invented.
+year's bills and advices again, and pays each month's lines so many days late.
+Every event is invented.
 """
 
 import datetime as dt
@@ -12,7 +13,16 @@ from decimal import Decimal
 import pytest
 
 from ledger.core.days import date_of, month_named, months
-from tests.support.events import advance, chosen, funded, network, paid, point_to_point, rates
+from tests.support.events import (
+    advance,
+    advised,
+    chosen,
+    funded,
+    network,
+    paid,
+    point_to_point,
+    rates,
+)
 
 pytestmark = pytest.mark.slow
 RATE = "7.25"
@@ -44,7 +54,9 @@ def history(rng, start):
         network("B", rng.randint(5, 40), date="2025-06-19", end="2027-08-02"),
         chosen("point_to_point_payees", rng.choice(["long_term_firm", "none"])),
         advance("bill_credits", **advanced, amount=rng.randint(400_000, 1_500_000)),
-        advance("level", **advanced, upgrade="G2"),
+        advance(rng.choice(["level", "equal_principal"]), **advanced, upgrade="G2"),
+        advance("advised", **terms, upgrade="V1", amount=rng.randint(500_000, 2_000_000)),
+        advance("advised", date="2024-10-01", upgrade="V2", amount=rng.randint(700_000, 900_000)),
     ]
     later, stop = [], start.replace(day=1).toordinal()
     for make in (month_of_sales, bill):
@@ -53,7 +65,24 @@ def history(rng, start):
         for month in months(FIRST, STOP):
             if dollars := by_month[date_of(month.first).month - 1] * (60 if make is bill else 1):
                 (events if month.first < stop else later).append(make(month, dollars))
+    for month in months(FIRST, stop):
+        events += (advised(advice(month), month.label, upgrade=name) for name in ("V1", "V2"))
     return events, later
+
+
+def advice(month):
+    return 20_000 + 1000 * date_of(month.first).month
+
+
+def advise_again(ledger, month, ends):
+    """As last year, but no more than is left to claim."""
+    for name in ("V1", "V2"):
+        day = min(date_of(month.stop - 1), ends.get(name, dt.date.max))
+        (row,) = ledger.balances(day, upgrade=name)
+        room = row.balance + row.written_off - row.receivable
+        if day.toordinal() >= month.first and room > 0:
+            again = advised(min(advice(month), room), month.label, upgrade=name)
+            ledger.post([again], accept="future")
 
 
 def lines_of(ledger, month, ends):
@@ -68,7 +97,7 @@ def test_the_dated_cash_comes_true(ledger, seed, lag_days):
     start, lag = dt.date(2026, rng.randint(3, 9), rng.randint(1, 27)), dt.timedelta(lag_days)
     events, later = history(rng, start)
     ledger.post(events, accept="future")
-    ends, arrears = {"U1": dt.date(2028, 1, 11)}, []
+    ends, arrears = dict.fromkeys(["U1", "V1"], dt.date(2028, 1, 11)), []
     for month in months(FIRST, start.replace(day=1).toordinal()):
         for due, line in lines_of(ledger, month, ends):
             is_paid = due + lag <= start and (due.year < 2026 or line["payer"] != "A")
@@ -93,6 +122,7 @@ def test_the_dated_cash_comes_true(ledger, seed, lag_days):
 
     pay(arrears)
     for month in months(start.toordinal(), STOP):
+        advise_again(ledger, month, ends)
         pay([(due + lag, line) for due, line in lines_of(ledger, month, ends)])
 
     dated = {(row.upgrade, row.party, dt.date.fromisoformat(row.period)): row.cash for row in sums}
