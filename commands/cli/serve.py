@@ -2,7 +2,9 @@
 
 import gc
 import ipaddress
+import signal
 import socket
+import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -139,6 +141,8 @@ def run(app: "FastAPI", listener: socket.socket, proxy: str = LOCAL_PROXIES) -> 
     gc.freeze()
     gc.set_threshold(*GC_THRESHOLDS)
     app.state.figures.workers.start()
+    # Left to itself, this signal would leave the auditors' cache behind.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # A request's progress is nothing to whoever started the server.
     with watched(None):
         server_for(app, proxy).run([listener])

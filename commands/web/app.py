@@ -56,7 +56,7 @@ def create_app(
         redirect_slashes=False,
         dependencies=[Depends(gate.check_role)],
     )
-    app.state.auditors_figures = auditors = Figures(ledger.with_own_cache(), cores)
+    app.state.auditors_figures = auditors = Figures.with_own_cache(ledger, cores)
     app.state.figures = Figures(ledger, cores) if ledger.database.may_post() else auditors
     app.state.ledger = app.state.figures.ledger
     app.state.is_https = (

@@ -30,7 +30,7 @@ from ledger.posting.sorting import drop_repeats
 from ledger.posting.spelling import notice_new_names, respell
 from ledger.posting.verdict import Verdict
 from ledger.store import bulk, sources, tables
-from ledger.store.address import IN_MEMORY
+from ledger.store.address import IN_MEMORY, Address
 from ledger.store.aggregate import StreamRepository
 from ledger.store.database import Database
 from ledger.store.entry import Entry
@@ -84,11 +84,11 @@ class LedgerApplication(Application[str]):
         """Where the cache is. Whoever may only read does not rest on what a desk can write."""
         return self.database if self.database.may_post() else None
 
-    def with_own_cache(self) -> Self:
-        """The same ledger, for a reader who trusts only a cache in this process's memory."""
+    def with_own_cache(self, address: Address = IN_MEMORY) -> Self:
+        """The same ledger, for a reader who trusts only a new cache of its own."""
         reader = copy.copy(self)
-        reader.cache_database = memory = Database(IN_MEMORY)
-        with memory.writing() as connection:
+        reader.cache_database = own = Database(address)
+        with own.writing() as connection:
             tables.metadata.create_all(connection, tables.CACHE, checkfirst=False)
         return reader
 

@@ -80,7 +80,7 @@ class LogView:
         return [*map(self.entry_of, self.events(self.as_posted().position + 1)), *self.pending]
 
     def with_cache(self, cache: str) -> "LogView":
-        return replace(self, cache=cache)
+        return self if cache == self.cache else _with_cache(self, cache)
 
     def dated_through(self, day: Day) -> "LogView":
         return replace(self, through=day, cache="off" if self.cache == "off" else "read")
@@ -343,6 +343,11 @@ def once_a_view(
         return cast("T", log.remembered[key])
 
     return answer
+
+
+@once_a_view
+def _with_cache(log: LogView, cache: str) -> LogView:
+    return replace(log, cache=cache)
 
 
 @once_a_view

@@ -135,8 +135,11 @@ def balance_history(
     """A party's balance for a chart: by quarter, and in its last years as a statement has it."""
     market = Market(log, as_of)
     names, spelt = market.select(upgrade, party)
-    steps = jump_days(market.upgrades[name] for name in names)
     party, since = spelt or party, _detailed_since(market.day, market.day)
+    # A party loads many upgrades on which it never gets an account.
+    accounts = settle(market, names, market.day, Settlement.totals)
+    names = [name for name in names if party in accounts[name]]
+    steps = jump_days(market.upgrades[name] for name in names)
 
     def finish(settlement: Settlement) -> tuple[Past, Closes]:
         trace = BalanceTrace(settlement, party, steps, since=since)

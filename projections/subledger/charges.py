@@ -7,7 +7,7 @@ from ledger.core.errors import counted, quoted
 from ledger.core.money import to_cents
 from ledger.core.progress import tracked
 from ledger.store import bulk
-from ledger.store.view import LogView
+from ledger.store.view import LogView, once_a_view
 from ledger.subledger.events.close import ISSUED
 from ledger.subledger.issued import IssueHead, heads_in, issues_in
 from projections.report.spellings import speller
@@ -54,6 +54,7 @@ def issued_charges(log: LogView, first: Day = ALWAYS, last: Day = NEVER) -> Iter
                 yield Charge(key, line.description, to_cents(line.amount))
 
 
+@once_a_view
 def issues_with_roll_ins(log: LogView, last: Day = NEVER) -> list[IssueHead]:
     """At least those that invoiced one. The database finds them, so the others are not read."""
     streams = bulk.streams_with(log, [*map(ISSUED.of, issues_in(log))], ALWAYS, ROLL_IN)

@@ -1,6 +1,7 @@
 """The ledger as one caller may see it. Pages, the API and downloads all read through this."""
 
 import datetime as dt
+import pickle
 import re
 import shlex
 from collections import Counter
@@ -170,7 +171,7 @@ class Reader:
             self._require_own(str(given.get(own_rows, party)))
             given[own_rows] = party
         options = read_options(function, given)
-        key = None if is_live else (function, repr(sorted(options.items())))
+        key = None if is_live else (function, pickle.dumps(sorted(options.items())))
         result = self.apart(lambda there: there._run(function, own_rows, options, is_live), key)
         # Others get the same result, and a page may change its table.
         return result.part() if isinstance(result, Table) else result

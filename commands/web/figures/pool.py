@@ -24,6 +24,7 @@ from commands.web.figures.worker import Order, Said, Step
 from ledger.core.errors import StoreError
 from ledger.core.progress import watched
 from ledger.store.address import IN_MEMORY
+from ledger.store.database import Database
 from ledger.store.view import LogView
 
 SLOW_SECONDS = 2.0
@@ -55,8 +56,7 @@ class _Worker:
         # A fork would copy locks that the server's other threads hold.
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
-        has_own_cache = ledger.cache_database is not ledger.database
-        arguments = theirs, ledger.database.address, has_own_cache
+        arguments = theirs, ledger.database.address, _cache_of(ledger).address
         self.process = context.Process(target=worker.main, args=arguments, daemon=True)
         with theirs:
             self.process.start()
@@ -91,9 +91,13 @@ class Workers:
         self.busy: set[_Worker] = set()
 
     def start(self) -> None:
-        """Ahead of the first request, which would otherwise wait for a worker to load."""
+        """It returns once they have loaded, so that the first requests need not wait for that."""
+        workers = [_Worker(self._ledger) for _ in range(self.cores)]
+        for one in workers:
+            with suppress(EOFError):
+                one.pipe.recv()
         with self._lock:
-            self.idle.extend(_Worker(self._ledger) for _ in range(self.cores))
+            self.idle.extend(workers)
 
     def stop(self) -> None:
         with self._lock:
@@ -135,14 +139,14 @@ class Workers:
                     case Step() as step:
                         job.step = step
                     case Said.WANTS_THE_CACHE:
-                        turn.enter_context(self._ledger.database.updating_cache)
+                        turn.enter_context(_cache_of(self._ledger).updating_cache)
                         has_turn = True
                         one.pipe.send(None)
                     case Said.LEAVES_THE_CACHE:
                         turn.close()
                         has_turn = False
-                    case answer:
-                        return bytes(answer)
+                    case bytes() as answer:
+                        return answer
 
     @contextmanager
     def _taken(self) -> Iterator[_Worker]:
@@ -165,6 +169,10 @@ class Workers:
                     ended.append(self.idle.popleft())
             for spare in ended:
                 spare.end()
+
+
+def _cache_of(ledger: Ledger) -> Database:
+    return ledger.cache_database or ledger.database
 
 
 def _here(job: Job, work: bytes) -> bytes:

@@ -6,12 +6,16 @@ the result is kept for whoever asks next. A posting moves the log, so later requ
 key. Nothing kept is ever out of date, so servers on one database need tell each other nothing.
 """
 
+import shutil
+import tempfile
 import threading
 import time
+import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
-from typing import Any, NamedTuple, TypeVar, cast
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
 from commands.catalog.options import KnownAt, read_known_at
 from commands.python_api import Ledger
@@ -19,6 +23,7 @@ from commands.web.figures import presence
 from commands.web.figures.pool import Job, Unwanted, Workers
 from ledger.core.progress import tell
 from ledger.store import bulk
+from ledger.store.address import locate
 from ledger.store.view import LogView
 from projections.report.options import today
 from projections.settlement.checkpoints import check_readable
@@ -49,6 +54,16 @@ class Figures:
         self._started: dict[Hashable, _Started] = {}
         self._lock = threading.Lock()
         self._readable_through: int | None = None
+
+    @classmethod
+    def with_own_cache(cls, ledger: Ledger, cores: int) -> Self:
+        """For auditors. The cache is in a private folder, where all their workers can use it."""
+        if not cores:
+            return cls(ledger.with_own_cache())
+        folder = tempfile.mkdtemp(prefix="gridledger-")
+        figures = cls(ledger.with_own_cache(locate(Path(folder, "cache.db"))), cores)
+        weakref.finalize(figures, shutil.rmtree, folder, ignore_errors=True)
+        return figures
 
     def view(self, known_at: KnownAt = None) -> LogView:
         """Like `Ledger.view`, but no event is checked twice."""

@@ -25,6 +25,7 @@ from commands import catalog
 from commands.python_api import Ledger
 from ledger.core.progress import watched
 from ledger.store.address import Address
+from ledger.store.database import Database
 from ledger.store.view import LogView
 from projections.report.options import today
 from projections.settlement import parallel
@@ -52,6 +53,7 @@ class Step(NamedTuple):
 
 
 class Said(enum.Enum):
+    READY = enum.auto()
     WANTS_THE_CACHE = enum.auto()
     LEAVES_THE_CACHE = enum.auto()
 
@@ -106,7 +108,7 @@ class _Server:
             self._pipe.send(Said.LEAVES_THE_CACHE)
 
 
-def main(pipe: Connection, address: Address, has_own_cache: bool) -> None:
+def main(pipe: Connection, address: Address, cache_address: Address) -> None:
     """It ends when it finds that the server has gone. Ctrl-C is for the server alone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
@@ -114,8 +116,8 @@ def main(pipe: Connection, address: Address, has_own_cache: bool) -> None:
         multiprocessing.set_start_method("fork", force=True)
     server = _Server(pipe)
     ledger = Ledger(address.path or address.url.render_as_string(False), posted_by="a worker")
-    ledger.database.updating_cache = server
-    ledger = ledger.with_own_cache() if has_own_cache else ledger
+    cache = ledger.database if cache_address == address else Database(cache_address)
+    ledger.cache_database, cache.updating_cache = cache, server
     for report in catalog.reports().values():
         report.load()
     gc.freeze()
@@ -130,6 +132,7 @@ def main(pipe: Connection, address: Address, has_own_cache: bool) -> None:
         return kept_view(order.position, order.hash, today(), time.monotonic() // _VIEW_SECONDS)
 
     with suppress(EOFError, OSError), watched(server.tell):
+        pipe.send(Said.READY)
         while True:
             order: Order = pipe.recv()
             with nullcontext() if order.is_alone else parallel.on_one_core():
