@@ -17,7 +17,7 @@ from commands.catalog.factors import ImportFactors
 from commands.catalog.general_ledger import BookEntry
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
-from commands.catalog.invoicing import Reissue
+from commands.catalog.invoicing import BadDebt, Reissue
 from commands.catalog.month import Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options, read_value
 from commands.catalog.posting import Correct, PostFiles, Reverse
@@ -112,6 +112,7 @@ class Ledger(Reports):
     forget_bank_name = _method(BankForget)
     payout = _method(Payout)
     pay = _method(Pay)
+    bad_debt = _method(BadDebt)
     book_entry = _method(BookEntry)
     reissue = _method(Reissue)
     import_rates = _method(ImportRates)
@@ -199,7 +200,7 @@ class Ledger(Reports):
 
     def export(
         self,
-        kind: Literal["log", "journal", "beancount", "trial-balance"],
+        kind: Literal["log", "journal", "beancount", "trial-balance", "opening"],
         path: str | Path,
         *,
         as_of: DayOrText = None,
@@ -207,10 +208,14 @@ class Ledger(Reports):
         known_at: KnownAt = None,
     ) -> "Exported":
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
-        from commands.export import BOOKS, export_books, export_log
+        from commands.export import BOOKS, export_books, export_log, export_opening
 
-        require_known("export", kind, ["log", *BOOKS, "trial-balance"])
+        require_known("export", kind, ["log", *BOOKS, "trial-balance", "opening"])
         day, name = read_value("date", "as-of", as_of), read_value("name", "upgrade", upgrade)
+        if kind == "opening":
+            if name:
+                raise LedgerError("A cut-over is of every upgrade. Leave out upgrade.")
+            return export_opening(self, Path(path), day, known_at)
         if kind != "log":
             return export_books(self, kind, Path(path), day, name, known_at)
         if day or name:

@@ -26,6 +26,7 @@ SUBJECTS = (
     "bank",
     "cost_allocation",
     "crediting",
+    "cutover",
     "factors",
     "forecast",
     "general_ledger",

@@ -32,6 +32,7 @@ SECTIONS = {
         "shares": "Show how each party's share changed over time.",
         "timeline": "List what has happened to each upgrade.",
         "service-life": "Show when crediting ends, and why.",
+        "variance": "Compare what was due with what was received.",
         "repayment": "Show the schedule that repays a generator's advance.",
         "forecast": "Estimate when each party is repaid and what that is worth.",
         "upcoming": "List what ends or falls due in the next months.",
@@ -52,6 +53,7 @@ SECTIONS = {
         "reverse": "Void posted events. The log keeps them.",
         "resettlement": "Show what corrections have changed in closed months.",
         "disputes": "List the disputes of invoices, and what each holds back.",
+        "bad-debt": "Give up on what a party owes, and say who bears it.",
         "reissue": "Issue an invoice again, with today's name and address.",
     },
     "For controllers": {
@@ -66,6 +68,7 @@ SECTIONS = {
         "steps": "Show what each event changed for a party or an upgrade.",
         "diff": "Show which figures moved between two points in the log.",
         "reconcile": "Compare someone else's figures with the ledger's.",
+        "opening": "Show the totals that were brought forward from old books.",
         "export": "Write the log or the books to a file for another program.",
         "sources": "List, fetch or erase the files that were posted.",
     },

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Collection, Iterable, Mapping
+from pathlib import PurePath
 from typing import NamedTuple
 
 from commands.intake.blocks import IGNORED, Block
@@ -14,7 +15,8 @@ from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS, cho
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.cost_allocation.events.studies import ServiceRequested
-from ledger.crediting.events import ServiceCommenced
+from ledger.crediting.events import CreditAdjusted, ServiceCommenced
+from ledger.cutover.events import BroughtForward
 from ledger.events.base import Event
 from ledger.events.draft import Draft
 from ledger.events.faults import LIST_OF_TYPES
@@ -100,6 +102,8 @@ def fits(block: Block) -> list[Fit]:
     """The types that explain the most columns."""
     found = []
     for event_type in desk_types().values():
+        if issubclass(event_type, BroughtForward) and not _is_of_a_cutover(block):
+            continue
         layout, have = layout_of(event_type), matched(event_type, block, roles=True).values()
         listed = any(slot.in_list for slot in have) or (
             layout.list_field and event_type.model_fields[layout.list_field].is_required()
@@ -111,10 +115,19 @@ def fits(block: Block) -> list[Fit]:
     return sorted((fit for fit in found if fit.columns == most), key=lambda fit: fit.lacking)
 
 
+def _is_of_a_cutover(block: Block) -> bool:
+    """Only its name can say so, since a list of payments has the headings of an unpaid one."""
+    name = key_of(block.source.sheet or PurePath(block.source.file).name)
+    return any(word in name for word in ("opening", "broughtforward", "cutover", "unpaid"))
+
+
 def inferred(block: Block) -> type[Event] | None:
     """The one type that fits best. The sheet's name may settle a tie, but never overrules a fit."""
     best = fits(block)
+    # A payment has all the columns of an adjustment but its reason.
+    best = [fit for fit in best if not (fit.lacking and fit.event_type is CreditAdjusted)] or best
     named = [fit for fit in best if hinted(fit.event_type, block)]
+    named = [fit for fit in best if issubclass(fit.event_type, BroughtForward)] or named
     if len(among := named or best) > 1:
         return None
     fit, width = among[0], sum(key != IGNORED and bool(key) for key in block.keys)

@@ -19,6 +19,7 @@ from ledger.events.base import Event, Part
 BATCH = StreamKind("batch", Stale.NOTHING)
 # The actions whose events other code asks for by name.
 INIT, POST, CLOSE, PAY, PAYOUT = "init", "post", "close", "pay", "payout"
+BAD_DEBT = "bad-debt"
 # Those that only say who may come in.
 ACCESS_ACTIONS = "token create", "token revoke", "person grant", "person revoke"
 TOKEN_CREATE, TOKEN_REVOKE, PERSON_GRANT, PERSON_REVOKE = ACCESS_ACTIONS

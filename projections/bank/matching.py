@@ -15,6 +15,7 @@ from ledger.bank.rules.clues import (
     Kind,
     Named,
     Names,
+    OldNumbers,
     came_from_someone,
     invoices_in,
     kind_of_code,
@@ -27,6 +28,8 @@ from ledger.core.money import dollars, to_cents
 from ledger.invoicing.aggregates import register_in
 from ledger.store.view import LogView
 from ledger.subledger.issued import InvoiceHead, invoice_numbered
+from ledger.subledger.opening_lines import old_invoices
+from ledger.subledger.rules.numbers import number_key
 from projections.bank.candidates import Candidates, near_in_time
 from projections.bank.format_2 import Format2Receipts
 from projections.bank.reconciliation import direct_credits_in_transit, first_day_proved
@@ -100,17 +103,21 @@ class Matcher:
         names = [(party, self._spelt(party)) for party in log.names("party")]
         for party, registered in register_in(log).items():
             names += ((name, party) for name in (registered.details.name, *registered.aliases))
+        old = old_invoices(log).items()
+        self._old_numbers = OldNumbers((number, lines[0].invoiced_party) for number, lines in old)
         self._names, self.payments = Names(names), Candidates(log)
         self._format_2 = Format2Receipts(self._book)
 
     def clues(self, line: Line) -> Clues:
         invoices = defaultdict(list)
-        for number in invoices_in(f"{line.words} {line.reference}"):
-            if issued := invoice_numbered(self._log, number):
-                invoices[self._spelt(issued.invoice.party)].append(issued.invoice)
         named = self._names.on_line(line.payer, line.text)
         if not (named.perhaps or line.payer):
             named = self._names.on_line("", line.reference)
+        text = f"{line.words} {line.reference}"
+        old = self._old_numbers.on_line(text, named.perhaps)
+        for number in dict.fromkeys([*invoices_in(text), *map(number_key, old)]):
+            if issued := invoice_numbered(self._log, number):
+                invoices[self._spelt(issued.invoice.party)].append(issued.invoice)
         by_words = kinds_in(f"{line.code} {line.words}")
         return Clues(kind_of_code(line.code), by_words, named, invoices)
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from ledger.core.days import NEVER, Day, date_unless_never
+from ledger.core.days import NEVER, Day, date_of, date_unless_never
 from ledger.core.money import dollars, split
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.assignments import holders
 from ledger.crediting.rules.funding import funding_shares
@@ -22,6 +23,11 @@ from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
 
 _Rare = Annotated[Decimal, Column(total=True, optional=True)]
+_BROUGHT_FORWARD = (
+    "Where the old books gave no sum to date, credits and interest count from the cut-over on {}. "
+    "What is brought forward then makes up the balance."
+)
+Owner = Annotated[str | None, Column(hidden=True, absent="No owner is named")]
 
 
 class Balance(NamedTuple):
@@ -36,6 +42,8 @@ class Balance(NamedTuple):
         status: The account is `fully_compensated`, or else has its upgrade's status, such as
             `not_in_service`, `crediting`, `service_life_ended`, `rolled_in` or `abandoned`.
         ends: Crediting ends on this day. It is blank for advised credits with no service life.
+        brought_forward: After a cut-over, the balance also has this much, for which the old books
+            gave no sum to date.
     """
 
     upgrade: str
@@ -55,6 +63,8 @@ class Balance(NamedTuple):
     roll_in_unpaid: Annotated[Decimal, Column("Roll-in unpaid", total=True, optional=True)] = (
         dollars(0)
     )
+    owner: Owner = None
+    brought_forward: _Rare = dollars(0)
 
 
 def balance_row(upgrade: Upgrade, party: str, totals: Totals, day: Day) -> Balance:
@@ -70,8 +80,10 @@ def balance_row(upgrade: Upgrade, party: str, totals: Totals, day: Day) -> Balan
         balance=dollars(totals.balance),
         receivable=dollars(totals.receivable),
         payable=dollars(totals.payable),
+        brought_forward=dollars(totals.brought_forward),
         status=status(upgrade, day, totals),
         ends=date_unless_never(upgrade.end_date),
+        owner=upgrade.owner,
     )
 
 
@@ -79,6 +91,7 @@ def accounts(
     market: Market, upgrades: Sequence[str], party: str | None = None
 ) -> Iterator[tuple[Upgrade, str, Totals]]:
     """Every funder's account, and every other with a figure in it, on the market's day."""
+    upgrades = upgrades if market.day >= market.cutover else []
     for name, totals in settle(market, upgrades, market.day, Settlement.totals).items():
         upgrade = market.upgrades[name]
         for whose, account in holders_of(upgrade, totals, market.day, party):
@@ -117,6 +130,20 @@ def balances(
     names, party = market.select(upgrade, party)
     found = accounts(market, names, party)
     notes = [note for name in names for note in not_repayable_notes(market.upgrades[name], party)]
-    rows = (balance_row(*account, market.day) for account in found)
-    title = f"Balances as of {market.day_in_a_title}"
-    return Table(Balance, rows, title, group_by="upgrade", notes=[*notes, *market.notes])
+    rows = [balance_row(*account, market.day) for account in found]
+    if any(row.brought_forward for row in rows):
+        notes.append(_BROUGHT_FORWARD.format(date_of(market.cutover)))
+    title, group_by = f"Balances as of {market.day_in_a_title}", "upgrade"
+    if _is_a_portfolio(market, names):
+        rows.sort(key=lambda row: (row.owner is None, row.owner))
+        group_by = "owner"
+    return Table(Balance, rows, title, group_by=group_by, notes=[*notes, *market.notes])
+
+
+def _is_a_portfolio(market: Market, names: Sequence[str]) -> bool:
+    """A sponsor's own books, or the advances to several utilities, have a subtotal for each."""
+    upgrades = [market.upgrades[name] for name in names]
+    owners = {upgrade.owner for upgrade in upgrades} - {None}
+    if is_own_books(market.log):
+        return bool(owners)
+    return len(owners) > 1 and all(upgrade.repayment for upgrade in upgrades)

@@ -10,7 +10,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_of
+from ledger.core.money import to_cents
 from ledger.crediting.rules.settlement import Settlement
+from ledger.cutover.events import OPENING, UnpaidBroughtForward
+from ledger.store.entry import of_type
 from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle
 from projections.settlement.staleness import touched_since
@@ -89,6 +92,10 @@ def _after(
         changes = settle(settled, funded, opening, finish)
     for name in upgrades:
         found = changes.setdefault(name, defaultdict(list))
+        if opening < market.cutover:
+            unpaid = market.log.streams([OPENING.of(name)], last=market.day)
+            for entry, row in of_type(unpaid, UnpaidBroughtForward):
+                found[row.payer, str(row.payee)].append((entry.day, False, -to_cents(row.amount)))
         for day, payee, payer, cents, _ in market.payments(name, opening + 1):
             for key in keys_of(payer, payee, in_detail):
                 found[key].append((day, True, cents))

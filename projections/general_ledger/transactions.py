@@ -15,6 +15,7 @@ _GONE = " (taken back)"
 class Kind(StrEnum):
     """A kind of movement in the provider's book. Each is a column of its roll-forward."""
 
+    BROUGHT_FORWARD = "brought_forward"
     INVOICED = "invoiced"
     ACCRUED = "accrued"
     RECEIVED = "received"

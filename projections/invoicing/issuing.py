@@ -7,7 +7,6 @@ month's interest is worked out. The last month of a catch-up takes the correctio
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
 from ledger.core.days import Day, date_of, month_end, month_named
 from ledger.core.errors import Source
@@ -15,11 +14,11 @@ from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.events.faults import refusing
 from ledger.invoicing.aggregates import details_of, issuer_in
+from ledger.subledger.cancellations import cancellations_in
 from ledger.subledger.events.close import INVOICES, ChargeLine, Details, Invoice, InvoicesIssued
-from ledger.subledger.issued import closed_months, invoice_count, issues_in
+from ledger.subledger.issued import closed_months, issues_in, next_numbers
 from ledger.subledger.rules.entries import Bill, Kind, Owing, kind_of_part
 from ledger.subledger.rules.lines import PROVIDER
-from ledger.subledger.rules.numbers import invoice_number
 from ledger.subledger.rules.replay import AccountReplay
 from projections.corrections.invoice_causes import InvoiceCauses
 from projections.corrections.notices import Period, notices
@@ -64,7 +63,7 @@ class Issuer:
         self._latest = max([closes[-1].month, *closed_months(log)])
         self._causes = InvoiceCauses(log, month_end(closes[-1].month))
         self._last_close = max(log.first_positions(INVOICES).values(), default=0)
-        self._serials = count(invoice_count(log) + 1)
+        self._numbers = next_numbers(log)
         self._last_lines = self._lines(closes[-1], self._differences(of_interest=False))
         # A bill that is cancelled takes its late interest back, in this same close.
         day, terms = month_end(closes[-1].month), interest_terms(log)
@@ -80,6 +79,9 @@ class Issuer:
             is_last = close is self._closes[-1]
             lines_by_party = self._last_lines if is_last else self._lines(close, ())
             self._add_interest(close, lines_by_party)
+            for party in self._told_of_a_cancellation(close.month):
+                # A cancellation may come to just its month's lines, and leave it none.
+                lines_by_party.setdefault(party, _Lines())
             yield self._issue(close.month, lines_by_party)
 
     def _lines(self, close: Close, differences: Iterable[Charge]) -> dict[str, _Lines]:
@@ -139,7 +141,7 @@ class Issuer:
 
     def _invoice(self, party: str, month: str, lines: _Lines) -> Invoice:
         account, details = self._accounts[party], details_of(self._log, party)
-        bill = Bill(month_end(month), invoice_number(next(self._serials)), self._due, lines.parts)
+        bill = Bill(month_end(month), next(self._numbers), self._due, lines.parts)
         figures = account.issue(bill, is_latest=month == self._latest)
         # This very invoice may have cancelled some of an instalment's principal.
         reworded = {c.key: c for c in interest_charges(self._log, party, account.replay, [month])}
@@ -157,11 +159,17 @@ class Issuer:
             **figures._asdict(),
         )
 
+    def _told_of_a_cancellation(self, month: str) -> set[str]:
+        billed = [one for one in cancellations_in(self._log) if one.month == month]
+        names = {one.party for one in billed} | {x.creditor for one in billed for x in one.lines}
+        return set(map(speller(self._log), names - {PROVIDER}))
+
     def _period(self, month: str) -> Period:
         """The latest invoice tells of its account as it stands on the day of issue."""
+        first, last = month_named(month).first, month_end(month)
         if month != self._latest:
-            return Period(month_named(month).first, month_end(month), self._log.position)
-        return Period(month_named(month).first, today(), self._last_close)
+            return Period(first, last, last, self._log.position)
+        return Period(first, last, today(), self._last_close)
 
 
 def _correction(row: ChargeDifference) -> Charge:

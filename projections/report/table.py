@@ -1,6 +1,6 @@
 """What every report returns: typed rows, with what a reader should know about them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -58,6 +58,8 @@ class Table(list[Row]):
         self.group_by = group_by
         self.notes = list(notes)
         self.warnings = list(warnings)
+        # By upgrade: what people read where a row's `payer` is blank, if not its column's words.
+        self.no_payer: Mapping[str, str] = {}
 
     def part(self, first: int = 0, stop: int | None = None) -> "Table[Row]":
         """A new table with some of the rows, or all of them, and the same title and remarks."""

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from typing import Annotated, NamedTuple
@@ -19,6 +19,7 @@ from ledger.subledger.events.close import Details
 from ledger.subledger.issued import closed_months
 from projections.corrections.notices import Period, notices
 from projections.crediting.balances import Balance, balance_row
+from projections.crediting.selection import owners_that_pay
 from projections.report.options import AsOf, FromDay, OnlyUpgrade, ToDay, check_order
 from projections.report.table import Column, Table
 from projections.settlement.inputs import Market
@@ -82,6 +83,8 @@ class Statement(NamedTuple):
     issuer: Details | None = None
     remarks: Sequence[str] = ()
     unpaid: list[Unpaid] | None = None
+    # By upgrade, where its owner pays the credits.
+    owners_that_pay: Mapping[str, str] = {}
 
     @property
     def opening_balance(self) -> Decimal:
@@ -186,9 +189,10 @@ def whole_statement(
     # What was sent is the balance over all upgrades.
     opening = None if upgrade else (start.toordinal() - 1, to_cents(made.opening_balance))
     names = [account.closing.upgrade for account in accounts]
-    period = Period(from_.toordinal() if from_ else ALWAYS, market.day, log.position)
+    period = Period(from_.toordinal() if from_ else ALWAYS, market.day, market.day, log.position)
     told = [*remarks(market, party, names, opening), *notices(log, party, period, upgrade)]
-    return made._replace(issuer=issuer_in(log), remarks=told)
+    owners = owners_that_pay(market.upgrades[name] for name in names)
+    return made._replace(issuer=issuer_in(log), remarks=told, owners_that_pay=owners)
 
 
 def statement_lines(

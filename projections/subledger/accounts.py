@@ -9,6 +9,7 @@ from ledger.core.days import NEVER, Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars
 from ledger.core.wording import Run
+from ledger.cutover.old_books import starts_later
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PLAN, PaymentSent
@@ -37,6 +38,8 @@ class PartyAccount(NamedTuple):
         overpaid: The party has paid this much too much.
         to_pay_out: This much is still to be paid out to the party.
         disputed: The party has this much in open disputes. None of it is overdue.
+        to_cancel: This part of `owed` is a bad debt, or was conceded in a dispute. The party's next
+            invoice takes it off.
     """
 
     party: str
@@ -48,6 +51,7 @@ class PartyAccount(NamedTuple):
     overpaid: _Apart
     to_pay_out: _Apart
     disputed: _Apart
+    to_cancel: _Apart
 
 
 def earning_replays(
@@ -82,12 +86,12 @@ def accounts(
     if any(row.owed < 0 for row in rows):
         table.notes.append("A negative amount is owed to the party.")
     if not rows:
-        table.notes.append(Run("close", "MONTH") + " issues invoices.")
+        table.notes += starts_later(log, day) or [Run("close", "MONTH") + " issues invoices."]
     return table
 
 
 def _row(party: str, account: Account) -> PartyAccount:
     cash = account.invoiced, account.received, account.paid_out
     to_pay_out = account.in_its_favour - account.overpaid
-    figures = *cash, account.owed, account.overdue, account.overpaid, to_pay_out, account.disputed
-    return PartyAccount(party, *map(dollars, figures))
+    figures = *cash, account.owed, account.overdue, account.overpaid, to_pay_out
+    return PartyAccount(party, *map(dollars, (*figures, account.disputed, account.to_cancel)))

@@ -13,15 +13,25 @@ from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, months
 from ledger.core.money import to_cents
 from ledger.crediting.events import PAYMENTS, CreditPaid
 from ledger.crediting.rules.model import Line
+from ledger.cutover.old_books import cutover_day
 from ledger.events.batch import PAYOUT
 from ledger.events.shapes import shape_of
 from ledger.store import bulk
 from ledger.store.entry import damaged
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.cancellations import cancellations_in
 from ledger.subledger.issued import IssueHead, heads_in, unnumbered_months
+from ledger.subledger.opening_lines import opening_lines
 from ledger.subledger.payouts import PaidOut, payouts_in
 from ledger.subledger.returns import taken_back
-from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, Route, charge_name
+from ledger.subledger.rules.lines import (
+    PROVIDER,
+    Flow,
+    LineApplication,
+    OpenLines,
+    Route,
+    charge_name,
+)
 from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.subledger.totals import Figure, Tally
@@ -97,7 +107,8 @@ def fold_charges(
     """A charge that one party owes another is on two invoices, and is taken from the payer's."""
     log, spelt = window.log, speller(window.log)
     movements: _Movements = defaultdict(list)
-    for issue in heads_in(log, window.first, window.last) if issues is None else issues:
+    _add_opening(movements, window, of_charges=True)
+    for issue in heads_in(log, window.since, window.last) if issues is None else issues:
         day = issue.day()
         for invoice in issue.invoices:
             for line in (line for line in invoice.charges if not line.payer):
@@ -106,12 +117,22 @@ def fold_charges(
                 movements[charge_name(line.part, line.item, line.code)].append(movement)
     paid_out = [paid for payout in payouts_in(log) for paid in payout.charges]
     _add_paid_out(movements, window, paid_out + [t.line for t in taken_back(log) if t.is_charge])
+    _cancel_in_their_own_months(movements, window, of_charges=True)
     flows, party, folded = _opened(window, opening), window.scope.party, Folded({}, Tally())
     for charge in sorted({*flows, *movements}):
         own = [one for one in movements[charge] if party in (None, *one[-2:])]
         lines = _fold(flows[charge], own)
         folded.lines.update(_closed(charge, lines, window.first, folded.tally))
     return folded
+
+
+@once_a_view
+def applications_on(log: LogView, upgrade: str) -> dict[Flow, list[LineApplication]]:
+    """All the cash that has reached an upgrade's lines, in order of date."""
+    window = Window(log, only=frozenset([upgrade]))
+    own = _credit_movements(window, month_end(max(window.closed)))[upgrade]
+    flows = _fold({}, [*own, *_payments(window, upgrade, Tally())])
+    return {Flow(upgrade, *parties): lines.applications for parties, lines in flows.items()}
 
 
 def tally_billed(tally: Tally, window: Window) -> None:
@@ -174,10 +195,12 @@ def _credit_movements(window: Window, accruing: Day) -> _Movements:
     """All but the payments. A party that was spelt anew is on old lines under its old spelling."""
     spelt = speller(window.log)
     movements: _Movements = defaultdict(list)
+    _add_opening(movements, window, of_charges=False)
     for close in (*window.closes, *(_within(window, close) for close in window.closing)):
         day = month_end(close.month)
         for month, upgrade, payer, payee, cents in close.lines:
             movements[upgrade].append((day, _INVOICE, month, cents, spelt(payer), spelt(payee)))
+    _cancel_in_their_own_months(movements, window, of_charges=False)
     market = Market(window.log, date_of(min(accruing, window.last)))
     for month, upgrade, payer, payee, cents in _uninvoiced(window, market):
         day = due_day(market, month, upgrade)
@@ -185,6 +208,36 @@ def _credit_movements(window: Window, accruing: Day) -> _Movements:
     returned = (one.line for one in taken_back(window.log) if not one.is_charge)
     _add_paid_out(movements, window, (line for line in returned if window.has(line.flow.item)))
     return movements
+
+
+def _add_opening(movements: _Movements, window: Window, *, of_charges: bool) -> None:
+    day = cutover_day(window.log)
+    for line in opening_lines(window.log, window.first, window.last):
+        item, *parties = line.flow
+        if line.is_charge != of_charges or line.is_cash_held:
+            continue
+        if window.scope.party in (None, *parties) and (of_charges or window.has(item)):
+            ahead = _PAY_DIRECTLY, "", -line.cents
+            step = ahead if line.is_paid_ahead else (_INVOICE, line.month, line.cents)
+            movements[item].append((day, *step, line.flow.payer, line.flow.payee))
+
+
+def _cancel_in_their_own_months(movements: _Movements, window: Window, *, of_charges: bool) -> None:
+    """A close bills a cancellation with its own month's lines. It is taken out of those."""
+    spelt = speller(window.log)
+    for one in cancellations_in(window.log):
+        if one.month not in window.closed or not window.first <= one.billed_on <= window.last:
+            continue
+        taken_out = (change._replace(cents=-change.cents) for change in one.as_billed())
+        for is_charge, (item, payer, payee), month, cents in (*one.cancelled(), *taken_out):
+            day, parties = one.billed_on, (spelt(payer), spelt(payee))
+            is_wanted = is_charge == of_charges and (is_charge or window.has(item))
+            if is_wanted and window.scope.party in (None, *parties):
+                key = day, _INVOICE, month, *parties
+                for same in [m for m in movements[item] if (*m[:3], *m[4:]) == key]:
+                    movements[item].remove(same)
+                    cents += same[3]
+                movements[item].append((day, _INVOICE, month, cents, *parties))
 
 
 def _within(window: Window, close: Close) -> Close:
@@ -196,7 +249,7 @@ def _within(window: Window, close: Close) -> Close:
 def _uninvoiced(window: Window, market: Market) -> list[Line]:
     """The credits of the open months through the market's day. With none, nothing is replayed."""
     live = [market.upgrades[name].live_from for name in window.upgrades(market)]
-    span = months(max(window.first, min(live, default=NEVER)), market.day + 1)
+    span = months(max(window.since, min(live, default=NEVER)), market.day + 1)
     if not (left_open := [month for month in span if month.label not in window.closed]):
         return []
     due, _ = window.due(left_open[0].first, min(left_open[-1].stop - 1, market.day))
@@ -219,7 +272,7 @@ def _payments(window: Window, upgrade: str, tally: Tally) -> Iterator[_Movement]
     is_from_payout = _payout_test(log)
     stream = PAYMENTS.of(upgrade)
     for day, position, paid in bulk.shapes(
-        log, stream, CreditPaid, _Paid, window.first, window.last
+        log, stream, CreditPaid, _Paid, window.since, window.last
     ):
         if party is not None and party not in (paid.payer, paid.payee):
             continue
@@ -240,7 +293,7 @@ def _add_paid_out(movements: _Movements, window: Window, applied: Iterable[PaidO
     spelt = speller(window.log)
     for day, (item, payer, payee), month, cents in applied:
         parties = spelt(payer), spelt(payee)
-        if window.first <= day <= window.last and window.scope.party in (None, *parties):
+        if window.since <= day <= window.last and window.scope.party in (None, *parties):
             movements[item].append((day, _PAY_OUT, month, cents, *parties))
 
 

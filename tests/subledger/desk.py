@@ -20,6 +20,7 @@ SETUP = [
     funded(id="U-Yew", upgrade="Yew", sponsor="Bluff", **TERMS),
 ]
 LATE_INTEREST = {"type": "ReadingChosen", "reading": "late_interest", "choice": "ferc"}
+RESETTLEMENT_INTEREST = LATE_INTEREST | {"reading": "resettlement_interest"}
 
 
 def service(customer, mw, first=1, last=None, upgrade="Elm"):

@@ -13,6 +13,7 @@ from ledger.crediting.rules import readings
 from ledger.crediting.rules.account import Earning, Totals
 from ledger.crediting.rules.journal import Movement
 from ledger.crediting.rules.settlement import Settlement
+from ledger.cutover.old_books import stated_accounts
 from ledger.events.fields import Kind
 from ledger.interest.rules.rates import CONVENTIONS, MONTHLY_FACTORS
 from ledger.interest.rules.readings import DAY_COUNT
@@ -66,7 +67,7 @@ def explain_interest(
         found = [*_quarters(settlement, party, first, market.day)]
         return found if any(settlement.totals().get(party, ())) else None
 
-    opening = quarter_span(month_of(first).quarter)[0] - 1
+    opening = max(quarter_span(month_of(first).quarter)[0] - 1, market.cutover)
     quarters = settle(market, [upgrade], opening, finish)[upgrade]
     if quarters is None:
         as_of = date_of(market.day)
@@ -78,9 +79,24 @@ def explain_interest(
         "The balance was never above zero on a day that earns interest." * (not steps),
         f"Interest stopped on the end date, {date_of(terms.ends)}." * (terms.ends < market.day),
     )
+    steps[:0] = _brought_forward(market, upgrade, party) if first <= market.cutover + 1 else []
     steps.append(Step("Interest", working, result, CLAUSE))
     period = f"{f'from {from_} ' if from_ else ''}through {date_of(market.day)}"
     return explanation(f"Interest of {party} on {upgrade}, {period}", steps, market, upgrade)
+
+
+def _brought_forward(market: Market, upgrade: str, party: str) -> list[Step]:
+    stated = stated_accounts(market.log, upgrade).get(party)
+    if stated is None or stated.balance is None:
+        return []
+    told = f"As the old books had it at the close of {date_of(market.cutover)}."
+    if stated.interest:
+        told += f" It had earned {usd(stated.interest)} by then, which is left out below."
+    return [
+        Step(
+            "Balance brought forward", told, usd(stated.balance), positions=cited([stated.position])
+        )
+    ]
 
 
 def _quarters(settlement: Settlement, party: str, first: Day, last: Day) -> Iterator[_Quarter]:
