@@ -8,7 +8,7 @@ from ledger.core.money import to_cents
 from ledger.core.progress import tracked
 from ledger.cutover.old_books import cutover_day
 from ledger.store import bulk
-from ledger.store.view import LogView
+from ledger.store.view import LogView, once_a_view
 from ledger.subledger.events.close import ISSUED
 from ledger.subledger.issued import IssueHead, heads_in, issues_in
 from ledger.subledger.rules.lines import ROLL_IN as ROLL_IN
@@ -55,6 +55,7 @@ def issued_charges(log: LogView, first: Day = ALWAYS, last: Day = NEVER) -> Iter
                 yield Charge(key, line.description, to_cents(line.amount))
 
 
+@once_a_view
 def issues_with_roll_ins(log: LogView, last: Day = NEVER) -> list[IssueHead]:
     """At least those that invoiced one. The database finds them, so the others are not read."""
     since = cutover_day(log) + 1
