@@ -82,7 +82,8 @@ def test_the_summary_agrees_with_a_separate_implementation(history):
             for key in row.keys() - {"upgrade", "party", "status", "ends"}:
                 sums[key] += Decimal(row[key]) if row["party"] == party else 0
         content, _ = render_statement(history.view(), "json", party=party, to=LAST)
-        figures, moved, chart, *_ = json.loads(content)["sections"][0]["blocks"]
+        figures, moved, *rest = json.loads(content)["sections"][0]["blocks"]
+        chart = next(block for block in rest if block["kind"] == "chart")
         for key in ("balance", "receivable", "payable", "net_rr"):
             assert Decimal(figures[key]) == sums[key], (party, key)
         lines = Counter({row["item"]: Decimal(row["amount"]) for row in moved["rows"]})

@@ -92,7 +92,7 @@ def test_a_returned_roll_in_payment_is_unpaid_again(rolled_in):
 def test_an_owner_owes_itself_nothing(desk):
     desk.correct("U-Elm", owner="mesa")
     desk.event("RollIn", "03-01", upgrade="Elm")
-    assert desk.close(3).invoices == []
+    assert [invoice.amount for invoice in desk.close(3).invoices] == [0]
 
 
 def test_an_owner_sees_its_own_debt_and_no_customer_of_the_upgrade(rolled_in):
