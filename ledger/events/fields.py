@@ -184,10 +184,16 @@ def has_time(when: dt.date) -> bool:
 
 def read_month(value: object) -> str:
     text = str(value).strip()
-    if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", text, re.ASCII):
+    if not _is_month(text):
         raise Invalid(f"{quoted(value)} is not a month.", "Write it as 2009-03.")
-    _check_year(int(text[:4]), text)
     return text
+
+
+@lru_cache(maxsize=4096)
+def _is_month(text: str) -> bool:
+    if is_month := bool(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", text, re.ASCII)):
+        _check_year(int(text[:4]), text)
+    return is_month
 
 
 def read_quarter(value: object) -> str:

@@ -101,11 +101,12 @@ def _differences(held: Sums, other: Sums, source: str) -> Iterator[str]:
 
 def _sums(settlement: Settlement, day: Day) -> _Settled:
     """The accounts' running totals, and the same figures added up from the journal."""
-    held, moved = Sums(), Sums()
+    held, moved, digests = Sums(), Sums(), dict[Day, bytes]()
     by_kind: dict[tuple[str, str, bool], int] = defaultdict(int)
     for journal in journals(settlement, day):
         for movement in journal.movements:
             by_kind[movement.party, movement.kind, movement.is_firm_credit] += movement.cents
+        digests |= take_digests(settlement)
         for payer, payee, cents in (line for month in journal.months for line in month.lines()):
             moved[payee, "credits_due"] += cents
             if payer is not None:
@@ -140,7 +141,7 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
         }
         if any(figures.values()):
             held.update({(party, figure): cents for figure, cents in figures.items()})
-    return held, moved, take_digests(settlement)
+    return held, moved, digests
 
 
 def _cash_by_upgrade(walked: Walk, cash_book: CashBook, day: Day) -> dict[str, Sums]:

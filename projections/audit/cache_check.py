@@ -1,4 +1,4 @@
-"""Every stored checkpoint, and the subledger's snapshot, against a replay that uses neither."""
+"""A copy of the cache, and its checkpoints against a replay that uses none of them."""
 
 from contextlib import suppress
 from hashlib import sha256
@@ -61,18 +61,8 @@ def take_digests(settlement: Settlement) -> dict[Day, bytes]:
     return digests
 
 
-def check_cache(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw | str:
+def check_checkpoints(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw | str:
     """`replayed` are of the whole log. An upgrade that they do not bear out is replayed again."""
-    found = _check_checkpoints(log, copy, replayed)
-    if isinstance(found, Flaw) or copy.snapshot is None:
-        return found
-    is_sound, told = snapshot_store.check(log, copy.snapshot)
-    if not is_sound:
-        return Flaw(None, told)
-    return f"{found} {told}" if copy.digests else told
-
-
-def _check_checkpoints(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw | str:
     for position, digest in copy.made_at:
         if type(position) is not int or log.at(position).hash != digest:
             return Flaw(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Annotated, NamedTuple
 
 from sqlalchemy import Connection, func, select, text
@@ -17,7 +18,7 @@ from ledger.store.mentions import Mention
 from ledger.store.recorder import head_of
 from ledger.store.view import LogView, Store
 from projections.audit.books import check_books
-from projections.audit.cache_check import CacheCopy, check_cache, copy_cache
+from projections.audit.cache_check import CacheCopy, check_checkpoints, copy_cache
 from projections.audit.cash_book import CashBook
 from projections.audit.chain import Flaw
 from projections.audit.index import lacking, stored_mentions
@@ -25,6 +26,8 @@ from projections.audit.invoice_check import check_invoices
 from projections.audit.recovery_check import check_recovery
 from projections.audit.walk import Walk, walk
 from projections.report.table import Column, Prose, Table
+from projections.settlement.parallel import meanwhile
+from projections.subledger import snapshot_store
 
 FAILED = "FAILED"
 _SQLITE_TRIGGERS = text("SELECT sql FROM sqlite_master WHERE type = 'trigger'")
@@ -94,13 +97,31 @@ def verify(ledger: Store, anchors: Sequence[Anchor] = ()) -> Table[Check]:
 
 
 def _check_figures(log: LogView, walked: Walk, copy: CacheCopy) -> tuple[Flaw | str, Flaw | str]:
-    """The cache, and the books. The cash is checked in the reports as their readers get them."""
+    """The cache, and the books. A snapshot takes as long to check as all the rest does."""
+    if (snapshot := copy.snapshot) is None:
+        return _check_all_but_snapshot(log, walked, copy)
+    with meanwhile(log, partial(_check_all_but_snapshot, log, walked, copy)) as result:
+        is_sound, told = snapshot_store.check(log, snapshot)
+        if is_sound:
+            cache, books = result()
+        else:
+            cache, books = _check_all_but_snapshot(log, walked, copy, snapshot_is_sound=False)
+    if isinstance(cache, Flaw):
+        return cache, books
+    told = f"{cache} {told}" if copy.digests and is_sound else told
+    return told if is_sound else Flaw(None, told), books
+
+
+def _check_all_but_snapshot(
+    log: LogView, walked: Walk, copy: CacheCopy, *, snapshot_is_sound: bool = True
+) -> tuple[Flaw | str, Flaw | str]:
+    """The cash is checked in the reports as their readers get them, if the cache is sound."""
     cash_book = CashBook(log)
     books, replayed, facts = check_books(log, walked, cash_book)
-    cache = check_cache(log, copy, replayed)
+    cache = check_checkpoints(log, copy, replayed)
     if isinstance(books, Flaw):
         return cache, books
-    as_read = log if isinstance(cache, Flaw) else log.with_cache("read")
+    as_read = log.with_cache("read") if snapshot_is_sound and isinstance(cache, str) else log
     invoices = check_invoices(as_read, cash_book, facts)
     if isinstance(invoices, Flaw):
         return cache, invoices

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from operator import attrgetter
 
 from sqlalchemy import func, select
@@ -71,7 +72,8 @@ def _section(log: LogView, first: int, last: int, found: Walk, indexed: set[obje
         select(func.max(events.c.position)).where(events.c.position < first)
     )
     previous, samples = before and log.record(before), list[Event]()
-    cash: dict[CashKey, int] = defaultdict(int)
+    # A million amounts are added as they are, and only their sums are turned into cents.
+    cash: dict[CashKey, Decimal] = defaultdict(Decimal)
     for record in log.records(first, last):
         if not follows(record, previous):
             found.chain = name_break(log, record, previous)
@@ -99,8 +101,9 @@ def _section(log: LogView, first: int, last: int, found: Walk, indexed: set[obje
         if entry.day > found.cash_day:
             continue
         if type(event) is CreditPaid:
-            cash[event.upgrade, event.payee, event.payer, None] += sign * to_cents(event.amount)
+            cash[event.upgrade, event.payee, event.payer, None] += sign * event.amount
         elif type(event) is UpgradeFunded:
-            cash[event.upgrade, None, None, event.sponsor] += sign * to_cents(event.amount or 0)
-    found.mentions, found.cash = mentions_of(samples), Counter(cash)
+            cash[event.upgrade, None, None, event.sponsor] += sign * (event.amount or 0)
+    found.mentions = mentions_of(samples)
+    found.cash = Counter({key: to_cents(amount) for key, amount in cash.items()})
     return found

@@ -62,8 +62,9 @@ def keys_of(payer: str | None, payee: str, in_detail: bool) -> list[Between]:
 
 def _last_due(market: Market, upgrades: Sequence[str]) -> Day:
     """No settlement need go further, where the quarter of a payment may have no rate yet."""
-    ends = (market.upgrades[name].ends for name in upgrades)
-    return max([month_of(market.day + 1).first - 1, *(day for day in ends if day <= market.day)])
+    terms = [market.upgrades[name] for name in upgrades]
+    days = [*(one.ends for one in terms), *(credit.day for one in terms for credit in one.stated)]
+    return max([month_of(market.day + 1).first - 1, *(day for day in days if day <= market.day)])
 
 
 def _after(

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from typing import TypeVar
 
 from ledger.core.progress import watched
@@ -20,12 +20,38 @@ _cores = threading.Lock()
 
 def spread(log: LogView, job: Callable[[list[Item]], Result], names: list[Item]) -> list[Result]:
     """Deal the names out among the cores, unless the log is too small for that to pay."""
-    count = min(usable_cores(), len(names)) if log.position >= _LARGE_LOG else 1
+    count = min(usable_cores(), len(names))
+    if count < 2 or not _may_share(log) or not _take_cores():
+        return [job(names)]
+    own, *shares = (names[index::count] for index in range(count))
+    with ExitStack() as running:
+        running.callback(_cores.release)
+        others = [running.enter_context(_worker(job, share)) for share in shares]
+        return [job(own), *(result() for result in others)]
+
+
+def meanwhile(
+    log: LogView, job: Callable[[], Result]
+) -> AbstractContextManager[Callable[[], Result]]:
+    """Start a job beside this process's own work. Gives a function that waits for its result.
+
+    Where no worker would pay, that function does the job.
+    """
+    if usable_cores() < 2 or not _may_share(log) or _cores.locked():
+        return nullcontext(job)
+    return _worker(lambda _: job(), list[None]())
+
+
+def _may_share(log: LogView) -> bool:
     # Inside a transaction, a worker would wait for a connection while this process holds one.
     # And no other process can open a database in memory.
     is_shut = log.database.in_transaction or log.database.address == IN_MEMORY
-    if count < 2 or is_shut or not _take_cores():
-        return [job(names)]
+    return log.position >= _LARGE_LOG and not is_shut
+
+
+def _worker(
+    job: Callable[[list[Item]], Result], share: list[Item]
+) -> AbstractContextManager[Callable[[], Result]]:
     from projections.settlement.workers import started
 
     def alone(share: list[Item]) -> Result:
@@ -34,11 +60,7 @@ def spread(log: LogView, job: Callable[[list[Item]], Result], names: list[Item])
         with watched(None):
             return job(share)
 
-    own, *shares = (names[index::count] for index in range(count))
-    with ExitStack() as running:
-        running.callback(_cores.release)
-        others = [running.enter_context(started(alone, share)) for share in shares]
-        return [job(own), *(result() for result in others)]
+    return started(alone, share)
 
 
 def on_one_core() -> AbstractContextManager[object]:
