@@ -11,6 +11,7 @@ from commands.actions.receipt import Receipt
 from commands.actions.stored import digest_of, with_contents
 from commands.actions.views import readable_view
 from commands.catalog.action import Action
+from commands.memory import give_back_memory
 from ledger.core.answers import weigh
 from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, Refused, Source, quoted
@@ -30,6 +31,7 @@ from projections.report.table import Table
 
 # The kinds of argument that a batch's record keeps. Free text may hold what must not be kept.
 _RECORDED = "date", "month", "name", "money", "number", "flag"
+_MANY_EVENTS = 100_000
 
 
 class Plan(NamedTuple):
@@ -97,6 +99,8 @@ class Door:
             checked, created = check(log), False
             if not command.dry_run:
                 created = command.creates_ledger and self.ledger.init()
+                if len(checked.entries) > _MANY_EVENTS:
+                    give_back_memory()
                 if checked.entries:
                     checked = self.ledger.append(checked, check, self.posted_by, self.guard)
         except _DoneAlready as done:

@@ -18,11 +18,11 @@ from ledger.store.address import locate
 from ledger.store.batches import Batches
 from ledger.store.database import Database
 from ledger.store.mapper import EntryMapper, Record
-from ledger.store.mentions import Mention, mentions_in
+from ledger.store.mentions import Mention, Samples
 from ledger.store.recorder import ChainRecorder
 
 Records = Iterable[tuple[Source, Record]]
-_CHUNK = 5000
+_CHUNK = 2500
 _DB = Option("db")
 
 
@@ -115,29 +115,32 @@ def _fill(database: Database, contents: Contents) -> Record:
 
 def _insert(connection: Connection, mapper: EntryMapper, records: Records) -> Record:
     rows: list[tuple[object, ...]] = []
-    mentions: set[Mention] = set()
+    samples, mentions = Samples(), set[Mention]()
 
     def flush() -> None:
-        bulk.insert_rows(connection, tables.events, rows)
+        writer.write(rows.copy())
         rows.clear()
+        mentions.update(samples.take_mentions())
 
     def earlier(position: int) -> Record | None:
         flush()
+        writer.wait()
         query = select(tables.events).where(tables.events.c.position == position)
         return next(map(Record._make, connection.execute(query)), None)
 
-    for source, record in records:
-        try:
-            entry = mapper.filed(record, earlier)
-        except UnreadableEvent as error:
-            if is_readable(record.type, record.version):
-                raise DamagedExport(source, "The event's fields are not valid.") from None
-            raise LedgerError(f"{source}: {error} Nothing was restored.") from None
-        rows.append((*record[:7], entry.stream, entry.day, entry.id))
-        mentions |= mentions_in([entry])
-        if len(rows) == _CHUNK:
-            flush()
-    flush()
+    with bulk.PageWriter(connection) as writer:
+        for source, record in records:
+            try:
+                entry = mapper.filed(record, earlier)
+            except UnreadableEvent as error:
+                if is_readable(record.type, record.version):
+                    raise DamagedExport(source, "The event's fields are not valid.") from None
+                raise LedgerError(f"{source}: {error} Nothing was restored.") from None
+            rows.append((*record[:7], entry.stream, entry.day, entry.id))
+            samples.add(entry.event)
+            if len(rows) == _CHUNK:
+                flush()
+        flush()
     bulk.insert_rows(connection, tables.mentions, sorted(mentions))
     return record
 

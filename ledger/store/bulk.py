@@ -70,16 +70,22 @@ def insert_absent(connection: Connection, table: Table, rows: Iterable[tuple[Any
 def _insert_values(
     connection: Connection, table: Table, rows: Sequence[tuple[Any, ...]], end: str = ""
 ) -> None:
-    """Many rows to a statement, during which other threads may run."""
+    """Many rows to a statement, during which other threads may run.
+
+    The rest go one to a statement, since SQLite keeps each length that it has seen in memory.
+    """
     mark = "?" if connection.dialect.name == "sqlite" else "%s"
     marks = f"({', '.join([mark] * len(table.columns))})"
     for start in range(0, len(rows), _ROWS_A_STATEMENT):
         page = rows[start : start + _ROWS_A_STATEMENT]
-        statement = f"INSERT INTO {table.name} VALUES {', '.join([marks] * len(page))}{end}"
-        connection.exec_driver_sql(statement, tuple(itertools.chain.from_iterable(page)))
+        if len(page) < _ROWS_A_STATEMENT:
+            connection.exec_driver_sql(f"INSERT INTO {table.name} VALUES {marks}{end}", [*page])
+        else:
+            statement = f"INSERT INTO {table.name} VALUES {', '.join([marks] * len(page))}{end}"
+            connection.exec_driver_sql(statement, tuple(itertools.chain.from_iterable(page)))
 
 
-class _PageWriter:
+class PageWriter:
     """A thread stores one page of events while the next is hashed. Leaving the block waits."""
 
     def __init__(self, connection: Connection) -> None:
@@ -92,13 +98,13 @@ class _PageWriter:
 
     def __exit__(self, *_: object) -> None:
         self._thread.shutdown()
-        self._wait()
+        self.wait()
 
     def write(self, rows: list[tuple[Any, ...]]) -> None:
-        self._wait()
+        self.wait()
         self._writing = self._thread.submit(insert_rows, self._connection, events, rows)
 
-    def _wait(self) -> None:
+    def wait(self) -> None:
         if self._writing is not None:
             self._writing.result()
 
@@ -115,7 +121,7 @@ def append(
     while some := list(itertools.islice(samples, _ROWS_A_STATEMENT)):
         insert_absent(connection, mentions, mentions_of(some))
     versions, done = mapper.present_versions(), 0
-    with _PageWriter(connection) as writer:
+    with PageWriter(connection) as writer:
         chain = Chain(connection, posted_by, writer.write, now, resets_clock)
         for page in _pages(entries):
             chain.append(

@@ -13,9 +13,11 @@ from ledger.store.entry import Entry
 
 
 class _PackedEntry(Entry):
-    __slots__ = ("at", "pack")
+    __slots__ = ()
     _event: Event
-    pack: Packed
+    # These take the two slots that it does not use, which saves 16 MB for a million rows.
+    pack: Packed = vars(Entry)["text"]
+    at: int = vars(Entry)["source"]
 
     def __init__(
         self, pack: Packed, at: int, sample: Event, stream: str, day: int, event_id: str | None

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
-from operator import attrgetter
 
 from sqlalchemy import func, select
 
@@ -13,9 +12,8 @@ from ledger.core.errors import LedgerError
 from ledger.core.money import to_cents
 from ledger.core.progress import tracked
 from ledger.crediting.events import CreditPaid, UpgradeFunded
-from ledger.events.base import Event
 from ledger.store.entry import REVERSAL, Entry
-from ledger.store.mentions import Mention, mentions_of
+from ledger.store.mentions import Mention, Samples
 from ledger.store.tables import events
 from ledger.store.view import LogView
 from projections.audit.chain import Flaw, filed, follows, name_break, time_flaw
@@ -46,9 +44,9 @@ def walk(log: LogView, cash_day: Day) -> Walk:
     size = max(1000, log.position // _SECTIONS + 1)
 
     def share(firsts: list[int]) -> list[tuple[int, Walk]]:
-        indexed: set[object] = set()
+        samples = Samples()
         return [
-            (first, _section(log, first, first + size - 1, Walk(cash_day), indexed))
+            (first, _section(log, first, first + size - 1, Walk(cash_day), samples))
             for first in tracked("Reading the log", firsts)
         ]
 
@@ -66,12 +64,11 @@ def walk(log: LogView, cash_day: Day) -> Walk:
     return whole
 
 
-def _section(log: LogView, first: int, last: int, found: Walk, indexed: set[object]) -> Walk:
-    """`indexed` has the numerous events whose mentions this process has noted already."""
+def _section(log: LogView, first: int, last: int, found: Walk, samples: Samples) -> Walk:
     ((before,),) = log.database.rows(
         select(func.max(events.c.position)).where(events.c.position < first)
     )
-    previous, samples = before and log.record(before), list[Event]()
+    previous = before and log.record(before)
     # A million amounts are added as they are, and only their sums are turned into cents.
     cash: dict[CashKey, Decimal] = defaultdict(Decimal)
     for record in log.records(first, last):
@@ -91,11 +88,8 @@ def _section(log: LogView, first: int, last: int, found: Walk, indexed: set[obje
             # One that cannot be read is the flaw of its own section.
             with suppress(LedgerError):
                 event, sign = (log.entry(entry.reverses) or entry).event, -1
-        elif not event.indexed_by:
-            samples += [event] * event.can_mention()
-        elif (key := (entry.type, attrgetter(*event.indexed_by)(event))) not in indexed:
-            indexed.add(key)
-            samples.append(event)
+        else:
+            samples.add(event)
         if type(event) is CreditPaid and event.payer is None:
             found.paid_by_provider[entry.day] += sign * to_cents(event.amount)
         if entry.day > found.cash_day:
@@ -104,6 +98,6 @@ def _section(log: LogView, first: int, last: int, found: Walk, indexed: set[obje
             cash[event.upgrade, event.payee, event.payer, None] += sign * event.amount
         elif type(event) is UpgradeFunded:
             cash[event.upgrade, None, None, event.sponsor] += sign * (event.amount or 0)
-    found.mentions = mentions_of(samples)
+    found.mentions = samples.take_mentions()
     found.cash = Counter({key: to_cents(amount) for key, amount in cash.items()})
     return found
