@@ -4,11 +4,13 @@ from collections import Counter
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
+from ledger.access.events import AccessGranted, AccessRevoked
 from ledger.approval.events import REVIEW, ChangesReviewed, PostingApproved
 from ledger.bank.events import BankEvent
 from ledger.core.days import Month, date_of, month_named, month_of
 from ledger.core.money import dollars
 from ledger.crediting.events import CreditPaid
+from ledger.general_ledger.events import BOOKED, EntryBooked
 from ledger.interest.aggregates import rates_in
 from ledger.interest.events import InterestRateSet
 from ledger.invoicing.events.mail import InvoiceReissued, InvoiceSent
@@ -34,11 +36,13 @@ _OWN_STEPS = (
     InvoicesIssued,
     GapsAnswered,
     InvoiceSent,
+    EntryBooked,
     InvoiceReissued,
 )
 _CASH = (PaymentReceived, PaymentReturned, PaymentSent, PayoutMade, CreditPaid)
 _NO_INPUT = {kind.type_name for kind in (*_OWN_STEPS, *_CASH)}
 _NO_INPUT |= {kind.type_name for kind in BankEvent.__subclasses__()}
+_NO_INPUT |= {AccessGranted.type_name, AccessRevoked.type_name}
 
 
 class Since(NamedTuple):
@@ -68,6 +72,7 @@ class ClosedMonth(NamedTuple):
     receipts: int
     payouts: int
     receipts_since_payout: bool
+    last_booked: str | None
 
 
 class MonthChange(NamedTuple):
@@ -169,4 +174,5 @@ def _closed(log: LogView, month: str, after: int, since: dict[str, Since]) -> Cl
         receipts=receipts.events,
         payouts=payouts.events,
         receipts_since_payout=receipts.last_position > payouts.last_position,
+        last_booked=max(log.stream_names(BOOKED), default=None),
     )
