@@ -136,8 +136,8 @@ class LedgerApplication(Application[str]):
             if checked.record is not None:
                 if guard is not None:
                     guard(connection, checked)
-                self._store(connection, checked.record, checked.entries, posted_by)
                 sources.keep(connection, checked.entries[-1].position, checked.upload)
+                self._store(connection, checked.record, checked.entries, posted_by)
                 sources.erase(connection, checked.entries)
         return checked
 

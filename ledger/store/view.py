@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast
 
 from eventsourcing.application import LocalNotificationLog, Repository
-from sqlalchemy import func, select
+from sqlalchemy import Select, bindparam, func, select
 
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day
@@ -347,8 +347,17 @@ def once_a_view(
 
 @once_a_view
 def _indexed_names(log: LogView, kind: str) -> set[str]:
-    query = select(mentions.c.name).distinct().where(mentions.c.kind == kind)
-    return {name for (name,) in log.database.rows(query)}
+    return {name for (name,) in log.database.rows(_each_name(), {"kind": kind}) if name is not None}
+
+
+@cache
+def _each_name() -> Select[str]:
+    """A hundred parties have a hundred thousand rows, so it jumps from each name to the next."""
+    first = select(func.min(mentions.c.name).label("name"))
+    first = first.where(mentions.c.kind == bindparam("kind"))
+    found = first.cte(recursive=True)
+    following = first.where(mentions.c.name > found.c.name).scalar_subquery()
+    return select(found.union_all(select(following).where(found.c.name.is_not(None))).c.name)
 
 
 def by_stream(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
