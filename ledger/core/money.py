@@ -59,13 +59,13 @@ def split(cents: int, weights: Mapping[Key, Exact] | Mapping[Key, int]) -> dict[
     """Divide by largest remainder, ties to the key that sorts first. The parts add up."""
     if cents < 0:
         return {key: -part for key, part in split(-cents, weights).items()}
-    whole = sum(weights.values(), ZERO)
+    whole = sum(weights.values())
     if len(weights) == 1 and whole:
         return dict.fromkeys(weights, cents)
     parts: dict[Key, int] = {}
     remainders = []
     for key, weight in weights.items():
-        part, remainder = divmod(Exact(cents * weight), whole)
+        part, remainder = divmod(cents * weight, whole)
         parts[key] = int(part)
         remainders.append((-remainder, key))
     for _, key in sorted(remainders)[: cents - sum(parts.values())]:

@@ -26,7 +26,7 @@ from projections.report.options import (
 )
 from projections.report.table import Column, Dollars, Table
 from projections.settlement.inputs import Market
-from projections.settlement.settle import journal_through, settle
+from projections.settlement.settle import settle
 
 _MOST_WARNINGS = 100
 Payer = Annotated[str | None, Column(absent="(point-to-point)")]
@@ -65,7 +65,7 @@ def credit_lines(
     checked: set[str] = set()
 
     def finish(settlement: Settlement) -> tuple[list[Line], set[str]]:
-        months = journal_through(settlement, market.day).months
+        months = settlement.due_through(market.day)
         lines = [
             (due.month.label, settlement.upgrade.name, payer or "", payee, cents)
             for due in months

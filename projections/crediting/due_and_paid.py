@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_of
 from ledger.crediting.rules.settlement import Settlement
 from projections.settlement.inputs import Market
-from projections.settlement.settle import journal_through, settle
+from projections.settlement.settle import settle
 from projections.settlement.staleness import touched_since
 
 # Payer (None for point-to-point revenue) and payee. ANYONE makes it one party's total.
@@ -77,7 +77,7 @@ def _after(
         for party, totals in () if in_detail else settlement.totals().items():
             found[ANYONE, party].append((opening, False, -totals.receivable))
             found[party, ANYONE].append((opening, False, -totals.payable))
-        for month in journal_through(settlement, last_due).months:
+        for month in settlement.due_through(last_due):
             for payer, payee, cents in month.lines():
                 for key in keys_of(payer, payee, in_detail):
                     found[key].append((month.due, False, -cents))

@@ -68,6 +68,7 @@ class Settlement:
         self.accounts = {party: Account(self.day, totals) for party, totals in opening.items()}
         self.checkpoints: list[Checkpoint] = []
         self._journal: Journal | None = None
+        self._months: list[MonthDue] | None = None
         self._interest_shown: dict[str, int] = {}
         self._next_payment = 0
         self._payees_by_era: dict[tuple[int, ...], tuple[dict[str, Exact], dict[str, Day]]] = {}
@@ -103,9 +104,17 @@ class Settlement:
     def totals(self) -> dict[str, Totals]:
         return {party: account.totals() for party, account in self.accounts.items()}
 
+    def due_through(self, day: Day) -> list[MonthDue]:
+        """Advance, and give what fell due, without the rest of a journal or rule 7's `limits`."""
+        months = self._months = list[MonthDue]()
+        self.advance(day)
+        self._months = None
+        return months
+
     def open_journal(self) -> None:
         """Record everything that happens after the close of the present day."""
         self._journal = Journal()
+        self._months = self._journal.months
         for party, account in self.accounts.items():
             account.stretches, account.earnings = [], []
             self._interest_shown[party] = account.interest
@@ -115,7 +124,7 @@ class Settlement:
         self._show_interest()
         for party, account in self.accounts.items():
             journal.earnings[party], account.stretches = account.earnings, None
-        self._journal = None
+        self._journal = self._months = None
         return journal
 
     def take(self, payments: Iterable[Payment]) -> None:
@@ -240,7 +249,7 @@ class Settlement:
         )
         if rounds and pays_firm_uses(self.upgrade, due):
             self._count_as_paid(recovery_limit.billed_by_service(credits, rounds))
-        if journal is not None:
+        if self._months is not None:
             self._note_due(
                 month,
                 charges=charges,
@@ -272,8 +281,7 @@ class Settlement:
 
     def _note_due(self, month: Month, **workings: Any) -> None:
         """Add to the journal's record of what fell due today."""
-        if self._journal is not None:
-            months = self._journal.months
+        if (months := self._months) is not None:
             if months and months[-1].due == self.day:
                 months[-1] = months[-1]._replace(**workings)
             else:
