@@ -26,7 +26,8 @@ class Links:
     def __init__(self, request: Request, reader: Reader, report: str = "") -> None:
         self._reader = reader
         self._clocks = clocks(request)
-        self._party = request.query_params.get("party", "").strip()
+        party = "\n".join(request.query_params.getlist("party")).strip()
+        self._party = party if "\n" not in party else ""
         self._month = request.query_params.get("month", "").strip()
         self._period = {end: request.query_params.get(end, "").strip() for end in ("from", "to")}
         self._assumed = {name: text for name, text in query_of(request).items() if name in _ASSUMED}
