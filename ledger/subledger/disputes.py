@@ -11,15 +11,18 @@ from typing import NamedTuple
 from ledger.core.days import NEVER, Day
 from ledger.core.money import split, to_cents
 from ledger.core.names import folded
+from ledger.cutover.old_books import cutover_day
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.events.cash import ALL
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.events.disputes import DISPUTES, DisputeClosed, InvoiceDisputed
 from ledger.subledger.issued import invoice_numbered, lines_of
+from ledger.subledger.opening_lines import OpeningLine, old_invoices, spelt_number
 from ledger.subledger.returns import as_corrected, named_in
 from ledger.subledger.rules.entries import Disputed
 from ledger.subledger.rules.lines import Flow, UnpaidLine, charge_name
+from ledger.subledger.rules.numbers import number_key
 
 
 class InvoicedLine(NamedTuple):
@@ -67,7 +70,7 @@ class Dispute(NamedTuple):
 @once_a_view
 def disputes_in(log: LogView) -> list[Dispute]:
     """Those in force, in order of date."""
-    entries = in_date_order(log.streams([DISPUTES.of(ALL)]))
+    entries = in_date_order(log.streams([DISPUTES.of(ALL)], cutover_day(log)))
     closings = {
         disputed.position: entry
         for entry, closed in of_type(entries, DisputeClosed)
@@ -77,6 +80,7 @@ def disputes_in(log: LogView) -> list[Dispute]:
     disputes: list[Dispute] = []
     for entry, event in of_type(entries, InvoiceDisputed):
         if invoice := invoiced_lines(log, event.invoice):
+            event = event.model_copy(update={"invoice": spelt_number(log, event.invoice)})
             lines, whole = _contested(invoice, event, disputes)
             cents, closing = to_cents(event.amount or 0) or whole, closings.get(entry.position)
             disputes.append(Dispute(entry, event, invoice.party, lines, cents, closing))
@@ -102,6 +106,9 @@ def _contested(
 @once_a_view
 def invoiced_lines(log: LogView, number: str) -> InvoicedLines | None:
     """None if there is no such invoice."""
+    if old := old_invoices(log).get(number_key(number)):
+        unpaid = [_old_line(line) for line in old if not line.is_paid_ahead]
+        return InvoicedLines(old[0].invoiced_party, cutover_day(log), unpaid)
     if (issued := invoice_numbered(log, number)) is None:
         return None
     party, (close,) = issued.invoice.party, log.streams([INVOICES.of(issued.issue.month)])
@@ -119,3 +126,8 @@ def invoiced_lines(log: LogView, number: str) -> InvoicedLines | None:
             yield InvoicedLine(line, to_cents(one.amount), (one.item or one.part, one.part))
 
     return InvoicedLines(party, issued.issue.day(), list(lines()))
+
+
+def _old_line(old: OpeningLine) -> InvoicedLine:
+    line = UnpaidLine(old.month, old.flow, is_refund=old.cents < 0, is_charge=old.is_charge)
+    return InvoicedLine(line, old.invoiced_cents, old.names)

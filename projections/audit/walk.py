@@ -12,6 +12,7 @@ from ledger.core.errors import LedgerError
 from ledger.core.money import to_cents
 from ledger.core.progress import tracked
 from ledger.crediting.events import CreditPaid, UpgradeFunded
+from ledger.cutover.old_books import cutover_day
 from ledger.store.entry import REVERSAL, Entry
 from ledger.store.mentions import Mention, Samples
 from ledger.store.tables import events
@@ -26,7 +27,10 @@ CashKey = tuple[str, str | None, str | None, str | None]
 
 @dataclass
 class Walk:
-    """The first flaw of each kind, and what the events say. `cash` is through `cash_day`."""
+    """The first flaw of each kind, and what the events say.
+
+    `cash` is from any cut-over through `cash_day`.
+    """
 
     cash_day: Day
     chain: Flaw | None = None
@@ -71,6 +75,7 @@ def _section(log: LogView, first: int, last: int, found: Walk, samples: Samples)
     previous = before and log.record(before)
     # A million amounts are added as they are, and only their sums are turned into cents.
     cash: dict[CashKey, Decimal] = defaultdict(Decimal)
+    cutover = cutover_day(log)
     for record in log.records(first, last):
         if not follows(record, previous):
             found.chain = name_break(log, record, previous)
@@ -90,6 +95,8 @@ def _section(log: LogView, first: int, last: int, found: Walk, samples: Samples)
                 event, sign = (log.entry(entry.reverses) or entry).event, -1
         else:
             samples.add(event)
+        if entry.day <= cutover:
+            continue
         if type(event) is CreditPaid and event.payer is None:
             found.paid_by_provider[entry.day] += sign * to_cents(event.amount)
         if entry.day > found.cash_day:

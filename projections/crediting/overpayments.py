@@ -16,6 +16,7 @@ from ledger.crediting.events import (
     PAYMENTS,
     CreditPaid,
 )
+from ledger.cutover.old_books import cutover_day
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.close import INVOICES
@@ -48,7 +49,7 @@ def overpayments(log: LogView, entries: Sequence[Entry]) -> Findings:
     """`log` holds `entries` already."""
     if Counter(entry.type for entry in entries)[CreditPaid.type_name] > MOST_PAYMENTS:
         return unchecked(f"there are over {MOST_PAYMENTS:,}")
-    cash = of_type(entries, CreditPaid)
+    cash = [pair for pair in of_type(entries, CreditPaid) if pair[0].day > cutover_day(log)]
     new: dict[str, list[_Posted]] = defaultdict(list)
     for entry, event in sorted(cash, key=lambda pair: pair[0].day):
         if event.amount > 0:
@@ -58,7 +59,7 @@ def overpayments(log: LogView, entries: Sequence[Entry]) -> Findings:
     first, last = min(entry.day for entry, _ in cash), max(entry.day for entry, _ in cash)
     market = Market(log, date_of(last))
     names = sorted(new.keys() & market.upgrades.keys())
-    funded = {name: market.upgrades[name].funded_on for name in names}
+    funded = {name: max(market.upgrades[name].funded_on, market.cutover) for name in names}
     if in_detail := _years(funded.values(), last) <= MOST_YEARS_IN_DETAIL:
         # A back-dated payment may be too much only once those posted before it are counted.
         later = log.streams([PAYMENTS.of(name) for name in names], last, last + 365)

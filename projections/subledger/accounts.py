@@ -9,6 +9,7 @@ from ledger.core.days import NEVER, Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars
 from ledger.core.wording import Run
+from ledger.cutover.old_books import starts_later
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PLAN, PaymentSent
@@ -82,7 +83,7 @@ def accounts(
     if any(row.owed < 0 for row in rows):
         table.notes.append("A negative amount is owed to the party.")
     if not rows:
-        table.notes.append(Run("close", "MONTH") + " issues invoices.")
+        table.notes += starts_later(log, day) or [Run("close", "MONTH") + " issues invoices."]
     return table
 
 

@@ -11,9 +11,9 @@ from decimal import Decimal
 from ledger.core.days import Day, month_end
 from ledger.core.money import to_cents
 from ledger.core.streams import name_of
+from ledger.cutover.old_books import cutover_day
 from ledger.events.shapes import shape_of
 from ledger.interest.aggregates import rates_in
-from ledger.parameters.aggregates import parameters_in
 from ledger.readings.aggregates import choices_in
 from ledger.store import bulk
 from ledger.store.entry import Entry, of_type
@@ -33,8 +33,8 @@ from ledger.subledger.issued import (
     invoice_numbered,
     unnumbered_months,
 )
+from ledger.subledger.opening_lines import due_after, opening_entries, spelt_number
 from ledger.subledger.returns import returns_in
-from ledger.subledger.rules.constants import PAYMENT_DAYS
 from ledger.subledger.rules.entries import (
     AccountEntry,
     Bill,
@@ -66,10 +66,6 @@ class _Banked:
     invoice: str | None
 
 
-def due_after(log: LogView, day: Day) -> Day:
-    return day + int(parameters_in(log).on(PAYMENT_DAYS, day))
-
-
 def interest_terms(log: LogView) -> Terms:
     periods = choices_in(log).periods(LATE_INTEREST)
     return Terms(rates_in(log), [(first, stop) for first, stop, how in periods if how == FERC])
@@ -80,10 +76,12 @@ def entries_by_party(
 ) -> dict[str, list[AccountEntry]]:
     """From `first` through `last`, which are also the days of the totals. None is empty."""
     entries: dict[str, list[AccountEntry]] = defaultdict(list)
+    since = max(first, cutover_day(log) + 1)
     for party, entry in (
-        *bills(log, parties, first, last, totals_of),
-        *_banked(log, parties, first, last),
-        *_plans(log, first, last),
+        *opening_entries(log, first, last),
+        *bills(log, parties, since, last, totals_of),
+        *_banked(log, parties, since, last),
+        *_plans(log, max(first, since - 1), last),
         *((party, hold) for party, hold in holds(log) if first <= hold.day <= last),
         *((name, cash) for name in parties for cash in _direct_cash(name, totals_of)),
     ):
@@ -131,18 +129,19 @@ def _banked(
     names = {*log.stream_names(CASH), *CASH.names_in(log.pending_by_stream)}
     streams = [CASH.of(name) for name in names if spelt(name) in parties]
     for entry in log.streams(streams, first, last):
-        yield spelt(name_of(entry.stream)), _payment(entry, entry.position in returned)
+        yield spelt(name_of(entry.stream)), _payment(log, entry, entry.position in returned)
     for entry, payment in returns:
         if first <= entry.day <= last:
-            came_back = Returned(entry.day, _payment(payment, True), entry.position)
+            came_back = Returned(entry.day, _payment(log, payment, True), entry.position)
             yield spelt(name_of(payment.stream)), came_back
 
 
-def _payment(entry: Entry, is_returned: bool) -> Receipt | SumSent:
+def _payment(log: LogView, entry: Entry, is_returned: bool) -> Receipt | SumSent:
     paid = bulk.shaped(entry, _Banked)
     cents = to_cents(paid.amount)
     if entry.type == PaymentReceived.type_name:
-        return Receipt(entry.day, cents, entry.position, invoices_named(paid.invoice), is_returned)
+        named = tuple(spelt_number(log, number) for number in invoices_named(paid.invoice))
+        return Receipt(entry.day, cents, entry.position, named, is_returned)
     return SumSent(entry.day, cents, entry.position)
 
 
@@ -150,7 +149,7 @@ def _plans(log: LogView, first: Day, last: Day) -> Iterator[tuple[str, PlanAgree
     streams = {*map(PLAN.of, log.stream_names(PLAN)), *filter(PLAN.holds, log.pending_by_stream)}
     for entry, plan in of_type(log.streams(streams, first, last), PaymentPlanAgreed):
         if issued := invoice_numbered(log, plan.invoice):
-            agreed = PlanAgreed(entry.day, plan.invoice, plan.instalments)
+            agreed = PlanAgreed(entry.day, issued.invoice.number, plan.instalments)
             yield speller(log)(issued.invoice.party), agreed
 
 

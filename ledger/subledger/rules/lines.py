@@ -29,6 +29,8 @@ from ledger.subledger.rules.entries import Owing, kind_of_part
 
 # The payer of point-to-point credits and of an advance, and the payee of most charges.
 PROVIDER = ""
+# The part of a bill that repays funders at a roll-in. Its item is the upgrade.
+ROLL_IN = "roll-in payments"
 # How long before a month is too old to bill the desk is warned of it.
 NOTICE_DAYS = 90
 
