@@ -12,6 +12,7 @@ from ledger.events.registry import event_types
 from ledger.events.reversal import EventReversed
 from ledger.store.tables import brought_forward
 from projections.invoicing.closing import closing
+from projections.settlement import parallel, workers
 from projections.subledger import snapshot_store
 from tests.support.events import funded, network, paid
 
@@ -69,6 +70,19 @@ def test_verify_finds_a_wrong_figure_and_replay_drops_it(closed, cli):
     )
     cli("replay", "--everything")
     assert (unpaid(closed), cache_check(closed).result) == (UNPAID, "ok")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("forking", [True, False])
+def test_verify_finds_the_same_with_a_worker_beside_it(closed, monkeypatch, forking):
+    alone = list(closed.verify())
+    monkeypatch.setattr(parallel, "_LARGE_LOG", 0)
+    monkeypatch.setattr(parallel, "_core_count", lambda: 2)
+    if not forking:
+        monkeypatch.setattr(workers, "_can_fork", lambda: False)
+    assert list(closed.verify()) == alone
+    forge(closed, "U1")
+    assert [check.check for check in closed.verify() if check.result != "ok"] == ["cache"]
 
 
 @pytest.mark.parametrize("mend", [unpaid, lambda ledger: ledger.replay()])
