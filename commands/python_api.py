@@ -17,7 +17,7 @@ from commands.catalog.factors import ImportFactors
 from commands.catalog.general_ledger import BookEntry
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
-from commands.catalog.invoicing import Reissue
+from commands.catalog.invoicing import BadDebt, Reissue
 from commands.catalog.month import Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options, read_value
 from commands.catalog.posting import Correct, PostFiles, Reverse
@@ -112,6 +112,7 @@ class Ledger(Reports):
     forget_bank_name = _method(BankForget)
     payout = _method(Payout)
     pay = _method(Pay)
+    bad_debt = _method(BadDebt)
     book_entry = _method(BookEntry)
     reissue = _method(Reissue)
     import_rates = _method(ImportRates)

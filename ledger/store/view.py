@@ -11,6 +11,7 @@ from sqlalchemy import Select, bindparam, func, select
 
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day
+from ledger.core.errors import Source
 from ledger.core.progress import tell, tracked
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.events.base import Event
@@ -67,6 +68,13 @@ class LogView:
     def trying(self, pending: Sequence[Entry]) -> "LogView":
         return replace(self, pending=[*self.pending, *pending])
 
+    def trying_events(self, events: Sequence[Event], source: Source) -> "LogView":
+        """For events that the ledger makes itself, and so need no check."""
+        entries = [Entry.of(event, source) for event in events]
+        for position, entry in enumerate(entries, self.position + len(self.pending) + 1):
+            entry.position = position
+        return self.trying(entries) if entries else self
+
     def at(self, position: int) -> "LogView":
         return replace(self, position=position, pending=())
 
@@ -80,7 +88,7 @@ class LogView:
         return [*map(self.entry_of, self.events(self.as_posted().position + 1)), *self.pending]
 
     def with_cache(self, cache: str) -> "LogView":
-        return replace(self, cache=cache)
+        return self if cache == self.cache else _with_cache(self, cache)
 
     def dated_through(self, day: Day) -> "LogView":
         return replace(self, through=day, cache="off" if self.cache == "off" else "read")
@@ -343,6 +351,11 @@ def once_a_view(
         return cast("T", log.remembered[key])
 
     return answer
+
+
+@once_a_view
+def _with_cache(log: LogView, cache: str) -> LogView:
+    return replace(log, cache=cache)
 
 
 @once_a_view

@@ -13,6 +13,7 @@ from ledger.core.days import ALWAYS, Day, month_end
 from ledger.core.money import to_cents
 from ledger.cutover.old_books import cutover_day
 from ledger.store.view import LogView
+from ledger.subledger.cancellations import BAD_DEBT, bad_debts_in
 from ledger.subledger.events.cash import CASH
 from ledger.subledger.issued import ChargeHead, heads_in, issues_in
 from ledger.subledger.opening_lines import opening_lines
@@ -31,6 +32,7 @@ CLEARING, PROVIDERS_CREDITS = "Liabilities:CreditsClearing", "Expenses:ProviderC
 OPENING_BALANCES = "Equity:OpeningBalances"
 _PARTS = {
     ROLL_IN: "Expenses:RollInPayments",
+    BAD_DEBT: "Expenses:BadDebts",
     on_account.Kind.LATE_INTEREST: "Income:LateInterest",
     on_account.Kind.PLAN_INTEREST: "Income:PlanInterest",
 }
@@ -61,7 +63,13 @@ class ProviderBook:
 
     def recorded(self) -> list[Transaction]:
         """Whether or not it has begun, and in no order."""
-        return [*self._brought_forward(), *self._invoiced(), *self.cash(), *self._from_statements()]
+        return [
+            *self._brought_forward(),
+            *self._invoiced(),
+            *self.cash(),
+            *self._from_statements(),
+            *self.bad_debts(billed=True),
+        ]
 
     def closing(self) -> dict[Account, int]:
         """The parties' are those of `accounts`, so that each is a check on the other."""
@@ -106,6 +114,16 @@ class ProviderBook:
             yield Transaction(
                 one.day, one.description, one.position, (BANK, None), opening, one.cents, kind
             )
+
+    def bad_debts(self, *, billed: bool) -> Iterator[Transaction]:
+        """The credits that the provider takes over are billed as its own, and are moved here."""
+        for debt in bad_debts_in(self._log):
+            is_billed = debt.month in issues_in(self._log) and debt.billed_on <= self.day
+            if is_billed == billed and debt.adjusted_on <= self.day:
+                about = min(self.day, debt.billed_on), "Bad debt", debt.entry.position
+                sides = (_PARTS[BAD_DEBT], None), (PROVIDERS_CREDITS, None)
+                cents = debt.providers_credits_cents
+                yield Transaction(*about, *sides, cents, is_accrual=not billed)
 
     def _from_statements(self) -> Iterator[Transaction]:
         for one in other_movements(self._log, self.day) if has_statements(self._log) else ():
