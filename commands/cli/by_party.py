@@ -19,9 +19,9 @@ def _command(name: str, *flags: str) -> click.Command:
         chosen = [flag.replace("_", "-") for flag in flags if options.pop(flag)]
         if chosen[1:]:
             raise click.UsageError("Give either --by-party or --by-invoice.")
-        for name in ("upgrade", "owner") if chosen == ["by-invoice"] else ():
-            if options.pop(name):
-                raise click.UsageError(f"An invoice is for all upgrades, so leave out --{name}.")
+        for option in ("upgrade", "owner") if chosen == ["by-invoice"] else ():
+            if options.pop(option):
+                raise click.UsageError(f"An invoice is for all upgrades, so leave out --{option}.")
         show(open_ledger().report(" ".join([name, *chosen]), **options), format_)
 
     command = report_command(report_named(name), run)
