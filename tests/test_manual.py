@@ -61,6 +61,12 @@ def test_the_python_pages_examples_run(tmp_path):
     assert ledger.replay("2007-03-31", party="PS1") == [names["row"]]
 
 
+def test_the_value_pages_example_runs(cli):
+    cli("--db", "demo.db", "demo")
+    page = (ROOT / "docs/sponsors/value.md").read_text()
+    exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], {})
+
+
 def links_in(page):
     for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
         yield (page.parent / path).resolve() if path else page, anchor

@@ -1,6 +1,6 @@
 """Estimates of what is still to come."""
 
-from commands.catalog import Command, Report, link
+from commands.catalog import Command, Report, link, link_by
 from commands.catalog.topics import LOOK_AHEAD
 
 _START = "--as-of 2009-12-31"
@@ -33,6 +33,7 @@ ENTRIES = [
         "party",
         title="What is coming",
         topic=LOOK_AHEAD,
+        links={"amount": link_by("projections.forecast.upcoming:source_of")},
     ),
     Report(
         "forecast cash",

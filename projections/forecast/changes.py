@@ -95,7 +95,12 @@ def changes_in(tried: Outlook) -> Table[FlowChange] | Table[OwnChange]:
     # The customers whose service is being tried are the ones who are asking.
     asking = {event.customer for _, event in of_type(log.pending or log.tried(), ServiceCommenced)}
     rows.sort(key=lambda row: (row.payer not in asking, row.payer or "", row.upgrade, row.payee))
-    notes = [] if rows else ["No credit would change. A request owes none until it commences."]
+    is_only_the_base = tried.asked.case and not log.tried()
+    notes = (
+        []
+        if rows or is_only_the_base
+        else ["No credit would change. A request owes none until it commences."]
+    )
     if any(row.payer is None for row in rows):
         notes.append("The provider pays point-to-point credits out of the service's revenue.")
     if party is not None and any(row.payer == party for row in rows):

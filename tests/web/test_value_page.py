@@ -77,6 +77,6 @@ def test_the_desk_gives_cases_as_events_and_as_a_file_but_never_as_a_path(portal
 
 def test_the_first_pages_show_what_is_coming(portal):
     own = text_of(portal.browser("party").get("/party", params={"as_of": "2007-06-30"}))
-    assert "2008-01-01 Service life ends : U1 · Written off $400,000.00" in own
+    assert "2008-01-01 Service life ends : U1 $400,000.00 written off" in own
     assert "Rival" not in own
-    assert "2026-10-01 Rate missing" in text_of(portal.browser("desk").get("/"))
+    assert "2026-10-01 Interest rate missing : 2026Q4" in text_of(portal.browser("desk").get("/"))
