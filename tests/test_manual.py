@@ -13,7 +13,7 @@ import subprocess
 
 import pytest
 
-from tests.support.cli import PROGRAM, require_tool
+from tests.support.cli import PROGRAM, Cli, require_tool
 from tests.support.events import ROOT
 
 BLOCK = re.compile(r"^```console\n(.*?)^```$", re.DOTALL | re.MULTILINE)
@@ -61,8 +61,8 @@ def test_the_python_pages_examples_run(tmp_path):
     assert ledger.replay("2007-03-31", party="PS1") == [names["row"]]
 
 
-def test_the_value_pages_example_runs(cli):
-    cli("--db", "demo.db", "demo")
+def test_the_value_pages_example_runs():
+    Cli("demo.db")("demo")
     page = (ROOT / "docs/sponsors/value.md").read_text()
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], {})
 

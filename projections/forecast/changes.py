@@ -103,7 +103,8 @@ def changes_in(tried: Outlook) -> Table[FlowChange] | Table[OwnChange]:
     )
     if any(row.payer is None for row in rows):
         notes.append("The provider pays point-to-point credits out of the service's revenue.")
-    if party is not None and any(row.payer == party for row in rows):
+    # Cases side by side must have the same columns.
+    if party is not None and (tried.asked.case or any(row.payer == party for row in rows)):
         own = (
             OwnChange(*row, sign * row.first_year, sign * row.change)
             for row in rows

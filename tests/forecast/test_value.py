@@ -255,3 +255,10 @@ def test_a_sponsors_own_books_are_valued_by_owner_and_for_several_parties(ledger
     assert [row.upgrade for row in value(ledger, ["Ash LLC", "Oak LLC"], **asked)] == ["Ash", "Oak"]
     coming = ledger.report("upcoming", party=["Ash LLC", "Oak LLC"], owner="South", **asked)
     assert [row.date for row in coming if row.kind == "instalment"] == quarters
+
+
+def test_the_changes_of_a_case_have_the_partys_own_cost(ledger, cli):
+    ledger.post(PLAIN)
+    case = "--case", "own request 10 MW on U1 from 2007-01-01 to 2007-12-31"
+    rows = cli.rows("forecast", "changes", *case, "--party", "A", "--as-of", "2006-12-31")
+    assert [(row["payee"], row["first_year_cost"]) for row in rows] == [("PS1", "120000.00")]
