@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from commands import catalog
-from commands.actions.post import posting_of
 from commands.catalog.action import Action
 from commands.catalog.audit import EraseSource
 from commands.catalog.bank import BankForget, BankImport, BankMatch
@@ -99,6 +98,7 @@ class Ledger(Reports):
         that say how, such as `type` and `columns`. An event that is already in the log is skipped.
         """
         from commands.actions.door import Door
+        from commands.actions.post import posting_of
 
         return Door(self, place="the values given").perform(posting_of(events, options))
 

@@ -132,9 +132,10 @@ class Causes:
         its = {entry.place for one in disputes for entry in (one.entry, one.closing) if entry}
         of_disputes = self._among(self.of_kinds(DISPUTES), NEVER)
         own += (one for one in of_disputes if one.subject.place in its or not one.new)
+        if found := own or self._among(self.of_kinds(INTEREST, READINGS), last):
+            return found
         billed = (s for s in self.on_upgrades_of(party) if kind_of(s) not in _CASH_ON_LINES)
-        terms = self.of_kinds(INTEREST, READINGS)
-        return own or self._among(terms, last) or self._among(billed, last)
+        return self._among(billed, last)
 
     def _among(self, streams: Iterable[str], last: Day, first: Day = ALWAYS) -> list[Correction]:
         records = (record for stream in set(streams) for record in self._by_stream.get(stream, ()))
