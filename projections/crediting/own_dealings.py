@@ -9,13 +9,14 @@ from ledger.crediting.events import (
     STUDY,
 )
 from ledger.events.fields import LAST_YEAR
-from ledger.store.view import LogView, by_stream
+from ledger.store.view import LogView, by_stream, once_a_view
 from projections.crediting.credits import credit_lines
 from projections.settlement.inputs import Market
 
 _THE_END = dt.date(LAST_YEAR, 12, 31)
 
 
+@once_a_view
 def names_known_to(log: LogView, party: str, kind: str) -> set[str] | None:
     """Its own upgrades, counterparties, services and so on. None if `kind` is no kind of name."""
     if kind == "upgrade":

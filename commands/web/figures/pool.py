@@ -92,7 +92,7 @@ class Workers:
 
     def start(self) -> None:
         """It returns once they have loaded, so that the first requests need not wait for that."""
-        workers = [_Worker(self._ledger) for _ in range(self.cores)]
+        workers = [_Worker(self._ledger) for _ in range(self.cores and self.cores + 1)]
         for one in workers:
             with suppress(EOFError):
                 one.pipe.recv()

@@ -10,16 +10,14 @@ from commands.catalog.bank import BankImport
 from commands.catalog.options import read_value
 from commands.catalog.values import File
 from commands.web.access.gate import allow
-from commands.web.access.reader import CallersReader, LatestReader, query_of
+from commands.web.access.reader import CallersReader, LatestReader, Reader, query_of
 from commands.web.pages import actions, forms
 from commands.web.pages.grid import Paging
 from commands.web.pages.site import render
 from commands.web.problems import Problem
 from ledger.bank.book import bank_book
 from ledger.core.days import NEVER, date_of
-from projections.bank.explanation import explain_bank
-from projections.bank.lines import bank_lines
-from projections.bank.reconciliation import opening_balance, reconcile
+from projections.bank.reconciliation import opening_balance
 from projections.report.options import today
 
 _LINES_ON_A_PAGE, _ITEMS_ON_A_PAGE = 20, 200
@@ -33,7 +31,6 @@ def add_routes(app: FastAPI) -> None:
 
 @allow(DESK)
 def lines(request: Request, reader: LatestReader) -> Response:
-    log = reader.view
     rows: list[Any] = reader.report("bank lines")
     waiting, explained = [row for row in rows if row.unexplained], rows[::-1]
     explained = [row for row in explained if not row.unexplained]
@@ -43,28 +40,31 @@ def lines(request: Request, reader: LatestReader) -> Response:
         reader=reader,
         waiting=Paging(request, "waiting").cut(waiting, _LINES_ON_A_PAGE),
         explained=Paging(request, "explained").cut(explained, _LINES_ON_A_PAGE),
-        opening=opening_balance(log, NEVER),
-        has_payer={
-            one.line.id
-            for one in bank_book(log).unexplained()
-            if bank_book(log).with_words(one.line).payer
-        },
-        parties=forms.known_names(log, "party"),
+        **reader.apart(_for_the_forms, "bank forms"),
     )
+
+
+def _for_the_forms(reader: Reader) -> dict[str, Any]:
+    log, book = reader.view, bank_book(reader.view)
+    return {
+        "opening": opening_balance(log, NEVER),
+        "has_payer": {one.line.id for one in book.unexplained() if book.with_words(one.line).payer},
+        "parties": forms.known_names(log, "party"),
+    }
 
 
 @allow(DESK, AUDITOR)
 def reconciliation(request: Request, reader: CallersReader) -> Response:
-    log = reader.view
     as_of = read_value("date", "as-of", query_of(request).get("as_of")) or date_of(today())
-    in_suspense = bank_lines(log, unexplained=True, as_of=as_of)
+    in_suspense = reader.report("bank lines", unexplained=True, as_of=as_of)
+    steps = reader.report("explain bank", as_of=as_of)
     return render(
         request,
         "bank_reconciliation.html",
         reader=reader,
         as_of=as_of,
-        table=reconcile(log, as_of=as_of),
-        steps=Paging(request, "steps").cut(explain_bank(log, as_of=as_of), _ITEMS_ON_A_PAGE),
+        table=reader.report("bank reconcile", as_of=as_of),
+        steps=Paging(request, "steps").cut(steps, _ITEMS_ON_A_PAGE),
         in_suspense=Paging(request, "suspense").cut(in_suspense, _ITEMS_ON_A_PAGE),
     )
 

@@ -55,8 +55,9 @@ def export_opening(request: Request, reader: CallersReader) -> Response:
     """The events that would start another ledger from a quarter's close."""
     query = query_of(request)
     extension = downloads.format_in(query, OPENING_FORMATS)
-    with request.app.state.downloads.take():
-        content, exported = opening_file(reader.view, reader.as_of, extension)
+    content, exported = downloads.prepared(
+        request, reader, lambda there: opening_file(there.view, there.as_of, extension)
+    )
     warning = downloads.warned(request, exported.notes)
     return warning or downloads.attachment(content, f"opening {reader.as_of}", extension)
 

@@ -99,7 +99,9 @@ def cases_of(reader: Reader, options: Mapping[str, str]) -> dict[str, Any]:
     if (party := reader.holder.party) is None:
         upgrades = forms.known_names(reader.view, "upgrade")
     else:
-        upgrades = sorted(names_known_to(reader.view, party, "upgrade") or ())
+        upgrades = reader.apart(
+            lambda there: sorted(names_known_to(there.view, party, "upgrade") or ()), "own upgrades"
+        )
     named = {line: line.partition("=")[0] if line[-1] in "]}" else line for line in lines}
     return {"cases": named, "case_upgrades": upgrades}
 

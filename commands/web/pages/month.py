@@ -18,9 +18,9 @@ from commands.web.pages import actions, overviews
 from commands.web.pages.site import clocks, redirect
 from commands.web.pages.waiting import Section, patiently, with_sections
 from ledger.bank.book import bank_book, has_statements
-from ledger.core.days import date_of, month_of
+from ledger.core.days import Day, date_of, month_of
 from ledger.subledger.events.close import INVOICES
-from projections.bank.reconciliation import proof
+from projections.bank.reconciliation import Proof, proof
 from projections.invoicing.month import open_and_closed
 from projections.report.options import today
 
@@ -46,14 +46,13 @@ def home(request: Request, reader: CallersReader) -> Response:
 @allow(DESK)
 def month(request: Request, reader: LatestReader) -> Response:
     log, database = reader.view, request.app.state.ledger.database
-    opened, closed = open_and_closed(
-        log, read_value("month", "month", query_of(request).get("month"))
+    named = read_value("month", "month", query_of(request).get("month"))
+    opened, closed = reader.apart(
+        lambda there: open_and_closed(there.view, named), ("month", named)
     )
     decided = pending.latest(database, _DECIDED_LOOKED_AT)
     waiting, attempts = pending.waiting(database), attempts_in(database)
-    bank = proof(log, today()) if has_statements(log) else None
-    accounts = bank_book(log).bank.accounts if bank else []
-    statement_to = max((account.last_day for account in accounts), default=0)
+    bank, statement_to = reader.apart(_bank_proof, "bank proof")
     # One that was proposed again has a later row with the same title and parties.
     newest = {
         (row.title, *(row.dealings.parties if row.dealings else ())): row
@@ -97,10 +96,18 @@ def update_rates(request: Request) -> Response:
     return patiently(request, "Getting the prime rate", work)
 
 
+def _bank_proof(reader: Reader) -> tuple[Proof | None, Day]:
+    """With the last day of the bank's statements."""
+    if not has_statements(log := reader.view):
+        return None, 0
+    accounts = bank_book(log).bank.accounts
+    return proof(log, today()), max((account.last_day for account in accounts), default=0)
+
+
 def _attention(
     request: Request, reader: Reader, attempts: dict[str, Attempts], months: list[str]
 ) -> list[Section]:
-    """The quickest come first. Their reports are kept until the log or the day changes."""
+    """The quickest come first."""
     report, found = reader.report, []
 
     def cash() -> dict[str, Any]:
@@ -108,7 +115,7 @@ def _attention(
         overdue = sorted((row for row in accounts if row.overdue > 0), key=lambda row: -row.overdue)
         overpaid = [row for row in accounts if row.overpaid]
         unfinished = reader.view.sources.unfinished
-        suspense = list(bank_book(reader.view).unexplained())
+        suspense = reader.apart(lambda there: [*bank_book(there.view).unexplained()], "suspense")
         return {
             "overdue": overdue,
             "overpaid": overpaid,
