@@ -158,7 +158,7 @@ def test_a_job_goes_on_for_whoever_stays_and_stops_once_all_have_left(in_threads
 
 
 @pytest.mark.slow
-def test_slow_jobs_run_in_other_processes_and_quick_ones_pass_them(on_one_core):
+def test_slow_jobs_run_in_other_processes_and_quick_ones_pass_them(on_one_core, monkeypatch):
     site, slow = on_one_core, [on_one_core.held() for _ in range(3)]
     desk, party = site.portal.tokens["desk"], site.portal.tokens["party"]
     with ExitStack() as callers:
@@ -171,9 +171,12 @@ def test_slow_jobs_run_in_other_processes_and_quick_ones_pass_them(on_one_core):
         assert len(workers - {os.getpid()}) == 2
     wait_until(lambda: not any(map(psutil.pid_exists, workers)))
 
+    monkeypatch.setattr(pool, "LONG_SECONDS", -1)
     killed = site.held()
     answer = site.ask(killed.path, party)
-    psutil.Process(*wait_until(killed.runs)).kill()
+    worker = psutil.Process(*wait_until(killed.runs))
+    wait_until(lambda: worker.nice() == 19)
+    worker.kill()
     assert answer.result().status_code == 503
     killed.release()
     assert site.ask(killed.path, party).result().json()[0] == "PS1"

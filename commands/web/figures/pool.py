@@ -3,8 +3,9 @@
 The server itself keeps what must be in one place, such as the counts of failed sign-ins and the
 turns at downloads, and it makes every posting. A worker only reads, so it can be ended at any time.
 
-On two cores, two jobs run at once and the others queue. A job that has run for two seconds gives
-up its place in that count, so quick jobs pass it in further workers.
+On two cores, two jobs run at once and the others queue. A job that has run for a second gives up
+its place in that count, so quick jobs pass it in further workers. If it goes on computing, it is
+given a lower priority too.
 """
 
 import multiprocessing
@@ -27,10 +28,13 @@ from ledger.store.address import IN_MEMORY
 from ledger.store.database import Database
 from ledger.store.view import LogView
 
-SLOW_SECONDS = 2.0
+SLOW_SECONDS = 1.0
+# Of the processor's time, so that a busy machine does not make every job a long one.
+LONG_SECONDS = 2.0
 # Long enough for a page that is reloaded to find its job still running.
 UNWANTED_SECONDS = 1.5
 _TICK_SECONDS = 0.1
+_LOW_PRIORITY = 19
 _MOST_WORKER_BYTES = 750 * 2**20
 
 
@@ -60,13 +64,23 @@ class _Worker:
         self.process = context.Process(target=worker.main, args=arguments, daemon=True)
         with theirs:
             self.process.start()
+        self._watched, self._gives_way = psutil.Process(self.process.pid), False
+
+    def seconds_used(self) -> float:
+        times = self._watched.cpu_times()
+        return float(times.user + times.system)
+
+    def give_way(self) -> None:
+        """With the forks that share its job. Only the system could raise its priority again."""
+        if not self._gives_way:
+            self._gives_way = True
+            with suppress(psutil.Error):
+                for process in (self._watched, *self._watched.children()):
+                    process.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _LOW_PRIORITY))
 
     def is_fit(self) -> bool:
-        """Python seldom gives memory back, so a worker that has grown is replaced."""
-        with suppress(psutil.Error):
-            size_bytes: int = psutil.Process(self.process.pid).memory_info().rss
-            return self.process.is_alive() and size_bytes < _MOST_WORKER_BYTES
-        return False
+        """One that has grown is replaced, since Python seldom gives memory back."""
+        return not self._gives_way and self._watched.memory_info().rss < _MOST_WORKER_BYTES
 
     def end(self) -> None:
         self.process.kill()
@@ -121,11 +135,12 @@ class Workers:
                 with self._taken() as one:
                     one.pipe.send(order)
                     return self._follow(one, job, when_slow=quick.close)
-            except (EOFError, OSError) as error:
+            except (EOFError, OSError, psutil.Error) as error:
                 raise StoreError("A worker was stopped. Check the memory left.") from error
 
     def _follow(self, one: _Worker, job: Job, when_slow: Callable[[], None]) -> bytes:
         slow_at, has_turn = time.monotonic() + SLOW_SECONDS, False
+        long_at = one.seconds_used() + LONG_SECONDS
         with ExitStack() as turn:
             while True:
                 if time.monotonic() > slow_at:
@@ -133,6 +148,8 @@ class Workers:
                 # Every later request needs the cache, so a job may finish bringing it up to date.
                 if not has_turn:
                     job.stop_if_unwanted()
+                    if one.seconds_used() > long_at:
+                        one.give_way()
                 if not one.pipe.poll(_TICK_SECONDS):
                     continue
                 match one.pipe.recv():

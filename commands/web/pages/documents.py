@@ -91,11 +91,12 @@ def invoices_zip(request: Request, reader: CallersReader) -> Response:
             raise Problem(
                 400, f"A zip holds {MOST_IN_A_ZIP:,} invoices. Choose a month or a party."
             )
-        return [
-            _invoice_file(whole, extension)
-            for month in tracked("Making invoices", {f"{row.date:%Y-%m}": 0 for row in register})
+        wholes = [
+            whole
+            for month in dict.fromkeys(f"{row.date:%Y-%m}" for row in register)
             for whole in _invoices(there, month, party and there.party_named(party))
         ]
+        return [_invoice_file(whole, extension) for whole in tracked("Making invoices", wholes)]
 
     files = downloads.prepared(request, reader, make)
     return _zip(request, f"invoices {party or ''} {query.get('month', '')}", files, extension)
