@@ -39,10 +39,9 @@ class Bench:
         click.echo(f"{label}: {figure:.3g}", err=True)
         return figure
 
-    def time(self, label: str, *commands: list[str]) -> float:
+    def time(self, label: str, command: list[str]) -> float:
         start = time.perf_counter()
-        for command in commands:
-            self.run(command)
+        self.run(command)
         return self.note(label, time.perf_counter() - start)
 
     def weigh(self, label: str, command: list[str]) -> None:

@@ -105,7 +105,7 @@ def _differences(held: Sums, other: Sums, source: str) -> Iterator[str]:
 
 def _sums(settlement: Settlement, day: Day) -> _Settled:
     """The accounts' running totals, and the same figures added up from the journal."""
-    held, moved = Sums(), Sums()
+    held, moved, digests = Sums(), Sums(), dict[Day, bytes]()
     by_kind: dict[tuple[str, str, bool], int] = defaultdict(int)
     for journal in journals(settlement, day):
         for party, opened in journal.brought_forward.items():
@@ -116,6 +116,7 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
                 held[party, _OPENED] = moved[party, _OPENED] = opened.balance
         for movement in journal.movements:
             by_kind[movement.party, movement.kind, movement.is_firm_credit] += movement.cents
+        digests |= take_digests(settlement)
         for payer, payee, cents in (line for month in journal.months for line in month.lines()):
             moved[payee, "credits_due"] += cents
             if payer is not None:
@@ -141,7 +142,7 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
     for party, totals in settlement.totals().items():
         if any((figures := _figures(totals)).values()):
             held.update({(party, figure): cents for figure, cents in figures.items()})
-    return held, moved, take_digests(settlement)
+    return held, moved, digests
 
 
 def _figures(totals: Totals) -> dict[str, int]:

@@ -190,7 +190,7 @@ class Invoice(Part):
         disputed: This much was unpaid and in dispute, which the amount due leaves out.
         to_cancel: This much was asked for no longer, and a later invoice was to take it off. The
             amount due leaves it out.
-        notices: Each tells the party of a dispute, an adjustment or a bad debt.
+        notices: Each tells the party of an account's end, a dispute, an adjustment or a bad debt.
     """
 
     number: f.Name
