@@ -61,7 +61,8 @@ class Presence:
         unread, caller = [await receive()], _Caller()
 
         async def listen() -> None:
-            await receive()
+            while (await receive())["type"] != "http.disconnect":
+                pass
             caller.has_left.set()
 
         async def replay() -> Message:
