@@ -102,10 +102,10 @@ class Entry:
     def rechecked(self) -> Event:
         """The event, with every field checked as if it were being posted."""
         try:
-            self._event = event_types()[self.type].model_validate(self.data)
+            event = self._event = _checker(self.type)(decoded(self.position, self.text))
         except ValidationError as error:
             raise damaged(self.position) from error
-        return self._event
+        return event
 
     @property
     def data(self) -> dict[str, Any]:
@@ -120,6 +120,12 @@ def type_of(type_name: str) -> type[Event]:
 @cache
 def _reader(type_name: str) -> Callable[[str], Event]:
     return reader_of(type_of(type_name))
+
+
+@cache
+def _checker(type_name: str) -> Callable[[dict[str, Any]], Event]:
+    (event_type := type_of(type_name)).model_rebuild()
+    return event_type.__pydantic_validator__.validate_python
 
 
 def damaged(position: int) -> UnreadableEvent:

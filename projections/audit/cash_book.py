@@ -10,6 +10,7 @@ It shares no arithmetic with the subledger, and imports none of it. It knows thr
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from heapq import merge
 from typing import NamedTuple
 
@@ -74,6 +75,8 @@ class CashBook:
         for _, row in of_type(brought_forward(log), UnpaidBroughtForward):
             if row.is_paid_ahead and not row.is_credit:
                 self._held_in_all[row.invoiced_party] -= to_cents(row.amount)
+        # Each payout's batch is gone through twice in a row.
+        self._entries_at = lru_cache(maxsize=2)(log.entries_at)
         for entry in self._in_the_order_posted():
             self._take(entry)
 
@@ -126,7 +129,7 @@ class CashBook:
 
     def _in_the_order_posted(self) -> Iterator[Entry]:
         log, is_from_payout = self._log, self._log.batches.has_origin(PAYOUT)
-        batches = (log.entries_at(posting.positions) for posting in log.batches.of_action(PAYOUT))
+        batches = (self._entries_at(one.positions) for one in log.batches.of_action(PAYOUT))
         of_payouts = (entry for batch in batches for entry in batch if entry.type not in _TYPES)
         corrected = log.entries_at(filter(is_from_payout, log.batches.replaces))
         others = map(log.entry_of, log.records(types=_TYPES))
@@ -160,7 +163,7 @@ class CashBook:
             # That release counted the charges of a reversed payout as paid.
             for earlier in self._payouts.values():
                 self._let_charges_stand(earlier, stand=True)
-        batch = log.entries_at(posting.positions)
+        batch = self._entries_at(posting.positions)
         lines = {entry.position: line for entry in batch if (line := self._credit(entry))}
         for number, paid in enumerate(event.charges, 1):
             parties = spelt(paid.party), spelt(paid.payee or _PROVIDER)

@@ -19,4 +19,4 @@ def spellings(log: LogView) -> dict[str, str]:
 def speller(log: LogView) -> Callable[[str], str]:
     """From any spelling that the log has held to the present one."""
     present = spellings(log)
-    return lambda name: present.get(name, name)
+    return (lambda name: present.get(name, name)) if present else str

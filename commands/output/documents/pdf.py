@@ -33,9 +33,11 @@ def write_pdf(document: Document) -> Rendered:
         )
     laid = laid_out(document)
     template = files(__package__).joinpath("document.typ").read_bytes()
-    content = _compile(template, {"document": json.dumps(laid)})
+    text = json.dumps(laid)
+    content = _compile(template, {"document": text})
     _layouts.add(rows)
-    return Rendered(content, _font_warnings(laid))
+    # JSON writes each character beyond ASCII as \u and a number.
+    return Rendered(content, _font_warnings(laid) if "\\u" in text else [])
 
 
 class _Layouts:
