@@ -1,5 +1,7 @@
 """Closing a month."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 from commands.actions.door import Door, Plan
@@ -13,15 +15,18 @@ from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.core.wording import Message, Run
 from ledger.crediting.aggregates.stated import is_own_books
+from ledger.crediting.events import CreditAdjusted
 from ledger.events.draft import Draft
 from ledger.posting.far_ahead import horizon
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.close import GapsAnswered, InvoicesIssued, MonthClosed
+from projections.invoicing.bad_debts import corrected_bad_debts
 from projections.invoicing.closing import Closing, closing
 from projections.invoicing.correction_interest import correction_interest
 from projections.invoicing.invoice import issued_table
 from projections.invoicing.invoices import invoice_table
+from projections.invoicing.own_lines import as_adjustments
 from projections.report.options import month_range, today
 from projections.subledger.subledger import prepare_subledger
 
@@ -48,9 +53,11 @@ def _plan(log: LogView, command: Close) -> Plan:
     if is_own_books(log):
         raise LedgerError(_OWN_BOOKS)
     source = Source(f"close {command.month}")
-    interest = correction_interest(log, min(month_end(command.month), today()))
+    day = min(month_end(command.month), today())
+    additions = *correction_interest(log, day), *corrected_bad_debts(log, day)
+    adjustments = as_adjustments(log, day, additions)
     planned = closing(
-        log.trying_events(interest, source),
+        log.trying_events(adjustments, source),
         command.month,
         catch_up=command.catch_up,
         due=command.due,
@@ -63,6 +70,10 @@ def _plan(log: LogView, command: Close) -> Plan:
         cause = f"The invoices would be due on {command.due}, which is more than a year from now."
         draft.doubts.append(Doubt(DoubtKind.FUTURE, Source(f"close {command.month}"), "due", cause))
     draft.doubts += planned.gaps.doubts
+    if closes and adjustments:
+        # They come first, so that the invoices' own position has all that they bill.
+        draft.events += ((source, adjustment) for adjustment in adjustments)
+        draft.notes += _notes_on(adjustments)
     for close, issue in tracked("Closing", zip(closes, issues, strict=True), len(closes)):
         lines = [
             {"month": m, "upgrade": u, "payer": payer or None, "payee": payee, "amount": amount}
@@ -75,16 +86,20 @@ def _plan(log: LogView, command: Close) -> Plan:
     if answers := tuple(planned.gaps.answers):
         answered = GapsAnswered(month=closes[-1].month, gaps=answers)
         draft.events.append((Source(f"close {answered.month}"), answered))
-    if closes and interest:
-        draft.events += ((source, adjustment) for adjustment in interest)
-        lines_told = counted(len(interest), "corrected line")
-        draft.notes.append(f"It adds interest on {lines_told}, each as an adjustment.")
     if any(issue.invoices and not issue.issuer for issue in issues):
         draft.notes.append(_NO_ISSUER)
     months = [close.month for close in closes] or [command.month]
     title = f"Invoices of {month_range(months)}, by payer"
     table = invoice_table(closes if command.with_lines else [], issues, title)
     return Plan(draft, table, _summary(planned, command))
+
+
+def _notes_on(adjustments: list[CreditAdjusted]) -> Iterator[str]:
+    count = Counter(adjustment.arises_from for adjustment in adjustments)
+    if lines := count["interest"]:
+        yield f"It adds interest on {counted(lines, 'corrected line')}, each as an adjustment."
+    if lines := count["corrected_bad_debt"]:
+        yield f"It adjusts {counted(lines, 'line')} of bad debts, to follow their corrections."
 
 
 def _summary(planned: Closing, command: Close) -> str:

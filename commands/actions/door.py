@@ -25,7 +25,7 @@ from ledger.store.posting import Posting
 from ledger.store.view import LogView
 from projections.bank.entry_doubts import entry_doubts
 from projections.crediting.refunds import refund_doubts
-from projections.crediting.stated_doubts import stated_doubts
+from projections.crediting.stated_doubts import origin_doubts, stated_doubts
 from projections.report.options import today
 from projections.report.table import Table
 
@@ -117,7 +117,7 @@ class Door:
         checked = self.ledger.check(draft, log, request)
         doubts = [*refund_doubts(log, checked.entries), *stated_doubts(log, checked.entries)]
         if request.action == POST:
-            doubts += entry_doubts(log, checked.entries)
+            doubts += (*entry_doubts(log, checked.entries), *origin_doubts(checked.entries))
         if skipped := {doubt.source for doubt in doubts if request.answers.skips(doubt)}:
             return self.check(draft.without(skipped), log, request)
         unanswered, notes = weigh(doubts, request.answers)

@@ -22,7 +22,8 @@ from ledger.posting.application import LedgerApplication
 from ledger.posting.request import Request
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
-from ledger.subledger.events.cash import PaymentPlanAgreed, PaymentSent, PayoutMade
+from ledger.subledger.cancellations import bad_debts_in
+from ledger.subledger.events.cash import PaymentPlanAgreed, PaymentReceived, PaymentSent, PayoutMade
 from ledger.subledger.events.disputes import DisputeClosed, InvoiceDisputed
 from projections.crediting.differences import Difference, compare, differences, figures
 from projections.crediting.overpayments import overpayments, unchecked
@@ -121,6 +122,10 @@ def _with_overpayments(after: LogView, receipt: Receipt) -> Receipt:
             from projections.subledger.accounts import excess_refunds
 
             warnings += excess_refunds(after, receipt.entries)
+        if PaymentReceived.type_name in types and bad_debts_in(after):
+            from projections.subledger.accounts import paid_after_a_bad_debt
+
+            warnings += paid_after_a_bad_debt(after, receipt.entries)
     except LedgerError as error:
         warnings, notes = unchecked(str(error).rstrip("."))
     return replace(receipt, warnings=receipt.warnings + warnings, notes=receipt.notes + notes)

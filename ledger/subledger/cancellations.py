@@ -102,14 +102,14 @@ class Cancellation(NamedTuple):
 
 @once_a_view
 def cancellations_in(log: LogView) -> list[Cancellation]:
-    conceded = (
-        Cancellation(entry, dispute.party, month_of(entry.day).label, parts, lines)
-        for dispute in disputes_in(log)
-        for entry, lines in dispute.concessions
-        for number, position in [(dispute.event.invoice, dispute.entry.position)]
-        for parts in [tuple(CancelledPart(number, x.owing, c, position) for x, c in lines.items())]
-    )
-    return [*bad_debts_in(log), *conceded]
+    cancellations = [*bad_debts_in(log)]
+    for dispute in disputes_in(log):
+        number, position = dispute.event.invoice, dispute.entry.position
+        for entry, lines in dispute.concessions:
+            parts = tuple(CancelledPart(number, x.owing, c, position) for x, c in lines.items())
+            month = month_of(entry.day).label
+            cancellations.append(Cancellation(entry, dispute.party, month, parts, lines))
+    return cancellations
 
 
 @once_a_view

@@ -60,9 +60,13 @@ class Dispute(NamedTuple):
     event: InvoiceDisputed
     party: str
     lines: dict[UnpaidLine, int]
-    most_cents: int
+    whole_cents: int
     closing: Entry | None
     concessions: list[Concession]
+
+    @property
+    def most_cents(self) -> int:
+        return to_cents(self.event.amount or 0) or self.whole_cents
 
     @property
     def closed_on(self) -> Day:
@@ -94,8 +98,8 @@ def disputes_in(log: LogView) -> list[Dispute]:
         if invoice := invoiced_lines(log, event.invoice):
             event = event.model_copy(update={"invoice": spelt_number(log, event.invoice)})
             lines, whole = _contested(invoice, event, disputes)
-            cents, closing = to_cents(event.amount or 0) or whole, closings.get(entry.position)
-            disputes.append(Dispute(entry, event, invoice.party, lines, cents, closing, []))
+            closing = closings.get(entry.position)
+            disputes.append(Dispute(entry, event, invoice.party, lines, whole, closing, []))
     conceded = Counter[int]()
     for dispute in disputes:
         dispute.concessions.extend(_concessions(log, dispute, conceded))

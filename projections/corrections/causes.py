@@ -33,13 +33,14 @@ _MOST_TRIED = 10
 NO_CAUSE = "No event changed it. It was worked out again, by a later release."
 
 
-def last_stated(log: LogView, month: str) -> int:
+def last_stated(log: LogView, month: str, through: int | None = None) -> int:
     """The position of the latest close that brought a closed month's lines up to date."""
-    return max(position for label, position in _close_positions(log).items() if label >= month)
+    positions = (at for label, at in close_positions(log).items() if label >= month)
+    return max(at for at in positions if through is None or at <= through)
 
 
 @once_a_view
-def _close_positions(log: LogView) -> dict[str, int]:
+def close_positions(log: LogView) -> dict[str, int]:
     return log.first_positions(INVOICES)
 
 

@@ -16,26 +16,28 @@ from typing import NamedTuple
 
 from ledger.core.days import Day, date_of
 from ledger.core.money import dollars
-from ledger.crediting.events import STATED, CreditAdjusted
-from ledger.store.entry import Entry, in_date_order, of_type
+from ledger.crediting.aggregates.stated import adjustments_in
+from ledger.store.entry import Entry
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.cancellations import Cancellation, bad_debts_in
 from ledger.subledger.disputes import Dispute, disputes_in
 from projections.corrections.corrections import sentence
 from projections.report.spellings import speller
-from projections.subledger.disputes import cents_in_dispute, disputed_lines
+from projections.subledger.disputes import cents_in_dispute
 
 
 class Period(NamedTuple):
     """A document's days, and the day on which it takes the account's standing.
 
     It also tells of earlier days' events that were posted after the position `told_through`.
+    `in_dispute` has each dispute's position and cents, as invoices not yet posted leave them.
     """
 
     first: Day
     last: Day
     stands_on: Day
     told_through: int
+    in_dispute: tuple[tuple[int, int], ...] = ()
 
     def has(self, entry: Entry, last: Day) -> bool:
         is_new = entry.day >= self.first or entry.position > self.told_through
@@ -90,9 +92,7 @@ def _of_bad_debt(debt: Cancellation, period: Period) -> Iterator[Notice]:
 
 
 def _of_adjustments(log: LogView, period: Period) -> Iterator[Notice]:
-    names = {*log.stream_names(STATED), *STATED.names_in(log.pending_by_stream)}
-    entries = in_date_order(log.streams([*map(STATED.of, names)], last=period.last))
-    for entry, event in of_type(entries, CreditAdjusted):
+    for entry, event in adjustments_in(log):
         if period.has(entry, period.last) and event.arises_from != "bad_debt":
             change = "raises" if event.amount > 0 else "lowers"
             start = f"An adjustment of {event.date} {change} what"
@@ -108,17 +108,20 @@ def _of_dispute(log: LogView, dispute: Dispute, period: Period) -> Iterator[Noti
     event, is_open = dispute.event, dispute.entry.day <= period.stands_on < dispute.closed_on
     if not (is_open or (dispute.closing and period.has(dispute.closing, period.stands_on))):
         return
-    amount = f"{dollars(cents_in_dispute(log, dispute, period.stands_on)):,}"
+    cents = dict(period.in_dispute).get(dispute.entry.position)
+    cents = cents_in_dispute(log, dispute, period.stands_on) if cents is None else cents
+    if is_open and not cents:
+        return
     what = f"{event.invoice} ({event.item})" if event.item else event.invoice
     if is_open:
-        told = f"You dispute {amount} of {what}, since {event.date}."
+        told = f"You dispute {dollars(cents):,} of {what}, since {event.date}."
         then = "It is not overdue while the dispute is open."
     else:
         told = f"Your dispute of {what} was closed on {date_of(dispute.closed_on)}."
         then = "Whatever is still unpaid of it is owed from its first due date."
     yield Notice(dispute.party, event.item or "", f"{told} {then}" if dispute.lines else told)
-    for line, cents in disputed_lines(log, dispute, period.stands_on).items():
-        owed = f"{dollars(cents):,} that it owes you on {line.flow.item} for {line.month}"
+    for line, share in (+Counter(dispute.shares(cents))).items():
+        owed = f"{dollars(share):,} that it owes you on {line.flow.item} for {line.month}"
         if is_open:
             told = f"Since {event.date}, {dispute.party} disputes {owed}."
             told += " That sum is not paid out until the dispute is closed."

@@ -17,7 +17,7 @@ from ledger.crediting.events import CreditAdjusted, CreditAdvised
 from ledger.crediting.rules.journal import MonthDue
 from ledger.crediting.rules.settlement import Settlement
 from ledger.interest.rules.rates import Rates
-from ledger.store.entry import Entry
+from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle
@@ -46,6 +46,15 @@ def stated_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:
         )
         for doubts in settle(market, upgrades, min(days) - 1, finish).values():
             yield from doubts
+
+
+def origin_doubts(entries: Sequence[Entry]) -> Iterator[Doubt]:
+    """For what the desk posts. A correction's replacement keeps the origin that it had."""
+    for entry, event in of_type(entries, CreditAdjusted):
+        if (event.arises_from or event.corrects) and not entry.kept_place:
+            kind, field = DoubtKind.IMPLAUSIBLE, "arises_from" if event.arises_from else "corrects"
+            cause = "Only the ledger fills this in, and later closes rely on it. Leave it blank."
+            yield Doubt(kind, entry.row, field, cause, event.amount, [skipping(kind)], None)
 
 
 def _market(log: LogView, day: Day) -> Market:

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from ledger.bank.book import has_statements
 from ledger.core.days import ALWAYS, Day, month_end
 from ledger.core.money import to_cents
+from ledger.crediting.aggregates.stated import adjustments_in
 from ledger.cutover.old_books import cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.cancellations import BAD_DEBT, bad_debts_in
@@ -117,13 +118,18 @@ class ProviderBook:
 
     def bad_debts(self, *, billed: bool) -> Iterator[Transaction]:
         """The credits that the provider takes over are billed as its own, and are moved here."""
+        sides = (_PARTS[BAD_DEBT], None), (PROVIDERS_CREDITS, None)
         for debt in bad_debts_in(self._log):
             is_billed = debt.month in issues_in(self._log) and debt.billed_on <= self.day
             if is_billed == billed and debt.adjusted_on <= self.day:
                 about = min(self.day, debt.billed_on), "Bad debt", debt.entry.position
-                sides = (_PARTS[BAD_DEBT], None), (PROVIDERS_CREDITS, None)
                 cents = debt.providers_credits_cents
                 yield Transaction(*about, *sides, cents, is_accrual=not billed)
+        for entry, one in adjustments_in(self._log) if billed else ():
+            is_providers = one.arises_from == "corrected_bad_debt" and one.payer is None
+            if is_providers and cutover_day(self._log) < entry.day <= self.day:
+                about = entry.day, "Bad debt corrected", entry.position
+                yield Transaction(*about, *sides, to_cents(one.amount))
 
     def _from_statements(self) -> Iterator[Transaction]:
         for one in other_movements(self._log, self.day) if has_statements(self._log) else ():

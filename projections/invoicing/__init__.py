@@ -6,7 +6,8 @@ corrected to 10,000, February's invoice has a line of −20,000 for January. An 
 
     closing, issuing, amount_due   what a close is to issue
     parts, roll_ins, interest      the parts of a bill, and two that come from no other tariff
-    bad_debts, correction_interest   what a close bills for those
+    bad_debts, correction_interest what a close bills for those
+    own_lines                      a corrected line, and the adjustments that follow from it
     invoice, invoices              what was issued: each party's invoice, and the credit lines
     resettlement, bill             closed months, and one party's month, as they are now known
     explanation                    a line as issued, as it is now, and the corrections between

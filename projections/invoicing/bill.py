@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import NEVER, Day, month_end, month_named
 from ledger.core.errors import LedgerError
 from ledger.core.money import dollars, to_cents
+from ledger.crediting.aggregates.stated import is_adjusted_by_the_provider
 from ledger.crediting.aggregates.upgrade import is_advance
 from ledger.cutover.old_books import starts_later
 from ledger.events.fields import Kind
@@ -91,9 +92,9 @@ def _charge_line(charge: Charge) -> Line:
 def _credit_lines(log: LogView, due: list[Credit], customer: str) -> Iterator[Line]:
     for credit in due:
         repaid = not credit.payer and is_advance(log, credit.upgrade)
-        part, description, sign = credit_wording(
-            customer, credit.payer, credit.payee, repaid, owed_back=credit.amount < 0
-        )
+        adjusted = is_adjusted_by_the_provider(log, credit.upgrade, credit.payee, credit.month)
+        how = repaid, credit.amount < 0, adjusted
+        part, description, sign = credit_wording(customer, credit.payer, credit.payee, *how)
         yield Line(part, credit.upgrade, description, None, None, None, sign * credit.amount)
 
 

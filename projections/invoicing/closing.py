@@ -21,7 +21,7 @@ from ledger.subledger.checks import RESETTLE_IT
 from ledger.subledger.events.close import INVOICES, InvoicesIssued
 from ledger.subledger.issued import closed_months, issues_in
 from ledger.subledger.opening_lines import due_after
-from projections.invoicing.bad_debts import one_off_charges
+from projections.invoicing.bad_debts import charges_cancelled_twice, one_off_charges
 from projections.invoicing.gaps import Decided, decide
 from projections.invoicing.issuing import Issuer
 from projections.report.options import month_range, today
@@ -78,7 +78,8 @@ def closing(
     closes[-1].lines[:0] = [(one.month, *one.flow, one.cents) for one in differences]
     earlier = unbilled.charge_comparison(last)
     earlier.add_due(one_offs)
-    corrected = [row.key for row in earlier.differing(m for m in issues_in(log) if m < labels[-1])]
+    numbered = [label for label in issues_in(log) if label < labels[-1]]
+    corrected = [row.key for row in earlier.differing(numbered)]
     to_close = {close.month: charges[close.month] for close in closes}
     gaps = decide(log, to_close, corrected, answers, ask_again=ask_again)
     earlier.leave_out(gaps.holds)
@@ -89,6 +90,7 @@ def closing(
     due_day = due.toordinal() if due else due_after(log, today())
     issuer = Issuer(after, closes, charges, earlier, due_day)
     issues = list(issuer.issues())
+    gaps.doubts.extend(charges_cancelled_twice(log, earlier.differing(numbered)))
     waiting = {key: cause for key, cause in earlier.waiting.items() if key.month < labels[-1]}
     waiting |= (pair for one in charges.values() for pair in one.waiting.items())
     warnings += (*waiting_warnings(waiting), *gaps.warnings)

@@ -2,105 +2,106 @@
 
 Alder pays Mesa 20,000 too much on 20 February, and the invoice of 31 March corrects that. At 7.3%,
 those 39 days earn 156.00, so Mesa owes 20,156.00. Had Alder been charged 20,000 too little, it
-would owe the interest, from the day that the first invoice was due.
+would owe the interest, from the day that the first invoice was due. If April's invoice undoes the
+correction, it gives the 156.00 back.
 
 The close posts each sum as an adjustment of its own month, and so bills it with the correction.
 """
 
 from collections.abc import Iterable, Iterator
+from decimal import ROUND_HALF_UP
 from typing import NamedTuple
 
-from ledger.core.days import Day, date_of, month_end, month_of
-from ledger.core.money import dollars
-from ledger.crediting.checks.payments import obstacles
-from ledger.crediting.events import CreditAdjusted
+from ledger.core.days import Day, date_of, month_end
+from ledger.core.money import dollars, to_cents
 from ledger.interest.aggregates import rates_in
-from ledger.posting.batch import Batch
-from ledger.posting.references import new_reference, part_id
 from ledger.readings.aggregates import choices_in
 from ledger.store.view import LogView
-from ledger.subledger.issued import closed_months, heads_in
+from ledger.subledger.issued import heads_in
 from ledger.subledger.opening_lines import due_after
-from ledger.subledger.rules.lines import Flow, LineApplication
+from ledger.subledger.rules.lines import LineApplication
 from ledger.subledger.rules.readings import FERC, RESETTLEMENT_INTEREST
 from projections.interest.worksheet import interest_on
-from projections.report.spellings import speller
-from projections.subledger.differences import CreditDifference
+from projections.invoicing.own_lines import Addition, OwnLine, added_before, differences_to_bill
 from projections.subledger.lines import applications_on
-from projections.subledger.subledger import subledger_as_of
 
 _MOST_TOLD = 8
 
 
 class _Sum(NamedTuple):
-    """It earns from the day after `since`. It is below zero for an overcharge."""
+    """It earns from the day after `since`."""
 
     since: Day
     cents: int
+    how: str
 
 
-def correction_interest(log: LogView, day: Day) -> list[CreditAdjusted]:
-    """For invoices of that day: an adjustment for each corrected line that has earned anything."""
-    closed = [month for month in closed_months(log) if month_end(month) < day]
-    if not closed or choices_in(log).on(RESETTLEMENT_INTEREST, day) != FERC:
-        return []
-    adjustments: list[CreditAdjusted] = []
-    spelt, rates, ledger = speller(log), rates_in(log), Batch(log)
-    reference = new_reference(log, f"INTEREST-{month_of(day).label}")
-    for line in subledger_as_of(log).unbilled.differences_of(closed[0], closed[-1], agreeing=False):
-        flow = Flow(line.flow.item, spelt(line.flow.payer), spelt(line.flow.payee))
-        sums = [one for one in _sums(log, line, flow) if one.since < day]
-        cents = sum(interest_on(abs(one.cents), one.since, day, rates) for one in sums)
-        # An upgrade whose funding was reversed has no account left to adjust.
-        if cents and not any(obstacles(ledger, flow.item, day, flow.payer or None, flow.payee)):
-            told = _in_words(line, sums, day)
-            adjustment = CreditAdjusted(
-                id=part_id(reference, len(adjustments) + 1),
-                date=date_of(day),
-                upgrade=flow.item,
-                payer=flow.payer or None,
-                payee=flow.payee,
-                amount=dollars(cents if line.cents > 0 else -cents),
-                reason=f"Interest on the correction of {line.month}",
-                told=told,
-                arises_from="interest",
-            )
-            adjustments.append(adjustment)
-    return adjustments
+def correction_interest(log: LogView, day: Day) -> Iterator[Addition]:
+    """For invoices of that day: one for each corrected line that has earned anything."""
+    if choices_in(log).on(RESETTLEMENT_INTEREST, day) != FERC:
+        return
+    rates, billed = rates_in(log), added_before(log, "interest")
+    for line, difference in differences_to_bill(log, day).items():
+        was, now = line.invoiced(log, log.position), line.due(log, difference)
+        earlier = was - line.first_invoiced(log)
+        undone = min(abs(now - was), abs(earlier)) if (now - was) * earlier < 0 else 0
+        given_back = undone and _share(billed[line], undone, abs(earlier))
+        sums = [one for one in _sums(log, line, was, now, undone) if one.since < day]
+        earned = sum(interest_on(one.cents, one.since, day, rates) for one in sums)
+        if cents := (earned if now > was else -earned) - given_back:
+            yield Addition(line, cents, "interest", _in_words(line.month, sums, given_back, day))
 
 
-def _sums(log: LogView, line: CreditDifference, flow: Flow) -> Iterator[_Sum]:
-    if line.cents > 0:
+def _share(cents: int, part: int, whole: int) -> int:
+    return to_cents((dollars(cents) * part / whole).quantize(dollars(1), ROUND_HALF_UP))
+
+
+def _sums(log: LogView, line: OwnLine, was: int, now: int, undone: int) -> Iterator[_Sum]:
+    """What an earlier correction wrongly took off earns only once it has been refunded."""
+    on_flow = applications_on(log, line.flow.item).get(line.flow, ()) if now < was or undone else ()
+    paid = [one for one in on_flow if one.month == line.month]
+    if now < was:
+        yield from _paid_too_much(paid, was, now)
+        return
+    if cents := now - was - undone:
         dated = month_end(line.month)
         due_days = (issue.due.toordinal() for issue in heads_in(log, dated, dated))
-        yield _Sum(next(due_days, due_after(log, dated)), line.cents)
-        return
-    paid = (one for one in applications_on(log, flow.item).get(flow, ()) if one.month == line.month)
-    yield from _paid_too_much(paid, line)
+        yield _Sum(next(due_days, due_after(log, dated)), cents, "too little, due on")
+    for refund in reversed(paid):
+        if (cents := min(undone, -refund.cents)) > 0:
+            undone -= cents
+            yield _Sum(refund.day, cents, "too little, refunded on")
 
 
-def _paid_too_much(paid: Iterable[LineApplication], line: CreditDifference) -> Iterator[_Sum]:
+def _paid_too_much(paid: Iterable[LineApplication], was: int, now: int) -> Iterator[_Sum]:
     """The first cents that were paid were due. Those that came back were the last to be paid."""
-    standing: list[_Sum] = []
+    standing: list[tuple[Day, int]] = []
     for day, _, cents, _ in paid:
         while cents < 0 and standing:
             day, before = standing.pop()
             cents += before
         if cents > 0:
-            standing.append(_Sum(day, cents))
+            standing.append((day, cents))
     total = 0
     for day, cents in standing:
-        excess = min(total + cents, line.issued_cents) - max(total, line.due_cents)
+        excess = min(total + cents, was) - max(total, now)
         total += cents
         if excess > 0:
-            yield _Sum(day, -excess)
+            yield _Sum(day, excess, "too much, paid on")
 
 
-def _in_words(line: CreditDifference, sums: list[_Sum], day: Day) -> str:
-    how = "too little, due on" if line.cents > 0 else "too much, paid on"
-    told = [f"{dollars(abs(cents)):,} {how} {date_of(since)}" for since, cents in sums[:_MOST_TOLD]]
-    told += ["later payments"] if sums[_MOST_TOLD:] else []
-    return (
-        f"That is interest at FERC's rate on the correction of {line.month}, through "
-        f"{date_of(day)}. The charge was {', and '.join(told)}."
-    )
+def _in_words(month: str, sums: list[_Sum], given_back: int, day: Day) -> str:
+    told = []
+    if sums:
+        each = [f"{dollars(c):,} {how} {date_of(since)}" for since, c, how in sums[:_MOST_TOLD]]
+        each += ["later payments"] if sums[_MOST_TOLD:] else []
+        told.append(
+            f"That is interest at FERC's rate on the correction of {month}, through "
+            f"{date_of(day)}. The charge was {', and '.join(each)}."
+        )
+    if given_back:
+        told.append(
+            f"An earlier correction of {month} is undone, so {dollars(abs(given_back)):,} of the "
+            "interest on it is given back."
+        )
+    return " ".join(told)

@@ -10,6 +10,7 @@ from ledger.core.errors import LedgerError
 from ledger.core.money import to_cents
 from ledger.core.names import folded
 from ledger.core.wording import SHORT, Message, Run
+from ledger.crediting.aggregates.stated import is_adjusted_by_the_provider
 from ledger.store.view import LogView
 from ledger.subledger.events.close import ISSUED
 from ledger.subledger.issued import issues_in
@@ -164,7 +165,9 @@ def explain_invoice(
     for (label, flow), issued in sorted(credits.items()):
         if (label == month or month in issued) and item in (None, flow[0]):
             repaid = not flow[1] and was_advance(log, flow[0], month)
-            part, description, sign = credit_wording(party, *flow[1:], repaid, issued[label] < 0)
+            adjusted = is_adjusted_by_the_provider(log, flow[0], flow[2], label)
+            how = repaid, issued[label] < 0, adjusted
+            part, description, sign = credit_wording(party, *flow[1:], *how)
             signed = Counter({close: sign * cents for close, cents in issued.items()})
             causes = partial(Causes.of_credit, upgrade=flow[0], month=label)
             told = story.steps(label, signed, sign * now[label][flow], party, causes)

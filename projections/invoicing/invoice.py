@@ -1,10 +1,10 @@
 """A party's invoice or credit note, whole, as its close froze it."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from functools import cache
+from functools import cache, reduce
 from typing import Annotated, Any, NamedTuple
 
 from ledger.core.days import date_of, month_end
@@ -13,21 +13,34 @@ from ledger.core.money import dollars
 from ledger.core.names import folded
 from ledger.core.wording import Message, Option, Run
 from ledger.crediting.events import UPGRADE, UpgradeFunded
+from ledger.crediting.events.stated import Origin
+from ledger.crediting.rules.model import Line
 from ledger.invoicing.aggregates import reissues_of
 from ledger.invoicing.events.mail import InvoiceReissued
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.close import INVOICES, ISSUED, Invoice, InvoicesIssued
 from ledger.subledger.issued import InvoiceHead, IssueHead, heads_in, issues_in
+from ledger.subledger.rules.lines import Flow
 from projections.corrections.corrections import sentence
 from projections.invoicing.invoices import ClosedBy, none_closed, period
+from projections.invoicing.own_lines import adjusted_parts
 from projections.invoicing.parts import PAYABLE, RECEIVABLE, place_of
 from projections.report.names import party_named
 from projections.report.options import FromMonth, OneMonth, OnlyParty, TheMonth, ToMonth
 from projections.report.table import Column, Dollars, Prose, Table
-from projections.subledger.window import Scope, closes
+from projections.subledger.window import Close, Scope, closes
 
 _OWED_BACK = "Refunded beyond what was left to recover"
+_REPAYMENT, _POINT_TO_POINT = "Repayment of an advance", "From point-to-point revenue"
+_FROM_THE_PROVIDER = "From the provider"
+# By what an adjustment arises from: the words after its line's description.
+_ADJUSTED: dict[Origin | None, str] = {
+    None: " (adjustment)",
+    "bad_debt": " (bad debt)",
+    "corrected_bad_debt": " (bad debt corrected)",
+    "interest": " (interest on a correction)",
+}
 _ISSUERS_DETAILS = {"issuer_name", "issuer_address", "issuer_email", "remittance"}
 _PARTYS_DETAILS = {"legal_name", "address", "email"}
 
@@ -107,30 +120,39 @@ def amount_due(invoice: Invoice | InvoiceHead) -> Decimal:
 
 
 def credit_wording(
-    party: str, payer: str | None, payee: str, advance: bool = False, owed_back: bool = False
+    party: str,
+    payer: str | None,
+    payee: str,
+    advance: bool = False,
+    owed_back: bool = False,
+    adjusted: bool = False,
 ) -> tuple[str, str, int]:
     """A credit line on a party's bill: its part, its description and its sign.
 
-    A line is `owed_back` if it is negative in its own month, as only an excess refund is.
+    A line is `owed_back` if it is negative in its own month, as an excess refund is. It is
+    `adjusted` if an adjustment is in it.
     """
     if folded(payee) == folded(party):
+        if payer:
+            return RECEIVABLE, f"From {payer}", -1
+        if adjusted:
+            return RECEIVABLE, _FROM_THE_PROVIDER, -1
         if owed_back:
             return RECEIVABLE, _OWED_BACK, -1
-        if advance and not payer:
-            return RECEIVABLE, "Repayment of an advance", -1
-        return RECEIVABLE, f"From {payer or 'point-to-point revenue'}", -1
+        return RECEIVABLE, _REPAYMENT if advance else _POINT_TO_POINT, -1
     return PAYABLE, f"To {payee}", 1
 
 
 def explanation_of(row: InvoiceRow) -> tuple[str, dict[str, Any]]:
     """The report that explains a line, and its options. It reads what `credit_wording` wrote."""
     line = {"upgrade": row.item, "month": row.for_month}
-    other = row.description.partition(" ")[2]
+    description = reduce(str.removesuffix, _ADJUSTED.values(), row.description)
+    other = description.partition(" ")[2]
     if row.part == PAYABLE:
         return "explain credit", line | {"payer": row.party, "payee": other}
     if row.part == RECEIVABLE:
-        no_payer = (credit_wording(row.party, None, row.party, one)[1] for one in (False, True))
-        payer = None if row.description in (*no_payer, _OWED_BACK) else other
+        no_payer = _OWED_BACK, _REPAYMENT, _POINT_TO_POINT, _FROM_THE_PROVIDER
+        payer = None if description in no_payer else other
         return "explain credit", line | {"payer": payer, "payee": row.party}
     return "explain invoice", {"party": row.party, "item": row.item}
 
@@ -249,17 +271,30 @@ def _rows(log: LogView, month: str, party: str | None) -> dict[str, list[Invoice
     (close,) = closes(log, Scope(party=party), day, day)
     unpaired = {line[1] for line in close.lines if not line[2]}
     advances = {name for name in unpaired if was_advance(log, name, month)}
-    for label, upgrade, payer, payee, cents in close.lines:
-        advance, owed_back = upgrade in advances, label == month and cents < 0
+    for (label, upgrade, payer, payee, cents), suffix in _with_adjustments_apart(log, close):
+        how = upgrade in advances, label == month and cents < 0, bool(suffix)
         for name in (payer, payee):
-            part, description, sign = credit_wording(name, payer, payee, advance, owed_back)
-            add(name, part, label, upgrade, description, dollars(sign * cents))
+            part, description, sign = credit_wording(name, payer, payee, *how)
+            add(name, part, label, upgrade, description + suffix, dollars(sign * cents))
     for one in invoices.values():
         for line in one.charges:
             add(one.party, line.part, line.month, line.item, line.description, line.amount)
     for rows in found.values():
         rows.sort(key=lambda row: (row.for_month != month, row.for_month, place_of(row.part)))
     return {name: found[name] for name in invoices or sorted(found) if name in found}
+
+
+def _with_adjustments_apart(log: LogView, close: Close) -> Iterator[tuple[Line, str]]:
+    """A close stores one sum for each flow. Its adjustments are shown on rows of their own."""
+    if not (parts := adjusted_parts(log, close)):
+        yield from ((line, "") for line in close.lines)
+        return
+    rest = Counter({(line[0], Flow(*line[1:4])): line[4] for line in close.lines})
+    for (month, flow, _), cents in parts.items():
+        rest[month, flow] -= cents
+    yield from (((month, *flow, cents), "") for (month, flow), cents in rest.items() if cents)
+    for (month, flow, arises_from), cents in parts.items():
+        yield (month, *flow, cents), _ADJUSTED[arises_from]
 
 
 def _account_notes(issue: InvoicesIssued, own: Invoice) -> Iterator[str]:

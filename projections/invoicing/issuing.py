@@ -134,10 +134,11 @@ class Issuer:
             by_party[charge.key.party].add(charge)
 
     def _issue(self, month: str, by_party: Mapping[str, _Lines]) -> InvoicesIssued:
-        invoices = []
+        invoices: list[Invoice] = []
         for party in sorted(by_party, key=lambda name: (name.casefold(), name)):
             with refusing(InvoicesIssued, Source(f"the invoice of {party} for {month}")):
                 invoices.append(self._invoice(party, month, by_party[party]))
+        period = self._period(month)
         issuer = issuer_in(self._log) or Details("")
         return InvoicesIssued(
             month=month,
@@ -147,7 +148,7 @@ class Issuer:
             issuer_address=issuer.address,
             issuer_email=issuer.email,
             remittance=issuer.remittance,
-            invoices=tuple(invoices),
+            invoices=tuple(self._with_notices(invoice, period) for invoice in invoices),
         )
 
     def _invoice(self, party: str, month: str, lines: _Lines) -> Invoice:
@@ -166,9 +167,15 @@ class Issuer:
             amount=dollars(bill.cents),
             charges=tuple(_line(reworded.get(charge.key, charge)) for charge in lines.charges),
             causes=self._causes.of(party, sorted(lines.corrected), earlier),
-            notices=(*lines.account_ends, *notices(self._log, party, self._period(month))),
+            notices=tuple(lines.account_ends),
             **figures._asdict(),
         )
+
+    def _with_notices(self, invoice: Invoice, period: Period) -> Invoice:
+        """A payee's depend on its payers' invoices, so they are added last."""
+        if not (told := notices(self._log, invoice.party, period)):
+            return invoice
+        return invoice.model_copy(update={"notices": (*invoice.notices, *told)})
 
     def _told_of_a_cancellation(self, month: str) -> set[str]:
         billed = [one for one in cancellations_in(self._log) if one.month == month]
@@ -178,9 +185,11 @@ class Issuer:
     def _period(self, month: str) -> Period:
         """The latest invoice tells of its account as it stands on the day of issue."""
         first, last = month_named(month).first, month_end(month)
+        holds = (one.replay.account.disputes for one in self._accounts.values())
+        in_dispute = tuple((at, hold.cents) for own in holds for at, hold in own.items())
         if month != self._latest:
-            return Period(first, last, last, self._log.position)
-        return Period(first, last, today(), self._last_close)
+            return Period(first, last, last, self._log.position, in_dispute)
+        return Period(first, last, today(), self._last_close, in_dispute)
 
 
 def _correction(row: ChargeDifference) -> Charge:

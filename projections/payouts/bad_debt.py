@@ -13,11 +13,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, Any, Literal, NamedTuple
 
-from ledger.core.days import NEVER, date_of, month_end, month_of
+from ledger.core.days import NEVER, Day, date_of, month_end, month_of
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import LedgerError, Source, quoted
 from ledger.core.money import dollars, split, to_cents
 from ledger.core.wording import Given, Message, Run
+from ledger.crediting.aggregates.stated import adjustments_in
 from ledger.crediting.events import CreditAdjusted
 from ledger.cutover.old_books import cutover_day
 from ledger.events.draft import Draft
@@ -25,13 +26,13 @@ from ledger.posting.far_ahead import notice_value_date
 from ledger.posting.references import new_reference, part_id
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
-from ledger.subledger.cancellations import Cancellation, bad_debt_of
+from ledger.subledger.cancellations import Cancellation, bad_debt_of, cancellations_in
 from ledger.subledger.events.bad_debts import BadDebtRecorded
 from ledger.subledger.events.cash import read_invoice_number
 from ledger.subledger.issued import closed_months, invoice_numbered
 from ledger.subledger.rules.account import Account
 from ledger.subledger.rules.entries import Owing
-from ledger.subledger.rules.lines import UnpaidLine
+from ledger.subledger.rules.lines import PROVIDER, Flow, UnpaidLine
 from projections.payouts.unpaid_lines import leave_out_unpayable, unpaid_lines
 from projections.report.names import party_named
 from projections.report.spellings import speller
@@ -78,9 +79,7 @@ def plan_bad_debt(log: LogView, order: Order) -> tuple[Draft, Table[Loss]]:
     items = _items(order._replace(party=party), now, at_the_end)
     lines = _lines(party, items, now, at_the_end)
     # An invoice that is issued never changes, so the first month that is still open bills it.
-    billed_from = max(
-        [day, cutover_day(log) + 1, *(month_end(month) + 1 for month in closed_months(log))]
-    )
+    billed_from = max(day, _billed_through(log) + 1)
     reference = new_reference(log, f"BAD-DEBT-{order.date}")
     event = BadDebtRecorded.model_validate(
         {"id": part_id(reference, 1), "date": order.date, "party": party}
@@ -92,17 +91,25 @@ def plan_bad_debt(log: LogView, order: Order) -> tuple[Draft, Table[Loss]]:
     draft.events.append((source, event))
     debt = bad_debt_of(Entry.of(event, source), event)
     for number, ((upgrade, payer, payee), cents) in enumerate(debt.adjustments.items(), 2):
-        fields: dict[str, Any] = {
+        fields = {
             "id": part_id(reference, number),
             "date": date_of(debt.adjusted_on),
+            "upgrade": upgrade,
+            "payer": payer or None,
+            "payee": payee,
+            "amount": dollars(cents),
+            "reason": order.reason,
+            "arises_from": "bad_debt",
         }
-        fields |= {"upgrade": upgrade, "payer": payer or None, "payee": payee}
-        rest = {"amount": dollars(cents), "reason": order.reason, "arises_from": "bad_debt"}
-        draft.add_as(CreditAdjusted, source, fields | rest)
-    draft.doubts += _cancelled_anyway(at_the_end, debt, source)
+        draft.add_as(CreditAdjusted, source, fields)
+    draft.doubts += _cancelled_anyway(log, debt, source)
     draft.notes += _summary(debt, reference)
     notice_value_date(order.date, source, draft)
     return draft, Table(Loss, _losses(debt), f"Bad debt of {party}, on {order.date}")
+
+
+def _billed_through(log: LogView) -> Day:
+    return max([cutover_day(log), *map(month_end, closed_months(log))])
 
 
 class _Unpaid(NamedTuple):
@@ -127,14 +134,13 @@ def _items(order: Order, now: Subledger, at_the_end: Subledger) -> Counter[_Unpa
             still[item.invoice, item.owing] -= cents
             dispute = item.dispute if account.is_held(item) else 0
             taken[_Unpaid(item.invoice, item.owing, dispute)] += cents
-    what = f"is unpaid {f'of {number}' if number else f'by {quoted(order.party)}'} on {order.date}"
+    whose = f"of {number}" if number else f"by {quoted(order.party)}"
+    what = f"is unpaid {whose} on {order.date}, apart from what was paid or cancelled later. "
     if not taken.total():
-        raise LedgerError(f"Nothing {what} and since. " + _SEE_UNPAID)
+        raise LedgerError(f"Nothing {what}" + _SEE_UNPAID)
     if wanted and wanted > taken.total():
         problem = Given(str(order.amount), f"{order.amount:,}") + " is too much. "
-        raise LedgerError(
-            problem + f"Only {dollars(taken.total()):,} {what} and since. " + _SEE_UNPAID
-        )
+        raise LedgerError(problem + f"Only {dollars(taken.total()):,} {what}" + _SEE_UNPAID)
     return +taken
 
 
@@ -194,27 +200,23 @@ def _line_rows(lines: Counter[UnpaidLine]) -> Iterator[dict[str, Any]]:
         yield named | {"amount": dollars(line.signed(cents)), "is_charge": line.is_charge}
 
 
-def _cancelled_anyway(subledger: Subledger, debt: Cancellation, source: Source) -> Iterator[Doubt]:
-    """A correction that waits for the next close would take the same lines back a second time."""
-    if not (
-        months := sorted({line.month for line in debt.lines} & {*closed_months(subledger.log)})
-    ):
-        return
-    rows = subledger.unbilled.differences_of(months[0], months[-1], agreeing=False)
-    lowered = (
-        -row.cents
-        for row in rows
-        if row.cents < 0 and UnpaidLine(row.month, row.flow) in debt.lines
-    )
-    if cents := sum(lowered):
-        cause = Message(
-            "A correction takes {} off these lines at the next close, as {} shows. Close a "
-            "month first.",
-            *(f"{dollars(cents):,}", Run("resettlement")),
+def _cancelled_anyway(log: LogView, debt: Cancellation, source: Source) -> Iterator[Doubt]:
+    """An adjustment that waits for its close may have been meant for the same lines."""
+    flows, cents = {line.flow for line in debt.lines}, 0
+    billed_through = _billed_through(log)
+    conceded = {one.entry.position for one in cancellations_in(log)}
+    for entry, one in adjustments_in(log):
+        is_waiting = entry.day > billed_through
+        is_plain = not one.arises_from and entry.position not in conceded
+        if is_waiting and is_plain and Flow(one.upgrade, one.payer or PROVIDER, one.payee) in flows:
+            cents -= to_cents(one.amount)
+    if cents > 0:
+        cause = (
+            f"Adjustments that no close has billed yet lower these credits by {dollars(cents):,}. "
+            "Close their month first, or give up that much less."
         )
-        yield Doubt(
-            DoubtKind.SEEN_BEFORE, source, "", cause, dollars(cents), accepting="cancels them twice"
-        )
+        accepting = "takes both off the party's account"
+        yield Doubt(DoubtKind.TWICE, source, "", cause, dollars(cents), accepting=accepting)
 
 
 def _losses(debt: Cancellation) -> Iterator[Loss]:
@@ -228,7 +230,7 @@ def _losses(debt: Cancellation) -> Iterator[Loss]:
 
 def _summary(debt: Cancellation, reference: str) -> Iterator[str]:
     yield (
-        f"From {date_of(debt.entry.day)}, {dollars(debt.cents):,} is no longer overdue from "
+        f"From {date_of(debt.entry.day)}, {dollars(debt.cents):,} is no longer asked of "
         f"{debt.party}. Its invoice for {debt.month} takes that off its account."
     )
     by_loser = Counter[str | None]()

@@ -53,9 +53,9 @@ def _late_interest(market: Market, party: str | None) -> _Lines:
 
 def _resettlement_interest(market: Market, party: str | None) -> _Lines:
     for one in correction_interest(market.log, market.day):
-        for name, sign in (one.payer, 1), (one.payee, -1):
+        for name, sign in (one.line.flow.payer, 1), (one.line.flow.payee, -1):
             if name and party in (None, name):
-                yield name, month_of(market.day).label, sign * to_cents(one.amount)
+                yield name, month_of(market.day).label, sign * one.cents
 
 
 _UPGRADES = Charge(

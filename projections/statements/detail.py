@@ -73,6 +73,8 @@ class AccountDetail(NamedTuple):
     is_abandoned: bool
     # Before this day, `past` has only the quarters' closes.
     since: Day = ALWAYS
+    # Whether an adjustment has the provider pay it.
+    is_adjusted_by_the_provider: bool = False
 
     @property
     def is_advance(self) -> bool:
@@ -222,6 +224,9 @@ def _on_upgrade(
             upgrade.repayment.way if upgrade.repayment else None,
             upgrade.owner,
             upgrade.cause == "abandonment",
+            is_adjusted_by_the_provider=any(
+                (one.payer, one.payee) == (None, party) for one in upgrade.stated
+            ),
         )
         yield party, detail
 

@@ -8,14 +8,17 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import NEVER, Day, date_of
 from ledger.core.errors import quoted
 from ledger.core.money import dollars
-from ledger.core.wording import Run
+from ledger.core.wording import Message, Run
 from ledger.cutover.old_books import starts_later
+from ledger.posting.references import reference_at
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView
-from ledger.subledger.events.cash import PLAN, PaymentSent
+from ledger.subledger.cancellations import bad_debts_in
+from ledger.subledger.events.cash import PLAN, PaymentReceived, PaymentSent, invoices_named
 from ledger.subledger.rules.account import Account
 from ledger.subledger.rules.replay import AccountReplay
 from projections.report.options import OnlyParty, today
+from projections.report.spellings import speller
 from projections.report.table import Column, Dollars, Table
 from projections.subledger.entries import interest_terms
 from projections.subledger.subledger import Subledger, subledger_as_of
@@ -73,6 +76,23 @@ def excess_refunds(log: LogView, entries: Sequence[Entry]) -> Iterator[str]:
                 f"{entry.source}: {quoted(event.party)} is sent {event.amount:,}, and then owes "
                 f"{dollars(owed):,} on {event.date}. Check the amount and the party."
             )
+
+
+def paid_after_a_bad_debt(log: LogView, entries: Sequence[Entry]) -> Iterator[str]:
+    """Warn of a receipt that may be for a sum that was given up. `log` holds the entries."""
+    for entry, event in of_type(entries, PaymentReceived):
+        for debt in bad_debts_in(log):
+            if speller(log)(debt.party) != event.party:
+                continue
+            account = subledger_as_of(log, NEVER, Scope(party=event.party)).accounts[event.party]
+            is_named = any(part.invoice in invoices_named(event.invoice) for part in debt.parts)
+            if account.overpaid or (is_named and entry.day > debt.entry.day):
+                yield Message(
+                    "{}: {} has a bad debt of {}. If this cash is for that, run {}. Otherwise it "
+                    "goes to the party's other invoices.",
+                    *(str(entry.source), quoted(event.party), f"{dollars(debt.cents):,}"),
+                    Run("reverse", reference_at(log, debt.entry.position) or ""),
+                )
 
 
 def accounts(

@@ -85,17 +85,20 @@ def dispute_notes(log: LogView, entries: Sequence[Entry]) -> list[str]:
     new = {entry.position for entry in entries}
     opened = [one for one in disputes_in(log) if one.entry.position in new]
     closed = [one for one in disputes_in(log) if one.closing and one.closing.position in new]
-    if faults := [
-        fault for one in opened if one.lines for fault in _beyond_what_is_unpaid(log, one)
-    ]:
+    if faults := [fault for one in opened for fault in _beyond_what_is_unpaid(log, one)]:
         raise Refused(faults)
     return [*(_opening(log, one) for one in opened), *(_closing(log, one) for one in closed)]
 
 
 def _beyond_what_is_unpaid(log: LogView, dispute: Dispute) -> Iterator[Fault]:
     event, cents = dispute.event, cents_in_dispute(log, dispute, dispute.entry.day)
-    cents = min(cents, sum(dispute.lines.values()))
+    cents = min(cents, dispute.whole_cents)
     what = f"{event.item} on {event.invoice}" if event.item else event.invoice
+    if not dispute.lines:
+        if event.amount and event.amount > dollars(cents):
+            problem = f"{what} comes to only {dollars(cents):,}."
+            yield Fault(dispute.entry.row, "amount", problem, "To dispute it all, give no amount.")
+        return
     when = f"is unpaid of {what} on {event.date}, apart from what is in dispute already."
     remedy = Run("aging by-invoice") + " shows what is unpaid."
     if not cents:

@@ -156,6 +156,13 @@ class Books:
             return []
         return [x for x, amount in own if amount > 0 and dispute.get("item") in (None, x.item)]
 
+    def at_issue(self, dispute):
+        """What a payee's dispute can be about, at most."""
+        (invoice,) = (one for one in self._invoices if one.number == dispute["invoice"])
+        own = (x for x in self._lines if x.day == invoice.day)
+        named = (x for x in own if dispute.get("item") in (None, x.item, x.item.partition(": ")[2]))
+        return abs(sum(side_of(invoice.party, x) for x in named))
+
     def to_cancel(self, party):
         billed = {one.day[:7] for one in self._invoices if one.day <= self.day}
         return sum(e["amount"] for e in self._bad_debts(party) if e["month"] not in billed)
@@ -319,8 +326,16 @@ def interest(amount, since, day):
     return owed - amount
 
 
-def interest_on_correction(correction, lines, invoices, events):
-    """None for an overcharge that anything but a plain payout has touched."""
+def interest_on_correction(correction, lines, invoices, events, cancelled_in):
+    """None where table tests decide it.
+
+    That is a month whose lines have a cancellation in them, a correction that undoes another, and
+    an overcharge that anything but a plain payout has touched.
+    """
+    earlier = (x for x in lines if x[1:5] == correction[1:5] and x.month < x.day[:7])
+    undoes = correction.amount * sum(x.amount for x in earlier if x.day < correction.day) < 0
+    if undoes or correction.month in cancelled_in:
+        return None
     if correction.amount > 0:
         due = next(one.due for one in invoices if one.day[:7] == correction.month)
         return interest(correction.amount, due, correction.day)

@@ -36,7 +36,7 @@ SERVICES = [
     service("Mesa", 5, 2, upgrade="Yew"),
 ]
 # These only ask whether the desk means it, and this one does.
-SURE = ["look-alike", "seen-before", "no-owner", "withdrawn", "implausible", "date"]
+SURE = ["look-alike", "seen-before", "no-owner", "withdrawn", "implausible", "date", "twice"]
 END = "2026-12-31"
 picks = st.integers(0, 1000)
 amounts = st.sampled_from(["0.01", "999.99", "5000", "12345.67", "40000"]).map(Decimal)
@@ -55,6 +55,8 @@ class ErringDesk(RuleBasedStateMachine):
         self.ledger = Ledger(f"{self.folder.name}/ledger.db")
         self.desk, self.ids = Desk(self.ledger), (f"E{number}" for number in count())
         self.lines, self.invoices, self.events, self.payouts = [], [], {}, {}
+        # The months whose lines have had a cancellation in them, and what corrections undid of it.
+        self.cancelled_in, self.added_back = set(), Counter()
         self.closed, self.day, self.rolled_in, self.late = 0, dt.date(2025, 2, 1), False, False
 
     def teardown(self):
@@ -94,7 +96,9 @@ class ErringDesk(RuleBasedStateMachine):
             unpaid = sum(debt.amount for debt in own if not books.is_held(debt, books.day))
             if event["type"] == "InvoiceDisputed":
                 lines = books.contested(event)
-                unpaid = min(unpaid, sum(abs(x.amount) for x in lines)) if lines else 10**9
+                unpaid = min(unpaid, sum(abs(x.amount) for x in lines))
+                if not lines:
+                    debts, unpaid = [], max(books.at_issue(event), Decimal("0.01"))
             refused = debts is not None and unpaid < event.get("amount", Decimal("0.01"))
         try:
             with pytest.raises(LedgerError) if refused else nullcontext():
@@ -137,7 +141,7 @@ class ErringDesk(RuleBasedStateMachine):
         last, self.closed = date_of(month_end(month)), self.closed + 1
         self.day = max(self.day, last + dt.timedelta(1 + wait))
         receipt = self.ledger.close_month(month, due=last + dt.timedelta(20), accept=SURE)
-        closed, issued, *interest = (entry.data for entry in receipt.entries)
+        *added, closed, issued = (entry.data for entry in receipt.entries)
         for line in closed["lines"]:
             flow = model.flow_of(line)
             self.lines.append(model.Line(str(last), line["month"], *flow, Decimal(line["amount"])))
@@ -152,17 +156,31 @@ class ErringDesk(RuleBasedStateMachine):
                     model.Line(str(last), line["month"], *flow, Decimal(line["amount"]))
                 )
         assert self.ledger.report("resettlement") == []
-        self.check_interest(month, interest)
+        self.check_interest(month, [one for one in added if one["arises_from"] == "interest"])
+        self.check_bad_debts_follow(month, added)
 
     def check_interest(self, month, adjustments):
         billed = Counter()
         for one in adjustments:
-            billed[one["reason"][-7:], *model.flow_of(one)] += Decimal(one["amount"])
+            billed[one["corrects"], *model.flow_of(one)] += Decimal(one["amount"])
         for line in self.lines if self.on_corrections else ():
             if line.day[:7] == month != line.month and line.item in ("Elm", "Yew"):
-                due = model.interest_on_correction(line, self.lines, self.invoices, self.events)
+                due = model.interest_on_correction(
+                    line, self.lines, self.invoices, self.events, self.cancelled_in
+                )
                 assert due in (None, billed.pop(line[1:5], 0)), line
-        assert not billed
+        assert all(key[0] in self.cancelled_in for key in billed)
+
+    def check_bad_debts_follow(self, month, adjustments):
+        """What the closes have added back is within the bad debts that stand, line by line."""
+        for one in (one for one in adjustments if one["arises_from"] == "corrected_bad_debt"):
+            self.added_back[one["corrects"], *model.flow_of(one)] += Decimal(one["amount"])
+        given_up = Counter()
+        for debt in map(self.events.get, self.of("BadDebtRecorded")):
+            for line in debt["lines"]:
+                flow = model.flow_of(line | {"upgrade": line["item"]})
+                given_up[line["month"], *flow] += abs(Decimal(line["amount"]))
+        assert all(abs(x) <= given_up[key] for key, x in self.added_back.items() if key[2]), month
 
     @rule(days=st.integers(1, 20))
     def wait(self, days):
@@ -433,6 +451,7 @@ class ErringDesk(RuleBasedStateMachine):
     def adjust(self, which, amount, sign, back):
         line = pick([x for x in self.lines if x.item in ("Elm", "Yew") and x.payer], which)
         flow = {"upgrade": line.item, "payer": line.payer, "payee": line.payee}
+        self.cancelled_in.update([self.date(back)[:7]] if self.of("InvoiceDisputed") else [])
         self.post(
             "CreditAdjusted", date=self.date(back), amount=sign * amount, reason="An order", **flow
         )
@@ -463,6 +482,7 @@ class ErringDesk(RuleBasedStateMachine):
             raise
         recorded = receipt.entries[0].data
         total = Decimal(recorded["amount"])
+        self.cancelled_in.add(recorded["month"])
         assert unpaid is None or total == (amount or unpaid) <= unpaid
         assert sum(row.amount for row in receipt.lines) == total
         self.events[receipt.reference] = recorded | {"type": "BadDebtRecorded", "amount": total}

@@ -178,11 +178,110 @@ def test_it_is_reversed_whole_before_or_after_it_is_billed(desk):
     assert desk.payout("10-03") == {"Alder": 1200, "Birch": 400, "Mesa": 2400}
 
 
-def test_a_correction_that_waits_for_the_close_is_a_doubt(desk):
+def owed(desk, day):
+    return {row.party: row.owed for row in desk.report("accounts", day) if row.owed}
+
+
+@pytest.mark.parametrize("billed_first", [True, False])
+@pytest.mark.parametrize(
+    ("borne_by", "mw", "sent", "expense"),
+    [
+        # Cedar has paid 1,000. Of a line of 2,000, only the other 1,000 is lost.
+        ("payees", "2", {"Alder": 300, "Birch": 100, "Mesa": 600}, 0),
+        ("provider", "2", {"Alder": 600, "Birch": 200, "Mesa": 1200}, 1000),
+        # Of a line of 500, nothing is, and Cedar gets back only what it paid too much.
+        ("payees", "0.5", {"Alder": 150, "Birch": 50, "Cedar": 500, "Mesa": 300}, 0),
+    ],
+)
+def test_a_correction_lowers_the_bad_debt_first(desk, billed_first, borne_by, mw, sent, expense):
+    start(desk)
+    desk.close(2)
+    bad_debt(desk, borne_by)
+    if billed_first:
+        desk.close(3)
+    desk.correct("Cedar-Oak", impact_mw=mw)
+    desk.close(4 if billed_first else 3)
+    sums = desk.payout("05-02")
+    if refund := -owed(desk, "05-02").get("Cedar", 0):
+        desk.event("PaymentSent", "05-02", party="Cedar", amount=str(refund))
+        sums["Cedar"] = refund
+    assert (sums, owed(desk, "05-03"), desk.report("unpaid", "05-03")) == (sent, {}, [])
+    assert expenses(desk, "05-03") == ({"Expenses:BadDebts": expense} if expense else {})
+
+
+def test_a_bad_debt_follows_a_correction_that_waited_and_one_that_is_undone(desk):
     start(desk)
     desk.correct("Cedar-Oak", impact_mw="2")
-    with pytest.raises(Refused, match=r"A correction takes 3,000\.00 off"):
+    bad_debt(desk, "payees", "02-25")
+    desk.close(2)
+    left = {"Alder": -300, "Birch": -100, "Mesa": -600}
+    assert owed(desk, "02-28") == left
+    desk.correct("Cedar-Oak", impact_mw="4")
+    desk.close(3)
+    assert owed(desk, "03-31") == left
+    desk.reverse("BAD-DEBT-2025-02-25")
+    desk.close(4)
+    assert owed(desk, "04-30") == {"Alder": -1200, "Birch": -400, "Cedar": 3000, "Mesa": -2400}
+
+
+def test_a_correction_of_a_charge_that_was_given_up_stops_the_close(desk):
+    desk.correct("U-Elm", owner="North Grid")
+    desk.event("RollIn", "01-10", upgrade="Elm")
+    desk.close(1)
+    bad_debt(desk, "payees", "02-25", "North Grid")
+    desk.close(2)
+    desk.correct("U-Elm", amount="5000000")
+    # 1,000,000 and its ten days' interest.
+    with pytest.raises(Refused, match=r"takes 1,002,000\.00 off.*reverse BAD-DEBT-2025-02-25"):
+        desk.close(3)
+    desk.reverse("BAD-DEBT-2025-02-25")
+    desk.close(3)
+    assert bad_debt(desk, "payees", "04-01", "North Grid").lines[0].amount == 5010000
+
+
+def test_an_adjustment_that_waits_for_the_close_is_a_doubt(desk):
+    start(desk)
+    settled = {"upgrade": "Oak", "payer": "Cedar", "payee": "Mesa", "reason": "Settled"}
+    desk.event("CreditAdjusted", "02-21", amount="-900", **settled)
+    with pytest.raises(Refused, match=r"lower these credits by 900\.00"):
         bad_debt(desk, "payees")
+    desk.close(2)
+    assert sum(row.amount for row in bad_debt(desk, "payees").lines) == 3100
+
+
+def test_cash_that_may_be_for_the_bad_debt_has_a_warning(desk):
+    start(desk, last=2)
+    desk.close(2)
+    number = desk.invoice("Cedar", 1).number
+    bad_debt(desk, "payees", invoice=number)
+    assert desk.receive("Cedar", 2000, "03-12").warnings == []
+    for amount, named in (100, {"invoice": number}), (7000, {}):
+        (warning,) = desk.receive("Cedar", amount, "03-13", **named).warnings
+        assert f"reverse {REFERENCE}" in warning
+
+
+def test_an_invoice_shows_it_apart_from_the_months_own_credit(desk):
+    def rows(month):
+        return picked(desk.lines("Mesa", month, "credits receivable"), "description amount")
+
+    start(desk, last=2)
+    bad_debt(desk, "provider", "02-25")
+    desk.close(2)
+    billed = [("From Cedar (bad debt)", 2400), ("From the provider (bad debt)", -2400)]
+    assert sorted(rows(2)) == [("From Cedar", -3000), *billed]
+    desk.payout("03-01")
+    assert "point-to-point" not in " ".join(desk.statement("Mesa", "03-01"))
+    desk.reverse("BAD-DEBT-2025-02-25")
+    desk.close(3)
+    assert sorted(rows(3)) == [(words, -amount) for words, amount in billed]
+    assert sorted(rows(2))[1:] == billed
+
+
+def test_only_the_ledger_says_that_an_adjustment_is_a_bad_debt(desk):
+    start(desk)
+    fields = {"upgrade": "Oak", "payer": "Cedar", "payee": "Mesa", "amount": "-5", "reason": "x"}
+    with pytest.raises(Refused, match="Only the ledger fills this in"):
+        desk.event("CreditAdjusted", "02-21", arises_from="bad_debt", **fields)
 
 
 @pytest.mark.parametrize(

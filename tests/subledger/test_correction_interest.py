@@ -67,3 +67,58 @@ def test_a_sponsor_that_was_corrected_away_owes_its_refund_with_interest(desk):
     desk.correct("U-Elm", sponsor="Dune")
     desk.close(3)
     assert [desk.invoice(party, 3).amount for party in ("Mesa", "Dune")] == [30234, -30234]
+
+
+@pytest.mark.parametrize(
+    ("mw", "refunded", "back_to", "owed"),
+    [
+        # No cash moved in between, so it is as if neither had been posted.
+        (10, False, 30, "20156.00"),
+        (50, False, 30, "-20156.00"),
+        (50, False, 40, "-10078.00"),
+        # Mesa was without its 20,000 for the 20 days from 11 April.
+        (10, True, 30, "20236.00"),
+        # The other 10,000 has been due since 20 February: 78.00, and 60.47 in April.
+        (10, False, 40, "30294.47"),
+    ],
+)
+def test_a_correction_that_is_undone_gives_its_interest_back(desk, mw, refunded, back_to, owed):
+    desk.post(RESETTLEMENT_INTEREST)
+    corrected(desk, mw, (30000, "02-20"))
+    desk.close(3)
+    if refunded:
+        desk.receive("Mesa", 20156, "04-10")
+        desk.payout("04-10")
+    desk.correct("Alder-Elm", impact_mw=str(back_to))
+    desk.close(4)
+    assert desk.invoice("Alder", 4).amount == Decimal(owed)
+    page = desk.page_one("Alder", 4)
+    assert "An earlier correction of 2025-01 is undone" in page
+    assert "adjustment of 2025-03-31" not in page
+    assert "credit adjusted" not in page
+
+
+def given_up(desk, borne_by):
+    """January is a bad debt, which February's invoices bill."""
+    desk.post(RESETTLEMENT_INTEREST, service("Alder", 30, last=2))
+    desk.close(1)
+    desk.ledger.bad_debt("Alder", date="2025-02-25", borne_by=borne_by, reason="Bankrupt")
+    desk.close(2)
+
+
+def test_a_bad_debt_that_is_reversed_is_no_correction(desk):
+    given_up(desk, "provider")
+    desk.payout("03-01")
+    desk.reverse("BAD-DEBT-2025-02-25")
+    desk.close(3)
+    assert [desk.invoice(party, 3).amount for party in ("Alder", "Mesa")] == [30000, 0]
+
+
+def test_an_overcharge_earns_though_a_bad_debt_was_billed_with_it(desk):
+    given_up(desk, "payees")
+    desk.receive("Alder", 30000, "03-11")
+    desk.payout("03-11")
+    desk.correct("Alder-Elm", impact_mw="10")
+    desk.close(3)
+    # February's 20,000 comes back with 20 days' interest. January's was never paid.
+    assert desk.invoice("Mesa", 3).amount == 20080

@@ -71,7 +71,9 @@ def account_section(
 
 def no_payer(account: AccountDetail) -> str:
     """Who pays a credit that has no payer."""
-    return (account.owner or PROVIDER) if account.repayment else NO_PAYER
+    if account.repayment:
+        return account.owner or PROVIDER
+    return PROVIDER if account.is_adjusted_by_the_provider else NO_PAYER
 
 
 def _ending(account: AccountDetail, last: dt.date) -> str:

@@ -5,7 +5,7 @@ from ledger.core.money import to_cents
 from ledger.crediting.events import OWN_BOOKS, STATED, CreditAdjusted, CreditAdvised
 from ledger.crediting.rules.model import StatedCredit
 from ledger.store.aggregate import Aggregate
-from ledger.store.entry import Entry
+from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView, once_a_view
 
 
@@ -47,6 +47,22 @@ def stated_credits(log: LogView, upgrade: str, ends: Day, as_of: Day) -> tuple[S
     )
     # On one day, what is taken back comes first, so that the order of posting never matters.
     return tuple(sorted(credits, key=lambda credit: (credit.day, credit.cents)))
+
+
+@once_a_view
+def adjustments_in(log: LogView) -> list[tuple[Entry, CreditAdjusted]]:
+    """Those in force, in order of date."""
+    entries = (entry for state in _by_upgrade(log).values() for entry, _ in state.stated)
+    return of_type(in_date_order([*entries]), CreditAdjusted)
+
+
+def is_adjusted_by_the_provider(log: LogView, upgrade: str, payee: str, month: str) -> bool:
+    """Then a credit of that month which has no payer is not all from point-to-point revenue."""
+    return any(
+        (one.upgrade, one.payer, one.payee, month_of(entry.day).label)
+        == (upgrade, None, payee, month)
+        for entry, one in adjustments_in(log)
+    )
 
 
 @once_a_view

@@ -11,6 +11,8 @@ from ledger.events.base import Event
 STATED = StreamKind("stated", Stale.CREDITS)
 OWN_BOOKS = StreamKind("own_books", Stale.NOTHING)
 
+Origin = Literal["bad_debt", "interest", "corrected_bad_debt"]
+
 
 class CreditAdjusted(BetweenParties, name="CreditAdjusted"):
     """A settlement or a regulator's order changed the credits due from one party to another.
@@ -26,11 +28,13 @@ class CreditAdjusted(BetweenParties, name="CreditAdjusted"):
         reason: This says why, for the desk and the auditor.
         payer: This party owes the sum. Leave it blank if the provider does.
         told: The payer and the payee read this on their next invoices and statements.
-        arises_from: The ledger posted it for a `bad_debt`, or as the `interest` on a correction.
-            Leave it blank.
+        arises_from: The ledger posted it for a `bad_debt`, as the `interest` on a correction, or
+            for a `corrected_bad_debt`. Leave it blank.
+        corrects: The ledger posted it with the correction of this month. Leave it blank.
     """
 
     years_ahead = 1
+    written_by_ledger = "outside_payer", "arises_from", "corrects"
     example: ClassVar[dict[str, Any]] = {
         "date": "2008-03-14",
         "upgrade": "U1",
@@ -48,7 +52,8 @@ class CreditAdjusted(BetweenParties, name="CreditAdjusted"):
     payer: f.Party | None = None
     told: f.Text | None = None
     outside_payer: f.Name | None = None
-    arises_from: Literal["bad_debt", "interest"] | None = None
+    arises_from: Origin | None = None
+    corrects: f.MonthLabel | None = None
 
     def stream(self) -> str:
         return STATED.of(self.upgrade)
