@@ -8,7 +8,7 @@ from itertools import islice
 
 from commands.intake.blocks import Block
 from commands.intake.formats.delimited import delimited_grid
-from commands.intake.formats.json_table import json_grid
+from commands.intake.formats.json_table import is_json_table, json_grid
 from commands.intake.formats.markup import is_markup
 from commands.intake.grid import Cell, Grid, Percentage, Row, is_blank, key_of, text_in
 from commands.intake.kinds import DATES, FIGURES, PERIODS
@@ -31,7 +31,6 @@ _SECTION = re.compile(
     r"|deposits|withdrawals|pending|voided|cancell?ed)\s*"
 )
 _RULE = re.compile(r"[-–—=_+:| ]+")
-_JSON = re.compile(r"\s*(\[\s*)?\{")
 _CHUNK = 1024
 # What a bank's statement has above, between and below its payments.
 BALANCE = re.compile(
@@ -59,7 +58,7 @@ def blocks_in(
     """
     if isinstance(content, Grid):
         grids = iter([content])
-    elif isinstance(content, str) and _JSON.match(content):
+    elif isinstance(content, str) and is_json_table(content):
         grids = iter([json_grid(name, content)])
     elif isinstance(content, str) and not is_markup(content):
         grids = iter([delimited_grid(name, content, kinds)])

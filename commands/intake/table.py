@@ -9,7 +9,7 @@ from commands.intake import headings, scopes
 from commands.intake.asking import Asker
 from commands.intake.blocks import Block
 from commands.intake.formats import decoding
-from commands.intake.grid import key_of
+from commands.intake.grid import Grid, key_of
 from commands.intake.nearby import Column, Screening
 from commands.intake.nearby.signs import SIDES
 from commands.intake.options import FileOptions, Unreadable
@@ -103,7 +103,7 @@ def read_table(
     path: str | Path,
     fields: Mapping[str, Field | str],
     *,
-    content: bytes | None = None,
+    content: bytes | Grid | None = None,
     **options: Any,
 ) -> Rows:
     """Read text or a workbook into Decimals, dates and text. Faults are returned, not raised.
@@ -116,7 +116,11 @@ def read_table(
     name, given, draft = str(path), FileOptions(**options), Draft()
     found = Rows([], draft.faults, draft.notes, answers=given.answers())
     try:
-        data = decoding.content_of(name, content, given.encoding, draft.notes)
+        data: bytes | str | Grid = (
+            content
+            if isinstance(content, Grid)
+            else decoding.content_of(name, content, given.encoding, draft.notes)
+        )
         importers = importers_of(name, data, fields, given, draft, found)
     except Unreadable as error:
         needed = [n for n, spec in fields.items() if isinstance(spec, str) or spec.required]
@@ -155,7 +159,7 @@ class FieldImporter(Importer):
 
 def importers_of(
     name: str,
-    data: bytes | str,
+    data: bytes | str | Grid,
     fields: Mapping[str, Field | str],
     given: FileOptions,
     draft: Draft,

@@ -1,12 +1,19 @@
 """A list of JSON objects as a table, for the readers that do not take events."""
 
 import json
+import re
 from contextlib import suppress
 from typing import Any
 
 from commands.intake.grid import Grid, Row
 from commands.intake.options import MAX_COLUMNS, Unreadable
 from ledger.core.errors import Source
+
+_OPENING = re.compile(r"\s*(\[\s*)?\{")
+
+
+def is_json_table(text: str) -> bool:
+    return bool(_OPENING.match(text))
 
 
 def json_grid(name: str, text: str) -> Grid:
