@@ -12,6 +12,8 @@ from ledger.core.days import Day, date_of, month_of
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import CannotSettle, Fault, LedgerError, MissingRate
 from ledger.core.streams import Stale, made_stale_by
+from ledger.cutover.events import OPENING
+from ledger.cutover.old_books import cutover_day
 from ledger.events.draft import Draft
 from ledger.events.reversal import EventReversed
 from ledger.general_ledger.events import BOOKED
@@ -57,6 +59,14 @@ def instalments(log: LogView, entries: list[Entry]) -> Table[Any] | None:
     from projections.subledger.plans import schedule_of
 
     return schedule_of(log.trying(entries), entries)
+
+
+def opening_totals(log: LogView, entries: list[Entry]) -> Table[Any] | None:
+    if not any(map(OPENING.holds, set(map(attrgetter("stream"), entries)))):
+        return None
+    from projections.cutover.totals import control_totals
+
+    return control_totals(log.trying(entries))
 
 
 def disputes(log: LogView, entries: list[Entry]) -> list[str]:
@@ -123,6 +133,9 @@ def _with_moves(before: LogView, after: LogView, receipt: Receipt) -> Receipt:
     # A quarter that gets its first rate is shown to its end, or the rate would move nothing.
     latest = market.rates.last_day if market.rates.last_day > rated else latest
     day = date_of(max(market.day, min(latest, market.rates.last_day)))
+    if cutover_day(before) < market.cutover:
+        # Those of the cut-over day are the ones that the old books can confirm.
+        day = date_of(market.cutover)
     try:
         title = f"Balances that would move, as of {day}"
         if rated < day.toordinal() <= market.rates.last_day:

@@ -11,6 +11,7 @@ from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import REVERSAL, Entry, where
+from ledger.subledger import cutover_checks
 from ledger.subledger.aggregates import CashAggregate
 from ledger.subledger.disputes import invoiced_lines
 from ledger.subledger.events.cash import (
@@ -27,6 +28,7 @@ from ledger.subledger.events.close import INVOICES, ISSUED
 from ledger.subledger.events.disputes import DISPUTES, DisputeClosed, InvoiceDisputed
 from ledger.subledger.issued import closed_months, invoice_numbered
 from ledger.subledger.returns import as_corrected, events_named_by, named_in
+from ledger.subledger.rules.numbers import serial_in
 
 RESETTLE_IT = Run("resettlement") + " shows what has changed since. The next close bills it."
 _NAME_A_PAYMENT = (
@@ -50,7 +52,7 @@ def check_cash(cash: CashAggregate, batch: Batch) -> Iterator[Objection]:
         return
     for entry, receipt in cash.events(PaymentReceived):
         for number in invoices_named(receipt.invoice) if entry.source else ():
-            if (issued := invoice_numbered(batch.stored, number)) is None:
+            if (issued := invoice_numbered(batch.view, number)) is None:
                 yield _no_invoice(entry, number)
             elif folded(party := issued.invoice.party) != folded(receipt.party):
                 problem = f"{number} was issued to {quoted(party)}."
@@ -101,7 +103,7 @@ def _returns(cash: CashAggregate, batch: Batch) -> list[str]:
 
 
 def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
-    issued = invoice_numbered(batch.stored, plans.name)
+    issued = invoice_numbered(batch.view, plans.name)
     for entry, _ in plans.events(PaymentPlanAgreed):
         if issued is None:
             yield _no_invoice(entry, plans.name)
@@ -122,7 +124,7 @@ def check_disputes(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
     for entry, event in disputes.events(InvoiceDisputed):
         if entry.source is None:
             continue
-        if (invoice := invoiced_lines(batch.stored, event.invoice)) is None:
+        if (invoice := invoiced_lines(batch.view, event.invoice)) is None:
             yield _no_invoice(entry, event.invoice)
         elif entry.day < invoice.day:
             problem = f"It is before the invoice's date, {date_of(invoice.day)}."
@@ -154,6 +156,9 @@ def check_closings(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
 
 def _no_invoice(entry: Entry, number: str) -> Objection:
     remedy = Run("invoices register") + " lists them."
+    if serial_in(number) is None:
+        either = "Write it as INV-000001, or as the old number that was brought forward."
+        return Objection(entry, "invoice", f"{quoted(number)} is not an invoice number.", either)
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
 
 
@@ -172,4 +177,5 @@ CHECKS = [
     Check(PLAN, check_plan),
     Check(DISPUTES, check_disputes),
     Check(DISPUTES, check_closings),
+    *cutover_checks.CHECKS,
 ]

@@ -12,6 +12,7 @@ from ledger.core.errors import LedgerError
 from ledger.core.money import to_cents
 from ledger.core.progress import tracked
 from ledger.crediting.events import CreditPaid, UpgradeFunded
+from ledger.cutover.old_books import cutover_day
 from ledger.events.base import Event
 from ledger.store.entry import REVERSAL, Entry
 from ledger.store.mentions import Mention, mentions_of
@@ -27,7 +28,10 @@ CashKey = tuple[str, str | None, str | None, str | None]
 
 @dataclass
 class Walk:
-    """The first flaw of each kind, and what the events say. `cash` is through `cash_day`."""
+    """The first flaw of each kind, and what the events say.
+
+    `cash` is from any cut-over through `cash_day`.
+    """
 
     cash_day: Day
     chain: Flaw | None = None
@@ -72,6 +76,7 @@ def _section(log: LogView, first: int, last: int, found: Walk, indexed: set[obje
     )
     previous, samples = before and log.record(before), list[Event]()
     cash: dict[CashKey, int] = defaultdict(int)
+    cutover = cutover_day(log)
     for record in log.records(first, last):
         if not follows(record, previous):
             found.chain = name_break(log, record, previous)
@@ -94,6 +99,8 @@ def _section(log: LogView, first: int, last: int, found: Walk, indexed: set[obje
         elif (key := (entry.type, attrgetter(*event.indexed_by)(event))) not in indexed:
             indexed.add(key)
             samples.append(event)
+        if entry.day <= cutover:
+            continue
         if type(event) is CreditPaid and event.payer is None:
             found.paid_by_provider[entry.day] += sign * to_cents(event.amount)
         if entry.day > found.cash_day:

@@ -9,14 +9,16 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ledger.bank.book import has_statements
-from ledger.core.days import Day, month_end
+from ledger.core.days import ALWAYS, Day, month_end
 from ledger.core.money import to_cents
+from ledger.cutover.old_books import cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import CASH
 from ledger.subledger.issued import ChargeHead, heads_in, issues_in
+from ledger.subledger.opening_lines import opening_lines
 from ledger.subledger.rules import entries as on_account
 from ledger.subledger.rules.entries import DirectCash, Receipt, Returned, SumSent, cash_in
-from projections.bank.reconciliation import other_movements
+from projections.bank.reconciliation import cash_from_the_old_books, other_movements
 from projections.general_ledger.transactions import Account, Kind, Transaction, balances_of
 from projections.report.spellings import speller
 from projections.settlement.tariffs import ChargeKey, tariffs
@@ -26,6 +28,7 @@ from projections.subledger.window import closes
 
 RECEIVABLE, BANK = "Assets:Receivable", "Assets:Bank"
 CLEARING, PROVIDERS_CREDITS = "Liabilities:CreditsClearing", "Expenses:ProviderCredits"
+OPENING_BALANCES = "Equity:OpeningBalances"
 _PARTS = {
     ROLL_IN: "Expenses:RollInPayments",
     on_account.Kind.LATE_INTEREST: "Income:LateInterest",
@@ -49,6 +52,7 @@ class ProviderBook:
             any(month_end(month) <= day for month in issues_in(log))
             or bool(log.streams([CASH.of(name) for name in log.stream_names(CASH)], last=day))
             or has_statements(log)
+            or bool(opening_lines(log, ALWAYS, day))
         )
 
     def transactions(self) -> Iterator[Transaction]:
@@ -57,7 +61,7 @@ class ProviderBook:
 
     def recorded(self) -> list[Transaction]:
         """Whether or not it has begun, and in no order."""
-        return [*self._invoiced(), *self.cash(), *self._from_statements()]
+        return [*self._brought_forward(), *self._invoiced(), *self.cash(), *self._from_statements()]
 
     def closing(self) -> dict[Account, int]:
         """The parties' are those of `accounts`, so that each is a check on the other."""
@@ -70,8 +74,9 @@ class ProviderBook:
         return parties | {key: sums[key] for key in sorted(sums.keys() - parties.keys())}
 
     def cash(self) -> Iterator[Transaction]:
+        cutover = cutover_day(self._log)
         for party, entries in sorted(self._subledger.history().items()):
-            for entry in entries:
+            for entry in (one for one in entries if one.day > cutover or type(one) is DirectCash):
                 received, paid_out = cash_in(entry)
                 cents, own = paid_out - received, (RECEIVABLE, party)
                 if isinstance(entry, DirectCash):
@@ -89,6 +94,19 @@ class ProviderBook:
                 day, told, None, (CLEARING, None), (BANK, None), cents, Kind.PAID_DIRECTLY
             )
 
+    def _brought_forward(self) -> Iterator[Transaction]:
+        day, opening, kind = cutover_day(self._log), (OPENING_BALANCES, None), Kind.BROUGHT_FORWARD
+        for line in opening_lines(self._log, ALWAYS, self.day):
+            told = ", ".join(filter(None, ["Brought forward", line.invoice]))
+            for party, cents in line.owed_by_party():
+                yield Transaction(
+                    day, told, line.position, (RECEIVABLE, party), opening, cents, kind
+                )
+        for one in cash_from_the_old_books(self._log, self.day):
+            yield Transaction(
+                one.day, one.description, one.position, (BANK, None), opening, one.cents, kind
+            )
+
     def _from_statements(self) -> Iterator[Transaction]:
         for one in other_movements(self._log, self.day) if has_statements(self._log) else ():
             sides = (one.account, None), (BANK, None)
@@ -96,7 +114,7 @@ class ProviderBook:
 
     def _invoiced(self) -> Iterator[Transaction]:
         log, spelt = self._log, speller(self._log)
-        for close in closes(log, last=self.day):
+        for close in closes(log, first=cutover_day(log) + 1, last=self.day):
             day, sums, numbers = month_end(close.month), Counter[tuple[str, str, str]](), {}
             for month, _, payer, payee, cents in close.lines:
                 for party, heading, owed in credit_sides(payer, payee, cents):

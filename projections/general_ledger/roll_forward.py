@@ -48,6 +48,7 @@ class RolledAccount(NamedTuple):
 
     Fields:
         opening: The party had this much to recover at the close of the day before the period.
+        brought_forward: A cut-over in the period brought this balance from the old books.
         funded: Its payments, founding charges and assignments in the period come to this much.
         credits_paid: It paid this much in credits to others.
         interest: Its balance earned this much interest.
@@ -60,6 +61,7 @@ class RolledAccount(NamedTuple):
     upgrade: str
     party: str
     opening: Dollars
+    brought_forward: _Rare
     funded: Dollars
     credits_paid: Dollars
     interest: Dollars
@@ -77,6 +79,7 @@ class RolledProviderAccount(NamedTuple):
         account: This names the account.
         party: The receivable or the payable is this party's.
         opening: The account had this balance at the close of the day before the period.
+        brought_forward: A cut-over in the period brought this much from the old books.
         invoiced: The invoices and credit notes that are dated in the period come to this much.
         accrued: What is due and has no invoice rose by this much.
         received: Receipts moved the account by this much.
@@ -91,6 +94,7 @@ class RolledProviderAccount(NamedTuple):
     account: str
     party: str | None
     opening: Dollars
+    brought_forward: _Rare
     invoiced: Dollars
     accrued: _Rare
     received: Dollars
@@ -152,10 +156,12 @@ def _on_upgrades(
     market: Market, first: Day, upgrades: list[str], party: str | None
 ) -> Iterator[RolledAccount]:
     def both_ends(settlement: Settlement) -> tuple[dict[str, Totals], dict[str, Totals]]:
+        settlement.advance(min(market.cutover, market.day))
         opening = settlement.totals()
         settlement.advance(market.day)
         return opening, settlement.totals()
 
+    upgrades = upgrades if market.day >= market.cutover else []
     for name, (opening, closing) in settle(market, upgrades, first - 1, both_ends).items():
         listed = dict(holders_of(market.upgrades[name], closing, market.day, None))
         # A funder that has assigned everything can have an opening balance, and nothing else.
@@ -166,7 +172,8 @@ def _on_upgrades(
             rises = rose.funded, rose.paid, rose.interest
             falls = -rose.received, -rose.rolled_in, -rose.written_off
             if party in (None, whose):
-                figures = was.balance, *rises, *falls, now.balance
+                starts = (0, was.balance) if first <= market.cutover else (was.balance, 0)
+                figures = *starts, *rises, *falls, now.balance
                 yield RolledAccount(name, whose, *map(dollars, figures))
 
 
@@ -199,7 +206,7 @@ def _by_side(
     If it closes on the other side, that balance is reclassified to a second row.
     """
     closing = opening + movements.total()
-    billed = movements[Kind.INVOICED] + movements[Kind.ACCRUED]
+    billed = movements[Kind.BROUGHT_FORWARD] + movements[Kind.INVOICED] + movements[Kind.ACCRUED]
     own, closes = (
         PAYABLE if cents < 0 else RECEIVABLE for cents in (opening or billed or closing, closing)
     )

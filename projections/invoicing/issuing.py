@@ -7,7 +7,6 @@ month's interest is worked out. The last month of a catch-up takes the correctio
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
 from ledger.core.days import Day, date_of, month_end, month_named
 from ledger.core.errors import Source
@@ -16,10 +15,9 @@ from ledger.core.progress import tracked
 from ledger.events.faults import refusing
 from ledger.invoicing.aggregates import details_of, issuer_in
 from ledger.subledger.events.close import INVOICES, ChargeLine, Details, Invoice, InvoicesIssued
-from ledger.subledger.issued import closed_months, invoice_count, issues_in
+from ledger.subledger.issued import closed_months, issues_in, next_numbers
 from ledger.subledger.rules.entries import Bill, Kind, Owing, kind_of_part
 from ledger.subledger.rules.lines import PROVIDER
-from ledger.subledger.rules.numbers import invoice_number
 from ledger.subledger.rules.replay import AccountReplay
 from projections.corrections.invoice_causes import InvoiceCauses
 from projections.corrections.notices import Period, notices
@@ -64,7 +62,7 @@ class Issuer:
         self._latest = max([closes[-1].month, *closed_months(log)])
         self._causes = InvoiceCauses(log, month_end(closes[-1].month))
         self._last_close = max(log.first_positions(INVOICES).values(), default=0)
-        self._serials = count(invoice_count(log) + 1)
+        self._numbers = next_numbers(log)
         self._last_lines = self._lines(closes[-1], self._differences(of_interest=False))
         # A bill that is cancelled takes its late interest back, in this same close.
         day, terms = month_end(closes[-1].month), interest_terms(log)
@@ -139,7 +137,7 @@ class Issuer:
 
     def _invoice(self, party: str, month: str, lines: _Lines) -> Invoice:
         account, details = self._accounts[party], details_of(self._log, party)
-        bill = Bill(month_end(month), invoice_number(next(self._serials)), self._due, lines.parts)
+        bill = Bill(month_end(month), next(self._numbers), self._due, lines.parts)
         figures = account.issue(bill, is_latest=month == self._latest)
         # This very invoice may have cancelled some of an instalment's principal.
         reworded = {c.key: c for c in interest_charges(self._log, party, account.replay, [month])}

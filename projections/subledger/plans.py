@@ -11,6 +11,7 @@ from ledger.core.wording import Run
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView
 from ledger.subledger.events.cash import PLAN, PaymentPlanAgreed
+from ledger.subledger.opening_lines import spelt_number
 from ledger.subledger.rules.account import Account
 from projections.report.options import OnlyParty, today
 from projections.report.table import Dollars, Table
@@ -55,7 +56,7 @@ def schedule_of(log: LogView, entries: Sequence[Entry]) -> Table[Instalment]:
     for entry, plan in of_type(entries, PaymentPlanAgreed):
         accounts = subledger_as_of(log, entry.day).accounts.items()
         every = (row for name, account in accounts for row in _instalments(name, account))
-        rows += (own := [row for row in every if row.invoice == plan.invoice])
+        rows += (own := [row for row in every if row.invoice == spelt_number(log, plan.invoice)])
         if not own:
             problem = f"Nothing is unpaid of {plan.invoice} on {plan.date}."
             remedy = "Check the number and the date. " + Run("aging by-invoice") + " shows what is."

@@ -16,7 +16,7 @@ from projections.crediting.explain.network_credit import network_steps
 from projections.crediting.explain.point_to_point_credit import point_to_point_steps
 from projections.crediting.explain.repayment import repayment_steps
 from projections.crediting.explain.stated import stated_between, stated_step
-from projections.crediting.explain.wording import explanation
+from projections.crediting.explain.wording import explanation, may_recover
 from projections.report.names import party_named
 from projections.report.options import AsOf, TheMonth, TheUpgrade
 from projections.report.steps import Step, cited, lines, usd
@@ -118,10 +118,9 @@ def _worked_out_steps(
 def _excess_step(overrefund: Overrefund, sponsor: str, upgrade: Upgrade) -> Step:
     account, cents = overrefund
     closed = account.due + account.rolled_in + account.written_off
-    may_recover = f"{usd(account.funded)} + {usd(account.interest)} + {usd(account.billed)}"
     working = lines(
         "All that has fallen due to it, less funded + interest + network credits billed to it.",
-        f"{usd(closed)} − ({may_recover}) = {usd(account.excess)}",
+        f"{usd(closed)} − ({may_recover(account)}) = {usd(account.excess)}",
         "Only the month's refunds are owed back." if cents < account.excess else "",
     )
     refunds = cited(p.position for p in upgrade.payments if p.sponsor == sponsor and p.cents < 0)
