@@ -18,7 +18,6 @@ from ledger.core.days import date_of
 from ledger.core.errors import LedgerError, counted
 from ledger.core.wording import Message, Option
 from ledger.cutover.events import BalanceBroughtForward, UnpaidBroughtForward
-from ledger.events.base import Event
 from ledger.posting.application import LedgerApplication
 from ledger.store.view import LogView
 from projections.general_ledger.double_entry import books, trial_balance
@@ -78,17 +77,17 @@ def export_opening(
 
 def opening_file(log: LogView, as_of: dt.date | None, extension: str) -> tuple[bytes, Exported]:
     """A workbook, CSV, or for any other extension JSON Lines. `post` reads each of them."""
-    from commands.intake.templates import csv_template, written, xlsx_template
+    from commands.intake.templates import csv_template, sheet_of, written, xlsx_template
     from projections.cutover.export import opening_events
 
     if as_of is None:
         raise LedgerError(Message("Give the cut-over day with {}.", Option("as-of")))
     events, notes = opening_events(log, as_of.toordinal())
-    types: list[type[Event]] = [BalanceBroughtForward, UnpaidBroughtForward]
+    sheets = [sheet_of(BalanceBroughtForward, events), sheet_of(UnpaidBroughtForward, events)]
     if extension == "xlsx":
-        content = xlsx_template(types, events)
+        content = xlsx_template(sheets)
     elif extension == "csv":
-        content = csv_template(types, events).encode()
+        content = csv_template(sheets).encode()
     else:
         content = "".join(json.dumps(written(event)) + "\n" for event in events).encode()
     return content, Exported(f"{counted(len(events), 'event')} dated {as_of}", notes)

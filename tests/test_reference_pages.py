@@ -11,7 +11,7 @@ from commands import catalog
 from commands.catalog.options import options_of
 from commands.cli.post_event import event_command
 from commands.intake.kinds import desk_types, layout_of
-from commands.intake.templates import xlsx_template
+from commands.intake.templates import sheet_of, xlsx_template
 from commands.web.api.rows import row_model
 from ledger.core.descriptions import COMMON, about, meaning, own_meanings
 from ledger.core.readings import all_readings
@@ -95,7 +95,7 @@ def test_help_templates_and_schemas_have_the_same_descriptions():
     payer = meaning(CreditPaid, "payer")
     assert payer in [option.help for option in event_command(CreditPaid).params]
     assert CreditPaid.model_json_schema()["properties"]["payer"]["description"] == payer
-    sheet = openpyxl.load_workbook(io.BytesIO(xlsx_template([CreditPaid]))).active
+    sheet = openpyxl.load_workbook(io.BytesIO(xlsx_template([sheet_of(CreditPaid)]))).active
     assert payer in [rule.prompt for rule in sheet.data_validations.dataValidation]
     rows = ServiceCommenced.model_json_schema()["$defs"]["ServiceImpact"]
     assert rows["description"] == about(ServiceImpact)

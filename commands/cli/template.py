@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from commands.cli.common import example, say
-from commands.intake.templates import csv_template, template_types, xlsx_template
+from commands.intake.templates import csv_template, template_sheets, xlsx_template
 from commands.output.files import replacing
 from ledger.core.errors import LedgerError
 
@@ -30,19 +30,20 @@ def template(types: tuple[str, ...], output: Path | None, force: bool) -> None:
 
     `post` skips the example for as long as its values are unchanged. `gridledger post --help`
     lists the types. A workbook gets a sheet for each, with required headings in bold.
-    `cutover` gives all the sheets for starting from opening balances.
+    `cutover` gives all the sheets for starting from opening balances, and `own-books` those for a
+    sponsor's own books.
     """
     try:
-        event_types = template_types(types)
+        sheets = template_sheets(types)
     except LedgerError as error:
         raise click.UsageError(str(error)) from None
     if output is None:
-        say(csv_template(event_types).splitlines())
+        say(csv_template(sheets).splitlines())
         return
     if output.suffix.lower() not in (".csv", ".xlsx"):
         raise click.BadParameter("End its name with .csv or .xlsx.", param_hint="--output")
     is_workbook = output.suffix.lower() == ".xlsx"
-    content = xlsx_template(event_types) if is_workbook else csv_template(event_types).encode()
+    content = xlsx_template(sheets) if is_workbook else csv_template(sheets).encode()
     with replacing(output) as out:
         if output.is_file() and not force:
             raise LedgerError(

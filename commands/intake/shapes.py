@@ -24,7 +24,12 @@ from ledger.cost_allocation.events.studies import (
     StudyAgreementExecuted,
     UpgradeEstimated,
 )
-from ledger.crediting.events import AggregateStudyClosed, CreditPaid, UpgradeFunded
+from ledger.crediting.events import (
+    AggregateStudyClosed,
+    CreditPaid,
+    TransmissionChargePaid,
+    UpgradeFunded,
+)
 from ledger.crediting.events.upgrades import TERMS
 from ledger.events.base import Event
 
@@ -208,7 +213,7 @@ def _split_repayments(block: Block, notes: list[str]) -> None:
 
 
 def _may_be_funding(block: Block) -> bool:
-    if block.event_type or key_of("type") in block.keys:
+    if block.event_type or "type" in block.keys or inference.hinted(TransmissionChargePaid, block):
         return False
     matched = inference.matched(CreditPaid, block, roles=False).values()
     has_payer = "customer" in _fields(ServiceRequested, block)

@@ -4,11 +4,11 @@ import csv
 import datetime as dt
 import io
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
-from commands.intake.examples import MARK, example_rows
+from commands.intake.examples import MARK, OWN_BOOKS, Sheet, example_rows
 from commands.intake.kinds import FIGURES, Slot, desk_type_named, layout_of
 from commands.output.tables.data import as_text
 from ledger.events.base import Event
@@ -19,28 +19,34 @@ _LONGEST_PROMPT = 255
 # A cell of any other kind is text, so that Excel leaves 00123 and 2009-03 as they are typed.
 _FORMATS = {**dict.fromkeys(FIGURES, "General"), "date": "yyyy-mm-dd"}
 
-
-# The templates that serve a task, each with a sheet for several types of event.
-TASKS = {
-    "cutover": (
-        *("UpgradeFunded", "UpgradeTermsRevised", "AggregateStudyClosed", "ServiceCommenced"),
-        *("ServiceEnded", "CreditsAssigned", "RollIn", "IssuerSet", "PartyRegistered"),
-        *("BalanceBroughtForward", "UnpaidBroughtForward"),
-    ),
+_CUTOVER = (
+    *("UpgradeFunded", "UpgradeTermsRevised", "AggregateStudyClosed", "ServiceCommenced"),
+    *("ServiceEnded", "CreditsAssigned", "RollIn", "IssuerSet", "PartyRegistered"),
+    *("BalanceBroughtForward", "UnpaidBroughtForward"),
+)
+# The templates that serve a task, each with several sheets.
+TASKS: dict[str, Callable[[], Sequence[Sheet]]] = {
+    "cutover": lambda: template_sheets(_CUTOVER),
+    "own-books": lambda: OWN_BOOKS,
 }
 
 
-def template_types(names: Iterable[str]) -> list[type[Event]]:
+def template_sheets(names: Iterable[str]) -> list[Sheet]:
     """Each name is a type of event, or one of `TASKS`."""
-    every = (one for name in names for one in TASKS.get(name.lower(), [name]))
-    return list(dict.fromkeys(map(desk_type_named, every)))
+    sheets: list[Sheet] = []
+    for name in names:
+        task = TASKS.get(name.lower())
+        sheets += task() if task else [sheet_of(desk_type_named(name))]
+    return list({sheet.name: sheet for sheet in sheets}.values())
 
 
-def _rows(event_type: type[Event], events: Sequence[Event] | None) -> list[dict[str, str]]:
+def sheet_of(event_type: type[Event], events: Sequence[Event] | None = None) -> Sheet:
+    """It is named after its type, so that rows may leave the type blank."""
+    name = event_type.type_name
+    rows = [{"type": name, **row, "note": MARK} for row in example_rows(event_type)]
     if events is not None:
-        own = (event for event in events if type(event) is event_type)
-        return [written(event) for event in own]
-    return [{"type": event_type.type_name, **row, "note": MARK} for row in example_rows(event_type)]
+        rows = [written(event) for event in events if type(event) is event_type]
+    return Sheet(name[:31], event_type, rows)
 
 
 def written(event: Event) -> dict[str, str]:
@@ -48,39 +54,44 @@ def written(event: Event) -> dict[str, str]:
     return {"type": event.type_name, **event.model_dump(mode="json", exclude_none=True)}
 
 
-def csv_template(event_types: Sequence[type[Event]], events: Sequence[Event] | None = None) -> str:
-    slots = [_TYPE, *(slot for event_type in event_types for slot in layout_of(event_type).slots)]
+def csv_template(sheets: Sequence[Sheet]) -> str:
+    """One table for them all, in which each row names its type and is a whole event."""
+    whole = (one if "type" in _headings(one) else sheet_of(one.event_type) for one in sheets)
+    sheets = list({sheet.event_type: sheet for sheet in whole}.values())
+    slots = [slot for sheet in sheets for slot in _slots(sheet)]
     headings = sorted(dict.fromkeys(s.heading for s in slots), key=Event.model_fields.__contains__)
     figures = {slot.heading for slot in slots if slot.kind in FIGURES}
     out = io.StringIO()
     writer = csv.DictWriter(out, headings, lineterminator="\n")
     writer.writeheader()
-    for event_type in event_types:
-        for row in _rows(event_type, events):
-            writer.writerow({h: v if h in figures else as_text(v) for h, v in row.items()})
+    for row in (row for sheet in sheets for row in sheet.rows):
+        writer.writerow({h: v if h in figures else as_text(v) for h, v in row.items()})
     return out.getvalue()
 
 
-def xlsx_template(
-    event_types: Sequence[type[Event]], events: Sequence[Event] | None = None
-) -> bytes:
-    """A sheet for each type, named after it, so that rows may leave the type blank."""
+def xlsx_template(sheets: Sequence[Sheet]) -> bytes:
     import xlsxwriter
 
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
-        for event_type in event_types:
-            sheet, rows = book.add_worksheet(event_type.type_name[:31]), _rows(event_type, events)
-            sheet.freeze_panes(1, 0)
-            unused = {
-                name
-                for name in event_type.written_by_ledger
-                if not any(name in row for row in rows)
-            }
-            slots = [slot for slot in layout_of(event_type).slots if slot.field not in unused]
-            for column, slot in enumerate([_TYPE, *slots]):
-                _write_column(book, sheet, column, slot, [row.get(slot.heading) for row in rows])
+        for sheet in sheets:
+            page = book.add_worksheet(sheet.name)
+            page.freeze_panes(1, 0)
+            for column, slot in enumerate(_slots(sheet)):
+                _write_column(book, page, column, slot, [r.get(slot.heading) for r in sheet.rows])
     return out.getvalue()
+
+
+def _headings(sheet: Sheet) -> Sequence[str]:
+    used = {heading for row in sheet.rows for heading in row}
+    unused = set(sheet.event_type.written_by_ledger) - used
+    slots = _TYPE, *layout_of(sheet.event_type).slots
+    return sheet.headings or [slot.heading for slot in slots if slot.field not in unused]
+
+
+def _slots(sheet: Sheet) -> list[Slot]:
+    by_heading = {slot.heading: slot for slot in (_TYPE, *layout_of(sheet.event_type).slots)}
+    return [by_heading[heading] for heading in _headings(sheet)]
 
 
 def _write_column(book: Any, sheet: Any, column: int, slot: Slot, values: list[str | None]) -> None:

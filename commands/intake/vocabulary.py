@@ -69,6 +69,7 @@ SHEET_WORDS = {
     "ServiceCommenced": ("service", "reservation", "tsr"),
     "AggregateStudyClosed": ("study", "studies", "impact"),
     "CreditPaid": ("credit", "payment", "paid", "receipt"),
+    "TransmissionChargePaid": ("bill", "charge"),
     "CreditAdvised": ("advice", "advise", "schedule"),
     "InterestRateSet": ("interest", "ferc"),
     "ResponseFactorSet": ("factor",),

@@ -32,6 +32,7 @@ from ledger.core.errors import (
 )
 from ledger.core.names import folded
 from ledger.core.streams import StreamKind, kind_of
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.events.base import PARTY_FIELDS
 from ledger.events.fields import Invalid, read_date
 from ledger.store.view import LogView
@@ -135,6 +136,10 @@ class Reader:
     def lacks_a_rate(self) -> bool:
         """Whether balances stop short of today, for want of an interest rate."""
         return self._market.fell_back
+
+    @property
+    def is_own_books(self) -> bool:
+        return is_own_books(self.view)
 
     def reports(self) -> dict[str, Report]:
         found = sorted(catalog.reports().items())

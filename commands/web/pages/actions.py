@@ -18,7 +18,7 @@ from commands.catalog.posting import PostFiles
 from commands.catalog.topics import TOPICS, in_words
 from commands.intake import preview
 from commands.intake.kinds import desk_types
-from commands.intake.templates import TASKS, csv_template, template_types, xlsx_template
+from commands.intake.templates import TASKS, csv_template, template_sheets, xlsx_template
 from commands.web.access import gate
 from commands.web.access.carried import NOT_TYPED, Carried
 from commands.web.access.gate import allow, check_form_key
@@ -83,11 +83,11 @@ def cutover(request: Request, reader: LatestReader) -> Response:
 def template(request: Request) -> Response:
     query = query_of(request)
     asked = query.get("type", "")
-    kinds = template_types(asked.split(","))
-    name = asked if asked in TASKS else "" if kinds[1:] else in_words(kinds[0].type_name)
+    sheets = template_sheets(asked.split(","))
+    name = asked if asked in TASKS else "" if sheets[1:] else in_words(sheets[0].name)
     if downloads.format_in(query, ("xlsx", "csv")) == "csv":
-        return downloads.attachment(csv_template(kinds).encode(), f"{name} template", "csv")
-    return downloads.attachment(xlsx_template(kinds), f"{name} template", "xlsx")
+        return downloads.attachment(csv_template(sheets).encode(), f"{name} template", "csv")
+    return downloads.attachment(xlsx_template(sheets), f"{name} template", "xlsx")
 
 
 @allow(DESK)

@@ -15,6 +15,7 @@ from commands.catalog.options import read_value
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, LatestReader, Reader, query_of
 from commands.web.pages import actions, overviews
+from commands.web.pages.portfolio import portfolio
 from commands.web.pages.site import clocks, redirect
 from commands.web.pages.waiting import Section, patiently, with_sections
 from ledger.bank.book import bank_book, has_statements
@@ -38,6 +39,8 @@ def home(request: Request, reader: CallersReader) -> Response:
     """The month is always as it stands now, so a day or a position asks for the overview."""
     if reader.holder.party is not None:
         return redirect("/party", **clocks(request))
+    if reader.is_own_books:
+        return portfolio(request, reader)
     if reader.holder.role != DESK or clocks(request):
         return overviews.overview(request, reader)
     return month(request, reader)
@@ -45,6 +48,8 @@ def home(request: Request, reader: CallersReader) -> Response:
 
 @allow(DESK)
 def month(request: Request, reader: LatestReader) -> Response:
+    if reader.is_own_books:
+        return redirect("/", **clocks(request))
     log, database = reader.view, request.app.state.ledger.database
     opened, closed = open_and_closed(
         log, read_value("month", "month", query_of(request).get("month"))

@@ -23,8 +23,7 @@ from projections.report.table import Column, Dollars, Table
 from projections.subledger.unpaid import Unpaid, gross_balances
 from projections.subledger.unpaid import unpaid as unpaid_report
 
-_SUMMED = ("funded", "credits_paid", "credits_received", "interest", "balance")
-_UNPAID = ("receivable", "payable")
+_SUMMED = ("funded", "credits_received", "balance", "receivable")
 
 
 class UpgradeSum(NamedTuple):
@@ -123,8 +122,8 @@ def gross(reader: Reader, **options: Any) -> tuple[Table[Balance], Table[Unpaid]
     return balances, unpaid
 
 
-def sums_of(balances: Sequence[Balance]) -> dict[str, Any]:
-    return _sums(balances, *_SUMMED, *_UNPAID)
+def sums_of(balances: Sequence[Any]) -> dict[str, Any]:
+    return _sums(balances, *_SUMMED)
 
 
 def name_in(request: Request, default: str | None) -> str:

@@ -13,6 +13,7 @@ from markupsafe import Markup
 from commands.access.tokens import ROLES
 from commands.output.documents import MEDIA_TYPES
 from commands.output.documents.chart import balance_chart
+from commands.output.tables.columns import with_payers_named
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, Reader, query_of
 from commands.web.pages import downloads, overviews
@@ -159,13 +160,14 @@ class _Page:
         }
 
     def _owed(self) -> Table[figures.Debt]:
-        return figures.debts((row for row in self._report("aging") if row.payee == self._name), 1)
+        aging = with_payers_named(self._report("aging"))
+        return figures.debts((row for row in aging if row.payee == self._name), 1)
 
     def _owing(self) -> Table[figures.Debt]:
         return figures.debts((row for row in self._report("aging") if row.payer == self._name), -1)
 
     def _overpaid(self) -> Table[figures.Overpayment]:
-        return figures.overpayments(self._report("aging"), self._name)
+        return figures.overpayments(with_payers_named(self._report("aging")), self._name)
 
     def _documents(self) -> Table[figures.Document]:
         register, unpaid = self._report("invoices register"), self._report("aging by-invoice")

@@ -19,6 +19,8 @@ class BetweenParties(Event):
             sponsor's own books. Leave it blank, since the ledger fills it in from `payer`.
     """
 
+    written_by_ledger: ClassVar[tuple[str, ...]] = ("outside_payer",)
+
     if TYPE_CHECKING:
         # Each event declares these itself, since the order of its fields is stored.
         upgrade: str
