@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from commands import catalog
-from commands.actions.post import posting_of
 from commands.catalog.action import Action
 from commands.catalog.audit import EraseSource
 from commands.catalog.bank import BankForget, BankImport, BankMatch
@@ -17,7 +16,7 @@ from commands.catalog.factors import ImportFactors
 from commands.catalog.general_ledger import BookEntry
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
-from commands.catalog.invoicing import Reissue
+from commands.catalog.invoicing import BadDebt, Reissue
 from commands.catalog.month import Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options, read_value
 from commands.catalog.posting import Correct, PostFiles, Reverse
@@ -99,6 +98,7 @@ class Ledger(Reports):
         that say how, such as `type` and `columns`. An event that is already in the log is skipped.
         """
         from commands.actions.door import Door
+        from commands.actions.post import posting_of
 
         return Door(self, place="the values given").perform(posting_of(events, options))
 
@@ -112,6 +112,7 @@ class Ledger(Reports):
     forget_bank_name = _method(BankForget)
     payout = _method(Payout)
     pay = _method(Pay)
+    bad_debt = _method(BadDebt)
     book_entry = _method(BookEntry)
     reissue = _method(Reissue)
     import_rates = _method(ImportRates)

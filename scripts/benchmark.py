@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import click
 
-from gridledger import Ledger
+from commands.python_api import Ledger
 from ledger.core.caching import cached_property
 from scripts import billing, load
 from scripts.ledgers import AS_OF, YEAR, Ledgers
@@ -217,7 +217,9 @@ def short_commands(bench: Benchmark) -> None:
         one = bench.on(name, "post", "credit-paid", "--date", f"{year}-12-30", *payment)
         bench.time(f"post one{where}", one)
     reverse = bench.on(copy, "reverse", old["position"], "--reason", "Benchmark")
-    bench.time("reverse and balances", reverse, bench.on(copy, "balances", *AS_OF))
+    both = bench.time("reverse", reverse)
+    both += bench.time("balances after that", bench.on(copy, "balances", *AS_OF))
+    bench.note("reverse and balances", both)
 
 
 def floors(bench: Benchmark) -> None:
@@ -244,7 +246,7 @@ def crowded(bench: Benchmark) -> None:
 
 
 Part = Callable[[Benchmark], None]
-TARGETS = [
+TARGETS: list[Part] = [
     portal,
     log,
     verify,
@@ -257,7 +259,7 @@ TARGETS = [
     postgresql,
     memory,
 ]
-OTHERS = [month, pages, short_commands, floors, scenarios, crowded]
+OTHERS: list[Part] = [month, pages, short_commands, floors, scenarios, crowded]
 PARTS: dict[str, list[Part]] = {
     **{part.__name__.replace("_", "-"): [part] for part in TARGETS + OTHERS},
     "targets": TARGETS,

@@ -1,10 +1,11 @@
-"""The month's steps around its close: the review, the payments, and the journal entry."""
+"""The month's steps around its close: the review, the payments, bad debts and the journal entry."""
 
 from dataclasses import replace
 
 from commands.actions.door import Door, Plan
 from commands.actions.receipt import Receipt
 from commands.catalog.general_ledger import BookEntry
+from commands.catalog.invoicing import BadDebt
 from commands.catalog.month import Pay, Payout, Review
 from ledger.approval.events import ChangesReviewed
 from ledger.core.errors import LedgerError, Source
@@ -74,3 +75,17 @@ def book_entry(command: BookEntry, door: Door) -> Receipt:
         return Plan(draft, table)
 
     return door.post(command, plan)
+
+
+def bad_debt(command: BadDebt, door: Door) -> Receipt:
+    from projections.payouts.bad_debt import Order, plan_bad_debt
+
+    order = Order(
+        party=command.party,
+        date=command.date or door.day,
+        borne_by=command.borne_by,
+        reason=command.reason,
+        invoice=command.invoice,
+        amount=command.amount,
+    )
+    return door.post(command, lambda log: Plan(*plan_bad_debt(log, order)))

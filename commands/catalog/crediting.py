@@ -119,7 +119,6 @@ ENTRIES = [
         "party",
         title="Repayment of a generator’s advance",
         topic=CREDITS,
-        of_accounts=True,
     ),
     Report(
         "variance",

@@ -3,14 +3,15 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast
 
 from eventsourcing.application import LocalNotificationLog, Repository
-from sqlalchemy import func, select
+from sqlalchemy import Select, bindparam, func, select
 
 from ledger.core.caching import cached_property
 from ledger.core.days import ALWAYS, NEVER, Day
+from ledger.core.errors import Source
 from ledger.core.progress import tell, tracked
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.events.base import Event
@@ -67,6 +68,13 @@ class LogView:
     def trying(self, pending: Sequence[Entry]) -> "LogView":
         return replace(self, pending=[*self.pending, *pending])
 
+    def trying_events(self, events: Sequence[Event], source: Source) -> "LogView":
+        """For events that the ledger makes itself, and so need no check."""
+        entries = [Entry.of(event, source) for event in events]
+        for position, entry in enumerate(entries, self.position + len(self.pending) + 1):
+            entry.position = position
+        return self.trying(entries) if entries else self
+
     def at(self, position: int) -> "LogView":
         return replace(self, position=position, pending=())
 
@@ -80,7 +88,7 @@ class LogView:
         return [*map(self.entry_of, self.events(self.as_posted().position + 1)), *self.pending]
 
     def with_cache(self, cache: str) -> "LogView":
-        return replace(self, cache=cache)
+        return self if cache == self.cache else _with_cache(self, cache)
 
     def dated_through(self, day: Day) -> "LogView":
         return replace(self, through=day, cache="off" if self.cache == "off" else "read")
@@ -346,9 +354,23 @@ def once_a_view(
 
 
 @once_a_view
+def _with_cache(log: LogView, cache: str) -> LogView:
+    return replace(log, cache=cache)
+
+
+@once_a_view
 def _indexed_names(log: LogView, kind: str) -> set[str]:
-    query = select(mentions.c.name).distinct().where(mentions.c.kind == kind)
-    return {name for (name,) in log.database.rows(query)}
+    return {name for (name,) in log.database.rows(_each_name(), {"kind": kind}) if name is not None}
+
+
+@cache
+def _each_name() -> Select[str]:
+    """A hundred parties have a hundred thousand rows, so it jumps from each name to the next."""
+    first = select(func.min(mentions.c.name).label("name"))
+    first = first.where(mentions.c.kind == bindparam("kind"))
+    found = first.cte(recursive=True)
+    following = first.where(mentions.c.name > found.c.name).scalar_subquery()
+    return select(found.union_all(select(following).where(found.c.name.is_not(None))).c.name)
 
 
 def by_stream(entries: Iterable[Entry]) -> dict[str, list[Entry]]:

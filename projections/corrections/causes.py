@@ -12,7 +12,9 @@ from ledger.invoicing.events.parties import ISSUER
 from ledger.readings.events import READINGS
 from ledger.store.mapper import Record
 from ledger.store.view import LogView, once_a_view
+from ledger.subledger.cancellations import BAD_DEBT
 from ledger.subledger.disputes import disputes_in
+from ledger.subledger.events.bad_debts import BAD_DEBTS
 from ledger.subledger.events.cash import CASH, PAYOUTS, PLAN, RETURNS
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.events.disputes import DISPUTES
@@ -82,6 +84,9 @@ class Causes:
         if key.part == ROLL_IN:
             # The provider pays for a roll-in once it has the owner's name.
             return self.of_credit(key.item, key.month) or self._among(self.of_kinds(ISSUER), NEVER)
+        if key.part == BAD_DEBT:
+            debts = self._among(self.of_kinds(BAD_DEBTS), NEVER)
+            return [one for one in debts if one.subject.data["month"] == key.month]
         if key.part not in tariffs():
             return self._of_interest(key.party, key.month)
         suspects = tariffs()[key.part].suspects(key, self)
@@ -127,9 +132,10 @@ class Causes:
         its = {entry.place for one in disputes for entry in (one.entry, one.closing) if entry}
         of_disputes = self._among(self.of_kinds(DISPUTES), NEVER)
         own += (one for one in of_disputes if one.subject.place in its or not one.new)
+        if found := own or self._among(self.of_kinds(INTEREST, READINGS), last):
+            return found
         billed = (s for s in self.on_upgrades_of(party) if kind_of(s) not in _CASH_ON_LINES)
-        terms = self.of_kinds(INTEREST, READINGS)
-        return own or self._among(terms, last) or self._among(billed, last)
+        return self._among(billed, last)
 
     def _among(self, streams: Iterable[str], last: Day, first: Day = ALWAYS) -> list[Correction]:
         records = (record for stream in set(streams) for record in self._by_stream.get(stream, ()))

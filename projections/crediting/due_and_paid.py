@@ -15,7 +15,7 @@ from ledger.crediting.rules.settlement import Settlement
 from ledger.cutover.events import OPENING, UnpaidBroughtForward
 from ledger.store.entry import of_type
 from projections.settlement.inputs import Market
-from projections.settlement.settle import journal_through, settle
+from projections.settlement.settle import settle
 from projections.settlement.staleness import touched_since
 
 # Payer (None for point-to-point revenue) and payee. ANYONE makes it one party's total.
@@ -42,7 +42,7 @@ _kept: dict[str, _History] = {}
 
 def by_payer_and_payee(market: Market, upgrades: Sequence[str]) -> dict[str, Changes]:
     """From each upgrade's start through the market's day."""
-    found = {}
+    found: dict[str, Changes] = {}
     for name in upgrades:
         day, earlier = _still_true(market, name)
         later = _after(market, [name], day, in_detail=True)[name]
@@ -65,8 +65,9 @@ def keys_of(payer: str | None, payee: str, in_detail: bool) -> list[Between]:
 
 def _last_due(market: Market, upgrades: Sequence[str]) -> Day:
     """No settlement need go further, where the quarter of a payment may have no rate yet."""
-    ends = (market.upgrades[name].ends for name in upgrades)
-    return max([month_of(market.day + 1).first - 1, *(day for day in ends if day <= market.day)])
+    terms = [market.upgrades[name] for name in upgrades]
+    days = [*(one.ends for one in terms), *(credit.day for one in terms for credit in one.stated)]
+    return max([month_of(market.day + 1).first - 1, *(day for day in days if day <= market.day)])
 
 
 def _after(
@@ -79,7 +80,7 @@ def _after(
         for party, totals in () if in_detail else settlement.totals().items():
             found[ANYONE, party].append((opening, False, -totals.receivable))
             found[party, ANYONE].append((opening, False, -totals.payable))
-        for month in journal_through(settlement, last_due).months:
+        for month in settlement.due_through(last_due):
             for payer, payee, cents in month.lines():
                 for key in keys_of(payer, payee, in_detail):
                     found[key].append((month.due, False, -cents))

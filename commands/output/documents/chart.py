@@ -15,7 +15,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 690, 10, 194
 _INK, _GREY, _RULE, _SHADE = "#1f4e79", "#5b6570", "#d9dee3", "#dcebf8"
 # Colours that stay apart for readers who are colour-blind (Okabe and Ito), after our own ink.
 SERIES_COLOURS = _INK, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
-_LEGEND_LINE = 18
+_LEGEND_LINE = 24
 _MOST_LEVELS, _MOST_DATES = 5, 9
 _UNITS = ((10**12, "T"), (10**9, "B"), (10**6, "M"), (10**3, "k"), (1, ""))
 
@@ -93,7 +93,7 @@ def bar_chart(grid: Grid) -> str:
         if place % (len(rows) // (_MOST_DATES + 3) + 1) == 0:
             middle = (x(place * slots) + x(place * slots + len(names))) / 2
             parts.append(_label(middle, _BOTTOM + 19, str(row[0])))
-    height = _HEIGHT
+    height = _HEIGHT + 10
     for name, colour in zip(names if names[1:] else (), cycle(SERIES_COLOURS)):
         parts.append(f'<path d="M{_LEFT},{height + 2}h12v12h-12z" fill="{colour}"/>')
         parts.append(_label(_LEFT + 18, height + 13, name, "start"))
