@@ -17,6 +17,7 @@ from ledger.core.days import date_of, month_of
 from ledger.core.errors import FERC_RATES_PAGE, counted
 from ledger.core.money import dollars
 from ledger.core.wording import from_data
+from ledger.crediting.aggregates.stated import is_own_books
 
 FOLDER = Path(__file__).parent
 CLOCKS = ("as_of", "known_at")
@@ -73,6 +74,9 @@ def html(request: Request, template: str, /, **context: Any) -> str:
     def link(path: str, /, **query: Any) -> str:
         return url(path, **chosen | query)
 
+    def has_own_books() -> bool:
+        return is_own_books(request.app.state.ledger.view_at())
+
     return _templates.get_template(template).render(
         holder=request.state.holder,
         form_key=sessions.form_key(session) if session else "",
@@ -83,7 +87,7 @@ def html(request: Request, template: str, /, **context: Any) -> str:
         ferc_rates_page=FERC_RATES_PAGE,
         link=link,
         most_listed=MOST_LISTED,
-        **{"reader": None} | context,
+        **{"reader": None, "is_own_books": has_own_books} | context,
     )
 
 
@@ -97,6 +101,8 @@ def redirect(path: str, /, **query: Any) -> Response:
 
 def problem_page(request: Request, problem: Problem) -> Response:
     heading = _HEADINGS.get(problem.status, "That did not work")
-    response = render(request, "problem.html", problem.status, heading=heading, problem=problem)
+    # The trouble may be that the ledger cannot be read.
+    context = {"heading": heading, "problem": problem, "is_own_books": lambda: False}
+    response = render(request, "problem.html", problem.status, **context)
     response.headers.update(problem.headers)
     return response
