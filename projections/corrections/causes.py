@@ -39,6 +39,13 @@ def last_stated(log: LogView, month: str, through: int | None = None) -> int:
     return max(at for at in positions if through is None or at <= through)
 
 
+def stated_before(log: LogView, month: str, close: int) -> int:
+    """The same, before the batch of a later close. Only a catch-up's last close corrects a line."""
+    posting = log.batches.containing(close)
+    first = posting.positions.start if posting else close
+    return last_stated(log, month, max(first - 1, close_positions(log)[month]))
+
+
 @once_a_view
 def close_positions(log: LogView) -> dict[str, int]:
     return log.first_positions(INVOICES)

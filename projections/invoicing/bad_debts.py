@@ -62,7 +62,7 @@ def corrected_bad_debts(log: LogView, day: Day) -> Iterator[Addition]:
 
 
 def _lowered(log: LogView, day: Day) -> Counter[OwnLine]:
-    """What has come off each line since its bad debts, as far as they go. The latest falls first."""
+    """What has come off each line since its bad debts, as far as they go, latest first."""
     lowered = Counter[OwnLine]()
     for debt in reversed(bad_debts_in(log)):
         for line, cents in debt.lines.items():

@@ -16,7 +16,7 @@ from ledger.subledger.events.close import ISSUED
 from ledger.subledger.issued import issues_in
 from ledger.subledger.rules.entries import Kind, kind_of_part
 from ledger.subledger.rules.lines import Flow
-from projections.corrections.causes import NO_CAUSE, Causes
+from projections.corrections.causes import NO_CAUSE, Causes, stated_before
 from projections.corrections.corrections import Correction, corrections_in
 from projections.corrections.viewer import Viewer
 from projections.crediting.credits import credit_lines
@@ -57,9 +57,9 @@ class _Story:
         own = next(close for close in self._closed if close.month == month)
         later = [c for c in self._closed if c.month > month and c.position > own.position]
         yield Step("Issued", self._on(own, party), usd(issued[month]), positions=(own.position,))
-        after = own.position
         for close in sorted(later, key=lambda close: close.position):
             if cents := issued[close.month]:
+                after = stated_before(self._log, month, close.position)
                 yield from self._corrections(causes(self._between(after, close.position)))
                 yield Step(
                     "Difference billed",
@@ -67,8 +67,8 @@ class _Story:
                     usd(cents),
                     positions=(close.position,),
                 )
-            after = close.position
         if left := now - issued.total():
+            after = max(close.position for close in (own, *later))
             yield from self._corrections(causes(self._between(after, self._log.position)))
             yield Step("Difference not yet billed", "The next close bills it.", usd(left))
         yield Step("Now", "" if now != issued[month] else "As issued.", usd(now))

@@ -21,7 +21,7 @@ from ledger.store.view import LogView, once_a_view
 from ledger.subledger.cancellations import cancellations_in
 from ledger.subledger.issued import closed_months
 from ledger.subledger.rules.lines import PROVIDER, Flow
-from projections.corrections.causes import close_positions, last_stated
+from projections.corrections.causes import close_positions, last_stated, stated_before
 from projections.report.spellings import speller
 from projections.subledger.subledger import subledger_as_of
 from projections.subledger.window import Close, Scope, closes
@@ -108,15 +108,15 @@ def differences_to_bill(log: LogView, day: Day) -> Counter[OwnLine]:
 
 
 def adjusted_parts(log: LogView, close: Close) -> Counter[tuple[str, Flow, Origin | None]]:
-    """The cents of a close's lines that are adjustments, by month, flow and what they arise from."""
+    """The cents of a close's lines that are adjustments, by month, flow and origin."""
     parts = Counter[tuple[str, Flow, Origin | None]]()
-    if not (log.stream_names(STATED) and (posting := log.batches.containing(close.position))):
+    if not log.stream_names(STATED):
         return parts
     corrected = {(line[0], Flow(*line[1:4])) for line in close.lines if line[0] != close.month}
     for month in {close.month, *(month for month, _ in corrected)}:
         billed = Counter(_adjusted(log, close.position, month))
         if month != close.month:
-            billed.subtract(_adjusted(log, last_stated(log, month, posting.number), month))
+            billed.subtract(_adjusted(log, stated_before(log, month, close.position), month))
         for (flow, arises_from), cents in billed.items():
             if cents and (month == close.month or (month, flow) in corrected):
                 parts[month, flow, arises_from] = cents

@@ -141,7 +141,10 @@ class ErringDesk(RuleBasedStateMachine):
         last, self.closed = date_of(month_end(month)), self.closed + 1
         self.day = max(self.day, last + dt.timedelta(1 + wait))
         receipt = self.ledger.close_month(month, due=last + dt.timedelta(20), accept=SURE)
-        *added, closed, issued = (entry.data for entry in receipt.entries)
+        (closed,), (issued,), added = (
+            [entry.data for entry in receipt.entries if entry.type == name]
+            for name in ("MonthClosed", "InvoicesIssued", "CreditAdjusted")
+        )
         for line in closed["lines"]:
             flow = model.flow_of(line)
             self.lines.append(model.Line(str(last), line["month"], *flow, Decimal(line["amount"])))

@@ -255,8 +255,8 @@ def test_cash_that_may_be_for_the_bad_debt_has_a_warning(desk):
     number = desk.invoice("Cedar", 1).number
     bad_debt(desk, "payees", invoice=number)
     assert desk.receive("Cedar", 2000, "03-12").warnings == []
-    for amount, named in (100, {"invoice": number}), (7000, {}):
-        (warning,) = desk.receive("Cedar", amount, "03-13", **named).warnings
+    for amount, day, named in (100, "03-13", {"invoice": number}), (7000, "03-25", {}):
+        (warning,) = desk.receive("Cedar", amount, day, **named).warnings
         assert f"reverse {REFERENCE}" in warning
 
 

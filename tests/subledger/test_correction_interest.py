@@ -98,6 +98,14 @@ def test_a_correction_that_is_undone_gives_its_interest_back(desk, mw, refunded,
     assert "credit adjusted" not in page
 
 
+def test_the_cause_is_found_when_a_catch_up_bills_the_correction(desk):
+    corrected(desk, 10, (30000, "02-20"))
+    desk.close(5, catch_up=True)
+    steps = desk.ledger.report("explain invoice", party="Alder", month="2025-05")
+    (cause,) = (step.working for step in steps if step.step == "Correction")
+    assert "30 → 10 MW" in cause
+
+
 def given_up(desk, borne_by):
     """January is a bad debt, which February's invoices bill."""
     desk.post(RESETTLEMENT_INTEREST, service("Alder", 30, last=2))

@@ -90,11 +90,24 @@ def test_a_correction_cancels_the_sum_in_dispute(desk):
     assert desk.ledger.report("resettlement") == []
 
 
+def test_an_invoice_tells_what_is_in_dispute_once_its_own_correction_is_billed(desk):
+    dispute(desk)
+    desk.correct("Birch-Yew", impact_mw="2")
+    desk.close(2)
+    assert "You dispute 2,000.00 of" in desk.page_one("Birch", 2)
+    assert "Birch disputes 2,000.00 that it owes you" in desk.page_one("Bluff", 2)
+    desk.ledger.bad_debt("Birch", date="2025-03-25", borne_by="payees", reason="Bankrupt")
+    desk.close(3)
+    assert "dispute" not in desk.page_one("Birch", 3)
+
+
 def test_a_payees_dispute_is_shown_and_holds_nothing_back(desk):
-    assert "nothing is held back" in dispute(desk, invoice=BLUFF, amount="7000").notes[0]
+    with pytest.raises(Refused, match=r"comes to only 5,000\.00"):
+        dispute(desk, invoice=BLUFF, amount="5000.01")
+    assert "nothing is held back" in dispute(desk, invoice=BLUFF, amount="4000").notes[0]
     desk.receive("Birch", 15000, "02-15")
     assert desk.payout("02-21") == {"Mesa": 10000, "Bluff": 5000}
-    assert standing(desk, "02-21", "Bluff") == (0, 0, 7000)
+    assert standing(desk, "02-21", "Bluff") == (0, 0, 4000)
 
 
 def test_part_of_a_whole_invoice_is_held_pro_rata_and_pay_leaves_it_alone(desk):

@@ -159,9 +159,8 @@ def form_of(log: LogView, action: str, given: Mapping[str, str], more_rows: int 
         name, about = layout.event_type.type_name, summary(layout.event_type)
         form = Form(action, in_words(name), about, [], given, {"type": name})
         form = form._replace(is_setting=layout.event_type.setting_for is not None)
-        asked = [
-            one for one in layout.slots if one.field not in layout.event_type.written_by_ledger
-        ]
+        unasked = layout.event_type.written_by_ledger
+        asked = [slot for slot in layout.slots if slot.field not in unasked]
         return _with_fields(form, layout._replace(slots=asked), more_rows)
     if action == Reverse.name and "payout" in given:
         reference = payout_named(log, given["payout"]).reference or ""

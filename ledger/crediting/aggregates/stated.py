@@ -59,9 +59,9 @@ def adjustments_in(log: LogView) -> list[tuple[Entry, CreditAdjusted]]:
 def is_adjusted_by_the_provider(log: LogView, upgrade: str, payee: str, month: str) -> bool:
     """Then a credit of that month which has no payer is not all from point-to-point revenue."""
     return any(
-        (one.upgrade, one.payer, one.payee, month_of(entry.day).label)
-        == (upgrade, None, payee, month)
+        (one.upgrade, one.payer, one.payee) == (upgrade, None, payee)
         for entry, one in adjustments_in(log)
+        if month_of(entry.day).label == month
     )
 
 
