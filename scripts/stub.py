@@ -38,7 +38,7 @@ _SEVERAL = "str | Iterable[str]"
 # What a program may give, by the kinds of `catalog.values.READERS`. Any other is text.
 _TYPES = {
     **dict.fromkeys(("date", "time", "moment"), "datetime.date | str"),
-    **dict.fromkeys(("number", "money"), "decimal.Decimal | int | str"),
+    **dict.fromkeys(("number", "percent", "money"), "decimal.Decimal | int | str"),
     **dict.fromkeys(("count", "reference", "references"), "int | str"),
     **dict.fromkeys(("path", "file", "files"), _PATH),
     **dict.fromkeys(("kinds", "lines", "parties"), _SEVERAL),

@@ -25,9 +25,11 @@ from commands.actions.post import draft_of, posting_of
 from commands.actions.scenario import check_tried
 from commands.catalog.posting import PostEvents
 from commands.catalog.values import READERS, File
+from ledger.core.days import NEVER, date_of
 from ledger.core.errors import LedgerError, Refused, Source, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.crediting.events import RollIn, ServiceCommenced
+from ledger.crediting.rules.model import Upgrade
 from ledger.events import fields as f
 from ledger.events.base import Event
 from ledger.events.draft import Draft
@@ -35,6 +37,7 @@ from ledger.posting.application import Checked, LedgerApplication
 from ledger.posting.tried import TriedLedger
 from ledger.store.view import LogView
 from projections.forecast.assumptions import BASE, Case
+from projections.settlement.inputs import Market
 
 _NEWCOMER = "(a new customer)"
 _ROLL_IN = re.compile(r"roll[ -]in (?P<upgrade>.+) on (?P<day>\S+)", re.IGNORECASE)
@@ -64,6 +67,7 @@ class CaseInWords:
     def _check(
         self, log: LogView, party: str | None, what: str, kind: type[Event], fields: dict[str, Any]
     ) -> Checked:
+        terms = _terms_of(log, self.upgrade)
         draft = Draft()
         draft.add_as(kind, Source(f"the {what}"), fields)
         try:
@@ -72,7 +76,7 @@ class CaseInWords:
             # A fault that the ledger finds may tell of other parties' dealings.
             faults = draft.faults or (refusal.faults if party is None else [])
             told = (Message("{}: {} {}", one.field, one.problem, one.remedy) for one in faults)
-            remedy = joined(" ", told) or "Check the upgrade, the dates and any MW."
+            remedy = joined(" ", told) or _check_the_dates(terms)
             raise LedgerError(f"The ledger would refuse that {what}. " + remedy) from None
 
 
@@ -138,6 +142,21 @@ class _EventsCase:
                 f"Case {quoted(self.name)} has no event that is not posted already. Leave it out."
             )
         return tried
+
+
+def _terms_of(log: LogView, upgrade: str) -> Upgrade | None:
+    """None for one that is only studied so far."""
+    market = Market(log, date_of(NEVER - 1), needs_rate=False)
+    market.select(upgrade, None)
+    return market.upgrades.get(upgrade)
+
+
+def _check_the_dates(terms: Upgrade | None) -> str:
+    """With only what the parties of that upgrade know already."""
+    if terms is None or terms.end_date == NEVER:
+        return "Check the dates and any MW."
+    ends = "is already rolled in" if terms.rolled_in else "ends"
+    return f"{quoted(terms.name)} {ends} on {date_of(terms.end_date)}. Check the dates and any MW."
 
 
 def read_cases(value: object) -> dict[str, Case]:

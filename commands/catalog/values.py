@@ -35,6 +35,10 @@ def _read_number(value: object) -> Decimal:
     return f.read_number(plain_figure(value, "number") if isinstance(value, str) else value)
 
 
+def _read_percent(value: object) -> Decimal:
+    return _read_number(value.strip().removesuffix("%") if isinstance(value, str) else value)
+
+
 def _read_money(value: object) -> Decimal:
     if isinstance(value, str):
         value = plain_figure(value, "money", in_cents=True)
@@ -201,6 +205,7 @@ READERS: dict[str, Callable[[object], Any]] = {
     "quarter": f.read_quarter,
     "count": _read_count,
     "number": _read_number,
+    "percent": _read_percent,
     "money": _read_money,
     "flag": _read_flag,
     "name": f.read_name,

@@ -53,7 +53,9 @@ class Assumptions:
         "Start from the close of this day. Default: today, or the last day with a rate if earlier.",
     ] = None
     rate_percent: Annotated[
-        Decimal | None, "The annual rate for quarters that have none. Default: the latest posted."
+        Decimal | None,
+        Kind("percent"),
+        "The annual rate for quarters that have none. Default: the latest posted.",
     ] = None
     lag_days: Annotated[int, "Each sum is paid this many days after it falls due. Default: 0."] = 0
     repeat_last_year: Annotated[bool, "Short-term credits go on as in the last twelve months."] = (
@@ -80,6 +82,15 @@ def check_percent(percent: Decimal, option: str) -> None:
             f"A rate of {percent:f}% is not between 0 and {_HIGHEST_PERCENT}. "
             + Message("For 6.75%, write {}.", Option(option, "6.75"))
         )
+
+
+def fraction_notes(percent: Decimal | None, option: str) -> list[str]:
+    """A spreadsheet keeps 8% as 0.08, and that is easily copied."""
+    if not percent or percent >= 1:
+        return []
+    meant = f"{(percent * 100).normalize():f}"
+    told = f"A rate of {percent:f}% is less than 1%. For {meant}%, write "
+    return [told + Message("{}.", Option(option, meant))]
 
 
 def latest_percent(posted: Rates, start: Day) -> Decimal:

@@ -21,7 +21,7 @@ from projections.forecast.run import Run
 from projections.report.table import Column, Dollars, Table
 
 UNPAID_ROLL_IN = "A past roll-in is still to come until the ledger has its payment."
-_IfAny = Annotated[Decimal, Column(total=True, optional=True)]
+IfAny = Annotated[Decimal, Column(total=True, optional=True)]
 
 
 class Ending(NamedTuple):
@@ -33,6 +33,8 @@ class Ending(NamedTuple):
     end: Totals
     # What the owner has yet to pay for a roll-in, whether that is past or still to come.
     roll_in_cents: int = 0
+    # After a cut-over that left out its cash to date: the part of its balance that stands for that.
+    unstated_cents: int = 0
 
     @property
     def cash_back_cents(self) -> int:
@@ -42,7 +44,7 @@ class Ending(NamedTuple):
 
     @property
     def unrecovered_cents(self) -> int:
-        return max(0, self.end.funded + self.end.paid - self.cash_back_cents)
+        return max(0, self.end.funded + self.end.paid + self.unstated_cents - self.cash_back_cents)
 
 
 class Forecast(NamedTuple):
@@ -70,17 +72,17 @@ class Forecast(NamedTuple):
     upgrade: str
     party: str
     balance: Dollars
-    to_fund: _IfAny
-    to_pay: _IfAny
+    to_fund: IfAny
+    to_pay: IfAny
     interest: Dollars
     to_receive: Dollars
-    rolled_in: _IfAny
+    rolled_in: IfAny
     written_off: Dollars
     status: Annotated[str, Column("Outcome", starts_block=True)]
     date: Annotated[dt.date | None, Column("On")]
     estimate: Estimate = True
     roll_in_unpaid: Annotated[Decimal, Column(hidden=True)] = dollars(0)
-    left: _IfAny = dollars(0)
+    left: IfAny = dollars(0)
     case: CaseName = BASE
 
 
@@ -110,12 +112,21 @@ def forecast(outlook: Outlook) -> Table[Forecast]:
 
 def run_to_the_end(run: Run) -> list[Ending]:
     """Funders first."""
+
+    def unstated(party: str, end: Totals) -> int:
+        """With the cash to date given, what the old books leave unexplained is interest."""
+        if not end.brought_forward:
+            return 0
+        stated = run.settlement.stated_at_cutover(party)
+        is_given = stated.received is not None and (stated.paid is not None or end.built)
+        return 0 if is_given else end.brought_forward
+
     run.advance()
     accounts = sorted(run.settlement.totals().items(), key=lambda one: (not one[1].built, one[0]))
     return [
-        Ending(run.upgrade, party, run.at_start.get(party, Totals()), end)
+        Ending(run.upgrade, party, start, end, unstated_cents=unstated(party, end))
         for party, end in accounts
-        if any(end)
+        if any(start := run.at_start.get(party, Totals())) or any(end)
     ]
 
 
@@ -130,7 +141,7 @@ def shown_endings(outlook: Outlook, by_upgrade: Mapping[str, Sequence[Ending]]) 
 
 def forecast_table(outlook: Outlook, by_upgrade: Mapping[str, Sequence[Ending]]) -> Table[Forecast]:
     rows, notes = [], outlook.notes
-    for upgrade, party, start, end, roll_in_cents in shown_endings(outlook, by_upgrade):
+    for upgrade, party, start, end, roll_in_cents, _ in shown_endings(outlook, by_upgrade):
         unpaid_cents = roll_in_cents if start.rolled_in else 0
         row = Forecast(
             upgrade=upgrade.name,
@@ -159,12 +170,13 @@ def forecast_roll_in(
     outlook: Outlook, *, on: Annotated[dt.date, "The day of the roll-in."]
 ) -> Table[RollInForecast]:
     """Estimate what the owner would pay if an upgrade were rolled into general rates on a day."""
-    day, names = on.toordinal(), outlook.upgrades
+    day = on.toordinal()
     if outlook.start >= day:
         if outlook.asked.as_of is not None:
             remedy = Message("Check {} and {}.", Option("on"), Option("as-of"))
             raise LedgerError(f"A roll-in on {on} is not after {outlook.start_date}. " + remedy)
         outlook = Outlook(outlook.log, replace(outlook.asked, as_of=date_of(day - 1)))
+    names = outlook.upgrades
     if outlook.party is not None and names:
         # The note below names upgrades, and `select` may give some that are not the party's.
         names = sorted(
@@ -190,7 +202,7 @@ def forecast_roll_in(
             dollars(end.written_off),
         )
         for endings in outlook.run(run_to_the_end, open_, roll_in=day).values()
-        for upgrade, party, _, end, _ in endings
+        for upgrade, party, _, end, *_ in endings
         if outlook.shows(party)
     )
     notes = [f"Left out: {' '.join(left_out)}"] if left_out else []

@@ -31,7 +31,7 @@ def explain_value(
 
 
 def _steps(account: AccountCash, discount: Discount, start: int) -> Iterator[Step]:
-    (_, _, _, end, _), sums = account
+    ending, sums = account
     yearly = []
     for year, (*own,) in groupby(sums, lambda cash: date_of(cash.day).year):
         yearly.append(usd(sum(cash.net for cash in own)))
@@ -45,9 +45,11 @@ def _steps(account: AccountCash, discount: Discount, start: int) -> Iterator[Ste
         "The discounted sums are added before they are rounded, so the years may differ by cents."
     )
     yield Step("Present value", rounded if yearly[1:] else "", usd(discount.present_cents(sums)))
-    back = usd(account.ending.cash_back_cents)
-    working = f"{usd(end.funded)} funded + {usd(end.paid)} of credits paid − {back} of cash back"
-    yield Step("Unrecovered", f"{working}, or else zero", usd(account.ending.unrecovered_cents))
+    working = f"{usd(ending.end.funded)} funded + {usd(ending.end.paid)} of credits paid"
+    if cents := ending.unstated_cents:
+        working += f" {'+' if cents > 0 else '−'} {usd(abs(cents))} brought forward"
+    working += f" − {usd(ending.cash_back_cents)} of cash back, or else zero"
+    yield Step("Unrecovered", working, usd(ending.unrecovered_cents))
 
 
 def _discounted(cash: Cash, discount: Discount, start: int) -> str:

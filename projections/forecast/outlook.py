@@ -17,8 +17,10 @@ from ledger.core.days import NEVER, Day, date_of, month_of, quarter_span, years_
 from ledger.core.errors import LedgerError, counted, quoted
 from ledger.core.money import dollars
 from ledger.crediting.rules.funding import funding_shares
-from ledger.crediting.rules.model import Upgrade
+from ledger.crediting.rules.model import ADVISED, Upgrade
+from ledger.crediting.rules.repayment import BILL_CREDITS
 from ledger.crediting.rules.settlement import Checkpoint, Settlement
+from ledger.cutover.old_books import starts_later
 from ledger.interest.rules.rates import Rates
 from ledger.store.view import LogView
 from projections.crediting.balances import not_repayable_notes
@@ -38,6 +40,10 @@ Estimate = Annotated[bool, Column(hidden=True)]
 CaseName = Annotated[str, Column(hidden=True, alternatives=True)]
 _LAST_DATE = date_of(NEVER - 1)
 _MOST_NAMED = 5
+_NONE_POSTED = {
+    ADVISED: "No advice is posted on {}, so no credit is expected there.",
+    BILL_CREDITS: "No transmission bill is posted on {}, so it is repaid only when its term ends.",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +82,10 @@ class Outlook:
         except LedgerError as error:
             self._selection = Selection(frozenset(asked.party or ()) or None, frozenset())
             names, self.unknown_name = set(), error
-        self.upgrades = sorted(filter(self._selection.has_upgrade, names))
+        self._too_early = starts_later(log, self.start)
+        self.upgrades = (
+            [] if self._too_early else sorted(filter(self._selection.has_upgrade, names))
+        )
         # The parties that were asked for, and the party if there is just one.
         self.parties, self.party = sorted(self._selection.parties or ()), self._selection.only_party
 
@@ -135,6 +144,8 @@ class Outlook:
 
     @property
     def notes(self) -> list[str]:
+        if self._too_early:
+            return [*self._too_early]
         asked, tried = self.asked, len(self.log.tried())
         paid = "pays overdue credits the next day, and pays each later credit on the day it"
         if asked.lag_days:
@@ -151,8 +162,9 @@ class Outlook:
         trial = [f"It includes {counted(tried, 'event')} tried and not posted."] if tried else []
         going_on = [note for name in self.upgrades for note in self._going_on_notes(name)]
         if (more := len(going_on) - _MOST_NAMED) > 1:
-            going_on[_MOST_NAMED:] = [f"So it is with {more:,} more."]
-        return [assumed, *going_on, *trial, *self._start_notes]
+            going_on[_MOST_NAMED:] = [f"{more:,} more upgrades have such a note."]
+        fraction = assumptions.fraction_notes(asked.rate_percent, "rate-percent")
+        return [*fraction, assumed, *going_on, *trial, *self._start_notes]
 
     def not_repayable_notes(self, name: str) -> Iterator[str]:
         for party in self.parties or (None,):
@@ -169,6 +181,8 @@ class Outlook:
                 f"The {what} on {quoted(name)} go on as in the twelve months to {year.last.label}"
                 f"{self._yearly(upgrade, year)}, until nothing is left to claim{at_most}."
             )
+        elif upgrade.repayment and upgrade.repayment.way in _NONE_POSTED:
+            yield _NONE_POSTED[upgrade.repayment.way].format(quoted(name))
 
     def _yearly(self, upgrade: Upgrade, year: assumptions.LastYear) -> str:
         """A party is not told what was advised to others."""

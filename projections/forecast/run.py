@@ -15,6 +15,7 @@ from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.journal import MonthDue
 from ledger.crediting.rules.model import Payment, Upgrade
 from ledger.crediting.rules.settlement import Settlement
+from projections.forecast.ahead import CashAhead, cash_ahead
 
 # Interest on a late payment falls due in its turn, and is paid late too. This long is enough.
 YEARS_TO_RUN_OFF = 30
@@ -73,6 +74,7 @@ class Run:
         self._unpaid = deque[_FallenDue]()
         # A long-term firm customer's credits count as paid with no cash, so cash is kept apart.
         self._paid_cents = Counter[str]()
+        self._received_ahead, self._paid_ahead = CashAhead(), CashAhead()
 
     def advance(self, through: Day = NEVER - 1) -> None:
         """To the close of a day, or of the day on which the last sum is paid if that is earlier."""
@@ -85,9 +87,8 @@ class Run:
         """Advance, and give what falls due in each month from `first` through `last`."""
         self.advance(first - 1)
         while self._next_stop() < NEVER and self.settlement.day < last:
-            self.settlement.open_journal()
-            self.advance(min(last, years_after(self.settlement.day, 1)))
-            yield from self.settlement.close_journal().months
+            through = min(last, years_after(self.settlement.day, 1))
+            yield from self.settlement.due_through(through, self.advance)
 
     def _next_stop(self) -> Day:
         pay_day = self._unpaid[0].pay_day if self._unpaid else NEVER
@@ -102,6 +103,7 @@ class Run:
         self._day = day
         if day == self.start:
             self.at_start = self.settlement.totals()
+            self._received_ahead, self._paid_ahead = cash_ahead(self.upgrade, day, self.at_start)
         if day == self._due_day:
             self._unpaid.append(self._fallen_due())
             self._due_day = self._next_due_day()
@@ -136,24 +138,29 @@ class Run:
         accounts, paid_cents = self.settlement.accounts.items(), self._paid_cents
         return _FallenDue(
             max(self.start + 1, self._day + self._lag_days),
-            {party: one.due for party, one in accounts if one.due > one.received},
+            {
+                party: one.due
+                for party, one in accounts
+                if one.due != one.received or party in self._received_ahead
+            },
             {
                 party: one.billed - one.paid + paid_cents[party]
                 for party, one in accounts
-                if one.billed > one.paid
+                if one.billed != one.paid or party in self._paid_ahead
             },
         )
 
     def _pay(self, due: _FallenDue) -> None:
-        """Cash paid ahead stays where it is, and covers the next credits to fall due."""
         day, accounts = self._day, self.settlement.accounts
         payments: list[Payment] = []
         for party in due.to_party | due.from_party:
-            account = accounts[party]
-            # A negative credit since then has cancelled some of it.
-            receives = max(0, min(due.to_party.get(party, 0), account.due) - account.received)
-            pays = due.from_party.get(party, 0) - self._paid_cents[party]
-            pays = max(0, min(pays, account.billed - account.paid))
+            account, receives, pays = accounts[party], 0, 0
+            if party in due.to_party:
+                then, now = due.to_party[party] - account.received, account.due - account.received
+                receives = self._received_ahead.cents_to_move(party, then, now)
+            if party in due.from_party:
+                then = due.from_party[party] - self._paid_cents[party]
+                pays = self._paid_ahead.cents_to_move(party, then, account.billed - account.paid)
             # A balance does not depend on who is at the other end. A payment needs a payee, so
             # the party pays itself, and what it receives is then made up to the right sum.
             if pays:

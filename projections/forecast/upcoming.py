@@ -14,7 +14,7 @@ from ledger.core.discounting import months_after
 from ledger.core.errors import LedgerError
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Option
-from ledger.crediting.rules.model import LONG_TERM
+from ledger.crediting.rules.model import ADVISED, LONG_TERM
 from ledger.crediting.rules.repayment import BILL_CREDITS
 from projections.forecast.assumptions import BASE
 from projections.forecast.outlook import CaseName, Estimate, Outlook, for_each_case
@@ -24,7 +24,7 @@ from projections.report.table import Column, Table
 from projections.subledger.plans import plans
 
 USUAL_MONTHS, _MOST_MONTHS = 12, 1200
-_ADVISED = "advised"
+_ROUTINE = "instalment", "service_ends"
 _ENDS = {"service_life": "service_life_ends", "abandonment": "abandoned", "roll_in": "written_off"}
 
 
@@ -67,16 +67,20 @@ def source_of(row: Upcoming) -> tuple[str, dict[str, Any]]:
     """The report that works a row's amount out, and its options."""
     if row.upgrade is None:
         return "plans", {"party": row.party}
-    instalments = "forecast credits" if row.detail == _ADVISED else "repayment"
+    instalments = "forecast credits" if row.detail == ADVISED else "repayment"
     report = instalments if row.kind == "instalment" else "forecast"
     return report, {"upgrade": row.upgrade, "party": row.party}
 
 
-def last_day(outlook: Outlook, months: int = USUAL_MONTHS) -> Day:
+def _first_day(outlook: Outlook) -> Day:
     """The months count from today, even if the start falls back for want of a rate."""
+    return outlook.start if outlook.asked.as_of else today()
+
+
+def last_day(outlook: Outlook, months: int = USUAL_MONTHS) -> Day:
     if not 1 <= months <= _MOST_MONTHS:
         raise LedgerError(Message("Give {} from 1 to {}.", Option("months"), f"{_MOST_MONTHS:,}"))
-    first = outlook.start if outlook.asked.as_of else today()
+    first = _first_day(outlook)
     last = months_after(first, months)
     return month_of(last).stop - 1 if month_of(first).stop == first + 1 else last
 
@@ -97,7 +101,7 @@ def upcoming_on(run: Run, last: Day) -> Iterator[Upcoming]:
                 yield row(due.due, "instalment", party, instalment.cents)
         for credit, _, _ in due.stated:
             if credit.is_advice and not credit.is_assumed:
-                yield row(due.due, "instalment", credit.payee, credit.cents, _ADVISED)
+                yield row(due.due, "instalment", credit.payee, credit.cents, ADVISED)
     run.advance(last)
     for party, end in run.settlement.totals().items():
         if start < end.compensated_on <= last:
@@ -118,7 +122,11 @@ def upcoming_table(
     outlook: Outlook, last: Day, on_upgrades: Mapping[str, list[Upcoming]]
 ) -> Table[Upcoming]:
     rows = [row for own in on_upgrades.values() for row in own if outlook.shows(row.party)]
-    rows += (*_plan_instalments(outlook, last), *_missing_rate(outlook, last))
+    rows += _plan_instalments(outlook, last)
+    # An ending since the start stays, because no other report has it until its rate is posted.
+    first = date_of(_first_day(outlook))
+    rows = [row for row in rows if row.date >= first or row.kind not in _ROUTINE]
+    rows += _missing_rate(outlook, last)
     rows.sort(key=lambda row: (row.date, row.kind, row.upgrade or "", row.party or ""))
     title = f"Estimate: what is coming after {outlook.start_date}, through {date_of(last)}"
     return Table(Upcoming, rows, title, notes=outlook.notes)

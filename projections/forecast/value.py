@@ -11,12 +11,20 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import cache
 from typing import Annotated, Literal, NamedTuple
 
 from ledger.core.days import Day, date_of
 from ledger.core.money import dollars
-from projections.forecast.assumptions import BASE, check_percent
-from projections.forecast.endings import UNPAID_ROLL_IN, Ending, run_to_the_end, shown_endings
+from ledger.events.fields import Kind
+from projections.forecast.assumptions import BASE, check_percent, fraction_notes
+from projections.forecast.endings import (
+    UNPAID_ROLL_IN,
+    Ending,
+    IfAny,
+    run_to_the_end,
+    shown_endings,
+)
 from projections.forecast.outlook import (
     CaseName,
     Estimate,
@@ -28,8 +36,9 @@ from projections.forecast.outlook import (
 from projections.forecast.run import Cash, Run
 from projections.report.table import Column, Dollars, Table
 
-DiscountPercent = Annotated[Decimal, "Discount at this annual rate, such as 8 for 8%."]
-_IfAny = Annotated[Decimal, Column(total=True, optional=True)]
+DiscountPercent = Annotated[
+    Decimal, Kind("percent"), "Discount at this annual rate, such as 8 for 8%."
+]
 # A fractional power cannot be exact. This many digits are far more than any cent needs.
 _DIGITS = Context(prec=34, rounding=ROUND_HALF_UP)
 
@@ -73,7 +82,7 @@ class PeriodCash(NamedTuple):
     party: str
     period: str
     receives: Dollars
-    pays: _IfAny
+    pays: IfAny
     roll_in: Annotated[Decimal, Column("Roll-in", total=True, optional=True)]
     cash: Dollars
     estimate: Estimate = True
@@ -129,7 +138,7 @@ class Valuation(NamedTuple):
 
 def cash_to_come(outlook: Outlook) -> Iterator[AccountCash]:
     def finish(run: Run) -> tuple[list[Ending], dict[str, list[Cash]]]:
-        run.keeps_cash_of = outlook.shows
+        run.keeps_cash_of = cache(outlook.shows)
         return run_to_the_end(run), dict(run.cash)
 
     runs = outlook.run(finish)
@@ -147,7 +156,8 @@ def value_cases(base: Outlook, *, discount_percent: DiscountPercent) -> Valuatio
     for name, outlook in base.cases.items():
         accounts = list(cash_to_come(outlook))
         rows = (_value(account, discount) for account in accounts)
-        tables[name] = Table(Value, rows, title, notes=_notes(outlook, accounts))
+        notes = [*fraction_notes(discount_percent, "discount-percent"), *_notes(outlook, accounts)]
+        tables[name] = Table(Value, rows, title, notes=notes + _unstated_notes(accounts))
         sums += (account.sums for account in accounts)
     whose = ", ".join(base.parties) or "Every party"
     whose += f", on the upgrades of {base.asked.owner}" if base.asked.owner else ""
@@ -215,6 +225,18 @@ def _notes(outlook: Outlook, accounts: list[AccountCash]) -> list[str]:
         notes.append(UNPAID_ROLL_IN)
     if cents := sum(max(0, ending.end.funded - ending.start.funded) for ending in endings):
         notes.append(f"The cash is not net of {dollars(cents):,} that is still to be funded.")
+    if cents := sum(max(0, ending.start.funded - ending.end.funded) for ending in endings):
+        notes.append(
+            f"The cash leaves out {dollars(cents):,} that is still to be refunded or sold."
+        )
     for name in dict.fromkeys(ending.upgrade.name for ending in endings):
         notes += outlook.not_repayable_notes(name)
     return notes
+
+
+def _unstated_notes(accounts: list[AccountCash]) -> list[str]:
+    note = (
+        "Where the old books gave no cash to date, what is unrecovered starts from the balance "
+        "brought forward, which may hold interest."
+    )
+    return [note] if any(account.ending.unstated_cents for account in accounts) else []

@@ -1,6 +1,7 @@
 """What is coming, and what is said when an account ends. Every event is invented."""
 
 import pytest
+from freezegun import freeze_time
 
 from commands.output.documents.invoice import invoice_document
 from projections.audit.verification import passed
@@ -58,6 +59,21 @@ def test_a_roll_in_a_plan_an_advice_and_the_first_missing_rate_are_listed(ledger
         ("2026-06-01", "roll_in", "U1", "PS1", 960_000),
         ("2026-06-01", "written_off", "U1", "A", 40_000),
         ("2026-10-01", "missing_rate", None, None, None),
+    ]
+
+
+def test_instalments_are_not_coming_once_their_day_has_passed(ledger):
+    """The start falls back to 2026-09-30, the last day that has a rate."""
+    ledger.post([advance(date="2025-12-31", in_service="2026-01-01")])
+    ledger.post([funded(date="2025-10-15", in_service="2025-10-15", service_life_years=1)])
+    # Loaded first, so that no module keeps freezegun's date class.
+    assert len(ledger.report("upcoming", as_of="2026-09-30", months=6)) == 4
+    with freeze_time("2027-01-04"):
+        rows = listed(ledger.report("upcoming", months=3))
+    assert [row[:2] for row in rows] == [
+        ("2026-10-01", "missing_rate"),
+        ("2026-10-15", "service_life_ends"),
+        ("2027-03-31", "instalment"),
     ]
 
 

@@ -192,7 +192,7 @@ def test_cases_are_not_added_together_and_may_bring_in_a_party(ledger, cli):
         ({"case": {"Base": [roll_in("2008-01-01")]}}, "a name of its own"),
         ({"case": "x=/etc/hostname"}, "is no case"),
         ({"case": "roll in U1 on 2008-13-01"}, "2008-13-01"),
-        ({"case": "roll in U9 on 2008-01-01"}, "would refuse that roll-in"),
+        ({"case": "roll in U9 on 2008-01-01"}, "no upgrade 'U9'"),
         ({"case": {"same": [network("A", 50)]}}, "no event that is not posted already"),
         ({"lag_days": 366}, "more than 365"),
         ({"lag_days": -1}, "not a whole number"),
@@ -262,3 +262,55 @@ def test_the_changes_of_a_case_have_the_partys_own_cost(ledger, cli):
     case = "--case", "own request 10 MW on U1 from 2007-01-01 to 2007-12-31"
     rows = cli.rows("forecast", "changes", *case, "--party", "A", "--as-of", "2006-12-31")
     assert [(row["payee"], row["first_year_cost"]) for row in rows] == [("PS1", "120000.00")]
+
+
+@pytest.mark.parametrize(
+    ("balance", "to_date", "unrecovered"),
+    [
+        (50_000, {}, 0),
+        (800_000, {}, 200_000),
+        (800_000, {"interest_earned": 100_000}, 100_000),
+        (800_000, {"credits_received": 300_000}, 100_000),
+    ],
+)
+def test_the_cash_before_a_cut_over_is_not_unrecovered(ledger, balance, to_date, unrecovered):
+    stated = {"date": "2007-12-31", "upgrade": "U1", "party": "PS1", "balance": balance, **to_date}
+    opening = {"type": "BalanceBroughtForward", **stated}
+    ledger.post([funded(service_life_years=2), *PLAIN[1:], opening])
+    (row,) = rows = value(ledger, as_of="2007-12-31")
+    assert (row.cash, row.unrecovered) == (min(balance, 600_000), unrecovered)
+    assert ("old books" in str(rows.notes)) == ("credits_received" not in to_date)
+    earlier = value(ledger, as_of="2007-06-30")
+    assert (earlier, "The ledger starts later" in earlier.notes[0]) == ([], True)
+    assert ledger.report("forecast roll-in", on="2007-07-01") == []
+
+
+def test_a_rate_may_have_its_sign_and_a_fraction_is_pointed_out(ledger):
+    ledger.post(PLAIN)
+    assert value(ledger, percent="8%", rate_percent="7 %", **EVE) == value(ledger, **EVE)
+    told = value(ledger, percent="0.08", rate_percent="0.07", **EVE).notes
+    assert "For 8%, write --discount-percent 8." in told[0]
+    assert "For 7%, write --rate-percent 7." in told[1]
+
+
+@pytest.mark.parametrize(
+    ("events", "told"),
+    [
+        ([advance("advised")], "No advice is posted on 'G1'"),
+        ([advance("bill_credits")], "No transmission bill is posted on 'G1'"),
+        ([advance(), advance(date="2021-05-01", amount=-900)], "leaves out 900.00 that is still"),
+    ],
+)
+def test_the_value_says_what_it_leaves_out(ledger, events, told):
+    ledger.post(events)
+    assert told in " ".join(value(ledger, "Gen", as_of="2021-01-31").notes)
+
+
+@pytest.mark.parametrize(
+    ("posted", "told"),
+    [([], "'U1' ends on 2047-01-01"), ([roll_in("2009-01-01")], "already rolled in on 2009-01-01")],
+)
+def test_a_party_is_told_why_its_roll_in_will_not_do(ledger, posted, told):
+    ledger.post([*PLAIN, *posted])
+    with pytest.raises(LedgerError, match=told):
+        value(ledger, case="roll in U1 on 2050-01-01", **EVE)

@@ -50,6 +50,7 @@ _KINDS: dict[str, Schema] = {
     "quarter": {"type": "string", "pattern": r"^\d{4}[ -]?[Qq][1-4]$"},
     "count": {"type": "integer", "minimum": 0},
     "number": _TEXT_OR_NUMBER,
+    "percent": _TEXT_OR_NUMBER,
     "money": _TEXT_OR_NUMBER,
     "flag": {"type": "boolean"},
     "file": {"type": "string", "contentMediaType": "application/octet-stream"},

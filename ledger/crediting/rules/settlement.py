@@ -128,10 +128,13 @@ class Settlement:
             for party, totals in self.totals().items()
         }
 
-    def due_through(self, day: Day) -> list[MonthDue]:
-        """Advance, and give what fell due, without the rest of a journal or rule 7's `limits`."""
+    def due_through(self, day: Day, advance: Callable[[Day], None] | None = None) -> list[MonthDue]:
+        """Advance, and give what fell due, without the rest of a journal or rule 7's `limits`.
+
+        A forecast gives its own way to `advance`, which pays the credits as it goes.
+        """
         months = self._months = list[MonthDue]()
-        self.advance(day)
+        (advance or self.advance)(day)
         self._months = None
         return months
 
