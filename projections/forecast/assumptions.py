@@ -147,6 +147,25 @@ def going_on(upgrade: Upgrade, start: Day) -> Upgrade:
     return upgrade._replace(repayment=terms)
 
 
+def advised_after_roll_in(upgrade: Upgrade, start: Day) -> list[StatedCredit]:
+    """The rest of a schedule that was typed in ahead. The roll-in repays that money instead."""
+    first = max(start + 1, month_of(upgrade.ends).stop) if upgrade.rolled_in else NEVER
+    return [one for one in upgrade.stated if one.is_advice and one.day >= first]
+
+
+def cut_at_roll_in(upgrade: Upgrade, start: Day) -> Upgrade:
+    """The advice for the roll-in's own month falls due with it, and none does later."""
+    if not upgrade.rolled_in:
+        return upgrade
+    dropped, month = set(advised_after_roll_in(upgrade, start)), month_of(upgrade.ends)
+    kept = (
+        one._replace(day=upgrade.ends) if one.is_advice and month_of(one.day) == month else one
+        for one in upgrade.stated
+        if one not in dropped
+    )
+    return upgrade._replace(stated=tuple(kept))
+
+
 def _advised_again(upgrade: Upgrade, year: LastYear, start: Day) -> Iterator[StatedCredit]:
     """Whoever buys a payee's rights after its last advice gets the later ones."""
     by_parties: dict[StatedCredit, list[tuple[Day, int]]] = defaultdict(list)

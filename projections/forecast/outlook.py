@@ -121,7 +121,7 @@ class Outlook:
 
         def branch(real: Settlement) -> Result:
             upgrade = real.upgrade._replace(ends=min(real.upgrade.ends, roll_in))
-            upgrade = assumptions.going_on(upgrade, start)
+            upgrade = assumptions.cut_at_roll_in(assumptions.going_on(upgrade, start), start)
             inputs = real.inputs._replace(
                 upgrade=upgrade,
                 upgrades={**real.inputs.upgrades, upgrade.name: upgrade},
@@ -172,16 +172,20 @@ class Outlook:
 
     def _going_on_notes(self, name: str) -> Iterator[str]:
         upgrade = self.market.upgrades[name]
-        if upgrade.end_date <= self.start or not self._is_funder(upgrade):
+        if upgrade.repayment is None or not self._is_funder(upgrade):
             return
-        if year := assumptions.posted_monthly(upgrade):
+        if assumptions.advised_after_roll_in(upgrade, self.start):
+            yield f"The advices on {quoted(name)} for months after its roll-in are left out."
+        elif upgrade.end_date <= self.start:
+            return
+        elif year := assumptions.posted_monthly(upgrade):
             what = "transmission bills" if upgrade.is_advance else "advised credits"
             at_most = f", or for {MOST_YEARS_OF_ADVICE} years" if upgrade.end_date == NEVER else ""
             yield (
                 f"The {what} on {quoted(name)} go on as in the twelve months to {year.last.label}"
                 f"{self._yearly(upgrade, year)}, until nothing is left to claim{at_most}."
             )
-        elif upgrade.repayment and upgrade.repayment.way in _NONE_POSTED:
+        elif upgrade.repayment.way in _NONE_POSTED:
             yield _NONE_POSTED[upgrade.repayment.way].format(quoted(name))
 
     def _yearly(self, upgrade: Upgrade, year: assumptions.LastYear) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from gridledger import LedgerError
+from gridledger import LedgerError, Refused
 from ledger.core.days import date_of, month_named, months
 from tests.invoicing.inputs import received
 from tests.support.cli import require_tool
@@ -22,6 +22,7 @@ from tests.support.events import (
     paid,
     point_to_point,
     rates,
+    reversal,
     roll_in,
     write_jsonl,
 )
@@ -314,3 +315,21 @@ def test_a_party_is_told_why_its_roll_in_will_not_do(ledger, posted, told):
     ledger.post([*PLAIN, *posted])
     with pytest.raises(LedgerError, match=told):
         value(ledger, case="roll in U1 on 2050-01-01", **EVE)
+
+
+def test_a_roll_in_ends_a_schedule_that_was_typed_in_ahead(ledger):
+    schedule = [advised(200_000, f"{year}-12", id=f"A{year}") for year in range(2021, 2026)]
+    ledger.post([advance("advised"), *schedule, *rates("0", 2020, 2021, 2022)])
+    asked, early = {"as_of": "2021-06-30"}, roll_in("2022-12-10", "G1")
+    case = {"x": "roll in G1 on 2022-12-10"}
+    rows = ledger.report("forecast cash", case=case, every="day", **asked)
+    tried = [(row.period, row.receives, row.roll_in) for row in rows if row.case == "x"]
+    assert tried == [("2021-12-31", 200_000, 0), ("2022-12-10", 200_000, 600_000)]
+    assert "after its roll-in are left out" in str(rows.notes)
+    assert ledger.report("forecast roll-in", on="2022-12-10", **asked)[0].rolled_in == 600_000
+
+    with pytest.raises(Refused, match="advised for later months, from 2023-12"):
+        ledger.post([early])
+    ledger.post([early, *(reversal(one["id"]) for one in schedule[2:])])
+    (row,) = ledger.balances("2026-01-01")
+    assert (row.receivable, row.rolled_in) == (400_000, 600_000)

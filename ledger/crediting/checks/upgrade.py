@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from operator import attrgetter
 
-from ledger.core.days import date_of, years_after
+from ledger.core.days import date_of, month_of, years_after
+from ledger.core.doubts import DoubtKind
 from ledger.core.errors import quoted
 from ledger.core.money import dollars, total, trimmed
 from ledger.core.wording import Message, Run, Term, joined
@@ -123,6 +124,12 @@ def _within_its_life(
             yield Objection(entry, "date", problem, "Check the date, or remove the roll-in.")
         elif entry.day == upgrade.life_ends and not upgrade.is_advance:
             batch.warn(entry, "The service life ends that same day, so the owner pays nothing.")
+        elif later := [one.day for one in upgrade.stated if one.is_advice and one.day > entry.day]:
+            cause = (
+                f"Credits are advised for later months, from {month_of(min(later)).label}. Unless "
+                "those advices are reversed, they fall due on top of what the owner pays."
+            )
+            batch.doubt(entry, DoubtKind.DATE, "date", cause)
     for entry in state.entries:
         if entry.day > upgrade.abandoned and upgrade.cause in ("abandonment", "repayment"):
             yield from _only_a_refund(entry, upgrade)
