@@ -14,11 +14,8 @@ from typing import Annotated, Any, TypeVar
 
 from ledger.core.caching import cached_property
 from ledger.core.days import NEVER, Day, date_of, month_of, quarter_span, years_after
-from ledger.core.errors import LedgerError, counted, quoted
-from ledger.core.money import dollars
+from ledger.core.errors import LedgerError, counted
 from ledger.crediting.rules.funding import funding_shares
-from ledger.crediting.rules.model import ADVISED, Upgrade
-from ledger.crediting.rules.repayment import BILL_CREDITS
 from ledger.crediting.rules.settlement import Checkpoint, Settlement
 from ledger.cutover.old_books import starts_later
 from ledger.interest.rules.rates import Rates
@@ -26,7 +23,13 @@ from ledger.store.view import LogView
 from projections.crediting.balances import not_repayable_notes
 from projections.crediting.selection import OnlyOwner, OnlyParties, Selection
 from projections.forecast import assumptions
-from projections.forecast.assumptions import BASE, MOST_YEARS_OF_ADVICE, Assumptions
+from projections.forecast.assumptions import BASE, Assumptions
+from projections.forecast.repeating import (
+    MOST_YEARS_OF_ADVICE,
+    going_on,
+    going_on_note,
+    short_term_again,
+)
 from projections.forecast.run import YEARS_TO_RUN_OFF, Run, last_posted_day
 from projections.report.options import OnlyUpgrade, report_day
 from projections.report.table import Column, Table
@@ -40,10 +43,6 @@ Estimate = Annotated[bool, Column(hidden=True)]
 CaseName = Annotated[str, Column(hidden=True, alternatives=True)]
 _LAST_DATE = date_of(NEVER - 1)
 _MOST_NAMED = 5
-_NONE_POSTED = {
-    ADVISED: "No advice is posted on {}, so no credit is expected there.",
-    BILL_CREDITS: "No transmission bill is posted on {}, so it is repaid only when its term ends.",
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,8 +119,7 @@ class Outlook:
         start, asked = self.start, self.asked
 
         def branch(real: Settlement) -> Result:
-            upgrade = real.upgrade._replace(ends=min(real.upgrade.ends, roll_in))
-            upgrade = assumptions.cut_at_roll_in(assumptions.going_on(upgrade, start), start)
+            upgrade = going_on(real.upgrade._replace(ends=min(real.upgrade.ends, roll_in)), start)
             inputs = real.inputs._replace(
                 upgrade=upgrade,
                 upgrades={**real.inputs.upgrades, upgrade.name: upgrade},
@@ -129,7 +127,7 @@ class Outlook:
                 through=last,
             )
             if asked.repeat_last_year:
-                again = assumptions.short_term_again(inputs, start)
+                again = short_term_again(inputs, start)
                 inputs = inputs._replace(services=[*inputs.services, *again])
             settlement = Settlement(inputs, Checkpoint(real.day, real.totals()))
             return finish(Run(settlement, start, asked.lag_days))
@@ -160,42 +158,23 @@ class Outlook:
             f"{again if asked.repeat_last_year else ''}No other new service is assumed."
         )
         trial = [f"It includes {counted(tried, 'event')} tried and not posted."] if tried else []
-        going_on = [note for name in self.upgrades for note in self._going_on_notes(name)]
-        if (more := len(going_on) - _MOST_NAMED) > 1:
-            going_on[_MOST_NAMED:] = [f"{more:,} more upgrades have such a note."]
         fraction = assumptions.fraction_notes(asked.rate_percent, "rate-percent")
-        return [*fraction, assumed, *going_on, *trial, *self._start_notes]
+        return [*fraction, assumed, *self._going_on_notes(), *trial, *self._start_notes]
 
     def not_repayable_notes(self, name: str) -> Iterator[str]:
         for party in self.parties or (None,):
             yield from not_repayable_notes(self.market.upgrades[name], party)
 
-    def _going_on_notes(self, name: str) -> Iterator[str]:
-        upgrade = self.market.upgrades[name]
-        if upgrade.repayment is None or not self._is_funder(upgrade):
-            return
-        if assumptions.advised_after_roll_in(upgrade, self.start):
-            yield f"The advices on {quoted(name)} for months after its roll-in are left out."
-        elif upgrade.end_date <= self.start:
-            return
-        elif year := assumptions.posted_monthly(upgrade):
-            what = "transmission bills" if upgrade.is_advance else "advised credits"
-            at_most = f", or for {MOST_YEARS_OF_ADVICE} years" if upgrade.end_date == NEVER else ""
-            yield (
-                f"The {what} on {quoted(name)} go on as in the twelve months to {year.last.label}"
-                f"{self._yearly(upgrade, year)}, until nothing is left to claim{at_most}."
-            )
-        elif upgrade.repayment.way in _NONE_POSTED:
-            yield _NONE_POSTED[upgrade.repayment.way].format(quoted(name))
-
-    def _yearly(self, upgrade: Upgrade, year: assumptions.LastYear) -> str:
-        """A party is not told what was advised to others."""
-        if all(self.shows(one.payee) for one in upgrade.stated):
-            return f", at {dollars(year.cents.total()):,} a year"
-        return ""
-
-    def _is_funder(self, upgrade: Upgrade) -> bool:
-        return self.shows(*funding_shares(upgrade, NEVER - 1, NEVER - 1))
+    def _going_on_notes(self) -> list[str]:
+        notes = [
+            note
+            for upgrade in map(self.market.upgrades.__getitem__, self.upgrades)
+            if (note := going_on_note(upgrade, self.start, self.shows))
+            and self.shows(*funding_shares(upgrade, NEVER - 1, NEVER - 1))
+        ]
+        if (more := len(notes) - _MOST_NAMED) > 1:
+            notes[_MOST_NAMED:] = [f"{more:,} more upgrades have such a note."]
+        return notes
 
 
 def forecasting(work: Callable[..., Result]) -> Callable[..., Result]:

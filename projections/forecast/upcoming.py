@@ -23,7 +23,7 @@ from projections.report.options import today
 from projections.report.table import Column, Table
 from projections.subledger.plans import plans
 
-USUAL_MONTHS, _MOST_MONTHS = 12, 1200
+_USUAL_MONTHS, _MOST_MONTHS = 12, 1200
 _ROUTINE = "instalment", "service_ends"
 _ENDS = {"service_life": "service_life_ends", "abandonment": "abandoned", "roll_in": "written_off"}
 
@@ -77,7 +77,7 @@ def _first_day(outlook: Outlook) -> Day:
     return outlook.start if outlook.asked.as_of else today()
 
 
-def last_day(outlook: Outlook, months: int = USUAL_MONTHS) -> Day:
+def last_day(outlook: Outlook, months: int = _USUAL_MONTHS) -> Day:
     if not 1 <= months <= _MOST_MONTHS:
         raise LedgerError(Message("Give {} from 1 to {}.", Option("months"), f"{_MOST_MONTHS:,}"))
     first = _first_day(outlook)
