@@ -57,6 +57,7 @@ class Run:
 
     def __init__(self, settlement: Settlement, start: Day, lag_days: int) -> None:
         self.settlement, self.upgrade = settlement, settlement.upgrade
+        settlement.keeps_checkpoints = False
         self.start, self._lag_days = start, lag_days
         self.at_start: dict[str, Totals] = {}
         self.keeps_cash_of: Callable[[str], bool] = lambda party: False

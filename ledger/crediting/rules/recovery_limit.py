@@ -84,12 +84,13 @@ def fix_network_lines(
         by_rank.setdefault(rank.get(payee, ALWAYS), []).append(payee)
     fixed: Lines = {}
     for _, payees in sorted(by_rank.items()):
-        rooms = [account_of(payee).room() for payee in payees]
+        accounts = [*map(account_of, payees)]
+        rooms = [*map(Account.room, accounts)]
         if limits is not None:
-            for payee, room in zip(payees, rooms, strict=True):
-                limits[payee] = Limit(account_of(payee).totals(), room)
+            for payee, account, room in zip(payees, accounts, rooms, strict=True):
+                limits[payee] = Limit(account.totals(), room)
         sums = many if len(payees) > _MANY_PAYEES else None
-        for payee, room in zip(payees, rooms, strict=True):
+        for payee, account, room in zip(payees, accounts, rooms, strict=True):
             if not room:
                 continue
             owed = lines[payee]
@@ -97,7 +98,7 @@ def fix_network_lines(
             if owed_cents > room:
                 owed, owed_cents = split(room, owed), room
             fixed[payee] = owed
-            account_of(payee).due += owed_cents
+            account.due += owed_cents
             if sums is None:
                 for payer, cents in owed.items():
                     account_of(payer).billed += cents

@@ -77,6 +77,8 @@ class Settlement:
         opening = start.accounts if start else {}
         self.accounts = {party: Account(self.day, totals) for party, totals in opening.items()}
         self.checkpoints: list[Checkpoint] = []
+        # A forecast turns this off, since nothing ever starts from its estimates.
+        self.keeps_checkpoints = True
         self._journal: Journal | None = None
         self._months: list[MonthDue] | None = None
         self._interest_shown: dict[str, int] = {}
@@ -240,7 +242,7 @@ class Settlement:
                 account.compound()
         if day == upgrade.ends:
             self._end()
-        if closes_quarter:
+        if closes_quarter and self.keeps_checkpoints:
             self.checkpoints.append(Checkpoint(day, self.totals()))
 
     def _book_funding(self, day: Day) -> None:
