@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_of
 from ledger.core.money import to_cents
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.crediting.rules.settlement import Settlement
 from ledger.cutover.events import OPENING, UnpaidBroughtForward
 from ledger.store.entry import of_type
@@ -67,6 +68,8 @@ def _last_due(market: Market, upgrades: Sequence[str]) -> Day:
     """No settlement need go further, where the quarter of a payment may have no rate yet."""
     terms = [market.upgrades[name] for name in upgrades]
     days = [*(one.ends for one in terms), *(credit.day for one in terms for credit in one.stated)]
+    if is_own_books(market.log) and any(one.rolled_in for one in terms):
+        return market.day
     return max([month_of(market.day + 1).first - 1, *(day for day in days if day <= market.day)])
 
 

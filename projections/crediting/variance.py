@@ -151,9 +151,12 @@ def _periods(
     for movement in journal.movements:
         if movement.kind == "credit_received":
             receipts[movement.party].append(movement)
+        elif movement.kind == "rolled_in" and settlement.inputs.is_own_books:
+            # All of a roll-in is due on its day, and not each part on the day that it is paid.
+            due[movement.party][movement.day] -= movement.cents
     for payee in sorted(name for name in {*due, *receipts} if only in (None, name)):
         # Cash that came before anything fell due has a row of its own until something does.
-        days = [day for day, cents in due[payee].items() if cents]
+        days = sorted(day for day, cents in due[payee].items() if cents)
         days = days or [receipt.day for receipt in receipts[payee][:1]]
         periods = [Period(day, due[payee][day], []) for day in days]
         for receipt in receipts[payee]:

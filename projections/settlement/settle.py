@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from ledger.core.days import ALWAYS, Day
 from ledger.core.progress import tracked
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.crediting.rules.journal import Journal
 from ledger.crediting.rules.settlement import Checkpoint, Inputs, Settlement
 from projections.settlement import parallel
@@ -51,6 +52,7 @@ def settle(
                 market.day,
                 by_hand,
                 cutover,
+                is_own_books(market.log),
             )
             settlement = Settlement(inputs, starts.get(name))
             settlement.advance(opening)

@@ -6,6 +6,7 @@ from ledger.core.days import ALWAYS, NEVER, Day
 from ledger.core.readings import upgrade_readings
 from ledger.core.streams import Stale, kind_of, made_stale_by, name_of
 from ledger.crediting.events import (
+    OWN_BOOKS,
     PAYMENTS,
     ROUTED,
     SERVICE,
@@ -41,8 +42,8 @@ def touched(market: Market, changes: Iterable[Change], since: int | None = None)
     # An upgrade's terms hold from the start, whichever of its events gives them.
     from_the_start = {UpgradeFunded.type_name, REVERSAL}
     changes = list(changes)
-    if any(OPENING.holds(stream) for stream, _, _ in changes):
-        # One row can make or unmake the cut-over, which every upgrade starts from.
+    if any(kind_of(stream) in (OPENING, OWN_BOOKS) for stream, _, _ in changes):
+        # One row can make or unmake a cut-over or own books, which bear on every upgrade.
         return dict(_everywhere(market, ALWAYS))
     first_days: dict[str, Day] = {}
     for stream, type_name, day in changes:

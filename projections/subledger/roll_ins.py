@@ -1,11 +1,18 @@
-"""Roll-in payments that are invoiced and not yet paid. They bear no interest."""
+"""Roll-in payments that are invoiced and not yet paid. They bear no interest.
+
+A sponsor's own books have no invoices. There a roll-in is owed from its day, and each receipt for
+it comes off the account's `rolled_in`.
+"""
 
 from collections.abc import Collection
 
-from ledger.core.days import ALWAYS, Day
+from ledger.core.days import ALWAYS, Day, date_of, month_of
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.cutover.old_books import cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, charge_name
+from projections.crediting.balances import accounts
+from projections.settlement.inputs import Market
 from projections.subledger.charges import ROLL_IN, issues_with_roll_ins
 from projections.subledger.lines import fold_charges
 from projections.subledger.window import Scope, Window
@@ -15,6 +22,8 @@ def roll_in_lines(
     log: LogView, day: Day, upgrades: Collection[str], party: str | None
 ) -> dict[Flow, OpenLines]:
     """By upgrade, payer and funder. Few closes have any, so it needs no snapshot."""
+    if is_own_books(log):
+        return _in_own_books(Market(log, date_of(day), needs_rate=False), upgrades, party)
     issues = issues_with_roll_ins(log, day)
     if not (issues or ALWAYS <= cutover_day(log) <= day):
         return {}
@@ -33,3 +42,15 @@ def roll_in_lines(
         else:
             flows[flow._replace(item=names[flow.item])] = lines
     return flows
+
+
+def _in_own_books(
+    market: Market, upgrades: Collection[str], party: str | None
+) -> dict[Flow, OpenLines]:
+    terms = (one for name, one in market.upgrades.items() if name in upgrades)
+    past = [one.name for one in terms if one.rolled_in and one.ends <= market.day]
+    return {
+        Flow(one.name, PROVIDER, funder): OpenLines({month_of(one.ends).label: totals.rolled_in})
+        for one, funder, totals in accounts(market, past, party)
+        if totals.rolled_in
+    }

@@ -9,7 +9,7 @@ import pytest
 
 from gridledger import LedgerError
 from ledger.core.errors import Refused
-from tests.support.events import CASES, ROOT, advance, advised, paid, rates, reversal
+from tests.support.events import CASES, ROOT, advance, advised, paid, rates, reversal, roll_in
 
 OWN_BOOKS = {"type": "OwnBooksOpened"}
 SAMPLE = ROOT / "docs/samples/own-books.xlsx"
@@ -193,3 +193,58 @@ def test_a_providers_ledger_cannot_become_own_books(market):
     market.close_month("2007-01")
     with pytest.raises(LedgerError, match="it has invoiced 2007-01"):
         market.post([OWN_BOOKS])
+
+
+def test_an_advance_with_no_terms_is_told_of_repayment(ledger):
+    with pytest.raises(Refused, match="If its owner repays it, give repayment instead"):
+        ledger.post([advance(None)])
+
+
+@pytest.fixture
+def rolled_in(advices):
+    """2,000 of credits are unpaid, and the other 998,000 is rolled in."""
+    advices.post([roll_in("2021-04-15", "G1")])
+    return advices
+
+
+def owed(ledger, day):
+    """Balance, unpaid credits and unpaid roll-in. Every report must agree on them."""
+    (row,) = ledger.balances(as_of=day)
+    aged = ledger.report("aging", as_of=day)
+    assert sum(one.unpaid for one in aged) == row.receivable
+    assert sum(one.roll_in_unpaid for one in aged) == row.roll_in_unpaid
+    still_owed = row.receivable + row.roll_in_unpaid
+    assert variance(ledger, day)[-1][-1] == -still_owed
+    value = ledger.report("forecast value", discount_percent=0, as_of=day)
+    assert sum(one.cash for one in value) == max(0, still_owed)
+    assert {check.result for check in ledger.verify()} == {"ok"}
+    return row.balance, row.receivable, row.roll_in_unpaid
+
+
+def test_receipts_pay_the_credits_and_then_the_roll_in(rolled_in):
+    receipts = receipt("1500", "2021-05-10"), receipt("990500", "2021-07-12", payer="North Grid")
+    posted = rolled_in.post(receipts)
+    assert not posted.warnings
+    assert owed(rolled_in, "2021-04-30") == (2000, 2000, 998_000)
+    assert owed(rolled_in, "2021-07-11") == (500, 500, 998_000)
+    assert owed(rolled_in, "2021-07-12") == (0, 0, 8000)
+    assert owed(rolled_in, "2022-01-05") == (0, 0, 8000)
+    assert variance(rolled_in, "2021-12-31")[-1] == ("2021-04-15", 998_000, 992_000, -8000)
+    steps = rolled_in.report("explain credit", upgrade="G1", month="2021-07", payee="Gen")
+    assert (steps[0].result, steps[0].positions) == ("990,000.00", posted.positions[1:])
+    rolled_in.post([reversal(posted.positions[1])])
+    assert owed(rolled_in, "2022-01-05") == (500, 500, 998_000)
+
+
+def test_cash_beyond_the_roll_in_is_overpaid(rolled_in):
+    (warning,) = rolled_in.post([receipt("1000007", "2021-05-10")]).warnings
+    assert "7.00 more than was due" in warning
+    assert rolled_in.balances(as_of="2021-06-30")[0].balance == -7
+
+
+def test_books_that_are_marked_later_do_not_use_their_old_checkpoints(ledger):
+    ended = advance("advised"), roll_in("2021-04-15", "G1"), receipt("600000", "2021-05-10")
+    ledger.post([*ended, *rates("0", 2020, 2021, 2022)])
+    assert ledger.balances(as_of="2022-06-30")[0].balance == -600_000
+    ledger.post([OWN_BOOKS])
+    assert owed(ledger, "2022-06-30") == (0, 0, 400_000)

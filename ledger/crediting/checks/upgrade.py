@@ -84,10 +84,11 @@ def _terms_are_whole(
         needed["rating_mw"] = terms.rating_mw is not None
     if terms.repayment:
         needed = {"in_service": terms.are_whole}
-    all_needed = joined(", ", map(Term, needed))
+    remedy = Message("An upgrade's first UpgradeFunded gives {}.", joined(", ", map(Term, needed)))
+    if event.sponsor is not None and not terms.repayment and not needed["annual_rr"]:
+        remedy += Message(" If its owner repays it, give {} instead.", Term("repayment"))
     for term, is_given in needed.items():
         if not is_given and state.name not in batch.faulty_names:
-            remedy = Message("An upgrade's first UpgradeFunded gives {}.", all_needed)
             problem = Message("{} has no {}.", quoted(state.name), Term(term))
             yield Objection(entry, term, problem, remedy)
 

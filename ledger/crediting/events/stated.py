@@ -9,7 +9,7 @@ from ledger.events import fields as f
 from ledger.events.base import Event
 
 STATED = StreamKind("stated", Stale.CREDITS)
-OWN_BOOKS = StreamKind("own_books", Stale.NOTHING)
+OWN_BOOKS = StreamKind("own_books", Stale.CREDITS)
 
 
 class CreditAdjusted(BetweenParties, name="CreditAdjusted"):

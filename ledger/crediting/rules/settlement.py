@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -63,6 +63,8 @@ class Inputs(NamedTuple):
     # What a payee received through a day, apart from payouts and `pay`. It is seldom needed.
     paid_by_hand: Callable[[str, Day], int]
     opening: Opening | None = None
+    # A sponsor's own books have no invoice for a roll-in, so its cash comes as a credit's does.
+    is_own_books: bool = False
 
 
 class Settlement:
@@ -85,6 +87,11 @@ class Settlement:
         self._stated: dict[Day, list[StatedCredit]] = {}
         for credit in upgrade.stated:
             self._stated.setdefault(credit.day, []).append(credit)
+        self._after_roll_in: dict[Day, list[Payment]] = {}
+        for payment in inputs.payments if inputs.is_own_books and upgrade.rolled_in else ():
+            if payment[0] > upgrade.ends:
+                self._after_roll_in.setdefault(payment[0], []).append(payment)
+                self._stated.setdefault(payment[0], [])
         stops = {upgrade.ends, *self._stated, *(payment.day for payment in upgrade.payments)}
         self._stops = sorted(stops | {assignment.day for assignment in upgrade.assignments})
         self._not_repayable = list(repayment.not_repayable(upgrade))
@@ -221,7 +228,9 @@ class Settlement:
             require_credits_paid(self.inputs.opening, upgrade, day, self._uses)
         self._book_funding(day)
         if day in self._stated:
-            self._note_due(month, stated=[*map(self._state, self._stated[day])])
+            booked = [*map(self._state, self._stated[day]), *self._count_towards_roll_in()]
+            if booked:
+                self._note_due(month, stated=booked)
         if self._due_from <= day == min(month.stop - 1, upgrade.ends):
             if upgrade.is_advance:
                 repaid = repayment.fall_due(upgrade, month, self.accounts, self.inputs.rates)
@@ -266,6 +275,13 @@ class Settlement:
                 unclaimed_cents = self.accounts[party].totals().unclaimed
                 self._restate_write_off(party, unclaimed_cents, credit.position)
         return booked
+
+    def _count_towards_roll_in(self) -> Iterator[stated.Booked]:
+        for day, payee, _, _, position in self._after_roll_in.get(self.day, ()):
+            if cents := ending.receive_roll_in(self.accounts[payee]):
+                owner = self.upgrade.owner
+                self._record(Movement(day, payee, "rolled_in", cents, owner, position))
+                yield stated.book(StatedCredit(day, None, payee, cents, position), self._account)
 
     def _restate_write_off(self, party: str, cents: int, position: int) -> None:
         change = ending.restate_write_off(self._account(party), cents)

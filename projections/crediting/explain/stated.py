@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ledger.core.days import date_of
-from ledger.crediting.events import CreditAdjusted, CreditAdvised
+from ledger.crediting.events import CreditAdjusted, CreditAdvised, CreditPaid
 from ledger.crediting.rules import readings
 from ledger.crediting.rules.stated import Booked
 from ledger.store.view import LogView
@@ -24,6 +24,9 @@ def stated_step(log: LogView, booked: Booked, party: str | None) -> Step:
     """An adjustment's reason is the desk's own, so a `party` is not shown it."""
     credit, told = booked.credit, []
     event = log.entries_at([credit.position])[0].event
+    if isinstance(event, CreditPaid):
+        name, working = f"Roll-in received on {event.date}", "The cash beyond the credits due"
+        return Step(name, working, usd(credit.cents), "Z2 VI", positions=cited([credit.position]))
     if credit.outside_payer:
         told.append(f"Payer: {credit.outside_payer}")
     if isinstance(event, CreditAdvised) and event.reference:
