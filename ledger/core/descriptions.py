@@ -60,7 +60,7 @@ COMMON = {
     "an overpayment.",
     "resource": "This names the designated resource, a generator that serves network load.",
     "revision": "Earlier releases counted restatements here. It changes nothing now.",
-    "roll_in_unpaid": "This much of an owner's payment for a roll-in is invoiced and unpaid.",
+    "roll_in_unpaid": "This much of an owner's payment for a roll-in is owed and unpaid.",
     "rolled_in": "The owner repays this much when the upgrade is rolled into general rates.",
     "service": "This names the transmission service, or the request for it.",
     "study": "This names the aggregate study.",

@@ -6,6 +6,7 @@ The other 2,000,000 is still to come. So is the whole, if March has no invoice y
 
 from collections import Counter
 
+from ledger.crediting.aggregates.stated import is_own_books
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.model import Upgrade
 from ledger.cutover.old_books import cutover_day
@@ -35,9 +36,12 @@ class RollIns:
     def cents_to_come(self, upgrade: Upgrade, funder: str, end: Totals) -> int:
         if not end.rolled_in or roll_in_payer(self._market, upgrade.name) == funder:
             return 0
+        if is_own_books(self._market.log):
+            # What has been received of it has already come off.
+            return end.rolled_in
         cents = self._unpaid[upgrade.name, funder]
         # The old books billed an earlier one, and brought forward what was unpaid of it.
         if upgrade.ends > cutover_day(self._market.log):
             cents += end.rolled_in - self._invoiced[upgrade.name, funder]
-        # Where there is no invoice to pay, the owner's cash is recorded as a credit paid.
+        # An owner's cash that was recorded as a credit paid has come all the same.
         return max(0, cents - max(0, -end.receivable))

@@ -231,7 +231,7 @@ def test_receipts_pay_the_credits_and_then_the_roll_in(rolled_in):
     assert owed(rolled_in, "2022-01-05") == (0, 0, 8000)
     assert variance(rolled_in, "2021-12-31")[-1] == ("2021-04-15", 998_000, 992_000, -8000)
     steps = rolled_in.report("explain credit", upgrade="G1", month="2021-07", payee="Gen")
-    assert (steps[0].result, steps[0].positions) == ("990,000.00", posted.positions[1:])
+    assert (steps[0].result, steps[0].positions) == ("990,000.00", (posted.positions[1],))
     rolled_in.post([reversal(posted.positions[1])])
     assert owed(rolled_in, "2022-01-05") == (500, 500, 998_000)
 
