@@ -6,7 +6,7 @@ bad debt is now 1,000, and whoever bore it has lost only that.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from ledger.core.days import Day, date_of, month_end
 from ledger.core.doubts import Doubt, DoubtKind
@@ -16,7 +16,6 @@ from ledger.core.wording import Message, Run
 from ledger.posting.references import reference_at
 from ledger.store.view import LogView
 from ledger.subledger.cancellations import BAD_DEBT, Cancellation, bad_debts_in
-from ledger.subledger.issued import closed_months
 from ledger.subledger.rules.lines import PROVIDER, Flow, UnpaidLine, charge_name
 from projections.invoicing.own_lines import Addition, OwnLine, added_before, differences_to_bill
 from projections.invoicing.roll_ins import roll_in_charges
@@ -53,23 +52,25 @@ def _charges(log: LogView, debt: Cancellation) -> Iterator[Charge]:
 
 def corrected_bad_debts(log: LogView, day: Day) -> Iterator[Addition]:
     """For invoices of that day. They also undo an earlier one, if its cause has been undone."""
-    changes = _lowered(log, day)
-    changes.subtract(added_before(log, "corrected_bad_debt"))
+    added = added_before(log, "corrected_bad_debt")
+    changes = _lowered(log, day, added)
+    changes.subtract(added)
     for line, cents in changes.items():
         if cents and month_end(line.month) < day:
             told = f"That keeps a bad debt in step with the corrections of {line.month}."
             yield Addition(line, cents, "corrected_bad_debt", told)
 
 
-def _lowered(log: LogView, day: Day) -> Counter[OwnLine]:
+def _lowered(log: LogView, day: Day, added: Container[OwnLine]) -> Counter[OwnLine]:
     """What has come off each line since its bad debts, as far as they go, latest first."""
     lowered = Counter[OwnLine]()
     for debt in reversed(bad_debts_in(log)):
         for line, cents in debt.lines.items():
-            if line.is_charge or line.month not in closed_months(log):
-                continue
             own = OwnLine.of(log, line.month, line.flow)
-            now = own.due(log, differences_to_bill(log, day)[own])
+            difference = differences_to_bill(log, day)[own]
+            if line.is_charge or not (difference or own in added):
+                continue
+            now = own.due(log, difference)
             fall = own.invoiced(log, debt.entry.position) - now - lowered[own]
             part = max(0, min(cents, line.signed(fall)))
             lowered[own] += line.signed(part)

@@ -51,7 +51,7 @@ class OwnLine(NamedTuple):
         return self._billed(log, log.position) + difference - _cancelled(log, log.position)[self]
 
     def _billed(self, log: LogView, position: int) -> int:
-        by_close = _by_close(log, self.flow.item).get(self, {})
+        by_close = _by_close(log, self.flow.item).get(self, Counter[int]())
         return sum(cents for closed_at, cents in by_close.items() if closed_at <= position)
 
 
