@@ -42,7 +42,12 @@ def _day(lines: int, chance: random.Random) -> Iterator[Booked]:
             yield Booked(195, cents, f"INCOMING WIRE FROM {party} FOR TRANSMISSION CREDITS")
 
 
-def _write_reports(folder: Path, lines: int) -> None:
+def register_parties(db: str) -> None:
+    with Ledger(db) as ledger:
+        ledger.post([{"type": "PartyRegistered", "party": party} for party in PARTIES])
+
+
+def write_reports(folder: Path, lines: int) -> None:
     chance, balance, file_total = random.Random(27), 0, 0
     records, rows = ["01,BANK,US,250101,0600,1,,,2/"], ["Date,Description,Amount,Balance"]
     for number in range(DAYS):
@@ -69,7 +74,7 @@ def _write_reports(folder: Path, lines: int) -> None:
 
 
 def _measure(bench: Bench, lines: int) -> None:
-    _write_reports(bench.folder, lines)
+    write_reports(bench.folder, lines)
     works = {
         "import": ("bank", "import", bench.folder / "year.bai2", "--format", "csv"),
         "import again, as CSV": ("bank", "import", bench.folder / "year.csv", "--format", "csv"),
@@ -93,8 +98,7 @@ def main(folder: Path, lines: int, runs: int) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     bench = Bench(folder, runs)
     bench.remove("parties.db")
-    with Ledger(bench.target("parties.db")) as ledger:
-        ledger.post([{"type": "PartyRegistered", "party": party} for party in PARTIES])
+    register_parties(bench.target("parties.db"))
     for size in (lines, 10 * lines):
         _measure(bench, size)
     click.echo(f"| Work | {lines:,} lines | {10 * lines:,} lines | Ratio |\n|---|--:|--:|--:|")

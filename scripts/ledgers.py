@@ -3,6 +3,9 @@
 plain     every event of the invented market, with no month closed
 unbilled  the same, without the payments of its last year
 billed    the unbilled ledger after 239 closes, and a year of receipts and payouts
+cut_over  the billed ledger's balances and unpaid lines, brought forward into a new ledger
+tariffs   no part of the market: the other tariffs' events, in proportion to its scale
+banked    no part of it either: a year of the bank's lines, likewise
 """
 
 import json
@@ -12,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ledger.core.caching import cached_property
-from scripts import billing
+from scripts import bank_benchmark, billing, tariffs
 from scripts.market import LAST_DAY, write_market
 from scripts.timing import Bench
 
@@ -24,14 +27,14 @@ _DRAFT = "making.db"
 class Ledgers:
     """Each property gives a name inside the benchmark's folder. Post only to a `copy`."""
 
-    def __init__(self, bench: Bench, folder: str, scale: float) -> None:
-        self._bench, self._folder, self._scale = bench, folder, scale
+    def __init__(self, bench: Bench, folder: str, scale: float, seed: int = 1) -> None:
+        self._bench, self._folder, self._scale, self._seed = bench, folder, scale, seed
 
     @cached_property
     def files(self) -> list[Path]:
         folder = self._bench.folder / self._folder
         files = [folder / f"{n}.csv" for n in ("studies", "upgrades", "services", "payments")]
-        return files if files[-1].exists() else write_market(folder, self._scale)
+        return files if files[-1].exists() else write_market(folder, self._scale, self._seed)
 
     @cached_property
     def plain(self) -> str:
@@ -64,6 +67,31 @@ class Ledgers:
         return self._kept("late-interest.db", build, warm="accounts")
 
     @cached_property
+    def opening(self) -> str:
+        day = ["--as-of", f"{YEAR}-09-30"]
+        return self._exported("opening.xlsx", lambda: self.billed, "opening", *day)
+
+    @cached_property
+    def cut_over(self) -> str:
+        return self._kept("cut-over.db", lambda: self._run("post", self.opening))
+
+    @cached_property
+    def tariffs(self) -> str:
+        def build() -> None:
+            tariffs.build(self._bench.target(_DRAFT), round(300 * self._scale), self._seed)
+
+        return self._kept("tariffs.db", build)
+
+    @cached_property
+    def banked(self) -> str:
+        def build() -> None:
+            bank_benchmark.register_parties(self._bench.target(_DRAFT))
+            bank_benchmark.write_reports(self._bench.folder, round(50_000 * self._scale))
+            self._run("bank", "import", self._bench.folder / "year.bai2")
+
+        return self._kept("banked.db", build)
+
+    @cached_property
     def journal(self) -> str:
         """That of the plain ledger, which is the shorter, and so the stricter measure."""
         return self._exported("plain.journal", lambda: self.plain, "journal", *AS_OF)
@@ -86,7 +114,7 @@ class Ledgers:
     def old_payments(self, name: str) -> list[dict[str, Any]]:
         """Those on the busiest upgrade until ten years ago, oldest first."""
         only = ["--upgrade", self.busiest_upgrade, "--type", "CreditPaid"]
-        return self._rows(name, "log", *only, "--as-of", f"{YEAR - 10}-12-31")
+        return self.rows(name, "log", *only, "--as-of", f"{YEAR - 10}-12-31")
 
     def copy(self, name: str) -> str:
         self._bench.copy(name, "work.db")
@@ -94,9 +122,9 @@ class Ledgers:
 
     @cached_property
     def _accounts(self) -> list[dict[str, Any]]:
-        return self._rows(self.plain, "balances", *AS_OF)
+        return self.rows(self.plain, "balances", *AS_OF)
 
-    def _rows(self, name: str, *report: str) -> list[dict[str, Any]]:
+    def rows(self, name: str, *report: str) -> list[dict[str, Any]]:
         return list(json.loads(self._bench.run(self._bench.on(name, *report, "--format", "json"))))
 
     def _unbilled(self, year: int) -> str:
