@@ -33,6 +33,7 @@ SLOW_SECONDS = 1.0
 LONG_SECONDS = 2.0
 # Long enough for a page that is reloaded to find its job still running.
 UNWANTED_SECONDS = 1.5
+SPARE_SECONDS = 30.0
 _TICK_SECONDS = 0.1
 _LOW_PRIORITY = 19
 _MOST_WORKER_BYTES = 750 * 2**20
@@ -65,6 +66,7 @@ class _Worker:
         with theirs:
             self.process.start()
         self._watched, self._gives_way = psutil.Process(self.process.pid), False
+        self.idle_since = time.monotonic()
 
     def seconds_used(self) -> float:
         times = self._watched.cpu_times()
@@ -103,6 +105,7 @@ class Workers:
         # The last to work comes last, and is taken first, since it has read the log.
         self.idle: deque[_Worker] = deque()
         self.busy: set[_Worker] = set()
+        self._stopped = threading.Event()
 
     def start(self) -> None:
         """It returns once they have loaded, so that the first requests need not wait for that."""
@@ -112,8 +115,11 @@ class Workers:
                 one.pipe.recv()
         with self._lock:
             self.idle.extend(workers)
+        if workers:
+            threading.Thread(target=self._end_spares, daemon=True).start()
 
     def stop(self) -> None:
+        self._stopped.set()
         with self._lock:
             for one in (*self.idle, *self.busy):
                 one.process.kill()
@@ -173,19 +179,26 @@ class Workers:
             self.busy.add(one := self.idle.pop() if self.idle else _Worker(self._ledger))
             if not self.idle and len(self.busy) < self._most:
                 self.idle.append(_Worker(self._ledger))
-        ended = [one]
+        is_fit = False
         try:
             yield one
-            ended = [] if one.is_fit() else [one]
+            is_fit = one.is_fit()
         finally:
             with self._lock:
                 self.busy.remove(one)
-                if not ended:
+                if is_fit:
+                    one.idle_since = time.monotonic()
                     self.idle.append(one)
-                if len(self.idle) > self.cores + 1:
-                    ended.append(self.idle.popleft())
-            for spare in ended:
-                spare.end()
+            if not is_fit:
+                one.end()
+
+    def _end_spares(self) -> None:
+        """A new worker has to load and to read the log again, so a spare one outlasts a rush."""
+        while not self._stopped.wait(SPARE_SECONDS):
+            with self._lock:
+                unused_since = time.monotonic() - SPARE_SECONDS
+                while len(self.idle) > self.cores + 1 and self.idle[0].idle_since < unused_since:
+                    self.idle.popleft().end()
 
 
 def _cache_of(ledger: Ledger) -> Database:
