@@ -41,17 +41,32 @@ class CheckedBooks(NamedTuple):
     facts: Facts
 
 
-def check_books(log: LogView, walked: Walk, cash_book: CashBook) -> CheckedBooks:
-    """Check as far as the books can be settled."""
+class ReplayedBooks(NamedTuple):
+    """They go through `day` and no further, because of `lack`."""
+
+    settled: dict[str, _Settled]
+    day: Day
+    lack: str
+
+
+def replay_books(log: LogView, walked: Walk) -> ReplayedBooks:
+    """As far as the books can be settled."""
     day = min(max(today(), walked.last_dated), rates_in(log).last_day)
     lack = "the next quarter has no interest rate"
     while True:
         market = Market(log, date_of(day))
         try:
             settled = settle(market, sorted(market.upgrades), 0, partial(_sums, day=day))
-            break
+            return ReplayedBooks(settled, day, lack)
         except CannotSettle as error:
             day, lack = min(day, error.first_day) - 1, error.lack
+
+
+def check_books(
+    log: LogView, walked: Walk, books: ReplayedBooks, cash_book: CashBook
+) -> CheckedBooks:
+    settled, day, lack = books
+    market = Market(log, date_of(day))
     replayed = {name: digests for name, (_, _, digests) in settled.items()}
     if day < min(walked.cash_day, walked.last_dated):
         walked = walk(log, day)

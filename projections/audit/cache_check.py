@@ -16,6 +16,7 @@ from projections.audit.chain import Flaw
 from projections.settlement import checkpoints
 from projections.settlement.inputs import Market
 from projections.settlement.settle import settle
+from projections.settlement.staleness import touched_since
 from projections.subledger import snapshot_store
 
 # By upgrade and day.
@@ -85,10 +86,11 @@ def check_checkpoints(log: LogView, copy: CacheCopy, replayed: Digests) -> Flaw 
         return [day for day, digest in stored.items() if made.get(day) != digest]
 
     market = Market(log.at(copy.position), date_of(max(days)))
+    since = touched_since(Market(log, date_of(max(days))), copy.position)
     wrong: dict[str, list[Day]] = {
         name: []
         for name, stored in copy.digests.items()
-        if copy.position == log.position and stored.items() <= replayed.get(name, {}).items()
+        if max(stored) < since.get(name, NEVER) and stored.items() <= replayed.get(name, {}).items()
     }
     doubted = (copy.digests.keys() & market.upgrades.keys()) - wrong.keys()
     wrong |= settle(market, sorted(doubted), 0, wrong_days)

@@ -17,7 +17,7 @@ from ledger.store.database import Database
 from ledger.store.mentions import Mention
 from ledger.store.recorder import head_of
 from ledger.store.view import LogView, Store
-from projections.audit.books import check_books
+from projections.audit.books import ReplayedBooks, check_books, replay_books
 from projections.audit.cache_check import CacheCopy, check_checkpoints, copy_cache
 from projections.audit.cash_book import CashBook
 from projections.audit.chain import Flaw
@@ -97,15 +97,13 @@ def verify(ledger: Store, anchors: Sequence[Anchor] = ()) -> Table[Check]:
 
 
 def _check_figures(log: LogView, walked: Walk, copy: CacheCopy) -> tuple[Flaw | str, Flaw | str]:
-    """The cache, and the books. A snapshot takes as long to check as all the rest does."""
+    """The cache, and the books. The replay and the snapshot's check each use every core."""
+    check_the_rest = partial(_check_all_but_snapshot, log, walked, replay_books(log, walked), copy)
     if (snapshot := copy.snapshot) is None:
-        return _check_all_but_snapshot(log, walked, copy)
-    with meanwhile(log, partial(_check_all_but_snapshot, log, walked, copy)) as result:
+        return check_the_rest()
+    with meanwhile(log, check_the_rest) as result:
         is_sound, told = snapshot_store.check(log, snapshot)
-        if is_sound:
-            cache, books = result()
-        else:
-            cache, books = _check_all_but_snapshot(log, walked, copy, snapshot_is_sound=False)
+        cache, books = result() if is_sound else check_the_rest(snapshot_is_sound=False)
     if isinstance(cache, Flaw):
         return cache, books
     told = f"{cache} {told}" if copy.digests and is_sound else told
@@ -113,11 +111,16 @@ def _check_figures(log: LogView, walked: Walk, copy: CacheCopy) -> tuple[Flaw | 
 
 
 def _check_all_but_snapshot(
-    log: LogView, walked: Walk, copy: CacheCopy, *, snapshot_is_sound: bool = True
+    log: LogView,
+    walked: Walk,
+    settled: ReplayedBooks,
+    copy: CacheCopy,
+    *,
+    snapshot_is_sound: bool = True,
 ) -> tuple[Flaw | str, Flaw | str]:
     """The cash is checked in the reports as their readers get them, if the cache is sound."""
     cash_book = CashBook(log)
-    books, replayed, facts = check_books(log, walked, cash_book)
+    books, replayed, facts = check_books(log, walked, settled, cash_book)
     cache = check_checkpoints(log, copy, replayed)
     if isinstance(books, Flaw):
         return cache, books
