@@ -63,6 +63,12 @@ def _worker(
     return started(alone, share)
 
 
+def can_fork() -> bool:
+    from projections.settlement import workers
+
+    return workers.can_fork()
+
+
 def on_one_core() -> AbstractContextManager[object]:
     """For a process of one thread, while other processes need the other cores."""
     return _cores

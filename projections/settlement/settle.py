@@ -16,6 +16,8 @@ from projections.settlement.inputs import Market
 Result = TypeVar("Result")
 # Below this many upgrade-days, starting workers costs more than it saves.
 _LONG_JOB_DAYS = 100_000
+# A fork starts at once, so it pays for a quarter of many upgrades too.
+_MANY_UPGRADES = 80
 
 
 def settle(
@@ -61,7 +63,8 @@ def settle(
         return done
 
     days = {name: _days_to_settle(market, name, starts.get(name)) for name in upgrades}
-    if sum(days.values()) < _LONG_JOB_DAYS:
+    is_wide = sum(count > 0 for count in days.values()) >= _MANY_UPGRADES and parallel.can_fork()
+    if sum(days.values()) < _LONG_JOB_DAYS and not is_wide:
         done = work(list(upgrades))
     else:
         longest_first = sorted(upgrades, key=lambda name: -days[name])

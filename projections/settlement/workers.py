@@ -32,7 +32,7 @@ Job = Callable[[list[Any]], Any]
 def started(job: Callable[[list[Any]], Result], share: list[Any]) -> Iterator[Callable[[], Result]]:
     """Gives a function that waits for the result. Leaving the block stops the worker."""
     start: Callable[[Job, list[Any]], AbstractContextManager[IO[bytes]]]
-    start = _forked if _can_fork() else _spawned
+    start = _forked if can_fork() else _spawned
     with start(job, share) as answers:
 
         def result() -> Result:
@@ -47,7 +47,7 @@ def started(job: Callable[[list[Any]], Result], share: list[Any]) -> Iterator[Ca
         yield result
 
 
-def _can_fork() -> bool:
+def can_fork() -> bool:
     """Only on Linux, with one thread and no transaction, unless the program has chosen not to."""
     chooser = sys.modules.get("multiprocessing")
     return (

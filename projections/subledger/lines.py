@@ -35,7 +35,7 @@ from ledger.subledger.rules.lines import (
 from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.subledger.totals import Figure, Tally
-from projections.subledger.window import Close, Window, due_day
+from projections.subledger.window import Window, due_day
 
 # What happens to a flow, in the order that it does on one day.
 _STEPS = (
@@ -94,7 +94,7 @@ def fold_credits(window: Window, opening: Mapping[Flow, OpenLines], accruing: Da
         folded = _fold(flows.pop(upgrade, {}), own)
         if window.first > ALWAYS and any(one.is_overdrawn for one in folded.values()):
             # Cash that is given back reopens the months paid last, which lie before the window.
-            whole = replace(window, first=ALWAYS, only=frozenset([upgrade]))
+            whole = replace(window, first=ALWAYS, only=frozenset([upgrade]), part_of=None)
             own = _credit_movements(whole, accruing)[upgrade]
             folded = _fold({}, [*own, *_payments(whole, upgrade, Tally())])
         lines |= _closed(upgrade, folded, window.first, tally)
@@ -196,7 +196,7 @@ def _credit_movements(window: Window, accruing: Day) -> _Movements:
     spelt = speller(window.log)
     movements: _Movements = defaultdict(list)
     _add_opening(movements, window, of_charges=False)
-    for close in (*window.closes, *(_within(window, close) for close in window.closing)):
+    for close in (*window.closes, *map(window.own_part, window.closing)):
         day = month_end(close.month)
         for month, upgrade, payer, payee, cents in close.lines:
             movements[upgrade].append((day, _INVOICE, month, cents, spelt(payer), spelt(payee)))
@@ -240,12 +240,6 @@ def _cancel_in_their_own_months(movements: _Movements, window: Window, *, of_cha
                 movements[item].append((day, _INVOICE, month, cents, *parties))
 
 
-def _within(window: Window, close: Close) -> Close:
-    if window.only is None:
-        return close
-    return close._replace(lines=[line for line in close.lines if line[1] in window.only])
-
-
 def _uninvoiced(window: Window, market: Market) -> list[Line]:
     """The credits of the open months through the market's day. With none, nothing is replayed."""
     live = [market.upgrades[name].live_from for name in window.upgrades(market)]
@@ -267,13 +261,18 @@ def _tally_uninvoiced(tally: Tally, movements: Iterable[_Movement]) -> None:
             tally.add(signed, payee, day, month, -cents)
 
 
+def _paid_on(log: LogView, upgrade: str, first: Day, last: Day) -> list[tuple[Day, int, _Paid]]:
+    return [*bulk.shapes(log, PAYMENTS.of(upgrade), CreditPaid, _Paid, first, last)]
+
+
+_kept_paid_on = once_a_view(_paid_on)
+
+
 def _payments(window: Window, upgrade: str, tally: Tally) -> Iterator[_Movement]:
     log, party = window.log, window.scope.party
     is_from_payout = _payout_test(log)
-    stream = PAYMENTS.of(upgrade)
-    for day, position, paid in bulk.shapes(
-        log, stream, CreditPaid, _Paid, window.since, window.last
-    ):
+    read = _kept_paid_on if window.shares_its_reading else _paid_on
+    for day, position, paid in read(log, upgrade, window.since, window.last):
         if party is not None and party not in (paid.payer, paid.payee):
             continue
         try:

@@ -13,7 +13,7 @@ from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of
 from ledger.core.progress import tracked
 from ledger.crediting.rules.model import Line
 from ledger.cutover.old_books import cutover_day
-from ledger.store.view import LogView
+from ledger.store.view import LogView, once_a_view
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.issued import closed_months, lines_of
 from projections.crediting.credits import credit_lines
@@ -89,11 +89,18 @@ def due_day(market: Market, month: str, upgrade: str) -> Day:
     return min(terms.ends if terms and is_last else month_end(month), market.day)
 
 
+@once_a_view
+def _due_by_upgrade(log: LogView, first: Day, last: Day) -> dict[str, list[Line]]:
+    """Every party's lines, on the upgrades that have been asked for so far."""
+    return {}
+
+
 @dataclass(frozen=True)
 class Window:
     """From `first` through `last`, on `only` some upgrades of the scope, or on all.
 
-    `closing` are closes that are about to be posted.
+    `closing` are closes that are about to be posted. One that is `part_of` another takes its closes
+    from that one, so that they are not parsed again for each part.
     """
 
     log: LogView
@@ -102,6 +109,7 @@ class Window:
     last: Day = NEVER
     only: frozenset[str] | None = None
     closing: Sequence[Close] = ()
+    part_of: "Window | None" = None
 
     @cached_property
     def since(self) -> Day:
@@ -110,12 +118,27 @@ class Window:
 
     @cached_property
     def closes(self) -> list[Close]:
+        if self.part_of is not None:
+            return [*map(self.own_part, self.part_of.closes)]
         return closes(self.log, self.scope, self.since, self.last, self.only)
+
+    def own_part(self, close: Close) -> Close:
+        if self.only is None:
+            return close
+        return close._replace(lines=[line for line in close.lines if line[1] in self.only])
 
     @cached_property
     def closed(self) -> set[str]:
         """Every month that is closed, or is about to be."""
         return {*closed_months(self.log), *(close.month for close in self.closing)}
+
+    @property
+    def shares_its_reading(self) -> bool:
+        """A portal asks one view for party after party, and they have most upgrades in common.
+
+        So the view keeps an upgrade's few lines and payments since the snapshot.
+        """
+        return self.scope.party is not None and self.first > ALWAYS
 
     def has(self, upgrade: str) -> bool:
         return self.scope.upgrade in (None, upgrade) and (self.only is None or upgrade in self.only)
@@ -128,8 +151,16 @@ class Window:
         first, market = max(first, self.first), Market(self.log, date_of(min(last, self.last)))
         if first > market.day:
             return [], []
-        upgrades = self.upgrades(market)
-        return credit_lines(market, upgrades, first, self.scope.party, warn_from=warn_from)
+        upgrades, party = self.upgrades(market), self.scope.party
+        if not self.shares_its_reading or warn_from != NEVER:
+            return credit_lines(market, upgrades, first, party, warn_from=warn_from)
+        known = _due_by_upgrade(self.log, first, market.day)
+        if unknown := [name for name in upgrades if name not in known]:
+            lines, _ = credit_lines(market, unknown, first, warn_from=NEVER)
+            known |= {name: [] for name in unknown}
+            for line in lines:
+                known[line[1]].append(line)
+        return sorted(line for name in upgrades for line in known[name] if party in line[2:4]), []
 
     def in_parts(
         self, work: Callable[["Window"], Result], join: Callable[[Iterable[Result]], Result]
@@ -143,6 +174,7 @@ class Window:
         def share(own: list[str]) -> Result:
             starts = tracked("Matching payments", range(0, len(own), _UPGRADES_AT_ONCE))
             parts = (frozenset(own[start : start + _UPGRADES_AT_ONCE]) for start in starts)
-            return join(work(replace(self, only=part)) for part in parts)
+            whole = replace(self, only=frozenset(own))
+            return join(work(replace(self, only=part, part_of=whole)) for part in parts)
 
         return join(parallel.spread(self.log, share, names))

@@ -75,7 +75,7 @@ def test_files_made_on_several_cores_are_those_made_on_one(monkeypatch):
     Cli("l.db")(*command, "one")
     monkeypatch.setattr(parallel, "_LARGE_LOG", 0)
     monkeypatch.setattr(parallel, "_core_count", lambda: 2)
-    monkeypatch.setattr("projections.settlement.workers._can_fork", lambda: False)
+    monkeypatch.setattr("projections.settlement.workers.can_fork", lambda: False)
     Cli("l.db")(*command, "two")
     one, two = ({p.name: p.read_bytes() for p in Path(name).iterdir()} for name in ("one", "two"))
     assert len(one) == 6

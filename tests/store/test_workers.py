@@ -84,6 +84,6 @@ def test_every_long_report_gives_the_same_on_several_cores(ledger, db, monkeypat
     monkeypatch.setattr(parallel, "_core_count", lambda: 2)
     monkeypatch.setattr(settle, "_LONG_JOB_DAYS", 0)
     if not forking:
-        monkeypatch.setattr(workers, "_can_fork", lambda: False)
+        monkeypatch.setattr(workers, "can_fork", lambda: False)
     assert [Cli(db)(*command.split(), status=None).output for command in commands] == alone
     assert not any("Error" in text for text in alone)

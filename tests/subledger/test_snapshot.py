@@ -79,7 +79,7 @@ def test_verify_finds_the_same_with_a_worker_beside_it(closed, monkeypatch, fork
     monkeypatch.setattr(parallel, "_LARGE_LOG", 0)
     monkeypatch.setattr(parallel, "_core_count", lambda: 2)
     if not forking:
-        monkeypatch.setattr(workers, "_can_fork", lambda: False)
+        monkeypatch.setattr(workers, "can_fork", lambda: False)
     assert list(closed.verify()) == alone
     forge(closed, "U1")
     assert [check.check for check in closed.verify() if check.result != "ok"] == ["cache"]
