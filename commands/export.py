@@ -60,5 +60,21 @@ def export_books(
     return Exported(f"every movement through {date_of(market.day)}", market.notes)
 
 
+def export_evidence(
+    ledger: LedgerApplication, output: Path, from_: dt.date, to: dt.date, known_at: KnownAt
+) -> Exported:
+    from commands.output.exports.evidence import write_evidence
+
+    if output.suffix.lower() != ".zip":
+        raise LedgerError(f"The evidence is one zip, and {output} is none. End its name with .zip.")
+    with replacing(output) as out:
+        packed = write_evidence(readable_view(ledger, known_at), from_, to, out.buffer)
+    notes = [
+        *(f"Warning: {one}" for one in packed.warnings),
+        f"Anchor {packed.position}:{packed.hash}",
+    ]
+    return Exported(counted(packed.files, "file"), notes)
+
+
 def _opened(output: Path) -> AbstractContextManager[TextIO]:
     return nullcontext(sys.stdout) if str(output) == "-" else replacing(output)

@@ -199,18 +199,29 @@ class Ledger(Reports):
 
     def export(
         self,
-        kind: Literal["log", "journal", "beancount", "trial-balance"],
+        kind: Literal["log", "journal", "beancount", "trial-balance", "evidence"],
         path: str | Path,
         *,
         as_of: DayOrText = None,
         upgrade: str | None = None,
+        from_: DayOrText = None,
+        to: DayOrText = None,
         known_at: KnownAt = None,
     ) -> "Exported":
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
-        from commands.export import BOOKS, export_books, export_log
+        from commands.export import BOOKS, export_books, export_evidence, export_log
 
-        require_known("export", kind, ["log", *BOOKS, "trial-balance"])
+        require_known("export", kind, ["log", *BOOKS, "trial-balance", "evidence"])
         day, name = read_value("date", "as-of", as_of), read_value("name", "upgrade", upgrade)
+        first, last = read_value("date", "from", from_), read_value("date", "to", to)
+        if kind == "evidence":
+            if day or name or not (first and last):
+                raise LedgerError(
+                    "Evidence is for a period. Give from_ and to, and no other limit."
+                )
+            return export_evidence(self, Path(path), first, last, known_at)
+        if first or last:
+            raise LedgerError("Only evidence is for a period. Leave out from_ and to.")
         if kind != "log":
             return export_books(self, kind, Path(path), day, name, known_at)
         if day or name:

@@ -34,6 +34,7 @@ ENTRIES = [
     Command("replay", "commands.cli.replay:replay"),
     Command("verify", "commands.cli.verify:verify"),
     Command("export log", "commands.cli.export:log"),
+    Command("export evidence", "commands.cli.export:evidence"),
     Command("export journal", "commands.cli.export:journal"),
     Command("export beancount", "commands.cli.export:beancount"),
     Command("export trial-balance", "commands.cli.export:trial_balance"),

@@ -8,7 +8,7 @@ import click
 
 from commands.catalog.options import KnownAt
 from commands.cli.common import Value, example, known_at_option, open_ledger
-from commands.export import Exported, export_books, export_log
+from commands.export import Exported, export_books, export_evidence, export_log
 
 _output_option = click.option(
     "--output",
@@ -36,6 +36,25 @@ def _tell(output: Path, exported: Exported) -> None:
 def log(output: Path, known_at: KnownAt) -> None:
     """Write the whole log, with its times and hashes, as text that an auditor can check."""
     _tell(output, export_log(open_ledger(), output, known_at))
+
+
+@click.command(
+    "export evidence",
+    epilog=example("export evidence --from 2009-01-01 --to 2009-12-31 --output evidence.zip"),
+)
+@click.option("--from", "from_", type=Value("date"), required=True, help="The first day.")
+@click.option("--to", type=Value("date"), required=True, help="The last day.")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(dir_okay=False, path_type=Path),
+    required=True,
+    help="The .zip file to write.",
+)
+@known_at_option
+def evidence(output: Path, **options: Any) -> None:
+    """Write a period's reports, documents, source files and log as one zip, for an auditor."""
+    _tell(output, export_evidence(open_ledger(), output, **options))
 
 
 def _books_command(name: str, output_example: str, text: str) -> click.Command:

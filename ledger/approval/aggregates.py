@@ -3,6 +3,7 @@
 from bisect import bisect_left
 
 from ledger.approval.events import APPROVAL, RULE, ApprovalRequired
+from ledger.events.batch import ACCESS_ACTIONS
 from ledger.store.entry import Entry, in_force, of_type
 from ledger.store.view import LogView, once_a_view
 
@@ -32,6 +33,9 @@ class Approvals:
         if approval := self._batches.approval_of(position):
             return f"approved by {approval.approved_by}"
         posting = self._batches.containing(position) if self._changes else None
+        if posting and posting.action in ACCESS_ACTIONS:
+            # No request can make such a change, so none can wait. Each has its own record.
+            return None
         changes_before = bisect_left(self._changes, posting.first if posting else position)
         return UNAPPROVED if self._required[changes_before] else None
 

@@ -42,17 +42,20 @@ OnlyAccount = Annotated[str | None, OptionKind("text"), "Only this account, such
 def behind_entry(log: LogView, month: str) -> list[Transaction]:
     """Of an entry that is booked, as the ledger stood then, or else of its draft."""
     booked = booked_entries(log)
-    now = accrued_book(_at(log, booked[month]) if month in booked else log, month_end(month))
+    now = (
+        as_booked(log, month)
+        if month in booked
+        else accrued_book(log, month_end(month)).transactions
+    )
     if not (last := max((label for label in booked if label < month), default=None)):
-        return now.transactions
-    was = accrued_book(_at(log, booked[last]), month_end(last))
-    return changed_between(was.transactions, now.transactions)
+        return now
+    return changed_between(as_booked(log, last), now)
 
 
 @once_a_view
-def _at(log: LogView, position: int) -> LogView:
-    """One view, so that the end of one entry serves as the start of the next."""
-    return log.at(position)
+def as_booked(log: LogView, month: str) -> list[Transaction]:
+    """All the transactions through a booked month, as they were known when it was booked."""
+    return accrued_book(log.at(booked_entries(log)[month]), month_end(month)).transactions
 
 
 def explain_entry(
@@ -70,7 +73,7 @@ def explain_entry(
         require_known("account in the entry", account, {row.account for row in table})
     rows: dict[tuple[str, Account], Counter[str]] = {}
     for row in table:
-        own = rows.setdefault((row.for_month, _whole((row.account, row.party))), Counter())
+        own = rows.setdefault((row.for_month, whole_account((row.account, row.party))), Counter())
         own[row.account] += to_cents(row.debit - row.credit)
     sides = sides_by_row(behind_entry(log, month))
     steps = [
@@ -99,7 +102,7 @@ def transaction_step(side: Transaction) -> Step:
     return Step(side.description, told, usd(side.cents), positions=cited([side.position]))
 
 
-def _whole(account: Account) -> Account:
+def whole_account(account: Account) -> Account:
     """A party's receivable and its payable are two sides of one balance."""
     return (RECEIVABLE, account[1]) if account[0] == PAYABLE else account
 

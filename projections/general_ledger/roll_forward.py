@@ -188,7 +188,8 @@ def _of_provider(log: LogView, first: Day, last: Day) -> list[RolledProviderAcco
 
 def _provider_row(account: Account, cents: Counter[str]) -> RolledProviderAccount:
     figures = {column: dollars(cents[column]) for column in ("opening", *Kind, "reclassified")}
-    return RolledProviderAccount(*account, **figures, closing=dollars(cents.total()))
+    heading, party = account
+    return RolledProviderAccount(heading, party, **figures, closing=dollars(cents.total()))
 
 
 def _by_side(

@@ -16,14 +16,17 @@ from ledger.store.view import LogView
 from ledger.subledger.events.cash import PaymentSent
 from ledger.subledger.payouts import Payout, payouts_in
 from ledger.subledger.returns import as_corrected
+from ledger.subledger.rules.lines import UnpaidLine
 from projections.payouts.funding import Funding, funding
 from projections.payouts.sources import Sources, SpentReceipt
-from projections.payouts.unpaid_lines import UnpaidLine, as_listed, unpaid_lines
+from projections.payouts.unpaid_lines import as_listed, unpaid_lines
 from projections.report.as_of import takes_as_of
 from projections.report.names import party_named
 from projections.report.steps import Step, cited, lines, usd
 from projections.report.table import Table
 from projections.subledger.subledger import subledger_as_of
+
+RECEIVED_FROM = "Received from "
 
 
 @takes_as_of
@@ -72,7 +75,7 @@ def _steps(
     for payer in sorted(payout.held):
         for spent in sources.receipts_of(payer):
             told, at = _received(log, spent), (spent.entry.position,)
-            yield Step(f"Received from {payer}", told, usd(spent.cents), positions=at)
+            yield Step(RECEIVED_FROM + payer, told, usd(spent.cents), positions=at)
     for line in as_listed(+payout.paid):
         whose = f"from {line.debtor or 'the provider'} to {line.creditor or 'the provider'}"
         yield _line_step("Paid", whose, line, payout, sources)

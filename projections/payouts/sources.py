@@ -15,9 +15,8 @@ from ledger.store.view import LogView
 from ledger.subledger.events.cash import CASH, PaymentReceived
 from ledger.subledger.issued import heads_in
 from ledger.subledger.returns import returns_in
-from ledger.subledger.rules.lines import Flow, charge_name
+from ledger.subledger.rules.lines import Flow, UnpaidLine, charge_name
 from projections.payouts.funding import Funding
-from projections.payouts.unpaid_lines import UnpaidLine
 from projections.report.spellings import speller
 from projections.subledger.window import closes
 

@@ -76,6 +76,8 @@ ROUTES = {
     "GET /audit/sources": (STAFF, {}, 200),
     "GET /audit/source": (STAFF, {"sha256": "none"}, 400),
     "POST /api/v1/sources/erase": (DESK, {}, 400),
+    "GET /audit/evidence.zip": (STAFF, {"from": "2009-02-01", "to": "2009-02-28"}, 200),
+    "GET /api/v1/evidence": (STAFF, {"from": "2009-02-01"}, 400),
     "GET /audit/log.jsonl": (STAFF, {}, 200),
     "POST /api/v1/close": (DESK, {}, 400),
     "POST /api/v1/pay": (DESK, {"no": "such"}, 400),

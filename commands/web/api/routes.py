@@ -30,7 +30,7 @@ from commands.web.api.answers import as_json
 from commands.web.api.operations import ROOT, Operation, described, parameter
 from commands.web.api.rows import row_model
 from commands.web.api.scenarios import ScenarioReader, page_with
-from commands.web.pages import downloads, forecasts
+from commands.web.pages import downloads, exports, forecasts
 from commands.web.paging import MOST_PAGE_SIZE, PAGE_SIZE, Page, page_of_report
 
 _KNOWN_AT = parameter(
@@ -53,6 +53,7 @@ def add_routes(app: FastAPI) -> None:
     app.get(f"{ROOT}/me")(me)
     app.get(f"{ROOT}/statement")(described(_statement)(downloads.statement))
     app.get(f"{ROOT}/value")(described(_value)(forecasts.value_file))
+    app.get(f"{ROOT}/evidence")(described(_evidence)(exports.export_evidence))
     for action in catalog.actions().values():
         if API in action.front_ends:
             app.post(actions.path_of(action))(actions.action_route(action))
@@ -95,6 +96,20 @@ def _value() -> Operation:
         about=getdoc(forecasts.value_file) or "",
         parameters=[*_parameters(report), format_],
         examples=example_of(report),
+    )
+
+
+def _evidence() -> Operation:
+    ends = {"from": "The period's first day.", "to": "The period's last day."}
+    return Operation(
+        name="evidence_file",
+        about=getdoc(exports.export_evidence) or "",
+        answers={200: ("The zip.", ("application/zip",))},
+        parameters=[
+            *(parameter(e, "date", text, required=True) for e, text in ends.items()),
+            _KNOWN_AT,
+        ],
+        examples={"from": "2009-01-01", "to": "2009-03-31"},
     )
 
 

@@ -1,29 +1,33 @@
-"""The auditor's exports: the log, and the books for another accounting program."""
+"""The auditor's exports: the log, the books for another program, and a period's evidence."""
 
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import IO
 
 from fastapi import FastAPI, Request, Response
 
 from commands.access.tokens import AUDITOR, DESK
-from commands.catalog.options import read_known_at
+from commands.catalog.options import read_known_at, read_value
 from commands.output.exports import plain_text
 from commands.output.exports.log_file import whole_batches, write_log
 from commands.web.access.gate import allow
 from commands.web.access.reader import CallersReader, query_of
 from commands.web.pages import downloads
+from commands.web.problems import Problem
 from ledger.store.view import LogView
 from projections.general_ledger.double_entry import books
 from projections.settlement.inputs import Market
 
 _BOOKS = {"journal": plain_text.journal, "beancount": plain_text.beancount}
+_Writer = Callable[[LogView, IO[bytes]], object]
 
 
 def add_routes(app: FastAPI) -> None:
     app.get("/audit/log.jsonl")(export_log)
     app.get("/audit/books")(export_books)
+    app.get("/audit/evidence.zip")(export_evidence)
 
 
 @allow(DESK, AUDITOR)
@@ -33,7 +37,7 @@ def export_log(request: Request) -> Response:
     log = request.app.state.ledger.view_at(known_at)
     log = log if known_at is None else whole_batches(log)
     name = f"log-{log.position}.jsonl"
-    return _whole(request, log, write_log, name, "application/x-ndjson")
+    return _whole(request, log, _as_text(write_log), name, "application/x-ndjson")
 
 
 @allow(DESK, AUDITOR)
@@ -45,13 +49,31 @@ def export_books(request: Request, reader: CallersReader) -> Response:
         market = Market(log.with_cache("off"), as_of)
         return _BOOKS[kind](market, books(market, None))
 
-    return _whole(request, reader.view, lines, name, "text/plain; charset=utf-8")
+    return _whole(request, reader.view, _as_text(lines), name, "text/plain; charset=utf-8")
+
+
+@allow(DESK, AUDITOR)
+def export_evidence(request: Request, reader: CallersReader) -> Response:
+    """A period's reports, documents, source files and log, as one zip for an auditor."""
+    from commands.output.exports.evidence import write_evidence
+
+    query = query_of(request)
+    first, last = (read_value("date", end, query.get(end)) for end in ("from", "to"))
+    if first is None or last is None:
+        raise Problem(400, "Give the period's first and last days, as from and to.")
+    name = f"evidence-{first}-to-{last}.zip"
+    write: _Writer = lambda log, out: write_evidence(log, first, last, out)  # noqa: E731
+    return _whole(request, reader.view, write, name, "application/zip")
+
+
+def _as_text(lines: Callable[[LogView], Iterable[str]]) -> _Writer:
+    return lambda log, out: out.writelines(line.encode() for line in lines(log))
 
 
 def _whole(
     request: Request,
     log: LogView,
-    lines: Callable[[LogView], Iterable[str]],
+    fill: _Writer,
     name: str,
     media_type: str,
 ) -> Response:
@@ -62,7 +84,7 @@ def _whole(
 
         def write(view: LogView) -> None:
             with path.open("wb") as made:
-                made.writelines(line.encode() for line in lines(view))
+                fill(view, made)
 
         state.figures.apart(log, write, request.state.holder.token)
         # This copy has no name, so nothing is left behind if the caller leaves.
