@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from commands import catalog
-from commands.actions.post import posting_of
 from commands.catalog.action import Action
 from commands.catalog.audit import EraseSource
 from commands.catalog.bank import BankForget, BankImport, BankMatch
@@ -17,7 +16,7 @@ from commands.catalog.factors import ImportFactors
 from commands.catalog.general_ledger import BookEntry
 from commands.catalog.imbalance import ImportHours
 from commands.catalog.interest import ImportRates, UpdateRates
-from commands.catalog.invoicing import Reissue
+from commands.catalog.invoicing import BadDebt, Reissue
 from commands.catalog.month import Close, Pay, Payout, Review, Send
 from commands.catalog.options import KnownAt, read_options, read_value
 from commands.catalog.posting import Correct, PostFiles, Reverse
@@ -99,6 +98,7 @@ class Ledger(Reports):
         that say how, such as `type` and `columns`. An event that is already in the log is skipped.
         """
         from commands.actions.door import Door
+        from commands.actions.post import posting_of
 
         return Door(self, place="the values given").perform(posting_of(events, options))
 
@@ -112,6 +112,7 @@ class Ledger(Reports):
     forget_bank_name = _method(BankForget)
     payout = _method(Payout)
     pay = _method(Pay)
+    bad_debt = _method(BadDebt)
     book_entry = _method(BookEntry)
     reissue = _method(Reissue)
     import_rates = _method(ImportRates)
@@ -199,7 +200,7 @@ class Ledger(Reports):
 
     def export(
         self,
-        kind: Literal["log", "journal", "beancount", "trial-balance", "evidence"],
+        kind: Literal["log", "journal", "beancount", "trial-balance", "opening", "evidence"],
         path: str | Path,
         *,
         as_of: DayOrText = None,
@@ -209,9 +210,9 @@ class Ledger(Reports):
         known_at: KnownAt = None,
     ) -> "Exported":
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
-        from commands.export import BOOKS, export_books, export_evidence, export_log
+        from commands.export import BOOKS, export_books, export_evidence, export_log, export_opening
 
-        require_known("export", kind, ["log", *BOOKS, "trial-balance", "evidence"])
+        require_known("export", kind, ["log", *BOOKS, "trial-balance", "opening", "evidence"])
         day, name = read_value("date", "as-of", as_of), read_value("name", "upgrade", upgrade)
         first, last = read_value("date", "from", from_), read_value("date", "to", to)
         if kind == "evidence":
@@ -222,6 +223,10 @@ class Ledger(Reports):
             return export_evidence(self, Path(path), first, last, known_at)
         if first or last:
             raise LedgerError("Only evidence is for a period. Leave out from_ and to.")
+        if kind == "opening":
+            if name:
+                raise LedgerError("A cut-over is of every upgrade. Leave out upgrade.")
+            return export_opening(self, Path(path), day, known_at)
         if kind != "log":
             return export_books(self, kind, Path(path), day, name, known_at)
         if day or name:

@@ -6,13 +6,16 @@ from ledger.core.days import date_of
 from ledger.core.errors import a_or_an, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Run
-from ledger.crediting.events import OWN_BOOKS
+from ledger.crediting.events import OWN_BOOKS, STATED
+from ledger.events.batch import BAD_DEBT
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import REVERSAL, Entry, where
+from ledger.subledger import cutover_checks
 from ledger.subledger.aggregates import CashAggregate
 from ledger.subledger.disputes import invoiced_lines
+from ledger.subledger.events.bad_debts import BAD_DEBTS
 from ledger.subledger.events.cash import (
     ALL,
     CASH,
@@ -27,6 +30,7 @@ from ledger.subledger.events.close import INVOICES, ISSUED
 from ledger.subledger.events.disputes import DISPUTES, DisputeClosed, InvoiceDisputed
 from ledger.subledger.issued import closed_months, invoice_numbered
 from ledger.subledger.returns import as_corrected, events_named_by, named_in
+from ledger.subledger.rules.numbers import serial_in
 
 RESETTLE_IT = Run("resettlement") + " shows what has changed since. The next close bills it."
 _NAME_A_PAYMENT = (
@@ -50,7 +54,7 @@ def check_cash(cash: CashAggregate, batch: Batch) -> Iterator[Objection]:
         return
     for entry, receipt in cash.events(PaymentReceived):
         for number in invoices_named(receipt.invoice) if entry.source else ():
-            if (issued := invoice_numbered(batch.stored, number)) is None:
+            if (issued := invoice_numbered(batch.view, number)) is None:
                 yield _no_invoice(entry, number)
             elif folded(party := issued.invoice.party) != folded(receipt.party):
                 problem = f"{number} was issued to {quoted(party)}."
@@ -101,7 +105,7 @@ def _returns(cash: CashAggregate, batch: Batch) -> list[str]:
 
 
 def check_plan(plans: Aggregate, batch: Batch) -> Iterator[Objection]:
-    issued = invoice_numbered(batch.stored, plans.name)
+    issued = invoice_numbered(batch.view, plans.name)
     for entry, _ in plans.events(PaymentPlanAgreed):
         if issued is None:
             yield _no_invoice(entry, plans.name)
@@ -122,7 +126,7 @@ def check_disputes(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
     for entry, event in disputes.events(InvoiceDisputed):
         if entry.source is None:
             continue
-        if (invoice := invoiced_lines(batch.stored, event.invoice)) is None:
+        if (invoice := invoiced_lines(batch.view, event.invoice)) is None:
             yield _no_invoice(entry, event.invoice)
         elif entry.day < invoice.day:
             problem = f"It is before the invoice's date, {date_of(invoice.day)}."
@@ -152,8 +156,23 @@ def check_closings(disputes: Aggregate, batch: Batch) -> Iterator[Objection]:
             yield Objection(entry, "dispute", problem, "Correct that event, if it is wrong.")
 
 
+def check_bad_debt_is_whole(stream: Aggregate, batch: Batch) -> Iterator[Objection]:
+    """Its adjustments stand or fall with it, and none is corrected."""
+    voided = {target.position for _, target in batch.reversals}
+    for reversal, target in batch.reversals:
+        posting = batch.stored.batches.containing(target.position)
+        if target.stream != stream.id or posting is None or posting.action != BAD_DEBT:
+            continue
+        if not voided.issuperset(posting.positions):
+            remedy = Message("{} undoes it all.", Run("reverse", posting.reference or ""))
+            yield Objection(reversal, "reverses", "It is one part of a bad debt.", remedy)
+
+
 def _no_invoice(entry: Entry, number: str) -> Objection:
     remedy = Run("invoices register") + " lists them."
+    if serial_in(number) is None:
+        either = "Write it as INV-000001, or as the old number that was brought forward."
+        return Objection(entry, "invoice", f"{quoted(number)} is not an invoice number.", either)
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
 
 
@@ -172,4 +191,7 @@ CHECKS = [
     Check(PLAN, check_plan),
     Check(DISPUTES, check_disputes),
     Check(DISPUTES, check_closings),
+    Check(BAD_DEBTS, check_bad_debt_is_whole),
+    Check(STATED, check_bad_debt_is_whole),
+    *cutover_checks.CHECKS,
 ]

@@ -3,13 +3,16 @@
 import datetime as dt
 from collections.abc import Callable, Collection, Iterator, Mapping
 from decimal import Decimal
+from itertools import count
 from sys import intern
 from typing import NamedTuple
 
 import msgspec
 
-from ledger.core.days import ALWAYS, NEVER, Day, month_end
+from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of
+from ledger.core.money import dollars
 from ledger.crediting.rules.model import Line
+from ledger.cutover.old_books import cutover_day
 from ledger.events.shapes import shape_of
 from ledger.store import bulk
 from ledger.store.entry import Entry, damaged, of_type
@@ -27,7 +30,8 @@ from ledger.subledger.events.close import (
     LaterCash,
     MonthClosed,
 )
-from ledger.subledger.rules.numbers import serial_of
+from ledger.subledger.opening_lines import OpeningLine, old_invoices
+from ledger.subledger.rules.numbers import invoice_number, number_key, serial_in, serial_of
 
 
 @shape_of(ChargeLine)
@@ -60,6 +64,7 @@ class InvoiceHead:
     paid_out: Decimal
     deferred: Decimal | None
     disputed: Decimal | None
+    to_cancel: Decimal | None
     by_issue: LaterCashHead | None
     charges: tuple[ChargeHead, ...]
 
@@ -111,6 +116,36 @@ def issues_in(log: LogView) -> Mapping[str, InvoicesIssued]:
 
 
 def invoice_numbered(log: LogView, number: str) -> NumberedInvoice | None:
+    """One that was brought forward, or that a close issued."""
+    if lines := old_invoices(log).get(number_key(number)):
+        return _old_invoice(month_of(cutover_day(log)).label, lines)
+    return issued_numbered(log, number)
+
+
+def _old_invoice(month: str, lines: list[OpeningLine]) -> NumberedInvoice:
+    """It is dated the cut-over day, and is for what was unpaid of it then."""
+    first, amount = lines[0], dollars(sum(line.invoiced_cents for line in lines))
+    no_account = {name: 0 for name, field in Invoice.model_fields.items() if field.is_required()}
+    invoice = no_account | {
+        "number": first.invoice,
+        "party": first.invoiced_party,
+        "amount": amount,
+    }
+    issue = msgspec.convert(
+        {"month": month, "due": date_of(first.due), "invoices": [invoice]}, IssueHead
+    )
+    return NumberedInvoice(issue, issue.invoices[0])
+
+
+def next_numbers(log: LogView) -> Iterator[str]:
+    """They go on after the old books' numbers of the same form, and never repeat an old one."""
+    old = old_invoices(log)
+    own_form = (key for key, lines in old.items() if lines[0].invoice == key and serial_in(key))
+    last = max([invoice_count(log), *map(serial_of, own_form)])
+    return (number for number in map(invoice_number, count(last + 1)) if number not in old)
+
+
+def issued_numbered(log: LogView, number: str) -> NumberedInvoice | None:
     """Most that are asked for are recent, so the latest months are read first."""
     months = reversed([*issues_in(log)])
     return next(filter(None, (_by_number(log, month).get(number) for month in months)), None)

@@ -12,6 +12,7 @@ from ledger.crediting.rules import point_to_point_credits
 from ledger.crediting.rules.access_charge import charge_cents
 from ledger.crediting.rules.model import Line, Service, StatedCredit
 from ledger.crediting.rules.settlement import Inputs, Settlement
+from ledger.cutover.old_books import starts_later
 from ledger.factors.aggregates import MissingFactor
 from ledger.store.view import LogView
 from projections.report.options import (
@@ -26,7 +27,7 @@ from projections.report.options import (
 )
 from projections.report.table import Column, Dollars, Table
 from projections.settlement.inputs import Market
-from projections.settlement.settle import journal_through, settle
+from projections.settlement.settle import settle
 
 _MOST_WARNINGS = 100
 Payer = Annotated[str | None, Column(absent="(point-to-point)")]
@@ -65,7 +66,7 @@ def credit_lines(
     checked: set[str] = set()
 
     def finish(settlement: Settlement) -> tuple[list[Line], set[str]]:
-        months = journal_through(settlement, market.day).months
+        months = settlement.due_through(market.day)
         lines = [
             (due.month.label, settlement.upgrade.name, payer or "", payee, cents)
             for due in months
@@ -134,7 +135,8 @@ def credits(
     title = (
         f"Credits due {f'from {date_of(first)} ' if from_ else ''}through {market.day_in_a_title}"
     )
-    return Table(Credit, rows, title, group_by="month", notes=market.notes, warnings=warnings)
+    notes = list(dict.fromkeys([*market.notes, *starts_later(log, first)]))
+    return Table(Credit, rows, title, group_by="month", notes=notes, warnings=warnings)
 
 
 def _excess(service: Service, inputs: Inputs, first: Day) -> Iterator[str]:

@@ -10,9 +10,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_of
+from ledger.core.money import to_cents
 from ledger.crediting.rules.settlement import Settlement
+from ledger.cutover.events import OPENING, UnpaidBroughtForward
+from ledger.store.entry import of_type
 from projections.settlement.inputs import Market
-from projections.settlement.settle import journal_through, settle
+from projections.settlement.settle import settle
 from projections.settlement.staleness import touched_since
 
 # Payer (None for point-to-point revenue) and payee. ANYONE makes it one party's total.
@@ -39,7 +42,7 @@ _kept: dict[str, _History] = {}
 
 def by_payer_and_payee(market: Market, upgrades: Sequence[str]) -> dict[str, Changes]:
     """From each upgrade's start through the market's day."""
-    found = {}
+    found: dict[str, Changes] = {}
     for name in upgrades:
         day, earlier = _still_true(market, name)
         later = _after(market, [name], day, in_detail=True)[name]
@@ -62,8 +65,9 @@ def keys_of(payer: str | None, payee: str, in_detail: bool) -> list[Between]:
 
 def _last_due(market: Market, upgrades: Sequence[str]) -> Day:
     """No settlement need go further, where the quarter of a payment may have no rate yet."""
-    ends = (market.upgrades[name].ends for name in upgrades)
-    return max([month_of(market.day + 1).first - 1, *(day for day in ends if day <= market.day)])
+    terms = [market.upgrades[name] for name in upgrades]
+    days = [*(one.ends for one in terms), *(credit.day for one in terms for credit in one.stated)]
+    return max([month_of(market.day + 1).first - 1, *(day for day in days if day <= market.day)])
 
 
 def _after(
@@ -76,7 +80,7 @@ def _after(
         for party, totals in () if in_detail else settlement.totals().items():
             found[ANYONE, party].append((opening, False, -totals.receivable))
             found[party, ANYONE].append((opening, False, -totals.payable))
-        for month in journal_through(settlement, last_due).months:
+        for month in settlement.due_through(last_due):
             for payer, payee, cents in month.lines():
                 for key in keys_of(payer, payee, in_detail):
                     found[key].append((month.due, False, -cents))
@@ -89,6 +93,10 @@ def _after(
         changes = settle(settled, funded, opening, finish)
     for name in upgrades:
         found = changes.setdefault(name, defaultdict(list))
+        if opening < market.cutover:
+            unpaid = market.log.streams([OPENING.of(name)], last=market.day)
+            for entry, row in of_type(unpaid, UnpaidBroughtForward):
+                found[row.payer, str(row.payee)].append((entry.day, False, -to_cents(row.amount)))
         for day, payee, payer, cents, _ in market.payments(name, opening + 1):
             for key in keys_of(payer, payee, in_detail):
                 found[key].append((day, True, cents))

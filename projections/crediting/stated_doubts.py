@@ -26,8 +26,9 @@ _STATED = CreditAdjusted.type_name, CreditAdvised.type_name
 
 
 def stated_doubts(log: LogView, entries: Sequence[Entry]) -> Iterator[Doubt]:
-    """`entries` are about to be posted."""
-    new = {entry.position: entry for entry in entries if entry.type in _STATED}
+    """`entries` are about to be posted. What the ledger worked out itself is no slip."""
+    stated = (entry for entry in entries if entry.type in _STATED)
+    new = {one.position: one for one in stated if not getattr(one.event, "arises_from", None)}
     if not new:
         return
     days = [entry.day for entry in new.values()]

@@ -9,14 +9,15 @@ from ledger.core.days import NEVER, Day, month_end, month_named
 from ledger.core.errors import LedgerError
 from ledger.core.money import dollars, to_cents
 from ledger.crediting.aggregates.upgrade import is_advance
+from ledger.cutover.old_books import starts_later
 from ledger.events.fields import Kind
 from ledger.store.view import LogView
 from ledger.subledger.issued import issues_in
 from projections.crediting.credits import Credit, credits
+from projections.invoicing.bad_debts import one_off_charges
 from projections.invoicing.interest import interest_now
 from projections.invoicing.invoice import credit_wording, invoice_of
 from projections.invoicing.parts import place_of
-from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.as_of import takes_as_of
 from projections.report.names import party_named
 from projections.report.options import check_order
@@ -68,8 +69,8 @@ def bill(
     worked = charges_of(log, month, customer)
     for cause in worked.waiting.values():
         raise LedgerError(cause)
-    roll_ins = roll_in_charges(log, month_end(month), customer)
-    charges = [*worked.charges, *(charge for charge in roll_ins if charge.key.month == month)]
+    one_offs = one_off_charges(log, month_end(month), customer)
+    charges = [*worked.charges, *(charge for charge in one_offs if charge.key.month == month)]
     charges += interest_now(log, [month], customer)
     lines = [*map(_charge_line, charges), *_credit_lines(log, due, customer)]
     lines.sort(key=lambda line: place_of(line.part))
@@ -100,6 +101,8 @@ def _against_the_close(
     log: LogView, customer: str, month: str, due: list[Credit], charges: list[Charge]
 ) -> tuple[list[str], list[str]]:
     """Notes and warnings on how the bill, as now known, stands to what was invoiced."""
+    if in_old_books := starts_later(log, month_named(month).first):
+        return in_old_books, []
     closed = closes(log, Scope(party=customer), month_named(month).first)
     if not closed or closed[0].month != month:
         return [f"{month} is not closed, so it is not invoiced yet."], []

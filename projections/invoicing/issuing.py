@@ -7,26 +7,27 @@ month's interest is worked out. The last month of a catch-up takes the correctio
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
-from ledger.core.days import Day, date_of, month_end, month_named
+from ledger.core.days import Day, date_of, month_end, month_named, month_of
 from ledger.core.errors import Source
 from ledger.core.money import dollars
 from ledger.core.progress import tracked
 from ledger.events.faults import refusing
 from ledger.invoicing.aggregates import details_of, issuer_in
+from ledger.subledger.cancellations import cancellations_in
 from ledger.subledger.events.close import INVOICES, ChargeLine, Details, Invoice, InvoicesIssued
-from ledger.subledger.issued import closed_months, invoice_count, issues_in
+from ledger.subledger.issued import closed_months, issues_in, next_numbers
 from ledger.subledger.rules.entries import Bill, Kind, Owing, kind_of_part
 from ledger.subledger.rules.lines import PROVIDER
-from ledger.subledger.rules.numbers import invoice_number
 from ledger.subledger.rules.replay import AccountReplay
 from projections.corrections.invoice_causes import InvoiceCauses
 from projections.corrections.notices import Period, notices
+from projections.crediting.account_ends import account_ends
 from projections.invoicing.amount_due import InvoicedAccount
 from projections.invoicing.interest import interest_charges
 from projections.report.options import today
 from projections.report.spellings import speller
+from projections.settlement.inputs import Market
 from projections.settlement.tariffs import Charge, MonthsCharges
 from projections.subledger.differences import ChargeComparison, ChargeDifference
 from projections.subledger.entries import interest_terms
@@ -41,6 +42,7 @@ class _Lines:
     parts: Counter[Owing] = field(default_factory=Counter)
     corrected: set[tuple[str, str]] = field(default_factory=set)
     charges: list[Charge] = field(default_factory=list)
+    account_ends: list[str] = field(default_factory=list)
 
     def add(self, charge: Charge) -> None:
         self.parts[Owing(charge.key.month, kind_of_part(charge.key.part))] += charge.cents
@@ -64,7 +66,11 @@ class Issuer:
         self._latest = max([closes[-1].month, *closed_months(log)])
         self._causes = InvoiceCauses(log, month_end(closes[-1].month))
         self._last_close = max(log.first_positions(INVOICES).values(), default=0)
-        self._serials = count(invoice_count(log) + 1)
+        market = Market(log, date_of(month_end(closes[-1].month)))
+        months = {close.month for close in closes}
+        ends = account_ends(market, month_named(closes[0].month).first)
+        self.account_ends = [end for end in ends if month_of(end.day).label in months]
+        self._numbers = next_numbers(log)
         self._last_lines = self._lines(closes[-1], self._differences(of_interest=False))
         # A bill that is cancelled takes its late interest back, in this same close.
         day, terms = month_end(closes[-1].month), interest_terms(log)
@@ -80,6 +86,9 @@ class Issuer:
             is_last = close is self._closes[-1]
             lines_by_party = self._last_lines if is_last else self._lines(close, ())
             self._add_interest(close, lines_by_party)
+            for party in self._told_of_a_cancellation(close.month):
+                # A cancellation may come to just its month's lines, and leave it none.
+                lines_by_party.setdefault(party, _Lines())
             yield self._issue(close.month, lines_by_party)
 
     def _lines(self, close: Close, differences: Iterable[Charge]) -> dict[str, _Lines]:
@@ -96,6 +105,10 @@ class Issuer:
         for charge in (*self._charges[close.month].charges, *differences):
             if charge.cents:
                 by_party[charge.key.party].add(charge)
+        # A party is told that its account has ended, even if it has no line.
+        for end in self.account_ends:
+            if month_of(end.day).label == close.month:
+                by_party[spelt(end.party)].account_ends.append(end.text)
         by_party.pop(PROVIDER, None)
         return by_party
 
@@ -139,7 +152,7 @@ class Issuer:
 
     def _invoice(self, party: str, month: str, lines: _Lines) -> Invoice:
         account, details = self._accounts[party], details_of(self._log, party)
-        bill = Bill(month_end(month), invoice_number(next(self._serials)), self._due, lines.parts)
+        bill = Bill(month_end(month), next(self._numbers), self._due, lines.parts)
         figures = account.issue(bill, is_latest=month == self._latest)
         # This very invoice may have cancelled some of an instalment's principal.
         reworded = {c.key: c for c in interest_charges(self._log, party, account.replay, [month])}
@@ -153,15 +166,21 @@ class Issuer:
             amount=dollars(bill.cents),
             charges=tuple(_line(reworded.get(charge.key, charge)) for charge in lines.charges),
             causes=self._causes.of(party, sorted(lines.corrected), earlier),
-            notices=tuple(notices(self._log, party, self._period(month))),
+            notices=(*lines.account_ends, *notices(self._log, party, self._period(month))),
             **figures._asdict(),
         )
 
+    def _told_of_a_cancellation(self, month: str) -> set[str]:
+        billed = [one for one in cancellations_in(self._log) if one.month == month]
+        names = {one.party for one in billed} | {x.creditor for one in billed for x in one.lines}
+        return set(map(speller(self._log), names - {PROVIDER}))
+
     def _period(self, month: str) -> Period:
         """The latest invoice tells of its account as it stands on the day of issue."""
+        first, last = month_named(month).first, month_end(month)
         if month != self._latest:
-            return Period(month_named(month).first, month_end(month), self._log.position)
-        return Period(month_named(month).first, today(), self._last_close)
+            return Period(first, last, last, self._log.position)
+        return Period(first, last, today(), self._last_close)
 
 
 def _correction(row: ChargeDifference) -> Charge:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ledger.core.days import date_of, month_end
+from ledger.cutover.old_books import starts_later
 from ledger.interest.aggregates import rates_in
 from ledger.store.view import LogView
 from ledger.subledger.rules import readings
@@ -11,6 +12,7 @@ from ledger.subledger.rules.account import WITH_NEXT_INVOICE, Account, Applicati
 from ledger.subledger.rules.entries import (
     AccountEntry,
     Bill,
+    Cancelled,
     DirectCash,
     Disputed,
     DisputeEnded,
@@ -20,7 +22,7 @@ from ledger.subledger.rules.entries import (
     SumSent,
 )
 from ledger.subledger.rules.replay import AccountReplay
-from projections.report.options import TheParty, today
+from projections.report.options import TheParty, month_range, today
 from projections.report.steps import Step, cited, days, usd
 from projections.report.table import Table
 from projections.settlement.tariffs import ChargeKey
@@ -42,12 +44,16 @@ def explain_accounts(log: LogView, *, party: TheParty, as_of: AccountsDay = None
     steps = [step for entry in entries for step in _entry_steps(entry, account)]
     sums = f"{usd(account.invoiced)} invoiced − {usd(account.received)} received"
     steps.append(Step("Owed", f"{sums} + {usd(account.paid_out)} paid out", usd(account.owed)))
+    if account.to_cancel:
+        steps.append(Step("To cancel", "Its next invoice takes this off.", usd(account.to_cancel)))
     steps += _unpaid_steps(account.items)
     undisputed = ", and is not in dispute" if account.disputed else ""
     told = f"What is unpaid after its due date{undisputed}."
     steps.append(Step("Overdue", told, usd(account.overdue)))
     title = f"Account of {party} as of {date_of(day)}"
-    return Table(Step, steps, title, notes=[_by_its_lines(subledger, party)])
+    return Table(
+        Step, steps, title, notes=starts_later(log, day) or [_by_its_lines(subledger, party)]
+    )
 
 
 def interest_steps(log: LogView, key: ChargeKey) -> Iterator[Step]:
@@ -76,6 +82,11 @@ def interest_steps(log: LogView, key: ChargeKey) -> Iterator[Step]:
 def _entry_steps(entry: AccountEntry, account: Account) -> Iterator[Step]:
     on = f"On {date_of(entry.day)}"
     match entry:
+        case Bill(brought_forward=positions) if positions:
+            name = f"{entry.number}, brought forward" if entry.number else "Brought forward"
+            months = month_range(sorted({owing.month for owing in entry.parts}))
+            told = f"Unpaid at the cut-over, {date_of(entry.day)}, for {months}."
+            yield Step(name, told, usd(entry.cents), positions=positions)
         case Bill():
             name = entry.number or "Credit lines, with no number"
             applied = (one for one in account.applications if one.item.invoice != entry.number)
@@ -85,7 +96,8 @@ def _entry_steps(entry: AccountEntry, account: Account) -> Iterator[Step]:
             named = f", for {' and '.join(entry.invoices)}" if entry.invoices else ""
             own = [one for one in account.applications if one.source.position == entry.position]
             told = f"{on}{named}.{_settled(one for one in own if one.cents > 0)}"
-            yield Step("Received", told, usd(-entry.cents), positions=(entry.position,))
+            name = "Cash brought forward" if entry.is_brought_forward else "Received"
+            yield Step(name, told, usd(-entry.cents), positions=(entry.position,))
         case SumSent():
             yield Step("Paid out", f"{on}.", usd(entry.cents), positions=(entry.position,))
         case DirectCash():
@@ -102,6 +114,10 @@ def _entry_steps(entry: AccountEntry, account: Account) -> Iterator[Step]:
         case Disputed():
             told = f"{on}, {usd(account.disputes[entry.position].cents)} of {entry.invoice}."
             yield Step("Disputed", told, "", positions=(entry.position,))
+        case Cancelled():
+            own = [one for one in account.applications if one.source.position == entry.position]
+            told = f"{on}.{_settled(own)} The invoice of {date_of(entry.billed_on)} has the credit."
+            yield Step("No longer asked for", told, "", positions=(entry.position,))
         case DisputeEnded():
             yield Step("Dispute closed", f"{on}.", "", positions=(entry.dispute, entry.position))
 

@@ -41,12 +41,14 @@ def value_document(valuation: Valuation, extension: str) -> Document:
     years = year_grid(valuation)
     sections = [
         Section("", summary, "Value"),
-        Section("Cash by year", [Bars("Cash by year", years), years], "By year"),
+        Section(
+            "Cash by year", [Bars("What comes in, less credits paid", years), years], "By year"
+        ),
         *([] if is_drawn else [Section("Dated sums", [_dated_sums(valuation)])]),
     ]
     return Document(
         title="Value of credits, an estimate",
-        subject=valuation.party or "Every party",
+        subject=valuation.whose,
         subtitle=f"Cash still to come after {valuation.start} · US dollars",
         sections=sections,
         foot=[f"Log position {valuation.position}, hash {valuation.hash}"],

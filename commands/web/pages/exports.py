@@ -10,6 +10,7 @@ from fastapi import FastAPI, Request, Response
 
 from commands.access.tokens import AUDITOR, DESK
 from commands.catalog.options import read_known_at, read_value
+from commands.export import OPENING_FORMATS, opening_file
 from commands.output.exports import plain_text
 from commands.output.exports.log_file import whole_batches, write_log
 from commands.web.access.gate import allow
@@ -28,6 +29,7 @@ def add_routes(app: FastAPI) -> None:
     app.get("/audit/log.jsonl")(export_log)
     app.get("/audit/books")(export_books)
     app.get("/audit/evidence.zip")(export_evidence)
+    app.get("/audit/opening")(export_opening)
 
 
 @allow(DESK, AUDITOR)
@@ -68,6 +70,18 @@ def export_evidence(request: Request, reader: CallersReader) -> Response:
 
 def _as_text(lines: Callable[[LogView], Iterable[str]]) -> _Writer:
     return lambda log, out: out.writelines(line.encode() for line in lines(log))
+
+
+@allow(DESK, AUDITOR)
+def export_opening(request: Request, reader: CallersReader) -> Response:
+    """The events that would start another ledger from a quarter's close."""
+    query = query_of(request)
+    extension = downloads.format_in(query, OPENING_FORMATS)
+    content, exported = downloads.prepared(
+        request, reader, lambda there: opening_file(there.view, there.as_of, extension)
+    )
+    warning = downloads.warned(request, exported.notes)
+    return warning or downloads.attachment(content, f"opening {reader.as_of}", extension)
 
 
 def _whole(

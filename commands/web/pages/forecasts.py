@@ -87,7 +87,7 @@ def value_file(request: Request, reader: CallersReader) -> Response:
     def make(there: Reader) -> tuple[str, bytes]:
         valued: Valuation = there.call(valuation, "party", options)
         content, _ = render(value_document(valued, extension), extension)
-        return f"value {valued.party or ''} {valued.start}", content
+        return f"value {valued.whose[:60]} {valued.start}", content
 
     name, content = downloads.prepared(request, reader, make)
     return downloads.attachment(content, name, extension)
@@ -99,7 +99,9 @@ def cases_of(reader: Reader, options: Mapping[str, str]) -> dict[str, Any]:
     if (party := reader.holder.party) is None:
         upgrades = forms.known_names(reader.view, "upgrade")
     else:
-        upgrades = sorted(names_known_to(reader.view, party, "upgrade") or ())
+        upgrades = reader.apart(
+            lambda there: sorted(names_known_to(there.view, party, "upgrade") or ()), "own upgrades"
+        )
     named = {line: line.partition("=")[0] if line[-1] in "]}" else line for line in lines}
     return {"cases": named, "case_upgrades": upgrades}
 

@@ -11,6 +11,7 @@ from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.ending import Closing, built_part
 from ledger.crediting.rules.journal import Movement
 from ledger.crediting.rules.model import Upgrade
+from ledger.cutover.old_books import starts_later
 from ledger.store.view import LogView
 from projections.crediting.explain.wording import explanation, funded_upgrade, room_working
 from projections.report.names import party_named
@@ -88,6 +89,8 @@ def _closed(
             f"{quoted(upgrade)} has not ended as of {date_of(market.day)}, so nothing is rolled in "
             f"or written off. {_life(terms)}"
         )
+    for problem in starts_later(log, terms.ends - 1):
+        raise LedgerError(f"{quoted(upgrade)} ended on {date_of(terms.ends)}. {problem}")
     closings = settle(
         market, [upgrade], terms.ends - 1, lambda one: journal_through(one, terms.ends).closings
     )[upgrade]
