@@ -131,8 +131,7 @@ def roll_forward(
         f"Roll-forward of the provider's accounts {days}",
         group_by="account",
         notes=[*market.notes, "A debit is positive, so a payable is negative."],
-        # They may be of other parties' charges.
-        warnings=[] if party else accrued_book(log, market.day).warnings,
+        warnings=accrued_book(log, market.day).warnings,
     )
 
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from sqlalchemy import text
 
+from ledger.store import tables
+from projections.settlement import checkpoints
 from tests.support.events import case_events, paid, reversal
 
 
@@ -78,6 +80,22 @@ def tampered(ledger, *statements, rehash=False):
     yield
     back = "DELETE FROM events", "INSERT INTO events SELECT * FROM untouched"
     tamper(ledger, *back, "DROP TABLE untouched")
+
+
+def move_a_million(ledger, day, *, with_digest):
+    """As a desk's role can. Gives the true balances."""
+    true = ledger.balances(day)
+    with ledger.database.writing() as connection:
+        row = [*checkpoints.stored(connection)][-1]
+        checkpoint = row.checkpoint()
+        account = checkpoint.accounts["PS1"]
+        checkpoint.accounts["PS1"] = account._replace(funded=account.funded + 100_000_000)
+        false = checkpoints.Stored.of(row.upgrade, checkpoint)
+        change = tables.checkpoints.update().filter_by(upgrade=row.upgrade, day=row.day)
+        connection.execute(
+            change.values(accounts=false.accounts, digest=(false if with_digest else row).digest)
+        )
+    return true
 
 
 def _rehash(connection):

@@ -1,14 +1,9 @@
 """An auditor with nothing but the zip. The desk and its bank are invented."""
 
-import csv
 import hashlib
-import html
 import io
 import json
-import re
 import subprocess
-import zipfile
-from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -16,6 +11,8 @@ from pypdf import PdfReader
 
 from commands.access import people, tokens
 from gridledger import Ledger, LedgerError
+from tests.audit.pack import Pack, net
+from tests.audit.tampering import move_a_million
 from tests.support.cli import require_tool
 from tests.support.events import CASES
 from tests.support.portal import Portal
@@ -28,17 +25,6 @@ MARCH = """Date,Description,Amount,Balance
 2025-03-03,MONTHLY SERVICE FEE,-25.00,33975.00
 """
 PERIOD = {"from_": "2025-02-01", "to": "2025-03-31"}
-
-
-class Pack:
-    def __init__(self, content):
-        self.zip = zipfile.ZipFile(io.BytesIO(content))
-        page = self.zip.read("index.html").decode().partition("<body>")[2]
-        self.page = " ".join(html.unescape(re.sub("<[^>]*>", " ", page)).split())
-
-    def rows(self, name, **wanted):
-        rows = csv.DictReader(io.StringIO(self.zip.read(name).decode("utf-8-sig")))
-        return [row for row in rows if wanted.items() <= row.items()]
 
 
 def run_the_desk(ledger):
@@ -78,9 +64,8 @@ def pack(audited):
 def test_one_payment_leads_from_the_entry_to_the_banks_line_and_its_source_row(pack):
     (row,) = pack.rows("entries.csv", date="2025-02-28", party="Birch City")
     assert (row["account"], row["debit"]) == ("Assets:Receivable", "6000.00")
-    same = {name: row[name] for name in ("for_month", "account", "party")}
-    detail = pack.rows("entry-detail.csv", entry="2025-02", **same)
-    assert sum(Decimal(one["debit"]) - Decimal(one["credit"]) for one in detail) == 6000
+    detail = pack.detail_of(row)
+    assert net(detail) == 6000
     (payment,) = (one for one in detail if one["description"] == "Payment received")
 
     (receipt,) = pack.rows("receipts.csv", position=payment["position"])
@@ -108,11 +93,7 @@ def test_one_payment_leads_from_the_entry_to_the_banks_line_and_its_source_row(p
 def test_every_row_of_every_entry_has_its_detail(pack):
     rows = pack.rows("entries.csv")
     assert {row["date"] for row in rows} == {"2025-02-28", "2025-03-31"}
-    for row in rows:
-        same = {name: row[name] for name in ("for_month", "account", "party")}
-        detail = pack.rows("entry-detail.csv", entry=row["date"][:7], **same)
-        net = [Decimal(one["debit"]) - Decimal(one["credit"]) for one in (row, *detail)]
-        assert net[0] == sum(net[1:]), row
+    pack.assert_each_row_has_its_detail()
     (late,) = pack.rows("entry-detail.csv", entry="not booked", account="Assets:Bank")
     assert (late["debit"], late["against"], late["bank_line"]) == ("6000.00", "Birch City", "")
 
@@ -154,11 +135,9 @@ def test_the_desk_and_the_auditor_get_the_same_zip_and_a_party_gets_none(audited
 
 
 def test_a_forged_cache_changes_no_figure(market):
-    from tests.audit.tampering import forge
-
-    period = {"from_": "2008-01-01", "to": "2008-03-31"}
+    period = {"from_": "2009-01-01", "to": "2009-01-31"}
     true = market.report("roll-forward", **period)
-    forge(market)
+    move_a_million(market, "2008-12-31", with_digest=True)
     assert market.report("roll-forward", **period) != true
     market.export("evidence", "pack.zip", **period)
     rows = Pack(Path("pack.zip").read_bytes()).rows("roll-forward.csv")

@@ -6,10 +6,10 @@ import pytest
 from sqlalchemy import make_url
 
 from gridledger import Ledger, LedgerError
-from ledger.crediting.rules.account import Totals
-from ledger.store import postgresql, tables
+from ledger.store import postgresql
 from ledger.store.postgresql import needs_verified_tls
 from projections.settlement import checkpoints
+from tests.audit.tampering import move_a_million
 from tests.support import postgres
 from tests.support.cli import Cli
 from tests.support.events import funded
@@ -116,32 +116,16 @@ def test_a_full_pool_is_told_as_that(db, cli, postgres_server):
     assert ("no connection free" in told, "password" in told) == (True, False)
 
 
-def move_a_million(ledger, *, with_digest):
-    """As a desk's role can. Gives the true balances."""
-    true = ledger.balances(DAY)
-    with ledger.database.writing() as connection:
-        row = [*checkpoints.stored(connection)][-1]
-        checkpoint = row.checkpoint()
-        account: Totals = checkpoint.accounts["PS1"]
-        checkpoint.accounts["PS1"] = account._replace(funded=account.funded + 100_000_000)
-        false = checkpoints.Stored.of(row.upgrade, checkpoint)
-        change = tables.checkpoints.update().filter_by(upgrade=row.upgrade, day=row.day)
-        connection.execute(
-            change.values(accounts=false.accounts, digest=(false if with_digest else row).digest)
-        )
-    return true
-
-
 @pytest.mark.both_databases
 def test_an_edited_checkpoint_is_noticed_for_anyone(market, cli):
-    true = move_a_million(market, with_digest=False)
+    true = move_a_million(market, DAY, with_digest=False)
     assert market.balances(DAY) == true
     assert "checkpoint of 'U1'" in cli("verify", status=1).stderr
 
 
 @pytest.mark.both_databases
 def test_an_auditor_does_not_rest_on_a_cache_that_was_forged_whole(market, db, request):
-    portal, true = Portal(market), move_a_million(market, with_digest=True)[0].balance
+    portal, true = Portal(market), move_a_million(market, DAY, with_digest=True)[0].balance
     query = {"as_of": DAY, "party": "PS1"}
 
     def balance(role):

@@ -18,7 +18,6 @@ from ledger.core.days import ALWAYS, Day, date_of, month_of
 from ledger.core.streams import Stale, made_stale_by
 from ledger.crediting.events import PAYMENTS
 from ledger.general_ledger.events import BOOKED
-from ledger.store.entry import of_type
 from ledger.store.mapper import Record
 from ledger.store.posting import Posting
 from ledger.store.view import LogView
@@ -132,11 +131,10 @@ def access_changes(log: LogView) -> Table[AccessRow]:
     """All of them, since whoever had access in a period may have been given it long before."""
     entries = log.history([*map(ACCESS.of, log.stream_names(ACCESS))])
     rows = []
-    for entry, change in of_type(sorted(entries, key=lambda one: one.position), AccessChanged):
-        record, grant = (
-            log.record(entry.position),
-            change if isinstance(change, AccessGranted) else None,
-        )
+    for entry in sorted(entries, key=lambda one: one.position):
+        change, record = entry.event, log.record(entry.position)
+        assert isinstance(change, AccessChanged)
+        grant = change if isinstance(change, AccessGranted) else None
         assert record is not None
         rows.append(
             AccessRow(
