@@ -2,10 +2,20 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 from ledger.core.caching import cached_property
 from ledger.core.errors import Source
 from ledger.events.batch import Approval, BatchPosted, GivenOption, SourceFile
+
+
+class _Run(NamedTuple):
+    """Positions that came from one row after another."""
+
+    positions: range
+    file: SourceFile
+    sheet: str
+    first_row: int
 
 
 @dataclass
@@ -34,29 +44,36 @@ class Posting:
 
     def source_of(self, position: int) -> Source | None:
         """The file, sheet and row that an event came from, if it came from a file."""
-        at = bisect_right(self._runs, position, key=lambda run: run[0].start)
-        if at == 0:
+        if (run := self._run_with(position)) is None:
             return None
-        positions, source = self._runs[at - 1]
-        if position not in positions:
-            return None
-        return source._replace(line=source.line + position - positions.start)
+        return Source(run.file.name, run.first_row + position - run.positions.start, run.sheet)
+
+    def file_of(self, position: int) -> SourceFile | None:
+        """Two files of one batch may have the same name."""
+        run = self._run_with(position)
+        return run.file if run else None
 
     def from_table_of(self, position: int) -> list[int]:
         """The events that came from the same file and sheet as this one."""
-        own = self.source_of(position)
-        runs = (run for run, at in self._runs if own and at._replace(line=own.line) == own)
-        return [position for run in runs for position in run]
+        own = self._run_with(position)
+        runs = (
+            run for run in self._runs if own and run.file is own.file and run.sheet == own.sheet
+        )
+        return [position for run in runs for position in run.positions]
+
+    def _run_with(self, position: int) -> _Run | None:
+        at = bisect_right(self._runs, position, key=lambda run: run.positions.start)
+        return self._runs[at - 1] if at and position in self._runs[at - 1].positions else None
 
     @cached_property
-    def _runs(self) -> list[tuple[range, Source]]:
-        """Positions that came from one row after another, each with the first of those rows."""
+    def _runs(self) -> list[_Run]:
         runs = []
         for file in self.files:
             for table in file.tables:
                 start = table.first
                 for rows in table.ranges():
-                    positions = range(start, start + len(rows))
-                    runs.append((positions, Source(file.name, rows.start, table.sheet)))
-                    start = positions.stop
-        return sorted(runs, key=lambda run: run[0].start)
+                    runs.append(
+                        _Run(range(start, start + len(rows)), file, table.sheet, rows.start)
+                    )
+                    start += len(rows)
+        return sorted(runs, key=lambda run: run.positions.start)

@@ -15,6 +15,7 @@ from ledger.core.streams import Stale, made_stale_by
 from ledger.store.entry import Entry
 from ledger.store.view import LogView
 from ledger.subledger.events.close import GAPS
+from projections.bank.reconciliation import cash_from_the_old_books, other_movements
 from projections.general_ledger.accruals import accrued_book, in_chart_order
 from projections.general_ledger.entries import booked_entries, by_month, month_after
 from projections.general_ledger.provider_book import ProviderBook
@@ -63,9 +64,12 @@ def carried_forward(before: LogView, after: LogView, entries: Sequence[Entry]) -
     """A warning, if a batch changes a month that is booked. `after` has its events."""
     last = max(booked_entries(before))
     day, carrier = month_end(last), f"The entry for {month_after(last)} will carry"
-    if not any(_may_reach(day, *change) for change in {(one.stream, one.day) for one in entries}):
-        return []
+    changes = {(one.stream, one.day) for one in entries}
     try:
+        if not any(_may_reach(day, *change) for change in changes) and not (
+            any(BANK.holds(stream) for stream, _ in changes) and _bank_moved(before, after, day)
+        ):
+            return []
         was, now = (by_month(accrued_book(log, day).transactions) for log in (before, after))
     except LedgerError:
         # The batch may be stored already, so no failure here may look like a refusal.
@@ -78,10 +82,18 @@ def carried_forward(before: LogView, after: LogView, entries: Sequence[Entry]) -
 
 def _may_reach(day: Day, stream: str, dated: Day) -> bool:
     """A close only invoices what was accrued, unless it holds or releases a charge."""
-    if BANK.holds(stream) or GAPS.holds(stream):
+    if GAPS.holds(stream):
         return True
     stale = made_stale_by(stream)
     return bool(stale) and Stale.INVOICES not in stale and (dated <= day or Stale.EARLIER in stale)
+
+
+def _bank_moved(before: LogView, after: LogView, day: Day) -> bool:
+    """Most statements are of later days, and this is far quicker to tell than the whole book."""
+    was, now = (
+        [*other_movements(log, day), *cash_from_the_old_books(log, day)] for log in (before, after)
+    )
+    return [one for one in was if one.cents] != [one for one in now if one.cents]
 
 
 def _sides(transactions: Iterable[Transaction]) -> Iterator[tuple[Account, Transaction]]:

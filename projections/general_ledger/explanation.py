@@ -36,6 +36,7 @@ from projections.report.table import Table
 from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle
 
+OTHER_RULES = "A change of rules"
 OnlyAccount = Annotated[str | None, OptionKind("text"), "Only this account, such as Assets:Bank."]
 
 
@@ -73,7 +74,7 @@ def explain_entry(
         require_known("account in the entry", account, {row.account for row in table})
     rows: dict[tuple[str, Account], Counter[str]] = {}
     for row in table:
-        own = rows.setdefault((row.for_month, whole_account((row.account, row.party))), Counter())
+        own = rows.setdefault((row.for_month, _whole((row.account, row.party))), Counter())
         own[row.account] += to_cents(row.debit - row.credit)
     sides = sides_by_row(behind_entry(log, month))
     steps = [
@@ -102,7 +103,7 @@ def transaction_step(side: Transaction) -> Step:
     return Step(side.description, told, usd(side.cents), positions=cited([side.position]))
 
 
-def whole_account(account: Account) -> Account:
+def _whole(account: Account) -> Account:
     """A party's receivable and its payable are two sides of one balance."""
     return (RECEIVABLE, account[1]) if account[0] == PAYABLE else account
 
@@ -113,7 +114,7 @@ def _row_steps(
     yield from map(transaction_step, sides)
     if rest := booked.total() - sum(side.cents for side in sides):
         told = "This release works the ledger out otherwise than the one that booked an entry."
-        yield Step("A change of rules", told, usd(rest))
+        yield Step(OTHER_RULES, told, usd(rest))
     party, headings = account[1], [one for one, _ in in_chart_order((h, None) for h in booked)]
     told = "The sum of the steps above."
     if len(headings) > 1:

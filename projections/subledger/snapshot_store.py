@@ -41,14 +41,37 @@ class StoredSnapshot(NamedTuple):
 
 def snapshot_before(log: LogView, day: Day) -> Snapshot:
     """One that is up to date and ends before a day. It is empty if there can be none."""
-    closed = closed_months(log)
-    latest = month_end(closed[-1]) if closed else min(day, today())
-    quarter_end = quarter_span(month_of(max(ALWAYS, latest - _LAG_DAYS + 1)).quarter)[0] - 1
-    quarter_end, cache = min(quarter_end, rates_in(log).last_day), cache_of(log)
-    if not (ALWAYS <= quarter_end < day and cache and log.through == NEVER):
+    quarter_end, cache = _quarter_end(log, NEVER if closed_months(log) else day), cache_of(log)
+    if not (quarter_end >= ALWAYS and cache and log.through == NEVER):
+        return EMPTY
+    # The usual one would end too late, but an earlier one may be stored.
+    if quarter_end >= day and (quarter_end := _stored_day(log, cache)) >= day:
         return EMPTY
     snapshot = _up_to_date(log, cache, quarter_end)
     return snapshot if snapshot.day < day else EMPTY
+
+
+def store_for_reports_from(log: LogView, day: Day) -> None:
+    """For a reader with a new cache of its own, who will ask about many days from this one on."""
+    if (quarter_end := _quarter_end(log, day)) >= ALWAYS and (cache := cache_of(log)):
+        with suppress(LedgerError):
+            store(cache, log, updated(EMPTY, log, log, quarter_end))
+
+
+def _quarter_end(log: LogView, day: Day) -> Day:
+    """The snapshot's day: well before this one, and before the last closed month's end."""
+    closed = closed_months(log)
+    latest = min(day, month_end(closed[-1]) if closed else today())
+    quarter_end = quarter_span(month_of(max(ALWAYS, latest - _LAG_DAYS + 1)).quarter)[0] - 1
+    return min(quarter_end, rates_in(log).last_day)
+
+
+@once_a_view
+def _stored_day(log: LogView, cache: Database) -> Day:
+    with suppress(LedgerError), cache.reading() as connection:
+        if (stored := read(connection, log)) and stored.snapshot:
+            return stored.snapshot.day
+    return NEVER
 
 
 @once_a_view

@@ -28,6 +28,7 @@ class Pack:
     def assert_each_row_has_its_detail(self):
         rows = self.rows("entries.csv")
         assert rows
+        assert not self.rows("entry-detail.csv", description="A change of rules")
         for row in rows:
             assert net([row]) == net(self.detail_of(row)), row
 

@@ -209,7 +209,7 @@ def test_the_entry_is_the_months_last_step_in_the_portal_and_waits_for_approval(
     desk = portal.client("desk")
     assert "Journal entry To do" in text_of(desk.get("/month"))
     page = desk.post("/do/gl-post", data={"month": "2025-02"}, follow_redirects=True)
-    assert "Would book 2 rows, with debits and credits of 30,000.00 each" in text_of(page)
+    assert "Would book 2 rows, with debits and credits of $30,000.00 each" in text_of(page)
     desk.post(f"{page.url.path}/confirm", data=hidden_fields(page))
     assert len(january.ledger.log(type="EntryBooked")) == 1
     assert portal.clerk("second").post("/api/v1/pending/1/approve").status_code == 201

@@ -19,9 +19,10 @@ from commands.output.documents.transfers import transfers_file
 from commands.output.exports.evidence_page import Summary, first_page
 from commands.output.exports.log_file import whole_batches, write_log
 from commands.output.exports.table_workbook import table_file
-from ledger.core.days import Day, date_of, month_end, months
+from ledger.core.days import Day, date_of, month_end, month_of, months
 from ledger.core.errors import LedgerError, quoted
 from ledger.core.progress import tracked
+from ledger.crediting.rules.settlement import Settlement
 from ledger.posting.application import LedgerApplication
 from ledger.store.view import LogView
 from ledger.subledger.payouts import payouts_in
@@ -42,6 +43,9 @@ from projections.payouts.register import ListedPayout, payouts_register
 from projections.payouts.transfers import Transfer, payout_finder, payouts, sums_as_listed
 from projections.report.steps import Step
 from projections.report.table import Table
+from projections.settlement.inputs import Market
+from projections.settlement.settle import settle
+from projections.subledger.snapshot_store import store_for_reports_from
 
 FIRST_PAGE, MANIFEST = "index.html", "SHA256SUMS"
 # More invoices than this are written as HTML, which takes a fraction of the time.
@@ -57,8 +61,9 @@ class Packed(NamedTuple):
 
 def write_evidence(log: LogView, from_: dt.date, to: dt.date, out: IO[bytes]) -> Packed:
     assert isinstance(log.store, LedgerApplication)
-    log = LogView(log.store.with_own_cache(), whole_batches(log).position)
     first, market = period(log, from_, to, None)
+    log = LogView(log.store.with_own_cache(), whole_batches(log).position)
+    log = _replayed(log, first, market.day)
     pack = _Pack(log, first, market.day)
     page = render(first_page(pack.summary), "html").content
     files = [(FIRST_PAGE, [page]), *((name, [content]) for name, content in pack.tables.items())]
@@ -84,6 +89,14 @@ def write_evidence(log: LogView, from_: dt.date, to: dt.date, out: IO[bytes]) ->
         add("log.jsonl", (line.encode() for line in write_log(log)))
         add(MANIFEST, sums.copy())
     return Packed(len(sums), log.position, log.hash, pack.summary.warnings)
+
+
+def _replayed(log: LogView, first: Day, last: Day) -> LogView:
+    """Fill the new cache in one replay. Each report of the pack then starts from there."""
+    market = Market(log, date_of(last))
+    settle(market, list(market.upgrades), last, Settlement.totals)
+    store_for_reports_from(log, first - 1)
+    return log.with_cache("read")
 
 
 class _Pack:
@@ -117,6 +130,10 @@ class _Pack:
         self._warnings += (f"{one.figure} differs." for one in ties if one.result != "agrees")
         accrued = trial_balance(log, as_of=self._to, accrued=True)
         booked = as_far_as_booked(log, first, last, accrued)
+        if month_of(last).stop == last + 1 and any(row.not_booked for row in booked):
+            self._warnings.append(
+                f"Some of the balances of {self._to} are in no journal entry yet."
+            )
         told = Table(Tie, ties, "What ties"), booked, controls, len(access)
         self.summary = Summary(log, self._from, self._to, *told, [*dict.fromkeys(self._warnings)])
 
@@ -149,7 +166,7 @@ class _Pack:
         entries = {
             month: rows
             for month, rows in ((month, entry(self._log, month=month)) for month in later)
-            if any(month_end(row.for_month) <= self._last for row in rows)
+            if any(row.for_month <= month_of(self._last).label for row in rows)
         }
         self._add("entries.csv", Table(EntryRow, (r for e in entries.values() for r in e), ""))
         self._add("entry-detail.csv", self._trail.detail(entries))

@@ -96,7 +96,7 @@ def first_page(summary: Summary) -> Document:
         grid_of(summary.ties)._replace(note="A debit is positive, so a payable is negative."),
         grid_of(summary.booked)._replace(
             note=f"Each account on {summary.last}. Later entries count only with their rows for "
-            "the months that had ended by then. The next entry will carry what is not booked."
+            "the months that had ended by then. The rest is under Not booked."
         ),
         _listing("To follow one payment", "Step", _FOLLOWING),
         _listing("What is in this pack", "Holds", _CONTENTS),

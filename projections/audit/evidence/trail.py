@@ -12,18 +12,26 @@ from typing import NamedTuple
 from ledger.bank.book import bank_book
 from ledger.bank.rules.clues import Kind
 from ledger.core.days import ALWAYS, Day, date_of, month_end
-from ledger.core.money import dollars
+from ledger.core.money import dollars, to_cents
 from ledger.store.view import LogView
 from ledger.subledger.rules.replay import AccountReplay
-from projections.general_ledger.accruals import accrued_book
+from projections.general_ledger.accruals import PAYABLE, accrued_book
 from projections.general_ledger.entries import EntryRow, booked_entries
-from projections.general_ledger.explanation import as_booked, behind_entry, whole_account
-from projections.general_ledger.transactions import Account, Transaction, changed_between
+from projections.general_ledger.explanation import OTHER_RULES, as_booked, behind_entry
+from projections.general_ledger.provider_book import RECEIVABLE
+from projections.general_ledger.transactions import (
+    Account,
+    Transaction,
+    balances_of,
+    changed_between,
+)
 from projections.report.steps import usd
 from projections.report.table import Table
 from projections.subledger.subledger import subledger_as_of
 
 NOT_BOOKED = "not booked"
+# The cents of an entry's rows, by month, account and party.
+_Booked = Counter[tuple[str, str, str | None]]
 
 
 class DetailRow(NamedTuple):
@@ -88,11 +96,12 @@ class Trail:
         """Of some booked entries, and of whatever in the period no entry has yet."""
         rows: list[DetailRow] = []
         for month, entry in entries.items():
-            headings = defaultdict[tuple[str, Account], list[str]](list)
-            for row in entry:
-                headings[row.for_month, whole_account((row.account, row.party))].append(row.account)
-            rows += self._sides(month, behind_entry(self._log, month), headings)
-        rows += self._sides(NOT_BOOKED, self._not_booked(), {})
+            booked = Counter({_key(row): to_cents(row.debit - row.credit) for row in entry})
+            behind, book = behind_entry(self._log, month), as_booked(self._log, month)
+            sides = list(self._sides(month, behind, booked, balances_of(book)))
+            rows += (*sides, *_reclassified(month, booked, sides))
+        book = accrued_book(self._log, self._last).transactions
+        rows += self._sides(NOT_BOOKED, self._not_booked(), Counter(), balances_of(book))
         self._named = {name for row in rows for name in (row.position, row.bank_line)}
         return Table(DetailRow, rows, "The transactions behind the entries")
 
@@ -158,14 +167,19 @@ class Trail:
         self,
         entry: str,
         transactions: list[Transaction],
-        headings: Mapping[tuple[str, Account], list[str]],
+        booked: _Booked,
+        closing: Counter[Account],
     ) -> Iterator[DetailRow]:
+        """A party's stand on the side where the entry has it, or else where its balance ends up."""
         for side in (side for one in transactions for side in one.sides()):
             heading, party = side.account
+            if heading == RECEIVABLE and not booked[side.month, RECEIVABLE, party]:
+                is_payable = booked[side.month, PAYABLE, party] or closing[side.account] < 0
+                heading = PAYABLE if is_payable else RECEIVABLE
             yield DetailRow(
                 entry,
                 side.month,
-                " and ".join(headings.get((side.month, side.account), [heading])),
+                heading,
                 party,
                 dollars(max(side.cents, 0)),
                 dollars(max(-side.cents, 0)),
@@ -198,8 +212,27 @@ class Trail:
         batches = self._log.batches
         for version in reversed(batches.versions_of(position)):
             posting = batches.containing(version)
-            if posting and (source := posting.source_of(version)):
-                digest = next(one.sha256 for one in posting.files if one.name == source.file)
-                self.files.add(digest)
-                return self._paths.get(digest, "no longer kept"), str(source)
+            if posting and (file := posting.file_of(version)):
+                self.files.add(file.sha256)
+                path = self._paths.get(file.sha256, "no longer kept")
+                return path, str(posting.source_of(version))
         return None, None
+
+
+def _key(row: EntryRow | DetailRow) -> tuple[str, str, str | None]:
+    return row.for_month, row.account, row.party
+
+
+def _reclassified(entry: str, booked: _Booked, sides: list[DetailRow]) -> Iterator[DetailRow]:
+    """What the entry has beyond its transactions, such as a balance that changed sides."""
+    rest = booked.copy()
+    for side in sides:
+        rest[_key(side)] -= to_cents(side.debit - side.credit)
+    for (month, heading, party), cents in rest.items():
+        other = PAYABLE if heading == RECEIVABLE else RECEIVABLE
+        is_a_move = party is not None and rest[month, other, party] == -cents
+        told = ("Reclassified", other) if is_a_move else (OTHER_RULES, "")
+        if cents:
+            sums = dollars(max(cents, 0)), dollars(max(-cents, 0))
+            dated = date_of(month_end(month))
+            yield DetailRow(entry, month, heading, party, *sums, dated, *told, None, None)
