@@ -69,7 +69,7 @@ SECTIONS = {
         "diff": "Show which figures moved between two points in the log.",
         "reconcile": "Compare someone else's figures with the ledger's.",
         "opening": "Show the totals that were brought forward from old books.",
-        "export": "Write the log or the books to a file for another program.",
+        "export": "Write the log, the books or a period's evidence to a file.",
         "sources": "List, fetch or erase the files that were posted.",
     },
     "Rates and rules": {

@@ -115,7 +115,7 @@ def draft(log: LogView, month: str) -> Table[EntryRow]:
 
 def _memo(log: LogView, month: str, last_booked: str) -> str:
     if month <= last_booked:
-        return f"Change to {month}, booked before"
+        return f"Change to {month}"
     is_old = month_end(month) <= cutover_day(log)
     return "Brought forward from the old books" if is_old else f"Activity of {month}"
 

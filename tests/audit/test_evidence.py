@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 import subprocess
 from pathlib import Path
 
@@ -12,7 +13,8 @@ from pypdf import PdfReader
 from commands.access import people, tokens
 from gridledger import Ledger, LedgerError
 from tests.audit.pack import Pack, net
-from tests.audit.tampering import move_a_million
+from tests.audit.tampering import move_a_million, tamper
+from tests.subledger.desk import Desk, service
 from tests.support.cli import require_tool
 from tests.support.events import CASES
 from tests.support.portal import Portal
@@ -105,6 +107,7 @@ def test_the_first_page_ties_the_files_and_counts_what_stands_out(audited, pack)
     assert "Unapproved events 1 Back-dated events 1 Changes of access 3" in pack.page
     assert (pack.page.count(" agrees"), pack.page.count("DIFFERS")) == (11, 0)
     # The entries have 34,000 in and out, and the fee. The check is in no entry.
+    assert "balances of 2025-03-31 are in no journal entry yet" in pack.page
     assert "Assets:Bank 0.00 -25.00 0.00 6,000.00 5,975.00" in pack.page
     (late,) = pack.rows("back-dated.csv")
     told = [late[name] for name in ("date", "amount", "posted_by", "booked_through", "approval")]
@@ -132,6 +135,89 @@ def test_the_desk_and_the_auditor_get_the_same_zip_and_a_party_gets_none(audited
     assert portal.client("party").get("/api/v1/evidence", params=query).status_code == 403
     for name in (pack := Pack(content)).zip.namelist():
         assert not any(token.encode() in pack.zip.read(name) for token in portal.tokens.values())
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "audit/evidence.zip?from=2025-02-01&to=2025-02-28",
+        "reports/gl/entry?month=2025-02&format=xlsx",
+        "api/v1/reports/gl/entry?month=2025-02&party=Mesa Wind",
+        "api/v1/reports/explain/entry?month=2025-02",
+        "api/v1/reports/roll-forward?to=2025-02-28",
+        "api/v1/reports/explain/roll-forward?provider=true&to=2025-02-28",
+        "api/v1/reports/trial-balance?accrued=true&as_of=2025-02-28",
+        "api/v1/reports/diff?since=110&as_of=2025-02-28",
+        "api/v1/reports/log?type=AccessGranted",
+    ],
+)
+def test_an_auditor_reads_the_books_and_a_party_does_not(audited, path):
+    answers = [audited[0].client(role).get(f"/{path}") for role in ("auditor", "party")]
+    assert [answer.status_code for answer in answers] == [200, 403]
+
+
+def exported(ledger, first, last):
+    ledger.export("evidence", "pack.zip", from_=first, to=last)
+    return Pack(Path("pack.zip").read_bytes())
+
+
+@pytest.mark.both_databases
+def test_two_files_of_one_name_are_each_the_source_of_their_own_receipt(ledger):
+    Desk(ledger).january_paid()
+    files = {Path(f"{n}/=a <b>.csv"): f"PaymentReceived,2025-02-1{n},Alder,{n}00" for n in (5, 7)}
+    for path, row in files.items():
+        path.parent.mkdir()
+        path.write_text(f"type,date,party,amount\n{row}\n")
+    ledger.post_files(*files)
+    pack = exported(ledger, "2025-02-01", "2025-02-28")
+    sources = [row["source_file"] for row in pack.rows("receipts.csv")[1:]]
+    assert [pack.zip.read(name).decode().splitlines()[1] for name in sources] == [*files.values()]
+    assert all(re.fullmatch(r"sources/[\w-]+\.csv", name) for name in sources)
+
+
+def test_a_balance_that_changes_sides_is_reclassified_in_the_detail(ledger):
+    """The period ends inside February, whose entry has its payments."""
+    desk = Desk(ledger)
+    desk.post(service("Alder", 30))
+    desk.close(1)
+    ledger.book_entry("2025-01")
+    desk.receive("Alder", 250000, "02-10")
+    desk.close(2)
+    ledger.book_entry("2025-02")
+    pack = exported(ledger, "2025-02-01", "2025-02-14")
+    detail = pack.rows("entry-detail.csv", party="Alder")
+    assert [(row["account"], row["description"], net([row])) for row in detail] == [
+        ("Assets:Receivable", "Payment received", -250000),
+        ("Assets:Receivable", "Invoiced, INV-000003", 30000),
+        ("Assets:Receivable", "Reclassified", 190000),
+        ("Liabilities:Payable", "Reclassified", -190000),
+    ]
+
+
+def test_a_changed_event_gives_no_pack(ledger):
+    Desk(ledger).january_paid()
+    tamper(ledger, "UPDATE events SET data = replace(data, 'WIRE', 'CASH')")
+    with pytest.raises(LedgerError, match="does not match its hash"):
+        exported(ledger, "2025-02-01", "2025-02-28")
+    assert not Path("pack.zip").exists()
+
+
+def test_a_pack_that_starts_from_a_snapshot_of_its_own_has_the_earlier_months(ledger):
+    desk = Desk(ledger)
+    desk.post(service("Alder", 30))
+    ledger.close_month("2025-10", catch_up=True)
+    ledger.book_entry("2025-10")
+    desk.receive("Alder", 40000, "11-10")
+    desk.payout("11-21")
+    desk.correct("Alder-Elm", impact_mw="31")
+    desk.close(11)
+    ledger.book_entry("2025-11")
+    pack = exported(ledger, "2025-11-01", "2025-11-30")
+    (alder,) = pack.rows("roll-forward-provider.csv", party="Alder")
+    assert (alder["opening"], alder["closing"]) == ("310000.00", "301000.00")
+    paid = pack.rows("payouts/PAYOUT-2025-11-21-funding.csv", step="Paid")
+    assert [row["result"] for row in paid] == ["30,000.00", "10,000.00"]
+    pack.assert_each_row_has_its_detail()
 
 
 def test_a_forged_cache_changes_no_figure(market):

@@ -69,6 +69,16 @@ def test_a_bank_fee_in_a_booked_month_is_told_of(january):
     assert by_month(rows)["2025-01"][BANK, None] == -25
 
 
+def test_a_statement_is_told_of_only_if_it_reaches_back_to_a_booked_month(january):
+    def told(row):
+        Path("bank.csv").write_text(f"Date,Description,Amount,Balance\n{row}\n")
+        return [one for one in january.ledger.import_bank("bank.csv").warnings if "carry" in one]
+
+    # The account opened February with 500, which January's entry does not have.
+    assert len(told("2025-02-01,MONTHLY SERVICE FEE,-25.00,475.00")) == 1
+    assert told("2025-02-02,WIRE FEE,-15.00,460.00") == []
+
+
 def test_other_rules_leave_a_booked_entry_alone_and_the_next_takes_up_the_difference(
     january, monkeypatch
 ):
