@@ -127,8 +127,8 @@ def require_bookable(log: LogView, month: str) -> None:
         told = told.format(booked[month], month_after(max(booked)))
         raise LedgerError(Given(month) + f"{told} whatever has changed since.")
     if later := [label for label in booked if label > month]:
-        told = " has no entry of its own, and can get none. {} covers it."
-        raise LedgerError(Given(month) + Message(told, Run("gl entry", later[0])))
+        told = f" has no entry of its own, and can get none. The entry for {later[0]} covers it."
+        raise LedgerError(Given(month) + told)
     if month_end(month) >= today():
         raise LedgerError(Given(month) + " is not over, so it has no entry yet.")
 

@@ -109,7 +109,7 @@ def test_an_entry_survives_an_export_and_cannot_be_reversed(january):
     ("month", "told"),
     [
         ("2025-01", "is booked already"),
-        ("2025-02", "`gridledger gl entry 2025-03` covers it"),
+        ("2025-02", "The entry for 2025-03 covers it"),
         ("2025-04", "is not closed"),
         ("2099-01", "is not over"),
     ],

@@ -49,6 +49,7 @@ COMMANDS = {
     "interest update": "“Get the rate” on the month’s page",
     "payouts --reference --output": "the payout’s page",
     "payout": "a payout",
+    "gl post": "booking the entry",
     "bank lines --unexplained": "the page “The bank’s lines”",
     "bank match": "the page “The bank’s lines”",
     "pay": "recording direct payments",
