@@ -167,7 +167,7 @@ def _on_upgrades(
         listed |= {whose: closing[whose] for whose, was in opening.items() if was.balance}
         for whose, now in listed.items():
             was = opening.get(whose, Totals())
-            rose = Totals(*(new - old for new, old in zip(now, was, strict=True)))
+            rose = Totals._make(new - old for new, old in zip(now, was, strict=True))
             rises = rose.funded, rose.paid, rose.interest
             falls = -rose.received, -rose.rolled_in, -rose.written_off
             if party in (None, whose):

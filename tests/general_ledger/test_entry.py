@@ -20,8 +20,8 @@ from tests.general_ledger.sums import (
     by_month,
     net,
 )
-from tests.subledger.desk import LATE_INTEREST, service
-from tests.support.events import point_to_point, roll_in
+from tests.subledger.desk import LATE_INTEREST, TERMS, service
+from tests.support.events import funded, point_to_point, roll_in
 from tests.support.portal import Portal, hidden_fields, links_in, text_of
 
 ALDER, MESA = (RECEIVABLE, "Alder"), (PAYABLE, "Mesa")
@@ -196,6 +196,19 @@ def test_a_roll_forward_reclassifies_a_balance_that_changes_sides(january):
     period = {"from_": "2025-02-01", "to": "2025-02-28", "party": "Alder"}
     steps = january.ledger.report("explain roll-forward", provider=True, **period)
     assert [s.result for s in steps] == ["30,000.00", "-100,000.00", "30,000.00", "-40,000.00"]
+
+
+def test_a_roll_forward_keeps_an_account_that_was_assigned_or_written_off(desk):
+    """Ash's service life ends with 2025. The first 90 days' interest is 108,000."""
+    desk.post(funded(upgrade="Ash", sponsor="Wren", service_life_years=1, **TERMS))
+    desk.event("CreditsAssigned", "04-01", upgrade="Elm", assignor="Mesa", assignee="Dune")
+    assert_rolls_forward(desk.ledger, "2025-04-01", "2026-03-31", "2025-03-31")
+    rows = desk.ledger.report("roll-forward", from_="2025-04-01", to="2026-03-31")
+    mesa, dune, wren = (next(r for r in rows if r.party == p) for p in ("Mesa", "Dune", "Wren"))
+    assert (mesa.opening, mesa.closing, dune.opening) == (6108000, 0, 0)
+    assert mesa.funded == -dune.funded
+    assert (wren.opening, wren.closing) == (6108000, 0)
+    assert wren.written_off == -(6108000 + wren.interest)
 
 
 def test_the_entry_is_written_as_a_workbook_or_as_csv(january, cli):
