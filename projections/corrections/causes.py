@@ -33,13 +33,21 @@ _MOST_TRIED = 10
 NO_CAUSE = "No event changed it. It was worked out again, by a later release."
 
 
-def last_stated(log: LogView, month: str) -> int:
+def last_stated(log: LogView, month: str, through: int | None = None) -> int:
     """The position of the latest close that brought a closed month's lines up to date."""
-    return max(position for label, position in _close_positions(log).items() if label >= month)
+    positions = (at for label, at in close_positions(log).items() if label >= month)
+    return max(at for at in positions if through is None or at <= through)
+
+
+def stated_before(log: LogView, month: str, close: int) -> int:
+    """The same, before the batch of a later close. Only a catch-up's last close corrects a line."""
+    posting = log.batches.containing(close)
+    first = posting.positions.start if posting else close
+    return last_stated(log, month, max(first - 1, close_positions(log)[month]))
 
 
 @once_a_view
-def _close_positions(log: LogView) -> dict[str, int]:
+def close_positions(log: LogView) -> dict[str, int]:
     return log.first_positions(INVOICES)
 
 

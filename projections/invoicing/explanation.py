@@ -10,12 +10,13 @@ from ledger.core.errors import LedgerError
 from ledger.core.money import to_cents
 from ledger.core.names import folded
 from ledger.core.wording import SHORT, Message, Run
+from ledger.crediting.aggregates.stated import is_adjusted_by_the_provider
 from ledger.store.view import LogView
 from ledger.subledger.events.close import ISSUED
 from ledger.subledger.issued import issues_in
 from ledger.subledger.rules.entries import Kind, kind_of_part
 from ledger.subledger.rules.lines import Flow
-from projections.corrections.causes import NO_CAUSE, Causes
+from projections.corrections.causes import NO_CAUSE, Causes, stated_before
 from projections.corrections.corrections import Correction, corrections_in
 from projections.corrections.viewer import Viewer
 from projections.crediting.credits import credit_lines
@@ -56,9 +57,9 @@ class _Story:
         own = next(close for close in self._closed if close.month == month)
         later = [c for c in self._closed if c.month > month and c.position > own.position]
         yield Step("Issued", self._on(own, party), usd(issued[month]), positions=(own.position,))
-        after = own.position
         for close in sorted(later, key=lambda close: close.position):
             if cents := issued[close.month]:
+                after = stated_before(self._log, month, close.position)
                 yield from self._corrections(causes(self._between(after, close.position)))
                 yield Step(
                     "Difference billed",
@@ -66,8 +67,8 @@ class _Story:
                     usd(cents),
                     positions=(close.position,),
                 )
-            after = close.position
         if left := now - issued.total():
+            after = max(close.position for close in (own, *later))
             yield from self._corrections(causes(self._between(after, self._log.position)))
             yield Step("Difference not yet billed", "The next close bills it.", usd(left))
         yield Step("Now", "" if now != issued[month] else "As issued.", usd(now))
@@ -164,7 +165,9 @@ def explain_invoice(
     for (label, flow), issued in sorted(credits.items()):
         if (label == month or month in issued) and item in (None, flow[0]):
             repaid = not flow[1] and was_advance(log, flow[0], month)
-            part, description, sign = credit_wording(party, *flow[1:], repaid, issued[label] < 0)
+            adjusted = is_adjusted_by_the_provider(log, flow[0], flow[2], label)
+            how = repaid, issued[label] < 0, adjusted
+            part, description, sign = credit_wording(party, *flow[1:], *how)
             signed = Counter({close: sign * cents for close, cents in issued.items()})
             causes = partial(Causes.of_credit, upgrade=flow[0], month=label)
             told = story.steps(label, signed, sign * now[label][flow], party, causes)
