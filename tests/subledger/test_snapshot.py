@@ -3,6 +3,7 @@
 A owes PS1 18,000 a month, and has paid 50,000. The seeded simulation tries many more histories.
 """
 
+import datetime as dt
 from decimal import Decimal
 
 import pytest
@@ -13,7 +14,8 @@ from ledger.events.reversal import EventReversed
 from ledger.store.tables import brought_forward
 from projections.invoicing.closing import closing
 from projections.settlement import parallel, workers
-from projections.subledger import snapshot_store
+from projections.subledger import snapshot_store, window
+from projections.subledger.aging import aging
 from tests.support.events import funded, network, paid
 
 AS_OF = "2008-06-30"
@@ -83,6 +85,25 @@ def test_verify_finds_the_same_with_a_worker_beside_it(closed, monkeypatch, fork
     assert list(closed.verify()) == alone
     forge(closed, "U1")
     assert [check.check for check in closed.verify() if check.result != "ok"] == ["cache"]
+
+
+def test_a_long_span_gives_the_same_one_upgrade_at_a_time(closed, monkeypatch):
+    whole = list(closed.report("aging", as_of="2008-02-29"))
+    monkeypatch.setattr(window, "_UPGRADES_AT_ONCE", 1)
+    assert list(closed.report("aging", as_of="2008-02-29")) == whole
+    assert {row.upgrade for row in whole} == {"U1", "U2"}
+    assert cache_check(closed).result == "ok"
+
+
+def test_parties_that_share_a_view_each_get_their_own_rows_of_the_whole(closed):
+    closed.post([paid("700", "2008-07-15", payer="A", payee="PS1")])
+    closed.post([network(service="B's", customer="B", date="2008-05-01")])
+    day, log = dt.date(2008, 8, 31), closed.view()
+    whole = aging(closed.view(cache="off"), as_of=day)
+    for party in ("B", "PS1", "A", "B"):
+        own = [row for row in whole if party in (row.payer, row.payee)]
+        assert own
+        assert list(aging(log, as_of=day, party=party)) == own
 
 
 @pytest.mark.parametrize("mend", [unpaid, lambda ledger: ledger.replay()])
