@@ -6,6 +6,7 @@ import sqlite3
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import lru_cache
 from typing import Any, ClassVar, TypeVar
 from weakref import WeakSet
 
@@ -21,6 +22,12 @@ T = TypeVar("T")
 LOCK_WAIT_SECONDS = 600
 _VALUES_A_QUERY = 5000
 _READS_OF_A_CHANGING_FILE = 20
+
+
+@lru_cache(maxsize=64)
+def _among(query: Any, column: Any) -> Any:
+    """Building a statement takes longer than running a small one, so the common ones are kept."""
+    return query.where(column.in_(bindparam("among", expanding=True)))
 
 
 class _InUse(threading.local):
@@ -196,7 +203,7 @@ class Database:
         parameters: Mapping[str, Any] | None = None,
     ) -> Iterator[Any]:
         """The rows whose `column` holds one of `values`, however many those are."""
-        query, ordered = query.where(column.in_(bindparam("among", expanding=True))), sorted(values)
+        query, ordered = _among(query, column), sorted(values)
         for start in range(0, len(ordered), _VALUES_A_QUERY):
             among = ordered[start : start + _VALUES_A_QUERY]
             yield from self.rows(query, {**(parameters or {}), "among": among})

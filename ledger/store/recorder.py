@@ -27,6 +27,7 @@ _NO_LIMIT = 2**63 - 1
 UP_TO_KNOWN = events.c.position <= bindparam("known", type_=Position)
 _HEAD = select(func.max(events.c.position)).where(UP_TO_KNOWN)
 _OF_STREAM = select(events).where(events.c.stream == bindparam("stream"), KNOWN)
+_OF_DAYS = select(events).where(DATED, KNOWN)
 
 
 class ChainRecorder(ApplicationRecorder):
@@ -94,8 +95,7 @@ class ChainRecorder(ApplicationRecorder):
     ) -> list[Record]:
         """Many streams at once, in no order."""
         wanted = {"known": lte, "first": first, "last": last}
-        query = select(events).where(DATED, KNOWN)
-        return _records(self.database.rows_among(query, events.c.stream, streams, wanted))
+        return _records(self.database.rows_among(_OF_DAYS, events.c.stream, streams, wanted))
 
     def select_kind(self, kind: StreamKind, lte: int, last: Day) -> list[Record]:
         query = select(events).where(*of_kind(kind), events.c.day <= last, KNOWN)

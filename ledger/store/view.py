@@ -24,13 +24,26 @@ from ledger.store.mapper import EntryMapper, Record
 from ledger.store.mentions import Mention, mentions_of, samples_in
 from ledger.store.recorder import KNOWN, UP_TO_KNOWN, ChainRecorder, of_kind
 from ledger.store.sources import Sources
-from ledger.store.tables import events, mentions
+from ledger.store.tables import Position, events, mentions
 
 A = TypeVar("A", bound=Aggregate)
 P = ParamSpec("P")
 T = TypeVar("T")
 _IS_EVENT = events.c.type != RECORD
 _RECORDS_AT_ONCE = 500
+_MENTIONS = select(mentions.c.kind, mentions.c.name, mentions.c.stream)
+_MATTERING = select(mentions.c.name, mentions.c.stream).where(
+    mentions.c.kind == bindparam("kind"),
+    mentions.c.last_day >= bindparam("first"),
+    mentions.c.first_day <= bindparam("last"),
+)
+# The concatenation keeps SQLite from walking the whole stream index to do the grouping.
+_STREAM = events.c.stream.concat("")
+_CHANGES = (
+    select(_STREAM, events.c.type, func.min(events.c.day))
+    .where(events.c.position > bindparam("after", type_=Position), UP_TO_KNOWN, _IS_EVENT)
+    .group_by(_STREAM, events.c.type)
+)
 
 
 class Store(Protocol):
@@ -232,10 +245,8 @@ class LogView:
         self, kind: str, names: Collection[str], first: Day = ALWAYS, last: Day = NEVER
     ) -> set[tuple[str, str]]:
         """Name and stream of the streams that may name any of these and matter in the period."""
-        matter = mentions.c.kind == kind, mentions.c.last_day >= first, mentions.c.first_day <= last
-        query = select(mentions.c.name, mentions.c.stream).where(*matter)
-        pending = self._pending_mentions(kind)
-        return set(self.database.rows_among(query, mentions.c.name, names)) | {
+        wanted, pending = {"kind": kind, "first": first, "last": last}, self._pending_mentions(kind)
+        return set(self.database.rows_among(_MATTERING, mentions.c.name, names, wanted)) | {
             (name, stream)
             for name in pending.keys() & names
             for _, _, last_day, first_day, stream in pending[name]
@@ -249,8 +260,7 @@ class LogView:
 
     def named_in(self, kind: str, streams: Collection[str]) -> set[tuple[str, str]]:
         """Name and stream of everything of a kind that these streams may name."""
-        query = select(mentions.c.kind, mentions.c.name, mentions.c.stream)
-        rows = [*self.database.rows_among(query, mentions.c.stream, streams)]
+        rows = [*self.database.rows_among(_MENTIONS, mentions.c.stream, streams)]
         pending = self._pending_mentions(kind).values()
         rows += [(m[0], m[1], m[4]) for some in pending for m in some if m[4] in streams]
         return {(name, stream) for of, name, stream in rows if of == kind}
@@ -274,11 +284,7 @@ class LogView:
     def changes_since(self, position: int) -> list[tuple[str, str, Day]]:
         """Stream, type and earliest day of what differs between `position` and this view."""
         low, high = sorted((position, self.position))
-        query = select(events.c.stream.concat(""), events.c.type, func.min(events.c.day))
-        query = query.where(events.c.position > low, UP_TO_KNOWN, _IS_EVENT)
-        # The concatenation keeps SQLite from walking the whole stream index to do the grouping.
-        query = query.group_by(query.selected_columns[0], events.c.type)
-        rows = self.database.rows(query, {"known": high})
+        rows = self.database.rows(_CHANGES, {"after": low, "known": high})
         return [*rows, *{(entry.stream, entry.type, entry.day) for entry in self.pending}]
 
     def counts_since(self, position: int) -> list[tuple[str, int, int]]:
