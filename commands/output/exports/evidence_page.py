@@ -54,7 +54,7 @@ _CONTENTS = (
     ("back-dated.csv", "Each back-dated event, with its amount and its poster"),
     ("access-changes.csv", "Every grant and revocation of access in the log, and who made it"),
     ("sources.csv, sources/", "The files that the period's events and standing facts came from"),
-    ("log.jsonl", "The whole log, from which gridledger restore makes a ledger of your own"),
+    ("log.jsonl", "The whole log, which you can restore as a ledger of your own"),
     ("SHA256SUMS", "The digest of every other file. Check them with sha256sum -c SHA256SUMS."),
 )
 
@@ -90,7 +90,7 @@ def first_page(summary: Summary) -> Document:
         "A back-dated event was posted after its own month, or a later one, was closed. The count "
         "is of those that can change the period's figures.",
         Panels([anchor]),
-        "Keep that anchor. With it, gridledger verify --anchor proves that these events are "
+        "Keep that anchor. If a ledger later verifies against it, these events are "
         "unchanged. Every figure here was worked out again from them, with no saved figure.",
         *([Panels([Panel("warnings", "Warnings", summary.warnings)])] if summary.warnings else []),
         grid_of(summary.ties)._replace(note="A debit is positive, so a payable is negative."),

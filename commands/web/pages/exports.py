@@ -64,7 +64,10 @@ def export_evidence(request: Request, reader: CallersReader) -> Response:
     if first is None or last is None:
         raise Problem(400, "Give the period's first and last days, as from and to.")
     name = f"evidence-{first}-to-{last}.zip"
-    write: _Writer = lambda log, out: write_evidence(log, first, last, out)  # noqa: E731
+
+    def write(log: LogView, out: IO[bytes]) -> None:
+        write_evidence(log, first, last, out)
+
     return _whole(request, reader.view, write, name, "application/zip")
 
 
