@@ -7,22 +7,24 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 
 from ledger.core.days import Day, date_of
 from ledger.core.doubts import Doubt, DoubtKind, skipping
-from ledger.core.errors import counted, quoted
+from ledger.core.errors import Source, counted, quoted
+from ledger.core.money import dollars
 from ledger.crediting.aggregates.service import ServiceAggregate
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate, every_upgrade
 from ledger.crediting.checks.upgrade import FUND_IT
-from ledger.crediting.events import PAYMENTS, SERVICE, UPGRADE
+from ledger.crediting.events import PAYMENTS, SERVICE, UPGRADE, ServiceCommenced
 from ledger.crediting.events.stated import STATED
 from ledger.crediting.rules.funding import funding_shares
+from ledger.crediting.rules.model import NETWORK
 from ledger.crediting.rules.opening import CreditsPaidUnknown, StatedAccount, divisions
 from ledger.cutover.aggregates import OpeningAggregate
-from ledger.cutover.events import OPENING, BalanceBroughtForward
+from ledger.cutover.events import OPENING, BalanceBroughtForward, UnpaidBroughtForward
 from ledger.cutover.old_books import NO_CUTOVER, brought_forward, cutover_day, stated_accounts
 from ledger.posting.batch import Batch, Objection
 from ledger.posting.judging import Check
 from ledger.posting.objections import REMOVE_OR_REVERSE, newest
 from ledger.store.aggregate import Aggregate
-from ledger.store.entry import REVERSAL, Entry, where
+from ledger.store.entry import REVERSAL, Entry, of_type, where
 from ledger.store.view import LogView
 
 _Checker = Callable[[Aggregate, Batch], Iterable[Objection]]
@@ -52,6 +54,13 @@ def check_upgrades(opening: OpeningAggregate, batch: Batch) -> Iterator[Objectio
             elif funded.day > entry.day:
                 problem = f"{quoted(name)} was first funded later, on {date_of(funded.day)}."
                 yield Objection(entry, field, problem, "Leave the row out, or check both dates.")
+            elif field == "roll_in" and not _was_rolled_in(batch.view, name, entry.day):
+                problem = f"{quoted(name)} had not been rolled in by the cut-over."
+                yield Objection(entry, field, problem, "Post its RollIn too, or check the name.")
+
+
+def _was_rolled_in(log: LogView, name: str, day: Day) -> bool:
+    return any(entry.day <= day for entry in log.get(UpgradeAggregate, name).roll_ins)
 
 
 def check_balances(opening: OpeningAggregate, batch: Batch) -> Iterator[Objection]:
@@ -127,13 +136,11 @@ def check_funders(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
         return
     # It is asked when the account first lacks a row, and not with each later batch.
     for funder in sorted(_lacking(batch.view, state.name) - _lacking(batch.stored, state.name)):
-        own = [*batch.new.get(OPENING.of(state.name), ()), *batch.new.get(state.id, ())]
         cause = (
             f"{quoted(funder)} funded {quoted(state.name)}, which has not ended, and has no "
             f"BalanceBroughtForward on {date_of(day)}."
         )
-        row = (own or batch.view.pending)[0].row
-        accepting = "starts that account at zero"
+        row, accepting = _row_to_ask_at(state, batch, funder), "starts that account at zero"
         batch.doubts.append(Doubt(DoubtKind.INCOMPLETE, row, "", cause, None, (), accepting))
     for division in divisions(upgrade, day):
         account = stated.get(division.funder, StatedAccount())
@@ -143,6 +150,52 @@ def check_funders(state: UpgradeAggregate, batch: Batch) -> Iterator[Objection]:
             balance = (entry for entry in rows if entry.position == account.position)
             that_day = (entry for entry in state.entries if entry.day == division.day)
             yield Objection(newest(*balance, *that_day), "", unknown.problem, unknown.remedy)
+
+
+def doubt_stranded_balances(state: UpgradeAggregate, batch: Batch) -> Iterable[Objection]:
+    if cutover_day(batch.view) == NO_CUTOVER:
+        return ()
+    before = _stranded(batch.stored, state.name)
+    for party, cents in _stranded(batch.view, state.name).items() - before.items():
+        cause = (
+            f"{quoted(state.name)} had ended by the cut-over, and the balance of {quoted(party)} "
+            f"is {dollars(cents):,} more than its unpaid credits. That will never be credited, "
+            "rolled in or written off. If a roll-in is unpaid, bring it forward as an unpaid sum."
+        )
+        row, stake = _row_to_ask_at(state, batch, party), dollars(cents)
+        batch.doubts.append(Doubt(DoubtKind.IMPLAUSIBLE, row, "", cause, stake))
+    return ()
+
+
+def _stranded(log: LogView, name: str) -> dict[str, int]:
+    """By party: what is left to claim on an upgrade that had ended, where nothing should be."""
+    day = cutover_day(log)
+    upgrade = log.get(UpgradeAggregate, name).as_upgrade(log, day)
+    stated = stated_accounts(log, name) if upgrade and upgrade.ends <= day else {}
+    left = {party: one.totals(0, 0, has_ended=True).unclaimed for party, one in stated.items()}
+    return {party: cents for party, cents in left.items() if cents > 0 and stated[party].balance}
+
+
+def _row_to_ask_at(state: UpgradeAggregate, batch: Batch, party: str) -> Source:
+    """The party's own row on the upgrade, if the batch has one."""
+    rows = [*batch.new.get(OPENING.of(state.name), ()), *batch.new.get(state.id, ())]
+    own = [entry for entry in rows if ("party", party) in entry.event.mentions()]
+    return (own or rows or batch.view.pending)[0].row
+
+
+def doubt_payers(opening: OpeningAggregate, batch: Batch) -> Iterable[Objection]:
+    """The old books may list a point-to-point credit under the customer whose service earned it."""
+    stated = stated_accounts(batch.view, opening.name)
+    for entry, row in of_type(batch.new.get(opening.id, ()), UnpaidBroughtForward):
+        if row.is_credit and row.payer and stated[row.payer].balance is None:
+            kinds = {one.kind for _, one in _services(batch, row.payer)}
+            if kinds and NETWORK not in kinds:
+                cause = (
+                    f"{quoted(row.payer)} has only point-to-point service, and the provider pays "
+                    "the credits for that. Leave the payer blank."
+                )
+                batch.doubt(entry, DoubtKind.IMPLAUSIBLE, "payer", cause)
+    return ()
 
 
 def _lacking(log: LogView, name: str) -> set[str]:
@@ -156,12 +209,13 @@ def _lacking(log: LogView, name: str) -> set[str]:
 
 
 def _had_service(batch: Batch, party: str, day: Day) -> bool:
-    names = SERVICE.names_in(batch.view.streams_naming("party", [party]))
-    return any(
-        commenced.customer == party and entry.day <= day
-        for name in names
-        for entry, commenced in batch.get(ServiceAggregate, name).commencements
-    )
+    return any(entry.day <= day for entry, _ in _services(batch, party))
+
+
+def _services(batch: Batch, party: str) -> Iterator[tuple[Entry, ServiceCommenced]]:
+    for name in SERVICE.names_in(batch.view.streams_naming("party", [party])):
+        commencements = batch.get(ServiceAggregate, name).commencements
+        yield from (pair for pair in commencements if pair[1].customer == party)
 
 
 def _upgrades_to_check(opening: OpeningAggregate, batch: Batch) -> list[str]:
@@ -175,7 +229,9 @@ CHECKS = [
     Check(OPENING, check_upgrades, _upgrades_to_check),
     Check(OPENING, check_balances),
     Check(OPENING, check_one_day),
+    Check(OPENING, doubt_payers),
     Check(UPGRADE, check_funders),
+    Check(UPGRADE, doubt_stranded_balances),
     Check(PAYMENTS, doubt_if_early),
     Check(STATED, doubt_stated_too_late),
 ]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from ledger.core.days import ALWAYS, NEVER, Day, date_of
+from ledger.core.errors import LedgerError
 from ledger.core.money import cents_if_given, to_cents
 from ledger.crediting.rules.opening import StatedAccount
 from ledger.cutover.events import OPENING, BalanceBroughtForward, UnpaidBroughtForward
@@ -36,6 +37,12 @@ def starts_later(log: LogView, day: Day) -> list[str]:
         f"The ledger starts later, with the balances brought forward on {date_of(cutover)}. "
         "The old books have what came before."
     ]
+
+
+def require_started(log: LogView, day: Day) -> None:
+    """For what has nothing to say of a day before the cut-over."""
+    for problem in starts_later(log, day):
+        raise LedgerError(problem)
 
 
 @once_a_view

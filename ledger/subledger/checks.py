@@ -171,7 +171,10 @@ def check_bad_debt_is_whole(stream: Aggregate, batch: Batch) -> Iterator[Objecti
 def _no_invoice(entry: Entry, number: str) -> Objection:
     remedy = Run("invoices register") + " lists them."
     if serial_in(number) is None:
-        either = "Write it as INV-000001, or as the old number that was brought forward."
+        either = Message(
+            "Write it as INV-000001, or as the old number that was brought forward. {} lists them.",
+            Run("aging by-invoice"),
+        )
         return Objection(entry, "invoice", f"{quoted(number)} is not an invoice number.", either)
     return Objection(entry, "invoice", f"There is no invoice {number}.", remedy)
 

@@ -1,10 +1,12 @@
 """A cut-over and the closes must not overlap, and an old invoice's number must be its own."""
 
+from collections import Counter
 from collections.abc import Iterator
 
-from ledger.core.days import date_of, month_end, month_of
+from ledger.core.days import ALWAYS, NEVER, date_of, month_end, month_of
 from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import quoted
+from ledger.core.money import dollars
 from ledger.core.wording import Message, Run
 from ledger.cutover.checks import doubt_early_payments, doubt_if_early, once_a_batch
 from ledger.cutover.events import OPENING, UnpaidBroughtForward
@@ -14,10 +16,14 @@ from ledger.posting.judging import Check
 from ledger.posting.objections import newest
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry, of_type, where
+from ledger.store.view import LogView
+from ledger.subledger.cancellations import bad_debts_in
 from ledger.subledger.events.cash import ALL, CASH, PAYOUTS, PLAN, invoices_named
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.events.disputes import DISPUTES
 from ledger.subledger.issued import closed_months, invoice_numbered, issued_numbered
+from ledger.subledger.opening_lines import opening_lines
+from ledger.subledger.rules.lines import Flow
 from ledger.subledger.rules.numbers import number_key
 
 
@@ -74,6 +80,33 @@ def check_named_invoices(opening: Aggregate, batch: Batch) -> Iterator[Objection
                     yield Objection(newest(entry, reversal), "reverses", problem, remedy)
 
 
+def check_bad_debts(opening: Aggregate, batch: Batch) -> Iterator[Objection]:
+    """A bad debt keeps its amount, so the party would be credited with what it never owed."""
+    reversals = [entry for entry, target in batch.reversals if target.stream == opening.id]
+    if not reversals:
+        return
+    was, now = _by_line(batch.stored), _by_line(batch.view)
+    cancelled = Counter[tuple[Flow, str]]()
+    for debt in bad_debts_in(batch.view):
+        for line, cents in debt.lines.items():
+            key = line.flow, line.month
+            cancelled[key] += cents
+            if abs(now[key]) < min(cancelled[key], abs(was[key])):
+                problem = (
+                    f"The bad debt at {where(debt.entry)} cancels {dollars(cents):,} of "
+                    f"{line.flow.item} for {line.month}, and less than that would be unpaid."
+                )
+                remedy = "Reverse the bad debt first, and record it again afterwards."
+                yield Objection(reversals[0], "", problem, remedy)
+
+
+def _by_line(log: LogView) -> Counter[tuple[Flow, str]]:
+    cents = Counter[tuple[Flow, str]]()
+    for line in opening_lines(log, ALWAYS, NEVER):
+        cents[line.flow, line.month] += 0 if line.is_paid_ahead else line.cents
+    return cents
+
+
 def check_after_cutover(stream: Aggregate, batch: Batch) -> Iterator[Objection]:
     """A close, or a payout."""
     for entry in batch.new.get(stream.id, ()):
@@ -86,6 +119,7 @@ CHECKS = [
     Check(OPENING, check_closed_months),
     Check(OPENING, check_old_numbers),
     Check(OPENING, check_named_invoices),
+    Check(OPENING, check_bad_debts),
     Check(INVOICES, check_after_cutover),
     Check(PAYOUTS, check_after_cutover),
     Check(CASH, doubt_if_early),

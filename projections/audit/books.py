@@ -112,6 +112,7 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
             moved.update({(party, figure): cents for figure, cents in _figures(opened).items()})
             stated = settlement.stated_at_cutover(party)
             held[party, _COUNTED] = moved[party, _COUNTED] = stated.counted_as_due
+            held[party, _DUE_THEN] = moved[party, _DUE_THEN] = min(opened.due, opened.received)
             if stated.balance is not None:
                 held[party, _OPENED] = moved[party, _OPENED] = opened.balance
         for movement in journal.movements:

@@ -1,4 +1,5 @@
-"""What a party's invoice and statement say of a dispute, an adjustment or a bad debt.
+"""What a party's invoice and statement say of a dispute, an adjustment, a bad debt, or a
+correction of what was brought forward.
 
 Birch disputes the 5,000 that it owes Bluff on Oak:
 
@@ -14,13 +15,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger.core.days import Day, date_of
+from ledger.core.days import ALWAYS, NEVER, Day, date_of
 from ledger.core.money import dollars
 from ledger.crediting.events import STATED, CreditAdjusted
+from ledger.cutover.old_books import opening_streams
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.cancellations import Cancellation, bad_debts_in
 from ledger.subledger.disputes import Dispute, disputes_in
+from ledger.subledger.opening_lines import opening_lines
 from projections.corrections.corrections import sentence
 from projections.report.spellings import speller
 from projections.subledger.disputes import cents_in_dispute, disputed_lines
@@ -61,6 +64,7 @@ def _by_party(log: LogView, period: Period) -> dict[str, list[Notice]]:
     for notice in (
         *(one for debt in bad_debts_in(log) for one in _of_bad_debt(debt, period)),
         *_of_adjustments(log, period),
+        *_of_corrected_opening(log, period),
         *(one for dispute in disputes_in(log) for one in _of_dispute(log, dispute, period)),
     ):
         by_party[speller(log)(notice.party)].append(notice)
@@ -102,6 +106,29 @@ def _of_adjustments(log: LogView, period: Period) -> Iterator[Notice]:
             payer = event.payer or event.outside_payer or "the provider"
             yield Notice(event.payee, event.upgrade, f"{start} {payer} owes you {end}")
             yield Notice(event.payer or "", event.upgrade, f"{start} you owe {event.payee} {end}")
+
+
+def _of_corrected_opening(log: LogView, period: Period) -> Iterator[Notice]:
+    """No line bills it, so the invoice would not start from where the last one ended."""
+    if not (opening_streams(log) and 0 < period.told_through < log.position):
+        return
+    was, now = _owed_at_cutover(log.at(period.told_through)), _owed_at_cutover(log)
+    for party in sorted({*was, *now}):
+        if change := now[party] - was[party]:
+            yield Notice(
+                party,
+                "",
+                "The unpaid sums that were brought forward from the old books have been corrected. "
+                f"That {'raises' if change > 0 else 'lowers'} what you owe by "
+                f"{dollars(abs(change)):,}, and this invoice starts from the corrected figure.",
+            )
+
+
+def _owed_at_cutover(log: LogView) -> Counter[str]:
+    owed = Counter[str]()
+    for line in opening_lines(log, ALWAYS, NEVER):
+        owed.update(dict(line.owed_by_party()))
+    return owed
 
 
 def _of_dispute(log: LogView, dispute: Dispute, period: Period) -> Iterator[Notice]:

@@ -42,7 +42,7 @@ class Variance(NamedTuple):
 
     Fields:
         date: The credits fell due on this day.
-        due: This much fell due.
+        due: This much fell due. On the day of a cut-over, it is what was brought forward unpaid.
         received: This much was received from that day until the next on which credits fell due.
             The first row has any earlier receipts too.
         difference: This is received less due. It is negative for a short payment.
@@ -130,8 +130,9 @@ def explain_variance(
     receipts = [f"Received on {date_of(one.day)}: {usd(-one.cents)}" for one in period.receipts]
     positions = cited(one.position or 0 for one in period.receipts)
     difference, to_date = period.difference_cents, earlier + period.difference_cents
+    working = Message("{} shows how it was worked out.", Run("explain credit"))
     steps = [
-        Step("Due", Message("{} shows how it was worked out.", Run("explain credit")), due),
+        Step("Due", "It was brought forward unpaid." if day == market.cutover else working, due),
         Step("Received before more fell due", lines(*receipts), received, positions=positions),
         Step("Difference", f"Received − due: {received} − {due}", usd(difference)),
         Step("To date", f"The earlier differences add up to {usd(earlier)}.", usd(to_date)),
@@ -145,6 +146,9 @@ def _periods(
     journal = journal_through(settlement, last)
     due: dict[str, dict[Day, int]] = defaultdict(lambda: defaultdict(int))
     receipts: dict[str, list[Movement]] = defaultdict(list)
+    if opening := settlement.inputs.opening:
+        for payee in journal.brought_forward:
+            due[payee][opening.day] = settlement.stated_at_cutover(payee).receivable
     for month in journal.months:
         for _, payee, cents in month.lines():
             due[payee][month.due] += cents

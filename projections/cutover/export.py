@@ -9,14 +9,15 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ledger.core.days import Day, date_of, month_end, month_of, months, quarter_span
+from ledger.core.days import NEVER, Day, date_of, month_end, month_of, months, quarter_span
 from ledger.core.errors import LedgerError, counted
 from ledger.core.money import dollars
 from ledger.core.wording import Given
 from ledger.crediting.rules.account import Totals
-from ledger.crediting.rules.opening import StatedAccount
+from ledger.crediting.rules.model import Upgrade
+from ledger.crediting.rules.opening import StatedAccount, divisions
 from ledger.cutover.events import BalanceBroughtForward, BroughtForward, UnpaidBroughtForward
-from ledger.cutover.old_books import starts_later, stated_accounts
+from ledger.cutover.old_books import require_started, stated_accounts
 from ledger.store.view import LogView
 from ledger.subledger.disputes import disputes_in
 from ledger.subledger.issued import closed_months
@@ -31,11 +32,7 @@ from projections.invoicing.roll_ins import roll_in_charges
 from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.settlement.tariffs import ChargeKey
-from projections.subledger.charges import (
-    charges_by_month,
-    first_charged,
-    waiting_warnings,
-)
+from projections.subledger.charges import charges_by_month, first_charged, waiting_warnings
 from projections.subledger.subledger import subledger_as_of
 
 
@@ -51,8 +48,7 @@ def opening_events(log: LogView, day: Day) -> OpeningEvents:
             Given(str(date_of(day))) + " is not a quarter's last day, as a cut-over day must be. "
             f"Give {date_of(first - 1)} or {date_of(stop - 1)}."
         )
-    for problem in starts_later(log, day):
-        raise LedgerError(problem)
+    require_started(log, day)
     export = _Export(log, day)
     events = [*export.balances(), *export.credits(), *export.charges(), *export.cash_held()]
     return OpeningEvents(events, export.notes)
@@ -93,15 +89,12 @@ class _Export:
         )
 
     def balances(self) -> Iterator[BalanceBroughtForward]:
-        market, unpaid, ahead = (
-            Market(self._log, date_of(self._day)),
-            Counter[Any](),
-            Counter[Any](),
-        )
+        market = Market(self._log, date_of(self._day))
+        unpaid, ahead = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
         for (item, _, payee), lines in self._subledger.accrued_lines.items():
             unpaid[item, payee] += lines.owed_cents
             ahead[item, payee] += max(0, lines.advance)
-        for upgrade, party, totals in accounts(market, sorted(market.upgrades)):
+        for upgrade, party, totals in _accounts(market):
             rare = _rare_figures(totals, unpaid[upgrade.name, party])
             # It counts only at an upgrade's end, or at an assignment before that.
             by_hand = market.paid_by_hand(upgrade.name, party, self._day) if totals.received else 0
@@ -220,6 +213,18 @@ class _Export:
             {"date": date_of(self._day), "payer": payer or None, "payee": payee or None}
             | {"amount": dollars(cents), "month": month, **invoiced, **what}
         )
+
+
+def _accounts(market: Market) -> Iterator[tuple[Upgrade, str, Totals]]:
+    """With an empty one for each later funder, whose `credits_paid` a roll-in will need."""
+    listed, later = set(), Market(market.log, date_of(NEVER)).upgrades
+    for upgrade, party, totals in accounts(market, sorted(market.upgrades)):
+        listed.add((upgrade.name, party))
+        yield upgrade, party, totals
+    for name, upgrade in sorted(market.upgrades.items()):
+        for funder in sorted({one.funder for one in divisions(later[name], market.day)}):
+            if (name, funder) not in listed:
+                yield upgrade, funder, Totals()
 
 
 def _sums_to_date(totals: Totals, stated: StatedAccount | None) -> dict[str, Any]:

@@ -56,18 +56,20 @@ def repayment(outlook: Outlook) -> Table[Scheduled]:
     advances = {name: outlook.market.upgrades[name] for name in outlook.upgrades}
     advances = {name: terms for name, terms in advances.items() if terms.is_advance}
 
-    def gather(run: Run) -> list[tuple[str, int, Instalment]]:
+    def gather(run: Run) -> tuple[list[tuple[str, int, Instalment]], dict[str, Totals]]:
         months = run.months(ALWAYS + 1)
         every = ((holder, due.due, one) for due in months for holder, one in _instalments(due))
-        return sorted(row for row in every if outlook.shows(row[0]))
+        found = sorted(row for row in every if outlook.shows(row[0]))
+        return found, run.settlement.totals_brought_forward()
 
     rows, notes = [], list[str]()
-    for name, found in outlook.run(gather, list(advances), opening=ALWAYS).items():
-        earlier: dict[str, Totals] = {}
+    for name, (found, opened) in outlook.run(gather, list(advances), opening=ALWAYS).items():
+        earlier = dict(opened)
         paid = [one for one in outlook.market.payments(name) if one[0] <= outlook.start]
         for holder, day, one in found:
             before, earlier[holder] = earlier.get(holder, Totals()), one.account
             cash = [(paid_on, cents) for paid_on, payee, _, cents, _ in paid if payee == holder]
+            cash.append((ALWAYS, opened.get(holder, Totals()).received))
             later = [other for whose, due, other in found if whose == holder and due > day]
             ahead = _covered_cents(one, sum(cents for paid_on, cents in cash if paid_on < day))
             to_pay = _to_pay_cents(one, later, sum(cents for _, cents in cash))
@@ -88,6 +90,12 @@ def repayment(outlook: Outlook) -> Table[Scheduled]:
             )
             rows.append(row)
         notes += outlook.not_repayable_notes(name)
+        notes += (
+            f"{holder} on {name} starts from {dollars(totals.unclaimed):,} left to claim, which "
+            f"was brought forward on {date_of(outlook.market.cutover)}."
+            for holder, totals in opened.items()
+            if outlook.shows(holder)
+        )
     if any(row.estimate for row in rows):
         notes += outlook.notes
     title = f"Repayment of advances, estimated after {date_of(outlook.start)}"

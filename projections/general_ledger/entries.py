@@ -77,7 +77,8 @@ def entry(
     else:
         table = draft(log, month)
         table.title = f"Draft of the journal entry for {month}"
-        step = "gl post" if month in closed_months(log) else "close"
+        needs_no_close = month in closed_months(log) or month_end(month) <= cutover_day(log)
+        step = "gl post" if needs_no_close else "close"
         table.notes.append(Message("It may still change. {} comes next.", Run(step, month)))
     party = party and party_named(log, party)
     table[:] = (row for row in table if party in (None, row.party))

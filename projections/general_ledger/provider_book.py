@@ -54,7 +54,7 @@ class ProviderBook:
             any(month_end(month) <= day for month in issues_in(log))
             or bool(log.streams([CASH.of(name) for name in log.stream_names(CASH)], last=day))
             or has_statements(log)
-            or bool(opening_lines(log, ALWAYS, day))
+            or ALWAYS <= cutover_day(log) <= day
         )
 
     def transactions(self) -> Iterator[Transaction]:

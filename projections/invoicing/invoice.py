@@ -233,7 +233,7 @@ def issued_table(
 def _rows(log: LogView, month: str, party: str | None) -> dict[str, list[InvoiceRow]]:
     """By folded name: the month's own lines by part, and then the corrections by month."""
     if not log.existing([INVOICES.of(month)]):
-        raise LedgerError(none_closed(month))
+        raise LedgerError(none_closed(log, month))
     issue, day = issues_in(log).get(month), month_end(month)
     invoices = {folded(one.party): one for one in issue.invoices} if issue else {}
     # An invoice that only asks back cash paid out has no line.

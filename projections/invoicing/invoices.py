@@ -10,6 +10,7 @@ from ledger.core.days import ALWAYS, NEVER, Day, month_end, month_named
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Run
 from ledger.crediting.rules.model import Line
+from ledger.cutover.old_books import starts_later
 from ledger.store.view import LogView
 from ledger.subledger.events.close import InvoicesIssued
 from ledger.subledger.issued import (
@@ -104,7 +105,7 @@ def invoices(
     title = f"Invoices{of_months(months)}, by {by}"
     table = invoice_table(closed, heads_in(log, first, last), title, by, scope.party)
     if not closed:
-        table.notes.append(none_closed(month))
+        table.notes.append(none_closed(log, month))
     elif issues_in(log).keys() & months:
         table.notes.append("These are credit lines. " + Run("invoice") + " gives whole invoices.")
     return table
@@ -114,7 +115,9 @@ def of_months(months: list[str]) -> str:
     return f" of {month_range(months)}" if months else ""
 
 
-def none_closed(month: str | None) -> str:
+def none_closed(log: LogView, month: str | None) -> str:
+    if month and (in_old_books := starts_later(log, month_named(month).first)):
+        return in_old_books[0]
     problem = f"{month} is not closed." if month else "No month of this period is closed."
     return Message("{} {} issues its invoices.", problem, Run("close", month or "MONTH"))
 

@@ -154,6 +154,8 @@ def month_changes(log: LogView, month: str) -> Table[MonthChange]:
         f"Credits come to {dollars(now.total()):,} in {month}, and came to "
         f"{dollars(was.total()):,} in {earlier.label}."
     )
+    if earlier.first <= market.cutover:
+        totals = f"Credits come to {dollars(now.total()):,}. The old books have {earlier.label}."
     title = f"What changes from {earlier.label} to {month}"
     return Table(MonthChange, rows, title, notes=[totals], warnings=warnings)
 

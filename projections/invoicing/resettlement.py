@@ -82,7 +82,7 @@ def resettlement(
     first, last = period(month, from_, to, as_of)
     scope, known = Scope.of(log, upgrade, party), as_of.toordinal() if as_of else NEVER
     months = [month for month in closed_months(log) if first <= month_end(month) <= last]
-    rows, notes, warnings = [], [none_closed(month)], list[str]()
+    rows, notes, warnings = [], [none_closed(log, month)], list[str]()
     if months:
         # A snapshot has only the lines that differ.
         subledger = Subledger(log, known, scope, month_named(months[0]).first if all_ else NEVER)

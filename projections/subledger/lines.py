@@ -248,8 +248,8 @@ def _within(window: Window, close: Close) -> Close:
 
 def _uninvoiced(window: Window, market: Market) -> list[Line]:
     """The credits of the open months through the market's day. With none, nothing is replayed."""
-    live = [market.upgrades[name].live_from for name in window.upgrades(market)]
-    span = months(max(window.since, min(live, default=NEVER)), market.day + 1)
+    firsts = [market.upgrades[name].first_due for name in window.upgrades(market)]
+    span = months(max(window.since, min(firsts, default=NEVER)), market.day + 1)
     if not (left_open := [month for month in span if month.label not in window.closed]):
         return []
     due, _ = window.due(left_open[0].first, min(left_open[-1].stop - 1, market.day))

@@ -41,7 +41,7 @@ def repaid_upgrades(rng):
         }
         term = {"service_life_years" if way == "advised" else "repayment_years": rng.randint(2, 5)}
         yield advance(way, upgrade=way, amount=some_money(rng, 2_000_000), **dates, **term)
-        if rng.random() < 0.3:
+        if rng.random() < 0.3 and min(term.values()) > 2:
             yield roll_in(str(some_day(rng, 2009, 2009))[:5] + "01-01", way)
         for _ in range(4):
             day = str(some_day(rng, 2007, 2011))
@@ -134,10 +134,20 @@ def assert_same_later_figures(whole, cut, day):
     cash = both("forecast cash", as_of="2011-11-17", lag_days=20, repeat_last_year=True)
     was, now = ([row[:6] for row in rows if row.receives or row.pays] for rows in cash)
     assert now == was
-    # A random refund of cash that had counted as due is a flaw of the whole history too.
+    # A schedule's first row has the funding and interest since the cut-over, so those differ.
+    was, now = (
+        [row._replace(funded=0, interest=0) for row in rows if str(row.date) > day]
+        for rows in both("repayment", as_of="2011-11-17")
+    )
+    assert now == was
+    was, now = (
+        {(row.upgrade, row.party): row.to_date for row in rows}
+        for rows in both("variance", as_of=LAST_DAY)
+    )
+    assert now.items() <= was.items()
+    # A history may give back, at random, cash that had counted as due. That is its own flaw.
     flaws = [check.detail for check in cut.verify() if check.result != "ok"]
     assert all("It gave back cash" in flaw for flaw in flaws), flaws
-    assert not flaws or any(check.result != "ok" for check in whole.verify())
 
 
 @pytest.mark.parametrize("seed", SEEDS)

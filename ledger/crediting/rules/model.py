@@ -160,6 +160,12 @@ class Upgrade(NamedTuple):
         return min(self.life_ends, self.abandoned) if self.is_advance else self.ends
 
     @property
+    def first_due(self) -> Day:
+        """No credit is earlier. An adjustment or a refund may come before it earns any."""
+        refunds = (payment.day for payment in self.payments if payment.cents < 0)
+        return min([self.live_from, self.life_ends, *refunds, *(one.day for one in self.stated)])
+
+    @property
     def rolled_in(self) -> bool:
         return self.ends < min(self.life_ends, self.abandoned)
 

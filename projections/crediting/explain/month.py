@@ -10,7 +10,7 @@ from ledger.crediting.rules.journal import MonthDue
 from ledger.crediting.rules.model import Upgrade
 from ledger.crediting.rules.settlement import Settlement
 from ledger.crediting.rules.stated import Booked
-from ledger.cutover.old_books import starts_later
+from ledger.cutover.old_books import require_started
 from ledger.store.view import LogView
 from projections.crediting.explain.wording import funded_upgrade
 from projections.settlement.inputs import Market
@@ -33,8 +33,7 @@ class SettledMonth(NamedTuple):
 def settle_month(log: LogView, upgrade: str, label: str, as_of: dt.date | None) -> SettledMonth:
     month = month_named(label)
     market = Market(log, min(as_of or dt.date.max, date_of(month.stop - 1)))
-    for problem in starts_later(log, month.first):
-        raise LedgerError(problem)
+    require_started(log, month.first)
     terms = funded_upgrade(market, upgrade)
 
     def finish(settlement: Settlement) -> SettledMonth | None:

@@ -8,7 +8,7 @@ from ledger.core.readings import upgrade_readings
 from ledger.crediting.rules.access_charge import periods
 from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.model import Service, Upgrade
-from ledger.cutover.old_books import starts_later
+from ledger.cutover.old_books import require_started
 from projections.report.choices import choice_notes
 from projections.report.steps import Step, lines, number, usd
 from projections.report.table import Table
@@ -44,8 +44,7 @@ def room_working(account: Totals, room_cents: int) -> str:
 
 
 def funded_upgrade(market: Market, name: str) -> Upgrade:
-    for problem in starts_later(market.log, market.day):
-        raise LedgerError(problem)
+    require_started(market.log, market.day)
     if not market.select(name, None)[0]:
         raise LedgerError(f"{quoted(name)} is not funded as of {date_of(market.day)}.")
     return market.upgrades[name]
