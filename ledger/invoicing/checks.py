@@ -13,7 +13,7 @@ from ledger.posting.judging import Check
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import of_type
 
-_WORDS_FOR_THE_PROVIDER = {"provider", "the provider", "transmission provider", "point-to-point"}
+_WORDS_FOR_THE_PROVIDER = {"provider", "theprovider", "transmissionprovider", "point-to-point"}
 
 
 def check_registration(register: RegisterAggregate, batch: Batch) -> Iterator[Objection]:
