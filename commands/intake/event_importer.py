@@ -11,6 +11,7 @@ from commands.intake.combining import Combiner, add_row
 from commands.intake.grid import Cell, is_blank, key_of, text_in
 from commands.intake.kinds import Layout, Slot, desk_types, field_kinds, layout_of
 from commands.intake.nearby import Column, Screening
+from commands.intake.old_books import doubt_part_paid
 from commands.intake.pipeline import Importer
 from commands.intake.values.cells import changed
 from ledger.core.errors import Fault, Source, quoted
@@ -18,6 +19,7 @@ from ledger.core.names import folded
 from ledger.core.wording import Message, Option
 from ledger.cost_allocation.events.studies import UpgradeEstimated
 from ledger.crediting.events import AggregateStudyClosed
+from ledger.cutover.events import UnpaidBroughtForward
 from ledger.events.base import Event
 from ledger.events.fields import Invalid
 
@@ -178,6 +180,8 @@ class EventImporter(Importer):
             self.draft.misread = True
             return
         ignored_columns.doubt_them(table, self.unknown, self.absent)
+        if UnpaidBroughtForward in self.types:
+            doubt_part_paid(table, self.unknown)
         ignored_columns.keep_marks(table, self.unknown)
         if len(set(self._by_cell.values())) == 1 and self.types:
             take, rows = self._rows(layout_of(self.types[0]), slots[self.types[0]], filled, None)

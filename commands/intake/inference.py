@@ -3,7 +3,6 @@
 import datetime as dt
 import re
 from collections.abc import Collection, Iterable, Mapping
-from pathlib import PurePath
 from typing import NamedTuple
 
 from commands.intake.blocks import IGNORED, Block
@@ -11,11 +10,12 @@ from commands.intake.grid import Cell, is_blank, key_of
 from commands.intake.kinds import DATES, FIGURES, Slot, desk_type_named, desk_types, layout_of
 from commands.intake.labels import key_among
 from commands.intake.nearby.signs import is_signs
+from commands.intake.old_books import OLD_BOOKS_WORDS, is_of_a_cutover
 from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS, choice_in
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.cost_allocation.events.studies import ServiceRequested
-from ledger.crediting.events import CreditAdjusted, ServiceCommenced
+from ledger.crediting.events import CreditAdjusted, CreditPaid, ServiceCommenced
 from ledger.cutover.events import BroughtForward
 from ledger.events.base import Event
 from ledger.events.draft import Draft
@@ -78,8 +78,9 @@ def matched(event_type: type[Event], block: Block, *, roles: bool) -> dict[int, 
     layout = layout_of(event_type)
     free = [at for at, key in enumerate(block.keys) if key not in (IGNORED, "type")]
     found = {at: layout.by_key[block.keys[at]] for at in free if block.keys[at] in layout.by_key}
+    vocabulary = OLD_BOOKS_WORDS if issubclass(event_type, BroughtForward) else FIELD_WORDS
     for slot in layout.slots:
-        words = FIELD_WORDS.get(slot.heading, set()) | {key_of(slot.heading)}
+        words = vocabulary.get(slot.heading, set()) | {key_of(slot.heading)}
         words |= ROLE_WORDS.get(slot.heading, set()) if roles else set()
         columns = [
             at
@@ -98,11 +99,11 @@ class Fit(NamedTuple):
     lacking: int
 
 
-def fits(block: Block) -> list[Fit]:
+def fits(block: Block, *, with_cutover: bool) -> list[Fit]:
     """The types that explain the most columns."""
     found = []
     for event_type in desk_types().values():
-        if issubclass(event_type, BroughtForward) and not _is_of_a_cutover(block):
+        if issubclass(event_type, BroughtForward) and not with_cutover:
             continue
         layout, have = layout_of(event_type), matched(event_type, block, roles=True).values()
         listed = any(slot.in_list for slot in have) or (
@@ -115,15 +116,9 @@ def fits(block: Block) -> list[Fit]:
     return sorted((fit for fit in found if fit.columns == most), key=lambda fit: fit.lacking)
 
 
-def _is_of_a_cutover(block: Block) -> bool:
-    """Only its name can say so, since a list of payments has the headings of an unpaid one."""
-    name = key_of(block.source.sheet or PurePath(block.source.file).name)
-    return any(word in name for word in ("opening", "broughtforward", "cutover", "unpaid"))
-
-
 def inferred(block: Block) -> type[Event] | None:
     """The one type that fits best. The sheet's name may settle a tie, but never overrules a fit."""
-    best = fits(block)
+    best = fits(block, with_cutover=(is_old := is_of_a_cutover(block)))
     # A payment has all the columns of an adjustment but its reason.
     best = [fit for fit in best if not (fit.lacking and fit.event_type is CreditAdjusted)] or best
     named = [fit for fit in best if hinted(fit.event_type, block)]
@@ -131,13 +126,15 @@ def inferred(block: Block) -> type[Event] | None:
     if len(among := named or best) > 1:
         return None
     fit, width = among[0], sum(key != IGNORED and bool(key) for key in block.keys)
+    if is_old and fit.event_type is CreditPaid:
+        return None
     sure = fit.columns >= 4 or fit.columns * 2 + bool(named) > width
     return fit.event_type if sure and (named or not fit.lacking) else None
 
 
 def no_type(block: Block) -> Fault:
     """A type is suggested only if it explains half of the columns."""
-    best, sheet = fits(block), block.source.sheet
+    best, sheet = fits(block, with_cutover=True), block.source.sheet
     width = sum(key != IGNORED and bool(key) for key in block.keys)
     close = [f for f in best if f.columns * 2 >= width and f.lacking <= best[0].lacking + 1][:3]
     close = close or [Fit(t, 0, 0) for t in desk_types().values() if hinted(t, block)][:3]

@@ -86,7 +86,9 @@ def check_one_day(new: list[Entry], batch: Batch) -> Iterator[Objection]:
                 f"It is a second cut-over day. A ledger has one, and that is {date_of(first.day)} "
                 f"({where(first)})."
             )
-            yield Objection(entry, "date", problem, "Give every row the same date.")
+            remedy = "Give every row the same date."
+            remedy += "" if first.source else " To move the cut-over, reverse all its events first."
+            yield Objection(entry, "date", problem, remedy)
     if new[0].day != cutover_day(batch.stored):
         stored = batch.stored.stream_names(PAYMENTS)
         doubt_early_payments(new[0], [*map(PAYMENTS.of, stored)], batch)

@@ -1,7 +1,7 @@
 """A cut-over and the closes must not overlap, and an old invoice's number must be its own."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ledger.core.days import ALWAYS, NEVER, date_of, month_end, month_of
 from ledger.core.doubts import Doubt, DoubtKind
@@ -45,6 +45,20 @@ def check_closed_months(new: list[Entry], batch: Batch) -> Iterator[Objection]:
         )
         batch.doubts.append(Doubt(DoubtKind.STATE, new[0].row, "date", cause))
     doubt_early_payments(new[0], [*map(CASH.of, stored.stream_names(CASH))], batch)
+
+
+def doubt_withdrawal(opening: Aggregate, batch: Batch) -> Iterable[Objection]:
+    """With no cut-over left, every month since the first funding is unbilled and unpaid."""
+    reversals = [pair for pair in batch.reversals if OPENING.holds(pair[1].stream)]
+    if reversals and reversals[0][1].stream == opening.id and not brought_forward(batch.view):
+        reversal, target = reversals[0]
+        if late := [one for one in closed_months(batch.stored) if month_end(one) > target.day]:
+            cause = (
+                f"It leaves no cut-over, and the close of {late[0]} started from one. Every credit "
+                "since the first funding would then count as unpaid."
+            )
+            batch.doubts.append(Doubt(DoubtKind.STATE, reversal.row, "", cause))
+    return ()
 
 
 @once_a_batch
@@ -117,6 +131,7 @@ def check_after_cutover(stream: Aggregate, batch: Batch) -> Iterator[Objection]:
 
 CHECKS = [
     Check(OPENING, check_closed_months),
+    Check(OPENING, doubt_withdrawal),
     Check(OPENING, check_old_numbers),
     Check(OPENING, check_named_invoices),
     Check(OPENING, check_bad_debts),

@@ -43,7 +43,7 @@ class CheckedBooks(NamedTuple):
 
 def check_books(log: LogView, walked: Walk, cash_book: CashBook) -> CheckedBooks:
     """Check as far as the books can be settled."""
-    day = min(max(today(), walked.last_dated), rates_in(log).last_day)
+    day = min(max(today(), walked.last_dated), max(rates_in(log).last_day, cutover_day(log)))
     lack = "the next quarter has no interest rate"
     while True:
         market = Market(log, date_of(day))

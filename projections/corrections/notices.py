@@ -115,12 +115,13 @@ def _of_corrected_opening(log: LogView, period: Period) -> Iterator[Notice]:
     was, now = _owed_at_cutover(log.at(period.told_through)), _owed_at_cutover(log)
     for party in sorted({*was, *now}):
         if change := now[party] - was[party]:
+            whose, rise = ("are owed", -change) if was[party] < 0 else ("owe", change)
             yield Notice(
                 party,
                 "",
                 "The unpaid sums that were brought forward from the old books have been corrected. "
-                f"That {'raises' if change > 0 else 'lowers'} what you owe by "
-                f"{dollars(abs(change)):,}, and this invoice starts from the corrected figure.",
+                f"That {'raises' if rise > 0 else 'lowers'} what you {whose} by "
+                f"{dollars(abs(rise)):,}. Your account now starts from the corrected figure.",
             )
 
 

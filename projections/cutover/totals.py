@@ -11,13 +11,18 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from ledger.core.days import ALWAYS, NEVER, date_of
+from ledger.core.errors import CannotSettle, quoted
 from ledger.core.money import dollars, to_cents
+from ledger.crediting.rules.model import NETWORK
+from ledger.crediting.rules.net_rr import later_uses
+from ledger.crediting.rules.opening import StatedAccount
 from ledger.cutover.events import BalanceBroughtForward
-from ledger.cutover.old_books import brought_forward, cutover_day, starts_later
+from ledger.cutover.old_books import brought_forward, cutover_day, starts_later, stated_accounts
 from ledger.store.entry import of_type
 from ledger.store.view import LogView
 from ledger.subledger.opening_lines import opening_lines
 from projections.report.table import Column, Table
+from projections.settlement.inputs import Market
 
 # By name, the cents of each of its rows.
 _Rows = dict[str, list[int]]
@@ -53,7 +58,36 @@ def control_totals(
         return Table(ControlTotal, [], title, notes=notes)
     rows = [row for figure, sums in _figures(log).items() for row in _totals(figure, sums)]
     title += f", at the close of {date_of(cutover_day(log))}"
-    return Table(ControlTotal, rows, title, group_by="sum_of", notes=[_TIE])
+    return Table(
+        ControlTotal, rows, title, group_by="sum_of", notes=[_TIE], warnings=_customers_at_zero(log)
+    )
+
+
+def _customers_at_zero(log: LogView) -> list[str]:
+    """The totals tie even if the old books kept no balance for their network customers."""
+    market, warnings = Market(log, date_of(cutover_day(log))), []
+    live = [name for name, terms in sorted(market.upgrades.items()) if terms.is_live(market.day)]
+    try:
+        loading = market.services(live, NEVER)
+    except CannotSettle:
+        # The totals need no response factor, and the preview names one that is missing.
+        return []
+    for name, services in loading.items():
+        stated = stated_accounts(log, name)
+        users = {
+            service.customer
+            for service, _ in later_uses(market.upgrades[name], services)
+            if service.kind == NETWORK and service.first <= market.day
+        }
+        if lacking := sorted(
+            one for one in users if stated.get(one, StatedAccount()).balance is None
+        ):
+            warnings.append(
+                f"On {quoted(name)}, no balance is given for {', '.join(map(quoted, lacking))}. A "
+                "network customer with none starts at zero, and recovers none of the credits that "
+                "it paid before."
+            )
+    return warnings
 
 
 def _figures(log: LogView) -> dict[str, _Rows]:

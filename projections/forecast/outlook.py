@@ -19,7 +19,7 @@ from ledger.core.money import dollars
 from ledger.crediting.rules.funding import funding_shares
 from ledger.crediting.rules.model import Upgrade
 from ledger.crediting.rules.settlement import Checkpoint, Settlement
-from ledger.cutover.old_books import require_started
+from ledger.cutover.old_books import starts_later
 from ledger.interest.rules.rates import Rates
 from ledger.store.view import LogView
 from projections.crediting.balances import not_repayable_notes
@@ -58,8 +58,9 @@ class Outlook:
         self.market = Market(log.with_cache("off" if log.cache == "off" else "read"), _LAST_DATE)
         self.posted_rates = self.market.rates
         self._default_from: Rates = like._default_from if like else self.posted_rates
-        self.start, self._start_notes = report_day(asked.as_of, self._default_from)
-        require_started(log, self.start)
+        day, notes = report_day(asked.as_of, self._default_from, self.market.cutover)
+        self.start = max(day, self.market.cutover)
+        self._start_notes = starts_later(log, day) or notes
         self.rate_percent = asked.rate_percent
         if self.rate_percent is None:
             self.rate_percent = assumptions.latest_percent(self.posted_rates, self.start)

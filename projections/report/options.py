@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Annotated
 
-from ledger.core.days import Day, date_of
+from ledger.core.days import ALWAYS, Day, date_of
 from ledger.core.errors import LedgerError
 from ledger.core.wording import Message, Option
 from ledger.events.fields import Kind
@@ -24,10 +24,16 @@ def today() -> Day:
     return dt.date.today().toordinal()
 
 
-def report_day(as_of: dt.date | None, rates: Rates | None) -> tuple[Day, list[str]]:
+def report_day(
+    as_of: dt.date | None, rates: Rates | None, cutover: Day = ALWAYS
+) -> tuple[Day, list[str]]:
     """The day to report on, with a note if it was chosen for the user."""
     if as_of is not None:
         return as_of.toordinal(), []
+    if rates and rates.last_day < cutover < today():
+        return cutover, [
+            f"As of the cut-over, {date_of(cutover)}. No later day has an interest rate."
+        ]
     if rates and rates.by_quarter and rates.last_day < today():
         last = date_of(rates.last_day)
         return rates.last_day, [f"As of {last}, the last day that has an interest rate."]

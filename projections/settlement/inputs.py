@@ -66,16 +66,19 @@ class Market:
     ) -> None:
         self.log = log
         self.rates = rates_in(log)
-        self.day, self.notes = report_day(as_of, self.rates if needs_rate else None)
         self.cutover = cutover_day(log)
+        self.day, self.notes = report_day(as_of, self.rates if needs_rate else None, self.cutover)
         self.notes += starts_later(log, self.day)
         self.fell_back = as_of is None and self.day < today()
 
     @property
     def day_in_a_title(self) -> str:
-        return (
-            f"{date_of(self.day)}{', the last day with an interest rate' if self.fell_back else ''}"
+        why = (
+            "the cut-over"
+            if self.day > self.rates.last_day
+            else "the last day with an interest rate"
         )
+        return f"{date_of(self.day)}, {why}" if self.fell_back else str(date_of(self.day))
 
     @cached_property
     def studies(self) -> Studies:

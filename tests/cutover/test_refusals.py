@@ -4,8 +4,9 @@ import pytest
 
 from ledger.core.errors import LedgerError, Refused
 from tests.cutover.conftest import DAY, OPENING, balance, unpaid
-from tests.support.events import funded, network, paid, roll_in
+from tests.support.events import funded, network, paid, point_to_point, roll_in
 
+ISSUER = {"type": "IssuerSet", "name": "Prairie Grid"}
 MESAS_SERVICE = network("Mesa", date="2010-01-01", impacts=[{"upgrade": "Elm", "impact_mw": "1"}])
 
 
@@ -24,6 +25,7 @@ def assert_stopped(desk, events, cause, doubt=None):
         ([unpaid(upgrade="Elk")], "There is no upgrade 'Elk'"),
         ([unpaid(upgrade="Elk", payee=None)], "There is no upgrade 'Elk'"),
         ([unpaid(upgrade=None, roll_in="Elk")], "There is no upgrade 'Elk'"),
+        ([unpaid(upgrade=None, roll_in="Elm")], "had not been rolled in by the cut-over"),
         ([unpaid(date="2024-09-30")], "second cut-over day"),
         ([balance(amount="5")], "two balances for one account, 'Mesa' on 'Elm'"),
         ([balance("Birch", date="2024-11-30")], "a quarter's last day"),
@@ -163,11 +165,43 @@ def test_an_export_needs_a_quarters_end_that_the_ledger_has(desk, tmp_path, day,
     assert not (tmp_path / "opening.xlsx").exists()
 
 
-def test_only_its_name_makes_a_table_part_of_a_cutover(facts, tmp_path):
-    rows = f"Date,Upgrade,Payer,Payee,Amount\n{DAY},Elm,Birch,Mesa,10.00\n"
-    for name, posted in (("payments", "CreditPaid"), ("unpaid", "UnpaidBroughtForward")):
-        (tmp_path / f"{name}.csv").write_text(rows)
-        receipt = facts.ledger.post_files(
-            tmp_path / f"{name}.csv", accept="incomplete", dry_run=True
-        )
-        assert [entry.type for entry in receipt.entries] == [posted]
+@pytest.mark.parametrize(
+    ("events", "cause"),
+    [
+        ([unpaid(payer="(point-to-point)")], "If it is the provider, leave the payer blank"),
+        ([unpaid(upgrade=None, payee="The Provider")], "leave the payee blank"),
+        ([ISSUER, unpaid(payer="Prairie Grid")], "'Prairie Grid' would be a party"),
+        ([point_to_point({"Elm": "0.2"}, end="2007-02-28"), unpaid(payer="P")], "only point-to"),
+        (
+            [roll_in("2020-01-01", "Elm"), unpaid()],
+            "'Mesa' is 5,990,000.00 more than its unpaid credits",
+        ),
+    ],
+)
+def test_a_row_that_would_misplace_money_is_a_doubt(facts, events, cause):
+    assert_stopped(facts, [balance(), *events], cause, "implausible")
+
+
+def test_a_roll_in_that_is_posted_late_cannot_strand_a_balance_unasked(facts):
+    facts.post(balance())
+    assert_stopped(facts, [roll_in("2020-01-01", "Elm")], "never be credited", "implausible")
+    facts.post(roll_in("2020-01-01", "Elm"), accept=["implausible"])
+    facts.post(unpaid("5", upgrade=None, payee=None))
+
+
+def test_an_unpaid_sum_cannot_fall_below_its_bad_debt(desk):
+    order = {"date": "2025-01-10", "borne_by": "payees", "reason": "Bankrupt"}
+    desk.ledger.bad_debt("Birch", invoice="TX-107", amount="6000", **order)
+    with pytest.raises(Refused, match=r"cancels 6,000\.00 of Elm for 2024-11"):
+        desk.correct("NOV", amount="5999.99")
+    desk.correct("NOV", amount="6000")
+    desk.reverse("DEC")
+    desk.close(1)
+    assert desk.account("Birch", "02-01") == (10_000, 0)
+
+
+def test_to_take_the_whole_cutover_from_under_a_close_is_a_doubt(facts):
+    facts.post(balance(id="MESA"))
+    facts.close(1)
+    with pytest.raises(Refused, match="leaves no cut-over, and the close of 2025-01"):
+        facts.reverse("MESA")

@@ -18,6 +18,10 @@ def figures(ledger, report, fields, **options):
     return [tuple(getattr(row, name) for name in fields.split()) for row in rows]
 
 
+def notes_of(desk, party, month):
+    return desk.ledger.report("invoice", party=party, month=month).notes
+
+
 def test_an_account_opens_as_stated_and_earns_from_the_next_day(desk):
     fields = "party funded balance receivable payable interest"
     assert figures(desk.ledger, "balances", fields, as_of=DAY) == [
@@ -180,6 +184,8 @@ def test_the_owner_that_repays_an_advance_gets_no_account(facts):
         ("trial-balance", {"as_of": "2020-01-01"}),
         ("balance-history", {"to": "2020-01-01"}),
         ("opening", {"as_of": "2020-01-01"}),
+        ("invoices", {"month": "2024-12"}),
+        ("resettlement", {"month": "2024-12"}),
     ],
 )
 def test_a_report_of_an_earlier_day_says_that_the_ledger_starts_later(desk, report, options):
@@ -188,6 +194,57 @@ def test_a_report_of_an_earlier_day_says_that_the_ledger_starts_later(desk, repo
     assert f"The ledger starts later, with the balances brought forward on {DAY}" in str(
         table.notes
     )
+
+
+def test_a_forecast_of_an_earlier_day_starts_from_the_cutover(desk):
+    table = desk.ledger.report("forecast", party="Mesa", as_of="2024-06-30")
+    assert [(row.balance, row.to_fund) for row in table] == [(6_000_000, 0)]
+    assert "The ledger starts later" in str(table.notes)
+
+
+def test_with_no_rate_for_its_quarter_reports_stand_at_the_cutover(facts):
+    # The rates end with 2026Q3.
+    facts.post(balance(date="2026-12-31"))
+    table = facts.ledger.report("balances")
+    assert table.title == "Balances as of 2026-12-31, the cut-over"
+    assert [row.balance for row in table] == [6_000_000]
+    assert "1 account as of 2026-12-31" in str([*facts.ledger.verify()])
+
+
+def test_cash_for_an_old_line_counts_against_it_in_the_variance(desk):
+    desk.paid_by_hand(15_000, "01-05", payer="Birch")
+    assert figures(desk.ledger, "variance", "due received to_date", as_of="2025-01-31") == [
+        (20_000, 15_000, -5_000),
+        (10_000, 0, -15_000),
+    ]
+
+
+def test_a_schedule_goes_on_from_what_was_received_in_the_old_books(facts):
+    repaid = {"upgrade": "G1", "payer": None, "payee": "Gen"}
+    sums = {"credits_received": "700000", "interest_earned": "100000"}
+    facts.post(
+        advance("equal_principal", date="2021-12-31", in_service="2022-01-01"),
+        *(balance(), balance("Gen", "400000", upgrade="G1", **sums)),
+        paid("57000", "2025-04-02", **repaid),
+    )
+    # Eight instalments are left, and 400,000 earns 7,200 in 90 days.
+    first = facts.report("repayment", "04-30")[0]
+    assert (first.funded, first.interest, first.amount, first.to_pay) == (0, 7_200, 57_200, 200)
+
+
+def test_the_providers_own_payment_is_in_its_books_before_any_close(facts):
+    facts.post(balance())
+    facts.paid_by_hand(900, "01-05", payer=None)
+    assert facts.bank("01-05") == -900
+    assert facts.flaws() == []
+
+
+def test_an_export_has_a_row_for_a_later_funder_that_had_service(ledger, tmp_path):
+    sold = {"type": "CreditsAssigned", "upgrade": "U1", "assignor": "PS1", "assignee": "A"}
+    ledger.post([funded(), network("A"), sold | {"date": "2008-01-01"}, roll_in("2009-01-01")])
+    ledger.export("opening", tmp_path / "opening.jsonl", as_of="2007-06-30")
+    rows = map(json.loads, (tmp_path / "opening.jsonl").read_text().splitlines())
+    assert {row["party"]: row["credits_paid"] for row in rows} == {"PS1": "0.00", "A": "0.00"}
 
 
 def test_an_earlier_credit_has_no_explanation(desk):
@@ -240,10 +297,10 @@ def test_a_wrong_opening_figure_is_corrected_and_closed_months_are_resettled(des
     assert desk.account("Birch", "09-30")[0] == 19_000 + 90_000
     assert desk.report("accounts", "09-30", party="Birch", known_at=before)[0].owed == 110_000
     desk.close(10)
-    assert (
-        "brought forward"
-        in str(desk.ledger.report("invoice", party="Birch", month="2025-10").notes).lower()
-    )
+    assert "That lowers what you owe by 1,000.00" in desk.page_one("Birch", 10)
+    assert "That lowers what you are owed by 1,000.00" in desk.page_one("Mesa", 10)
+    assert "6,000,000.00 → 25,000.00" in str(notes_of(desk, "Mesa", "2025-10"))
+    assert "25,000.00" not in str(notes_of(desk, "Birch", "2025-10"))
     assert desk.ledger.report("resettlement") == []
     assert desk.flaws() == []
 

@@ -14,7 +14,7 @@ from ledger.store.tables import brought_forward
 from projections.invoicing.closing import closing
 from projections.settlement import parallel, workers
 from projections.subledger import snapshot_store
-from tests.support.events import funded, network, paid
+from tests.support.events import adjusted, funded, network, paid
 
 AS_OF = "2008-06-30"
 UNPAID = 18 * 18_000 - 50_000
@@ -117,6 +117,13 @@ def test_cash_given_back_reopens_a_month_that_was_brought_forward(closed):
     on_u1 = [(row.month, row.amount) for row in plan.lines if row.upgrade == "U1"]
     # 30,000 is left paid: January's 18,000, and 12,000 of February's.
     assert on_u1 == [("2007-02", 6000), ("2007-03", 18_000)]
+
+
+def test_an_adjustment_before_the_upgrade_is_in_service_is_an_open_line(ledger):
+    ledger.post([funded(in_service="2007-06-01"), adjusted("700", "2007-02-14", payer=None)])
+    assert [row.unpaid for row in ledger.report("aging", as_of="2007-12-31")] == [700]
+    ledger.close_month("2007-12", catch_up=True)
+    assert [row.owed for row in ledger.report("accounts", as_of="2007-12-31")] == [-700]
 
 
 def test_a_position_inside_a_close_counts_as_its_end(market):

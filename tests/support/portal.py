@@ -26,6 +26,7 @@ class Portal:
         self.tokens = {
             role: tokens.create(ledger, f"the {role}", role, party if role == "party" else None)[1]
             for role in tokens.ROLES
+            if party or role != "party"
         }
 
     def client(self, role=None, app=None, **file_options):
