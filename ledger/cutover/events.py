@@ -21,7 +21,10 @@ class BroughtForward(Event):
     """
 
     years_ahead = 1
-    written_by_ledger = "counted_as_due", "adjustments_billed", "paid_by_hand", "outside_payer"
+    written_by_ledger = (
+        *("counted_as_due", "adjustments_billed", "paid_by_hand", "credit_notes_kept"),
+        "outside_payer",
+    )
 
     date: f.Date
 
@@ -51,6 +54,9 @@ class BalanceBroughtForward(BroughtForward, name="BalanceBroughtForward"):
             roll-in leaves out. Only `export opening` needs it.
         paid_by_hand: This much of the credits received came from neither a payout nor `pay`. Only
             `export opening` needs it.
+        credit_notes_kept: Over all upgrades, the party's credit notes came to this much more than
+            was paid out to it. A payout sends back cash beyond its invoices up to that sum. Only
+            `export opening` needs it.
     """
 
     example: ClassVar[dict[str, Any]] = {
@@ -72,6 +78,7 @@ class BalanceBroughtForward(BroughtForward, name="BalanceBroughtForward"):
     counted_as_due: f.Cost | None = None
     adjustments_billed: f.Money | None = None
     paid_by_hand: f.Money | None = None
+    credit_notes_kept: f.Money | None = None
 
     def stream(self) -> str:
         return OPENING.of(self.upgrade)

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 from ledger.core.days import Day, month_end, month_of
 from ledger.core.money import to_cents
-from ledger.cutover.events import UnpaidBroughtForward
+from ledger.cutover.events import BalanceBroughtForward, UnpaidBroughtForward
 from ledger.cutover.old_books import brought_forward, cutover_day
 from ledger.parameters.aggregates import parameters_in
 from ledger.store.entry import Entry, of_type
 from ledger.store.view import LogView, once_a_view
 from ledger.subledger.rules.constants import PAYMENT_DAYS
-from ledger.subledger.rules.entries import AccountEntry, Bill, Owing, Receipt
+from ledger.subledger.rules.entries import AccountEntry, Bill, CreditNotesKept, Owing, Receipt
 from ledger.subledger.rules.lines import PROVIDER, ROLL_IN, Flow, charge_name
 from ledger.subledger.rules.numbers import number_key
 
@@ -152,3 +152,6 @@ def opening_entries(log: LogView, first: Day, last: Day) -> Iterator[tuple[str, 
     for invoice in sorted(parts, key=lambda one: (parts[one].total() < 0, one.due)):
         party, number, due = invoice
         yield party, Bill(day, number, due, parts[invoice], brought_forward=(*positions[invoice],))
+    for _, row in of_type(brought_forward(log), BalanceBroughtForward):
+        if row.credit_notes_kept is not None and first <= day <= last:
+            yield row.party, CreditNotesKept(day, to_cents(row.credit_notes_kept))

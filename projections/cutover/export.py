@@ -50,8 +50,8 @@ def opening_events(log: LogView, day: Day) -> OpeningEvents:
         )
     require_started(log, day)
     export = _Export(log, day)
-    events = [*export.balances(), *export.credits(), *export.charges(), *export.cash_held()]
-    return OpeningEvents(events, export.notes)
+    unpaid = [*export.credits(), *export.charges(), *export.cash_held()]
+    return OpeningEvents([*export.balances(), *unpaid], export.notes)
 
 
 class _OldInvoice(NamedTuple):
@@ -64,6 +64,10 @@ class _Export:
         self._log, self._day, self._subledger = log, day, subledger_as_of(log, day)
         self._not_invoiced = _OldInvoice(None, due_after(log, day))
         self.notes: list[str] = []
+        # A party leaves this when it gets a row that no invoice had.
+        self._credit_notes_kept = {
+            party: one.credited - one.paid_out for party, one in self._subledger.accounts.items()
+        }
         # By party and month: the invoice that still asks for it, or else the first that did.
         self._invoices: dict[tuple[str, str], _OldInvoice] = {}
         for party, entries in self._subledger.history().items():
@@ -89,6 +93,7 @@ class _Export:
         )
 
     def balances(self) -> Iterator[BalanceBroughtForward]:
+        """Ask for the unpaid rows first."""
         market = Market(self._log, date_of(self._day))
         unpaid, ahead = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
         for (item, _, payee), lines in self._subledger.accrued_lines.items():
@@ -100,6 +105,8 @@ class _Export:
             by_hand = market.paid_by_hand(upgrade.name, party, self._day) if totals.received else 0
             if upgrade.ends > self._day and by_hand != ahead[upgrade.name, party]:
                 rare["paid_by_hand"] = dollars(by_hand)
+            if party in self._credit_notes_kept:
+                rare["credit_notes_kept"] = dollars(self._credit_notes_kept.pop(party))
             yield BalanceBroughtForward(
                 date=date_of(self._day),
                 upgrade=upgrade.name,
@@ -206,6 +213,8 @@ class _Export:
         self, flow: Flow, month: str | None, cents: int, old: _OldInvoice | None, **what: str | None
     ) -> UnpaidBroughtForward:
         _, payer, payee = flow
+        for party in (payer, payee) if old is self._not_invoiced else ():
+            self._credit_notes_kept.pop(party, None)
         if month and payee == PROVIDER and (cents < 0 or "roll_in" in what):
             payer, payee, cents = PROVIDER, payer, -cents
         invoiced = {"invoice": old.number, "due": date_of(old.due)} if old else {}

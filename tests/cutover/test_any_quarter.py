@@ -176,7 +176,7 @@ def run_the_desk(ledger, months, receipts, rng=None):
             ledger.payout(date=f"{next_month}-25", **ANYTHING)
 
 
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+@pytest.mark.parametrize("seed", SEEDS[1::2])
 def test_a_history_with_closes_and_payouts(seed, tmp_path):
     rng, receipts = random.Random(seed), {}
     events = [

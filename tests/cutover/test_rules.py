@@ -247,6 +247,15 @@ def test_an_export_has_a_row_for_a_later_funder_that_had_service(ledger, tmp_pat
     assert {row["party"]: row["credits_paid"] for row in rows} == {"PS1": "0.00", "A": "0.00"}
 
 
+@pytest.mark.parametrize(("kept", "overpaid"), [("0", 500), ("300", 200)])
+def test_an_exports_credit_notes_tell_how_much_extra_cash_is_sent_back(facts, kept, overpaid):
+    facts.post(balance(), balance("Birch", credit_notes_kept=kept), unpaid())
+    facts.receive("Birch", 10_500, "01-05")
+    assert facts.account("Birch", "01-06", "owed overpaid") == (-500, overpaid)
+    assert facts.payout("01-07").get("Birch", 0) == 500 - overpaid
+    assert facts.flaws() == []
+
+
 def test_an_earlier_credit_has_no_explanation(desk):
     with pytest.raises(LedgerError, match="The ledger starts later"):
         desk.ledger.report(

@@ -34,6 +34,7 @@ from ledger.subledger.rules.entries import (
     Bill,
     Cancelled,
     CashTotals,
+    CreditNotesKept,
     DirectCash,
     Disputed,
     DisputeEnded,
@@ -212,6 +213,11 @@ class Account(msgspec.Struct):
         match entry:
             case Bill():
                 self._issue(entry)
+            case CreditNotesKept():
+                # It moves nothing that is owed, and only tells what counts as `overpaid`.
+                change = entry.cents - (self.credited - self.paid_out)
+                self.charged += change
+                self.credited += change
             case Receipt():
                 self._receive(entry)
             case SumSent():

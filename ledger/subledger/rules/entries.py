@@ -58,6 +58,13 @@ class Bill(NamedTuple):
         return any(month_end(owing.month) <= day for owing in self.parts)
 
 
+class CreditNotesKept(NamedTuple):
+    """At a cut-over: all the party's credit notes, less all that was paid out to it."""
+
+    day: Day
+    cents: int
+
+
 class Receipt(NamedTuple):
     """Cash that reached the provider. `is_returned` if the bank takes it back on a later day."""
 
@@ -139,6 +146,7 @@ class Cancelled(NamedTuple):
 
 AccountEntry = (
     Bill
+    | CreditNotesKept
     | Receipt
     | SumSent
     | DirectCash

@@ -16,6 +16,7 @@ from ledger.subledger.rules.entries import (
     Bill,
     Cancelled,
     CashTotals,
+    CreditNotesKept,
     DirectCash,
     Disputed,
     DisputeEnded,
@@ -27,7 +28,7 @@ from ledger.subledger.rules.entries import (
 from ledger.subledger.rules.interest import Interest, InterestMeter, Terms
 
 _ON_WHAT_IS_LEFT = Disputed, Cancelled, DisputeEnded, PlanAgreed
-_ORDER_IN_A_DAY = Bill, DirectCash, Receipt, SumSent, Returned, *_ON_WHAT_IS_LEFT
+_ORDER_IN_A_DAY = Bill, CreditNotesKept, DirectCash, Receipt, SumSent, Returned, *_ON_WHAT_IS_LEFT
 
 
 class AccountReplay:
