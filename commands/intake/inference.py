@@ -134,7 +134,9 @@ def inferred(block: Block) -> type[Event] | None:
 
 def no_type(block: Block) -> Fault:
     """A type is suggested only if it explains half of the columns."""
-    best, sheet = fits(block, with_cutover=True), block.source.sheet
+    # A cut-over's type is suggested for a table of any name, if no other type fits as well.
+    both = (fits(block, with_cutover=one) for one in (is_of_a_cutover(block), True))
+    best, sheet = max(both, key=lambda found: found[0].columns), block.source.sheet
     width = sum(key != IGNORED and bool(key) for key in block.keys)
     close = [f for f in best if f.columns * 2 >= width and f.lacking <= best[0].lacking + 1][:3]
     close = close or [Fit(t, 0, 0) for t in desk_types().values() if hinted(t, block)][:3]
