@@ -36,23 +36,27 @@ from projections.report.table import Table
 from projections.settlement.inputs import Market
 from projections.settlement.settle import journal_through, settle
 
+OTHER_RULES = "A change of rules"
 OnlyAccount = Annotated[str | None, OptionKind("text"), "Only this account, such as Assets:Bank."]
 
 
 def behind_entry(log: LogView, month: str) -> list[Transaction]:
     """Of an entry that is booked, as the ledger stood then, or else of its draft."""
     booked = booked_entries(log)
-    now = accrued_book(_at(log, booked[month]) if month in booked else log, month_end(month))
+    now = (
+        as_booked(log, month)
+        if month in booked
+        else accrued_book(log, month_end(month)).transactions
+    )
     if not (last := max((label for label in booked if label < month), default=None)):
-        return now.transactions
-    was = accrued_book(_at(log, booked[last]), month_end(last))
-    return changed_between(was.transactions, now.transactions)
+        return now
+    return changed_between(as_booked(log, last), now)
 
 
 @once_a_view
-def _at(log: LogView, position: int) -> LogView:
-    """One view, so that the end of one entry serves as the start of the next."""
-    return log.at(position)
+def as_booked(log: LogView, month: str) -> list[Transaction]:
+    """All the transactions through a booked month, as they were known when it was booked."""
+    return accrued_book(log.at(booked_entries(log)[month]), month_end(month)).transactions
 
 
 def explain_entry(
@@ -110,7 +114,7 @@ def _row_steps(
     yield from map(transaction_step, sides)
     if rest := booked.total() - sum(side.cents for side in sides):
         told = "This release works the ledger out otherwise than the one that booked an entry."
-        yield Step("A change of rules", told, usd(rest))
+        yield Step(OTHER_RULES, told, usd(rest))
     party, headings = account[1], [one for one, _ in in_chart_order((h, None) for h in booked)]
     told = "The sum of the steps above."
     if len(headings) > 1:

@@ -131,8 +131,7 @@ def roll_forward(
         f"Roll-forward of the provider's accounts {days}",
         group_by="account",
         notes=[*market.notes, "A debit is positive, so a payable is negative."],
-        # They may be of other parties' charges.
-        warnings=[] if party else accrued_book(log, market.day).warnings,
+        warnings=accrued_book(log, market.day).warnings,
     )
 
 
@@ -168,7 +167,7 @@ def _on_upgrades(
         listed |= {whose: closing[whose] for whose, was in opening.items() if was.balance}
         for whose, now in listed.items():
             was = opening.get(whose, Totals())
-            rose = Totals(*(new - old for new, old in zip(now, was, strict=True)))
+            rose = Totals._make(new - old for new, old in zip(now, was, strict=True))
             rises = rose.funded, rose.paid, rose.interest
             falls = -rose.received, -rose.rolled_in, -rose.written_off
             if party in (None, whose):
@@ -195,7 +194,8 @@ def _of_provider(log: LogView, first: Day, last: Day) -> list[RolledProviderAcco
 
 def _provider_row(account: Account, cents: Counter[str]) -> RolledProviderAccount:
     figures = {column: dollars(cents[column]) for column in ("opening", *Kind, "reclassified")}
-    return RolledProviderAccount(*account, **figures, closing=dollars(cents.total()))
+    heading, party = account
+    return RolledProviderAccount(heading, party, **figures, closing=dollars(cents.total()))
 
 
 def _by_side(
