@@ -24,6 +24,7 @@ from projections.crediting.selection import OnlyOwner
 from projections.report.options import AsOf, OneMonth, OnlyParty, OnlyUpgrade
 from projections.report.table import Table
 
+_OF_A_BALANCE = "closing", "ending", "outstanding", "stated", "unpaid"
 _FIELDS = {
     "month": Field("month", False, ("period", "billing month")),
     "date": Field("date", False, ("as of", "balance date", "statement date")),
@@ -33,7 +34,7 @@ _FIELDS = {
     "party": Field("party", False, ("project company",)),
     "amount": Field("money", False, ("credit", "credit amount", "amount due")),
     **{figure: Field("money", False) for figure in FIGURES},
-    "balance": Field("money", False, ("closing balance", "stated balance", "unpaid balance")),
+    "balance": Field("money", False, tuple(f"{word} balance" for word in _OF_A_BALANCE)),
 }
 
 
@@ -93,6 +94,9 @@ def _read(name: str, content: bytes | None = None, **how: Any) -> tuple[Rows, Is
     with suppress(Unreadable):
         content = decoding.load(name) if content is None else content
         issued = issued_in(name, decoding.content_of(name, content, given.encoding, []), given)
+    if issued:
+        party, upgrade = (one and given.reworded(one) for one in (issued.party, issued.upgrade))
+        issued = issued._replace(party=party, upgrade=upgrade)
     table = issued.grid if issued else content
     read = read_table(name, _FIELDS, content=table, **how)
     if {"amount", "date"} <= read.headings.keys():

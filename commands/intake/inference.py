@@ -15,7 +15,7 @@ from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS, cho
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.cost_allocation.events.studies import ServiceRequested
-from ledger.crediting.events import CreditAdjusted, ServiceCommenced
+from ledger.crediting.events import CreditAdjusted, CreditAdvised, CreditPaid, ServiceCommenced
 from ledger.cutover.events import BroughtForward
 from ledger.events.base import Event
 from ledger.events.draft import Draft
@@ -117,8 +117,21 @@ def fits(block: Block) -> list[Fit]:
 
 def _is_of_a_cutover(block: Block) -> bool:
     """Only its name can say so, since a list of payments has the headings of an unpaid one."""
+    return _is_named(block, ("opening", "broughtforward", "cutover", "unpaid"))
+
+
+def _is_named(block: Block, words: Iterable[str]) -> bool:
     name = key_of(block.source.sheet or PurePath(block.source.file).name)
-    return any(word in name for word in ("opening", "broughtforward", "cutover", "unpaid"))
+    return any(word in name for word in words)
+
+
+def _named_otherwise(block: Block, event_type: type[Event]) -> type[Event] | None:
+    """Sums due and sums received differ in one heading, so the table's name must not disagree."""
+    is_due = _is_named(block, ("advice", "advise", "schedule"))
+    is_received = _is_named(block, ("receipt", "received", "paid"))
+    if event_type is CreditPaid and is_due and not is_received:
+        return CreditAdvised
+    return CreditPaid if event_type is CreditAdvised and is_received and not is_due else None
 
 
 def inferred(block: Block) -> type[Event] | None:
@@ -128,7 +141,7 @@ def inferred(block: Block) -> type[Event] | None:
     best = [fit for fit in best if not (fit.lacking and fit.event_type is CreditAdjusted)] or best
     named = [fit for fit in best if hinted(fit.event_type, block)]
     named = [fit for fit in best if issubclass(fit.event_type, BroughtForward)] or named
-    if len(among := named or best) > 1:
+    if len(among := named or best) > 1 or _named_otherwise(block, among[0].event_type):
         return None
     fit, width = among[0], sum(key != IGNORED and bool(key) for key in block.keys)
     sure = fit.columns >= 4 or fit.columns * 2 + bool(named) > width
@@ -142,6 +155,12 @@ def no_type(block: Block) -> Fault:
     close = [f for f in best if f.columns * 2 >= width and f.lacking <= best[0].lacking + 1][:3]
     close = close or [Fit(t, 0, 0) for t in desk_types().values() if hinted(t, block)][:3]
     names = [fit.event_type.type_name for fit in close] or ["TYPE"]
+    problem = "There is no such column, and the headings fit no one type."
+    if close and (named := _named_otherwise(block, close[0].event_type)):
+        names = [named.type_name, names[0]]
+        problem = "There is no such column. The name suggests {}, and the headings {}.".format(
+            *names
+        )
     options = [Option("word", (sheet, name)) if sheet else Option("type", name) for name in names]
     remedy = Message("Add one, or name the type of every row, as in {}.", joined(" or ", options))
     if sheet:
@@ -149,9 +168,7 @@ def no_type(block: Block) -> Fault:
         remedy += Message(" To leave the sheet out, give {}, or {}.", ignore, Option("sheet"))
     if not close:
         remedy += " " + LIST_OF_TYPES
-    return Fault(
-        block.source, "type", "There is no such column, and the headings fit no one type.", remedy
-    )
+    return Fault(block.source, "type", problem, remedy)
 
 
 def not_understood(block: Block, unknown: list[int], lacking: Collection[Slot]) -> Fault:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from commands.intake import inference
 from commands.intake.blocks import IGNORED, Block
 from commands.intake.grid import Cell, is_blank, key_of, text_in
+from commands.intake.vocabulary import BESIDE_A_REPAYMENT
 from ledger.core.errors import quoted
 from ledger.cost_allocation.events.studies import (
     RedispatchChosen,
@@ -39,6 +40,7 @@ _SUMMER = re.compile(
 )
 _REPAYMENT = re.compile(
     r"(?i)(?:(?P<years>\d\d?)[- ]?(?:yrs?|years?)\.?,? )?(?P<way>[a-z][a-z _-]{0,40}?)"
+    r"(?:(?:,| over)? (?P<later_years>\d\d?)[- ]?(?:yrs?|years?))?"
     r"(?P<cap>[,;]? \(?(?:with a )?cap(?:ped)?\b[^,;]*(?:,\d[^,;]*)*)?"
 )
 
@@ -78,6 +80,7 @@ def reshaped(blocks: list[Block], notes: list[str]) -> list[Block]:
         else:
             tables += _by_summer(block, notes) or _by_milestone(block, notes) or [block]
             _notice_upgrades(block)
+        _name_repayment_terms(block, notes)
         _split_repayments(block, notes)
     payments = [table for table in tables if _may_be_funding(table)]
     if any(table.is_partial for table in tables) and len(payments) == 1:
@@ -182,6 +185,16 @@ def _notice_upgrades(block: Block) -> None:
             block.event_type, block.is_partial = UpgradeFunded, True
 
 
+def _name_repayment_terms(block: Block, notes: list[str]) -> None:
+    """Beside a way of repayment, a plain Term or Cap can only be that of the repayment."""
+    given = {slot.field for slot in inference.matched(UpgradeFunded, block, roles=False).values()}
+    for at, key in enumerate(block.keys if "repayment" in given else ()):
+        if (field := BESIDE_A_REPAYMENT.get(key)) and field not in given:
+            given.add(field)
+            block.keys[at] = key_of(field)
+            notes.append(f"{block.place}: read the column {quoted(block.headings[at])} as {field}.")
+
+
 def _split_repayments(block: Block, notes: list[str]) -> None:
     """A cell such as "5-yr level, cap $60k/MW" gives a way of repayment and its years.
 
@@ -190,7 +203,7 @@ def _split_repayments(block: Block, notes: list[str]) -> None:
     at = {s.field: n for n, s in inference.matched(UpgradeFunded, block, roles=False).items()}
     cells = block.distinct[at["repayment"]] if "repayment" in at else ()
     phrases = {cell: _REPAYMENT.fullmatch(text_in(cell).strip()) for cell in cells}
-    phrases = {cell: one for cell, one in phrases.items() if one and (one["years"] or one["cap"])}
+    phrases = {cell: one for cell, one in phrases.items() if one and one[0] != one["way"]}
     if not phrases:
         return
     if "repayment_years" not in at:
@@ -202,9 +215,10 @@ def _split_repayments(block: Block, notes: list[str]) -> None:
         if (phrase := phrases.get(cell)) is None:
             continue
         given = text_in(block.columns[at["repayment_years"]][row])
+        stated = phrase["years"] or phrase["later_years"]
         has_cap = "repayable_cap" in at and not is_blank(block.columns[at["repayable_cap"]][row])
-        if (has_cap or not phrase["cap"]) and given in ("", phrase["years"] or given):
-            ways[row], years[row] = phrase["way"], phrase["years"] or given
+        if (has_cap or not phrase["cap"]) and given in ("", stated or given):
+            ways[row], years[row] = phrase["way"], stated or given
             told = f"{phrase['way']} over {years[row]} years" if years[row] else phrase["way"]
             capped = ", with the cap in its own column" if phrase["cap"] else ""
             notes.append(f"{block.place}: read {quoted(cell)} as {told}{capped}.")

@@ -62,6 +62,10 @@ FIELD_WORDS = {name: set(map(key_of, words.split(","))) for name, words in _FIEL
 # One party's role as the name of another. It takes the sheet's own name to vouch for these.
 ROLE_WORDS = {"payee": {"sponsor", *FIELD_WORDS["sponsor"]}}
 ROLE_WORDS["payer"] = {"customer", *FIELD_WORDS["customer"]}
+BESIDE_A_REPAYMENT = {
+    **dict.fromkeys(("term", "termyears", "termyrs", "years", "tenor"), "repayment_years"),
+    "cap": "repayable_cap",
+}
 
 # Parts of a sheet's name that point to a type.
 SHEET_WORDS = {

@@ -107,7 +107,7 @@ def reconcile(log: LogView, theirs: Theirs, scope: Scope, tolerance: Decimal) ->
         raise LedgerError("No row of the file is within the options given. Check them.")
     found = sorted(_compare(ours, kept, given, figures), key=lambda row: row.result)
     beyond = [row for row in found if abs(row.difference) > tolerance]
-    notes = [*report.notes, _summary(beyond, len(kept), tolerance)]
+    notes = [*selection.notes_among(report.notes), _summary(beyond, len(kept), tolerance)]
     if len(kept) < len(rows):
         notes.append(f"Left out, as outside the options: {counted(len(rows) - len(kept), 'row')}.")
     if scope.owner:

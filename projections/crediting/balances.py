@@ -17,6 +17,7 @@ from ledger.crediting.rules.recovery_limit import status
 from ledger.crediting.rules.repayment import not_repayable
 from ledger.crediting.rules.settlement import Settlement
 from ledger.store.view import LogView
+from projections.crediting.selection import AccountNote
 from projections.report.options import AsOf, OnlyParty, OnlyUpgrade
 from projections.report.table import Column, Dollars, Table
 from projections.settlement.inputs import Market
@@ -116,10 +117,12 @@ def not_repayable_notes(upgrade: Upgrade, party: str | None) -> Iterator[str]:
         beyond.update(split(change.cents, held))
     for funder, cents in sorted(beyond.items()):
         if cents and party in (None, funder):
-            yield (
+            note = AccountNote(
                 f"Not repayable to {funder} on {upgrade.name}: {dollars(cents):,}. It is left out "
                 "of what is funded, and earns nothing."
             )
+            note.upgrade, note.party = upgrade.name, funder
+            yield note
 
 
 def balances(

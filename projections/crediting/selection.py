@@ -24,6 +24,13 @@ OnlyOwner = Annotated[str | None, "Only the upgrades of this transmission owner 
 OnlyParties = Annotated[Sequence[str] | None, Kind("parties"), "Only this sponsor or customer."]
 
 
+class AccountNote(str):
+    """A report's note on one account, which is left out when that account's rows are."""
+
+    upgrade: str
+    party: str
+
+
 class Selection(NamedTuple):
     """None stands for all."""
 
@@ -56,6 +63,14 @@ class Selection(NamedTuple):
     def has_party(self, *parties: str | None) -> bool:
         return self.parties is None or not self.parties.isdisjoint(parties)
 
+    def notes_among(self, notes: Iterable[str]) -> list[str]:
+        return [
+            note
+            for note in notes
+            if not isinstance(note, AccountNote)
+            or (self.has_upgrade(note.upgrade) and self.has_party(note.party))
+        ]
+
 
 def owners_that_pay(upgrades: Iterable[Upgrade]) -> dict[str, str]:
     """By upgrade: who pays the credits that have no payer, if not point-to-point revenue."""
@@ -79,6 +94,7 @@ def with_selection(report: Callable[..., Table[Any]]) -> Callable[..., Table[Any
             table[:] = [row for row in table if selection.has_upgrade(row.upgrade)]
         if party and not selection.only_party:
             table[:] = [r for r in table if selection.has_party(*(getattr(r, s) for s in sides))]
+        table.notes = selection.notes_among(table.notes)
         if "payer" in fields:
             market = Market(log, options.get("as_of"), needs_rate=False)
             table.no_payer = owners_that_pay(market.upgrades.values())

@@ -24,7 +24,6 @@ from projections.report.table import Column, Table
 from projections.subledger.plans import plans
 
 _USUAL_MONTHS, _MOST_MONTHS = 12, 1200
-_ROUTINE = "instalment", "service_ends"
 _ENDS = {"service_life": "service_life_ends", "abandonment": "abandoned", "roll_in": "written_off"}
 
 
@@ -72,15 +71,11 @@ def source_of(row: Upcoming) -> tuple[str, dict[str, Any]]:
     return report, {"upgrade": row.upgrade, "party": row.party}
 
 
-def _first_day(outlook: Outlook) -> Day:
-    """The months count from today, even if the start falls back for want of a rate."""
-    return outlook.start if outlook.asked.as_of else today()
-
-
 def last_day(outlook: Outlook, months: int = _USUAL_MONTHS) -> Day:
     if not 1 <= months <= _MOST_MONTHS:
         raise LedgerError(Message("Give {} from 1 to {}.", Option("months"), f"{_MOST_MONTHS:,}"))
-    first = _first_day(outlook)
+    # The months count from today, even if the start falls back for want of a rate.
+    first = outlook.start if outlook.asked.as_of else today()
     last = months_after(first, months)
     return month_of(last).stop - 1 if month_of(first).stop == first + 1 else last
 
@@ -123,9 +118,6 @@ def upcoming_table(
 ) -> Table[Upcoming]:
     rows = [row for own in on_upgrades.values() for row in own if outlook.shows(row.party)]
     rows += _plan_instalments(outlook, last)
-    # An ending since the start stays, because no other report has it until its rate is posted.
-    first = date_of(_first_day(outlook))
-    rows = [row for row in rows if row.date >= first or row.kind not in _ROUTINE]
     rows += _missing_rate(outlook, last)
     rows.sort(key=lambda row: (row.date, row.kind, row.upgrade or "", row.party or ""))
     title = f"Estimate: what is coming after {outlook.start_date}, through {date_of(last)}"

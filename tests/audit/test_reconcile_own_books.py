@@ -71,3 +71,10 @@ def test_a_providers_balances_are_each_compared_on_their_own_day(ledger):
     )
     (row,) = own_books(ledger).reconcile("theirs.csv", owner="North Grid")
     assert (str(row.date), row.ledger, row.difference) == ("2007-03-31", 975_000, -10)
+
+
+def test_the_providers_names_can_be_mapped_to_the_sponsors(provider, ledger):
+    name = save(provider, "document", "xlsx", "statement", "PS1", "--to", "2007-01-31")
+    terms = funded(repayment="advised", annual_rr=None, rating_mw=None, upgrade="Ash", sponsor="Us")
+    ledger.post([{"type": "OwnBooksOpened"}, terms, *NO_INTEREST])
+    assert ledger.reconcile(name, words={"U1": "Ash", "PS1": "Us"}) == []

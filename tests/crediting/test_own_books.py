@@ -248,3 +248,55 @@ def test_books_that_are_marked_later_do_not_use_their_old_checkpoints(ledger):
     assert ledger.balances(as_of="2022-06-30")[0].balance == -600_000
     ledger.post([OWN_BOOKS])
     assert owed(ledger, "2022-06-30") == (0, 0, 400_000)
+
+
+@pytest.mark.parametrize("event", [receipt("5", "2021-05-10"), advised("5", "2021-05")])
+def test_a_sum_for_another_project_company_is_a_doubt(advices, event):
+    advices.post([advance("advised", upgrade="G2", sponsor="Other")])
+    with pytest.raises(Refused, match="'Other' did not fund 'G1'"):
+        advices.post([event | {"payee": "Other"}])
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save("own.xlsx")
+    return "own.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "heading", "cell"),
+    [
+        ("Advices", "Date", "2021-05-31"),
+        ("Schedule", "Date", "2021-05-31"),
+        ("Receipts", "Month", "2021-05"),
+    ],
+)
+def test_sums_due_are_never_taken_for_cash(advices, cli, sheet, heading, cell):
+    rows = [heading, "Project", "Payee", "Amount"], [cell, "G1", "Gen", 5]
+    said = cli("post", workbook(**{sheet: rows}), status=1).output
+    assert f"{sheet}=CreditAdvised" in said
+    assert f"{sheet}=CreditPaid" in said
+
+
+@pytest.mark.parametrize(
+    ("way", "term"),
+    [("Level", 10), ("10-yr level", None), ("Level, 10 years", None), ("level over 10 yrs", 10)],
+)
+def test_the_term_of_a_repayment_is_read_however_it_is_given(cli, ledger, way, term):
+    headings = "Date", "Project", "Project Company", "Amount", "COD", "Repayment", "Term"
+    cli(
+        "post",
+        workbook(Projects=[headings, ("2020-12-31", "G1", "Gen", 9, "2021-01-01", way, term)]),
+    )
+    assert str(ledger.balances(as_of="2021-01-01")[0].ends) == "2030-12-31"
+
+
+def test_one_utilitys_balances_have_no_note_on_anothers_project(ledger):
+    capped = advance(upgrade="G2", sponsor="Other", owner="South", repayable_cap="5")
+    ledger.post([OWN_BOOKS, advance(owner="North"), capped])
+    assert not ledger.balances(as_of="2021-01-31", owner="North").notes
+    assert "Not repayable to Other" in ledger.balances(as_of="2021-01-31", owner="South").notes[0]

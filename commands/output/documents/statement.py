@@ -172,10 +172,13 @@ def _who_owes(party: str, unpaid: list[Unpaid], no_payers: Mapping[str, str]) ->
     ]
     rows: list[list[Cell]] = []
     for upgrade, payer, payee, *amounts in sorted(unpaid, key=lambda row: row.payee != party):
-        unnamed = no_payers.get(upgrade, NO_PAYER) if any(amounts[:2]) else PROVIDER
+        unnamed = no_payers.get(upgrade, NO_PAYER)
+        if unnamed == NO_PAYER and not any(amounts[:2]):
+            unnamed = PROVIDER
         rows.append([upgrade, payer or unnamed, payee, *amounts])
     shown = [at for at in range(len(headings)) if at <= 3 or any(row[at] for row in rows)]
     note = "A credit stays here until it is paid, even if its payer has paid its own invoice."
+    note = note if any(row.payer for row in unpaid) else ""
     cells = [[row[at] for at in shown] for row in rows]
     return Grid("Who owes the unpaid credits", [headings[at] for at in shown], cells, None, note)
 

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 from ledger.core.days import Day, date_of
+from ledger.core.doubts import DoubtKind
+from ledger.core.errors import quoted
 from ledger.crediting.aggregates.payments import PaymentsAggregate
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
 from ledger.crediting.checks.upgrade import FUND_IT
-from ledger.crediting.events import CreditPaid
+from ledger.crediting.events import CreditPaid, CreditsAssigned
 from ledger.events.base import Conflict
 from ledger.posting.batch import Batch, Objection
+from ledger.store.entry import Entry, of_type
 
 _INTRODUCE_IT = "A party is known once it sponsors an upgrade, or has a request or a service."
 
@@ -25,9 +28,22 @@ def check_payments(payments: PaymentsAggregate, batch: Batch) -> Iterator[Object
             continue
         found = list(obstacles(batch, payments.name, entry.day, event.payer, event.payee))
         yield from (Objection(entry, *obstacle) for obstacle in found)
-        if not found:
+        if not found and not doubt_the_payee(batch, entry, payments.name, event.payee):
             known.update((event.payee, event.payer))
             earliest = min(entry.day, earliest or entry.day)
+
+
+def doubt_the_payee(batch: Batch, entry: Entry, upgrade: str, payee: str) -> bool:
+    """Where the owner repays, only a funder or its assignee is owed anything. True if doubted."""
+    state = batch.get(UpgradeAggregate, upgrade)
+    if not state.given.repayment:
+        return False
+    funders = {event.sponsor for _, event in state.fundings}
+    funders |= {event.assignee for _, event in of_type(state.entries, CreditsAssigned)}
+    if payee not in funders:
+        cause = f"{quoted(payee)} did not fund {quoted(upgrade)}, so nothing is repaid to it there."
+        batch.doubt(entry, DoubtKind.IMPLAUSIBLE, "payee", cause)
+    return payee not in funders
 
 
 def obstacles(

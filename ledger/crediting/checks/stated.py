@@ -8,7 +8,7 @@ from ledger.core.errors import quoted
 from ledger.core.wording import with_terms
 from ledger.crediting.aggregates.stated import StatedAggregate, due_day
 from ledger.crediting.aggregates.upgrade import UpgradeAggregate
-from ledger.crediting.checks.payments import obstacles
+from ledger.crediting.checks.payments import doubt_the_payee, obstacles
 from ledger.crediting.events import CreditAdvised
 from ledger.crediting.rules.model import ADVISED
 from ledger.posting.batch import Batch, Objection
@@ -27,8 +27,11 @@ def check_stated(state: StatedAggregate, batch: Batch) -> Iterator[Objection]:
     for entry, event in state.stated:
         is_advice, day = isinstance(event, CreditAdvised), due_day(entry, ends)
         dating = "month" if is_advice else "date"
-        for field, *fault in obstacles(batch, state.name, day, event.payer, event.payee):
+        conflicts = list(obstacles(batch, state.name, day, event.payer, event.payee))
+        for field, *fault in conflicts:
             yield Objection(entry, dating if field == "date" else field, *fault)
+        if is_advice and not conflicts:
+            doubt_the_payee(batch, entry, state.name, event.payee)
         if is_advice and upgrade and funded.given.repayment != ADVISED:
             problem = f"The credits on {quoted(state.name)} do not fall due by advice."
             yield Objection(entry, "upgrade", problem, _ADVISE_OR_ADJUST)
