@@ -62,7 +62,7 @@ def test_a_roll_in_a_plan_an_advice_and_the_first_missing_rate_are_listed(ledger
     ]
 
 
-def test_instalments_are_not_coming_once_their_day_has_passed(ledger):
+def test_what_has_passed_since_the_last_rate_is_listed_too(ledger):
     """The start falls back to 2026-09-30, the last day that has a rate."""
     ledger.post([advance(date="2025-12-31", in_service="2026-01-01")])
     ledger.post([funded(date="2025-10-15", in_service="2025-10-15", service_life_years=1)])
@@ -73,6 +73,7 @@ def test_instalments_are_not_coming_once_their_day_has_passed(ledger):
     assert [row[:2] for row in rows] == [
         ("2026-10-01", "missing_rate"),
         ("2026-10-15", "service_life_ends"),
+        ("2026-12-31", "instalment"),
         ("2027-03-31", "instalment"),
     ]
 

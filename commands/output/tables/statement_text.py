@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from commands.output.tables.text import text_table, wrapped
 from ledger.core.wording import Message, Run
 from projections.statements.statement import AccountStatement, Statement, as_table
-from projections.subledger.unpaid import gross_balances
+from projections.subledger.unpaid import Unpaid, gross_balances
 
 
 def statement_text(statement: Statement) -> Iterator[str]:
@@ -15,12 +15,9 @@ def statement_text(statement: Statement) -> Iterator[str]:
         yield from _unpaid_lines(statement, account)
     for row in statement.unpaid or ():
         if row.roll_in_unpaid:
-            verb, who = (
-                "owes" if row.roll_in_unpaid > 0 else "has overpaid",
-                row.payer or "The provider",
-            )
+            verb = "owes" if row.roll_in_unpaid > 0 else "has overpaid"
             what = f"{abs(row.roll_in_unpaid):,} for the roll-in of {row.upgrade}"
-            yield from wrapped(f"{who} {verb} {row.payee} {what}.")
+            yield from wrapped(f"{_payer(statement, row)} {verb} {row.payee} {what}.")
     if statement.unpaid is None:
         yield Message(
             "Unpaid credits are net of any overpayment. {} shows who owes them.", Run("aging")
@@ -44,5 +41,9 @@ def _unpaid_lines(statement: Statement, account: AccountStatement) -> Iterator[s
     )
     for row in (row for row in rows if row.unpaid or row.overpaid):
         verb = "owes" if row.unpaid else "has overpaid"
-        who = row.payer or statement.owners_that_pay.get(row.upgrade, "The provider")
+        who = _payer(statement, row)
         yield from wrapped(f"{who} {verb} {row.payee} {row.unpaid or row.overpaid:,}.", "  ")
+
+
+def _payer(statement: Statement, row: Unpaid) -> str:
+    return row.payer or statement.owners_that_pay.get(row.upgrade, "The provider")
