@@ -200,18 +200,29 @@ class Ledger(Reports):
 
     def export(
         self,
-        kind: Literal["log", "journal", "beancount", "trial-balance", "opening"],
+        kind: Literal["log", "journal", "beancount", "trial-balance", "opening", "evidence"],
         path: str | Path,
         *,
         as_of: DayOrText = None,
         upgrade: str | None = None,
+        from_: DayOrText = None,
+        to: DayOrText = None,
         known_at: KnownAt = None,
     ) -> "Exported":
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
-        from commands.export import BOOKS, export_books, export_log, export_opening
+        from commands.export import BOOKS, export_books, export_evidence, export_log, export_opening
 
-        require_known("export", kind, ["log", *BOOKS, "trial-balance", "opening"])
+        require_known("export", kind, ["log", *BOOKS, "trial-balance", "opening", "evidence"])
         day, name = read_value("date", "as-of", as_of), read_value("name", "upgrade", upgrade)
+        first, last = read_value("date", "from", from_), read_value("date", "to", to)
+        if kind == "evidence":
+            if day or name or not (first and last):
+                raise LedgerError(
+                    "Evidence is for a period. Give from_ and to, and no other limit."
+                )
+            return export_evidence(self, Path(path), first, last, known_at)
+        if first or last:
+            raise LedgerError("Only evidence is for a period. Leave out from_ and to.")
         if kind == "opening":
             if name:
                 raise LedgerError("A cut-over is of every upgrade. Leave out upgrade.")

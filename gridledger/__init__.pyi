@@ -407,7 +407,7 @@ class Ledger(_Reports):
         depends on the event stays in force."""
     def erase_source(self, sha256: str, *, reason: str, amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
         """Erase a kept source file for good. Its events stay, and so does its SHA-256."""
-    def export(self, kind: Literal['log', 'journal', 'beancount', 'trial-balance', 'opening'], path: str | pathlib.Path, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., known_at: int | datetime.date | str | None = ...) -> commands.export.Exported:
+    def export(self, kind: Literal['log', 'journal', 'beancount', 'trial-balance', 'opening', 'evidence'], path: str | pathlib.Path, *, as_of: datetime.date | str | None = ..., upgrade: str | None = ..., from_: datetime.date | str | None = ..., to: datetime.date | str | None = ..., known_at: int | datetime.date | str | None = ...) -> commands.export.Exported:
         """Write the file that `gridledger export KIND` writes, whole or not at all."""
     def forget_bank_name(self, alias: str, *, reason: str | None = ..., amend: bool | None = ..., dry_run: bool | None = ..., request_key: str | None = ..., accept: str | Iterable[str] | None = ..., apply: str | Iterable[str] | None = ..., skip: str | Iterable[str] | None = ..., answer: Mapping[str, Any] | str | Iterable[str] | None = ...) -> commands.actions.receipt.Receipt:
         """Forget a name that was remembered for a party. The lines that it matched stay matched."""

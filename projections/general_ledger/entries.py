@@ -77,7 +77,8 @@ def entry(
     else:
         table = draft(log, month)
         table.title = f"Draft of the journal entry for {month}"
-        step = "gl post" if month in closed_months(log) else "close"
+        needs_no_close = month in closed_months(log) or month_end(month) <= cutover_day(log)
+        step = "gl post" if needs_no_close else "close"
         table.notes.append(Message("It may still change. {} comes next.", Run(step, month)))
     party = party and party_named(log, party)
     table[:] = (row for row in table if party in (None, row.party))
@@ -115,7 +116,7 @@ def draft(log: LogView, month: str) -> Table[EntryRow]:
 
 def _memo(log: LogView, month: str, last_booked: str) -> str:
     if month <= last_booked:
-        return f"Change to {month}, booked before"
+        return f"Change to {month}"
     is_old = month_end(month) <= cutover_day(log)
     return "Brought forward from the old books" if is_old else f"Activity of {month}"
 
@@ -127,8 +128,8 @@ def require_bookable(log: LogView, month: str) -> None:
         told = told.format(booked[month], month_after(max(booked)))
         raise LedgerError(Given(month) + f"{told} whatever has changed since.")
     if later := [label for label in booked if label > month]:
-        told = " has no entry of its own, and can get none. {} covers it."
-        raise LedgerError(Given(month) + Message(told, Run("gl entry", later[0])))
+        told = f" has no entry of its own, and can get none. The entry for {later[0]} covers it."
+        raise LedgerError(Given(month) + told)
     if month_end(month) >= today():
         raise LedgerError(Given(month) + " is not over, so it has no entry yet.")
 
