@@ -15,7 +15,7 @@ from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, SHEET_WORDS, cho
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.wording import Message, Option, joined
 from ledger.cost_allocation.events.studies import ServiceRequested
-from ledger.crediting.events import CreditAdjusted, CreditPaid, ServiceCommenced
+from ledger.crediting.events import CreditAdjusted, CreditAdvised, CreditPaid, ServiceCommenced
 from ledger.cutover.events import BroughtForward
 from ledger.events.base import Event
 from ledger.events.draft import Draft
@@ -116,6 +116,15 @@ def fits(block: Block, *, with_cutover: bool) -> list[Fit]:
     return sorted((fit for fit in found if fit.columns == most), key=lambda fit: fit.lacking)
 
 
+def _named_otherwise(block: Block, event_type: type[Event]) -> type[Event] | None:
+    """Sums due and sums received differ in one heading, so the table's name must not disagree."""
+    is_due = re.search("advice|advise|schedule", block.name_key)
+    is_received = re.search("receipt|received|paid", block.name_key)
+    if event_type is CreditPaid and is_due and not is_received:
+        return CreditAdvised
+    return CreditPaid if event_type is CreditAdvised and is_received and not is_due else None
+
+
 def inferred(block: Block) -> type[Event] | None:
     """The one type that fits best. The sheet's name may settle a tie, but never overrules a fit."""
     best = fits(block, with_cutover=(is_old := is_of_a_cutover(block)))
@@ -123,7 +132,7 @@ def inferred(block: Block) -> type[Event] | None:
     best = [fit for fit in best if not (fit.lacking and fit.event_type is CreditAdjusted)] or best
     named = [fit for fit in best if hinted(fit.event_type, block)]
     named = [fit for fit in best if issubclass(fit.event_type, BroughtForward)] or named
-    if len(among := named or best) > 1:
+    if len(among := named or best) > 1 or _named_otherwise(block, among[0].event_type):
         return None
     fit, width = among[0], sum(key != IGNORED and bool(key) for key in block.keys)
     if is_old and fit.event_type is CreditPaid:
@@ -141,6 +150,12 @@ def no_type(block: Block) -> Fault:
     close = [f for f in best if f.columns * 2 >= width and f.lacking <= best[0].lacking + 1][:3]
     close = close or [Fit(t, 0, 0) for t in desk_types().values() if hinted(t, block)][:3]
     names = [fit.event_type.type_name for fit in close] or ["TYPE"]
+    problem = "There is no such column, and the headings fit no one type."
+    if close and (named := _named_otherwise(block, close[0].event_type)):
+        names = [named.type_name, names[0]]
+        problem = "There is no such column. The name suggests {}, and the headings {}.".format(
+            *names
+        )
     options = [Option("word", (sheet, name)) if sheet else Option("type", name) for name in names]
     remedy = Message("Add one, or name the type of every row, as in {}.", joined(" or ", options))
     if sheet:
@@ -148,9 +163,7 @@ def no_type(block: Block) -> Fault:
         remedy += Message(" To leave the sheet out, give {}, or {}.", ignore, Option("sheet"))
     if not close:
         remedy += " " + LIST_OF_TYPES
-    return Fault(
-        block.source, "type", "There is no such column, and the headings fit no one type.", remedy
-    )
+    return Fault(block.source, "type", problem, remedy)
 
 
 def not_understood(block: Block, unknown: list[int], lacking: Collection[Slot]) -> Fault:

@@ -5,7 +5,6 @@ in a list of unpaid invoices it is just what the amount is not.
 """
 
 import re
-from pathlib import PurePath
 
 from commands.intake.blocks import Block
 from commands.intake.grid import key_of
@@ -33,7 +32,7 @@ _PART_OF_THE_AMOUNT = re.compile("paid|received|outstanding|balance|remaining|op
 
 def is_of_a_cutover(block: Block) -> bool:
     """Only its name can say so, since a list of payments has the headings of an unpaid one."""
-    name = key_of(block.source.sheet or PurePath(block.source.file).name)
+    name = block.name_key
     return "unpaid" in name or bool(_NAMED_SO.search(name) and not _NAMED_CASH.search(name))
 
 
