@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 from zoneinfo import ZoneInfo
 
 from commands.intake.grid import Cell, Row, is_blank, key_of
@@ -66,6 +67,11 @@ class Block:
     def place(self) -> Source:
         """The file or the sheet as a whole."""
         return self.at(0)
+
+    @property
+    def name_key(self) -> str:
+        """That of its sheet's name, or else of its file's."""
+        return key_of(self.source.sheet or PurePath(self.source.file).name)
 
     def at(self, line: int) -> Source:
         return Source(self.source.file, line, self.source.sheet)

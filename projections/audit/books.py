@@ -51,7 +51,7 @@ class ReplayedBooks(NamedTuple):
 
 def replay_books(log: LogView, walked: Walk) -> ReplayedBooks:
     """As far as the books can be settled."""
-    day = min(max(today(), walked.last_dated), rates_in(log).last_day)
+    day = min(max(today(), walked.last_dated), max(rates_in(log).last_day, cutover_day(log)))
     lack = "the next quarter has no interest rate"
     while True:
         market = Market(log, date_of(day))
@@ -127,6 +127,7 @@ def _sums(settlement: Settlement, day: Day) -> _Settled:
             moved.update({(party, figure): cents for figure, cents in _figures(opened).items()})
             stated = settlement.stated_at_cutover(party)
             held[party, _COUNTED] = moved[party, _COUNTED] = stated.counted_as_due
+            held[party, _DUE_THEN] = moved[party, _DUE_THEN] = min(opened.due, opened.received)
             if stated.balance is not None:
                 held[party, _OPENED] = moved[party, _OPENED] = opened.balance
         for movement in journal.movements:

@@ -62,7 +62,9 @@ class Outlook:
         self.market = Market(log.with_cache("off" if log.cache == "off" else "read"), _LAST_DATE)
         self.posted_rates = self.market.rates
         self._default_from: Rates = like._default_from if like else self.posted_rates
-        self.start, self._start_notes = report_day(asked.as_of, self._default_from)
+        day, notes = report_day(asked.as_of, self._default_from, self.market.cutover)
+        self.start = max(day, self.market.cutover)
+        self._start_notes = starts_later(log, day) or notes
         self.rate_percent = asked.rate_percent
         if self.rate_percent is None:
             self.rate_percent = assumptions.latest_percent(self.posted_rates, self.start)
