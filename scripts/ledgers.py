@@ -73,7 +73,7 @@ class Ledgers:
 
     @cached_property
     def cut_over(self) -> str:
-        return self._kept("cut-over.db", lambda: self._run("post", self.opening))
+        return self._kept("cut-over.db", lambda: self._run("post", *self.files[:-1], self.opening))
 
     @cached_property
     def tariffs(self) -> str:
