@@ -94,7 +94,7 @@ def fold_credits(window: Window, opening: Mapping[Flow, OpenLines], accruing: Da
         folded = _fold(flows.pop(upgrade, {}), own)
         if window.first > ALWAYS and any(one.is_overdrawn for one in folded.values()):
             # Cash that is given back reopens the months paid last, which lie before the window.
-            whole = replace(window, first=ALWAYS, only=frozenset([upgrade]), part_of=None)
+            whole = replace(window, first=ALWAYS, only=frozenset([upgrade]), packed_closes=None)
             own = _credit_movements(whole, accruing)[upgrade]
             folded = _fold({}, [*own, *_payments(whole, upgrade, Tally())])
         lines |= _closed(upgrade, folded, window.first, tally)

@@ -4,8 +4,10 @@ With a snapshot of 30 September, December's close looks through a window that op
 Without one, the window opens with the ledger, and is read some upgrades at a time.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+import pickle
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from typing import NamedTuple, TypeVar
 
 from ledger.core.caching import cached_property
@@ -24,7 +26,7 @@ from projections.settlement.inputs import Market, require_upgrade
 
 Result = TypeVar("Result")
 # All the lines and payments of so many upgrades are in memory together.
-_UPGRADES_AT_ONCE = 20
+_UPGRADES_AT_ONCE = 10
 # For a shorter span, starting workers costs more than it saves.
 _LONG_DAYS = 366
 
@@ -69,14 +71,20 @@ def closes(
 
     `among` confines their lines to some upgrades.
     """
+    return [*_each_close(log, scope, first, last, among)]
+
+
+def _each_close(
+    log: LogView, scope: Scope, first: Day, last: Day, among: Collection[str] | None
+) -> Iterator[Close]:
     months = [month for month in closed_months(log) if first <= month_end(month) <= last]
     among = among if scope.upgrade is None else {scope.upgrade}
     # One at a time: parsed all at once, a million lines take several times the memory.
-    return [
+    return (
         Close(month, entry.position, lines_of(entry, among, scope.party, speller(log)))
         for month in tracked("Reading closed months", months)
         for entry in log.streams([INVOICES.of(month)])
-    ]
+    )
 
 
 def due_day(market: Market, month: str, upgrade: str) -> Day:
@@ -99,8 +107,8 @@ def _due_by_upgrade(log: LogView, first: Day, last: Day) -> dict[str, list[Line]
 class Window:
     """From `first` through `last`, on `only` some upgrades of the scope, or on all.
 
-    `closing` are closes that are about to be posted. One that is `part_of` another takes its closes
-    from that one, so that they are not parsed again for each part.
+    `closing` are closes that are about to be posted. `packed_closes` are those of the log, if they
+    have been read already.
     """
 
     log: LogView
@@ -109,7 +117,7 @@ class Window:
     last: Day = NEVER
     only: frozenset[str] | None = None
     closing: Sequence[Close] = ()
-    part_of: "Window | None" = None
+    packed_closes: Sequence[bytes] | None = None
 
     @cached_property
     def since(self) -> Day:
@@ -118,8 +126,8 @@ class Window:
 
     @cached_property
     def closes(self) -> list[Close]:
-        if self.part_of is not None:
-            return [*map(self.own_part, self.part_of.closes)]
+        if self.packed_closes is not None:
+            return [*map(pickle.loads, self.packed_closes)]
         return closes(self.log, self.scope, self.since, self.last, self.only)
 
     def own_part(self, close: Close) -> Close:
@@ -172,9 +180,18 @@ class Window:
             return work(self)
 
         def share(own: list[str]) -> Result:
-            starts = tracked("Matching payments", range(0, len(own), _UPGRADES_AT_ONCE))
-            parts = (frozenset(own[start : start + _UPGRADES_AT_ONCE]) for start in starts)
-            whole = replace(self, only=frozenset(own))
-            return join(work(replace(self, only=part, part_of=whole)) for part in parts)
+            count = ceil(len(own) / _UPGRADES_AT_ONCE)
+            return join(map(work, tracked("Matching payments", self._parts(own), count)))
 
         return join(parallel.spread(self.log, share, names))
+
+    def _parts(self, upgrades: list[str]) -> Iterator["Window"]:
+        """Each close is parsed once for them all. Its lines wait as pickles, which are small."""
+        starts = range(0, len(upgrades), _UPGRADES_AT_ONCE)
+        parts = [replace(self, only=frozenset(upgrades[s : s + _UPGRADES_AT_ONCE])) for s in starts]
+        packed = [
+            [pickle.dumps(part.own_part(close)) for part in parts]
+            for close in _each_close(self.log, self.scope, self.since, self.last, {*upgrades})
+        ]
+        for number, part in enumerate(parts):
+            yield replace(part, packed_closes=[of_close[number] for of_close in packed])
