@@ -14,6 +14,7 @@ from commands.intake.nearby import Column, Screening
 from commands.intake.old_books import doubt_part_paid
 from commands.intake.pipeline import Importer
 from commands.intake.values.cells import changed
+from commands.intake.vocabulary import EVERYDAY_HEADINGS
 from ledger.core.errors import Fault, Source, quoted
 from ledger.core.names import folded
 from ledger.core.wording import Message, Option
@@ -134,7 +135,8 @@ class EventImporter(Importer):
         faults += headings.doubled(block, {n: k for n, k in enumerate(block.keys) if k == "type"})
         used = {at for own in slots.values() for at in own}
         if self._type_at is not None and not self.derived_fields():
-            used |= {at for at, key in enumerate(block.keys) if key in field_kinds()}
+            of_other_types = field_kinds().keys() - EVERYDAY_HEADINGS
+            used |= {at for at, key in enumerate(block.keys) if key in of_other_types}
         unused = [at for at, key in enumerate(block.keys) if at not in used and key != "type"]
         misspelt, notes = headings.account_for(block, unused, self.absent)
         self.unknown = [

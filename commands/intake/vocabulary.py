@@ -66,6 +66,10 @@ BESIDE_A_REPAYMENT = {
     **dict.fromkeys(("term", "termyears", "termyrs", "years", "tenor"), "repayment_years"),
     "cap": "repayable_cap",
 }
+# Some event has each as a field, but so may any desk's table, with a meaning of its own.
+_EVERYDAY = """balance, reference, due, item, outcome, dispute, payment, percent, clear, told,
+    corrects, credits paid, credits received, interest earned, written off, rolled in, roll in"""
+EVERYDAY_HEADINGS = set(map(key_of, _EVERYDAY.split(",")))
 
 # Parts of a sheet's name that point to a type.
 SHEET_WORDS = {

@@ -7,7 +7,7 @@ is written for one party or for all. `with_selection` lets it take any number, a
 import datetime as dt
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, wraps
+from functools import cache, update_wrapper
 from typing import Annotated, Any, NamedTuple, Self, get_args, get_type_hints
 
 from ledger.core.days import NEVER, date_of
@@ -80,30 +80,36 @@ def owners_that_pay(upgrades: Iterable[Upgrade]) -> dict[str, str]:
 @cache
 def with_selection(report: Callable[..., Table[Any]]) -> Callable[..., Table[Any]]:
     """`report` takes `party` and `as_of`. It gains `owner` if its rows have an `upgrade`."""
-    signature, hints = inspect.signature(report), get_type_hints(report, include_extras=True)
-    fields = get_args(hints["return"])[0]._fields
-    sides = [side for side in ("party", "payer", "payee") if side in fields]
-    by_upgrade = "upgrade" in fields
+    return _Selected(report)
 
-    @wraps(report)
-    def selected(log: LogView, /, *, party: OnlyParties = None, **options: Any) -> Table[Any]:
-        owner = options.pop("owner", None) if by_upgrade else None
+
+class _Selected:
+    def __init__(self, report: Callable[..., Table[Any]]) -> None:
+        update_wrapper(self, report)
+        signature, hints = inspect.signature(report), get_type_hints(report, include_extras=True)
+        self._report, self._fields = report, get_args(hints["return"])[0]._fields
+        self.__annotations__ = hints | {"party": OnlyParties}
+        if "upgrade" in self._fields:
+            added = inspect.Parameter("owner", inspect.Parameter.KEYWORD_ONLY, default=None)
+            parameters = [*signature.parameters.values(), added]
+            self.__signature__ = signature.replace(parameters=parameters)
+            self.__annotations__["owner"] = OnlyOwner
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The portal sends it to its workers."""
+        return with_selection, (self._report,)
+
+    def __call__(self, log: LogView, /, *, party: OnlyParties = None, **options: Any) -> Table[Any]:
+        owner = options.pop("owner", None) if "upgrade" in self._fields else None
         selection = Selection.of(log, party, owner, options.get("as_of"))
-        table = report(log, party=selection.only_party, **options)
+        table = self._report(log, party=selection.only_party, **options)
         if owner:
             table[:] = [row for row in table if selection.has_upgrade(row.upgrade)]
         if party and not selection.only_party:
+            sides = [side for side in ("party", "payer", "payee") if side in self._fields]
             table[:] = [r for r in table if selection.has_party(*(getattr(r, s) for s in sides))]
         table.notes = selection.notes_among(table.notes)
-        if "payer" in fields:
+        if "payer" in self._fields:
             market = Market(log, options.get("as_of"), needs_rate=False)
             table.no_payer = owners_that_pay(market.upgrades.values())
         return table
-
-    selected.__annotations__ = hints | {"party": OnlyParties}
-    if by_upgrade:
-        added = inspect.Parameter("owner", inspect.Parameter.KEYWORD_ONLY, default=None)
-        parameters = [*signature.parameters.values(), added]
-        vars(selected)["__signature__"] = signature.replace(parameters=parameters)
-        selected.__annotations__["owner"] = OnlyOwner
-    return selected

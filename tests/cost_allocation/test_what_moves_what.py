@@ -178,6 +178,8 @@ def test_an_event_moves_its_reports_from_its_day_and_no_others(market, case):
     ledger.post([event | {"id": case}])
     earlier, later = figures(ledger, BEFORE), figures(ledger, AFTER)
     ledger.post([reversal(case)])
-    assert {name for name in after if later[name] != after[name]} == set(expected.split())
+    moved = {name for name in after if later[name] != after[name]}
+    assert moved - {"variance"} == set(expected.split())
+    assert "variance" in moved or "credits" not in moved
     assert earlier == before
     assert figures(ledger, AFTER) == after

@@ -173,6 +173,7 @@ def test_an_ignored_column_is_judged_by_what_it_holds(text, field):
     "text",
     [
         f"{RECEIPTS},Entered,Balance\n{receipt('02-14', 5, 'Paid')},2025-02-15,$9.00",
+        "type,date,upgrade,payee,amount,Reference,Item\nCreditPaid,2025-02-14,G,S,5,W1,Line",
         "type,date,upgrade,sponsor,amount,annual_rr,Share,Total cost,Job\n"
         "UpgradeFunded,2024-12-31,G,S,1000000,9,40%,$2500000.00,4471",
         f"{SERVICE},End,Entered\nServiceCommenced,2025-01-01,S,C,LTF,5,9,U,0.2,2030-01-01,2024-01-01",

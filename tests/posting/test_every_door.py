@@ -96,7 +96,7 @@ def test_a_close_payout_or_pay_with_a_slipped_year_is_a_doubt(ledger, mesa):
     "command",
     [
         "correct P1 --set amount=100 --set amount=200 --reason Misread",
-        "balances --party A --party B",
+        "balances --upgrade A --upgrade B",
         "post credit-paid --amount 1 --amount 2",
         "close 2025-01 --due 2025-02-20 --due 2025-02-21",
         "--user A --user B log",
@@ -111,7 +111,7 @@ def test_an_option_that_is_given_twice_is_refused(ledger, cli, mesa, command):
 
 def test_a_parameter_that_is_given_twice_is_refused(ledger, mesa):
     desk = Portal(ledger, "Mesa Wind").client("desk")
-    assert desk.get("/api/v1/reports/balances?party=Mesa+Wind&party=Bluff+Solar").status_code == 400
+    assert desk.get("/api/v1/reports/balances?upgrade=U1&upgrade=U2").status_code == 400
     assert desk.post("/api/v1/events?reason=a&reason=b", json=[]).status_code == 400
 
 

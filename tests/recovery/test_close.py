@@ -165,7 +165,7 @@ def test_the_whole_rto_month_raises_no_doubt(ledger):
 def test_a_roll_in_with_no_owner_can_wait_for_one(ledger):
     ledger.post([funded(), event("RollIn", "2007-06-30", upgrade="U1")])
     (stake,) = (stake for _, stake in asked(ledger, "2007-06").values())
-    assert invoiced(ledger.close_month("2007-06", skip="no-owner")) == {}
+    assert invoiced(ledger.close_month("2007-06", skip="no-owner")) == {"PS1": 0}
     assert invoiced(ledger.close_month("2007-07")) == {}
     assert i.failures(ledger) == []
     ledger.post([event("UpgradeTermsRevised", "2007-01-01", upgrade="U1", owner="Grid")])

@@ -91,7 +91,7 @@ def test_an_oversized_upload_is_explained(page, site):
 def test_a_sponsor_picks_a_day_and_downloads_its_statement(page, site):
     sign_in(page, site.tokens["party"])
     page.get_by_role("textbox", name="As of").fill("2007-06-30")
-    page.get_by_role("button", name="Show").click()
+    page.get_by_role("button", name="Show", exact=True).click()
     expect(
         page.get_by_role("img", name=re.compile("Balance from .* to 2007-06-30"))
     ).to_be_visible()
