@@ -27,6 +27,7 @@ PUBLIC |= {"GET /health", "HEAD /health"}
 WAYS_IN = {"GET /sign-in/start": 404, "GET /sign-in/return": 404, "GET /sign-in/link": 401}
 STATEMENT = {"party": "PS1", "to": "2007-03-31", "format": "csv"}
 INVOICE = {"party": "PS1", "month": "2009-01", "format": "csv"}
+VALUE = {"party": "PS1", "as_of": "2009-12-31", "discount_percent": "8", "format": "csv"}
 IN_PATHS = {"upload_id": "0" * 32, "digest": "0", "action": "close", "number": 1, "file_id": "0"}
 # Who may use each route, a query for it, and the answer to those who may.
 ROUTES = {
@@ -34,6 +35,14 @@ ROUTES = {
     "GET /upgrade": (ALL, {"name": "U1", "as_of": "2009-12-31"}, 200),
     "GET /party": (ALL, {"name": "PS1", "as_of": "2009-12-31"}, 200),
     "GET /statement": (ALL, STATEMENT, 200),
+    "GET /value": (ALL, VALUE, 200),
+    "GET /api/v1/value": (ALL, VALUE, 200),
+    "GET /case": (ALL, {}, 400),
+    "POST /case": (STAFF, {}, 400),
+    "GET /cutover": (DESK, {}, 200),
+    "GET /audit/opening": (STAFF, {"as_of": "2009-03-31"}, 200),
+    "POST /api/v1/bad-debt": (DESK, {}, 400),
+    "POST /api/v1/reissue": (DESK, {}, 400),
     "GET /reports": (ALL, {}, 200),
     "GET /api-reference": (ALL, {}, 200),
     "GET /log": (STAFF, {}, 200),

@@ -153,8 +153,8 @@ def _admit(request: Request) -> int:
     request.state.holder = holder
     if not writes or path == "/sign-out":
         return SMALL_BODY_BYTES
-    # A file to reconcile is only read, and so are the events of a scenario.
-    only_reads = path == "/audit/reconcile" or path.startswith("/api/v1/reports/")
+    # A file to reconcile is only read, and so are the events of a scenario or a case.
+    only_reads = path in ("/audit/reconcile", "/case") or path.startswith("/api/v1/reports/")
     if holder.role != DESK and not (holder.role == AUDITOR and only_reads):
         raise _not_for(holder)
     return int(request.app.state.max_upload_bytes)

@@ -47,6 +47,8 @@ def add_case(request: Request) -> Response:
     query = query_of(request)
     new = {name[4:]: query.pop(name).strip() for name in [*query] if name.startswith("new_")}
     upgrade, day = new.get("upgrade"), new.get("day")
+    if not (upgrade and day):
+        raise Problem(400, "Give the new case its upgrade and its day.")
     if "impact_mw" not in new:
         return _with_case(query, f"roll in {upgrade} on {day}")
     words = [f"request {new['impact_mw']} MW on {upgrade} from {day}"]

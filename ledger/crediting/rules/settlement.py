@@ -2,22 +2,21 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ledger.core.days import ALWAYS, Day, Month, month_of
 from ledger.core.money import Exact, round_half_up, split
 from ledger.crediting.rules import ending, point_to_point_credits, recovery_limit, repayment, stated
-from ledger.crediting.rules.account import Account, Totals
+from ledger.crediting.rules.account import Totals
 from ledger.crediting.rules.assignments import holders
+from ledger.crediting.rules.bookkeeper import Bookkeeper
 from ledger.crediting.rules.founding_charges import FoundingCharge, may_run_on, recoverable_cents
 from ledger.crediting.rules.funding import funding_shares
 from ledger.crediting.rules.journal import (
     Charge,
-    CountedAsDue,
-    Journal,
     MonthDue,
     Movement,
     Overrefund,
@@ -40,8 +39,6 @@ from ledger.crediting.rules.opening import (
 )
 from ledger.crediting.rules.readings import BLOCKED_CREDITS
 from ledger.interest.rules.rates import Rates
-
-_NOTHING = Totals()
 
 
 class Checkpoint(NamedTuple):
@@ -67,7 +64,7 @@ class Inputs(NamedTuple):
     is_own_books: bool = False
 
 
-class Settlement:
+class Settlement(Bookkeeper):
     """An upgrade's accounts at the close of `day`. `advance` moves them on."""
 
     def __init__(self, inputs: Inputs, start: Checkpoint | None = None) -> None:
@@ -75,15 +72,11 @@ class Settlement:
         self.inputs = inputs
         first_day = min([upgrade.funded_on, *(payment[0] for payment in inputs.payments[:1])])
         cutover = self._cutover = inputs.opening.day if inputs.opening else ALWAYS
-        self.day = start.day if start else max(cutover, min(first_day, upgrade.ends)) - 1
-        opening = start.accounts if start else {}
-        self.accounts = {party: Account(self.day, totals) for party, totals in opening.items()}
+        day = start.day if start else max(cutover, min(first_day, upgrade.ends)) - 1
+        super().__init__(day, start.accounts if start else {}, inputs.rates, upgrade.ends)
         self.checkpoints: list[Checkpoint] = []
         # A forecast turns this off, since nothing ever starts from its estimates.
         self.keeps_checkpoints = True
-        self._journal: Journal | None = None
-        self._months: list[MonthDue] | None = None
-        self._interest_shown: dict[str, int] = {}
         self._next_payment = 0
         self._payees_by_era: dict[tuple[int, ...], tuple[dict[str, Exact], dict[str, Day]]] = {}
         self._stated: dict[Day, list[StatedCredit]] = {}
@@ -120,9 +113,6 @@ class Settlement:
         while self._cutover <= self.day < through:
             self._close_day(*self._next_stop(through))
 
-    def totals(self) -> dict[str, Totals]:
-        return {party: account.totals() for party, account in self.accounts.items()}
-
     def stated_at_cutover(self, party: str) -> StatedAccount:
         stated = self.inputs.opening.accounts() if self.inputs.opening else {}
         return stated.get(party) or StatedAccount()
@@ -146,46 +136,6 @@ class Settlement:
         (advance or self.advance)(day)
         self._months = None
         return months
-
-    def open_journal(self) -> None:
-        """Record everything that happens after the close of the present day."""
-        self._journal = Journal()
-        self._months = self._journal.months
-        for party, account in self.accounts.items():
-            account.stretches, account.earnings = [], []
-            self._interest_shown[party] = account.interest
-
-    def close_journal(self) -> Journal:
-        journal = self._journal or Journal()
-        self._show_interest()
-        for party, account in self.accounts.items():
-            journal.earnings[party], account.stretches = account.earnings, None
-        self._journal = self._months = None
-        return journal
-
-    def take(self, payments: Iterable[Payment]) -> None:
-        """Book cash in date order, none of it later than the present month (rule 6)."""
-        accounts, journal = self.accounts, self._journal
-        for day, payee, payer, cents, position in payments:
-            account = accounts.get(payee) or self._account(payee)
-            if account.day != day:
-                account.reach(day)
-            account.received += cents
-            account.principal -= cents
-            if account.principal <= 0:
-                self._earn(account, day)
-            if payer is not None:
-                account = accounts.get(payer) or self._account(payer)
-                if account.day != day:
-                    account.reach(day)
-                account.paid += cents
-                account.principal += cents
-                if account.principal <= 0:
-                    self._earn(account, day)
-            if journal is not None:
-                self._record(Movement(day, payee, "credit_received", -cents, payer, position))
-                if payer is not None:
-                    self._record(Movement(day, payer, "credit_paid", cents, payee, position))
 
     def _next_stop(self, through: Day) -> tuple[Day, Month]:
         month, at = month_of(self.day + 1), bisect_right(self._stops, self.day)
@@ -361,14 +311,6 @@ class Settlement:
         if overrefunded:
             self._note_due(month, overrefunded=overrefunded)
 
-    def _note_due(self, month: Month, **workings: Any) -> None:
-        """Add to the journal's record of what fell due today."""
-        if (months := self._months) is not None:
-            if months and months[-1].due == self.day:
-                months[-1] = months[-1]._replace(**workings)
-            else:
-                months.append(MonthDue(month, self.day, **workings))
-
     def _count_as_paid(self, by_service: Mapping[str, int]) -> None:
         """A long-term firm customer has paid its service's credits, as part of its charge."""
         for service, _ in self._uses:
@@ -414,11 +356,6 @@ class Settlement:
             if self._journal is not None:
                 self._journal.closings[party] = closing
 
-    def _note_as_due(self, party: str, cents: int) -> None:
-        if self._journal is not None and cents:
-            counted = CountedAsDue(party, cents, self.accounts[party].due)
-            self._journal.counted_as_due.append(counted)
-
     def _point_to_point_by_month(self) -> dict[Day, list[tuple[Service, int]]]:
         upgrade, upgrades = self.upgrade, self.inputs.upgrades
         first, stop = month_of(max(self.day, self._cutover) + 1).first, self.inputs.through + 1
@@ -432,25 +369,3 @@ class Settlement:
                 ).items():
                     by_month[month].append((service, cents))
         return by_month
-
-    def _account(self, party: str, opening: Totals = _NOTHING) -> Account:
-        account = self.accounts.get(party)
-        if account is None:
-            account = self.accounts[party] = Account(self.day, opening)
-            account.stretches = None if self._journal is None else []
-        return account
-
-    def _earn(self, account: Account, day: Day) -> None:
-        account.earn(day, month_of(day), self.inputs.rates if day <= self.upgrade.ends else None)
-
-    def _show_interest(self) -> None:
-        if self._journal is None:
-            return
-        for party, account in self.accounts.items():
-            cents = account.interest - self._interest_shown.get(party, 0)
-            self._record(Movement(self.day, party, "interest", cents))
-            self._interest_shown[party] = account.interest
-
-    def _record(self, movement: Movement) -> None:
-        if self._journal is not None and movement.cents:
-            self._journal.movements.append(movement)
