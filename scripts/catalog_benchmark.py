@@ -24,10 +24,11 @@ import httpx
 
 from commands import catalog
 from commands.actions.door import Door
+from commands.catalog.action import API
 from commands.catalog.options import OptionSpec, options_of
 from commands.catalog.values import File
+from commands.python_api import Ledger
 from commands.web.api.actions import path_of
-from gridledger import Ledger
 from scripts import load
 from scripts.ledgers import Ledgers
 from scripts.timing import Bench
@@ -68,7 +69,7 @@ class FrontEnds:
 
     def time(self, work: Work) -> None:
         given, arguments = _declared(work)
-        words: list[object] = []
+        words: list[object] = [*_ON_THE_COMMAND_LINE.get(work.name, work.name).split()]
         for option, value in given:
             label = [] if option.name in arguments else [f"--{option.label}"]
             words += label if option.kind == "flag" else [*label, value]
@@ -81,10 +82,7 @@ class FrontEnds:
             raise click.ClickException(f"{work.name} gave {answer.status_code}: {answer.text}")
 
     def command(self, name: str, words: list[object]) -> None:
-        command = self._bench.on(
-            "command.db", *_ON_THE_COMMAND_LINE.get(name, name).split(), *words
-        )
-        moments = _on_a_terminal(command)
+        moments = _on_a_terminal(self._bench.on("command.db", *words))
         self._bench.note(f"{name}, {self._size}, Command", moments[-1] - moments[0])
         self._bench.note(f"{name}, {self._size}, Silence", max(b - a for a, b in pairwise(moments)))
 
@@ -138,7 +136,11 @@ def _by_the_api(client: httpx.Client, work: Work) -> httpx.Response:
 
 def _measure(bench: Bench, size: str, ledgers: Ledgers, wanted: Callable[[str], Any]) -> None:
     workload = Workload(ledgers, bench.folder)
-    works = [work for work in (*workload.reports(), *workload.actions()) if wanted(work.name)]
+    every = [*workload.reports(), *workload.actions()]
+    offered = {name for name, action in catalog.actions().items() if API in action.front_ends}
+    if left_out := offered - {work.name for work in every}:
+        raise click.ClickException(f"scripts/workload.py has no row for {min(left_out)}.")
+    works = [work for work in every if wanted(work.name)]
     for ledger in dict.fromkeys(["billed", *(work.ledger for work in works)]):
         with ExitStack() as servers:
             front_ends = FrontEnds(bench, size, getattr(ledgers, ledger), servers)
@@ -147,13 +149,10 @@ def _measure(bench: Bench, size: str, ledgers: Ledgers, wanted: Callable[[str], 
                 (bench.folder / "out").mkdir()
                 for name, words in workload.commands():
                     if wanted(name):
-                        front_ends.command(name + " ", words)
+                        front_ends.command(name, words)
             for work in works:
                 if work.ledger == ledger:
-                    try:
-                        front_ends.time(work)
-                    except Exception as e:
-                        print("FAILED", work, str(e)[-500:], flush=True)
+                    front_ends.time(work)
 
 
 def _report(bench: Bench, sizes: list[str]) -> Iterator[str]:

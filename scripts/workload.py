@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from commands import catalog
+from commands.python_api import Ledger
 from commands.web.access.reader import example_of
-from gridledger import Ledger
 from scripts import bank_benchmark, tariffs
-from scripts.ledgers import YEAR, Ledgers
+from scripts.ledgers import AS_OF, YEAR, Ledgers
 from scripts.market import LAST_DAY, PARTIES
 
 # By subject. The reports of any other are asked of the billed ledger.
@@ -94,7 +94,7 @@ class Workload:
         issuer = {"type": "IssuerSet", "name": "Invented", "email": "desk@example.com"}
         debtor, why = max(self._owing, key=lambda row: row.owed).party, {"reason": "Benchmark"}
         rates = self._written("rates.csv", "quarter,rate_percent\n2040Q1,7")
-        for name, options in {
+        on_the_market: dict[str, dict[str, Any]] = {
             "events": {"events": self._written("one.json", json.dumps([paid]))},
             "files": {"files": self._written("mail.json", json.dumps([issuer, *mail]))},
             "correct": {"what": str(self._old[0]["position"]), "set": "amount=1.00", **why},
@@ -109,8 +109,8 @@ class Workload:
             "gl post": {"month": month},
             "sources erase": {"sha256": self._source, **why},
             "interest import": {"path": rates},
-        }.items():
-            yield Work(name, "billed", options)
+        }
+        yield from (Work(name, "billed", options) for name, options in on_the_market.items())
         yield from self._bank_actions()
         meter = tariffs.write_meter(
             self._folder / "meter.csv", random.Random(1), dt.date(2010, 1, 1), 31
@@ -133,7 +133,7 @@ class Workload:
 
     def commands(self) -> Iterator[tuple[str, list[object]]]:
         """Long commands that are neither a report nor an action, on the billed ledger."""
-        line, as_of = self._line, ["--as-of", LAST_DAY]
+        line, month, as_of = self._line, f"{YEAR}-11", AS_OF
         theirs = (
             f"{r.month},{r.upgrade},{r.payer or ''},{r.payee},{r.amount}" for r in self._lines
         )
@@ -141,20 +141,22 @@ class Workload:
             "theirs.csv", "\n".join(["Month,Upgrade,Payer,Payee,Amount", *theirs])
         )
         out, quarter = self._folder / "out", ["--from", f"{YEAR}-10-01", "--to", LAST_DAY]
-        yield "replay", as_of
-        yield "verify", []
-        yield "reconcile", [invoice]
-        yield "statement", [line.payee, *quarter, "--output", out / "statement.pdf"]
-        yield "invoice", [line.payer, "--month", f"{YEAR}-11", "--output", out / "invoice.pdf"]
-        yield "export log", ["--output", out / "log.jsonl"]
-        for kind in ("journal", "beancount", "trial-balance"):
-            yield f"export {kind}", [*as_of, "--output", out / f"{kind}.csv"]
-        yield "export opening", ["--as-of", f"{YEAR}-09-30", "--output", out / "opening.xlsx"]
-        yield (
-            "export evidence",
-            ["--from", f"{YEAR}-11-01", "--to", f"{YEAR}-11-30", "--output", out / "evidence.zip"],
-        )
-        yield "backup", [out / "backup.db"]
+        november = ["--from", f"{YEAR}-11-01", "--to", f"{YEAR}-11-30"]
+        yield "replay", ["replay", *as_of]
+        yield "verify", ["verify"]
+        yield "backup", ["backup", out / "backup.db"]
+        yield "reconcile", ["reconcile", invoice]
+        yield "statement as a PDF", ["statement", line.payee, *quarter, "-o", out / "one.pdf"]
+        yield "invoice as a PDF", ["invoice", line.payer, "--month", month, "-o", out / "one.pdf"]
+        for kind, (file, options) in {
+            "log": ("log.jsonl", []),
+            "journal": ("books.journal", as_of),
+            "beancount": ("books.beancount", as_of),
+            "trial-balance": ("balance.csv", as_of),
+            "opening": ("opening.xlsx", ["--as-of", f"{YEAR}-09-30"]),
+            "evidence": ("evidence.zip", november),
+        }.items():
+            yield f"export {kind}", ["export", kind, *options, "--output", out / file]
 
     def _written(self, name: str, text: str) -> Path:
         (self._folder / name).write_text(text + "\n")
