@@ -118,6 +118,7 @@ ENTRIES = [
         title="The bank’s lines",
         topic=CASH,
         links={"amount": link("explain bank-line", "line")},
+        is_live=True,
     ),
     Report(
         "bank reconcile",

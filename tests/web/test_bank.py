@@ -166,3 +166,13 @@ def test_no_party_sees_a_bank_line(invoiced):
         invoiced.statement_file(ALDER, "html").content,
     ):
         assert b"SECRETWORD" not in content
+
+
+def test_the_portal_keeps_no_text_of_an_erased_file_for_an_earlier_position(invoiced):
+    imported(invoiced, table("2025-02-14,FROM ACCT 987654321012,30000"))
+    desk = Portal(invoiced, ALDER).client("desk")
+    path = f"/api/v1/reports/bank/lines?known_at={invoiced.view().position}"
+    assert "987654321012" in desk.get(path).text
+    (file,) = (row for row in invoiced.report("sources list") if row.file == "report")
+    invoiced.erase_source(file.sha256, reason="It has account numbers")
+    assert [row["text"] for row in desk.get(path).json()["rows"]] == [""]
