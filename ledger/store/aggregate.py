@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self, cast
 
 from eventsourcing.application import Repository
 
+from ledger.core.progress import tracked
 from ledger.core.streams import StreamKind, kind_of, name_of
 from ledger.events.base import Event
 from ledger.store.batches import Batches
@@ -14,6 +15,8 @@ from ledger.store.recorder import ChainRecorder
 from ledger.subjects import parts
 
 _DEFINED: dict[str, type["Aggregate"]] = {}
+# A stream as long as the bank's shows its progress.
+_MANY_EVENTS = 5000
 
 
 class Aggregate:
@@ -51,7 +54,8 @@ class Aggregate:
         aggregate, events = cls(stream), list(history)
         for entry in events:
             aggregate.version = max(aggregate.version, entry.position)
-        for entry in in_force(events):
+        standing, is_long = in_force(events), len(events) > _MANY_EVENTS
+        for entry in tracked("Reading the log", standing) if is_long else standing:
             aggregate.entries.append(entry)
             aggregate.apply(entry)
         return aggregate
