@@ -78,10 +78,8 @@ def verify(ledger: Store, anchors: Sequence[Anchor] = ()) -> Table[Check]:
     database = ledger.database
     database.require_ledger()
     with database.reading() as connection:
-        log = LogView(ledger, head_of(connection), cache="off")
-        lowest = connection.scalar(select(func.min(tables.events.c.position)))
-        index, cache = stored_mentions(connection), copy_cache(log)
-        protection = _check_protection(database, connection)
+        log, lowest, index = _as_stored(ledger, connection)
+        cache, protection = copy_cache(log), _check_protection(database, connection)
     walked = _walk(log, lowest)
     found = _walk_results(log, walked)
     whole = all(isinstance(result, str) for result in found.values())
@@ -94,6 +92,24 @@ def verify(ledger: Store, anchors: Sequence[Anchor] = ()) -> Table[Check]:
     if passed(rows):
         rows.append(Check("head", "ok", log.position, log.hash))
     return Table(Check, rows, f"Verification of {database.address.label}")
+
+
+def require_sound_log(ledger: Store) -> None:
+    """A replay finds events by their stream, their day and the index, and no hash covers those."""
+    with ledger.database.reading() as connection:
+        log, lowest, index = _as_stored(ledger, connection)
+    walked = _walk(log, lowest)
+    flaw = walked.chain or walked.misfiled or _check_index(log, index, walked.mentions)
+    if isinstance(flaw, Flaw):
+        told = "The ledger is damaged, so its figures cannot be trusted. {} {} checks all of it."
+        raise LedgerError(Message(told, flaw.detail, Run("verify")))
+
+
+def _as_stored(ledger: Store, connection: Connection) -> tuple[LogView, int | None, set[Mention]]:
+    """The log, its lowest position and its index, at one moment."""
+    log = LogView(ledger, head_of(connection), cache="off")
+    lowest = connection.scalar(select(func.min(tables.events.c.position)))
+    return log, lowest, stored_mentions(connection)
 
 
 def _check_figures(log: LogView, walked: Walk, copy: CacheCopy) -> tuple[Flaw | str, Flaw | str]:

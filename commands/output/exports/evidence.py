@@ -30,6 +30,7 @@ from projections.audit.evidence.controls import Controls, access_changes
 from projections.audit.evidence.ties import Tie, as_far_as_booked, balance_of, tie, total
 from projections.audit.evidence.trail import Trail
 from projections.audit.sources import posted_files
+from projections.audit.verification import require_sound_log
 from projections.bank.explanation import explain_bank
 from projections.bank.reconciliation import reconcile
 from projections.general_ledger.accruals import PAYABLE
@@ -63,6 +64,7 @@ def write_evidence(log: LogView, from_: dt.date, to: dt.date, out: IO[bytes]) ->
     assert isinstance(log.store, LedgerApplication)
     first, market = period(log, from_, to, None)
     log = LogView(log.store.with_own_cache(), whole_batches(log).position)
+    require_sound_log(log.store)
     log = _replayed(log, first, market.day)
     pack = _Pack(log, first, market.day)
     page = render(first_page(pack.summary), "html").content
