@@ -128,7 +128,8 @@ def moved(
     between = f"{counted(posted, 'event')} posted in between."
     notes = [*chosen.notes, between, *_listed(after, counts, firsts)]
     notes += _corrections(after, before.position)
-    return Table(Moved, rows, title, group_by="upgrade", notes=notes)
+    warnings = [] if as_of else _dated_later(after, before.position, new.day)
+    return Table(Moved, rows, title, group_by="upgrade", notes=notes, warnings=warnings)
 
 
 def steps(
@@ -175,6 +176,15 @@ def _of_provider(before: LogView, after: LogView, day: Day, party: str | None) -
             behind = len(positions), positions[:_MOST_POSITIONS]
             rows.append(Moved(None, whose, heading, *figures, *behind))
     return rows
+
+
+def _dated_later(log: LogView, after: int, day: Day) -> list[str]:
+    """At a year's end the last quarter may have no rate yet, so the default day is before it."""
+    days = [one.day for one in log.events(after + 1) if not INTEREST.holds(one.stream)]
+    if not (later := [dated for dated in days if dated > day]):
+        return []
+    told = f"This leaves out {counted(len(later), 'event')} dated after {date_of(day)}."
+    return [Message(told + " To see all, give {}.", Option("as-of", str(date_of(max(later)))))]
 
 
 def _day(market: Market) -> Day:

@@ -165,6 +165,17 @@ def test_a_roll_in_is_the_owners_receivable_and_the_funders_payable(desk):
     assert (elm.opening, elm.interest, elm.rolled_in, elm.closing) == (6000000, 37200, -6037200, 0)
 
 
+def test_diff_tells_of_a_receipt_that_is_dated_after_the_last_interest_rate(january):
+    ledger, before = january.ledger, january.ledger.view().position
+    receipt = {"type": "PaymentReceived", "date": "2027-01-02", "party": "Alder", "amount": 900}
+    ledger.post([receipt])
+    (warning,) = ledger.report("diff", since=before).warnings
+    moved = ledger.report("diff", since=before, as_of="2027-01-02")
+    assert warning.startswith("This leaves out 1 event dated after 2026-12-31.")
+    assert "--as-of 2027-01-02" in warning
+    assert ([row.change for row in moved], moved.warnings) == ([900, -900], [])
+
+
 def test_a_back_dated_receipt_shows_in_diff_and_turns_a_receivable_into_a_payable(january):
     ledger, before = january.ledger, january.ledger.view().position
     (position,) = january.receive("Alder", 250000, "01-20").positions
