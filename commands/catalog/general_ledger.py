@@ -51,6 +51,7 @@ ENTRIES = [
         "roll-forward",
         "projections.general_ledger.roll_forward:roll_forward",
         "--from 2009-01-01 --to 2009-03-31",
+        "party",
         title="Roll-forward",
         topic=BOOKS,
         links={"closing": _rolled},
@@ -59,6 +60,7 @@ ENTRIES = [
         "explain roll-forward",
         "projections.general_ledger.explanation:explain_roll_forward",
         "--upgrade U1 --party PS1 --from 2009-01-01 --to 2009-03-31",
+        "party",
     ),
     Report(
         "trial-balance",

@@ -144,7 +144,8 @@ def test_the_desk_and_the_auditor_get_the_same_zip_and_a_party_gets_none(audited
         "reports/gl/entry?month=2025-02&format=xlsx",
         "api/v1/reports/gl/entry?month=2025-02&party=Mesa Wind",
         "api/v1/reports/explain/entry?month=2025-02",
-        "api/v1/reports/roll-forward?to=2025-02-28",
+        "api/v1/reports/roll-forward?provider=true&to=2025-02-28",
+        "reports/roll-forward?provider=true&to=2025-02-28&format=csv",
         "api/v1/reports/explain/roll-forward?provider=true&to=2025-02-28",
         "api/v1/reports/trial-balance?accrued=true&as_of=2025-02-28",
         "api/v1/reports/diff?since=110&as_of=2025-02-28",
@@ -154,6 +155,14 @@ def test_the_desk_and_the_auditor_get_the_same_zip_and_a_party_gets_none(audited
 def test_an_auditor_reads_the_books_and_a_party_does_not(audited, path):
     answers = [audited[0].client(role).get(f"/{path}") for role in ("auditor", "party")]
     assert [answer.status_code for answer in answers] == [200, 403]
+
+
+def test_a_sponsor_reads_the_roll_forward_of_its_own_account(audited):
+    """Alder's 30,000 and Birch's 4,000 are paid out, and Mesa funded three fifths of Elm Creek."""
+    sponsor, period = audited[0].client("party"), {"from": "2025-02-01", "to": "2025-02-28"}
+    (row,) = sponsor.get("/api/v1/reports/roll-forward", params=period).json()["rows"]
+    assert (row["party"], row["credits_received"]) == ("Mesa Wind", "-20400.00")
+    assert 'name="provider"' not in sponsor.get("/reports/roll-forward", params=period).text
 
 
 def exported(ledger, first, last):
@@ -194,10 +203,19 @@ def test_a_balance_that_changes_sides_is_reclassified_in_the_detail(ledger):
     ]
 
 
-def test_a_changed_event_gives_no_pack(ledger):
+@pytest.mark.parametrize(
+    ("damage", "told"),
+    [
+        ("UPDATE events SET data = replace(data, 'WIRE', 'CASH')", "does not match its hash"),
+        ("UPDATE events SET day = day + 400 WHERE type = 'PaymentReceived'", "its day column"),
+        ("UPDATE events SET stream = 'x' WHERE type = 'ServiceCommenced'", "its stream column"),
+        ("DELETE FROM mentions WHERE name = 'Alder'", "The index lacks"),
+    ],
+)
+def test_a_changed_or_misfiled_event_gives_no_pack(ledger, damage, told):
     Desk(ledger).january_paid()
-    tamper(ledger, "UPDATE events SET data = replace(data, 'WIRE', 'CASH')")
-    with pytest.raises(LedgerError, match="does not match its hash"):
+    tamper(ledger, damage)
+    with pytest.raises(LedgerError, match=told):
         exported(ledger, "2025-02-01", "2025-02-28")
     assert not Path("pack.zip").exists()
 

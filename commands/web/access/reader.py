@@ -46,6 +46,8 @@ T = TypeVar("T")
 _MOST_LISTED = 30
 # These parameters may be given more than once.
 _ONE_ON_EACH_LINE = ("case", "party")
+# This option turns a report to the provider's own books.
+NOT_FOR_A_PARTY = "provider"
 _HINT = re.compile(r"\s*Did you mean .*", re.DOTALL)
 
 
@@ -213,6 +215,8 @@ class Reader:
         view = self.view.at(self.view.position) if is_live else self.view
         if (party := self.holder.party) is None:
             return function(view, **options)
+        if options.get(NOT_FOR_A_PARTY):
+            raise Problem(403, "A party's token may not read the provider's accounts.")
         for name, value in options.items():
             if name != own_rows and isinstance(value, str):
                 self._require_known(party, name, value)

@@ -11,7 +11,14 @@ from commands.access.tokens import ROLES
 from commands.catalog import Report
 from commands.catalog.topics import TOPICS, plain_name
 from commands.web.access.gate import allow
-from commands.web.access.reader import CallersReader, Reader, query_of, query_options, roles_for
+from commands.web.access.reader import (
+    NOT_FOR_A_PARTY,
+    CallersReader,
+    Reader,
+    query_of,
+    query_options,
+    roles_for,
+)
 from commands.web.pages import downloads, forecasts, forms
 from commands.web.pages.grid import ROWS_ON_A_PAGE, Paging, grid
 from commands.web.pages.links import Links, page_of
@@ -84,7 +91,7 @@ def _page(request: Request, reader: Reader, report: Report, options: dict[str, s
     boxes = [
         forms.box(name, option.kind, option.required, option.help)
         for name, option in query_options(report.load()).items()
-        if not (reader.holder.party and option.name == report.own_rows)
+        if not (reader.holder.party and option.name in (report.own_rows, NOT_FOR_A_PARTY))
     ]
     boxes = forms.with_readings(boxes, options.get("reading", ""))
     context: dict[str, Any] = {"table": None, "problem": None, "cases": None}
