@@ -4,8 +4,10 @@ With a snapshot of 30 September, December's close looks through a window that op
 Without one, the window opens with the ledger, and is read some upgrades at a time.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+import pickle
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from typing import NamedTuple, TypeVar
 
 from ledger.core.caching import cached_property
@@ -13,7 +15,7 @@ from ledger.core.days import ALWAYS, NEVER, Day, date_of, month_end, month_of
 from ledger.core.progress import tracked
 from ledger.crediting.rules.model import Line
 from ledger.cutover.old_books import cutover_day
-from ledger.store.view import LogView
+from ledger.store.view import LogView, once_a_view
 from ledger.subledger.events.close import INVOICES
 from ledger.subledger.issued import closed_months, lines_of
 from projections.crediting.credits import credit_lines
@@ -24,7 +26,7 @@ from projections.settlement.inputs import Market, require_upgrade
 
 Result = TypeVar("Result")
 # All the lines and payments of so many upgrades are in memory together.
-_UPGRADES_AT_ONCE = 20
+_UPGRADES_AT_ONCE = 10
 # For a shorter span, starting workers costs more than it saves.
 _LONG_DAYS = 366
 
@@ -69,14 +71,20 @@ def closes(
 
     `among` confines their lines to some upgrades.
     """
+    return [*_each_close(log, scope, first, last, among)]
+
+
+def _each_close(
+    log: LogView, scope: Scope, first: Day, last: Day, among: Collection[str] | None
+) -> Iterator[Close]:
     months = [month for month in closed_months(log) if first <= month_end(month) <= last]
     among = among if scope.upgrade is None else {scope.upgrade}
     # One at a time: parsed all at once, a million lines take several times the memory.
-    return [
+    return (
         Close(month, entry.position, lines_of(entry, among, scope.party, speller(log)))
         for month in tracked("Reading closed months", months)
         for entry in log.streams([INVOICES.of(month)])
-    ]
+    )
 
 
 def due_day(market: Market, month: str, upgrade: str) -> Day:
@@ -89,11 +97,18 @@ def due_day(market: Market, month: str, upgrade: str) -> Day:
     return min(terms.ends if terms and is_last else month_end(month), market.day)
 
 
+@once_a_view
+def _due_by_upgrade(log: LogView, first: Day, last: Day) -> dict[str, list[Line]]:
+    """Every party's lines, on the upgrades that have been asked for so far."""
+    return {}
+
+
 @dataclass(frozen=True)
 class Window:
     """From `first` through `last`, on `only` some upgrades of the scope, or on all.
 
-    `closing` are closes that are about to be posted.
+    `closing` are closes that are about to be posted. `packed_closes` are those of the log, if they
+    have been read already.
     """
 
     log: LogView
@@ -102,6 +117,7 @@ class Window:
     last: Day = NEVER
     only: frozenset[str] | None = None
     closing: Sequence[Close] = ()
+    packed_closes: Sequence[bytes] | None = None
 
     @cached_property
     def since(self) -> Day:
@@ -110,12 +126,27 @@ class Window:
 
     @cached_property
     def closes(self) -> list[Close]:
+        if self.packed_closes is not None:
+            return [*map(pickle.loads, self.packed_closes)]
         return closes(self.log, self.scope, self.since, self.last, self.only)
+
+    def own_part(self, close: Close) -> Close:
+        if self.only is None:
+            return close
+        return close._replace(lines=[line for line in close.lines if line[1] in self.only])
 
     @cached_property
     def closed(self) -> set[str]:
         """Every month that is closed, or is about to be."""
         return {*closed_months(self.log), *(close.month for close in self.closing)}
+
+    @property
+    def shares_its_reading(self) -> bool:
+        """A portal asks one view for party after party, and they have most upgrades in common.
+
+        So the view keeps an upgrade's few lines and payments since the snapshot.
+        """
+        return self.scope.party is not None and self.first > ALWAYS
 
     def has(self, upgrade: str) -> bool:
         return self.scope.upgrade in (None, upgrade) and (self.only is None or upgrade in self.only)
@@ -128,8 +159,16 @@ class Window:
         first, market = max(first, self.first), Market(self.log, date_of(min(last, self.last)))
         if first > market.day:
             return [], []
-        upgrades = self.upgrades(market)
-        return credit_lines(market, upgrades, first, self.scope.party, warn_from=warn_from)
+        upgrades, party = self.upgrades(market), self.scope.party
+        if not self.shares_its_reading or warn_from != NEVER:
+            return credit_lines(market, upgrades, first, party, warn_from=warn_from)
+        known = _due_by_upgrade(self.log, first, market.day)
+        if unknown := [name for name in upgrades if name not in known]:
+            lines, _ = credit_lines(market, unknown, first, warn_from=NEVER)
+            known |= {name: [] for name in unknown}
+            for line in lines:
+                known[line[1]].append(line)
+        return sorted(line for name in upgrades for line in known[name] if party in line[2:4]), []
 
     def in_parts(
         self, work: Callable[["Window"], Result], join: Callable[[Iterable[Result]], Result]
@@ -141,8 +180,18 @@ class Window:
             return work(self)
 
         def share(own: list[str]) -> Result:
-            starts = tracked("Matching payments", range(0, len(own), _UPGRADES_AT_ONCE))
-            parts = (frozenset(own[start : start + _UPGRADES_AT_ONCE]) for start in starts)
-            return join(work(replace(self, only=part)) for part in parts)
+            count = ceil(len(own) / _UPGRADES_AT_ONCE)
+            return join(map(work, tracked("Matching payments", self._parts(own), count)))
 
         return join(parallel.spread(self.log, share, names))
+
+    def _parts(self, upgrades: list[str]) -> Iterator["Window"]:
+        """Each close is parsed once for them all. Its lines wait as pickles, which are small."""
+        starts = range(0, len(upgrades), _UPGRADES_AT_ONCE)
+        parts = [replace(self, only=frozenset(upgrades[s : s + _UPGRADES_AT_ONCE])) for s in starts]
+        packed = [
+            [pickle.dumps(part.own_part(close)) for part in parts]
+            for close in _each_close(self.log, self.scope, self.since, self.last, {*upgrades})
+        ]
+        for number, part in enumerate(parts):
+            yield replace(part, packed_closes=[of_close[number] for of_close in packed])
