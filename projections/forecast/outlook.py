@@ -83,10 +83,7 @@ class Outlook:
         except LedgerError as error:
             self._selection = Selection(frozenset(asked.party or ()) or None, frozenset())
             names, self.unknown_name = set(), error
-        self._too_early = starts_later(log, self.start)
-        self.upgrades = (
-            [] if self._too_early else sorted(filter(self._selection.has_upgrade, names))
-        )
+        self.upgrades = sorted(filter(self._selection.has_upgrade, names))
         # The parties that were asked for, and the party if there is just one.
         self.parties, self.party = sorted(self._selection.parties or ()), self._selection.only_party
 
@@ -144,8 +141,6 @@ class Outlook:
 
     @property
     def notes(self) -> list[str]:
-        if self._too_early:
-            return [*self._too_early]
         asked, tried = self.asked, len(self.log.tried())
         paid = "pays overdue credits the next day, and pays each later credit on the day it"
         if asked.lag_days:

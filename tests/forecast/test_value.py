@@ -282,8 +282,7 @@ def test_the_cash_before_a_cut_over_is_not_unrecovered(ledger, balance, to_date,
     assert (row.cash, row.unrecovered) == (min(balance, 600_000), unrecovered)
     assert ("old books" in str(rows.notes)) == ("credits_received" not in to_date)
     earlier = value(ledger, as_of="2007-06-30")
-    assert (earlier, "The ledger starts later" in earlier.notes[0]) == ([], True)
-    assert ledger.report("forecast roll-in", on="2007-07-01") == []
+    assert (earlier, "The ledger starts later" in str(earlier.notes)) == (rows, True)
 
 
 def test_a_rate_may_have_its_sign_and_a_fraction_is_pointed_out(ledger):

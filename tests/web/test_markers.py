@@ -174,7 +174,9 @@ def test_no_marker_reaches_a_party(ledger, seed, reader):
         (where.partition("?")[0], text[max(0, at - 70) : at + 30])
         for where, text in found.items()
         for marker in market.markers(reader)
-        if (at := text.find(marker)) >= 0
+        # A figure in MW may by chance be the last digits of a longer one.
+        if marker in text
+        for at in (one.start() for one in re.finditer(rf"(?<!\d){re.escape(marker)}", text))
     }
     assert sorted(leaks) == []
     # The search can find: the reader's own figures are there, and what the desk wrote for it.
