@@ -1,6 +1,6 @@
 """Time every report and action through the command line, Python and the API, at two sizes.
 
-Usage: python -m scripts.catalog_benchmark FOLDER [--short] [--seed 2] [--only PATTERN]
+Usage: python -m scripts.catalog_benchmark FOLDER [--size usual] [--seed 2] [--only PATTERN]
 
 The usual size is a tenth of the invented market, and the large one is all of it. A command's time
 is that of its whole process, on a terminal. Its silence is the longest that the terminal showed
@@ -35,6 +35,7 @@ from scripts.timing import Bench
 from scripts.workload import Work, Workload
 
 MOST_SILENT_SECONDS = 2
+_SIZES = {"usual": ("tenth", 0.1), "large": ("full", 1.0)}
 _COLUMNS = "Command", "Silence", "Python", "API"
 _ON_THE_COMMAND_LINE = {"files": "post", "events": "post"}
 
@@ -168,20 +169,20 @@ def _report(bench: Bench, sizes: list[str]) -> Iterator[str]:
 
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
-@click.option("--short", is_flag=True, help="Only the usual size.")
+@click.option("--size", "sizes", type=click.Choice([*_SIZES]), multiple=True, default=[*_SIZES])
 @click.option("--seed", default=2, help="That of the market. The main benchmark's is 1.")
 @click.option("--only", default="", help="Only the names that this regular expression finds.")
-def main(folder: Path, short: bool, seed: int, only: str) -> None:
+def main(folder: Path, sizes: tuple[str, ...], seed: int, only: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     bench = Bench(folder.resolve(), 1)
-    sizes = {"usual": ("tenth", 0.1)} | ({} if short else {"large": ("full", 1.0)})
-    for size, (name, scale) in sizes.items():
+    for size in sizes:
+        name, scale = _SIZES[size]
         _measure(
             bench, size, Ledgers(bench, f"{name}-{seed}", scale, seed), re.compile(only).search
         )
     click.echo("\n".join(_report(bench, [*sizes])))
     silences = (bench.median(one) for one in bench.figures if one.endswith("usual, Silence"))
-    raise SystemExit(int(max(silences) > MOST_SILENT_SECONDS))
+    raise SystemExit(int(max(silences, default=0) > MOST_SILENT_SECONDS))
 
 
 if __name__ == "__main__":
