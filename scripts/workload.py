@@ -69,6 +69,7 @@ class Workload:
         ending = {"upgrade": ended.upgrade, "party": ended.party}
         return {
             "diff": {"since": self._last - 5000, "until": self._last},
+            "atc check": {"mw": 10, "from": "2009-11-01"},
             "interest calc": {"from": "2006-12-31", "to": LAST_DAY},
             "interest rates": {"from": "2006Q1"},
             "explain write-off": ending,
