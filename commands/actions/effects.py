@@ -77,7 +77,7 @@ def disputes(log: LogView, entries: list[Entry]) -> list[str]:
         return []
     from projections.subledger.disputes import dispute_notes
 
-    return dispute_notes(log.trying(entries), entries)
+    return dispute_notes(log, entries)
 
 
 def with_stakes(ledger: LedgerApplication, view: LogView, faults: list[Fault]) -> list[Fault]:

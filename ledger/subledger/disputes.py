@@ -66,7 +66,7 @@ class Dispute(NamedTuple):
 
     @property
     def most_cents(self) -> int:
-        return to_cents(self.event.amount or 0) or self.whole_cents
+        return min(to_cents(self.event.amount or 0) or self.whole_cents, self.whole_cents)
 
     @property
     def closed_on(self) -> Day:

@@ -13,6 +13,7 @@ from typing import Annotated, Any, NamedTuple, Self, get_args, get_type_hints
 from ledger.core.days import NEVER, date_of
 from ledger.core.errors import require_known
 from ledger.core.names import folded
+from ledger.crediting.aggregates.stated import providers_lines
 from ledger.crediting.rules.model import Upgrade
 from ledger.events.fields import Kind
 from ledger.store.view import LogView
@@ -112,4 +113,5 @@ class _Selected:
         if "payer" in self._fields:
             market = Market(log, options.get("as_of"), needs_rate=False)
             table.no_payer = owners_that_pay(market.upgrades.values())
+            table.providers_lines = providers_lines(log, market.day)
         return table

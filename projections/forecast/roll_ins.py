@@ -21,7 +21,7 @@ class RollIns:
 
     def __init__(self, outlook: Outlook) -> None:
         market, start = outlook.market, outlook.start
-        self._market, log = market, market.log
+        self._market, self._start, log = market, start, market.log
         self._invoiced, self._unpaid = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
         upgrades = (market.upgrades[name] for name in outlook.upgrades)
         if not (past := {one.name for one in upgrades if one.rolled_in and one.ends <= start}):
@@ -34,7 +34,8 @@ class RollIns:
             self._unpaid[flow.item, flow.payee] += lines.invoiced_cents
 
     def cents_to_come(self, upgrade: Upgrade, funder: str, end: Totals) -> int:
-        if not end.rolled_in or roll_in_payer(self._market, upgrade.name) == funder:
+        lost = upgrade.roll_in_lost(funder) if upgrade.ends <= self._start else 0
+        if not (end.rolled_in or lost) or roll_in_payer(self._market, upgrade.name) == funder:
             return 0
         if is_own_books(self._market.log):
             # What has been received of it has already come off.
@@ -42,6 +43,6 @@ class RollIns:
         cents = self._unpaid[upgrade.name, funder]
         # The old books billed an earlier one, and brought forward what was unpaid of it.
         if upgrade.ends > cutover_day(self._market.log):
-            cents += end.rolled_in - self._invoiced[upgrade.name, funder]
+            cents += end.rolled_in + lost - self._invoiced[upgrade.name, funder]
         # An owner's cash that was recorded as a credit paid has come all the same.
         return max(0, cents - max(0, -end.receivable))

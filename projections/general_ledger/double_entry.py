@@ -1,6 +1,7 @@
 """The movements as double entry. A party's account is a debit balance while it is owed money."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
@@ -29,6 +30,7 @@ RECOVERABLE = "Assets:Recoverable"
 FUNDING = "Equity:Funding"
 POINT_TO_POINT = "Equity:PointToPointCredits"
 REPAID = "Equity:AdvanceRepayments"
+ADJUSTED = "Equity:ProviderAdjustments"
 ROLLED_IN = "Equity:RolledIn"
 INTEREST = "Income:Interest"
 WRITTEN_OFF = "Expenses:WrittenOff"
@@ -50,18 +52,20 @@ class UpgradeBook:
     """One upgrade's accounts. Under RECOVERABLE, each party has its own."""
 
     def __init__(self, market: Market, upgrade: str) -> None:
-        self.upgrade = upgrade
+        self.upgrade, self._market = upgrade, market
         self.day = market.day
         # A single upgrade is settled in this process, so the settlement itself can come back.
         self._settlement: Settlement = settle(market, [upgrade], 0, lambda start: start)[upgrade]
 
     def transactions(self) -> Iterator[Transaction]:
         advance = self._settlement.upgrade.repayment is not None
+        adjusted = _adjustments_paid(self._market, self.upgrade)
         for journal in journals(self._settlement, self.day):
-            yield from filter(None, (_transaction(one, advance) for one in journal.movements))
+            for one in filter(None, (_transaction(one, advance) for one in journal.movements)):
+                yield from _adjustment_apart(one, adjusted)
 
     def closing(self) -> dict[Account, int]:
-        return _closing(self._settlement)
+        return _with_adjustments(self._market, self.upgrade, _closing(self._settlement))
 
 
 def books(market: Market, upgrade: str | None) -> Iterator[Book]:
@@ -97,6 +101,43 @@ def _closing(settlement: Settlement) -> dict[Account, int]:
     }
     found: dict[Account, int] = {(RECOVERABLE, party): t.balance for party, t in used.items()}
     return found | {(heading, None): cents for heading, cents in others.items() if cents}
+
+
+def _adjustments_paid(market: Market, upgrade: str) -> Counter[tuple[int | None, str | None]]:
+    """By a payment's position and payee. The provider's cash pays its adjustments first."""
+    stated = market.upgrades[upgrade].providers_adjustments
+    owed = [one for one in stated if one.day > market.cutover]
+    paid, parts = Counter[str](), Counter[tuple[int | None, str | None]]()
+    for day, payee, payer, cents, position in market.payments(upgrade, owed[0].day) if owed else ():
+        if payer is None:
+            due = sum(one.cents for one in owed if one.payee == payee and one.day <= day)
+            least, most = sorted((0, cents))
+            # A sum that comes back is an adjustment's too, as far as those were paid.
+            wanted = due - paid[payee] if cents > 0 else min(0, due) - paid[payee]
+            parts[position, payee] += (part := max(least, min(wanted, most)))
+            paid[payee] += part
+    return parts
+
+
+def _adjustment_apart(
+    one: Transaction, adjusted: Counter[tuple[int | None, str | None]]
+) -> Iterator[Transaction]:
+    day, _, position, own, other, cents = one[:6]
+    part = -adjusted.pop((position, own[1]), 0) if other == (POINT_TO_POINT, None) else 0
+    if part:
+        yield Transaction(day, "Credit paid by the provider", position, own, (ADJUSTED, None), part)
+    if not part or cents != part:
+        yield one._replace(cents=cents - part)
+
+
+def _with_adjustments(
+    market: Market, upgrade: str, closing: dict[Account, int]
+) -> dict[Account, int]:
+    if cents := _adjustments_paid(market, upgrade).total():
+        if rest := closing.pop((POINT_TO_POINT, None), 0) - cents:
+            closing[POINT_TO_POINT, None] = rest
+        closing[ADJUSTED, None] = cents
+    return closing
 
 
 def _transaction(movement: Movement, advance: bool) -> Transaction | None:
@@ -152,9 +193,8 @@ def trial_balance(
         book = accrued_book(log, market.day)
         closings[None], warnings = book.balances(), book.warnings
     else:
-        closings.update(
-            settle(market, market.select(upgrade, None)[0], market.day, _closing).items()
-        )
+        settled = settle(market, market.select(upgrade, None)[0], market.day, _closing)
+        closings = {name: _with_adjustments(market, name, own) for name, own in settled.items()}
         if upgrade is None:
             closings[None] = ProviderBook(log, market.day).closing()
     rows = (

@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import ALWAYS, NEVER, Day, month_end, month_named
 from ledger.core.money import dollars
 from ledger.core.wording import Message, Run
+from ledger.crediting.aggregates.stated import providers_lines
 from ledger.crediting.rules.model import Line
 from ledger.cutover.old_books import starts_later
 from ledger.store.view import LogView
@@ -104,6 +105,7 @@ def invoices(
     months = [close.month for close in closed]
     title = f"Invoices{of_months(months)}, by {by}"
     table = invoice_table(closed, heads_in(log, first, last), title, by, scope.party)
+    table.providers_lines = providers_lines(log)
     if not closed:
         table.notes.append(none_closed(log, month))
     elif issues_in(log).keys() & months:

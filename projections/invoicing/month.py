@@ -9,6 +9,7 @@ from ledger.approval.events import REVIEW, ChangesReviewed, PostingApproved
 from ledger.bank.events import BankEvent
 from ledger.core.days import Month, date_of, month_named, month_of
 from ledger.core.money import dollars
+from ledger.crediting.aggregates.stated import providers_lines
 from ledger.crediting.events import CreditPaid
 from ledger.cutover.old_books import NO_CUTOVER, cutover_day
 from ledger.general_ledger.events import BOOKED, EntryBooked
@@ -157,7 +158,9 @@ def month_changes(log: LogView, month: str) -> Table[MonthChange]:
     if earlier.first <= market.cutover:
         totals = f"Credits come to {dollars(now.total()):,}. The old books have {earlier.label}."
     title = f"What changes from {earlier.label} to {month}"
-    return Table(MonthChange, rows, title, notes=[totals], warnings=warnings)
+    table = Table(MonthChange, rows, title, notes=[totals], warnings=warnings)
+    table.providers_lines = providers_lines(log)
+    return table
 
 
 def _first_day(log: LogView) -> int:

@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 from ledger.core.days import NEVER, Day, month_end, month_named
 from ledger.core.errors import counted
 from ledger.core.money import dollars
+from ledger.crediting.aggregates.stated import providers_lines
 from ledger.store.view import LogView
 from ledger.subledger.issued import closed_months, issues_in
 from projections.crediting.credits import Payer
@@ -105,7 +106,9 @@ def resettlement(
         note = f"The next close bills the difference on {counted(differing, 'line')}."
         notes = [note if differing else "What was issued agrees with what is recomputed."]
     title = f"Resettlement{of_months(months)}"
-    return Table(Resettled, rows, title, group_by="month", notes=notes, warnings=warnings)
+    table = Table(Resettled, rows, title, group_by="month", notes=notes, warnings=warnings)
+    table.providers_lines = providers_lines(log)
+    return table
 
 
 def resettlement_by_party(

@@ -38,8 +38,9 @@ def roll_in_charges(log: LogView, last: Day, party: str | None = None) -> Iterat
     for upgrade, accounts in settle(market, rolled_in, last, Settlement.totals).items():
         day, payer = market.upgrades[upgrade].ends, roll_in_payer(market, upgrade)
         for funder, totals in accounts.items():
-            if totals.rolled_in and funder != payer:
-                sides = _sides(upgrade, day, payer, funder, totals.rolled_in)
+            cents = totals.rolled_in + market.upgrades[upgrade].roll_in_lost(funder)
+            if cents and funder != payer:
+                sides = _sides(upgrade, day, payer, funder, cents)
                 yield from (charge for charge in sides if party in (None, charge.key.party))
 
 

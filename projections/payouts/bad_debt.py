@@ -2,6 +2,7 @@
 
     BadDebtRecorded   with what it cancels of each invoice and each line
     CreditAdjusted    for each credit that it takes back, and each that the provider takes over
+    RollInWrittenOff  for each roll-in payment that its funder loses
 
 Cedar was invoiced 5,000 (Alder 1,500, Birch 500, Mesa 3,000), and has paid 1,000. The other 4,000
 is divided as the lines are: 1,200, 400 and 2,400. Cedar's 1,000 still pays the rest of them.
@@ -19,7 +20,7 @@ from ledger.core.errors import LedgerError, Source, quoted
 from ledger.core.money import dollars, split, to_cents
 from ledger.core.wording import Given, Message, Run
 from ledger.crediting.aggregates.stated import adjustments_in
-from ledger.crediting.events import CreditAdjusted
+from ledger.crediting.events import CreditAdjusted, RollInWrittenOff
 from ledger.cutover.old_books import cutover_day
 from ledger.events.draft import Draft
 from ledger.posting.far_ahead import notice_value_date
@@ -32,11 +33,12 @@ from ledger.subledger.events.cash import read_invoice_number
 from ledger.subledger.issued import closed_months, invoice_numbered
 from ledger.subledger.rules.account import Account
 from ledger.subledger.rules.entries import Owing
-from ledger.subledger.rules.lines import PROVIDER, Flow, UnpaidLine
+from ledger.subledger.rules.lines import PROVIDER, Flow, UnpaidLine, charge_name
 from projections.payouts.unpaid_lines import leave_out_unpayable, unpaid_lines
 from projections.report.names import party_named
 from projections.report.spellings import speller
 from projections.report.table import Column, Dollars, Table
+from projections.subledger.charges import ROLL_IN
 from projections.subledger.disputes import disputed_lines, open_disputes
 from projections.subledger.subledger import Subledger, subledger_as_of
 from projections.subledger.window import Scope
@@ -102,10 +104,21 @@ def plan_bad_debt(log: LogView, order: Order) -> tuple[Draft, Table[Loss]]:
             "arises_from": "bad_debt",
         }
         draft.add_as(CreditAdjusted, source, fields)
+    for fields in _roll_ins_lost(log, debt):
+        fields |= {"id": part_id(reference, len(draft.events) + 1), "date": order.date}
+        draft.events.append((source, RollInWrittenOff.model_validate(fields)))
     draft.doubts += _cancelled_anyway(log, debt, source)
     draft.notes += _summary(debt, reference)
     notice_value_date(order.date, source, draft)
     return draft, Table(Loss, _losses(debt), f"Bad debt of {party}, on {order.date}")
+
+
+def _roll_ins_lost(log: LogView, debt: Cancellation) -> Iterator[dict[str, Any]]:
+    upgrades = {charge_name(ROLL_IN, name): name for name in log.names("upgrade")}
+    for line, cents in () if debt.provider_pays else debt.lines.items():
+        item, _, funder = line.flow
+        if line.is_charge and item in upgrades and funder and not line.is_refund:
+            yield {"upgrade": upgrades[item], "party": funder, "amount": dollars(cents)}
 
 
 def _billed_through(log: LogView) -> Day:

@@ -17,6 +17,7 @@ from ledger.core.doubts import Doubt, DoubtKind
 from ledger.core.errors import LedgerError, Source, quoted
 from ledger.core.money import dollars, split, to_cents
 from ledger.core.wording import Message, Option, Run
+from ledger.crediting.aggregates.stated import providers_lines
 from ledger.crediting.events import CreditPaid
 from ledger.events.base import Event
 from ledger.events.draft import Draft
@@ -109,6 +110,7 @@ def plan_payment(log: LogView, order: Order) -> tuple[Draft, Table[Any]]:
     )
     reference, day = order.reference or _reference(log, order), order.date.toordinal()
     table = Table(Paid, [], f"Payment {reference}, dated {order.date}", group_by="payer")
+    table.providers_lines = providers_lines(log)
     if log.with_ids([part_id(reference, 1)]):
         return _repeated(log, order, reference), table
 

@@ -1,6 +1,6 @@
 """What every report returns: typed rows, with what a reader should know about them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -60,6 +60,8 @@ class Table(list[Row]):
         self.warnings = list(warnings)
         # By upgrade: what people read where a row's `payer` is blank, if not its column's words.
         self.no_payer: Mapping[str, str] = {}
+        # The upgrade, payee and month of the lines that the provider pays from its own cash.
+        self.providers_lines: Collection[tuple[str, str, str | None]] = ()
 
     def part(self, first: int = 0, stop: int | None = None) -> "Table[Row]":
         """A new table with some of the rows, or all of them, and the same title and remarks."""
@@ -71,7 +73,7 @@ class Table(list[Row]):
             notes=self.notes,
             warnings=self.warnings,
         )
-        part.no_payer = self.no_payer
+        part.no_payer, part.providers_lines = self.no_payer, self.providers_lines
         return part
 
     def to_pandas(self) -> "pandas.DataFrame":

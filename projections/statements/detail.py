@@ -225,7 +225,7 @@ def _on_upgrade(
             upgrade.owner,
             upgrade.cause == "abandonment",
             is_adjusted_by_the_provider=any(
-                (one.payer, one.payee) == (None, party) for one in upgrade.stated
+                one.payee == party for one in upgrade.providers_adjustments
             ),
         )
         yield party, detail

@@ -66,7 +66,8 @@ class PartyAged(NamedTuple):
     leaves out the last four fields.
 
     Fields:
-        party: This names the party. It is blank for point-to-point revenue.
+        party: This names the party. It is blank for the provider, which pays point-to-point
+            credits and any that it has taken over.
         to_pay: The party has this much in credits to pay.
         overpaid: This much was paid beyond what fell due.
         to_receive: The party has this much in credits to receive.
@@ -78,7 +79,7 @@ class PartyAged(NamedTuple):
         owed: The party owes this much on its invoices, as in `accounts`.
     """
 
-    party: Payer
+    party: Annotated[str | None, Column(absent="(the provider)")]
     days_0_30: Annotated[Decimal, Column("0-30 days", total=True)]
     days_31_60: Annotated[Decimal, Column("31-60", total=True, optional=True)]
     days_61_90: Annotated[Decimal, Column("61-90", total=True, optional=True)]

@@ -80,19 +80,19 @@ def cents_in_dispute(log: LogView, dispute: Dispute, day: Day) -> int:
     return account.disputes[dispute.entry.position].cents
 
 
-def dispute_notes(log: LogView, entries: Sequence[Entry]) -> list[str]:
-    """What the disputes among events that `log` is trying do. More than is unpaid is refused."""
-    new = {entry.position for entry in entries}
+def dispute_notes(before: LogView, entries: Sequence[Entry]) -> list[str]:
+    """What the disputes among new events would do. More than is unpaid is refused."""
+    log, new = before.trying(entries), {entry.position for entry in entries}
     opened = [one for one in disputes_in(log) if one.entry.position in new]
     closed = [one for one in disputes_in(log) if one.closing and one.closing.position in new]
-    if faults := [fault for one in opened for fault in _beyond_what_is_unpaid(log, one)]:
+    faults = [fault for one in opened for fault in _beyond_what_is_unpaid(log, one)]
+    if faults := faults or [fault for one in opened for fault in _overlaps(before, log, one)]:
         raise Refused(faults)
     return [*(_opening(log, one) for one in opened), *(_closing(log, one) for one in closed)]
 
 
 def _beyond_what_is_unpaid(log: LogView, dispute: Dispute) -> Iterator[Fault]:
     event, cents = dispute.event, cents_in_dispute(log, dispute, dispute.entry.day)
-    cents = min(cents, dispute.whole_cents)
     what = f"{event.item} on {event.invoice}" if event.item else event.invoice
     if not dispute.lines:
         if event.amount and event.amount > dollars(cents):
@@ -106,6 +106,22 @@ def _beyond_what_is_unpaid(log: LogView, dispute: Dispute) -> Iterator[Fault]:
         yield Fault(dispute.entry.row, "invoice", f"Nothing {when}", remedy + mend)
     elif event.amount and event.amount > dollars(cents):
         yield Fault(dispute.entry.row, "amount", f"Only {dollars(cents):,} {when}", remedy)
+
+
+def _overlaps(before: LogView, log: LogView, new: Dispute) -> Iterator[Fault]:
+    """A back-dated dispute may not take a sum that a later one has."""
+    standing = {one.entry.position for one in disputes_in(log)}
+    for later in disputes_in(before):
+        day, position = later.entry.day, later.entry.position
+        if position in standing and later.event.invoice == new.event.invoice:
+            was, now = (cents_in_dispute(view, later, day) for view in (before, log))
+            if now < was:
+                problem = (
+                    f"{dollars(was - now):,} of this is in the dispute of {later.event.date} "
+                    f"already, at position {position}."
+                )
+                remedy = "Dispute that much less, or correct the date of the other dispute."
+                yield Fault(new.entry.row, "amount", problem, remedy)
 
 
 def _opening(log: LogView, dispute: Dispute) -> str:

@@ -4,6 +4,7 @@ import pytest
 
 from gridledger import LedgerError, Refused
 from tests.subledger.desk import LATE_INTEREST, TERMS, service
+from tests.support.cli import Cli
 from tests.support.events import funded
 from tests.support.rows import picked
 
@@ -83,6 +84,25 @@ def test_borne_by_the_provider_the_payees_are_paid_in_full(desk, pays_out_first)
     assert "The provider pays it instead" in desk.page_one("Mesa", 3)
 
 
+def test_what_the_provider_takes_over_is_not_called_point_to_point(desk):
+    start(desk)
+    bad_debt(desk, "provider", "02-25")
+    desk.close(2)
+    cli = Cli(desk.ledger.database.address.label)
+
+    def labels(*command):
+        printed = cli(*command, "--as-of", "2025-03-05").output.lower()
+        return "provider" in printed, "point-to-point" in printed
+
+    for report in ("credits", "unpaid", "aging", "aging by-party", "invoices"):
+        assert labels(*report.split()) == (True, False), report
+    desk.payout("03-01")
+    debits = dict(picked(desk.report("trial-balance", "03-05", upgrade="Oak"), "account debit"))
+    assert debits["Equity:ProviderAdjustments"] == 4000
+    assert "Equity:PointToPointCredits" not in debits
+    assert desk.flaws() == []
+
+
 def test_it_cancels_the_old_month_and_not_the_month_that_bills_it(desk):
     start(desk, last=None)
     desk.receive("Cedar", 4000, "02-18")
@@ -143,6 +163,32 @@ def test_an_owner_that_will_not_pay_for_its_roll_in(desk, borne_by, sent):
     assert (sums, desk.payout("03-05")) == ({"Mesa": owed} if sent else {}, {})
     assert all(row[4:] == (0,) * 6 for row in desk.report("accounts", "03-31"))
     assert desk.balance("Mesa", "03-31").roll_in_unpaid == 0
+
+
+def test_a_roll_in_that_its_funder_loses_is_written_off_and_not_repaid(desk):
+    def figures(day):
+        row, (ahead,) = desk.balance("Mesa", day), desk.report("forecast", day, party="Mesa")
+        return row.rolled_in, row.written_off, row.roll_in_unpaid, ahead.rolled_in
+
+    desk.correct("U-Elm", owner="North Grid")
+    desk.event("RollIn", "01-31", upgrade="Elm")
+    desk.close(1)
+    # Of 6,000,000 and its 31 days' interest.
+    bad_debt(desk, "payees", "02-25", "North Grid", amount="5037200")
+    assert figures("02-24") == (6037200, 0, 6037200, 1000000)
+    assert figures("02-25") == (1000000, 5037200, 1000000, 1000000)
+    desk.close(2)
+    assert invoiced(desk, 2) == {"Mesa": 5037200, "North Grid": -5037200}
+    assert figures("04-30") == (1000000, 5037200, 1000000, 1000000)
+    told = " ".join(desk.statement("Mesa", "04-30"))
+    assert "The owner repays 1,000,000.00. 5,037,200.00 was written off." in told
+    for name, result in ("roll-in", "1,000,000.00"), ("write-off", "5,037,200.00"):
+        steps = desk.report(f"explain {name}", "04-30", upgrade="Elm", party="Mesa")
+        assert steps[-1].result == result
+    assert (expenses(desk, "04-30"), desk.flaws()) == ({"Expenses:WrittenOff": 5037200}, [])
+    desk.reverse("BAD-DEBT-2025-02-25")
+    desk.close(3)
+    assert figures("04-30") == (6037200, 0, 6037200, 6037200)
 
 
 def test_a_partys_disputed_line_is_the_one_that_is_cancelled(desk):

@@ -153,6 +153,23 @@ def test_a_dispute_that_cannot_be_is_refused(desk, fields, message):
         dispute(desk, **fields)
 
 
+@pytest.mark.parametrize("later", [{"amount": "4000"}, {"item": None, "amount": "14000"}])
+def test_a_back_dated_dispute_cannot_take_what_a_later_one_has(desk, later):
+    dispute(desk, "02-15", id="LATER", **later)
+    with pytest.raises(Refused, match=r"2,000\.00 of this is in the dispute of 2025-02-15"):
+        dispute(desk, amount="3000")
+    dispute(desk, amount="1000")
+    assert standing(desk, "02-25")[2] == 1000 + int(later["amount"])
+
+
+def test_a_dispute_that_opens_again_leaves_a_later_one_only_the_rest_of_its_item(desk):
+    dispute(desk, amount="3000")
+    close_it(desk, "02-12", id="END")
+    dispute(desk, "02-15", id="LATER", amount="4000")
+    desk.reverse("END")
+    assert standing(desk, "02-25") == (15000, 10000, 5000)
+
+
 @pytest.mark.parametrize(
     ("day", "name", "message"),
     [

@@ -117,6 +117,14 @@ def twins(tmp_path_factory):
                 [paid("99000.00", "2009-02-15", upgrade=f"U-{word}", payee=f"Sponsor {word}")]
             )
             (first,) = ledger.report("invoices register", month="2009-01", party="PS1")
+            (others,) = ledger.report("invoices register", month="2009-01", party=f"Sponsor {word}")
+            disputed = {
+                "type": "InvoiceDisputed",
+                "date": "2009-02-02",
+                "amount": "1",
+                "reason": word,
+            }
+            ledger.post([disputed | {"invoice": one.number} for one in (first, others)])
             plan = {"date": "2009-02-12", "invoice": first.number, "instalments": 2}
             ledger.post([{"type": "PaymentPlanAgreed", **plan}])
             ledger.post([received("PS1", "900000.00", "2009-02-15")])

@@ -28,11 +28,17 @@ def _column(hint: object) -> Column:
 
 
 def with_payers_named(table: Table[Any]) -> Table[Any]:
-    """For people, a line that an upgrade's owner pays has that owner as its payer."""
-    if not table.no_payer:
+    """For people, a line that an upgrade's owner or the provider pays has that as its payer."""
+    if not (table.no_payer or table.providers_lines):
         return table
+
+    def payer(row: Any) -> str | None:
+        line = row.upgrade, row.payee, getattr(row, "month", None)
+        provider = "The provider" if line in table.providers_lines else None
+        return table.no_payer.get(row.upgrade, provider)
+
     named = copy(table)
-    named[:] = [row._replace(payer=row.payer or table.no_payer.get(row.upgrade)) for row in table]
+    named[:] = [row._replace(payer=row.payer or payer(row)) for row in table]
     if table.group_by == "payer":
         named.sort(key=lambda row: (row.payer is None, row.payer))
     return named

@@ -1,9 +1,15 @@
 """The advices and adjustments on one upgrade, and whether the books are a sponsor's own."""
 
-from ledger.core.days import Day, month_of
+from ledger.core.days import NEVER, Day, month_of
 from ledger.core.money import to_cents
-from ledger.crediting.events import OWN_BOOKS, STATED, CreditAdjusted, CreditAdvised
-from ledger.crediting.rules.model import StatedCredit
+from ledger.crediting.events import (
+    OWN_BOOKS,
+    STATED,
+    CreditAdjusted,
+    CreditAdvised,
+    RollInWrittenOff,
+)
+from ledger.crediting.rules.model import RollInLoss, StatedCredit
 from ledger.store.aggregate import Aggregate
 from ledger.store.entry import Entry, in_date_order, of_type
 from ledger.store.view import LogView, once_a_view
@@ -15,10 +21,14 @@ class StatedAggregate(Aggregate, kind=STATED):
     def __init__(self, stream: str) -> None:
         super().__init__(stream)
         self.stated: list[tuple[Entry, CreditAdjusted | CreditAdvised]] = []
+        self.losses: list[RollInLoss] = []
 
     def apply(self, entry: Entry) -> None:
         if isinstance(entry.event, CreditAdjusted | CreditAdvised):
             self.stated.append((entry, entry.event))
+        elif isinstance(event := entry.event, RollInWrittenOff):
+            cents = to_cents(event.amount)
+            self.losses.append(RollInLoss(entry.day, event.party, cents, entry.position))
 
 
 def due_day(entry: Entry, ends: Day) -> Day:
@@ -49,6 +59,12 @@ def stated_credits(log: LogView, upgrade: str, ends: Day, as_of: Day) -> tuple[S
     return tuple(sorted(credits, key=lambda credit: (credit.day, credit.cents)))
 
 
+def roll_in_losses(log: LogView, upgrade: str, ends: Day, as_of: Day) -> tuple[RollInLoss, ...]:
+    """One that is now before the end date has lost its roll-in, and counts for nothing."""
+    state = _by_upgrade(log).get(upgrade)
+    return tuple(loss for loss in state.losses if ends <= loss.day <= as_of) if state else ()
+
+
 @once_a_view
 def adjustments_in(log: LogView) -> list[tuple[Entry, CreditAdjusted]]:
     """Those in force, in order of date."""
@@ -58,11 +74,18 @@ def adjustments_in(log: LogView) -> list[tuple[Entry, CreditAdjusted]]:
 
 def is_adjusted_by_the_provider(log: LogView, upgrade: str, payee: str, month: str) -> bool:
     """Then a credit of that month which has no payer is not all from point-to-point revenue."""
-    return any(
-        (one.upgrade, one.payer, one.payee) == (upgrade, None, payee)
+    return (upgrade, payee, month) in providers_lines(log)
+
+
+@once_a_view
+def providers_lines(log: LogView, last: Day = NEVER) -> set[tuple[str, str, str | None]]:
+    """The upgrade, payee and month of each adjustment that the provider owes, and with no month."""
+    return {
+        (one.upgrade, one.payee, month)
         for entry, one in adjustments_in(log)
-        if month_of(entry.day).label == month
-    )
+        if one.payer is None and entry.day <= last
+        for month in (month_of(entry.day).label, None)
+    }
 
 
 @once_a_view

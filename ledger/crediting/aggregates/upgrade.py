@@ -6,7 +6,7 @@ from ledger.core.days import ALWAYS, NEVER, Day, month_of, years_after
 from ledger.core.discounting import Levelized, over_service_life, rate_of
 from ledger.core.money import ONE, ZERO, Exact, cents_if_given, exact, to_cents
 from ledger.crediting.aggregates.costs import costs_in
-from ledger.crediting.aggregates.stated import stated_credits
+from ledger.crediting.aggregates.stated import roll_in_losses, stated_credits
 from ledger.crediting.aggregates.study import studies_in
 from ledger.crediting.events import (
     UPGRADE,
@@ -235,6 +235,7 @@ class UpgradeAggregate(Aggregate, kind=UPGRADE):
             repayment=repayment,
             in_base_plan=max(approved.day, ends) if approved else NEVER,
             stated=stated_credits(log, self.name, ends, as_of),
+            roll_in_losses=roll_in_losses(log, self.name, ends, as_of),
         )
 
 

@@ -17,6 +17,7 @@ from ledger.crediting.events.stated import (
     CreditAdjusted,
     CreditAdvised,
     OwnBooksOpened,
+    RollInWrittenOff,
 )
 from ledger.crediting.events.studies import STUDY, AggregateStudyClosed, StudyImpact, Year
 from ledger.crediting.events.upgrades import (
@@ -50,6 +51,7 @@ __all__ = [
     "PaidFromRates",
     "ResponseFactorSet",
     "RollIn",
+    "RollInWrittenOff",
     "ServiceCommenced",
     "ServiceEnded",
     "ServiceImpact",

@@ -1,5 +1,6 @@
 """Credits whose amount somebody states, and the books of a sponsor that knows no others."""
 
+from collections.abc import Iterable
 from typing import Any, ClassVar, Literal
 
 from ledger.core.days import Day, month_named
@@ -96,6 +97,38 @@ class CreditAdvised(BetweenParties, name="CreditAdvised"):
     def day(self) -> Day:
         """It is known for the whole month, since an end date can bring it forward."""
         return month_named(self.month).first
+
+
+class RollInWrittenOff(Event, name="RollInWrittenOff"):
+    """A funder bears a bad debt of what the owner was to pay it at a roll-in.
+
+    Fields:
+        date: On this day the sum moves from `rolled_in` to `written_off`.
+        upgrade: This upgrade was rolled in.
+        party: This funder will not be paid.
+        amount: It loses this much.
+    """
+
+    from_desk: ClassVar[bool] = False
+    reversed_with_its_batch: ClassVar[bool] = True
+    instead: ClassVar[str] = "To undo it, reverse the reference of its bad debt."
+    example: ClassVar[dict[str, Any]] = {
+        "date": "2012-06-15",
+        "upgrade": "U1",
+        "party": "PS1",
+        "amount": "25000.00",
+    }
+
+    date: f.Date
+    upgrade: f.Name
+    party: f.Party
+    amount: f.Money
+
+    def stream(self) -> str:
+        return STATED.of(self.upgrade)
+
+    def mentions(self) -> Iterable[tuple[str, str]]:
+        return ("upgrade", self.upgrade), ("party", self.party)
 
 
 class OwnBooksOpened(Event, name="OwnBooksOpened"):

@@ -112,6 +112,13 @@ class StatedCredit(NamedTuple):
     is_assumed: bool = False
 
 
+class RollInLoss(NamedTuple):
+    day: Day
+    funder: str
+    cents: int
+    position: int
+
+
 class Repayment(NamedTuple):
     """How funders are repaid where no later service owes them credits."""
 
@@ -148,6 +155,8 @@ class Upgrade(NamedTuple):
     # The day that it joined the base plan, after a roll-in or its end. Its charges stop then.
     in_base_plan: Day = NEVER
     stated: tuple[StatedCredit, ...] = ()
+    # The bad debts of its roll-in that its funders bear.
+    roll_in_losses: tuple[RollInLoss, ...] = ()
 
     @property
     def is_advance(self) -> bool:
@@ -177,6 +186,16 @@ class Upgrade(NamedTuple):
         if self.rolled_in:
             return "roll_in"
         return "abandonment" if self.ends < self.life_ends else "service_life"
+
+    @property
+    def providers_adjustments(self) -> list[StatedCredit]:
+        """The provider owes these from its own cash, and not out of point-to-point revenue."""
+        unnamed = (one for one in self.stated if not (one.payer or one.outside_payer))
+        return [] if self.repayment else [one for one in unnamed if not one.is_advice]
+
+    def roll_in_lost(self, funder: str) -> int:
+        """The owner was invoiced for this much beyond the funder's `rolled_in`."""
+        return sum(loss.cents for loss in self.roll_in_losses if loss.funder == funder)
 
     def terms_on(self, day: Day) -> Terms:
         return next(terms for terms in reversed(self.terms) if terms.since <= day)

@@ -25,6 +25,7 @@ from ledger.crediting.rules.journal import (
 from ledger.crediting.rules.model import (
     Assignment,
     Payment,
+    RollInLoss,
     Service,
     SponsorPayment,
     StatedCredit,
@@ -94,8 +95,8 @@ class Settlement:
             if payment[0] > upgrade.ends:
                 self._after_roll_in.setdefault(payment[0], []).append(payment)
                 self._stated.setdefault(payment[0], [])
-        stops = {upgrade.ends, *self._stated, *(payment.day for payment in upgrade.payments)}
-        self._stops = sorted(stops | {assignment.day for assignment in upgrade.assignments})
+        dated = upgrade.payments, upgrade.assignments, upgrade.roll_in_losses
+        self._stops = sorted({upgrade.ends, *self._stated, *(x.day for own in dated for x in own)})
         self._not_repayable = list(repayment.not_repayable(upgrade))
         self._refunds = [payment for payment in upgrade.payments if payment.cents < 0]
         self._uses = later_uses(upgrade, inputs.services)
@@ -251,6 +252,9 @@ class Settlement:
                 account.compound()
         if day == upgrade.ends:
             self._end()
+        for loss in upgrade.roll_in_losses:
+            if loss.day == day:
+                self._lose_roll_in(loss)
         if closes_quarter and self.keeps_checkpoints:
             self.checkpoints.append(Checkpoint(day, self.totals()))
 
@@ -287,6 +291,14 @@ class Settlement:
                 owner = self.upgrade.owner
                 self._record(Movement(day, payee, "rolled_in", cents, owner, position))
                 yield stated.book(StatedCredit(day, None, payee, cents, position), self._account)
+
+    def _lose_roll_in(self, loss: RollInLoss) -> None:
+        day, funder, cents, position = loss
+        account = self._account(funder)
+        account.rolled_in -= cents
+        account.principal += cents
+        self._record(Movement(day, funder, "rolled_in", cents, self.upgrade.owner, position))
+        self._restate_write_off(funder, cents, position)
 
     def _restate_write_off(self, party: str, cents: int, position: int) -> None:
         change = ending.restate_write_off(self._account(party), cents)

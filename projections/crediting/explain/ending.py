@@ -31,9 +31,12 @@ def explain_roll_in(
         why = "it was abandoned" if terms.cause == "abandonment" else "its service life ended"
         problem = f"{quoted(upgrade)} was not rolled in: {why} on {date_of(terms.ends)}."
         raise LedgerError(Message("{} See {}.", problem, Run("explain write-off")))
-    return explanation(
-        f"Roll-in payment to {party} on {upgrade}", _steps(terms, closing), market, upgrade
-    )
+    steps, cents = [*_steps(terms, closing)], closing.rolled_in_cents
+    for day, _, lost, position in (x for x in sorted(terms.roll_in_losses) if x.funder == party):
+        working, cents = f"{usd(cents)} − {usd(lost)}, which is written off", cents - lost
+        name = f"After the bad debt of {date_of(day)}"
+        steps.append(Step(name, working, usd(cents), "Z2 VI", positions=cited([position])))
+    return explanation(f"Roll-in payment to {party} on {upgrade}", steps, market, upgrade)
 
 
 def explain_write_off(
@@ -55,6 +58,8 @@ def explain_write_off(
         before, cents = cents, cents - change.cents
         if change.position in {payment.position for payment in terms.payments}:
             what, clause = "refund" if change.cents > 0 else "payment", "J VII"
+        elif change.position in {loss.position for loss in terms.roll_in_losses}:
+            what, clause = "bad debt", "Z2 VI"
         else:
             what, clause = "stated credit", "Z2 II.3"
         working = f"{usd(before)} {'−' if change.cents > 0 else '+'} {usd(abs(change.cents))}"
