@@ -95,6 +95,8 @@ class Event(Part):
     once_in_its_stream: ClassVar[bool] = False
     # A row of a file this many days from a posted event with its names may be an edit of that.
     edited_within_days: ClassVar[int] = 0
+    # Optional fields that say which event it is, as its required names do.
+    told_apart_by: ClassVar[tuple[str, ...]] = ()
     # The fields on which its stream's events of this type agree. A correction changes them all.
     shared_terms: ClassVar[tuple[str, ...]] = ()
     # How many years ahead its date may ordinarily be. What records a thing done has 1, and the

@@ -123,7 +123,7 @@ def _facts(event_type: type[Event]) -> list[str]:
     return [
         name
         for name, field in event_type.model_fields.items()
-        if name in PARTY_FIELDS
+        if name in (*PARTY_FIELDS, *event_type.told_apart_by)
         or (
             field.is_required()
             and not any(isinstance(hint, Kind) and hint in _FIGURES for hint in field.metadata)

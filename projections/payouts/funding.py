@@ -33,7 +33,7 @@ from projections.subledger.subledger import Subledger, subledger_as_of
 class Funding(NamedTuple):
     """In cents. `held` is each party's cash with the provider before the payout.
 
-    `waiting` is the part of that which paid a sum in dispute.
+    `waiting` is the part of that which paid a sum in dispute, for each party that disputes a line.
     """
 
     unpaid: dict[UnpaidLine, int]

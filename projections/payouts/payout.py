@@ -104,7 +104,8 @@ def _summary(payout: Funding, reference: str) -> Iterator[str]:
     left = Counter(payout.unpaid) - payout.paid
     rest = f"{dollars(left.total()):,} stays unpaid, on {counted(len(left), 'line')}"
     paid = f"{dollars(payout.paid.total()):,} on {counted(len(payout.paid), 'line')}"
-    yield f"{reference} pays {paid}. {rest if left else 'No invoiced line stays unpaid'}."
+    none = f"No {'undisputed' if payout.waiting else 'invoiced'} line stays unpaid"
+    yield f"{reference} pays {paid}. {rest if left else none}."
     if sent := sum(payout.sent.values()):
         own = payout.providers_own
         yield (

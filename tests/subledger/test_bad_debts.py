@@ -5,7 +5,7 @@ import pytest
 from gridledger import LedgerError, Refused
 from tests.subledger.desk import LATE_INTEREST, TERMS, service
 from tests.support.cli import Cli
-from tests.support.events import funded
+from tests.support.events import funded, point_to_point
 from tests.support.rows import picked
 
 SHARES = {"Alder": "1800000", "Birch": "600000", "Mesa": "3600000"}
@@ -101,6 +101,19 @@ def test_what_the_provider_takes_over_is_not_called_point_to_point(desk):
     assert debits["Equity:ProviderAdjustments"] == 4000
     assert "Equity:PointToPointCredits" not in debits
     assert desk.flaws() == []
+
+
+def test_a_payment_of_both_kinds_is_divided_between_their_accounts(desk):
+    # 10 MW at 1,000 with a factor of a half earn 5,000 a month.
+    reserved = point_to_point({"Elm": "0.5"}, date="2025-01-01", end="2025-02-28", mw="10")
+    desk.post(reserved, service("Cedar", 3, last=1))
+    desk.close(1)
+    bad_debt(desk, "provider", "02-25")
+    desk.close(2)
+    assert desk.payout("03-02") == {"Mesa": 13000}
+    debits = dict(picked(desk.report("trial-balance", "03-05", upgrade="Elm"), "account debit"))
+    assert debits["Equity:PointToPointCredits"] == 10000
+    assert debits["Equity:ProviderAdjustments"] == 3000
 
 
 def test_it_cancels_the_old_month_and_not_the_month_that_bills_it(desk):

@@ -40,6 +40,14 @@ def test_the_undisputed_line_is_paid_in_full_and_nothing_is_overdue(desk):
     assert picked(desk.report("disputes", "02-26"), "disputed held_back") == [(5000, 0)]
 
 
+def test_two_items_are_disputed_on_one_day_and_a_payout_says_what_is_left(desk):
+    dispute(desk, id=None)
+    dispute(desk, id=None, item="Elm", amount="1000")
+    desk.receive("Birch", 9000, "02-15")
+    assert standing(desk, "02-25") == (6000, 0, 6000)
+    assert "No undisputed line stays unpaid" in desk.ledger.payout(date="2025-02-25").notes[0]
+
+
 def test_later_cash_pays_the_later_month_and_each_party_is_told(desk):
     dispute(desk)
     desk.receive("Birch", 10000, "02-15")

@@ -26,6 +26,7 @@ class InvoiceDisputed(Event, name="InvoiceDisputed"):
     """
 
     years_ahead = 1
+    told_apart_by = ("item",)
     example: ClassVar[dict[str, Any]] = {
         "date": "2007-02-10",
         "invoice": "INV-000001",
