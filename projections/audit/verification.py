@@ -17,7 +17,7 @@ from ledger.store.database import Database
 from ledger.store.mentions import Mention
 from ledger.store.recorder import head_of
 from ledger.store.view import LogView, Store
-from projections.audit.books import check_books
+from projections.audit.books import ReplayedBooks, check_books, replay_books
 from projections.audit.cache_check import CacheCopy, check_checkpoints, copy_cache
 from projections.audit.cash_book import CashBook
 from projections.audit.chain import Flaw
@@ -78,10 +78,8 @@ def verify(ledger: Store, anchors: Sequence[Anchor] = ()) -> Table[Check]:
     database = ledger.database
     database.require_ledger()
     with database.reading() as connection:
-        log = LogView(ledger, head_of(connection), cache="off")
-        lowest = connection.scalar(select(func.min(tables.events.c.position)))
-        index, cache = stored_mentions(connection), copy_cache(log)
-        protection = _check_protection(database, connection)
+        log, lowest, index = _as_stored(ledger, connection)
+        cache, protection = copy_cache(log), _check_protection(database, connection)
     walked = _walk(log, lowest)
     found = _walk_results(log, walked)
     whole = all(isinstance(result, str) for result in found.values())
@@ -96,16 +94,32 @@ def verify(ledger: Store, anchors: Sequence[Anchor] = ()) -> Table[Check]:
     return Table(Check, rows, f"Verification of {database.address.label}")
 
 
+def require_sound_log(ledger: Store) -> None:
+    """A replay finds events by their stream, their day and the index, and no hash covers those."""
+    with ledger.database.reading() as connection:
+        log, lowest, index = _as_stored(ledger, connection)
+    walked = _walk(log, lowest)
+    flaw = walked.chain or walked.misfiled or _check_index(log, index, walked.mentions)
+    if isinstance(flaw, Flaw):
+        told = "The ledger is damaged, so its figures cannot be trusted. {} {} checks all of it."
+        raise LedgerError(Message(told, flaw.detail, Run("verify")))
+
+
+def _as_stored(ledger: Store, connection: Connection) -> tuple[LogView, int | None, set[Mention]]:
+    """The log, its lowest position and its index, at one moment."""
+    log = LogView(ledger, head_of(connection), cache="off")
+    lowest = connection.scalar(select(func.min(tables.events.c.position)))
+    return log, lowest, stored_mentions(connection)
+
+
 def _check_figures(log: LogView, walked: Walk, copy: CacheCopy) -> tuple[Flaw | str, Flaw | str]:
-    """The cache, and the books. A snapshot takes as long to check as all the rest does."""
+    """The cache, and the books. The replay and the snapshot's check each use every core."""
+    check_the_rest = partial(_check_all_but_snapshot, log, walked, replay_books(log, walked), copy)
     if (snapshot := copy.snapshot) is None:
-        return _check_all_but_snapshot(log, walked, copy)
-    with meanwhile(log, partial(_check_all_but_snapshot, log, walked, copy)) as result:
+        return check_the_rest()
+    with meanwhile(log, check_the_rest) as result:
         is_sound, told = snapshot_store.check(log, snapshot)
-        if is_sound:
-            cache, books = result()
-        else:
-            cache, books = _check_all_but_snapshot(log, walked, copy, snapshot_is_sound=False)
+        cache, books = result() if is_sound else check_the_rest(snapshot_is_sound=False)
     if isinstance(cache, Flaw):
         return cache, books
     told = f"{cache} {told}" if copy.digests and is_sound else told
@@ -113,11 +127,16 @@ def _check_figures(log: LogView, walked: Walk, copy: CacheCopy) -> tuple[Flaw | 
 
 
 def _check_all_but_snapshot(
-    log: LogView, walked: Walk, copy: CacheCopy, *, snapshot_is_sound: bool = True
+    log: LogView,
+    walked: Walk,
+    settled: ReplayedBooks,
+    copy: CacheCopy,
+    *,
+    snapshot_is_sound: bool = True,
 ) -> tuple[Flaw | str, Flaw | str]:
     """The cash is checked in the reports as their readers get them, if the cache is sound."""
     cash_book = CashBook(log)
-    books, replayed, facts = check_books(log, walked, cash_book)
+    books, replayed, facts = check_books(log, walked, settled, cash_book)
     cache = check_checkpoints(log, copy, replayed)
     if isinstance(books, Flaw):
         return cache, books
