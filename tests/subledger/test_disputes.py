@@ -40,6 +40,14 @@ def test_the_undisputed_line_is_paid_in_full_and_nothing_is_overdue(desk):
     assert picked(desk.report("disputes", "02-26"), "disputed held_back") == [(5000, 0)]
 
 
+def test_two_items_are_disputed_on_one_day_and_a_payout_says_what_is_left(desk):
+    dispute(desk, id=None)
+    dispute(desk, id=None, item="Elm", amount="1000")
+    desk.receive("Birch", 9000, "02-15")
+    assert standing(desk, "02-25") == (6000, 0, 6000)
+    assert "No undisputed line stays unpaid" in desk.ledger.payout(date="2025-02-25").notes[0]
+
+
 def test_later_cash_pays_the_later_month_and_each_party_is_told(desk):
     dispute(desk)
     desk.receive("Birch", 10000, "02-15")
@@ -151,6 +159,23 @@ def test_a_dispute_that_cannot_be_is_refused(desk, fields, message):
     desk.receive("Birch", 7000, "02-20")
     with pytest.raises(Refused, match=message):
         dispute(desk, **fields)
+
+
+@pytest.mark.parametrize("later", [{"amount": "4000"}, {"item": None, "amount": "14000"}])
+def test_a_back_dated_dispute_cannot_take_what_a_later_one_has(desk, later):
+    dispute(desk, "02-15", id="LATER", **later)
+    with pytest.raises(Refused, match=r"2,000\.00 of this is in the dispute of 2025-02-15"):
+        dispute(desk, amount="3000")
+    dispute(desk, amount="1000")
+    assert standing(desk, "02-25")[2] == 1000 + int(later["amount"])
+
+
+def test_a_dispute_that_opens_again_leaves_a_later_one_only_the_rest_of_its_item(desk):
+    dispute(desk, amount="3000")
+    close_it(desk, "02-12", id="END")
+    dispute(desk, "02-15", id="LATER", amount="4000")
+    desk.reverse("END")
+    assert standing(desk, "02-25") == (15000, 10000, 5000)
 
 
 @pytest.mark.parametrize(
