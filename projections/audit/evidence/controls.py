@@ -76,10 +76,16 @@ class Controls:
         self.batches = Table(BatchRow, [], "Approvals")
         self.back_dated = Table(BackDatedRow, [], "Back-dated events")
         self.files: set[str] = set()
-        for posting, records in groupby(log.events(), lambda r: log.batches.containing(r.position)):
+        # By their first positions, since comparing two large batches for each event would take long.
+        for start, records in groupby(log.events(), self._batch_start):
+            posting = log.batches.containing(start) if start else None
             # An earlier release's events may have no batch, and each may have its own poster.
             for batch in [list(records)] if posting else ([record] for record in records):
                 self._take(posting, batch)
+
+    def _batch_start(self, record: Record) -> int | None:
+        posting = self._log.batches.containing(record.position)
+        return posting.first if posting else None
 
     @property
     def unapproved(self) -> list[BatchRow]:
