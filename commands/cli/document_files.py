@@ -1,5 +1,6 @@
 """What `statement` and `invoice` share: one party's file, or a folder with every party's."""
 
+import os
 from collections import ChainMap
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -67,6 +68,8 @@ def save_all(log: LogView, folder: Path, makers: Mapping[str, Callable[[], Rende
     All are made before any is saved, so that a refusal leaves no partial set to be sent out. Until
     then they wait in a temporary folder, as they may be too large for memory.
     """
+    # Each core has its own documents, so typst's threads would only get in each other's way.
+    os.environ.setdefault("RAYON_NUM_THREADS", "1")
     order = list(makers)
     with TemporaryDirectory(prefix="gridledger-") as waiting:
         made = {name: Path(waiting, str(number)) for number, name in enumerate(makers)}

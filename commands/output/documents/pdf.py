@@ -8,7 +8,6 @@ from typing import Any
 
 import typst
 
-from commands.memory import give_back_memory
 from commands.output.documents import Rendered
 from commands.output.documents.layout import laid_out
 from commands.output.documents.model import Document, Grid
@@ -52,7 +51,6 @@ class _Layouts:
             self._rows = 0
             for _ in range(11):
                 _compile(b" ", {}, format="svg")
-            give_back_memory()
 
 
 _layouts = _Layouts()
