@@ -183,6 +183,22 @@ def test_slow_jobs_run_in_other_processes_and_quick_ones_pass_them(on_one_core, 
 
 
 @pytest.mark.slow
+def test_spare_workers_outlast_a_rush_and_are_then_ended(on_one_core, monkeypatch):
+    site, slow = on_one_core, [on_one_core.held() for _ in range(2)]
+    workers = site.portal.app.state.figures.workers
+    answers = [site.ask(report.path, site.portal.tokens["desk"]) for report in slow]
+    wait_until(lambda: all(report.runs() for report in slow))
+    for report in slow:
+        report.release()
+    assert [one.result().status_code for one in answers] == [200, 200]
+    assert len(workers.idle) == 3
+
+    monkeypatch.setattr(pool, "SPARE_SECONDS", 0.1)
+    workers.start()
+    wait_until(lambda: len(workers.idle) == 2)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("db", ["postgresql"], indirect=True)
 def test_two_servers_agree_at_once_and_keep_their_guards(db, ledger, tmp_path):
     ledger.post([*case_events("example-3"), {"type": "ApprovalRequired", "required": True}])

@@ -76,7 +76,7 @@ class Controls:
         self.batches = Table(BatchRow, [], "Approvals")
         self.back_dated = Table(BackDatedRow, [], "Back-dated events")
         self.files: set[str] = set()
-        # By their first positions, since comparing two large batches for each event would take long.
+        # By first position, since comparing two large batches for each event would take long.
         for start, records in groupby(log.events(), self._batch_start):
             posting = log.batches.containing(start) if start else None
             # An earlier release's events may have no batch, and each may have its own poster.
