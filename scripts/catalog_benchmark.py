@@ -125,7 +125,7 @@ def _by_the_api(client: httpx.Client, work: Work) -> httpx.Response:
     match [*files.values()]:
         case []:
             return client.post(path_of(action), json=rest)
-        case [file]:
+        case [file] if len(action.file_options()) == 1:
             rest |= {} if work.name == "events" else {"filename": file.name}
             kind = {"Content-Type": "application/json"}
             return client.post(
