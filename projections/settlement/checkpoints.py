@@ -58,9 +58,13 @@ class Cache:
     def __init__(self, market: Market) -> None:
         self._market = market
         self._log = market.log
-        self._database = cache_of(market.log)
         self._position: int | None = None
         self._stale: Mapping[str, Day] = {}
+
+    @property
+    def _database(self) -> Database | None:
+        """It is not held, since a job that is sent to a worker may take this object along."""
+        return cache_of(self._log)
 
     def latest(self, upgrades: Sequence[str], day: Day) -> dict[str, Checkpoint]:
         """Each upgrade's last sound checkpoint on or before `day`."""

@@ -75,8 +75,13 @@ def test_no_worker_is_started_under_the_write_lock(ledger, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("forking", [True, False])
-def test_every_long_report_gives_the_same_on_several_cores(ledger, db, monkeypatch, forking):
+@pytest.mark.parametrize("has_cache", [True, False])
+def test_every_long_report_gives_the_same_on_several_cores(
+    ledger, db, monkeypatch, forking, has_cache
+):
     format_1(db)
+    if has_cache:
+        ledger.migrate()
     commands = ["balances", "credits", "aging", "forecast", "forecast flows", "trial-balance"]
     commands += ["statement ALDER", "verify", "replay", "statement --all --output all --format csv"]
     alone = [Cli(db)(*command.split(), status=None).output for command in commands]
