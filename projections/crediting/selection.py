@@ -18,7 +18,7 @@ from ledger.crediting.rules.model import Upgrade
 from ledger.events.fields import Kind
 from ledger.store.view import LogView
 from projections.report.names import party_named
-from projections.report.table import Table
+from projections.report.table import THE_PROVIDER, Table
 from projections.settlement.inputs import Market
 
 OnlyOwner = Annotated[str | None, "Only the upgrades of this transmission owner or utility."]
@@ -75,7 +75,7 @@ class Selection(NamedTuple):
 
 def owners_that_pay(upgrades: Iterable[Upgrade]) -> dict[str, str]:
     """By upgrade: who pays the credits that have no payer, if not point-to-point revenue."""
-    return {one.name: one.owner or "The provider" for one in upgrades if one.repayment}
+    return {one.name: one.owner or THE_PROVIDER for one in upgrades if one.repayment}
 
 
 @cache

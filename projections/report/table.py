@@ -12,6 +12,9 @@ if TYPE_CHECKING:
 
 Row = TypeVar("Row")
 
+# How a payer is named for people, where the provider itself owes a credit.
+THE_PROVIDER = "the provider"
+
 
 @dataclass(frozen=True)
 class Column:

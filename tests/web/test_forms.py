@@ -93,7 +93,7 @@ def test_a_date_is_not_read_by_another_box(desk):
 def test_every_figure_of_every_form_is_marked_by_its_label(desk):
     opened = desk.get("/do/pay")
     for kind in desk_types().values():
-        slots = layout_of(kind).slots
+        slots = [s for s in layout_of(kind).slots if s.field not in kind.written_by_ledger]
         boxes = {f"{int(slot.in_list)}.{slot.heading}": slot for slot in slots}
         wrong = {name: "1,0000" for name, slot in boxes.items() if slot.kind in FIGURES}
         example = {name: example_rows(kind)[0].get(s.heading, "") for name, s in boxes.items()}

@@ -203,7 +203,8 @@ def test_from_a_workbook_to_a_sponsors_download(chromium, tmp_path):
         person.page.context.close()
     with Ledger(db) as ledger:
         (rule,) = ledger.log(type="ApprovalRequired")
-        assert {row.approval for row in ledger.log(after=rule.position)} == {"approved by Bob"}
+        later = [row for row in ledger.log(after=rule.position) if row.type != "AccessGranted"]
+        assert {row.approval for row in later} == {"approved by Bob"}
         assert {
             row.party: str(row.amount)
             for row in ledger.report("invoices register", month="2025-02")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, get_type_hints
 
 from ledger.core.wording import Option, joined
-from projections.report.table import Column, Table
+from projections.report.table import THE_PROVIDER, Column, Table
 
 # Fields whose values are code words, which people read with spaces.
 _CODE_WORDS = ("status", "cause", "kind", "figure")
@@ -34,7 +34,7 @@ def with_payers_named(table: Table[Any]) -> Table[Any]:
 
     def payer(row: Any) -> str | None:
         line = row.upgrade, row.payee, getattr(row, "month", None)
-        provider = "The provider" if line in table.providers_lines else None
+        provider = THE_PROVIDER if line in table.providers_lines else None
         return table.no_payer.get(row.upgrade, provider)
 
     named = copy(table)

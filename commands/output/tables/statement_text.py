@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from commands.output.tables.text import text_table, wrapped
 from ledger.core.wording import Message, Run
+from projections.report.table import THE_PROVIDER
 from projections.statements.statement import AccountStatement, Statement, as_table
 from projections.subledger.unpaid import Unpaid, gross_balances
 
@@ -46,4 +47,6 @@ def _unpaid_lines(statement: Statement, account: AccountStatement) -> Iterator[s
 
 
 def _payer(statement: Statement, row: Unpaid) -> str:
-    return row.payer or statement.owners_that_pay.get(row.upgrade, "The provider")
+    """It starts a sentence."""
+    payer = row.payer or statement.owners_that_pay.get(row.upgrade, THE_PROVIDER)
+    return payer.capitalize() if payer == THE_PROVIDER else payer

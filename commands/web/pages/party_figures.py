@@ -13,11 +13,10 @@ from typing import Annotated, Any, NamedTuple
 from ledger.core.money import dollars
 from projections.crediting.balances import Balance
 from projections.forecast.endings import Forecast
-from projections.report.table import Column, Dollars, Table
+from projections.report.table import THE_PROVIDER, Column, Dollars, Table
 from projections.subledger.aging import Aged
 from projections.subledger.invoice_aging import InvoiceAged
 
-_PROVIDER = "the provider"
 _MOST_NAMED = 4
 _NOTHING = dollars(0)
 _AGES = "days_0_30", "days_31_60", "days_61_90", "days_91_365", "over_365"
@@ -28,7 +27,7 @@ class Debt(NamedTuple):
     """The ages add up to `unpaid`. The two amounts after it are parts of it."""
 
     upgrade: str
-    payer: Annotated[str | None, Column("From", absent=_PROVIDER)]
+    payer: Annotated[str | None, Column("From", absent=THE_PROVIDER)]
     payee: Annotated[str, Column("To")]
     days_0_30: Annotated[Decimal, Column("0-30 days", total=True)]
     days_31_60: Annotated[Decimal, Column("31-60", total=True, optional=True)]
@@ -42,7 +41,7 @@ class Debt(NamedTuple):
 
 class Overpayment(NamedTuple):
     upgrade: str
-    payer: Annotated[str | None, Column("Paid by", absent=_PROVIDER)]
+    payer: Annotated[str | None, Column("Paid by", absent=THE_PROVIDER)]
     payee: Annotated[str, Column("Paid to")]
     overpaid: Decimal
 
@@ -114,7 +113,7 @@ def largest(rows: Iterable[Debt], side: str) -> list[tuple[str, Decimal]]:
     """The sum for each payer or each payee. Where they are many, the last sum is of the rest."""
     sums = defaultdict[str, Decimal](Decimal)
     for row in rows:
-        sums[getattr(row, side) or _PROVIDER] += row.unpaid
+        sums[getattr(row, side) or THE_PROVIDER] += row.unpaid
     ranked = sorted(sums.items(), key=lambda pair: (-abs(pair[1]), pair[0]))
     if len(ranked) <= _MOST_NAMED:
         return ranked
