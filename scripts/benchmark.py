@@ -267,12 +267,14 @@ PARTS: dict[str, list[Part]] = {
 }
 
 
-def _report(bench: Bench) -> Iterator[str]:
+def _report(bench: Bench, *, with_targets: bool) -> Iterator[str]:
     yield "| Work | Seconds | Against | Seconds | Ratio | Target |\n|---|--:|---|--:|--:|--:|"
     shown = [ratio for ratio in RATIOS if {ratio.work, ratio.against} <= bench.figures.keys()]
     for work, against, target in shown:
         ours, theirs = bench.median(work), bench.median(against)
-        aim = "" if target is None else f"{target:g}{', missed' if ours / theirs > target else ''}"
+        aim = ""
+        if target and with_targets:
+            aim = f"{target:g}{', missed' if ours / theirs > target else ''}"
         yield f"| {work} | {ours:.3g} | {against} | {theirs:.3g} | {ours / theirs:.3g} | {aim} |"
     yield "\n| Other figures | |\n|---|--:|"
     for label in (label for label in bench.figures if not any(label in one for one in shown)):
@@ -299,7 +301,8 @@ def main(
             part(bench)
         if any(one.against == LEDGER and one.work in bench.figures for one in RATIOS):
             bench.time(LEDGER, ["ledger", "-f", bench.market.journal, "balance"])
-    click.echo("\n".join(_report(bench)))
+    # The targets are for the whole market. On a tenth, loading the program outweighs the work.
+    click.echo("\n".join(_report(bench, with_targets=not short)))
 
 
 if __name__ == "__main__":
