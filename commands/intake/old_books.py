@@ -9,7 +9,7 @@ import re
 from commands.intake.blocks import Block
 from commands.intake.grid import key_of
 from commands.intake.nearby import Question, Screening
-from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS
+from commands.intake.vocabulary import FIELD_WORDS, ROLE_WORDS, keys_in
 from ledger.core.doubts import DoubtKind
 
 _FIELDS = {
@@ -23,7 +23,7 @@ _FIELDS = {
     "due": "due date, date due",
 }
 OLD_BOOKS_WORDS = FIELD_WORDS | ROLE_WORDS | {"party": ROLE_WORDS["payer"] | ROLE_WORDS["payee"]}
-OLD_BOOKS_WORDS |= {name: set(map(key_of, words.split(","))) for name, words in _FIELDS.items()}
+OLD_BOOKS_WORDS |= {name: keys_in(words) for name, words in _FIELDS.items()}
 
 _NAMED_SO = re.compile("opening|broughtforward|cutover|outstanding|receivable|openinvoice|openitem")
 _NAMED_CASH = re.compile("payment|paid|receipt")

@@ -43,8 +43,9 @@ def template_sheets(names: Iterable[str]) -> list[Sheet]:
 def sheet_of(event_type: type[Event], events: Sequence[Event] | None = None) -> Sheet:
     """It is named after its type, so that rows may leave the type blank."""
     name = event_type.type_name
-    rows = [{"type": name, **row, "note": MARK} for row in example_rows(event_type)]
-    if events is not None:
+    if events is None:
+        rows = [{"type": name, **row, "note": MARK} for row in example_rows(event_type)]
+    else:
         rows = [written(event) for event in events if type(event) is event_type]
     return Sheet(name[:31], event_type, rows)
 

@@ -6,6 +6,11 @@ otherwise become a different file.
 
 from commands.intake.grid import key_of
 
+
+def keys_in(words: str) -> set[str]:
+    return set(map(key_of, words.split(",")))
+
+
 # By field. A word that several fields share goes to the first that the table's type lacks.
 _FIELDS = {
     "date": """effective date, effective, payment date, date paid, paid on, paid date, posting date,
@@ -58,7 +63,7 @@ _FIELDS = {
     "rate_percent": "interest rate, ferc rate, annual rate, ferc interest rate, rate",
     "quarter": "qtr, calendar quarter",
 }
-FIELD_WORDS = {name: set(map(key_of, words.split(","))) for name, words in _FIELDS.items()}
+FIELD_WORDS = {name: keys_in(words) for name, words in _FIELDS.items()}
 # One party's role as the name of another. It takes the sheet's own name to vouch for these.
 ROLE_WORDS = {"payee": {"sponsor", *FIELD_WORDS["sponsor"]}}
 ROLE_WORDS["payer"] = {"customer", *FIELD_WORDS["customer"]}
@@ -69,7 +74,7 @@ BESIDE_A_REPAYMENT = {
 # Some event has each as a field, but so may any desk's table, with a meaning of its own.
 _EVERYDAY = """balance, reference, due, item, outcome, dispute, payment, percent, clear, told,
     corrects, credits paid, credits received, interest earned, written off, rolled in, roll in"""
-EVERYDAY_HEADINGS = set(map(key_of, _EVERYDAY.split(",")))
+EVERYDAY_HEADINGS = keys_in(_EVERYDAY)
 
 # Parts of a sheet's name that point to a type.
 SHEET_WORDS = {

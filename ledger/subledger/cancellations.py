@@ -21,6 +21,7 @@ from ledger.store.view import LogView, once_a_view
 from ledger.subledger.disputes import disputes_in
 from ledger.subledger.events.bad_debts import BAD_DEBTS, BadDebtRecorded
 from ledger.subledger.events.cash import ALL
+from ledger.subledger.issued import issues_in
 from ledger.subledger.rules.entries import Cancelled, CancelledPart, Kind, Owing
 from ledger.subledger.rules.lines import PROVIDER, Flow, UnpaidLine, charge_name
 
@@ -44,6 +45,9 @@ class Cancellation(NamedTuple):
     parts: tuple[CancelledPart, ...]
     lines: dict[UnpaidLine, int]
     provider_pays: bool = False
+
+    def is_billed(self, log: LogView, day: Day) -> bool:
+        return self.month in issues_in(log) and self.billed_on <= day
 
     @property
     def billed_on(self) -> Day:

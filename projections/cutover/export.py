@@ -24,7 +24,7 @@ from ledger.subledger.issued import closed_months
 from ledger.subledger.opening_lines import due_after
 from ledger.subledger.rules.account import WITH_NEXT_INVOICE
 from ledger.subledger.rules.entries import Bill
-from ledger.subledger.rules.lines import PROVIDER, ROLL_IN, Flow, OpenLines, charge_name
+from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, charge_name
 from projections.crediting.balances import accounts
 from projections.invoicing.interest import interest_now
 from projections.invoicing.resettlement import charges_resettled
@@ -33,6 +33,7 @@ from projections.report.spellings import speller
 from projections.settlement.inputs import Market
 from projections.settlement.tariffs import ChargeKey
 from projections.subledger.charges import charges_by_month, first_charged, waiting_warnings
+from projections.subledger.roll_ins import upgrades_by_roll_in
 from projections.subledger.subledger import subledger_as_of
 
 
@@ -129,7 +130,7 @@ class _Export:
                 yield self._row(flow, None, -lines.advance, None, upgrade=flow.item)
 
     def charges(self) -> Iterator[UnpaidBroughtForward]:
-        roll_ins = {charge_name(ROLL_IN, name): name for name in self._log.names("upgrade")}
+        roll_ins = upgrades_by_roll_in(self._log.names("upgrade"))
         for flow, lines in sorted(self._subledger.charge_lines.items()):
             if upgrade := roll_ins.get(flow.item):
                 yield from self._invoiced(flow, lines, roll_in=upgrade)

@@ -46,7 +46,7 @@ def cash_ahead(
     for day, payer, payee, cents in taken_back:
         account = accounts.get(payee)
         if cents < 0 and day <= start and account and account.unclaimed <= 0:
-            # In a sponsor's own books, the owner's cash for a roll-in is a credit paid.
+            # An owner's cash for a roll-in may have been recorded as a credit paid.
             received[payee] = max(received[payee] + cents, min(received[payee], account.rolled_in))
             if payer:
                 paid[payer] += cents

@@ -120,7 +120,7 @@ class ProviderBook:
         """The credits that the provider takes over are billed as its own, and are moved here."""
         sides = (_PARTS[BAD_DEBT], None), (PROVIDERS_CREDITS, None)
         for debt in bad_debts_in(self._log):
-            is_billed = debt.month in issues_in(self._log) and debt.billed_on <= self.day
+            is_billed = debt.is_billed(self._log, self.day)
             if is_billed == billed and debt.adjusted_on <= self.day:
                 about = min(self.day, debt.billed_on), "Bad debt", debt.entry.position
                 cents = debt.providers_credits_cents

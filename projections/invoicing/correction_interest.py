@@ -9,11 +9,10 @@ The close posts each sum as an adjustment of its own month, and so bills it with
 """
 
 from collections.abc import Iterable, Iterator
-from decimal import ROUND_HALF_UP
 from typing import NamedTuple
 
 from ledger.core.days import Day, date_of, month_end
-from ledger.core.money import dollars, to_cents
+from ledger.core.money import Exact, dollars, round_half_up
 from ledger.interest.aggregates import rates_in
 from ledger.readings.aggregates import choices_in
 from ledger.store.view import LogView
@@ -45,15 +44,11 @@ def correction_interest(log: LogView, day: Day) -> Iterator[Addition]:
         was, now = line.invoiced(log, log.position), line.due(log, difference)
         earlier = was - line.first_invoiced(log)
         undone = min(abs(now - was), abs(earlier)) if (now - was) * earlier < 0 else 0
-        given_back = undone and _share(billed[line], undone, abs(earlier))
+        given_back = undone and round_half_up(Exact(billed[line] * undone, abs(earlier)))
         sums = [one for one in _sums(log, line, was, now, undone) if one.since < day]
         earned = sum(interest_on(one.cents, one.since, day, rates) for one in sums)
         if cents := (earned if now > was else -earned) - given_back:
             yield Addition(line, cents, "interest", _in_words(line.month, sums, given_back, day))
-
-
-def _share(cents: int, part: int, whole: int) -> int:
-    return to_cents((dollars(cents) * part / whole).quantize(dollars(1), ROUND_HALF_UP))
 
 
 def _sums(log: LogView, line: OwnLine, was: int, now: int, undone: int) -> Iterator[_Sum]:

@@ -64,6 +64,10 @@ class Addition(NamedTuple):
     told: str
 
 
+def flow_adjusted_by(adjustment: CreditAdjusted) -> Flow:
+    return Flow(adjustment.upgrade, adjustment.payer or PROVIDER, adjustment.payee)
+
+
 def as_adjustments(log: LogView, day: Day, additions: Iterable[Addition]) -> list[CreditAdjusted]:
     """An upgrade whose funding was reversed has no account left to adjust."""
     ledger, reference = Batch(log), new_reference(log, f"CORRECTIONS-{month_of(day).label}")
@@ -91,7 +95,7 @@ def added_before(log: LogView, arises_from: Origin) -> Counter[OwnLine]:
     cents = Counter[OwnLine]()
     for entry, one in adjustments_in(log):
         if one.arises_from == arises_from and one.corrects and entry.day > cutover_day(log):
-            flow = Flow(one.upgrade, one.payer or PROVIDER, one.payee)
+            flow = flow_adjusted_by(one)
             cents[OwnLine.of(log, one.corrects, flow)] += to_cents(one.amount)
     return cents
 
@@ -127,7 +131,7 @@ def _adjusted(log: LogView, position: int, month: str) -> Counter[tuple[Flow, Or
     cents = Counter[tuple[Flow, Origin | None]]()
     for entry, one in _adjustments_at(log, position):
         if month_of(entry.day).label == month:
-            flow = Flow(one.upgrade, one.payer or PROVIDER, one.payee)
+            flow = flow_adjusted_by(one)
             cents[flow, one.arises_from] += to_cents(one.amount)
     return cents
 

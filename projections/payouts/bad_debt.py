@@ -33,13 +33,14 @@ from ledger.subledger.events.cash import read_invoice_number
 from ledger.subledger.issued import closed_months, invoice_numbered
 from ledger.subledger.rules.account import Account
 from ledger.subledger.rules.entries import Owing
-from ledger.subledger.rules.lines import PROVIDER, Flow, UnpaidLine, charge_name
+from ledger.subledger.rules.lines import UnpaidLine
+from projections.invoicing.own_lines import flow_adjusted_by
 from projections.payouts.unpaid_lines import leave_out_unpayable, unpaid_lines
 from projections.report.names import party_named
 from projections.report.spellings import speller
 from projections.report.table import Column, Dollars, Table
-from projections.subledger.charges import ROLL_IN
 from projections.subledger.disputes import disputed_lines, open_disputes
+from projections.subledger.roll_ins import upgrades_by_roll_in
 from projections.subledger.subledger import Subledger, subledger_as_of
 from projections.subledger.window import Scope
 
@@ -114,7 +115,7 @@ def plan_bad_debt(log: LogView, order: Order) -> tuple[Draft, Table[Loss]]:
 
 
 def _roll_ins_lost(log: LogView, debt: Cancellation) -> Iterator[dict[str, Any]]:
-    upgrades = {charge_name(ROLL_IN, name): name for name in log.names("upgrade")}
+    upgrades = upgrades_by_roll_in(log.names("upgrade"))
     for line, cents in () if debt.provider_pays else debt.lines.items():
         item, _, funder = line.flow
         if line.is_charge and item in upgrades and funder and not line.is_refund:
@@ -221,7 +222,7 @@ def _cancelled_anyway(log: LogView, debt: Cancellation, source: Source) -> Itera
     for entry, one in adjustments_in(log):
         is_waiting = entry.day > billed_through
         is_plain = not one.arises_from and entry.position not in conceded
-        if is_waiting and is_plain and Flow(one.upgrade, one.payer or PROVIDER, one.payee) in flows:
+        if is_waiting and is_plain and flow_adjusted_by(one) in flows:
             cents -= to_cents(one.amount)
     if cents > 0:
         cause = (

@@ -4,14 +4,13 @@ A sponsor's own books have no invoices. There a roll-in is owed from its day, an
 it comes off the account's `rolled_in`.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from ledger.core.days import ALWAYS, Day, date_of, month_of
 from ledger.crediting.aggregates.stated import is_own_books
 from ledger.cutover.old_books import cutover_day
 from ledger.store.view import LogView
 from ledger.subledger.cancellations import bad_debts_in
-from ledger.subledger.issued import issues_in
 from ledger.subledger.rules.lines import PROVIDER, Flow, OpenLines, charge_name
 from projections.crediting.balances import accounts
 from projections.report.spellings import speller
@@ -19,6 +18,11 @@ from projections.settlement.inputs import Market
 from projections.subledger.charges import ROLL_IN, issues_with_roll_ins
 from projections.subledger.lines import fold_charges
 from projections.subledger.window import Scope, Window
+
+
+def upgrades_by_roll_in(upgrades: Iterable[str]) -> dict[str, str]:
+    """By the item that a roll-in's line has."""
+    return {charge_name(ROLL_IN, upgrade): upgrade for upgrade in upgrades}
 
 
 def roll_in_lines(
@@ -30,7 +34,7 @@ def roll_in_lines(
     issues = issues_with_roll_ins(log, day)
     if not (issues or ALWAYS <= cutover_day(log) <= day):
         return {}
-    names = {charge_name(ROLL_IN, upgrade): upgrade for upgrade in upgrades}
+    names = upgrades_by_roll_in(upgrades)
     flows, charges = {}, fold_charges(Window(log, Scope(party=party), last=day), {}, issues).lines
     for flow, month, cents in _lost_and_not_billed(log, day):
         charges.get(flow, OpenLines()).invoice(day, month, cents)
@@ -51,7 +55,7 @@ def _lost_and_not_billed(log: LogView, day: Day) -> Iterator[tuple[Flow, str, in
     """A funder has lost a bad debt from its day, though only a later close cancels the line."""
     spelt = speller(log)
     for debt in bad_debts_in(log):
-        is_billed = debt.month in issues_in(log) and debt.billed_on <= day
+        is_billed = debt.is_billed(log, day)
         if debt.entry.day <= day and not (is_billed or debt.provider_pays):
             for _, (item, payer, payee), month, cents in debt.cancelled():
                 yield Flow(item, spelt(payer), spelt(payee)), month, cents

@@ -58,9 +58,6 @@ def restate_write_off(account: Account, cents: int) -> int:
     return change
 
 
-def receive_roll_in(account: Account) -> int:
+def roll_in_received_cents(account: Account) -> int:
     """Cash beyond the credits due pays the roll-in. That much of it becomes a credit instead."""
-    cents = min(max(0, account.received - account.due), account.rolled_in)
-    account.rolled_in -= cents
-    account.principal += cents
-    return cents
+    return min(max(0, account.received - account.due), account.rolled_in)

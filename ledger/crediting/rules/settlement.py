@@ -237,18 +237,19 @@ class Settlement(Bookkeeper):
 
     def _count_towards_roll_in(self) -> Iterator[stated.Booked]:
         for day, payee, _, _, position in self._after_roll_in.get(self.day, ()):
-            if cents := ending.receive_roll_in(self.accounts[payee]):
-                owner = self.upgrade.owner
-                self._record(Movement(day, payee, "rolled_in", cents, owner, position))
+            if cents := ending.roll_in_received_cents(self.accounts[payee]):
+                self._lower_roll_in(payee, cents, position)
                 yield stated.book(StatedCredit(day, None, payee, cents, position), self._account)
 
     def _lose_roll_in(self, loss: RollInLoss) -> None:
-        day, funder, cents, position = loss
+        self._lower_roll_in(loss.funder, loss.cents, loss.position)
+        self._restate_write_off(loss.funder, loss.cents, loss.position)
+
+    def _lower_roll_in(self, funder: str, cents: int, position: int) -> None:
         account = self._account(funder)
         account.rolled_in -= cents
         account.principal += cents
-        self._record(Movement(day, funder, "rolled_in", cents, self.upgrade.owner, position))
-        self._restate_write_off(funder, cents, position)
+        self._record(Movement(self.day, funder, "rolled_in", cents, self.upgrade.owner, position))
 
     def _restate_write_off(self, party: str, cents: int, position: int) -> None:
         change = ending.restate_write_off(self._account(party), cents)
